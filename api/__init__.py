@@ -1,0 +1,1 @@
+"""Magnetotelluric processing that shows which events to trust."""

@@ -1,0 +1,1 @@
+"""Finding the natural signal with no settings."""

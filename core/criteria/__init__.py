@@ -1,0 +1,1 @@
+"""Criteria that select events."""

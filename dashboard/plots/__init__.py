@@ -1,0 +1,1 @@
+"""Figures that are built once and updated in place."""

@@ -1,0 +1,1 @@
+"""Sensor calibrations, read from their makers' files."""

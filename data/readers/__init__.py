@@ -1,0 +1,1 @@
+"""Recordings, read from loggers' files and archives."""

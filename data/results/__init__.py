@@ -1,0 +1,1 @@
+"""Results of other programs, to lay over ours."""

@@ -1,0 +1,1 @@
+"""Recordings over a known earth."""

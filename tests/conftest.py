@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of outside recordings. Tests that use it are marked `reference`."""
+    default = Path(__file__).parents[2] / "shared"
+    folder = Path(os.environ.get("MTSIFT_REFERENCE_DATA", default))
+    if not (folder / "field").is_dir():
+        pytest.skip("no outside recordings: set MTSIFT_REFERENCE_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """Keep the demo survey and caches out of the user's own folders."""
+    os.environ["MTSIFT_HOME"] = str(tmp_path_factory.mktemp("home"))
