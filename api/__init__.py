@@ -1,1 +1,57 @@
-"""Magnetotelluric processing that shows which events to trust."""
+"""Magnetotelluric processing that shows which events to trust.
+
+The names in `__all__` are the public interface. They load on first use, so that the command line
+starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .core.errors import MtsiftError
+    from .core.recipe import Recipe
+    from .core.recording import Recording
+    from .core.transfer_function import TransferFunction
+    from .data.exports import plot_sounding, write_result
+    from .data.recipe_files import load_recipe
+    from .data.results import read_result
+    from .functions import event_statistics, open_recording, process
+
+__version__ = "0.1.0"
+__all__ = [
+    "MtsiftError",
+    "Recipe",
+    "Recording",
+    "TransferFunction",
+    "event_statistics",
+    "load_recipe",
+    "open_recording",
+    "plot_sounding",
+    "process",
+    "read_result",
+    "write_result",
+]
+
+_MODULES = {
+    "MtsiftError": ".core.errors",
+    "Recipe": ".core.recipe",
+    "Recording": ".core.recording",
+    "TransferFunction": ".core.transfer_function",
+    "event_statistics": ".functions",
+    "load_recipe": ".data.recipe_files",
+    "open_recording": ".functions",
+    "plot_sounding": ".data.exports",
+    "process": ".functions",
+    "read_result": ".data.results",
+    "write_result": ".data.exports",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'mtsift' has no attribute '{name}'")
+    return getattr(import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,65 @@
+"""The functions that a notebook calls."""
+
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+from pydantic import ValidationError
+
+from .core.builtin_recipes import DEFAULT
+from .core.errors import InputError
+from .core.event_tables import event_tables
+from .core.processor import Processor
+from .core.recipe import Recipe
+from .core.recording import Recording
+from .core.site import Site
+from .core.transfer_function import TransferFunction
+from .core.validation import explain
+from .data import readers
+from .data.cube_cache import uncached_cubes
+from .data.recipe_files import load_recipe
+
+
+def open_recording(path: str | Path, **options: Any) -> Recording:
+    """A file, or a logger's folder, read lazily and never changed.
+
+    `options` are the command line's input options, such as `sample_rate=1.0`,
+    `channels=("hx", "hy", "hz", "ex", "ey")`, `responses={"hx": "hx.csv"}` or `flip=("ex",)`.
+    """
+    try:
+        checked = readers.InputOptions(**options)
+    except ValidationError as error:
+        raise InputError(explain(error, readers.InputOptions)) from None
+    return readers.open_recording(Path(path), checked)
+
+
+def process(
+    recording: Recording,
+    recipe: Recipe | str | Path = DEFAULT,
+    *,
+    remote: Recording | None = None,
+    base: Recording | None = None,
+) -> TransferFunction:
+    """The transfer functions of a recording. Warnings are in the result's `notes`.
+
+    `recipe` is a Recipe, or whatever `load_recipe` takes. `remote` is the reference station, and
+    `base` the station whose Hx and Hy are the inputs of an inter-station transfer function.
+    """
+    processor = Processor(Site(recording, remote, base), uncached_cubes)
+    return processor.result(_as_recipe(recipe)).transfer_function
+
+
+def event_statistics(
+    recording: Recording,
+    recipe: Recipe | str | Path = DEFAULT,
+    *,
+    remote: Recording | None = None,
+    base: Recording | None = None,
+) -> xr.DataTree:
+    """Every statistic and `rejected_by` over (event, period, output), by sample rate and level."""
+    processor = Processor(Site(recording, remote, base), uncached_cubes)
+    return event_tables(processor, _as_recipe(recipe))
+
+
+def _as_recipe(recipe: Recipe | str | Path) -> Recipe:
+    return recipe if isinstance(recipe, Recipe) else load_recipe(recipe)

@@ -1,0 +1,143 @@
+"""How noisy one period is over time, and the orders in which that puts its events.
+
+The natural field is always on, so any noise that bends Z also adds to the power that an event's
+own fit leaves unexplained. That power, and the magnetic power, say nothing of which way the
+event's Z errs: choosing events by them does not bias the estimate.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..cross_spectra import CrossSpectra
+from ..events import Events, thinned
+
+SAMPLE_EVENTS = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A power over time, as running sums, so that its mean over any span is two look-ups."""
+
+    edges: Floats
+    sums: Floats
+
+    @classmethod
+    def of(cls, edges: Floats, power: Floats) -> "Track":
+        # Relative and capped, or one wild event would drown the later sums in rounding.
+        level = max(float(np.median(power[:: len(power) // 512 + 1])), 1e-300)
+        return cls(edges, np.concatenate([[0], np.cumsum(np.clip(power / level, 1e-9, 1e6))]))
+
+    def around(self, places: Integers, reach: int) -> Floats:
+        """The mean over these events and `reach` more on each side."""
+        first = np.maximum(places - reach, 0)
+        stop = np.minimum(places + reach + 1, len(self.sums) - 1)
+        return np.asarray((self.sums[stop] - self.sums[first]) / (stop - first))
+
+    def during(self, time: Floats, half: float) -> Floats:
+        """The mean within `half` seconds of each time; infinite where there are no events."""
+        first = np.searchsorted(self.edges, time - half)
+        stop = np.searchsorted(self.edges, time + half, "right")
+        with np.errstate(invalid="ignore"):
+            mean = (self.sums[stop] - self.sums[first]) / (stop - first)
+        return np.where(stop > first, mean, np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One period and output. It covers the events that have data; `sample` numbers some of them."""
+
+    period: float
+    duration: float
+    time: Floats
+    unexplained: Track
+    output: Track
+    magnetic: Track
+    unshared: Track | None  # local magnetic power that the remote site does not explain
+    sample: Integers
+    spectra: CrossSpectra
+    freedom: float
+    main_input: int
+
+    @classmethod
+    def of(cls, events: Events) -> "Profile":
+        valid = np.flatnonzero(events.valid)
+        time, spectra = events.time[valid], events.spectra
+        output = spectra.power(0)[valid]
+        sample = thinned(np.arange(len(valid)), SAMPLE_EVENTS)
+        return cls(
+            events.period,
+            events.shared.band.level.duration,
+            time,
+            Track.of(time, np.fmax(output - events.explained[valid], 0)),
+            Track.of(time, output),
+            Track.of(time, spectra.power(1)[valid] + spectra.power(2)[valid]),
+            Track.of(time, _unshared(events)[valid]) if events.reference else None,
+            sample,
+            CrossSpectra(spectra.packed[valid[sample]]),
+            events.shared.freedom / (1 + events.shared.redundancy),
+            events.main_input,
+        )
+
+
+@dataclass(frozen=True)
+class Ordering:
+    """`score` gives, for the numbers of a profile's events, values that are low for the best."""
+
+    name: str
+    score: Callable[[Integers], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """A period's profile among those of the same output at all periods."""
+
+    own: Profile
+    others: Sequence[Profile]
+
+    @cached_property
+    def orderings(self) -> list[Ordering]:
+        own = self.own
+        left, output, magnetic = own.unexplained, own.output, own.magnetic
+        found = [
+            Ordering("the quietest events", lambda at: left.around(at, 1)),
+            Ordering("the quietest times", lambda at: left.around(at, 8)),
+            Ordering("the clearest events", lambda at: left.around(at, 0) / magnetic.around(at, 0)),
+            Ordering(
+                "the most coherent times", lambda at: left.around(at, 3) / output.around(at, 3)
+            ),
+            Ordering("the faintest times", lambda at: magnetic.around(at, 2)),
+            Ordering("the strongest times", lambda at: -magnetic.around(at, 1)),
+        ]
+        if unshared := own.unshared:
+            name = "the times most like the remote site"
+            found.append(Ordering(name, lambda at: unshared.around(at, 1) / magnetic.around(at, 1)))
+        # Noise too faint to see here is often plain an octave away, and it is on at the same times.
+        for factor in (0.5, 2.0):
+            if other := self._nearest(own.period * factor):
+                found.append(self._quiet_at(other))
+        return found
+
+    def _nearest(self, period: float) -> Profile | None:
+        near = [p for p in self.others if abs(np.log(p.period / period)) < 0.4]
+        return max(near, key=lambda p: -abs(np.log(p.period / period)), default=None)
+
+    def _quiet_at(self, other: Profile) -> Ordering:
+        half = max(self.own.duration, other.duration) * 0.6
+        return Ordering(
+            f"the times that are quiet at {other.period:.3g} s",
+            lambda at: other.unexplained.during(self.own.time[at], half),
+        )
+
+
+def _unshared(events: Events) -> Floats:
+    shared = events.shared
+    total = np.zeros(len(events))
+    for name in events.inputs:
+        columns = [shared.channels.index(n) for n in (name, *(events.reference or ()))]
+        spectra = CrossSpectra.of(shared.coefficients, columns)
+        total += np.fmax(spectra.power(0) - spectra.own_rows(False)[1], 0)
+    return total

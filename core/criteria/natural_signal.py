@@ -1,0 +1,13 @@
+from typing import Literal
+
+from .base import Criterion
+
+
+class NaturalSignal(Criterion):
+    """Finds the natural signal by comparing all periods and times, even where noise is the majority.
+
+    It alone needs more than one period's events, so `core.auto` works out its choices beforehand.
+    """
+
+    title = "Auto"
+    kind: Literal["natural-signal"] = "natural-signal"

@@ -1,0 +1,22 @@
+from typing import Literal
+
+from ..arrays import Integers
+from ..events import ELECTRIC, Events
+from .base import Estimate, Unsolvable
+from .huber_tukey import HuberTukey
+
+
+class Admittance(HuberTukey):
+    """The inverse of the admittance: noise on E biases it upward, so it bounds Z from above."""
+
+    kind: Literal["admittance"] = "admittance"  # type: ignore[assignment]
+
+    def _estimate(self, events: Events, chosen: Integers) -> Estimate:
+        if not set(ELECTRIC) <= set(events.shared.channels):
+            raise Unsolvable("the admittance needs both Ex and Ey")
+        # [E E*] [H E*]^-1 is the usual estimate with E in the place of the reference.
+        referred = events.referred_to(ELECTRIC)
+        both = chosen[referred.valid[chosen]]
+        if len(both) < 2:
+            raise Unsolvable("too few events have both Ex and Ey")
+        return super()._estimate(referred, both)

@@ -1,0 +1,17 @@
+"""The estimators that a recipe can name. A new one is one file and one line here."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from .admittance import Admittance
+from .bounded_influence import BoundedInfluence
+from .huber_jackknife import HuberJackknife
+from .huber_tukey import HuberTukey
+from .least_squares import LeastSquares
+from .repeated_median import RepeatedMedian
+
+AnyEstimator = Annotated[
+    HuberTukey | LeastSquares | HuberJackknife | BoundedInfluence | RepeatedMedian | Admittance,
+    Field(discriminator="kind"),
+]

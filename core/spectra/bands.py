@@ -1,0 +1,169 @@
+"""Which windows each decimation level has, and which of their harmonics make each period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from ..arrays import Floats
+from .decimation import decimated_extent
+from .grid import Extent
+from .settings import FEWEST_HARMONICS, Spectra
+
+ABUNDANT_EVENTS = 32768  # with more than this, overlap costs time and gains nothing that matters
+ENOUGH_EVENTS = 16  # with fewer, a period moves to lower harmonics of the level above
+FEWEST_EVENTS = 4
+LOWEST_HARMONIC = 5  # below it, leakage across a steep spectrum biases Z
+
+
+@dataclass(frozen=True)
+class Level:
+    """One sample rate, halved `depth` times. Window k starts at sample k * hop."""
+
+    recorded_rate: float
+    depth: int
+    window: int
+    hop: int
+    harmonics: range = range(0)
+
+    @property
+    def sample_rate(self) -> float:
+        return float(self.recorded_rate / 2**self.depth)
+
+    @property
+    def path(self) -> str:
+        return f"{self.recorded_rate:.12g} Hz/level {self.depth}"
+
+    @property
+    def duration(self) -> float:
+        return self.window / self.sample_rate
+
+    @property
+    def frequency(self) -> Floats:
+        return np.array(self.harmonics) / self.duration
+
+    def windows(self, differences: Extent) -> Extent:
+        """The windows that fit into a run, whose differences at the recorded rate are given."""
+        samples = decimated_extent(differences, self.depth)
+        return samples.widened(0, 1 - self.window).divided(self.hop)
+
+
+@dataclass(frozen=True)
+class Band:
+    """One period. Where sample rates overlap, only the `primary` bands make the curve."""
+
+    period: float
+    level: Level
+    harmonics: range
+    weights: tuple[float, ...]
+    events: int
+    primary: bool = True
+
+    @property
+    def frequency(self) -> Floats:
+        return np.array(self.harmonics) / self.level.duration
+
+    @property
+    def columns(self) -> slice:
+        """Where its harmonics are among the level's."""
+        first = self.harmonics.start - self.level.harmonics.start
+        return slice(first, first + len(self.harmonics))
+
+
+def plan_bands(rate: float, runs: Sequence[Extent], settings: Spectra) -> list[Band]:
+    """The periods that runs of one sample rate can give, from the shortest."""
+    levels = _levels(rate, runs, settings)
+    ratio = 10 ** (1 / settings.periods_per_decade)
+    bands: list[Band] = []
+    for step in count():
+        high = rate / 4 / ratio**step
+        if not (chosen := _level_for(high / ratio, high, levels)):
+            break
+        band = _band(high / ratio, high, chosen, levels[chosen], settings)
+        if settings.spans(band.period) and (not bands or band.period > 1.02 * bands[-1].period):
+            bands.append(band)
+    return bands
+
+
+def with_harmonics(bands: Sequence[Band]) -> list[Band]:
+    """Tell each level which harmonics its bands need."""
+
+    def needed(level: Level) -> Level:
+        used = [band.harmonics for band in bands if band.level == level]
+        return replace(
+            level, harmonics=range(min(h.start for h in used), max(h.stop for h in used))
+        )
+
+    return [replace(band, level=needed(band.level)) for band in bands]
+
+
+def merge_rates(bands: Sequence[Band], settings: Spectra) -> list[Band]:
+    """Sort by period. Where two sample rates give about the same period, more events win."""
+    near = 0.6 * np.log(10) / settings.periods_per_decade
+    merged: list[Band] = []
+    for band in sorted(bands, key=lambda band: -band.events * len(band.harmonics)):
+        taken = any(
+            other.primary
+            and other.level.recorded_rate != band.level.recorded_rate
+            and abs(np.log(other.period / band.period)) < near
+            for other in merged
+        )
+        merged.append(replace(band, primary=not taken))
+    return sorted(merged, key=lambda band: band.period)
+
+
+def borah_window(samples: int, shortest: int) -> int:
+    """The longest window shortest * 2^n that leaves 20 n windows (Parnian-Khoy, eq. 6 and 7)."""
+    n = 0
+    while samples / (shortest * 2 ** (n + 1)) >= 20 * (n + 1):
+        n += 1
+    return int(shortest * 2**n)
+
+
+def _levels(rate: float, runs: Sequence[Extent], settings: Spectra) -> dict[Level, int]:
+    """Each level that has events enough, and how many."""
+    levels = {}
+    for depth in count():
+        lengths = [len(decimated_extent(run, depth)) for run in runs]
+        window = settings.shortest_window
+        if settings.window == "borah":
+            # In bursts, a window must still fit into a run several times.
+            window = min(borah_window(sum(lengths), window), borah_window(4 * max(lengths), window))
+        overlap = settings.overlap
+        if overlap is None:
+            overlap = 0.0 if sum(lengths) / window > ABUNDANT_EVENTS else 0.5
+        level = Level(rate, depth, window, round(window * (1 - overlap)))
+        events = sum(len(level.windows(run)) for run in runs)
+        if events < FEWEST_EVENTS:
+            break
+        levels[level] = events
+    return levels
+
+
+def _level_for(low: float, high: float, levels: dict[Level, int]) -> Level | None:
+    fitting = [
+        level
+        for level in levels
+        if high <= 1.03 * level.sample_rate / 4 and low * level.duration >= LOWEST_HARMONIC
+    ]
+    ample = [level for level in fitting if levels[level] >= ENOUGH_EVENTS]
+    return ample[-1] if ample else next(iter(fitting), None)
+
+
+def _band(low: float, high: float, level: Level, events: int, settings: Spectra) -> Band:
+    first, stop = round(low * level.duration), round(high * level.duration)
+    if stop - first < FEWEST_HARMONICS:
+        first = round((first + stop - FEWEST_HARMONICS) / 2 - 0.01)
+        stop = first + FEWEST_HARMONICS
+    weights = np.ones(stop - first)
+    if settings.bands == "parzen":
+        # Eq. 8 of Parnian-Khoy. A radius of one band makes neighbours cross at a sixth.
+        centre, radius = (first + stop - 1) / 2, stop - first
+        first = max(LOWEST_HARMONIC - 1, int(np.ceil(centre - 0.8 * radius)))
+        stop = min(int(0.29 * level.window), int(centre + 0.8 * radius)) + 1
+        weights = np.sinc((np.arange(first, stop) - centre) / radius) ** 4
+    centre = np.exp(np.average(np.log(np.arange(first, stop)), weights=weights))
+    return Band(
+        float(level.duration / centre), level, range(first, stop), tuple(weights.tolist()), events
+    )

@@ -1,0 +1,96 @@
+"""From a run's raw Fourier coefficients to nT and mV/km along common axes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from ..errors import InputError
+from ..recording import NOMINAL_AZIMUTH, Recording, Run
+from .bands import Level
+from .decimation import cascade_gain
+from .grid import lateness
+from .windows import density_scale
+
+PAIRS = (("hx", "hy"), ("ex", "ey"))
+LEAST_ANGLE = 20.0  # degrees between two sensors; nearer than this, noise swamps the solution
+
+
+@dataclass(frozen=True)
+class Axes:
+    """For each wanted component, its share of each of the run's channels."""
+
+    shares: dict[str, dict[str, float]]
+
+    @classmethod
+    def of(cls, run: Run, turn: float) -> "Axes":
+        """`turn` is what is added to the run's azimuths to measure them from the wanted x."""
+        shares = {"hz": {"hz": 1.0}} if "hz" in run.channels else {}
+        for pair in PAIRS:
+            present = [name for name in pair if name in run.channels]
+            angles = np.radians([azimuth(run, name) + turn for name in present])
+            directions = np.column_stack([np.cos(angles), np.sin(angles)]).round(12)
+            if len(present) == 2:
+                _require_apart(run, pair, directions)
+                mix = np.linalg.inv(directions).round(12)
+            else:  # a lone sensor gives a component only if it lies along it
+                mix = np.where(abs(directions) > 0.9999, np.sign(directions), 0).T
+            for component, row in zip(pair, mix, strict=True):
+                if row.any():
+                    shares[component] = {
+                        n: s for n, s in zip(present, row.tolist(), strict=True) if s
+                    }
+        return cls(shares)
+
+
+def azimuth(run: Run, name: str) -> float:
+    given = run.channels[name].azimuth
+    return NOMINAL_AZIMUTH[name] if given is None else given
+
+
+def sensor_frame(recording: Recording) -> float:
+    """The true azimuth of the x sensors, taken from a dipole where there is one."""
+    name = next(name for name in ("ex", "ey", "hx") if name in recording.channels)
+    run = next(run for run in recording.runs if name in run.channels)
+    return azimuth(run, name) - NOMINAL_AZIMUTH[name] + recording.station.declination
+
+
+def calibrate(
+    raw: Complexes, run: Run, level: Level, taper_name: str, axes: Axes, components: Sequence[str]
+) -> Complexes:
+    """(channel, window, harmonic) to (window, harmonic, component); NaN for a missing component."""
+    factors = _factors(run, level, taper_name)
+    rows = {name: row for row, name in enumerate(run.channels)}
+    result = np.empty((*raw.shape[1:], len(components)), np.complex64)
+    for column, component in enumerate(components):
+        terms = [
+            raw[rows[name]] * (share * factors[rows[name]]).astype(np.complex64)
+            for name, share in axes.shares.get(component, {}).items()
+        ]
+        result[..., column] = sum(terms[1:], terms[0]) if terms else np.nan
+    return result
+
+
+def _factors(run: Run, level: Level, taper_name: str) -> Complexes:
+    frequency = level.frequency
+    relative = frequency / run.sample_rate
+    ours = (1 - np.exp(-2j * np.pi * relative)) * cascade_gain(relative, level.depth)
+    theirs = np.array(
+        [
+            channel.response.at(frequency)
+            * np.exp(2j * np.pi * frequency * lateness(channel, run.sample_rate))
+            for channel in run.channels.values()
+        ]
+    )
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.asarray(density_scale(level, taper_name) / (ours * theirs))
+
+
+def _require_apart(run: Run, pair: tuple[str, str], directions: Floats) -> None:
+    if abs(np.linalg.det(directions)) < np.sin(np.radians(LEAST_ANGLE)):
+        one, other = (f"{name} at {azimuth(run, name):g} degrees" for name in pair)
+        raise InputError(
+            f"{one} and {other} are nearly parallel, so they cannot give two components. "
+            "Check the azimuths."
+        )

@@ -1,0 +1,109 @@
+"""The task graph that streams a run through cleaning, decimation and the Fourier transform.
+
+A task takes one chunk through a tier of levels, and hands its decimated remainder to the next
+tier. Chunks overlap by all that a value depends on, so their size does not change the result.
+"""
+
+import operator
+import uuid
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial
+
+from ..arrays import Complexes
+from ..scheduling import Graph
+from . import decimation
+from .bands import Level
+from .calibration import calibrate
+from .grid import Extent
+from .plan import Source
+from .series import Series, Tally, Treatment, differences_extent, read_series
+from .windows import fourier_coefficients
+
+CHUNK = 2**18
+TIER = 5
+
+
+@dataclass(frozen=True)
+class Harvest:
+    """What one task found: each level's windows, with their (window, harmonic, component)."""
+
+    blocks: list[tuple[Level, Extent, Complexes]]
+    tally: Tally
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    """The samples `own`, at `depth`, of one source."""
+
+    source: Source
+    taper: str
+    depth: int
+    own: Extent
+
+    @property
+    def levels(self) -> dict[int, Level]:
+        """By the halvings that lead to them from here."""
+        steps = {level.depth - self.depth: level for level in self.source.windows}
+        return {step: level for step, level in steps.items() if 0 <= step < TIER}
+
+    @property
+    def needed(self) -> Extent:
+        filters = decimation.REACH * 2**TIER
+        window = max((level.window << step for step, level in self.levels.items()), default=0)
+        return self.own.widened(filters, filters + window)
+
+
+def cascade_graph(
+    source: Source, treatment: Treatment, taper: str, chunk_size: int = CHUNK
+) -> tuple[Graph, list[Hashable]]:
+    """The graph, and the keys of its harvests."""
+    deepest = max((level.depth for level, some in source.windows.items() if len(some)), default=-1)
+    name = uuid.uuid4().hex
+    graph: Graph = {}
+    harvests: list[Hashable] = []
+    above: dict[Hashable, Extent] = {}
+    for depth in range(0, deepest + 1, TIER):
+        # From the run's first sample, which has no difference but may be a fault to count.
+        extent = decimation.decimated_extent(differences_extent(source.run), depth).widened(1, 0)
+        remainders: dict[Hashable, Extent] = {}
+        for first in range(extent.first // chunk_size * chunk_size, extent.stop, chunk_size):
+            chunk = _Chunk(source, taper, depth, Extent(first, first + chunk_size))
+            both, harvest, remainder = (
+                (f"{part}-{name}", depth, first) for part in ("cascade", "harvest", "remainder")
+            )
+            if depth == 0:
+                graph[both] = (partial(_from_samples, chunk, treatment),)
+            else:
+                parts = [key for key, own in above.items() if len(own & chunk.needed)]
+                graph[both] = (partial(_from_remainders, chunk), *parts)
+            graph[harvest] = (operator.itemgetter(0), both)
+            graph[remainder] = (operator.itemgetter(1), both)
+            harvests.append(harvest)
+            remainders[remainder] = chunk.own.divided(2**TIER)
+        above = remainders
+    return graph, harvests
+
+
+def _from_samples(chunk: _Chunk, treatment: Treatment) -> tuple[Harvest, Series]:
+    return _descend(chunk, *read_series(chunk.source.run, chunk.needed, treatment, chunk.own))
+
+
+def _from_remainders(chunk: _Chunk, *parts: Series) -> tuple[Harvest, Series]:
+    return _descend(chunk, Series.joined([part.cut(chunk.needed) for part in parts]), Counter())
+
+
+def _descend(chunk: _Chunk, series: Series, tally: Tally) -> tuple[Harvest, Series]:
+    source, blocks = chunk.source, []
+    for step in range(TIER):
+        if level := chunk.levels.get(step):
+            windows = chunk.own.divided(level.hop << step) & source.windows[level]
+            if len(windows):
+                raw = fourier_coefficients(series, level, windows, chunk.taper)
+                block = calibrate(
+                    raw, source.run, level, chunk.taper, source.axes, source.components
+                )
+                blocks.append((level, windows, block))
+        series = series.halved()
+    return Harvest(blocks, tally), series.cut(chunk.own.divided(2**TIER))

@@ -1,0 +1,150 @@
+"""Event cubes: calibrated Fourier coefficients over (event, harmonic, channel), level by level."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..arrays import Complexes, Floats
+from ..scheduling import Graph, Runner
+from .bands import Band, Level
+from .cascade import CHUNK, Harvest, cascade_graph
+from .grid import run_extent
+from .pilot import choose_treatments
+from .plan import CubePlan, Source
+from .series import Tally, Treatment
+
+
+@dataclass(frozen=True, eq=False)
+class Cubes:
+    """`tree` has a Dataset for each sample rate and level, held in memory or backed by dask."""
+
+    plan: CubePlan
+    tree: xr.DataTree
+    notes: tuple[str, ...]
+
+    @classmethod
+    def assemble(cls, plan: CubePlan, arrays: Mapping[str, Any], notes: tuple[str, ...]) -> "Cubes":
+        def dataset(level: Level) -> xr.Dataset:
+            time = (event_times(plan, level) * 1e9).astype("datetime64[ns]")
+            return xr.Dataset(
+                {"coefficients": (("event", "harmonic", "channel"), arrays[level.path])},
+                {
+                    "time": ("event", time),
+                    "harmonic": np.array(level.harmonics),
+                    "frequency": ("harmonic", level.frequency, {"units": "Hz"}),
+                    "channel": list(plan.site.channels),
+                },
+                {"sample_rate": level.sample_rate, "window": level.window},
+            )
+
+        levels = {level.path: dataset(level) for level in plan.window_numbers}
+        return cls(plan, xr.DataTree.from_dict(levels), notes)
+
+    @property
+    def bands(self) -> tuple[Band, ...]:
+        return self.plan.bands
+
+    def coefficients(self, band: Band, step: int = 1) -> Complexes:
+        """The band's (event, harmonic, channel), for every `step`-th event."""
+        level = self.tree[band.level.path]["coefficients"].variable
+        # This is called from a task, which has its thread already.
+        return level[::step, band.columns].compute(scheduler="synchronous").values
+
+
+CubeMaker = Callable[[CubePlan, Runner], Cubes]
+
+
+def event_times(plan: CubePlan, level: Level) -> Floats:
+    """The middle of each event, in seconds since 1970."""
+    starts = plan.window_numbers[level] * level.hop
+    return np.asarray((starts + level.window / 2) / level.sample_rate)
+
+
+def cubes_in_memory(plan: CubePlan, runner: Runner, chunk_size: int = CHUNK) -> Cubes:
+    arrays = {path: np.empty(shape, np.complex64) for path, shape in plan.shapes.items()}
+    for array in arrays.values():
+        array[..., len(plan.site.local.channels) :] = np.nan
+    return Cubes.assemble(plan, arrays, fill_cubes(plan, arrays, runner, chunk_size))
+
+
+def fill_cubes(
+    plan: CubePlan, arrays: Mapping[str, Any], runner: Runner, chunk_size: int = CHUNK
+) -> tuple[str, ...]:
+    """Write the coefficients into `arrays`, and return notes on the samples.
+
+    Where another station has no data, its channels are not written: they must start as NaN.
+    """
+    graph: Graph = {}
+    sinks: dict[Hashable, Callable[[Harvest], None]] = {}
+    tallies: dict[float, Tally] = {rate: Counter() for rate in plan.sources}
+    lock = threading.Lock()
+
+    def store(source: Source, tally: Tally, harvest: Harvest) -> None:
+        with lock:
+            tally.update(harvest.tally)
+            for level, windows, block in harvest.blocks:
+                numbers = plan.window_numbers[level]
+                rows = slice(*np.searchsorted(numbers, [windows.first, windows.stop]).tolist())
+                if rows.stop - rows.start < len(windows):
+                    block = block[numbers[rows] - windows.first]
+                arrays[level.path][rows, :, source.columns] = block
+
+    treatments = _treatments(plan, runner)
+    for rate, stations in plan.sources.items():
+        for sources, treatment in zip(stations, treatments[rate], strict=True):
+            tally = tallies[rate] if sources is stations[0] else Counter()
+            for source in sources:
+                part, keys = cascade_graph(source, treatment, plan.spectra.taper, chunk_size)
+                graph |= part
+                sinks |= dict.fromkeys(keys, partial(store, source, tally))
+    runner.drain("Spectra", graph, sinks)
+    return tuple(
+        note
+        for rate, stations in plan.sources.items()
+        for note in _sample_notes(rate, stations[0], treatments[rate][0], tallies[rate])
+    )
+
+
+def _treatments(plan: CubePlan, runner: Runner) -> dict[float, list[Treatment]]:
+    graph: Graph = {}
+    chosen: dict[float, list[Treatment]] = {}
+    sinks = {}
+    for rate, stations in plan.sources.items():
+        runs = [[source.run for source in sources] for sources in stations]
+        key: Hashable = f"pilot-{plan.token}-{rate}"
+        graph[key] = (partial(choose_treatments, runs, plan.cleaning),)
+        sinks[key] = partial(chosen.__setitem__, rate)
+    runner.drain("Cleaning", graph, sinks)
+    return chosen
+
+
+def _sample_notes(
+    rate: float, sources: list[Source], treatment: Treatment, tally: Tally
+) -> list[str]:
+    total = sum(len(run_extent(source.run)) for source in sources)
+    notes = []
+    if lines := treatment.notch.frequencies:
+        listed = ", ".join(f"{line:.4g}" for line in lines[:6])
+        more = f" and {len(lines) - 6} more" if len(lines) > 6 else ""
+        notes.append(f"At {rate:g} Hz, lines were removed at {listed} Hz{more}.")
+    fates = {
+        "missing": "are missing",
+        "flat": "do not change (a dead channel, or zeros) and are left out",
+        "saturated": "are saturated and are left out",
+        "replaced": "were replaced as spikes, steps or short gaps",
+    }
+    for fault, fate in fates.items():
+        counts = [
+            f"{count} of {name} ({100 * count / total:.2g} %)".replace("1e+02", "100")
+            for name in sources[0].components
+            if (count := tally[name, fault])
+        ]
+        if counts:
+            notes.append(f"At {rate:g} Hz, these samples {fate}: {', '.join(counts)}.")
+    return notes

@@ -1,0 +1,197 @@
+"""The layout of a site's event cubes, worked out before any sample is read."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Integers
+from ..errors import InputError
+from ..recording import CHANNELS, Recording, Run
+from ..site import Site
+from .bands import FEWEST_EVENTS, Band, Level, merge_rates, plan_bands, with_harmonics
+from .calibration import Axes, sensor_frame
+from .grid import Extent
+from .resampling import magnetic_runs_at
+from .series import differences_extent
+from .settings import Cleaning, Spectra
+
+METHOD_VERSION = 1  # raise it when the same settings give other coefficients: it keys the cache
+
+
+@dataclass(frozen=True)
+class Source:
+    """One run, the `columns` of the cubes that its `components` fill, and its windows by level."""
+
+    run: Run
+    axes: Axes
+    components: tuple[str, ...]
+    columns: slice
+    windows: dict[Level, Extent]
+
+
+@dataclass(frozen=True, eq=False)
+class CubePlan:
+    """`sources` holds, by sample rate, each station's runs; the local station's come first."""
+
+    site: Site
+    cleaning: Cleaning
+    spectra: Spectra
+    bands: tuple[Band, ...]
+    sources: dict[float, list[list[Source]]]
+    window_numbers: dict[Level, Integers]
+    rotation: float
+    notes: tuple[str, ...]
+
+    @property
+    def token(self) -> str:
+        parts = (METHOD_VERSION, self.site.token, self.cleaning, self.spectra)
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+    @property
+    def shapes(self) -> dict[str, tuple[int, int, int]]:
+        """(event, harmonic, channel) of each level, by its path."""
+        return {
+            level.path: (len(numbers), len(level.harmonics), len(self.site.channels))
+            for level, numbers in self.window_numbers.items()
+        }
+
+    @property
+    def nbytes(self) -> int:
+        return sum(8 * int(np.prod(shape)) for shape in self.shapes.values())
+
+
+def plan_cubes(site: Site, cleaning: Cleaning, spectra: Spectra) -> CubePlan:
+    local = site.local
+    notes: list[str] = []
+    rotation = sensor_frame(local) if spectra.axes == "sensors" else 0.0
+    runs = _usable_runs(local, notes)
+    bands = [
+        band
+        for rate, some in runs.items()
+        for band in plan_bands(rate, [differences_extent(run) for run in some], spectra)
+    ]
+    if not bands:
+        raise _too_short(local, spectra)
+    bands = merge_rates(with_harmonics(_calibrated(bands, runs, notes)), spectra)
+    sources: dict[float, list[list[Source]]] = {}
+    numbers = {}
+    for rate in dict.fromkeys(band.level.recorded_rate for band in bands):
+        levels = list(dict.fromkeys(b.level for b in bands if b.level.recorded_rate == rate))
+        turn = local.station.declination - rotation
+        sources[rate] = [_sources(runs[rate], turn, local.channels, 0, levels)]
+        for names, partner in site.partners.items():
+            theirs = magnetic_runs_at(rate, partner, runs[rate])
+            turn, column = partner.station.declination - rotation, site.channels.index(names[0])
+            sources[rate].append(_sources(theirs, turn, ("hx", "hy"), column, levels))
+        for level in levels:
+            owned = [source.windows[level] for source in sources[rate][0]]
+            numbers[level] = np.concatenate([np.arange(w.first, w.first + len(w)) for w in owned])
+        notes += _layout_notes(rate, sources[rate][0])
+    return CubePlan(site, cleaning, spectra, tuple(bands), sources, numbers, rotation, tuple(notes))
+
+
+def _usable_runs(recording: Recording, notes: list[str]) -> dict[float, list[Run]]:
+    runs: dict[float, list[Run]] = {}
+    for run in sorted(recording.runs, key=lambda run: run.start_ns):
+        if {"hx", "hy"} <= set(run.channels):
+            ordered = {name: run.channels[name] for name in CHANNELS if name in run.channels}
+            runs.setdefault(run.sample_rate, []).append(replace(run, channels=ordered))
+    if left_out := len(recording.runs) - sum(map(len, runs.values())):
+        notes.append(f"{left_out} of {len(recording.runs)} runs lack hx or hy and are left out.")
+    if not runs:
+        raise InputError(f"No run of {recording.station.name} has both hx and hy. Check the files.")
+    return runs
+
+
+def _sources(
+    runs: Sequence[Run], turn: float, components: tuple[str, ...], column: int, levels: list[Level]
+) -> list[Source]:
+    sources = []
+    taken: dict[Level, int] = {}  # where runs overlap, the earlier one gives the window
+    for run in sorted(runs, key=lambda run: run.start_ns):
+        windows = {}
+        for level in levels:
+            fitting = level.windows(differences_extent(run))
+            first = max(fitting.first, taken.get(level, fitting.first))
+            windows[level] = Extent(first, fitting.stop)
+            if len(windows[level]):
+                taken[level] = fitting.stop
+        columns = slice(column, column + len(components))
+        sources.append(Source(run, Axes.of(run, turn), components, columns, windows))
+    return sources
+
+
+def _layout_notes(rate: float, sources: list[Source]) -> list[str]:
+    notes = []
+    runs = f"of {len(sources)} runs at {rate:g} Hz"
+    if unused := sum(not any(map(len, source.windows.values())) for source in sources):
+        notes.append(f"{unused} {runs} are too short for a window, or repeat another run's time.")
+    for name in sources[0].components:
+        if lacking := sum(name not in source.run.channels for source in sources):
+            notes.append(f"{name} is missing from {lacking} {runs}.")
+        if lone := sum(name in s.run.channels and name not in s.axes.shares for s in sources):
+            notes.append(
+                f"{name} cannot be turned to north without the other dipole in {lone} {runs}; "
+                'set spectra.axes = "sensors" to use it as it lies.'
+            )
+    return notes
+
+
+def _calibrated(bands: list[Band], runs: dict[float, list[Run]], notes: list[str]) -> list[Band]:
+    """The bands at which hx and hy have a response. A channel that lacks most is refused."""
+    lost: set[Band] = set()
+    for name in CHANNELS:
+        responses = {
+            rate: {run.channels[name].response for run in some if name in run.channels}
+            for rate, some in runs.items()
+        }
+        lacking = [
+            band
+            for band in bands
+            if (known := responses[band.level.recorded_rate])
+            and not any(np.isfinite(response.at(band.frequency)).all() for response in known)
+        ]
+        if not lacking:
+            continue
+        stages = {
+            f"{stage.name}: {stage.summary()}"
+            for band in lacking
+            for response in responses[band.level.recorded_rate]
+            for stage in response.stages
+            if not np.isfinite(stage.at(band.frequency)).all()
+        }
+        fault = (
+            f"The response of {name} ({'; '.join(sorted(stages))}) does not cover {len(lacking)} "
+            f"of the {len(bands)} periods; the recording needs "
+            f"{min(b.frequency[0] for b in bands):.3g} to "
+            f"{max(b.frequency[-1] for b in bands):.3g} Hz."
+        )
+        if 2 * len(lacking) >= len(bands):
+            raise InputError(
+                f"{fault} Give a table that covers them, or narrow spectra.shortest_period and "
+                "spectra.longest_period in the recipe."
+            )
+        notes.append(f"{fault} Those periods are left out for {name}.")
+        lost |= set(lacking if name in ("hx", "hy") else ())
+    if len(lost) == len(bands):
+        raise InputError("The responses of hx and hy have no period in common. Check the tables.")
+    return [band for band in bands if band not in lost]
+
+
+def _too_short(recording: Recording, spectra: Spectra) -> InputError:
+    longest = max(len(differences_extent(run)) + 1 for run in recording.runs)
+    hop = round(
+        spectra.shortest_window * (1 - (0.5 if spectra.overlap is None else spectra.overlap))
+    )
+    needed = spectra.shortest_window + FEWEST_EVENTS * hop + 1
+    if longest >= needed:
+        return InputError(
+            f"{recording.station.name} has no period between spectra.shortest_period and "
+            "spectra.longest_period. Widen that range in the recipe."
+        )
+    return InputError(
+        f"{recording.station.name} is too short for one period: its longest run has {longest} "
+        f"samples, and {needed} are needed. Use a longer recording, or a shorter spectra.window."
+    )

@@ -1,0 +1,76 @@
+"""The settings that the Fourier coefficients depend on."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..settings import PeriodRange, Settings
+
+FEWEST_HARMONICS = 3  # one event's Z has two unknowns; a third value gives it a residual
+
+
+class Cleaning(Settings):
+    """What is done to the samples before they are cut into windows."""
+
+    notch: Literal["off", "mains", "lines"] = Field(
+        "off",
+        description="Remove power lines (50, 60 or 16.7 Hz, with harmonics), or any narrow line.",
+    )
+    mains_frequency: float | None = Field(
+        None, ge=10, description="In Hz; unset, it is found from the data."
+    )
+    despike: Literal["off", "spikes", "spikes-and-steps", "auto"] = Field(
+        "off",
+        description="Replace what an autoregressive model cannot predict; auto: only if it helps.",
+    )
+    despike_threshold: float = Field(
+        6.0, ge=3, le=100, description="A spike is a prediction error of this many robust sigma."
+    )
+    despike_order: int = Field(8, ge=2, le=32, description="The order of the model.")
+    despike_window: int = Field(
+        1024, ge=256, le=16384, description="The samples that one model is fitted to."
+    )
+    fill_gaps: int = Field(
+        0, ge=0, le=24, description="Gaps of up to this many samples are filled from the model."
+    )
+
+
+class Spectra(PeriodRange):
+    """How samples become events."""
+
+    window: Literal[64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, "borah"] = Field(
+        128, description="Samples in a window; borah: by Borah's rule, at each level."
+    )
+    taper: Literal["hann", "hamming", "blackman", "tukey"] = Field(
+        "hann", description="The taper of each window."
+    )
+    overlap: float | None = Field(
+        None,
+        ge=0,
+        le=0.5,
+        description="The share that windows overlap; unset, half, or none where events abound.",
+    )
+    periods_per_decade: float = Field(
+        6.64, ge=3, le=30, description="Periods in a decade; 6.64 is two an octave."
+    )
+    bands: Literal["boxcar", "parzen"] = Field(
+        "boxcar", description="How the harmonics around a period are weighted."
+    )
+    axes: Literal["north", "sensors"] = Field(
+        "north",
+        description="x points north, or along the Ex dipole so that a bad dipole spoils one output.",
+    )
+
+    @property
+    def shortest_window(self) -> int:
+        return 128 if self.window == "borah" else self.window
+
+    @model_validator(mode="after")
+    def _bands_hold_enough_harmonics(self) -> Self:
+        harmonics = self.shortest_window / 8 * (10 ** (1 / self.periods_per_decade) - 1)
+        if harmonics < FEWEST_HARMONICS:
+            raise ValueError(
+                f"{self.periods_per_decade:g} periods_per_decade leave fewer than "
+                f"{FEWEST_HARMONICS} harmonics for a period: ask for fewer, or a longer window"
+            )
+        return self

@@ -1,0 +1,81 @@
+"""Tapered windows and their Fourier coefficients."""
+
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from ..kernel import summing_kernel
+from .bands import Level
+from .gaps import bridged_windows
+from .grid import Extent
+from .series import Series
+
+BATCH_SAMPLES = 2**16  # transformed at a time, so that they stay in the processor's cache
+
+
+@cache
+def taper(name: str, length: int) -> Floats:
+    angle = 2 * np.pi * (np.arange(length) + 0.5) / length
+    match name:
+        case "hann":
+            return np.asarray(0.5 - 0.5 * np.cos(angle))
+        case "hamming":
+            return np.asarray(0.54 - 0.46 * np.cos(angle))
+        case "blackman":
+            return np.asarray(0.42 - 0.5 * np.cos(angle) + 0.08 * np.cos(2 * angle))
+    edge = np.minimum(angle, 2 * np.pi - angle)  # Tukey: a cosine over the outer quarters
+    return np.asarray(0.5 - 0.5 * np.cos(np.minimum(2 * edge, np.pi)))
+
+
+def fourier_coefficients(
+    series: Series, level: Level, windows: Extent, taper_name: str
+) -> Complexes:
+    """(channel, window, harmonic), uncalibrated; NaN for a window that touches a gap."""
+    shape = taper(taper_name, level.window)
+    batch = max(1, BATCH_SAMPLES // level.window)
+    tapered = np.empty((min(batch, len(windows)), level.window), np.float32)
+    result = np.empty((len(series.values), len(windows), len(level.harmonics)), np.complex64)
+    offset = windows.first * level.hop - series.extent.first
+    for values, out in zip(series.values, result, strict=True):
+        for first in range(0, len(windows), batch):
+            some = tapered[: len(windows) - first]
+            _detrend_and_taper(values[offset + first * level.hop :], level.hop, shape, some)
+            spectra = np.fft.rfft(some, norm="forward")
+            out[first : first + batch] = spectra[:, level.harmonics.start : level.harmonics.stop]
+    if series.bridged is not None:
+        starts = np.arange(windows.first, windows.stop) * level.hop
+        result[bridged_windows(series.bridged, series.extent, starts, level.window)] = np.nan
+    return result
+
+
+def density_scale(level: Level, taper_name: str) -> float:
+    """Makes a coefficient's square a one-sided power density."""
+    shape = taper(taper_name, level.window)
+    return float(level.window * np.sqrt(2 / (level.sample_rate * np.sum(shape**2))))
+
+
+def correlation(level: Level, taper_name: str, harmonics: int, windows_apart: int) -> Floats:
+    """The squared correlation of white noise between harmonics, within or between windows."""
+    shape = taper(taper_name, level.window)
+    shift = min(level.window, windows_apart * level.hop)
+    shared = np.fft.fft(shape[shift:] * shape[: level.window - shift], level.window)
+    return np.asarray(abs(shared[:harmonics] / np.sum(shape**2)) ** 2)
+
+
+@summing_kernel
+def _detrend_and_taper(values: Floats, hop: int, shape: Floats, out: Floats) -> None:
+    length = len(shape)
+    ramp = np.empty(length)
+    for i in range(length):
+        ramp[i] = i - (length - 1) / 2
+    spread = length * (length**2 - 1) / 12
+    for w in range(len(out)):
+        window, row = values[w * hop :], out[w]
+        total = moment = 0.0
+        for i in range(length):
+            total += window[i]
+            moment += window[i] * ramp[i]
+        mean, slope = total / length, moment / spread
+        for i in range(length):
+            row[i] = (window[i] - mean - slope * ramp[i]) * shape[i]
