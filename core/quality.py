@@ -3,7 +3,7 @@
 import numpy as np
 
 from .events import ELECTRIC
-from .transfer_function import DOUBTFUL, GOOD, TransferFunction
+from .transfer_function import DOUBTFUL, GOOD, NO_SIGNAL, TransferFunction
 
 HALF_MARKS_ERROR = 0.05
 DOUBTFUL_WORTH = 0.4
@@ -41,4 +41,19 @@ def polarity_warning(result: TransferFunction) -> str | None:
     return (
         f"The polarity looks reversed: the phase of {names} is 180 degrees from where an earth "
         f"puts it. Nothing was changed. If the wiring was reversed, use --flip {','.join(reversed_)}."
+    )
+
+
+def count_verdicts(result: TransferFunction) -> dict[str, int]:
+    """Over all periods and outputs."""
+    verdict = result.data["verdict"].values
+    return {rating: int(np.sum(verdict == rating)) for rating in (GOOD, DOUBTFUL, NO_SIGNAL)}
+
+
+def summarize(result: TransferFunction) -> str:
+    counts = count_verdicts(result)
+    return (
+        f"{result.station.name}: {len(result.period)} periods from {result.period[0]:.3g} to "
+        f"{result.period[-1]:.4g} s; {counts[GOOD]} values good, {counts[DOUBTFUL]} doubtful, "
+        f"{counts[NO_SIGNAL]} with no usable signal; quality {quality(result):.0f} of 100."
     )

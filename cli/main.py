@@ -1,0 +1,51 @@
+"""The `mtsift` command. Each command imports what it needs, so that `--help` is quick."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..core.errors import MtsiftError
+from .batch import batch
+from .demo import demo
+from .info import info
+from .process import process
+from .recipe import recipe
+from .terminal import INPUT_FAULT, warn
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command()(process)
+app.command()(info)
+app.command()(batch)
+app.command()(recipe)
+app.command()(demo)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"mtsift {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _mtsift(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Magnetotelluric processing that shows which events to trust."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="mtsift")
+    except MtsiftError as error:
+        warn(str(error), "error")
+        sys.exit(INPUT_FAULT)

@@ -1,0 +1,108 @@
+"""The options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from ..core.errors import InputError
+
+if TYPE_CHECKING:
+    from ..data.readers import InputOptions
+    from ..data.site_files import SiteFiles
+
+RecipeOption = Annotated[
+    str,
+    Option(
+        metavar="NAME|FILE",
+        help="auto, least-squares, robust, weckmann, platz, chen, smirnov or parnian; a TOML "
+        "file; or an exported result, whose recipe is used again.",
+    ),
+]
+KeepUnusableOption = Annotated[
+    bool, Option("--keep-unusable", help="Also write values that have no usable signal.")
+]
+SchedulerOption = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Work on this dask.distributed scheduler.")
+]
+ThreadsOption = Annotated[
+    int | None, Option(min=1, metavar="N", help="Threads to use; one for each core by default.")
+]
+
+
+def _text(metavar: str, help_: str) -> Any:
+    return Option(metavar=metavar, help=help_)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The input options as they were typed."""
+
+    sample_rate: Annotated[float | None, _text("HZ", "Where the files do not say.")] = None
+    channels: Annotated[str | None, _text("hx,hy,hz,ex,ey", "A text file's columns.")] = None
+    response: Annotated[
+        list[str] | None, _text("CHANNEL=FILE", "A channel's response table; repeatable.")
+    ] = None
+    calibration: Annotated[Path | None, _text("DIR", "A folder of calibration files.")] = None
+    station: Annotated[str | None, _text("ID", "The station in an archive, or a name.")] = None
+    flip: Annotated[str | None, _text("CHANNELS", "Reverse these channels, as in ex,ey.")] = None
+    remote: Annotated[Path | None, _text("INPUT", "The remote reference's recording.")] = None
+    remote_station: Annotated[str | None, _text("ID", "The remote station in an archive.")] = None
+
+    def options(self) -> "InputOptions":
+        """Those of the local station."""
+        from ..data.site_files import checked_options
+
+        return checked_options(
+            sample_rate=self.sample_rate,
+            channels=_listed(self.channels) or None,
+            responses=_pairs("--response", self.response),
+            calibration=self.calibration,
+            station=self.station,
+            flip=_listed(self.flip),
+        )
+
+    def files(self, path: Path) -> "SiteFiles":
+        from ..data.site_files import SiteFiles
+
+        return SiteFiles(path, self.options(), self.remote, self.remote_station)
+
+
+def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer each field of Inputs as an option, and pass them together as `inputs`."""
+    own = inspect.signature(command).parameters
+    shared = inspect.signature(Inputs).parameters
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        command(inputs=Inputs(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+    offered = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for parameter in (*own.values(), *shared.values())
+        if parameter.name != "inputs"
+    ]
+    wrapper.__signature__ = inspect.Signature(offered)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in offered}
+    return wrapper
+
+
+def _listed(text: str | None) -> tuple[str, ...]:
+    return tuple((text or "").replace(",", " ").split())
+
+
+def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for item in given or ():
+        channel, _, value = item.partition("=")
+        channel = channel.strip().lower()
+        if not (channel and value):
+            raise InputError(f"{flag} takes a channel, '=' and its value, not '{item}'.")
+        if channel in pairs:
+            raise InputError(f"{flag} names {channel} twice. Give each channel once.")
+        pairs[channel] = value
+    return pairs

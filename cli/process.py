@@ -1,0 +1,65 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .options import Inputs, KeepUnusableOption, RecipeOption, ThreadsOption, with_inputs
+from .terminal import announce_compiling, progress_bar, warn
+
+
+@with_inputs
+def process(
+    inputs: Inputs,
+    path: Annotated[Path, Argument(metavar="INPUT", help="A recording: a file or a folder.")],
+    output: Annotated[
+        list[Path],
+        Option("--output", "-o", metavar="FILE", help=".edi .xml .csv .nc .png .pdf; repeatable."),
+    ],
+    recipe: RecipeOption = "auto",
+    events: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write each event's statistics: .csv .nc.")
+    ] = None,
+    base: Annotated[
+        Path | None,
+        Option(metavar="INPUT", help="The station that an inter-station function starts from."),
+    ] = None,
+    rotate: Annotated[
+        float | None,
+        Option(min=-360, max=360, metavar="DEGREES", help="Turn x this far east of north."),
+    ] = None,
+    keep_unusable: KeepUnusableOption = False,
+    threads: ThreadsOption = None,
+) -> None:
+    """Turn a recording into a transfer function."""
+    from ..core.event_tables import event_tables
+    from ..core.processor import Processor
+    from ..core.quality import summarize
+    from ..core.scheduling import Runner
+    from ..data import exports
+    from ..data.cube_cache import uncached_cubes
+    from ..data.recipe_files import load_recipe
+
+    announce_compiling()
+    chosen, files = load_recipe(recipe), inputs.files(path)
+    for destination in output:
+        exports.check_destination(destination)
+    files.refuse_to_overwrite([*output, *filter(None, [events])], base)
+    with progress_bar() as progress:
+        runner = Runner(threads, progress=progress)
+        processor = Processor(files.open(base), uncached_cubes)
+        result = processor.result(chosen, runner).transfer_function
+        tables = event_tables(processor, chosen, runner=runner) if events else None
+    for note in result.notes:
+        warn(note)
+    if rotate is not None:
+        result = result.rotated(rotate)
+    # All are rendered before any is written, so that a fault leaves no part of the output.
+    contents = {
+        file: exports.render_result(result, file.suffix, keep_unusable=keep_unusable)
+        for file in output
+    }
+    if events and tables is not None:
+        contents[events] = exports.render_events(tables, events.suffix)
+    for file, content in contents.items():
+        exports.write_whole(file, content)
+    warn(f"{summarize(result)} Wrote {', '.join(map(str, contents))}.", "")
