@@ -12,7 +12,10 @@ DEFAULT = "auto"
 _RECIPES: dict[str, dict[str, Any]] = {
     "auto": {
         "cleaning": {"notch": "lines", "despike": "auto"},
+        # Short windows fit between spells of noise, and a few clean events beat many spoilt ones.
+        "spectra": {"enough_events": 200},
         "criteria": [{"kind": "natural-signal"}],
+        "minimum_events": 4,
     },
     "least-squares": {"estimator": {"kind": "least-squares"}},
     "robust": {},

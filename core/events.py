@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Complexes, Floats, Integers, Mask
 from .cross_spectra import CrossSpectra
 from .memory import Memory
-from .spectra.bands import Band
+from .spectra.bands import Band, centring_slope
 from .spectra.cubes import Cubes, event_times
 from .spectra.windows import correlation
 
@@ -160,7 +160,6 @@ def _centring_weights(raw: Complexes, weights: Floats, offsets: Floats) -> Float
         logarithm = np.log(power)
         quiet = np.argsort(logarithm.mean(axis=1))[: max(32, len(power) // 5)]
         shares = weights * np.exp(logarithm[quiet].mean(axis=0) - logarithm.mean() + 2 * offsets)
-        centre = np.average(offsets, weights=shares)
-        slope -= np.clip(centre / np.average((offsets - centre) ** 2, weights=shares), -3, 3)
+        slope += np.clip(centring_slope(shares, offsets), -3, 3)
     tilted = weights * np.exp(slope * offsets)
     return np.asarray(tilted / tilted.sum())

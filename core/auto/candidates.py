@@ -10,7 +10,7 @@ from .profile import Neighbourhood, Ordering
 from .subset_fit import fit_subset
 
 SHARES = (0.8, 0.6, 0.45, 0.3, 0.2, 0.12, 0.07, 0.04, 0.02)
-FEWEST_EVENTS = 6
+FEWEST_EVENTS = 5
 EVERY_EVENT = Ordering("all events", lambda at: np.zeros(len(at)))
 
 
@@ -36,11 +36,11 @@ def gather_candidates(place: Neighbourhood) -> Candidates:
     profile = place.own
     everything = np.arange(len(profile.sample))
     subsets = [(EVERY_EVENT, 0.0, everything)]
-    counts = {round(share * len(everything)) for share in SHARES}
+    counts = {max(FEWEST_EVENTS, round(share * len(everything))) for share in SHARES}
     for ordering in place.orderings:
         scores = ordering.score(profile.sample)
         ordered = np.sort(scores)
-        limits = [ordered[count - 1] for count in sorted(counts) if count >= FEWEST_EVENTS]
+        limits = [ordered[count - 1] for count in sorted(counts)]
         subsets += [(ordering, x, np.flatnonzero(scores <= x)) for x in limits if np.isfinite(x)]
 
     packed = profile.spectra.packed

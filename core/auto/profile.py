@@ -116,7 +116,7 @@ class Neighbourhood:
             name = "the times most like the remote site"
             found.append(Ordering(name, lambda at: unshared.around(at, 1) / magnetic.around(at, 1)))
         # Noise too faint to see here is often plain an octave away, and it is on at the same times.
-        for factor in (0.5, 2.0):
+        for factor in (0.25, 0.5, 2.0):
             if other := self._nearest(own.period * factor):
                 found.append(self._quiet_at(other))
         return found

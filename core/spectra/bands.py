@@ -12,9 +12,10 @@ from .grid import Extent
 from .settings import FEWEST_HARMONICS, Spectra
 
 ABUNDANT_EVENTS = 32768  # with more than this, overlap costs time and gains nothing that matters
-ENOUGH_EVENTS = 16  # with fewer, a period moves to lower harmonics of the level above
-FEWEST_EVENTS = 4
-LOWEST_HARMONIC = 5  # below it, leakage across a steep spectrum biases Z
+FEW_EVENTS, FEWEST_EVENTS = 16, 4
+# Leakage across a steep spectrum biases low harmonics. They are for periods that have few events.
+LOW_HARMONIC, LOWEST_HARMONIC = 7.5, 5
+HIGHEST_FREQUENCY = 31.5 / 128  # of the sample rate: two bands are then harmonics 16 to 31
 
 
 @dataclass(frozen=True)
@@ -77,11 +78,11 @@ def plan_bands(rate: float, runs: Sequence[Extent], settings: Spectra) -> list[B
     ratio = 10 ** (1 / settings.periods_per_decade)
     bands: list[Band] = []
     for step in count():
-        high = rate / 4 / ratio**step
-        if not (chosen := _level_for(high / ratio, high, levels)):
+        high = HIGHEST_FREQUENCY * rate / ratio**step
+        if not (chosen := _level_for(high / ratio, high, levels, settings.enough_events)):
             break
         band = _band(high / ratio, high, chosen, levels[chosen], settings)
-        if settings.spans(band.period) and (not bands or band.period > 1.02 * bands[-1].period):
+        if settings.spans(band.period):
             bands.append(band)
     return bands
 
@@ -141,29 +142,43 @@ def _levels(rate: float, runs: Sequence[Extent], settings: Spectra) -> dict[Leve
     return levels
 
 
-def _level_for(low: float, high: float, levels: dict[Level, int]) -> Level | None:
-    fitting = [
-        level
-        for level in levels
-        if high <= 1.03 * level.sample_rate / 4 and low * level.duration >= LOWEST_HARMONIC
-    ]
-    ample = [level for level in fitting if levels[level] >= ENOUGH_EVENTS]
-    return ample[-1] if ample else next(iter(fitting), None)
+def _level_for(low: float, high: float, levels: dict[Level, int], enough: int) -> Level | None:
+    """The longest window that leaves enough events, or else the shortest that is still sound."""
+    fitting = [level for level in levels if high <= level.sample_rate / 4]
+    sharp = [level for level in fitting if low * level.duration >= LOW_HARMONIC]
+    if ample := [level for level in sharp if levels[level] >= enough]:
+        return ample[-1]
+    if sharp and levels[sharp[0]] >= FEW_EVENTS:
+        return sharp[0]
+    return next((level for level in fitting if low * level.duration >= LOWEST_HARMONIC), None)
 
 
 def _band(low: float, high: float, level: Level, events: int, settings: Spectra) -> Band:
-    first, stop = round(low * level.duration), round(high * level.duration)
-    if stop - first < FEWEST_HARMONICS:
-        first = round((first + stop - FEWEST_HARMONICS) / 2 - 0.01)
-        stop = first + FEWEST_HARMONICS
-    weights = np.ones(stop - first)
+    """Its period is the same whatever the window, so that variants can be compared."""
+    low, high = low * level.duration, high * level.duration
+    centre = np.sqrt(low * high)
+    harmonics = np.arange(LOWEST_HARMONIC - 1, int(0.29 * level.window) + 1)
     if settings.bands == "parzen":
-        # Eq. 8 of Parnian-Khoy. A radius of one band makes neighbours cross at a sixth.
-        centre, radius = (first + stop - 1) / 2, stop - first
-        first = max(LOWEST_HARMONIC - 1, int(np.ceil(centre - 0.8 * radius)))
-        stop = min(int(0.29 * level.window), int(centre + 0.8 * radius)) + 1
-        weights = np.sinc((np.arange(first, stop) - centre) / radius) ** 4
-    centre = np.exp(np.average(np.log(np.arange(first, stop)), weights=weights))
+        # Eq. 8 of Parnian-Khoy, with the width of a band as its radius.
+        reach = (harmonics - centre) / max(high - low, FEWEST_HARMONICS)
+        weights = np.where(abs(reach) < 0.8, np.sinc(reach) ** 4, 0)
+    else:
+        spare = max(0, FEWEST_HARMONICS - (high - low)) / 2
+        weights = np.minimum(harmonics + 0.5, high + spare) - np.maximum(
+            harmonics - 0.5, low - spare
+        )
+        weights[weights < 0.3] = 0
+    harmonics, weights = harmonics[weights > 0], weights[weights > 0]
+    offsets = np.log(harmonics / centre)
+    for _ in range(3):
+        weights = weights * np.exp(centring_slope(weights, offsets) * offsets)
+    span = range(harmonics[0], harmonics[-1] + 1)
     return Band(
-        float(level.duration / centre), level, range(first, stop), tuple(weights.tolist()), events
+        float(f"{level.duration / centre:.6g}"), level, span, tuple(weights.tolist()), events
     )
+
+
+def centring_slope(weights: Floats, offsets: Floats) -> float:
+    """The tilt exp(slope * offset) that moves the weighted mean offset to about zero."""
+    mean = np.average(offsets, weights=weights)
+    return float(-mean / np.average((offsets - mean) ** 2, weights=weights))

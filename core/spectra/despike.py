@@ -10,8 +10,11 @@ from ..arrays import Floats, Mask
 from ..kernel import kernel, summing_kernel
 from .settings import Cleaning
 
-LENGTHS = np.array([1, 2, 3, 4, 6, 8, 12, 16, 25])  # tried in turn; the last bounds a replacement
+LENGTHS = np.array(
+    [1, 2, 3, 4, 5, 6, 8, 12, 16, 25]
+)  # tried in turn; the last bounds a replacement
 LONGEST_STEP = 4
+LEFT_OVER = 0.55  # of the threshold: a replacement must take a pulse's tail too
 SCALE_SAMPLES = 128
 
 
@@ -126,11 +129,12 @@ def _mend(
                         bridged[i : i + length] = False
                         changed[i : i + length] = True
             elif abs(errors[i - first]) > limit > 0 and abs(_error(values, i, model, mean)) > limit:
+                left = LEFT_OVER * limit
                 for length in LENGTHS:
-                    if _interpolate(values, i, length, model, mean, True, limit, saved, work) or (
+                    if _interpolate(values, i, length, model, mean, True, left, saved, work) or (
                         steps
                         and length <= LONGEST_STEP
-                        and _interpolate(values, i, length, model, mean, False, limit, saved, work)
+                        and _interpolate(values, i, length, model, mean, False, left, saved, work)
                     ):
                         changed[i : i + length] = True
                         break

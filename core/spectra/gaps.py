@@ -7,6 +7,7 @@ from ..kernel import kernel
 from .grid import Extent
 
 FLAT = 32  # this many equal samples are a dead or clipped channel
+PLATEAU = 4  # and this many, at an extreme, are clipped
 LONGEST_BRIDGE = 256
 REACH = 2 * LONGEST_BRIDGE + 2 * FLAT
 FAULTS = ("missing", "flat", "saturated")
@@ -48,7 +49,7 @@ def _blank(values: Floats, full_scale: float, first: int, stop: int, counts: Int
         fault = -1
         if not abs(value) < full_scale:
             fault = 2 if np.isfinite(value) else 0
-        elif end - i >= 3:
+        elif end - i >= PLATEAU:
             if _is_clipped(values, i, end):
                 fault = 2
             elif end - i >= FLAT:

@@ -23,18 +23,23 @@ def choose_treatments(stations: Sequence[Sequence[Run]], settings: Cleaning) -> 
     """One for each station's runs of one sample rate; the local station is the first."""
     rate = stations[0][0].sample_rate
     length = notch_length(rate, max(len(differences_extent(run)) for run in stations[0]))
-    untreated = Treatment(Cleaning(), Notch(rate, length))
-    bins: frozenset[int] = frozenset()
-    if settings.notch != "off":
-        # One notch for all stations, or it would show in the inter-station transfer function.
-        for runs in filter(None, stations):
-            samples = [
-                read_series(*place, untreated)[0].values for place in _stretches(runs, length)
-            ]
+    plain = Treatment(settings.changed(fill_gaps=0), Notch(rate, length))
+
+    def notched(local: Treatment) -> Treatment:
+        """One notch for all stations, or it would show in the inter-station transfer function."""
+        bins: frozenset[int] = frozenset()
+        for runs in filter(None, stations if settings.notch != "off" else ()):
+            treatment = local if runs is stations[0] else plain
+            samples = [read_series(*at, treatment)[0].values for at in _stretches(runs, length)]
             bins |= find_lines(samples, rate, length, settings).bins
-    treatment = Treatment(settings, Notch(rate, length, bins), settings.despike)
+        return Treatment(settings, Notch(rate, length, bins), settings.despike)
+
+    treatment = notched(plain)
     if settings.despike != "auto":
         return [treatment] * len(stations)
+    # Regular pulses, as from a fence, look like a comb of lines, but a notch only smears them.
+    if treatment.notch.bins and (mode := _best_despiking(stations[0], plain)) != "off":
+        treatment = notched(replace(plain, despike=mode))
     local = replace(treatment, despike=_best_despiking(stations[0], treatment))
     return [local] + [replace(treatment, despike="off")] * (len(stations) - 1)
 
@@ -76,7 +81,9 @@ def _best_despiking(runs: Sequence[Run], treatment: Treatment) -> str:
     for mode, stretches in (("spikes", read("spikes")[0]), ("spikes-and-steps", thorough)):
         left = _unexplained(stretches, names)
         change = (left - least)[np.isfinite(left - least)]
-        if len(change) and change.mean() < -WORTHWHILE / 2 and change.max() < WORTHWHILE:
+        # A step that was no step harms ever longer periods, so there no level may lose.
+        allowed = WORTHWHILE if mode == "spikes-and-steps" else np.inf
+        if len(change) and change.mean() < -WORTHWHILE / 2 and change.max() < allowed:
             best, least = mode, left
     return best
 

@@ -53,6 +53,9 @@ class Spectra(PeriodRange):
     periods_per_decade: float = Field(
         6.64, ge=3, le=30, description="Periods in a decade; 6.64 is two an octave."
     )
+    enough_events: int = Field(
+        16, ge=4, description="A period with fewer events takes windows half as long."
+    )
     bands: Literal["boxcar", "parzen"] = Field(
         "boxcar", description="How the harmonics around a period are weighted."
     )

@@ -1,0 +1,85 @@
+"""Where a site's recordings are, and how to read them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ..core.errors import InputError, OutputError
+from ..core.recording import Recording
+from ..core.site import Site
+from ..core.validation import explain
+from .readers import InputOptions, MissingOption, list_stations, open_recording, source_files
+
+
+def checked_options(**values: Any) -> InputOptions:
+    try:
+        return InputOptions(**values)
+    except ValidationError as error:
+        raise InputError(explain(error, InputOptions)) from None
+
+
+@dataclass(frozen=True)
+class SiteFiles:
+    """With `remote_station` alone, the remote site is in the same archive as the local one."""
+
+    path: Path
+    options: InputOptions
+    remote: Path | None = None
+    remote_station: str | None = None
+
+    def open(self, base: Path | None = None) -> Site:
+        return Site(self.open_local(), self.open_remote(), base and self._open_partner(base, None))
+
+    def open_local(self) -> Recording:
+        return open_recording(self.path, self.options)
+
+    def open_remote(self) -> Recording | None:
+        if not (self.remote or self.remote_station):
+            return None
+        return self._open_partner(self.remote or self.path, self.remote_station)
+
+    def each_station(self) -> list["SiteFiles"]:
+        """One for each station of an archive, unless the options name one."""
+        names = () if self.options.station else list_stations(self.path)
+        if len(names) < 2:
+            return [self]
+        return [
+            replace(self, options=self.options.model_copy(update={"station": name}))
+            for name in names
+            if self.remote or name != self.remote_station
+        ]
+
+    def files(self, *others: Path | None) -> list[Path]:
+        """All that is read."""
+        partners = [path for path in (self.remote, *others) if path]
+        theirs = [file for path in partners for file in ([path], path.rglob("*"))[path.is_dir()]]
+        return [*source_files(self.path, self.options), *theirs]
+
+    def refuse_to_overwrite(self, destinations: Sequence[Path], base: Path | None) -> None:
+        for destination in filter(Path.exists, destinations):
+            if any(file.exists() and destination.samefile(file) for file in self.files(base)):
+                raise OutputError(f"{destination} is one of the inputs. Write to another file.")
+
+    def _open_partner(self, path: Path, station: str | None) -> Recording:
+        """It borrows from the local options only what its own files do not say."""
+        magnetic = {n: file for n, file in self.options.responses.items() if n in ("hx", "hy")}
+        values = {
+            "station": station,
+            "calibration": self.options.calibration,
+            "responses": magnetic,
+        }
+        while True:
+            try:
+                recording = open_recording(path, checked_options(**values))
+                break
+            except MissingOption as error:
+                if error.option in values or not getattr(self.options, error.option):
+                    raise InputError(str(error).replace("--station", "--remote-station")) from None
+                values[error.option] = getattr(self.options, error.option)
+        if not magnetic:
+            return recording
+        note = "it is given the local station's magnetic responses, which matters only between stations."
+        return replace(recording, notes=(*recording.notes, note))
