@@ -44,7 +44,7 @@ def fit_ellipsoid(
             raise NotApplicable("the events' covariance is singular") from None
         return classical
 
-    which = hashlib.sha256(np.packbits(kept)).digest()
+    which = hashlib.sha256(np.packbits(kept).tobytes()).digest()
     return events.remember(("ellipsoid", which, robust, support), fit)
 
 

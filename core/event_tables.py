@@ -15,12 +15,13 @@ from .selection import rejection_labels
 from .spectra.bands import Band
 
 DIMS = ("event", "period", "output")
+EVERY_STATISTIC = tuple(name for name in STATISTICS if name != "time")  # time is a coordinate
 
 
 def event_tables(
     processor: Processor,
     recipe: Recipe,
-    names: Sequence[str] = tuple(name for name in STATISTICS if name != "time"),
+    names: Sequence[str] = EVERY_STATISTIC,
     runner: Runner = DEFAULT_RUNNER,
 ) -> xr.DataTree:
     """A Dataset for each sample rate and decimation level."""

@@ -16,6 +16,8 @@ from .spectra.windows import correlation
 Value = TypeVar("Value")
 ELECTRIC: tuple[str, str] = ("ex", "ey")
 SLOPE_EVENTS = 2048
+NATURAL_SLOPE = 2.0  # the natural field's power falls about as the square of frequency
+SLOPE_SCATTER = 4.0  # of the slope that a single event gives
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,16 +152,20 @@ def thinned(chosen: Integers, most: int) -> Integers:
 def _centring_weights(raw: Complexes, weights: Floats, offsets: Floats) -> Floats:
     """Tilt the weights so that the magnetic power is centred on the band's period.
 
-    Otherwise Z belongs to a longer period than it is said to. The slope is that of the quietest
-    events, as noise has a spectrum of its own.
+    Otherwise Z belongs to a longer period than it is said to. Noise has a spectrum of its own, so
+    where the quietest events differ from the rest by more than chance, theirs is the one followed.
     """
     power = np.sum(abs(raw[:: -(-len(raw) // SLOPE_EVENTS), :, :2].astype(complex)) ** 2, axis=2)
     power = power[np.isfinite(power).all(axis=1) & (power > 0).all(axis=1)]
-    slope = 2.0  # that of the natural field, at most periods
-    if len(power) >= 32:
-        logarithm = np.log(power)
-        quiet = np.argsort(logarithm.mean(axis=1))[: max(32, len(power) // 5)]
-        shares = weights * np.exp(logarithm[quiet].mean(axis=0) - logarithm.mean() + 2 * offsets)
-        slope += np.clip(centring_slope(shares, offsets), -3, 3)
+    slope = NATURAL_SLOPE
+    if len(power):
+        power = power * weights * np.exp(NATURAL_SLOPE * offsets)
+        power = power[np.argsort(np.log(power).sum(axis=1))]
+        totals = power.sum(axis=1, keepdims=True)
+        capped = power * np.minimum(1, np.sort(totals, axis=0)[9 * len(totals) // 10] / totals)
+        quiet = (power / totals)[: len(power) // 5 + 1]
+        of_all, of_quiet = (centring_slope(p.sum(axis=0), offsets) for p in (capped, quiet))
+        chance = 3 * SLOPE_SCATTER / np.sqrt(len(quiet))
+        slope += np.clip(of_quiet if abs(of_quiet - of_all) > chance else of_all, -3, 3)
     tilted = weights * np.exp(slope * offsets)
     return np.asarray(tilted / tilted.sum())

@@ -81,7 +81,7 @@ def fit_mcd(points: Floats, support: float = 0.5, seventh: Ellipsoid | None = No
 
 def _subset_size(points: Floats, support: float) -> int:
     size, count = points.shape
-    return min(count, max((count + size + 1) // 2, int(support * count)))
+    return int(min(count, max((count + size + 1) // 2, support * count)))
 
 
 def _concentrate(points: Floats, distances: Floats, support: float) -> tuple[float, Ellipsoid]:

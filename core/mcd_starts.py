@@ -98,4 +98,4 @@ def _kth_distance(ordered: Floats, k: int) -> float:
             high = distance
         else:
             low = distance
-    return high
+    return float(high)

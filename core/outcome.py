@@ -47,7 +47,7 @@ def work_out(events: Events, recipe: Recipe, choice: Choice | None = None) -> Ou
             and edit.holds_for(events.period, events.output)
         ):
             choice = choice.nearest(complex(edit.real, edit.imag) * edit.rescaling(events))
-    selection = select(events, recipe, choice and partial(choice.excess, events))
+    selection = select(events, recipe, partial(choice.excess, events) if choice else None)
     estimate, failure = estimate_from(events, recipe, selection.kept)
     if not events.valid.any():
         dead = [name for name in events.names if not events.shared.has_data(name).any()]

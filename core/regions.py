@@ -129,7 +129,7 @@ class Misfit(Bounds):
     row: Four
 
     def values(self, events: Events, scale: float = 1.0) -> Floats:
-        row = np.array(self.row).view(complex) * scale
+        row = np.array(self.row).view(np.complex128) * scale
         residuals = np.sqrt(events.spectra.misfit(np.arange(len(events)), row))
         return residuals / np.median(residuals[events.valid]) if events.valid.any() else residuals
 

@@ -63,7 +63,7 @@ class Runner:
             self._report(stage, done, done + left)
 
         hooks = [(None, None, before, after, None)]
-        return list(dask.threaded.get(graph, keys, num_workers=self.threads, callbacks=hooks))  # type: ignore[arg-type]
+        return list(dask.threaded.get(graph, keys, num_workers=self.threads, callbacks=hooks))
 
     def _stop_if_cancelled(self) -> None:
         if self.cancel is not None and self.cancel.is_set():

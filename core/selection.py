@@ -18,7 +18,7 @@ KEPT, NO_DATA, EDITED, FIRST_CRITERION = range(4)
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """For each event KEPT, NO_DATA, EDITED, or FIRST_CRITERION plus the rejecting criterion's place.
+    """For each event KEPT, NO_DATA, EDITED, or FIRST_CRITERION plus its criterion's place.
 
     `starved` says that a criterion was left with its best events because too few passed.
     """
@@ -74,8 +74,8 @@ def select(events: Events, recipe: Recipe, auto: Callable[[], Floats] | None = N
             notes.append(f"{criterion.label} was not applied: {error}.")
             continue
         passed = kept & (excess <= 0)
-        fewest = min(recipe.minimum_events, np.count_nonzero(kept))
-        if (count := np.count_nonzero(passed)) < fewest:
+        fewest = min(recipe.minimum_events, int(np.count_nonzero(kept)))
+        if (count := int(np.count_nonzero(passed))) < fewest:
             chosen = np.flatnonzero(kept)
             passed[chosen[np.argsort(excess[chosen], kind="stable")[:fewest]]] = True
             notes.append(f"{criterion.label} passed {count} events, so its best {fewest} are kept.")

@@ -13,6 +13,7 @@ from .transfer_function import DOUBTFUL, GOOD, NO_SIGNAL
 FEW_EVENTS = 8
 DOUBTFUL_ERROR, HOPELESS_ERROR = 0.1, 0.5
 DOUBTFUL_COHERENCE, HOPELESS_COHERENCE = 0.8, 0.2
+LUCK = 2.5  # over the number of events: the coherence that picking them from noise can give
 TIPPER_SCALE = 0.5  # a tipper may be zero, so its errors are measured against this
 NEAR_PHASE = 12.0
 ONE_DIRECTION = 0.02  # magnetic power across the main direction over that along it
@@ -51,7 +52,7 @@ def _alone(outcome: Outcome, output: str) -> Verdict:
     error = np.sqrt(estimate.variance.sum()) / size
     coherence = 1.0 if tipper else estimate.coherence
     one_direction = estimate.weaker_input < ONE_DIRECTION
-    if coherence < HOPELESS_COHERENCE and not outcome.referenced:
+    if coherence < HOPELESS_COHERENCE + min(LUCK / outcome.kept, 0.4) and not outcome.referenced:
         return Verdict(NO_SIGNAL, f"noise only: coherence {coherence:.2f}")
     if not error < HOPELESS_ERROR:
         return Verdict(NO_SIGNAL, f"noise only: the error is {error:.0%} of the value")

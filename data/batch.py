@@ -62,7 +62,7 @@ class Job:
         return hashlib.sha256(self.label.encode(errors="replace")).hexdigest()[:24]
 
     def fingerprint(self) -> str:
-        """Changes with the settings, and with any file that is read; empty if they cannot be seen."""
+        """Changes with the settings and with any file that is read; empty if one is missing."""
         try:
             stamps = [(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in self.files.files()]
         except (MtsiftError, OSError):

@@ -66,6 +66,7 @@ def uncached_cubes(plan: CubePlan, runner: Runner) -> Cubes:
 
 def _write(plan: CubePlan, runner: Runner, store: Path) -> None:
     import zarr
+    from zarr.codecs import Crc32cCodec
 
     draft = store.with_suffix(f".{uuid.uuid4().hex}.zarr")
     try:
@@ -77,7 +78,7 @@ def _write(plan: CubePlan, runner: Runner, store: Path) -> None:
                 chunks=(max(1, CHUNK_BYTES // (8 * shape[1] * shape[2])), *shape[1:]),
                 dtype="complex64",
                 fill_value=complex(np.nan, np.nan),
-                compressors=[zarr.codecs.Crc32cCodec()],
+                compressors=[Crc32cCodec()],
                 dimension_names=_DIMENSIONS,
                 config={"write_empty_chunks": True},
             )

@@ -31,7 +31,8 @@ class SiteFiles:
     remote_station: str | None = None
 
     def open(self, base: Path | None = None) -> Site:
-        return Site(self.open_local(), self.open_remote(), base and self._open_partner(base, None))
+        inputs = self._open_partner(base, None) if base else None
+        return Site(self.open_local(), self.open_remote(), inputs)
 
     def open_local(self) -> Recording:
         return open_recording(self.path, self.options)
@@ -81,5 +82,5 @@ class SiteFiles:
                 values[error.option] = getattr(self.options, error.option)
         if not magnetic:
             return recording
-        note = "it is given the local station's magnetic responses, which matters only between stations."
+        note = "it gets the local responses of hx and hy; only an inter-station result feels that."
         return replace(recording, notes=(*recording.notes, note))

@@ -80,4 +80,5 @@ def _misfit(one: Floats, first: complex, second: complex) -> float:
     cross = first * second.conjugate() * complex(one[1, 2], one[2, 1])
     power = one[0, 0] + _square(first) * one[1, 1] + _square(second) * one[2, 2] + 2 * cross.real
     power -= 2 * (first.real * one[0, 1] + first.imag * one[1, 0])
-    return abs(power - 2 * (second.real * one[0, 2] + second.imag * one[2, 0]))
+    power -= 2 * (second.real * one[0, 2] + second.imag * one[2, 0])
+    return float(abs(power))

@@ -4,7 +4,7 @@ from .base import Criterion
 
 
 class NaturalSignal(Criterion):
-    """Finds the natural signal by comparing all periods and times, even where noise is the majority.
+    """Finds the natural signal by comparing all periods and times, even where noise prevails.
 
     It alone needs more than one period's events, so `core.auto` works out its choices beforehand.
     """

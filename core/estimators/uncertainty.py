@@ -26,8 +26,8 @@ def parametric_covariance(
 def jackknife_covariance(events: Events, chosen: Integers, weights: Floats) -> Complexes | None:
     """From leaving out each block of consecutive events; None if one block is all there is."""
     counted = weights > 0
-    blocks = min(BLOCKS, np.count_nonzero(counted))
-    sums = events.spectra.stack(chosen[counted], weights[counted], int(blocks))
+    blocks = min(BLOCKS, int(counted.sum()))
+    sums = events.spectra.stack(chosen[counted], weights[counted], blocks)
     rows = solve(sums.sum(axis=0) - sums)
     if not np.isfinite(rows).all():
         return None

@@ -16,6 +16,7 @@ LENGTHS = np.array(
 LONGEST_STEP = 4
 LEFT_OVER = 0.55  # of the threshold: a replacement must take a pulse's tail too
 SCALE_SAMPLES = 128
+SURROUNDINGS, OVER_SURROUNDINGS = 48, 7.0  # samples on each side, and times their median error
 
 
 def despike(differences: Floats, first: int, bridged: Mask, settings: Cleaning, mode: str) -> Mask:
@@ -124,21 +125,36 @@ def _mend(
             if bridged[i]:
                 while i + length < len(values) and bridged[i + length]:
                     length += 1
-                if length <= fill + 1 and not bridged[i - 1]:  # a gap spoils one difference more
-                    if _interpolate(values, i, length, model, mean, True, np.inf, saved, work):
-                        bridged[i : i + length] = False
-                        changed[i : i + length] = True
-            elif abs(errors[i - first]) > limit > 0 and abs(_error(values, i, model, mean)) > limit:
+                short = length <= fill + 1 and not bridged[i - 1]  # n samples, n + 1 differences
+                if short and _interpolate(
+                    values, i, length, model, mean, True, np.inf, saved, work
+                ):
+                    bridged[i : i + length] = False
+                    changed[i : i + length] = True
+            elif abs(errors[i - first]) > limit > 0 and _stands_out(values, i, model, mean, limit):
                 left = LEFT_OVER * limit
+                # A false step shifts all that follows, so a step must be plainer than a spike.
+                plain_step = steps and abs(errors[i - first]) > 2 * limit
                 for length in LENGTHS:
                     if _interpolate(values, i, length, model, mean, True, left, saved, work) or (
-                        steps
+                        plain_step
                         and length <= LONGEST_STEP
                         and _interpolate(values, i, length, model, mean, False, left, saved, work)
                     ):
                         changed[i : i + length] = True
                         break
             i += max(1, length)
+
+
+@kernel
+def _stands_out(values: Floats, at: int, model: Floats, mean: float, limit: float) -> bool:
+    """Above the limit after earlier replacements, and not merely a part of a lively stretch."""
+    error = abs(_error(values, at, model, mean))
+    first, stop = max(len(model), at - SURROUNDINGS), min(len(values), at + SURROUNDINGS)
+    comparable = 0
+    for i in range(first, stop):
+        comparable += abs(_error(values, i, model, mean)) > error / OVER_SURROUNDINGS
+    return error > limit and 2 * comparable < stop - first
 
 
 @summing_kernel

@@ -53,8 +53,8 @@ class Notch:
     def _line_taps(self) -> Floats:
         wanted = np.zeros(self.length // 2 + 1)
         wanted[list(self.bins)] = 1
-        wanted = np.convolve(wanted, np.ones(2 * SKIRT + 1), "same") > 0
-        taps = np.roll(np.fft.irfft(wanted), self.length // 2) * np.blackman(self.length + 1)[:-1]
+        widened = np.convolve(wanted, np.ones(2 * SKIRT + 1), "same") > 0
+        taps = np.roll(np.fft.irfft(widened), self.length // 2) * np.blackman(self.length + 1)[:-1]
         return np.asarray(taps)
 
 

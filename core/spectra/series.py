@@ -104,5 +104,5 @@ def read_series(
             changed = despike(
                 values[row], extent.first, bridged[row], treatment.settings, treatment.despike
             )
-            tally[name, "replaced"] += np.count_nonzero(changed[(counted & extent).within(extent)])
+            tally[name, "replaced"] += int(changed[(counted & extent).within(extent)].sum())
     return Series(extent, values, bridged if bridged.any() else None).cut(wanted), tally

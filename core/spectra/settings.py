@@ -61,7 +61,7 @@ class Spectra(PeriodRange):
     )
     axes: Literal["north", "sensors"] = Field(
         "north",
-        description="x points north, or along the Ex dipole so that a bad dipole spoils one output.",
+        description="x points north, or along the Ex dipole: a bad dipole then spoils one output.",
     )
 
     @property

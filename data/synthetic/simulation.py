@@ -74,7 +74,7 @@ class Simulation:
         edges = self.samples * np.cumsum([0, *lengths.ravel()])
         time = (np.arange(self.samples) + self.rng.integers(self.samples)) % self.samples
         ramps = (edges[:-1, None] + [0, 40]).ravel()
-        return np.interp(time, ramps, np.tile([0, 1, 1, 0], count))
+        return np.asarray(np.interp(time, ramps, np.tile([0, 1, 1, 0], count)))
 
     def recording(self, station: str = "synthetic") -> Recording:
         channels = dict(zip(ROWS, self.fields, strict=True))
