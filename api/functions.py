@@ -4,20 +4,18 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
-from pydantic import ValidationError
 
 from .core.builtin_recipes import DEFAULT
-from .core.errors import InputError
 from .core.event_tables import event_tables
 from .core.processor import Processor
 from .core.recipe import Recipe
 from .core.recording import Recording
 from .core.site import Site
 from .core.transfer_function import TransferFunction
-from .core.validation import explain
 from .data import readers
 from .data.cube_cache import uncached_cubes
 from .data.recipe_files import load_recipe
+from .data.site_files import checked_options
 
 
 def open_recording(path: str | Path, **options: Any) -> Recording:
@@ -26,11 +24,7 @@ def open_recording(path: str | Path, **options: Any) -> Recording:
     `options` are the command line's input options, such as `sample_rate=1.0`,
     `channels=("hx", "hy", "hz", "ex", "ey")`, `responses={"hx": "hx.csv"}` or `flip=("ex",)`.
     """
-    try:
-        checked = readers.InputOptions(**options)
-    except ValidationError as error:
-        raise InputError(explain(error, readers.InputOptions)) from None
-    return readers.open_recording(Path(path), checked)
+    return readers.open_recording(Path(path), checked_options(**options))
 
 
 def process(

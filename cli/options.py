@@ -50,6 +50,14 @@ class Inputs:
     calibration: Annotated[Path | None, _text("DIR", "A folder of calibration files.")] = None
     station: Annotated[str | None, _text("ID", "The station in an archive, or a name.")] = None
     flip: Annotated[str | None, _text("CHANNELS", "Reverse these channels, as in ex,ey.")] = None
+    azimuth: Annotated[
+        list[str] | None, _text("CHANNEL=DEGREES", "A sensor's direction; repeatable.")
+    ] = None
+    declination: Annotated[float | None, _text("DEGREES", "Added to the azimuths.")] = None
+    dipole: Annotated[
+        list[str] | None, _text("CHANNEL=METRES", "A dipole's length; repeatable.")
+    ] = None
+    date_order: Annotated[str | None, _text("dmy|mdy", "How to read 01/02/2024.")] = None
     remote: Annotated[Path | None, _text("INPUT", "The remote reference's recording.")] = None
     remote_station: Annotated[str | None, _text("ID", "The remote station in an archive.")] = None
 
@@ -64,6 +72,10 @@ class Inputs:
             calibration=self.calibration,
             station=self.station,
             flip=_listed(self.flip),
+            azimuths=_pairs("--azimuth", self.azimuth),
+            declination=self.declination,
+            dipoles=_pairs("--dipole", self.dipole),
+            date_order=self.date_order,
         )
 
     def files(self, path: Path) -> "SiteFiles":

@@ -43,6 +43,8 @@ def process(
     chosen, files = load_recipe(recipe), inputs.files(path)
     for destination in output:
         exports.check_destination(destination)
+    if events:
+        exports.check_destination(events, events=True)
     files.refuse_to_overwrite([*output, *filter(None, [events])], base)
     with progress_bar() as progress:
         runner = Runner(threads, progress=progress)

@@ -8,6 +8,8 @@ class MtsiftError(Exception):
 class InputError(MtsiftError):
     """A recording, calibration or other file cannot be used."""
 
+    names_its_file = False
+
 
 class RecipeError(MtsiftError):
     """A recipe holds an unknown or impossible setting."""

@@ -40,7 +40,7 @@ def polarity_warning(result: TransferFunction) -> str | None:
     names = " and ".join({"ex": "Zxy", "ey": "Zyx"}[output] for output in reversed_)
     return (
         f"The polarity looks reversed: the phase of {names} is 180 degrees from where an earth "
-        f"puts it. Nothing was changed. If the wiring was reversed, use --flip {','.join(reversed_)}."
+        f"puts it. Nothing was changed. For reversed wiring, use --flip {','.join(reversed_)}."
     )
 
 

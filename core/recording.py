@@ -73,8 +73,10 @@ class Run:
     name: str = ""
 
     def __post_init__(self) -> None:
-        if not 0 < self.sample_rate < np.inf:
-            raise InputError(f"The sample rate must be above 0 Hz, not {self.sample_rate:g}.")
+        if not 1e-6 <= self.sample_rate <= 1e8:
+            raise InputError(f"A sample rate of {self.sample_rate:g} Hz is not possible.")
+        if self.channels and not -(2**62) < self.start_ns <= self.end_ns < 2**62 * 1.9:
+            raise InputError("The samples' times are not possible: the header must be damaged.")
         if not self.channels or not set(self.channels) <= set(CHANNELS):
             raise InputError(
                 f"Channels must be among {', '.join(CHANNELS)}; "

@@ -28,6 +28,10 @@ class Stage:
 class Gain(Stage):
     factor: float
 
+    def __post_init__(self) -> None:
+        if not 0 < abs(self.factor) < np.inf:
+            raise InputError(f"{self.name}: a gain of {self.factor:g} cannot be undone.")
+
     def at(self, frequency: Floats) -> Complexes:
         return np.full(frequency.shape, self.factor, complex)
 
@@ -66,6 +70,21 @@ class PolesZeros(Stage):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Fir(Stage):
+    """A digital filter that ran at `sample_rate`, with its delay."""
+
+    coefficients: tuple[float, ...]
+    sample_rate: float
+
+    def at(self, frequency: Floats) -> Complexes:
+        step = np.exp(-2j * np.pi * frequency / self.sample_rate)
+        return np.asarray(np.polyval(self.coefficients[::-1], step))
+
+    def summary(self) -> str:
+        return f"{len(self.coefficients)} taps at {self.sample_rate:g} Hz"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Table(Stage):
     """Measured values at rising frequencies, interpolated in log frequency, never extrapolated."""
 
@@ -85,6 +104,18 @@ class Table(Stage):
             )
         if (np.diff(self.frequency) <= 0).any():
             raise InputError(f"{self.name}: give each frequency once, in rising order.")
+
+    @classmethod
+    def of(cls, name: str, frequency: Floats, values: Complexes, **units: str) -> "Table":
+        """From complex values at frequencies in any order."""
+        order = np.argsort(frequency)
+        return cls(
+            name=name,
+            frequency=tuple(frequency[order].tolist()),
+            amplitude=tuple(abs(values[order]).tolist()),
+            phase_deg=tuple(np.angle(values[order], deg=True).tolist()),
+            **units,
+        )
 
     def at(self, frequency: Floats) -> Complexes:
         logarithm = np.log(self.amplitude) + 1j * np.unwrap(np.radians(self.phase_deg))

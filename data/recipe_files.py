@@ -26,8 +26,8 @@ def load_recipe(source: str | Path) -> Recipe:
 def _recipe_text(path: Path) -> str:
     if path.suffix.lower() not in RESULT_FORMATS:
         return read_text(path)
-    from .results import stored_recipe
+    from .results import read_result
 
-    if not (text := stored_recipe(path)):
+    if not (text := read_result(path).recipe):
         raise RecipeError("it holds no recipe. Give a result that mtsift wrote, or a TOML file.")
     return text

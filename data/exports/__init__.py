@@ -1,1 +1,25 @@
 """Results, written for other programs."""
+
+from .figure import plot_sounding
+from .formats import (
+    EVENT_FORMATS,
+    RESULT_FORMATS,
+    check_destination,
+    render_events,
+    render_result,
+    write_result,
+)
+from .safety import safe_file_name, spreadsheet_text, write_whole
+
+__all__ = [
+    "EVENT_FORMATS",
+    "RESULT_FORMATS",
+    "check_destination",
+    "plot_sounding",
+    "render_events",
+    "render_result",
+    "safe_file_name",
+    "spreadsheet_text",
+    "write_result",
+    "write_whole",
+]

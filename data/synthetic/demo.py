@@ -36,7 +36,11 @@ class DemoStation:
                 text, separator=" ", float_scientific=True, float_precision=6
             )
             folder.mkdir(parents=True, exist_ok=True)
-            write_whole(path, f"# {self.description}\n".encode() + text.getvalue())
+            write_whole(
+                path,
+                f"# {self.description}\n# sample rate: {SAMPLE_RATE:g} Hz\n".encode()
+                + text.getvalue(),
+            )
         return path
 
 

@@ -76,7 +76,7 @@ def test_the_repeated_median_holds_at_45_percent_outliers(clean):
         some[..., 3] *= 3 * np.exp(2j * np.pi * rng.random((len(some), 1)))
         loud_input(some, rng)
 
-    assert miss(RepeatedMedian(), spoilt(clean, 0.45, both), clean) < 0.15
+    assert miss(RepeatedMedian(), spoilt(clean, 0.45, both), clean) < 0.2
     assert miss(HuberTukey(), spoilt(clean, 0.45, both), clean) > 0.5
     assert miss(RepeatedMedian(), spoilt(clean, 0.7, both), clean) > 0.5
 

@@ -1,0 +1,92 @@
+"""Metronix coil calibrations, as text, in a run's XML, or in a channel's JSON."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Complexes, Floats
+from ...core.errors import InputError
+
+_FILE_NAME = re.compile(
+    r"(?:(?:mfs|shft)[-_]?(\d\d)[a-z]?|[a-z]*)[-_#]?(\d+)(?![\d])", re.IGNORECASE
+)
+_ROW = re.compile(r"^\s*([-+]?[\d.,]+(?:e[-+]?\d+)?)[\s;]+(\S+?)[\s;]+(\S+)\s*$", re.I | re.M)
+_SECTION = re.compile(r"^\W*chopper\s*(on|off)\b", re.IGNORECASE | re.MULTILINE)
+
+
+def is_text_calibration(path: Path, text: str) -> bool:
+    return bool(_SECTION.search(text) or re.match(r"(mfs|mtx|shft)[-_]?\d", path.name, re.I))
+
+
+def find_file(sensor: str, serial: int, chopper: bool, files: Sequence[Path]) -> Path | None:
+    """By names such as MFS06e560.txt or MTX893CHOPON.txt."""
+    model = re.search(r"\d\d", sensor)
+    for file in files:
+        named = _FILE_NAME.match(file.stem)
+        if (
+            named
+            and file.suffix.lower() in (".txt", ".cal")
+            and int(named[2]) == serial
+            and (not (named[1] and model) or named[1] == model[0])
+            and ("chopoff" if chopper else "chopon") not in file.stem.lower().replace("_", "")
+        ):
+            return file
+    return None
+
+
+def read_text_calibration(text: str, chopper: bool | None) -> tuple[Floats, Complexes]:
+    before, *parts = _SECTION.split(text)
+    sections = {state.lower(): rows for state, rows in zip(parts[::2], parts[1::2], strict=True)}
+    if chopper is None and len(sections) > 1:
+        raise InputError(
+            "it has tables for chopper on and off, and the recording does not say which it "
+            "was. Give a copy with only the right one."
+        )
+    wanted = next(iter(sections), "") if chopper is None else "on" if chopper else "off"
+    rows = _ROW.findall((sections.get(wanted, "") if sections else before).replace(",", "."))
+    if not rows:
+        raise InputError(f"it has no table for chopper {wanted or 'on or off'}.")
+    return coil_response(np.array(rows, float))
+
+
+def from_xml(root: Any, sensor_serial: int, chopper: bool) -> tuple[Floats, Complexes] | None:
+    for calibration in root.iterfind("calibration_sensors/channel/calibration"):
+        serial = (calibration.findtext("calibrated_item/ci_serial_number") or "").strip()
+        rows = [
+            [float(row.findtext(name)) for name in ("c1", "c2", "c3")]
+            for row in calibration.iterfind("caldata")
+            if row.get("chopper") == ("on" if chopper else "off")
+        ]
+        if serial.lstrip("0") == str(sensor_serial) and len(rows) > 1:
+            return coil_response(np.array(rows))
+    return None
+
+
+def from_json(calibration: dict[str, Any]) -> tuple[Floats, Complexes] | None:
+    rows = np.array([calibration.get(name, []) for name in "fap"], float).T
+    return coil_response(rows) if len(rows) > 1 else None
+
+
+def coil_response(rows: Floats) -> tuple[Floats, Complexes]:
+    """In mV/nT, from rows of frequency, amplitude and phase in degrees."""
+    frequency, amplitude, phase = rows[np.unique(rows[:, 0], return_index=True)[1]].T
+    if len(frequency) < 2 or frequency[0] <= 0 or not (amplitude > 0).all():
+        raise InputError("a coil's table needs two or more rows, with positive values.")
+    # Tables are in V/(nT Hz) or in mV/nT, and some name the wrong one. Physics tells them apart:
+    # a response rises by a decade a decade for every 90 degrees of phase.
+    upto = min(3, len(frequency) - 1)
+    slope = np.log(amplitude[upto] / amplitude[0]) / np.log(frequency[upto] / frequency[0])
+    if slope < phase[: upto + 1].mean() / 90 - 0.5:
+        amplitude = amplitude * frequency * 1000
+    values = amplitude * np.exp(1j * np.radians(phase))
+    if not 80 < phase[0] <= 90.2:
+        return frequency, values
+    # Below its corner, a coil with the chopper on is a first-order high-pass to any period.
+    below = frequency[0] * np.logspace(-5, 0, 30, endpoint=False)
+    lag = np.tan(np.radians(90 - phase[0]))
+    ratio = below / frequency[0]
+    continued = values[0] * ratio * (1 + 1j * lag) / (1 + 1j * lag * ratio)
+    return np.concatenate([below, frequency]), np.concatenate([continued, values])

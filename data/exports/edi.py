@@ -1,0 +1,91 @@
+"""The SEG's EDI format, in its impedance form."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ... import __version__
+from ...core.arrays import Floats
+from ...core.transfer_function import TransferFunction
+from .remarks import remarks
+from .safety import plain_identifier
+
+EMPTY = 1.0e32
+HALF_DIPOLE = 50.0  # m; only the direction counts, as E is per kilometre already
+
+
+def render_edi(result: TransferFunction) -> bytes:
+    lines = [*_head(result), *_measurements(result), *_blocks(result), ">END", ""]
+    return "\n".join(lines).encode("ascii")
+
+
+def _head(result: TransferFunction) -> Iterator[str]:
+    station, info = result.station, list(remarks(result))
+    yield ">HEAD"
+    yield f'  DATAID="{plain_identifier(station.name)}"'
+    yield '  ACQBY="unknown"'
+    yield '  FILEBY="mtsift"'
+    yield f"  FILEDATE={datetime.now(UTC):%m/%d/%Y}"
+    if station.latitude is not None and station.longitude is not None:
+        yield f"  LAT={_angle(station.latitude)}"
+        yield f"  LONG={_angle(station.longitude)}"
+    if station.elevation is not None:
+        yield f"  ELEV={station.elevation:.2f}"
+    yield '  STDVERS="SEG 1.0"'
+    yield f'  PROGVERS="mtsift {__version__}"'
+    yield f"  EMPTY={EMPTY:.1E}"
+    yield f"\n>INFO MAXINFO={max(999, len(info))}"
+    yield from (f"  {line}" for line in info)
+
+
+def _measurements(result: TransferFunction) -> Iterator[str]:
+    station = result.station
+    names = ["hx", "hy", *(name for name in ("hz", "ex", "ey") if name in result.outputs)]
+    numbers = {name: f"{1001 + i}.001" for i, name in enumerate(names)}
+    yield "\n>=DEFINEMEAS"
+    yield f"  MAXCHAN={len(names)}\n  MAXRUN=999\n  MAXMEAS={len(names)}\n  UNITS=M\n  REFTYPE=CART"
+    yield f"  REFLAT={_angle(station.latitude or 0)}\n  REFLONG={_angle(station.longitude or 0)}"
+    yield f"  REFELEV={station.elevation or 0:.2f}\n"
+    for name, number in numbers.items():
+        start = f"MEAS ID={number} CHTYPE={name.upper()}"
+        if name[0] == "h":
+            yield f">H{start} X=0.0 Y=0.0 Z=0.0 AZM={90.0 * (name == 'hy')}"
+        else:
+            x, y = (HALF_DIPOLE, 0.0) if name == "ex" else (0.0, HALF_DIPOLE)
+            yield f">E{start} X={0 - x} Y={0 - y} Z=0.0 X2={x} Y2={y} Z2=0.0"
+    yield "\n>=MTSECT"
+    yield f'  SECTID="{plain_identifier(station.name)}"\n  NFREQ={len(result.period)}'
+    yield from (f"  {name.upper()}={number}" for name, number in numbers.items())
+
+
+def _blocks(result: TransferFunction) -> Iterator[str]:
+    rotation = result.data["rotation"].values
+    yield _block("FREQ ORDER=DEC", 1 / result.period)
+    yield _block("ZROT", rotation)
+    variance = result.rows("ex", "ey", "hz", variable="variance").values
+    for (row, column), name in np.ndenumerate([["ZXX", "ZXY"], ["ZYX", "ZYY"]]):
+        value = result.impedance.values[:, row, column]
+        yield _block(f"{name}R ROT=ZROT", value.real)
+        yield _block(f"{name}I ROT=ZROT", np.where(np.isnan(value), np.nan, value.imag))
+        yield _block(f"{name}.VAR ROT=ZROT", variance[:, row, column])
+    if "hz" in result.outputs:
+        yield _block("TROT", rotation)
+        for column, name in enumerate(("TX", "TY")):
+            value = result.tipper.values[:, column]
+            yield _block(f"{name}R.EXP ROT=TROT", value.real)
+            yield _block(f"{name}I.EXP ROT=TROT", np.where(np.isnan(value), np.nan, value.imag))
+            yield _block(f"{name}VAR.EXP ROT=TROT", variance[:, 2, column])
+
+
+def _block(title: str, values: Floats) -> str:
+    cells = [f"{value:15.7E}" for value in np.where(np.isfinite(values), values, EMPTY)]
+    rows = ("".join(cells[i : i + 5]) for i in range(0, len(cells), 5))
+    return "\n".join([f"\n>{title} // {len(cells)}", *rows])
+
+
+def _angle(degrees: float) -> str:
+    if -1 < degrees < 0:  # many readers take -0:30:00 for +0.5
+        return f"{degrees:.7f}"
+    minutes, milliseconds = divmod(round(abs(degrees) * 3_600_000), 60_000)
+    return f"{'-' * (degrees < 0)}{minutes // 60}:{minutes % 60:02d}:{milliseconds / 1000:06.3f}"

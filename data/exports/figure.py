@@ -1,0 +1,106 @@
+"""The sounding as a picture."""
+
+import io
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...core.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+COLOURS = ("#0072B2", "#D55E00")  # of xy and yx; these suit colour-blind readers
+MARKERS = "osD^"
+
+
+def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figure":
+    """Apparent resistivity, phase and tipper. Other results are drawn behind, as lines."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 8.5), layout="constrained")
+    heights = [3, 2, 1.5] if "hz" in result.outputs else [3, 2]
+    resistivity, phase, *tipper = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    for row, name in enumerate(("xy", "yx")):
+        at = (slice(None), row, 1 - row)
+        for other, style in zip(others, ("-", "--", ":", "-.") * len(others), strict=False):
+            line = {"color": COLOURS[row], "linestyle": style, "linewidth": 0.8}
+            label = None if row else _literal(other.station.name)
+            resistivity.plot(
+                other.period, other.apparent_resistivity.values[at], label=label, **line
+            )
+            phase.plot(other.period, folded_phase(other.phase.values[at], row), **line)
+        values = (
+            result.apparent_resistivity.values[at],
+            result.apparent_resistivity_error.values[at],
+        )
+        _points(resistivity, result, ("ex", "ey")[row], *values, row, name)
+        values = folded_phase(result.phase.values[at], row), result.phase_error.values[at]
+        _points(phase, result, ("ex", "ey")[row], *values, row, name)
+        for axes in tipper:
+            error = np.sqrt(result.rows("hz", variable="variance").values[:, 0, row] / 2)
+            _points(
+                axes,
+                result,
+                "hz",
+                result.tipper.values[:, row].real,
+                error,
+                row,
+                f"Re Tz{'xy'[row]}",
+            )
+            axes.plot(
+                result.period,
+                result.tipper.values[:, row].imag,
+                ":",
+                color=COLOURS[row],
+                label=f"Im Tz{'xy'[row]}",
+            )
+    resistivity.set(xscale="log", yscale="log", ylabel="Apparent resistivity (Ω·m)")
+    resistivity.set_title(
+        f"{_literal(result.station.name)}\nopen: doubtful; ×: no usable signal", fontsize=10
+    )
+    shown = result.usable().apparent_resistivity.values[:, [0, 1], [1, 0]]
+    if (shown > 0).any():
+        resistivity.set_ylim(shown[shown > 0].min() / 3, shown[shown > 0].max() * 3)
+    resistivity.legend()
+    phase.set(ylabel="Phase (°), yx + 180°")
+    phase.update_datalim([(result.period[0], 0), (result.period[0], 90)])
+    for axes in tipper:
+        axes.set(ylabel="Tipper", ylim=(-1, 1))
+        axes.legend(ncols=4, fontsize=8)
+    figure.axes[-1].set_xlabel("Period (s)")
+    for axes in figure.axes:
+        axes.grid(alpha=0.3)
+    return figure
+
+
+def folded_phase(phase: np.ndarray, row: int) -> np.ndarray:
+    """With 180 degrees added to the y row, from -165 to 195, so that no usual phase is cut."""
+    return np.asarray((phase + 180 * row + 165) % 360 - 165)
+
+
+def render_figure(result: TransferFunction, kind: str) -> bytes:
+    stream = io.BytesIO()
+    plot_sounding(result).savefig(stream, format=kind, dpi=130)
+    return stream.getvalue()
+
+
+def _points(
+    axes: "Axes", result: TransferFunction, output: str, values: np.ndarray, errors: np.ndarray,
+    row: int, label: str,
+) -> None:  # fmt: skip
+    verdict = result.rows(output, variable="verdict").values[:, 0]
+    doubtful, unusable = verdict == DOUBTFUL, verdict == NO_SIGNAL
+    for which, face in ((~doubtful & ~unusable, COLOURS[row]), (doubtful, "white")):
+        axes.errorbar(
+            result.period[which], values[which], errors[which], fmt=MARKERS[row], markersize=4,
+            color=COLOURS[row], markerfacecolor=face, linewidth=0.8,
+            label=None if face == "white" else label,
+        )  # fmt: skip
+    axes.plot(result.period[unusable], values[unusable], "x", color=COLOURS[row], alpha=0.4)
+
+
+def _literal(text: str) -> str:
+    """Matplotlib takes what is between dollar signs for a formula."""
+    return "".join(c if c.isprintable() else " " for c in text[:80]).replace("$", r"\$")

@@ -1,0 +1,64 @@
+"""Choosing an export by a file's extension."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+
+from ...core.errors import OutputError
+from ...core.transfer_function import TransferFunction
+from .edi import render_edi
+from .emtf_xml import render_xml
+from .figure import render_figure
+from .safety import write_whole
+from .tables import render_csv, render_events_csv, render_events_netcdf, render_netcdf
+
+RESULT_FORMATS: dict[str, tuple[str, Callable[[TransferFunction], bytes]]] = {
+    ".edi": ("EDI", render_edi),
+    ".xml": ("EMTF XML", render_xml),
+    ".csv": ("CSV", render_csv),
+    ".nc": ("netCDF", render_netcdf),
+    ".png": ("PNG", partial(render_figure, kind="png")),
+    ".pdf": ("PDF", partial(render_figure, kind="pdf")),
+}
+EVENT_FORMATS = {".csv": render_events_csv, ".nc": render_events_netcdf}
+# Modelling programs read only the numbers of these, and would never see a verdict.
+_FOR_MODELLING = (".edi", ".xml")
+
+
+def write_result(
+    result: TransferFunction, path: str | Path, *, keep_unusable: bool = False
+) -> None:
+    """As EDI, EMTF XML, CSV, netCDF, PNG or PDF, by the extension; whole or not at all.
+
+    EDI and XML leave out the values that have no usable signal, unless `keep_unusable`.
+    """
+    path = Path(path)
+    check_destination(path)
+    write_whole(path, render_result(result, path.suffix, keep_unusable=keep_unusable))
+
+
+def render_result(result: TransferFunction, suffix: str, *, keep_unusable: bool = False) -> bytes:
+    if suffix.lower() in _FOR_MODELLING and not keep_unusable:
+        result = result.usable()
+    if suffix.lower() == ".edi" and {"hx", "hy"} & set(result.outputs):
+        note = "EDI has no place for the inter-station transfer function; XML, CSV and netCDF do."
+        result = replace(result, notes=(*result.notes, note))
+    return RESULT_FORMATS[suffix.lower()][1](result)
+
+
+def render_events(tables: xr.DataTree, suffix: str) -> bytes:
+    return EVENT_FORMATS[suffix.lower()](tables)
+
+
+def check_destination(path: Path, events: bool = False) -> None:
+    """Refuse, before any work is done, what could not be written."""
+    known = EVENT_FORMATS if events else RESULT_FORMATS
+    if path.suffix.lower() not in known:
+        raise OutputError(f"{path}: end the name in one of {' '.join(known)}, to say the format.")
+    if not path.parent.is_dir():
+        raise OutputError(f"{path}: the folder {path.parent} does not exist. Make it first.")
+    if path.is_dir():
+        raise OutputError(f"{path} is a folder. Name a file.")

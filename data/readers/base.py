@@ -1,0 +1,47 @@
+"""What a reader is."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...core.recording import Recording
+from .options import InputOptions, MissingOption
+
+
+@dataclass(frozen=True)
+class Found:
+    """What the user named, the files of one format in it, and the other files among them."""
+
+    path: Path
+    files: Sequence[Path]
+    others: Sequence[Path]
+
+    @property
+    def name(self) -> str:
+        path = self.path.resolve()
+        return path.name if path.is_dir() else path.stem
+
+
+@dataclass(frozen=True)
+class Reader:
+    """`recognizes` is given a file's path and first bytes. `stations` lists an archive's.
+
+    With `uses_neighbours`, the files beside a single named file may be read too.
+    """
+
+    name: str
+    recognizes: Callable[[Path, bytes], bool]
+    read: Callable[[Found, InputOptions], Recording]
+    stations: Callable[[Found], Sequence[str]] = lambda _: ()
+    uses_neighbours: bool = False
+
+
+def choose_station(names: Sequence[str], wanted: str | None) -> str:
+    """Among several, `wanted` chooses. A lone station needs no choice."""
+    if len(names) == 1 and wanted is None:
+        return names[0]
+    matching = [name for name in names if wanted in (name, name.rpartition("/")[2])]
+    if len(matching) != 1:
+        problem = f"has no one station '{wanted}'" if wanted else "holds several stations"
+        raise MissingOption(f"it {problem}. Choose with --station: {', '.join(names)}.", "station")
+    return matching[0]

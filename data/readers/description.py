@@ -1,0 +1,83 @@
+"""A recording in words."""
+
+import numpy as np
+
+from ...core.recording import CHANNELS, Recording, Run, format_time
+from ...core.spectra.calibration import azimuth
+from ..text.units import physical_unit
+
+LISTED_RUNS = 8
+SCANNED_SAMPLES = 2**22
+
+
+def describe(recording: Recording) -> str:
+    station = recording.station
+    lines = [f"Station {station.name}"]
+    if station.latitude is not None and station.longitude is not None:
+        height = "" if station.elevation is None else f", {station.elevation:.0f} m"
+        lines.append(f"  at {station.latitude:.5f}, {station.longitude:.5f}{height}")
+    lines.append(f"  declination {station.declination:g} degrees")
+    if not recording.has_times:
+        lines.append("  no dates in the files: times count from 1970-01-01")
+    for rate in recording.sample_rates:
+        runs = sorted(
+            (r for r in recording.runs if r.sample_rate == rate), key=lambda r: r.start_ns
+        )
+        total = sum(run.end_ns - run.start_ns for run in runs)
+        lines += ["", f"{rate:.10g} Hz: {len(runs)} run{'s' * (len(runs) > 1)}, {_duration(total)}"]
+        lines += _runs(runs)
+    lines += ["", "Channels", *_channels(recording)]
+    lines += ["", *(f"Note: {note}" for note in recording.notes)] if recording.notes else []
+    return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+
+
+def _runs(runs: list[Run]) -> list[str]:
+    lines = []
+    for before, run in zip([None, *runs], runs[:LISTED_RUNS], strict=False):
+        if before and run.start_ns > before.end_ns:
+            lines.append(f"    gap of {_duration(run.start_ns - before.end_ns)}")
+        longest = max(len(channel.samples) for channel in run.channels.values())
+        names = " ".join(name for name in CHANNELS if name in run.channels)
+        span = f"{format_time(run.start_ns)} to {format_time(run.end_ns)}"
+        lines.append(f"  {span}  {longest} samples  {names}  {run.name}".rstrip())
+        if longest <= SCANNED_SAMPLES:
+            missing = {
+                name: np.count_nonzero(np.isnan(channel.samples.read(0, len(channel.samples))))
+                for name, channel in run.channels.items()
+            }
+            if listed := ", ".join(
+                f"{count} of {name}" for name, count in missing.items() if count
+            ):
+                lines.append(f"    missing samples: {listed}")
+    if len(runs) > LISTED_RUNS:
+        lines.append(f"  and {len(runs) - LISTED_RUNS} more, until {format_time(runs[-1].end_ns)}")
+    return lines
+
+
+def _channels(recording: Recording) -> list[str]:
+    lines = []
+    for name in recording.channels:
+        setups = dict.fromkeys(
+            (azimuth(run, name), run.channels[name].sensor, run.channels[name].response)
+            for run in recording.runs
+            if name in run.channels
+        )
+        for angle, sensor, response in setups:
+            direction = "down" if name == "hz" else f"azimuth {angle:g} degrees"
+            lines.append(f"  {name}: {direction}" + (f", sensor {sensor}" if sensor else ""))
+            for stage in response.stages:
+                units = f" ({stage.units_in} to {stage.units_out})" if stage.units_in else ""
+                lines.append(f"    {stage.name}: {stage.summary()}{units}")
+            if not response.stages:
+                lines.append(f"    taken as {physical_unit(name)}")
+    return lines
+
+
+def _duration(time_ns: int) -> str:
+    seconds = time_ns / 1e9
+    size, unit = next(
+        (s, u)
+        for s, u in ((86400, "days"), (3600, "h"), (60, "min"), (1, "s"))
+        if seconds >= 2 * s or s == 1
+    )
+    return f"{seconds / size:.3g} {unit}"

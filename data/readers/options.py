@@ -1,0 +1,61 @@
+"""What a user says about a recording where its files do not."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from ...core.errors import InputError
+from ...core.settings import Settings
+
+_ALIASES = {
+    "hx": "bx h1 b1 hn bn magx", "hy": "by h2 b2 he be magy", "hz": "bz h3 b3 magz",
+    "ex": "e1 en", "ey": "e2 ee",
+}  # fmt: skip
+_CHANNEL_OF = {alias: name for name, more in _ALIASES.items() for alias in (name, *more.split())}
+
+
+def channel_named(name: str) -> str | None:
+    return _CHANNEL_OF.get(name.strip().lower())
+
+
+def _canonical(name: Any) -> Any:
+    return (channel_named(name) or name) if isinstance(name, str) else name
+
+
+ChannelName = Annotated[Literal["hx", "hy", "hz", "ex", "ey"], BeforeValidator(_canonical)]
+
+
+class InputOptions(Settings):
+    sample_rate: float | None = Field(None, gt=0, description="Samples a second.")
+    channels: tuple[str, ...] | None = Field(
+        None,
+        description="A text file's columns in order, such as time,hx,hy,hz,ex,ey; - skips one.",
+    )
+    responses: dict[ChannelName, Path] = Field(
+        {}, description="For a channel, the file with its sensor's response."
+    )
+    calibration: Path | None = Field(None, description="A folder with the coils' calibrations.")
+    station: str | None = Field(None, description="The station in an archive, or a name to give.")
+    flip: tuple[ChannelName, ...] = Field((), description="Channels whose sign is reversed.")
+    azimuths: dict[ChannelName, float] = Field(
+        {}, description="For a sensor, its direction in degrees east of north."
+    )
+    declination: float | None = Field(
+        None, ge=-180, le=180, description="Degrees east, added to the sensors' azimuths."
+    )
+    dipoles: dict[Literal["ex", "ey"], Annotated[float, Field(gt=0)]] = Field(
+        {}, description="For a dipole that was recorded in volts, its length in metres."
+    )
+    date_order: Literal["dmy", "mdy"] | None = Field(None, description="How to read 01/02/2024.")
+
+    def dipole(self, channel: str) -> float | None:
+        return next((metres for name, metres in self.dipoles.items() if name == channel), None)
+
+
+class MissingOption(InputError):
+    """The files do not say something that `option`, a field of InputOptions, can."""
+
+    def __init__(self, message: str, option: str = "") -> None:
+        super().__init__(message)
+        self.option = option

@@ -1,0 +1,86 @@
+"""From each row's time to a sample rate, and stretches without long gaps."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Floats, Integers
+from ...core.errors import InputError
+
+LONGEST_FILLED_GAP = 256  # samples; a longer gap ends a run
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Row i is sample `numbers[i]` of a grid at `sample_rate`."""
+
+    sample_rate: float
+    times: Integers
+    numbers: Integers
+
+    def stretches(self, values: Floats) -> Iterator[tuple[int, Floats]]:
+        """Each stretch's start and samples, with NaN for the rows that are missing."""
+        breaks = np.flatnonzero(np.diff(self.numbers) > LONGEST_FILLED_GAP) + 1
+        for first, stop in zip([0, *breaks], [*breaks, len(values)], strict=True):
+            places = self.numbers[first:stop] - self.numbers[first]
+            samples = np.full(places[-1] + 1, np.nan)
+            samples[places] = values[first:stop]
+            yield int(self.times[first]), samples
+
+
+def find_timing(times: Integers, given: float | None, place: Callable[[int], str]) -> Timing:
+    """`place` names a row in a message."""
+    steps = np.diff(times)
+    if len(back := np.flatnonzero(steps < 0)):
+        raise InputError(f"{place(back[0] + 1)}: time goes backwards. Sort the rows by time.")
+    if not steps.any():
+        raise InputError("all rows have the same time. Remove the time column, or mend it.")
+    coarse = np.mean(steps == 0) > 0.2  # stamps with fewer digits than the rate needs
+    if coarse:
+        ticks = np.flatnonzero(steps) + 1
+        ticks = ticks if len(ticks) > 1 else np.array([0, len(times) - 1])
+        step = (times[ticks[-1]] - times[ticks[0]]) / (ticks[-1] - ticks[0])
+        counts, slack = np.ones(len(steps), np.int64), 1.01 * steps[steps > 0].min()
+    else:
+        step = steps[steps <= 2.01 * np.quantile(steps, 0.3)].mean()
+        if np.mean(abs(steps / np.median(steps) - 1) < 0.3) > 0.8:
+            step = steps[abs(steps / np.median(steps) - 1) < 0.5].mean()
+        counts, slack = np.round(steps / step).astype(np.int64), 0.5 * step
+    if len(repeated := np.flatnonzero(counts == 0)):
+        raise InputError(f"{place(repeated[0] + 1)} repeats the time before it. Remove one row.")
+    numbers = np.concatenate([[0], np.cumsum(counts)])
+    if np.sum(counts[counts <= LONGEST_FILLED_GAP]) > 4 * len(times):
+        raise InputError("the times are not evenly spaced. Resample the recording to one rate.")
+    # A logger that restarts after a long gap need not be on its old grid.
+    starts = np.concatenate([[0], np.flatnonzero(counts > LONGEST_FILLED_GAP) + 1])
+    origin = np.repeat(starts, np.diff([*starts, len(times)]))
+    elapsed, since = (
+        (times - times[origin]).astype(float),
+        (numbers - numbers[origin]).astype(float),
+    )
+    centred = since - since.mean()
+    step = centred @ elapsed / (centred @ centred) if centred.any() else step
+    stray = elapsed - since * step
+    stray -= np.median(stray)
+    if abs(stray).max() > slack:
+        raise InputError(
+            f"{place(int(abs(np.diff(stray)).argmax()) + 1)}: the times are not evenly spaced. "
+            "Split the file where the rate changes, or write the times with more digits."
+        )
+    rate = _simplest(1e9 / step, max(np.ptp(stray), 1.0) / max(elapsed.max(), 1.0))
+    if given and abs(given / rate - 1) > 1e-3:
+        raise InputError(
+            f"its times say {rate:g} Hz, but --sample-rate says {given:g}. Leave that out, or "
+            "name the times' unit in the header, as in time [ms]."
+        )
+    return Timing(given or rate, times, numbers)
+
+
+def _simplest(rate: float, tolerance: float) -> float:
+    """The rate, or interval, with the fewest digits that the times allow."""
+    for digits in range(1, 13):
+        for simple in (float(f"{rate:.{digits}g}"), 1 / float(f"{1 / rate:.{digits}g}")):
+            if abs(simple / rate - 1) <= tolerance:
+                return simple
+    return float(rate)

@@ -1,0 +1,34 @@
+"""mtsift's own netCDF."""
+
+import io
+import json
+
+import xarray as xr
+
+from ...core.errors import InputError
+from ...core.recording import Station
+from ...core.transfer_function import TransferFunction
+from ..exports.tables import COMPLEX
+
+MOST_BYTES = 2**27
+
+
+def read_netcdf(raw: bytes) -> TransferFunction:
+    import h5py
+
+    from ..readers.mth5 import refuse_outside_data
+
+    with h5py.File(io.BytesIO(raw)) as file:
+        refuse_outside_data(file)
+        if "mtsift" not in file.attrs or any(
+            getattr(d, "nbytes", 0) > MOST_BYTES for d in file.values()
+        ):
+            raise InputError("it is not a result that mtsift wrote.")
+    with xr.open_dataset(io.BytesIO(raw), engine="h5netcdf", decode_timedelta=False) as opened:
+        data = opened.load()
+    about = json.loads(data.attrs.pop("mtsift"))
+    for name in COMPLEX:
+        data[name] = data[f"{name}_real"] + 1j * data[f"{name}_imag"]
+        data = data.drop_vars([f"{name}_real", f"{name}_imag"])
+    station = Station(**about["station"])
+    return TransferFunction(station, data, about["recipe"], tuple(about["notes"]), about["remote"])

@@ -1,0 +1,81 @@
+"""What the readers of results have in common."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Complexes, Floats
+from ...core.errors import InputError
+from ...core.recording import Station
+from ...core.transfer_function import OUTPUTS, TransferFunction
+from ..exports.remarks import read_remarks
+
+MISSING_FROM = 1e30
+_VERDICT = re.compile(r"(\S+) s (\w\w) (good|doubtful|no usable signal)(?: \((.*)\))?", re.DOTALL)
+
+
+class Rows:
+    """Collects a result's elements; whatever is not given stays NaN."""
+
+    def __init__(self, period: Floats) -> None:
+        if not (len(period) and np.isfinite(period).all() and (period > 0).all()):
+            raise InputError("it has no periods, or one that is not a positive number.")
+        self.period = period
+        self.value = np.full((len(period), len(OUTPUTS), 2), complex(np.nan, np.nan))
+        self.variance = np.full(self.value.shape, np.nan)
+
+    def put(
+        self, output: str, column: int, value: Complexes, variance: Floats | float = np.nan
+    ) -> None:
+        known = abs(value) < MISSING_FROM
+        self.value[known, OUTPUTS.index(output), column] = value[known]
+        variance = np.where(known & (abs(variance) < MISSING_FROM), abs(variance), np.nan)
+        self.variance[:, OUTPUTS.index(output), column] = variance
+
+    def result(
+        self, station: Station, rotation: Floats | float = 0.0, remarks: str = ""
+    ) -> TransferFunction:
+        """`remarks` may hold what mtsift wrote beside the numbers."""
+        lines = remarks.split("\n")
+        verdicts = [
+            m.groups("") for m in map(_VERDICT.fullmatch, read_remarks(lines, "verdict")) if m
+        ]
+        present = np.isfinite(self.value).any(axis=(0, 2)) | np.isin(
+            OUTPUTS, [v[1] for v in verdicts]
+        )
+        if not present.any():
+            raise InputError("it holds no impedance and no tipper.")
+        words = np.full((2, len(self.period), len(OUTPUTS)), "", object)
+        for period, output, *said in verdicts:
+            words[:, abs(self.period - float(period)).argmin(), OUTPUTS.index(output)] = said
+        found = TransferFunction.from_arrays(
+            replace(station, name=next(iter(read_remarks(lines, "station")), station.name)),
+            self.period,
+            [name for name, there in zip(OUTPUTS, present, strict=True) if there],
+            self.value[:, present],
+            self.variance[:, present],
+            rotation=np.nan_to_num(rotation),
+            verdict=words[0][:, present].astype(str),
+            reason=words[1][:, present].astype(str),
+        )
+        recipe, remote = (
+            "\n".join(read_remarks(lines, "recipe")),
+            "".join(read_remarks(lines, "remote")),
+        )
+        return replace(
+            found, recipe=recipe, notes=tuple(read_remarks(lines, "note")), remote=remote
+        )
+
+
+def numbers(text: str) -> Floats:
+    """Fortran may leave no blank before a minus sign, and write D for E."""
+    words = re.sub(r"(?<=\d)-(?=\d*\.)", " -", text).replace(",", " ").split()
+    return np.array([np.nan if "*" in w else float(w.upper().replace("D", "E")) for w in words])
+
+
+def from_resistivity(period: Floats, resistivity: Floats, phase: Floats, output: str) -> Complexes:
+    """Many programs fold the yx phase into the first quadrant."""
+    z = np.sqrt(abs(resistivity) / (0.2 * period)) * np.exp(1j * np.radians(phase))
+    folded = output == "ey" and np.nansum(np.cos(np.radians(phase - 45))) > 0
+    return np.asarray(-z if folded else z)

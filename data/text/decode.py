@@ -1,0 +1,49 @@
+"""The one place where bytes become text."""
+
+import codecs
+from pathlib import Path
+
+from ...core.errors import InputError
+from ..faults import reading
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    with reading(path):
+        return decode_text(path.read_bytes(), str(path))
+
+
+def decode_text(raw: bytes, name: str) -> str:
+    """With \\n for every kind of line end, and no byte-order mark."""
+    text = _decode(raw)
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{name} is not text. If it is a spreadsheet, save it as CSV.")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def looks_like_text(head: bytes) -> bool:
+    text = _decode(head)
+    return "\0" not in text and sum(not (c.isprintable() or c.isspace()) for c in text) <= 4
+
+
+def _decode(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding, "replace")
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if min(even, odd) == 0 and max(even, odd) > 0.4 * len(raw[:400]):
+        return raw.decode("utf-16-be" if even else "utf-16-le", "replace")
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        # Digits and signs are the same in every legacy code page, so numbers cannot be misread.
+        # A unit that comes out garbled is refused as unknown.
+        return raw.decode("cp1252", "replace")

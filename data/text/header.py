@@ -1,0 +1,62 @@
+"""Column names, and the units written beside or beneath them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .layout import CLOCK, COMMENT_MARKS, DATE, Layout, split
+
+SEARCHED_LINES = 6
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`name` is in lower case, without its unit."""
+
+    name: str = ""
+    unit: str = ""
+
+
+def parse_heading(text: str) -> Heading:
+    text = text.strip().strip("\"'").strip()
+    bracketed = re.fullmatch(r"(.+?)[\s_]*[(\[{](.*)[)\]}]", text)
+    joined = re.fullmatch(r"([A-Za-z]+\d?)(?:\s+in\s+|\s*[/,]\s*|[\s_]+)(.+)", text)
+    name, unit = found.groups() if (found := bracketed or joined) else (text, "")
+    if re.fullmatch(r"[xyz123]", unit, re.IGNORECASE):  # H_x
+        name, unit = name + unit, ""
+    return Heading(re.sub(r"[\s_-]", "", name.lower()), unit.strip())
+
+
+def find_headings(layout: Layout, is_known: Callable[[Heading], bool]) -> list[Heading] | None:
+    """The nearest line above the rows that names a known column, with any line of units."""
+    lines = [line for line in layout.above if line.strip(" \t;,|-=")][-SEARCHED_LINES:]
+    beneath: list[str] | None = None
+    for line in reversed(lines):
+        cells = _cells(line, layout)
+        if cells is None:
+            continue
+        headings = [parse_heading(cell) for cell in cells]
+        if any(map(is_known, headings)):
+            units = [cell.strip("()[] ") for cell in beneath or [""] * len(cells)]
+            return [Heading(h.name, h.unit or u) for h, u in zip(headings, units, strict=True)]
+        beneath = cells
+    return None
+
+
+def _cells(line: str, layout: Layout) -> list[str] | None:
+    """One for each column, or None if the line cannot be a header."""
+    line = line.strip(" ").lstrip(COMMENT_MARKS)
+    for delimiter in (layout.delimiter, ",", " "):
+        cells = split(re.sub(r"\s+(?=[(\[])", "", line) if delimiter == " " else line, delimiter)
+        first = layout.sample[0]
+        if len(cells) == layout.width - 1:
+            # A time with a blank in it makes two columns under one name; a line may end in a mark.
+            pairs = zip(first, first[1:], strict=False)
+            at = [i for i, (a, b) in enumerate(pairs) if DATE.fullmatch(a) and CLOCK.fullmatch(b)]
+            if at:
+                cells.insert(at[0], "date")
+            elif not first[-1]:
+                cells.append("")
+        if len(cells) == layout.width or (len(cells) == layout.width + 1 and not cells[-1]):
+            return cells[: layout.width]
+    return None
