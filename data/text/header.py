@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from .layout import CLOCK, COMMENT_MARKS, DATE, Layout, split
 
@@ -28,19 +29,21 @@ def parse_heading(text: str) -> Heading:
 
 
 def find_headings(layout: Layout, is_known: Callable[[Heading], bool]) -> list[Heading] | None:
-    """The nearest line above the rows that names a known column, with any line of units."""
+    """The line above the rows that names the most known columns, with any line of units."""
     lines = [line for line in layout.above if line.strip(" \t;,|-=")][-SEARCHED_LINES:]
     beneath: list[str] | None = None
+    best, most = None, 0
     for line in reversed(lines):
         cells = _cells(line, layout)
         if cells is None:
             continue
         headings = [parse_heading(cell) for cell in cells]
-        if any(map(is_known, headings)):
+        if (known := sum(map(is_known, headings))) > most:  # a line of units may hold "Hz"
             units = [cell.strip("()[] ") for cell in beneath or [""] * len(cells)]
-            return [Heading(h.name, h.unit or u) for h, u in zip(headings, units, strict=True)]
+            best = [Heading(h.name, h.unit or u) for h, u in zip(headings, units, strict=True)]
+            most = known
         beneath = cells
-    return None
+    return best
 
 
 def _cells(line: str, layout: Layout) -> list[str] | None:
@@ -51,7 +54,7 @@ def _cells(line: str, layout: Layout) -> list[str] | None:
         first = layout.sample[0]
         if len(cells) == layout.width - 1:
             # A time with a blank in it makes two columns under one name; a line may end in a mark.
-            pairs = zip(first, first[1:], strict=False)
+            pairs = pairwise(first)
             at = [i for i, (a, b) in enumerate(pairs) if DATE.fullmatch(a) and CLOCK.fullmatch(b)]
             if at:
                 cells.insert(at[0], "date")

@@ -9,9 +9,13 @@ from ...core.errors import InputError
 
 DELIMITERS = (";", "\t", "|", ",", " ")  # the space stands for any run of blanks
 COMMENT_MARKS = "#%!/"
-MISSING_WORDS = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "missing")
+SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!")
+MISSING_WORDS = (
+    "", "nan", "-nan", "na", "n/a", "null", "none", "-", "--", "?", "missing", *SPREADSHEET_ERRORS,
+)  # fmt: skip
 NUMBER = re.compile(r"[-+−]?(\d[\d.,'’\xa0\u202f]*|[.,]\d+)([eEdD][-+]?\d+)?|[-+]?inf")
-DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}([T _].*\d:\d.*)?|\d{8}T\d{6}.*")
+CALENDAR_DAY = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}|\d\d? [A-Za-z]{3} \d{4}"
+DATE = re.compile(rf"({CALENDAR_DAY})([T _].*\d:\d.*)?|\d{{8}}T\d{{6}}.*")
 CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm]|Z|[-+]\d\d:?\d\d)?")
 SNIFFED_LINES = 400
 
@@ -38,7 +42,24 @@ def find_layout(text: str, single_column: bool = False) -> Layout:
         scored = [found for found in scored if found[1].width == 1] or scored
     if not scored:
         raise InputError("it holds no rows of numbers. Give a table with one row for each line.")
-    return max(scored, key=lambda found: (round(found[0], 2), found[1].width > 1))[1]
+    layout = max(scored, key=lambda found: (round(found[0], 2), found[1].width > 1))[1]
+    _refuse_damaged_first_row(layout)
+    return layout
+
+
+def _refuse_damaged_first_row(layout: Layout) -> None:
+    """Passed over as a title, it would make every later sample one step early."""
+    for number, line in reversed(list(enumerate(layout.above, 1))):
+        cells = split(line, layout.delimiter)
+        if is_comment(line) or not any(cells):
+            continue
+        if len(cells) == layout.width < 2 * sum(map(is_value, cells)):
+            odd = next((cell for cell in cells if not is_value(cell)), line)
+            raise InputError(
+                f"line {number}: '{odd[:40]}' is not a number like the others. Mend it, or start "
+                "the line with # if it is a title."
+            )
+        return
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -56,9 +77,8 @@ def is_value(cell: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip()[:1] in tuple(COMMENT_MARKS) and not line.lstrip().lower().startswith(
-        "#n/a"
-    )
+    start = line.lstrip().lower()
+    return start[:1] in tuple(COMMENT_MARKS) and not start.startswith(SPREADSHEET_ERRORS)
 
 
 def _try(lines: list[str], delimiter: str) -> tuple[float, Layout] | None:
@@ -83,7 +103,8 @@ def _try(lines: list[str], delimiter: str) -> tuple[float, Layout] | None:
 def _is_data(cells: list[str]) -> bool:
     values = sum(map(is_value, cells))
     known = [cell for cell in cells if cell.lower() not in MISSING_WORDS]
-    return 2 * values >= len(known) and (values > 0 or "nan" in map(str.lower, cells))
+    marked = any(cell.lower() in ("nan", *SPREADSHEET_ERRORS) for cell in cells)
+    return 2 * values >= len(known) and (values > 0 or marked)
 
 
 def _is_typical(cells: list[str], data: dict[int, list[str]]) -> bool:

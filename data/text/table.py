@@ -11,7 +11,16 @@ import polars as pl
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from .decode import read_text
-from .layout import COMMENT_MARKS, MISSING_WORDS, NUMBER, Layout, find_layout, is_comment, split
+from .layout import (
+    COMMENT_MARKS,
+    MISSING_WORDS,
+    NUMBER,
+    SPREADSHEET_ERRORS,
+    Layout,
+    find_layout,
+    is_comment,
+    split,
+)
 
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}(,\d{3})+")
@@ -58,8 +67,8 @@ class TextTable:
         missing = words.str.to_lowercase().is_in(MISSING_WORDS) | words.str.contains(r"^\*+$")
         if len(bad := ((values.is_null() & ~missing) | misgrouped).arg_true()):
             raise InputError(
-                f"{self.place(bad[0])}, column {column + 1}: '{words[bad[0]][:40]}' is not a number "
-                "like the others. Mend it, or write NaN for a missing value."
+                f"{self.place(bad[0])}, column {column + 1}: '{words[bad[0]][:40]}' is not a "
+                "number like the others. Mend it, or write NaN for a missing value."
             )
         return values.to_numpy()
 
@@ -119,7 +128,8 @@ def _squeezed(body: bytes) -> bytes:
 def _parse_untidy(body: bytes, layout: Layout) -> tuple[pl.DataFrame, tuple[str, ...]]:
     lines = pl.Series("line", body.decode().split("\n")).to_frame().with_row_index("number", 1)
     line = pl.col("line")
-    comment = line.str.contains(f"^\\s*[{COMMENT_MARKS}]") & ~line.str.contains("^(?i)#n/a")
+    error = line.str.contains(f"(?i)^\\s*({'|'.join(map(re.escape, SPREADSHEET_ERRORS))})")
+    comment = line.str.contains(f"^\\s*[{COMMENT_MARKS}]") & ~error
     rows = lines.filter(line.str.contains('[^ \t;,|"]') & ~comment)
     if b'"' in body:
         cells = pl.Series([split(text, layout.delimiter) for text in rows["line"]])
@@ -140,7 +150,9 @@ def _parse_untidy(body: bytes, layout: Layout) -> tuple[pl.DataFrame, tuple[str,
             f"line {layout.first_row + rows['number'][uneven[0]]} has {counts[uneven[0]]} cells "
             f"where the others have {layout.width}. Mend it, or write NaN for a missing value."
         )
-    if empty := lines.filter(line.str.contains(r"^[ \t]*[;,|][ \t;,|]*$")).height:
+    # In a single column, an empty cell is an empty line.
+    blank = r"^\s*$" if layout.width == 1 else r"^[ \t]*[;,|][ \t;,|]*$"
+    if empty := lines.head(rows["number"][-1]).filter(line.str.contains(blank)).height:
         notes.append(
             f"{empty} rows with no values are skipped. Write NaN where samples are missing."
         )

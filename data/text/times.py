@@ -9,11 +9,11 @@ import polars as pl
 from ...core.arrays import Integers
 from ...core.errors import InputError
 from .header import Heading
-from .layout import CLOCK, DATE
+from .layout import CALENDAR_DAY, CLOCK, DATE
 from .table import TextTable
 
-NAMES = ("time", "t", "date", "datetime", "timestamp", "utc", "epoch", "unix", "unixtime", "seconds",
-         "sec", "secs", "elapsed", "zeit")  # fmt: skip
+NAMES = ("time", "t", "date", "datetime", "timestamp", "utc", "epoch", "unix", "unixtime",
+         "seconds", "sec", "secs", "elapsed", "zeit")  # fmt: skip
 PARTS = (
     ("year", "yyyy"),
     ("month",),
@@ -93,9 +93,7 @@ def _time_of_day(table: TextTable, column: int) -> Integers:
 
 def _with_dates(table: TextTable, column: int, clock: Integers, order: str | None) -> Integers:
     words = table.words(column)
-    dates = words.str.extract(r"^(\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}|\d{8})").str.replace_all(
-        "[/.]", "-"
-    )
+    dates = words.str.extract(rf"^({CALENDAR_DAY}|\d{{8}})").str.replace_all("[/. ]", "-")
     first = words[0]
     year = "%Y" if re.match(r"\d+\D\w+\D\d{4}", first) else "%y"
     if re.match(r"\d{4}", first):
@@ -113,7 +111,8 @@ def _with_dates(table: TextTable, column: int, clock: Integers, order: str | Non
     spans = [int(np.ptp(reading)) for reading in readings]
     if len(readings) == 2 and spans[0] == spans[1] and readings[0][0] != readings[1][0]:
         raise AmbiguousDates(
-            f"'{first}' could have the day or the month first. Say which with --date-order dmy or mdy."
+            f"'{first}' could have the day or the month first. "
+            "Say which with --date-order dmy or mdy."
         )
     return np.asarray(readings[int(np.argmin(spans))])
 

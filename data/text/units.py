@@ -9,7 +9,7 @@ _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f"
 _SPELLINGS = (
     ("µ|μ|micro", "u"), ("kilo", "k"), ("milli", "m"), ("nano", "n"), ("pico", "p"),
     ("teslas?", "t"), ("volts?", "v"), ("met(er|re)s?", "m"), ("amperes?", "a"),
-    ("gammas?|γ", "nt"), (r"\s*per\s*|_per_|_", "/"), (r"[\s\[\]()]", ""),
+    ("gammas?|\u03b3", "nt"), (r"\s*per\s*|_per_|_", "/"), (r"[\s\[\]()]", ""),
 )  # fmt: skip
 NANOTESLA_AN_AMPERE_PER_METRE = 400 * 3.141592653589793
 
