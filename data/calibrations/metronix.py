@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,37 @@ import numpy as np
 
 from ...core.arrays import Complexes, Floats
 from ...core.errors import InputError
+from ...core.response import Table
 
 _FILE_NAME = re.compile(
     r"(?:(?:mfs|shft)[-_]?(\d\d)[a-z]?|[a-z]*)[-_#]?(\d+)(?![\d])", re.IGNORECASE
 )
 _ROW = re.compile(r"^\s*([-+]?[\d.,]+(?:e[-+]?\d+)?)[\s;]+(\S+?)[\s;]+(\S+)\s*$", re.I | re.M)
 _SECTION = re.compile(r"^\W*chopper\s*(on|off)\b", re.IGNORECASE | re.MULTILINE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoilTable(Table):
+    """Below its corner, a coil with the chopper on is a first-order high-pass to any period."""
+
+    @property
+    def _continues(self) -> bool:
+        # With the chopper off, a second high-pass takes the phase beyond 90 degrees.
+        return 80 < self.phase_deg[0] <= 90.2
+
+    def at(self, frequency: Floats) -> Complexes:
+        measured = super().at(frequency)
+        if not self._continues:
+            return measured
+        lowest = self.amplitude[0] * np.exp(1j * np.radians(self.phase_deg[0]))
+        lag = np.tan(np.radians(max(0, 90 - self.phase_deg[0])))
+        ratio = frequency / self.frequency[0]
+        return np.where(
+            ratio < 1, lowest * ratio * (1 + 1j * lag) / (1 + 1j * lag * ratio), measured
+        )
+
+    def summary(self) -> str:
+        return super().summary() + ", continued below as a first-order high-pass" * self._continues
 
 
 def is_text_calibration(path: Path, text: str) -> bool:
@@ -81,12 +107,4 @@ def coil_response(rows: Floats) -> tuple[Floats, Complexes]:
     slope = np.log(amplitude[upto] / amplitude[0]) / np.log(frequency[upto] / frequency[0])
     if slope < phase[: upto + 1].mean() / 90 - 0.5:
         amplitude = amplitude * frequency * 1000
-    values = amplitude * np.exp(1j * np.radians(phase))
-    if not 80 < phase[0] <= 90.2:
-        return frequency, values
-    # Below its corner, a coil with the chopper on is a first-order high-pass to any period.
-    below = frequency[0] * np.logspace(-5, 0, 30, endpoint=False)
-    lag = np.tan(np.radians(90 - phase[0]))
-    ratio = below / frequency[0]
-    continued = values[0] * ratio * (1 + 1j * lag) / (1 + 1j * lag * ratio)
-    return np.concatenate([below, frequency]), np.concatenate([continued, values])
+    return frequency, amplitude * np.exp(1j * np.radians(phase))

@@ -26,8 +26,8 @@ def given_response(
 def read_response(path: Path, channel: str, units_out: str, chopper: bool | None = None) -> Table:
     """A response table, or a Phoenix or Metronix calibration, found by its content."""
     with reading(path, "calibration"):
-        frequency, values = _read(path, chopper)
-        return Table.of(
+        kind, (frequency, values) = _read(path, chopper)
+        return kind.of(
             path.name, frequency, values, units_in=physical_unit(channel), units_out=units_out
         )
 
@@ -40,20 +40,20 @@ def dipole_stages(channel: str, metres: float, unit: str) -> tuple[Gain, ...]:
     return (Gain(name=name, factor=metres / 1000 / size, units_in="mV/km", units_out=unit),)
 
 
-def _read(path: Path, chopper: bool | None) -> tuple[Floats, Complexes]:
+def _read(path: Path, chopper: bool | None) -> tuple[type[Table], tuple[Floats, Complexes]]:
     raw = path.read_bytes()
     if phoenix.is_scal(raw):
-        return phoenix.read_scal(raw)
+        return Table, phoenix.read_scal(raw)
     text = decode_text(raw, str(path))
     if re.match(r"\s*\{", text):
         if "cal_data" in text:
-            return phoenix.read_json(text)
+            return Table, phoenix.read_json(text)
         content = json.loads(text)
         if found := metronix.from_json(content.get("sensor_calibration", content)):
-            return found
+            return metronix.CoilTable, found
         raise InputError("it holds no calibration table.")
     if metronix.is_text_calibration(path, text):
-        return metronix.read_text_calibration(text, chopper)
+        return metronix.CoilTable, metronix.read_text_calibration(text, chopper)
     from .tables import read_table
 
-    return read_table(path, text)
+    return Table, read_table(path, text)

@@ -14,7 +14,7 @@ import numpy as np
 from ...core.arrays import Complexes, Floats
 from ...core.errors import InputError
 from ...core.recording import Channel, Recording, Station, nanoseconds
-from ...core.response import Gain, Response, Stage, Table
+from ...core.response import Gain, Response, Stage
 from ..calibrations import metronix as coils
 from ..calibrations.sensors import dipole_stages, given_response, read_response
 from ..faults import reading
@@ -174,12 +174,14 @@ def _sensor_stages(
         raise MissingOption(f"{name} has no dipole length. Give --dipole {name}=METRES.", "dipoles")
     path = coils.find_file(file.sensor, file.serial, file.chopper, calibrations)
     if not path and file.table:
-        return (Table.of("the run's own calibration", *file.table, units_in="nT", units_out="mV"),)
+        units = {"units_in": "nT", "units_out": "mV"}
+        return (coils.CoilTable.of("the run's own calibration", *file.table, **units),)
     if path := path or coils.find_file(file.sensor, file.serial, file.chopper, others):
         return (read_response(path, name, "mV", file.chopper),)
     raise MissingOption(
-        f"{name} has no calibration for its coil, {file.sensor} serial number {file.serial}, chopper "
-        f"{'on' if file.chopper else 'off'}. Give --calibration DIR, or --response {name}=FILE.",
+        f"{name} has no calibration for its coil, {file.sensor} serial number {file.serial}, "
+        f"chopper {'on' if file.chopper else 'off'}. Give --calibration DIR, "
+        f"or --response {name}=FILE.",
         "calibration",
     )
 

@@ -26,13 +26,13 @@ def stages_in_data(dataset: Any, filters: Any, name: str) -> tuple[Stage, ...]:
     stages = [_stage(filters, key) for key, applied in listed if applied]
     first_unit = stages[0].units_in if stages else unit
     if in_physical_units(first_unit, name) is None:
-        # Archives often leave the units of a chain unsaid; its first stage then starts from the field.
+        # Archives often leave a chain's units unsaid; its first stage then starts from the field.
         if stages and first_unit in ("", "unknown") and listed[0][1]:
             return tuple(stages)
         serial = text_of(dataset.attrs, "sensor.id") or "unknown"
         raise MissingOption(
-            f"{dataset.name} is in '{unit}', and its applied filters do not lead there from a field "
-            f"(sensor serial number {serial}). Give its response with --response {name}=FILE.",
+            f"{dataset.name} is in '{unit}', and its applied filters do not lead there from a "
+            f"field (sensor serial number {serial}). Give --response {name}=FILE.",
             "responses",
         )
     return (*conversion(first_unit, name), *stages)

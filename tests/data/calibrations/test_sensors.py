@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from mtsift.core.errors import InputError
+from mtsift.data.calibrations.sensors import read_response
+from support.logger_files import scal_bytes
+
+TABLE = "frequency_hz,amplitude,phase_deg\n0.1,10,90\n10,100,0\n"
+KNOWN = np.geomspace(0.1, 1000, 41)
+
+
+def coil(frequency):
+    """In mV/nT: a first-order high-pass with its corner at 4 Hz."""
+    return 800j * frequency / (4 + 1j * frequency)
+
+
+def metronix_text(per_hertz=True):
+    amplitude = abs(coil(KNOWN)) / (1000 * KNOWN if per_hertz else 1)
+    rows = zip(KNOWN, amplitude, np.angle(coil(KNOWN), deg=True), strict=True)
+    on = "".join(f"{f:+e} {a:+e} {p:+e}\n" for f, a, p in rows)
+    return f"Chopper On\n{on}Chopper Off\n1 0.005 0\n10 0.0005 0\n"
+
+
+def read(folder, content, chopper=None):
+    (folder / "table").write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_response(folder / "table", "hx", "mV", chopper)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TABLE,
+        TABLE.encode("utf-16"),
+        "frequency,amplitude,phase\nHz,mV/nT,deg\n0.1,10,90\n10,100,0\n",
+        "0.1 10 90\n10 100 0\n",
+        "Coil 7\nPhase (°);Freq (Hz);Amplitude\n0;10;100\n90;0,1;10\n".encode("cp1252"),
+        "period_s,real,imag\n10,0,10\n0.1,100,0\n",
+        "f [mHz],gain [dB],phase_rad\n100,20,1.5707963\n10000,40,0\n",
+        scal_bytes([10, 0.1], [100 + 0j, 10j]),
+    ],
+)
+def test_each_form_gives_the_same_response_and_none_outside_it(tmp_path, content):
+    found = read(tmp_path, content).at(np.array([1.0, 20.0]))
+    np.testing.assert_allclose(found, [np.sqrt(1000j), np.nan], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("f,amplitude,phase\n0.1,1,1.5\n1,2,0.7\n", "degrees or radians"),
+        ("f,amplitude\n0.1,1\n1,2\n", "no column for the phase"),
+        (TABLE + "10,50,0\n", "each frequency once"),
+        (TABLE + "20,0,0\n", "above zero"),
+        (metronix_text(), "chopper on and off"),
+    ],
+)
+def test_a_doubtful_table_is_refused(tmp_path, content, words):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize("per_hertz", [True, False])
+def test_a_metronix_coil_is_continued_to_long_periods_and_says_so(tmp_path, per_hertz):
+    stage = read(tmp_path, metronix_text(per_hertz), chopper=True)
+    frequency = np.geomspace(1e-5, 900, 30)
+    np.testing.assert_allclose(stage.at(frequency), coil(frequency), rtol=5e-3)
+    assert "table from 0.1 to 1000 Hz, continued below" in stage.summary()
+
+
+def test_the_chopper_chooses_the_table(tmp_path):
+    found = read(tmp_path, metronix_text(), chopper=False).at(np.array([0.5, 2.0]))
+    np.testing.assert_allclose(found, [np.nan, 5])
+
+
+def test_a_damaged_calibration_is_read_or_refused_by_name(tmp_path):
+    sound = [TABLE.encode(), metronix_text().encode(), scal_bytes(KNOWN, coil(KNOWN))]
+
+    @settings(max_examples=200, derandomize=True, deadline=None, database=None)
+    @given(st.sampled_from(sound), st.floats(0, 1), st.binary(max_size=3), st.integers(0, 40))
+    def check(content, place, junk, lost):
+        at = int(place * len(content))
+        try:
+            stage = read(tmp_path, content[:at] + junk + content[at + lost :], chopper=True)
+        except InputError as error:
+            assert str(tmp_path) in str(error)
+        else:
+            assert np.isfinite(stage.amplitude).all()
+
+    check()
+
+
+@pytest.mark.reference
+def test_a_scal_file_equals_the_vendors_export(reference):
+    binary, exported = (
+        read_response(reference / f"formats/phoenix/53495_64F0A5EE.{suffix}", "hx", "mV")
+        for suffix in ("scal", "scal.json")
+    )
+    frequency = np.array(binary.frequency[1:-1])
+    np.testing.assert_allclose(binary.at(frequency), exported.at(frequency), rtol=1e-4)
