@@ -12,9 +12,7 @@ from .options import (
     ThreadsOption,
     with_inputs,
 )
-from .terminal import announce_compiling, progress_bar, warn
-
-SOME_FAILED = 1
+from .terminal import SOME_FAILED, announce_compiling, progress_bar, warn
 
 
 @with_inputs

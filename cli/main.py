@@ -12,6 +12,8 @@ from .demo import demo
 from .info import info
 from .process import process
 from .recipe import recipe
+from .review import add, export, person
+from .serve import serve
 from .terminal import INPUT_FAULT, warn
 
 app = typer.Typer(
@@ -22,9 +24,13 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(process)
+app.command()(serve)
 app.command()(info)
 app.command()(batch)
 app.command()(recipe)
+app.command()(add)
+app.command()(person)
+app.command()(export)
 app.command()(demo)
 
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-INPUT_FAULT = 2
+SOME_FAILED, INPUT_FAULT = 1, 2
 
 
 def warn(text: str, kind: str = "warning") -> None:

@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .errors import RecipeError
+from .errors import InputError, RecipeError
 from .events import BandEvents, Events
 from .recipe import Recipe
+from .recording import Recording
+from .response import Stage, Table
 from .site import BASE, REMOTE, Site
 
 INTERSTATION = ("hx", "hy")
@@ -18,7 +20,21 @@ def outputs_of(site: Site, recipe: Recipe) -> tuple[str, ...]:
     own = tuple(name for name in ("ex", "ey", "hz") if name in site.local.channels)
     if recipe.interstation and not site.partners:
         raise RecipeError("interstation needs a second station: give --remote or --base.")
-    return own + (INTERSTATION if recipe.interstation or site.base or not own else ())
+    if not (recipe.interstation or site.base or not own):
+        return own
+    inputs = site.base or site.remote
+    if inputs and _has_stage(site.local, Table) and not _has_stage(inputs, Stage):
+        raise InputError(
+            f"{site.local.station.name} has responses for hx and hy, and {inputs.station.name} "
+            "has none, so an inter-station result would be in unknown units. Open it from "
+            "Python with responses of its own."
+        )
+    return own + INTERSTATION
+
+
+def _has_stage(recording: Recording, kind: type[Stage]) -> bool:
+    coils = (run.channels["hx"] for run in recording.runs if "hx" in run.channels)
+    return any(isinstance(stage, kind) for coil in coils for stage in coil.response.stages)
 
 
 def events_for(

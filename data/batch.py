@@ -16,7 +16,7 @@ from ..core.quality import count_verdicts, quality, summarize
 from ..core.recipe import Recipe
 from ..core.scheduling import Runner
 from .cube_cache import uncached_cubes
-from .exports import render_result, safe_file_name, spreadsheet_text, write_whole
+from .exports import make_folder, render_result, safe_file_name, spreadsheet_text, write_whole
 from .site_files import SiteFiles
 
 SUMMARY = "summary.csv"
@@ -101,10 +101,7 @@ class Batch:
         jobs = (Job(station, recipe, keep_unusable) for station in stations)
         self.jobs = list({job.name: job for job in jobs}.values())
         self._folder = folder
-        try:
-            (folder / RECEIPTS).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise OutputError(f"Cannot make {folder}: {error.strerror}. Choose another.") from None
+        make_folder(folder / RECEIPTS)
         self._receipts: dict[str, dict[str, Any]] = {}
         for file in (folder / RECEIPTS).glob("*.json"):
             with suppress(OSError, ValueError, KeyError, TypeError):  # then it is done again

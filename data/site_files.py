@@ -31,7 +31,7 @@ class SiteFiles:
     remote_station: str | None = None
 
     def open(self, base: Path | None = None) -> Site:
-        inputs = self._open_partner(base, None) if base else None
+        inputs = self._open_partner(base, None)[0] if base else None
         return Site(self.open_local(), self.open_remote(), inputs)
 
     def open_local(self) -> Recording:
@@ -40,7 +40,7 @@ class SiteFiles:
     def open_remote(self) -> Recording | None:
         if not (self.remote or self.remote_station):
             return None
-        return self._open_partner(self.remote or self.path, self.remote_station)
+        return self._open_partner(self.remote or self.path, self.remote_station)[0]
 
     def each_station(self) -> list["SiteFiles"]:
         """One for each station of an archive, unless the options name one."""
@@ -64,23 +64,21 @@ class SiteFiles:
             if any(file.exists() and destination.samefile(file) for file in self.files(base)):
                 raise OutputError(f"{destination} is one of the inputs. Write to another file.")
 
-    def _open_partner(self, path: Path, station: str | None) -> Recording:
+    def remote_input(self) -> tuple[Path, InputOptions] | None:
+        if not (self.remote or self.remote_station):
+            return None
+        path = self.remote or self.path
+        return path, self._open_partner(path, self.remote_station)[1]
+
+    def _open_partner(self, path: Path, station: str | None) -> tuple[Recording, InputOptions]:
         """It borrows from the local options only what its own files do not say."""
-        magnetic = {n: file for n, file in self.options.responses.items() if n in ("hx", "hy")}
-        values = {
-            "station": station,
-            "calibration": self.options.calibration,
-            "responses": magnetic,
-        }
+        values = {"station": station, "calibration": self.options.calibration}
         while True:
             try:
-                recording = open_recording(path, checked_options(**values))
-                break
+                options = checked_options(**values)
+                return open_recording(path, options), options
             except MissingOption as error:
-                if error.option in values or not getattr(self.options, error.option):
+                borrowed = getattr(self.options, error.option, None)
+                if error.option in values or not borrowed:
                     raise InputError(str(error).replace("--station", "--remote-station")) from None
-                values[error.option] = getattr(self.options, error.option)
-        if not magnetic:
-            return recording
-        note = "it gets the local responses of hx and hy; only an inter-station result feels that."
-        return replace(recording, notes=(*recording.notes, note))
+                values[error.option] = borrowed

@@ -49,23 +49,28 @@ def assess(candidates: Candidates, main_input: int, electric: bool, remote: bool
     if electric:
         off_axis = 90 - abs(90 - abs(np.angle(candidates.row[:, main_input], deg=True)))
         near = np.clip(2 - 2 * off_axis / NEAR_SOURCE_PHASE, 0, 1)
-    # With a remote reference, and for a tipper near zero, low coherence is no sign of bias.
-    incoherent = np.maximum(1 - candidates.coherence - HARMLESS_INCOHERENCE, 0)
+    coherence = candidates.coherence
+    if not electric:  # a tipper of zero has no coherence, however clean it is
+        signal = size**2 * candidates.magnetic / 2
+        coherence = np.maximum(coherence, signal / (signal + candidates.misfit))
+    incoherent = np.maximum(1 - coherence - HARMLESS_INCOHERENCE, 0)
     incoherent *= 0 if remote else np.linalg.norm(candidates.row, axis=1) / size
     return Costs(
         ERROR_WEIGHT * np.sqrt(candidates.variance) / size,
-        _contradiction(candidates, size, near, remote),
+        _contradiction(candidates, coherence, size, near, remote),
         INCOHERENCE_WEIGHT * incoherent,
         NEAR_SOURCE_COST * near,
     )
 
 
-def _contradiction(candidates: Candidates, size: Floats, near: Floats, remote: bool) -> Floats:
+def _contradiction(
+    candidates: Candidates, coherence: Floats, size: Floats, near: Floats, remote: bool
+) -> Floats:
     """How far each candidate lies, beyond chance, from those that are cleaner than it is.
 
     Arrays here are (judged, witness).
     """
-    row, coherence = candidates.row, candidates.coherence
+    row = candidates.row
     chance = SIGNIFICANT * np.sqrt(np.add.outer(candidates.variance, candidates.variance))
     scale = np.maximum.outer(size, size)
 

@@ -9,12 +9,13 @@ from .formats import (
     render_result,
     write_result,
 )
-from .safety import safe_file_name, spreadsheet_text, write_whole
+from .safety import make_folder, safe_file_name, spreadsheet_text, write_whole
 
 __all__ = [
     "EVENT_FORMATS",
     "RESULT_FORMATS",
     "check_destination",
+    "make_folder",
     "plot_sounding",
     "render_events",
     "render_result",

@@ -31,6 +31,13 @@ def write_whole(path: Path, content: bytes) -> None:
             draft.unlink()
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"Cannot make {folder}: {error.strerror}. Choose another.") from None
+
+
 def safe_file_name(name: str) -> str:
     """One file name, on any system, that stays in its folder."""
     plain = re.sub(r"[^\w.-]+", "_", name).strip("._-")[:60] or "station"

@@ -1,7 +1,7 @@
 """Recordings, read from loggers' files and archives."""
 
 from .description import describe
-from .opening import list_stations, open_recording, source_files
+from .opening import list_stations, open_recording, sample_files, source_files
 from .options import InputOptions, MissingOption
 
 __all__ = [
@@ -10,5 +10,6 @@ __all__ = [
     "describe",
     "list_stations",
     "open_recording",
+    "sample_files",
     "source_files",
 ]

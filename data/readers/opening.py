@@ -59,6 +59,11 @@ def source_files(path: Path, options: InputOptions = NO_OPTIONS) -> list[Path]:
     return [*found.files, *found.others, *given]
 
 
+def sample_files(path: Path) -> list[Path]:
+    """Those that hold the samples."""
+    return list(_find(path)[1].files)
+
+
 def _find(path: Path) -> tuple[Reader, Found]:
     with reading(path):
         heads = {file: _head(file) for file in files_in(path)}

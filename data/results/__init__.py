@@ -27,10 +27,15 @@ _READERS = (
 def read_result(path: str | Path) -> TransferFunction:
     """EDI, EMTF XML, a z-file, a j-file, or mtsift's netCDF, found by its content."""
     path = Path(path)
-    with reading(path, "result file"), np.errstate(all="ignore"):
+    with reading(path):
         if path.stat().st_size > MOST_BYTES:
             raise InputError("it is far larger than any transfer function. Is it a recording?")
-        raw = path.read_bytes()
+        return parse_result(path.read_bytes(), path)
+
+
+def parse_result(raw: bytes, path: Path) -> TransferFunction:
+    """`path` only names it."""
+    with reading(path, "result file"), np.errstate(all="ignore"):
         if raw.startswith(b"\x89HDF"):
             return read_netcdf(raw)
         text = decode_text(raw, str(path))

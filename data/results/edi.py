@@ -26,7 +26,11 @@ class _Block:
 
     @property
     def values(self) -> Floats:
-        stated, _, rest = self.text.partition("//")[2].strip().replace("\n", " ").partition(" ")
+        """Those after `// count`, or without that, those below the lines of options."""
+        if "//" not in self.text:
+            lines = self.text.split("\n")[1:]
+            return numbers(" ".join(line for line in lines if "=" not in line))
+        stated, rest = self.text.partition("//")[2].split(maxsplit=1)
         values = numbers(rest)
         if len(values) != int(stated):
             raise InputError(

@@ -4,7 +4,7 @@ import io
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..exports import write_whole
+from ..exports import make_folder, write_whole
 from .earth import Earth
 from .noises import NOISES, simulate
 from .simulation import ROWS
@@ -35,7 +35,7 @@ class DemoStation:
             polars.DataFrame(dict(zip(ROWS, fields, strict=True))).write_csv(
                 text, separator=" ", float_scientific=True, float_precision=6
             )
-            folder.mkdir(parents=True, exist_ok=True)
+            make_folder(folder)
             write_whole(
                 path,
                 f"# {self.description}\n# sample rate: {SAMPLE_RATE:g} Hz\n".encode()

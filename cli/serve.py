@@ -1,0 +1,56 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .options import Inputs, SchedulerOption, with_inputs
+from .terminal import announce_compiling, warn
+
+
+@with_inputs
+def serve(
+    inputs: Inputs,
+    path: Annotated[
+        Path | None,
+        Argument(metavar="[INPUT|PROJECT]", help="A recording or a project; none: the demo."),
+    ] = None,
+    port: Annotated[int, Option(min=0, max=65535, metavar="N", help="0: any free one.")] = 5006,
+    no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
+    root: Annotated[
+        Path,
+        Option(metavar="DIR", exists=True, file_okay=False, help="The page opens files below it."),
+    ] = Path(),
+    address: Annotated[
+        str, Option(metavar="HOST", help="Listen here; any but this machine needs sign-in.")
+    ] = "127.0.0.1",
+    origin: Annotated[
+        list[str] | None,
+        Option(metavar="HOST[:PORT]", help="The name that browsers reach it by; repeatable."),
+    ] = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Open the dashboard."""
+    from ..data.cluster import connect
+    from ..data.folders import local_user
+    from ..data.project import Project, add_stations, demo_project, own_project_folder
+
+    announce_compiling()
+    first = None
+    if path is None:
+        project = demo_project()
+    elif Project.is_at(path):
+        project = Project(path)
+    else:
+        files = inputs.files(path)
+        files.each_station()[0].open()  # a fault of the input leaves no empty project behind
+        project = Project(own_project_folder(path), create=True)
+        first = add_stations(project, files, local_user())[0].id
+
+    from ..dashboard.server import run_server
+    from ..dashboard.workspace import Workspace
+
+    def announce(url: str) -> None:
+        warn(f"Your work is saved in {project.folder}\nThe dashboard is at {url}", "")
+
+    workspace = Workspace(project, root, connect(scheduler) if scheduler else None, first)
+    run_server(workspace, address, port, origin or [], not no_browser, announce)

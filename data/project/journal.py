@@ -1,0 +1,64 @@
+"""Who changed what and when, and telling the open pages of it."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from .database import Database
+from .records import Step, now
+
+Listener = Callable[[], None]
+
+
+class Listeners:
+    def __init__(self) -> None:
+        self._listeners: list[Listener] = []
+        self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        return len(self._listeners)
+
+    def subscribe(self, listener: Listener) -> Callable[[], None]:
+        """Returns the function that unsubscribes. Listeners are called on the changer's thread."""
+
+        def unsubscribe() -> None:
+            with self._lock:
+                self._listeners = [other for other in self._listeners if other is not listener]
+
+        with self._lock:
+            self._listeners = [*self._listeners, listener]
+        return unsubscribe
+
+    def tell(self) -> None:
+        for listener in self._listeners:
+            listener()
+
+
+class Journal:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self.listeners = Listeners()
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """All of it is saved or none; listeners hear of it once it is."""
+        with self.database.transaction():
+            yield
+        self.listeners.tell()
+
+    def record(
+        self, station: int, author: str, kind: str, summary: str, variant: int | None = None,
+        before: str | None = None, after: str | None = None,
+    ) -> None:  # fmt: skip
+        self.database.insert(
+            "history", station=station, variant=variant, author=author, time=now(), kind=kind,
+            summary=summary, before=before, after=after,
+        )  # fmt: skip
+
+    def steps(self, station: int, most: int = -1) -> list[Step]:
+        """The newest first."""
+        rows = self.database.rows(
+            "SELECT id, station, variant, author, time, kind, summary, after IS NOT NULL "
+            "FROM history WHERE station = ? ORDER BY id DESC LIMIT ?", station, most,
+        )  # fmt: skip
+        return [Step(*row) for row in rows]

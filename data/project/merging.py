@@ -1,0 +1,111 @@
+"""Recipes as trees of settings: what differs between two, and how two people's changes combine."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from ...core.recipe import Recipe
+from .database import ProjectError
+
+_ABSENT = object()
+_LISTS = ("criteria", "edits")
+
+
+class Conflict(ProjectError):
+    """Someone else has changed the same setting."""
+
+
+def merge(base: Recipe, mine: Recipe, current: Recipe) -> Recipe:
+    """`current`, with what `mine` changed in `base`."""
+    if current == base:
+        return mine
+    merged = _merge(*map(_tree, (base, mine, current)), ())
+    return Recipe.checked(merged | {name: list(merged[name].values()) for name in _LISTS})
+
+
+def differences(one: Recipe, other: Recipe) -> Iterator[tuple[str, str, str]]:
+    """Each setting that differs, with its two values in words."""
+
+    def walk(a: Any, b: Any, path: tuple[str, ...]) -> Iterator[tuple[str, str, str]]:
+        if _comparable(a, b):
+            for key in a | b:
+                yield from walk(a.get(key, _ABSENT), b.get(key, _ABSENT), (*path, key))
+        elif a != b:
+            yield _name(path), _worded(a), _worded(b)
+
+    return walk(_tree(one), _tree(other), ())
+
+
+def summarize_change(before: Recipe, after: Recipe) -> str:
+    parts = [f"{name}: {old} to {new}" for name, old, new in differences(before, after)]
+    more = f"; and {len(parts) - 4} more" if len(parts) > 4 else ""
+    return ("; ".join(parts[:4]) + more).replace("absent to present", "added").replace(
+        "present to absent", "removed"
+    ) or "order changed"
+
+
+def _tree(recipe: Recipe) -> dict[str, Any]:
+    """Lists become dicts, by keys that stay the same while an item's settings change."""
+    tree = recipe.model_dump(mode="json")
+    for name in _LISTS:
+        keyed: dict[str, Any] = {}
+        for item, values in zip(getattr(recipe, name), tree[name], strict=True):
+            key = item.title if name == "criteria" else f"{item.describe()}\0{_identity(values)}"
+            keyed[next(k for n in range(len(keyed) + 1) if (k := key + "'" * n) not in keyed)] = (
+                values
+            )
+        tree[name] = keyed
+    return tree
+
+
+def _identity(edit: dict[str, Any]) -> str:
+    return json.dumps(
+        {name: value for name, value in edit.items() if name not in ("enabled", "note")}
+    )
+
+
+def _merge(base: Any, mine: Any, current: Any, path: tuple[str, ...]) -> Any:
+    if not (_comparable(base, mine) and _comparable(base, current)):
+        if mine in (base, current):
+            return current
+        if current == base:
+            return mine
+        raise Conflict(
+            f"{_name(path)} was changed by someone else meanwhile, and is now {_worded(current)}. "
+            "Your change was not made; make it again if you still want it."
+        )
+    merged = {
+        key: _merge(*(tree.get(key, _ABSENT) for tree in (base, mine, current)), (*path, key))
+        for key in _order(list(base), list(mine), list(current))
+    }
+    return {key: value for key, value in merged.items() if value is not _ABSENT}
+
+
+def _order(base: list[str], mine: list[str], current: list[str]) -> list[str]:
+    """Criteria and edits act in their order, so that is merged too."""
+    reordered = [key for key in mine if key in base] != [key for key in base if key in mine]
+    lead, rest = (mine, current) if reordered else (current, mine)
+    order = list(lead)
+    for at, key in enumerate(rest):
+        if key not in order:
+            order.insert(next((order.index(k) for k in rest[at:] if k in order), len(order)), key)
+    return order
+
+
+def _comparable(a: Any, b: Any) -> bool:
+    return isinstance(a, dict) and isinstance(b, dict) and a.get("kind") == b.get("kind")
+
+
+def _name(path: tuple[str, ...]) -> str:
+    shown = path[1:] if path[0] in _LISTS else path
+    return " ".join(part.partition("\0")[0] for part in shown)
+
+
+def _worded(value: Any) -> str:
+    if value is _ABSENT or value is None:
+        return "unset" if value is None else "absent"
+    if isinstance(value, dict):
+        return "present" if "enabled" in value else str(value.get("kind"))
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return f"{value:g}" if isinstance(value, float) else str(value)

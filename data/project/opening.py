@@ -1,0 +1,53 @@
+"""The projects that mtsift makes by itself."""
+
+import hashlib
+from pathlib import Path
+
+from ...core.builtin_recipes import builtin_recipe
+from ..exports import safe_file_name
+from ..folders import home
+from ..readers import InputOptions
+from ..site_files import SiteFiles
+from ..synthetic import demo
+from .project import Project
+from .records import StationEntry
+from .sources import Source
+
+
+def demo_project(folder: Path | None = None) -> Project:
+    """Computed on first use. What people change in it stays, as in any project."""
+    project = Project(folder or home() / "demo", create=True)
+    robust = builtin_recipe("robust")
+    variants = {
+        "robust": robust,
+        "MD + DD_pol": robust.with_criterion("dd-pol").with_criterion("md"),
+        "auto": builtin_recipe("auto"),
+    }
+    there = {entry.name for entry in project.stations()}
+    for station in demo.STATIONS:
+        source = Source(station.write(project.folder / "raw"), InputOptions())
+        if station.name not in there:
+            about = station.description
+            project.add_station(
+                source, "mtsift", variants=variants, description=about, synthetic=True
+            )
+    return project
+
+
+def own_project_folder(path: Path) -> Path:
+    """For a recording that was given no project: never beside the raw data."""
+    real = path.resolve()
+    key = hashlib.sha256(bytes(real)).hexdigest()[:8]
+    return home() / "projects" / f"{safe_file_name(real.stem)}-{key}"
+
+
+def add_stations(project: Project, files: SiteFiles, author: str) -> list[StationEntry]:
+    """Each station of the input, unless the project has it already, read in just this way."""
+    entries = []
+    for station in files.each_station():
+        source = Source(station.path, station.options).stamped()[0]
+        partner = station.remote_input()
+        remote = Source(*partner).stamped()[0] if partner else None
+        known = (e for e in project.stations() if (e.source, e.remote) == (source, remote))
+        entries.append(next(known, None) or project.add_station(source, author, remote))
+    return entries

@@ -1,0 +1,140 @@
+"""Where a station's raw data are, and whether they are still what they were."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...core.errors import InputError
+from ...core.recording import Recording
+from ..faults import reading
+from ..readers import InputOptions, open_recording, sample_files, source_files
+
+HASHED_BYTES = 2**28  # of larger recordings, evenly spread blocks stand for the whole
+BLOCK = 2**16
+
+
+class DataMoved(InputError):
+    """A station's raw data are not where they were, or not what they were."""
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    options: InputOptions
+    fingerprint: str = ""
+
+    def stamped(self) -> tuple["Source", Recording]:
+        """With absolute paths and the fingerprint of the data as they are now."""
+        source = self._with_paths(Path.absolute)
+        recording = open_recording(source.path, source.options)
+        return replace(source, fingerprint=_fingerprint(source)), recording
+
+    def open(self) -> Recording:
+        named = [self.path, *self.options.responses.values(), self.options.calibration]
+        if gone := next((path for path in named if path and not path.exists()), None):
+            raise DataMoved(f"The raw data have moved: {gone} is not there. Point to them again.")
+        now, recording = self.stamped()
+        if now.fingerprint != self.fingerprint:
+            raise DataMoved(
+                f"The raw data in {self.path} have changed since they were added. Point to the "
+                "right files, or to these to accept them."
+            )
+        return recording
+
+    def to_json(self, folder: Path) -> str:
+        """Each path both from the project and absolute, so that either may move without the other."""
+        places: dict[str, str] = {}
+
+        def relative(path: Path) -> Path:
+            try:
+                near = Path(os.path.relpath(path, folder))
+            except ValueError:  # on another drive
+                return path
+            if ".." in near.parts:
+                places[near.as_posix()] = str(path)
+            return near
+
+        source = self._with_paths(relative)
+        options = json.loads(source.options.model_dump_json(exclude_defaults=True))
+        stored = {"path": source.path.as_posix(), "options": options, "absolute": places}
+        return json.dumps(stored | {"fingerprint": self.fingerprint})
+
+    @classmethod
+    def from_json(cls, text: str, folder: Path) -> "Source":
+        stored = json.loads(text)
+
+        def found(path: Path) -> Path:
+            name = path.as_posix().replace("\\", "/")
+            near = Path(os.path.normpath(folder / name))
+            return near if near.exists() else Path(stored["absolute"].get(name, near))
+
+        options = InputOptions(**stored["options"])
+        return cls(Path(stored["path"]), options, stored["fingerprint"])._with_paths(found)
+
+    def _with_paths(self, change: Callable[[Path], Path]) -> "Source":
+        options = self.options
+        paths = {
+            "responses": {name: change(file) for name, file in options.responses.items()},
+            "calibration": options.calibration and change(options.calibration),
+        }
+        return replace(self, path=change(self.path), options=options.model_copy(update=paths))
+
+
+@dataclass(frozen=True)
+class ServedRoot:
+    """The folder that the page may read in, and the project's own uploads."""
+
+    folder: Path
+    uploads: Path
+
+    def inside(self, path: Path | str) -> Path:
+        """The real place of a path that is given from the root."""
+        try:
+            real = (self.folder / path).resolve()
+        except (OSError, RuntimeError, ValueError):
+            real = None
+        if real and any(real.is_relative_to(top.resolve()) for top in (self.folder, self.uploads)):
+            return real
+        raise InputError(f"{path} is outside the served folder. Move it in, or serve with --root.")
+
+    def confine(self, source: Source) -> Source:
+        """Refuse it if anything that it would read lies outside, as through a link."""
+        source = source._with_paths(self.inside)
+        # The links first: finding the format already reads each file's first bytes.
+        for top in filter(None, (source.path, source.options.calibration)):
+            for link in filter(Path.is_symlink, top.rglob("*") if top.is_dir() else ()):
+                self.inside(link)
+        for file in source_files(source.path, source.options):
+            self.inside(file)
+        return source
+
+    def listing(self, folder: Path) -> list[Path]:
+        """Its folders, then its files."""
+        with reading(folder):
+            entries = [e for e in self.inside(folder).iterdir() if not e.name.startswith(".")]
+        top = self.folder.resolve()
+        within = [
+            e
+            for e in entries
+            if not e.is_symlink() or Path(os.path.realpath(e)).is_relative_to(top)
+        ]
+        return sorted(within, key=lambda entry: (not entry.is_dir(), entry.name.lower()))
+
+
+def _fingerprint(source: Source) -> str:
+    """By content, since a copy has other names and dates."""
+    digest = hashlib.sha256()
+    files = [*sample_files(source.path), *source.options.responses.values()]
+    with reading(source.path):
+        for file in files:
+            size = file.stat().st_size
+            step = max(BLOCK, size * len(files) * BLOCK // HASHED_BYTES)
+            with file.open("rb") as stream:
+                for at in range(0, size, step):
+                    stream.seek(at)
+                    digest.update(stream.read(BLOCK))
+            digest.update(str(size).encode())
+    return digest.hexdigest()

@@ -1,0 +1,170 @@
+"""A station's named recipes: changing them together, reviewing them, and going back."""
+
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import Any
+
+from ...core.recipe import Recipe
+from .database import ProjectError
+from .journal import Journal
+from .merging import differences, merge, summarize_change
+from .records import APPROVED, DRAFT, STATES, Variant, checked_text, now, unused_name
+
+ONE_GESTURE = timedelta(seconds=2)  # moves of one slider within this time are one step
+
+_parsed = lru_cache(maxsize=256)(Recipe.from_toml)
+
+
+class Variants:
+    def __init__(self, journal: Journal) -> None:
+        self._journal, self._database = journal, journal.database
+
+    def of(self, station: int) -> list[Variant]:
+        rows = self._database.rows(
+            "SELECT * FROM variants WHERE station = ? AND NOT deleted", station
+        )
+        return [_variant(row) for row in rows]
+
+    def get(self, variant: int) -> Variant:
+        rows = self._database.rows("SELECT * FROM variants WHERE id = ? AND NOT deleted", variant)
+        if not rows:
+            raise ProjectError("That variant has been deleted. The history can restore it.")
+        return _variant(rows[0])
+
+    def add(
+        self, station: int, name: str, recipe: Recipe, author: str, origin: str = ""
+    ) -> Variant:
+        with self._journal.changing():
+            name = unused_name(checked_text(name), {variant.name for variant in self.of(station)})
+            text = recipe.to_toml()
+            made = self._database.insert(
+                "variants", station=station, name=name, recipe=text, state=DRAFT
+            )
+            summary = f"made {name}" + (f" from {origin}" if origin else "")
+            self._journal.record(station, author, "add", summary, made, after=text)
+            return self.get(made)
+
+    def rename(self, variant: int, name: str, author: str) -> None:
+        with self._journal.changing():
+            old, name = self._unfrozen(variant), checked_text(name)
+            if any(other.name == name and other.id != variant for other in self.of(old.station)):
+                raise ProjectError(f"This station has a variant named '{name}' already.")
+            self._set(old, author, "rename", f"renamed {old.name} to {name}", name=name)
+
+    def delete(self, variant: int, author: str) -> None:
+        with self._journal.changing():
+            old = self._unfrozen(variant)
+            if len(self.of(old.station)) == 1:
+                raise ProjectError("A station keeps at least one variant. Make another first.")
+            self._set(old, author, "delete", f"deleted {old.name}", deleted=1)
+
+    def review(self, seen: Variant, state: str, author: str) -> None:
+        """`seen` is the variant as its reviewer saw it: nobody approves what they have not seen."""
+        if state not in STATES:
+            raise ProjectError(f"Unknown state '{state}'. Valid choices: {', '.join(STATES)}.")
+        with self._journal.changing():
+            if (current := self.get(seen.id)) != seen:
+                raise ProjectError(f"{seen.name} has just been changed. Look at it again first.")
+            self._set(current, author, "review", f"set {current.name} to {state}", state=state)
+
+    def change(self, seen: Variant, recipe: Recipe, author: str) -> Variant:
+        """Make the change from `seen` to `recipe`, keeping what others have changed since.
+
+        Returns the variant that has it: a copy, if this one is approved. Raises Conflict.
+        """
+        with self._journal.changing():
+            current = self.get(seen.id)
+            merged = merge(seen.recipe, recipe, current.recipe)
+            if merged == current.recipe:
+                return current
+            if current.state == APPROVED:
+                name = f"{current.name[:100]} copy"
+                current = self.add(current.station, name, current.recipe, author, current.name)
+            self._database.rows(
+                "UPDATE history SET undone = 2 WHERE variant = ? AND author = ? AND undone = 1",
+                current.id, author,
+            )  # fmt: skip
+            before = self._absorb_gesture(current, merged, author)
+            return self._save(current, before, merged, author, "change")
+
+    def undo(self, variant: int, author: str) -> Variant:
+        """Take back this person's last change, and nobody else's."""
+        return self._replay(variant, author, undo=True)
+
+    def redo(self, variant: int, author: str) -> Variant:
+        return self._replay(variant, author, undo=False)
+
+    def restore(self, step: int, author: str) -> Variant:
+        """Bring back a recipe as it was after a step of the history; deleted, as a new variant."""
+        with self._journal.changing():
+            rows = self._database.rows(
+                "SELECT variants.*, after FROM history JOIN variants ON variant = variants.id "
+                "WHERE history.id = ? AND after IS NOT NULL", step,
+            )  # fmt: skip
+            if not rows:
+                raise ProjectError("That step of the history has no recipe to restore.")
+            old, recipe = _variant(rows[0]), _parsed(rows[0]["after"])
+            if rows[0]["deleted"]:
+                return self.add(old.station, old.name, recipe, author, "the history")
+            return self.change(old, recipe, author)
+
+    def _replay(self, variant: int, author: str, undo: bool) -> Variant:
+        with self._journal.changing():
+            current = self._unfrozen(variant)
+            rows = self._database.rows(
+                "SELECT * FROM history WHERE variant = ? AND author = ? AND kind = 'change' "
+                f"AND undone = ? ORDER BY id {'DESC' if undo else 'ASC'} LIMIT 1",
+                variant, author, int(not undo),
+            )  # fmt: skip
+            kind = "undo" if undo else "redo"
+            if not rows:
+                raise ProjectError(f"You have nothing to {kind} in {current.name}.")
+            before, after = _parsed(rows[0]["before"]), _parsed(rows[0]["after"])
+            recipe = merge(*((after, before) if undo else (before, after)), current.recipe)
+            self._database.rows(
+                "UPDATE history SET undone = ? WHERE id = ?", int(undo), rows[0]["id"]
+            )
+            return self._save(current, current.recipe, recipe, author, kind)
+
+    def _absorb_gesture(self, current: Variant, recipe: Recipe, author: str) -> Recipe:
+        """If this goes on with the last step's slider, drop that step and return its start."""
+        last = self._database.rows(
+            "SELECT * FROM history WHERE variant = ? ORDER BY id DESC LIMIT 1", current.id
+        )[0]
+        since = datetime.fromisoformat(now()) - datetime.fromisoformat(last["time"])
+        if (last["author"], last["kind"]) == (author, "change") and since < ONE_GESTURE:
+            start = _parsed(last["before"])
+            then, moved = ([d[0] for d in differences(r, current.recipe)] for r in (start, recipe))
+            sliding = len(moved) == 1 and moved[0].endswith(" threshold") and start != recipe
+            if sliding and all(moved[0].startswith(name.removesuffix(" enabled")) for name in then):
+                self._database.rows("DELETE FROM history WHERE id = ?", last["id"])
+                return start
+        return current.recipe
+
+    def _save(
+        self, variant: Variant, before: Recipe, after: Recipe, author: str, kind: str
+    ) -> Variant:
+        text = after.to_toml()
+        self._database.rows("UPDATE variants SET recipe = ? WHERE id = ?", text, variant.id)
+        summary = f"{variant.name}: {summarize_change(before, after)}"
+        self._journal.record(
+            variant.station, author, kind, summary, variant.id, before.to_toml(), text
+        )
+        return self.get(variant.id)
+
+    def _set(self, variant: Variant, author: str, kind: str, summary: str, **column: Any) -> None:
+        ((name, value),) = column.items()
+        self._database.rows(f"UPDATE variants SET {name} = ? WHERE id = ?", value, variant.id)
+        self._journal.record(
+            variant.station, author, kind, summary, variant.id, after=variant.recipe.to_toml()
+        )
+
+    def _unfrozen(self, variant: int) -> Variant:
+        found = self.get(variant)
+        if found.state == APPROVED:
+            raise ProjectError(f"{found.name} is approved, and so frozen. Copy it, or reopen it.")
+        return found
+
+
+def _variant(row: Any) -> Variant:
+    return Variant(row["id"], row["station"], row["name"], _parsed(row["recipe"]), row["state"])
