@@ -107,4 +107,17 @@ def coil_response(rows: Floats) -> tuple[Floats, Complexes]:
     slope = np.log(amplitude[upto] / amplitude[0]) / np.log(frequency[upto] / frequency[0])
     if slope < phase[: upto + 1].mean() / 90 - 0.5:
         amplitude = amplitude * frequency * 1000
+    _refuse_steps(frequency, amplitude)
     return frequency, amplitude * np.exp(1j * np.radians(phase))
+
+
+def _refuse_steps(frequency: Floats, amplitude: Floats) -> None:
+    """Below its resonances a coil is at most of second order, so a steeper step is a splice."""
+    excess = abs(np.diff(np.log(amplitude))) - 2 * np.diff(np.log(frequency))
+    if len(steps := np.flatnonzero((excess > np.log(1.5)) & (frequency[1:] < 100))):
+        at = steps[0]
+        raise InputError(
+            f"its amplitude jumps by a factor of {amplitude[at + 1] / amplitude[at]:.2g} between "
+            f"{frequency[at]:g} and {frequency[at + 1]:g} Hz, which no coil does. Remove the rows "
+            "that belong to another coil; long periods need no rows below 0.1 Hz."
+        )

@@ -174,8 +174,8 @@ def _sensor_stages(
         raise MissingOption(f"{name} has no dipole length. Give --dipole {name}=METRES.", "dipoles")
     path = coils.find_file(file.sensor, file.serial, file.chopper, calibrations)
     if not path and file.table:
-        units = {"units_in": "nT", "units_out": "mV"}
-        return (coils.CoilTable.of("the run's own calibration", *file.table, **units),)
+        title = "the run's own calibration"
+        return (coils.CoilTable.of(title, *file.table, units_in="nT", units_out="mV"),)
     if path := path or coils.find_file(file.sensor, file.serial, file.chopper, others):
         return (read_response(path, name, "mV", file.chopper),)
     raise MissingOption(

@@ -124,7 +124,7 @@ def fir_stage(
 
 
 def _complex(group: Any, name: str) -> Any:
-    values = _values(group[name]) if name in group else np.empty(0)
+    values: Any = _values(group[name]) if name in group else np.empty(0)
     return values["real"] + 1j * values["imag"] if values.dtype.names else values.astype(complex)
 
 

@@ -73,9 +73,12 @@ def _read(found: Found, options: InputOptions) -> Recording:
         settings = {entry["tag"]: entry for entry in meta["chconfig"]["chans"]}
         leap = int(timing.get("tm_leapSecAtRecStart", 18))
         place = (timing.get(key) for key in ("gps_lat", "gps_lon", "gps_alt"))
+        latitude, longitude, elevation = (None if v is None else float(v) for v in place)
         station = Station(
             str(layout.get("Station_Name") or found.name),
-            *(None if value is None else float(value) for value in place),
+            latitude,
+            longitude,
+            elevation,
             declination=float(layout.get("Declination", 0)),
         )
         if len({entry.get("lp") for entry in settings.values() if entry.get("on")}) > 1:

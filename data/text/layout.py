@@ -59,7 +59,8 @@ def _refuse_damaged_first_row(layout: Layout) -> None:
                 f"line {number}: '{odd[:40]}' is not a number like the others. Mend it, or start "
                 "the line with # if it is a title."
             )
-        return
+        if not any(map(is_value, cells)):  # the header
+            return
 
 
 def split(line: str, delimiter: str) -> list[str]:

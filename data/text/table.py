@@ -122,7 +122,7 @@ def _squeezed(body: bytes) -> bytes:
     """One blank between cells, and none at the ends of lines."""
     codes = np.frombuffer(body.replace(b"\t", b" ") + b"\n", np.uint8)
     codes = codes[:-1][(codes[:-1] != 32) | ((codes[1:] != 32) & (codes[1:] != 10))]
-    return codes.tobytes().replace(b"\n ", b"\n").lstrip(b" ")
+    return bytes(codes.tobytes()).replace(b"\n ", b"\n").lstrip(b" ")
 
 
 def _parse_untidy(body: bytes, layout: Layout) -> tuple[pl.DataFrame, tuple[str, ...]]:

@@ -53,6 +53,7 @@ def test_each_form_gives_the_same_response_and_none_outside_it(tmp_path, content
         (TABLE + "10,50,0\n", "each frequency once"),
         (TABLE + "20,0,0\n", "above zero"),
         (metronix_text(), "chopper on and off"),
+        ("Chopper On\n0.06 0.02 89\n0.08 0.02 89\n0.1 0.2 88\n0.12 0.2 88\n", "0.08 and 0.1 Hz"),
     ],
 )
 def test_a_doubtful_table_is_refused(tmp_path, content, words):

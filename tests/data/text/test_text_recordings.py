@@ -114,6 +114,7 @@ def test_what_the_file_does_not_say_is_asked_for(tmp_path, content, option):
         (CLEAN + "7.5\n1.5,2.5\n", "line 5 has 1 cells"),
         ("hx;ex\n1,234;2,345\n3,456;4,567\n", "decimal comma or a thousands mark"),
         ("hx,hy,ex\nabout 1,2,3\n4,5,6\n7,8,9\n", "line 2: 'about 1'"),
+        ("hx,hy,ex\n1-,2,3\n1-,2-,3\n4,5,6\n7,8,9\n", "line 2: '1-'"),
         (timed([0, 1, 2, 1, 4]), "line 5: time goes backwards"),
         (timed([0, 2, 4, 6]), "times say 0.5 Hz"),
     ],
