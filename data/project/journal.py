@@ -38,12 +38,14 @@ class Journal:
     def __init__(self, database: Database) -> None:
         self.database = database
         self.listeners = Listeners()
+        self.revision = 0  # counts the changes made through this object
 
     @contextmanager
     def changing(self) -> Iterator[None]:
         """All of it is saved or none; listeners hear of it once it is."""
         with self.database.transaction():
             yield
+        self.revision += 1
         self.listeners.tell()
 
     def record(

@@ -28,7 +28,7 @@ class Source:
 
     def stamped(self) -> tuple["Source", Recording]:
         """With absolute paths and the fingerprint of the data as they are now."""
-        source = self._with_paths(Path.absolute)
+        source = self.with_paths(Path.absolute)
         recording = open_recording(source.path, source.options)
         return replace(source, fingerprint=_fingerprint(source)), recording
 
@@ -57,7 +57,7 @@ class Source:
                 places[near.as_posix()] = str(path)
             return near
 
-        source = self._with_paths(relative)
+        source = self.with_paths(relative)
         options = json.loads(source.options.model_dump_json(exclude_defaults=True))
         stored = {"path": source.path.as_posix(), "options": options, "absolute": places}
         return json.dumps(stored | {"fingerprint": self.fingerprint})
@@ -72,9 +72,9 @@ class Source:
             return near if near.exists() else Path(stored["absolute"].get(name, near))
 
         options = InputOptions(**stored["options"])
-        return cls(Path(stored["path"]), options, stored["fingerprint"])._with_paths(found)
+        return cls(Path(stored["path"]), options, stored["fingerprint"]).with_paths(found)
 
-    def _with_paths(self, change: Callable[[Path], Path]) -> "Source":
+    def with_paths(self, change: Callable[[Path], Path]) -> "Source":
         options = self.options
         paths = {
             "responses": {name: change(file) for name, file in options.responses.items()},
@@ -102,7 +102,7 @@ class ServedRoot:
 
     def confine(self, source: Source) -> Source:
         """Refuse it if anything that it would read lies outside, as through a link."""
-        source = source._with_paths(self.inside)
+        source = source.with_paths(self.inside)
         # The links first: finding the format already reads each file's first bytes.
         for top in filter(None, (source.path, source.options.calibration)):
             for link in filter(Path.is_symlink, top.rglob("*") if top.is_dir() else ()):

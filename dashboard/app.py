@@ -1,0 +1,17 @@
+"""`panel serve dashboard/app.py` opens the demo survey; with `--args PROJECT`, that project."""
+
+import sys
+from pathlib import Path
+
+import panel as pn
+
+from mtsift.dashboard.page import serve_page
+from mtsift.dashboard.workspace import Workspace
+from mtsift.data.project import Project, demo_project
+
+
+def _open_workspace(folder: str) -> Workspace:
+    return Workspace(Project(Path(folder)) if folder else demo_project(), Path.cwd())
+
+
+serve_page(pn.state.as_cached("workspace", _open_workspace, folder="".join(sys.argv[1:2])))

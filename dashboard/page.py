@@ -1,0 +1,168 @@
+"""One tab's page: the header, the curves, and the view that is chosen."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+from bokeh import models
+from panel.io.state import set_curdoc
+
+from ..data.markup import tag
+from .access import COOKIE, Admission, PasswordSignIn, admit
+from .picture import Picture
+from .tab import Tab
+from .team.drawer import Team
+from .views.base import View
+from .views.brush_bar import BrushBar
+from .views.compare import CompareView
+from .views.criteria import CriteriaView
+from .views.curve_panel import CurvePanel
+from .views.data import DataView
+from .views.drawers import export_drawer, variants_drawer
+from .views.events import EventsView
+from .views.header import Header
+from .views.series import SeriesView
+from .views.sounding import SoundingView
+from .views.survey import SurveyView
+from .views.time_map import MapView
+from .widgets import column, row, text
+from .workspace import Workspace
+
+VIEWS: dict[str, type[View]] = {
+    view.name: view
+    for view in (
+        EventsView,
+        SoundingView,
+        CriteriaView,
+        MapView,
+        SeriesView,
+        CompareView,
+        SurveyView,
+        DataView,
+    )
+}
+BRUSHABLE = ("events", "map", "series")
+DRAWER = {
+    "position": "fixed", "top": "88px", "right": "0", "bottom": "0", "z-index": "50", "padding": "6px 12px",
+    "background": "white", "box-shadow": "-3px 2px 10px #0003", "overflow-y": "auto", "height": "auto",
+}  # fmt: skip
+TURNED_AWAY = (
+    "This mtsift is open only to its own machine, or to people who have signed in. To work as a "
+    "team, start it with `mtsift serve` and give each person a password with `mtsift person`."
+)
+# Keys that are typed into a field or move a slider are left alone.
+_KEYS = """
+let count = 0
+window.addEventListener("keydown", (event) => {
+  const target = event.composedPath()[0]
+  const typing = target.matches?.("input[type=text], textarea")
+  const steering = typing || target.matches?.("select, [role=slider]")
+  let action = steering ? null : {ArrowLeft: "shorter", ArrowRight: "longer", Escape: "clear"}[event.key]
+  if ((event.ctrlKey || event.metaKey) && !typing)
+    action = {z: event.shiftKey ? "redo" : "undo", y: "redo"}[event.key.toLowerCase()]
+  if (action && !event.altKey) {
+    event.preventDefault()
+    keys.tags = [...keys.tags.slice(-20), [++count, action]]
+  }
+})
+"""
+
+
+def serve_page(workspace: Workspace) -> None:
+    """Under `panel serve`, where sign-in is Panel's own."""
+    page_for_visitor(workspace, None).servable(title="mtsift")
+
+
+def page_for_visitor(workspace: Workspace, sign_in: PasswordSignIn | None) -> Any:
+    document: Any = pn.state.curdoc
+    request = document.session_context.request
+    name = sign_in.user_of(request.cookies.get(COOKIE)) if sign_in else pn.state.user
+    admission = admit(
+        request.remote_ip, request.headers, name, bool(workspace.project.people.names())
+    )
+    if admission is None:
+        return text(tag("p", TURNED_AWAY), margin=30)
+    query = {key: values[0].decode(errors="replace") for key, values in request.arguments.items()}
+    return Page(workspace, admission, document, Picture.from_address(query)).layout
+
+
+class Page:
+    def __init__(
+        self, workspace: Workspace, admission: Admission, document: Any, picture: Picture
+    ) -> None:
+        self.tab = tab = Tab(workspace, admission.name, partial(_later, document), picture)
+        document.on_session_destroyed(lambda _: tab.close())
+        tab.reload()
+        team = Team(tab, admission.signed_in)
+        self._drawers: dict[str, Any] = {}
+        self._drawer_makers: dict[str, Callable[[], Any]] = {
+            "Variants": partial(variants_drawer, tab), "Export": partial(export_drawer, tab), "Team": team.drawer,
+        }  # fmt: skip
+        self._drawer = column(width=370, styles=DRAWER, visible=False)
+        self._views: dict[str, View] = {}
+        self._curves, self._brush_bar = CurvePanel(tab), BrushBar(tab)
+        self._stage = column(sizing_mode="stretch_both")
+        titles = {view.title: name for name, view in VIEWS.items()}
+        header = Header(tab, titles, list(self._drawer_makers), self._open_drawer, team.here)
+        main = column(
+            self._stage, self._brush_bar.layout, sizing_mode="stretch_both", margin=(0, 0, 0, 8)
+        )
+        self.layout = column(
+            header.layout,
+            row(self._curves.layout, main, sizing_mode="stretch_both", margin=(0, 6, 6, 6)),
+            self._drawer,
+            self._listen_to_keys(document),
+            sizing_mode="stretch_both",
+            min_width=1100,
+            min_height=640,
+        )
+        self._location = pn.state.location
+        tab.on("picture", self._show_view)
+
+    def _show_view(self) -> None:
+        picture = self.tab.picture
+        if picture.view not in self._views:
+            self._views[picture.view] = VIEWS[picture.view](self.tab)
+        view = self._views[picture.view]
+        if self._stage.objects != [view.layout]:
+            self._stage.objects = [view.layout]
+        self._curves.layout.visible = view.beside_curves
+        self._brush_bar.layout.visible = picture.view in BRUSHABLE
+        if self._location:
+            self._location.search = f"?{urlencode(picture.address)}"
+
+    def _open_drawer(self, name: str | None) -> None:
+        if name and name not in self._drawers:
+            self._drawers[name] = self._drawer_makers[name]()
+        self._drawer.param.update(objects=[self._drawers[name]] if name else [], visible=bool(name))
+
+    def _listen_to_keys(self, document: Any) -> Any:
+        tab, keys = self.tab, models.Spacer(visible=False)
+        actions: dict[str, Callable[[], None]] = {
+            "shorter": partial(tab.step_period, -1), "longer": partial(tab.step_period, 1),
+            "clear": partial(tab.set_brush, None), "undo": tab.undo, "redo": partial(tab.undo, redo=True),
+        }  # fmt: skip
+
+        def pressed(attr: str, old: list[Any], new: list[Any]) -> None:
+            # Quick presses arrive together, so each has a number.
+            for number, action in new:
+                if not old or number > old[-1][0]:
+                    actions[action]()
+
+        keys.on_change("tags", pressed)
+        document.js_on_event("document_ready", models.CustomJS(args={"keys": keys}, code=_KEYS))
+        return pn.pane.Bokeh(keys, visible=False)
+
+
+def _later(document: Any, function: Callable[[], None]) -> None:
+    """The one safe way to change a document from elsewhere. All changes reach the browser at once."""
+
+    def held() -> None:
+        with set_curdoc(document), pn.io.hold(document):
+            function()
+
+    with suppress(AttributeError, RuntimeError):  # the tab has closed meanwhile
+        document.add_next_tick_callback(held)

@@ -1,0 +1,79 @@
+"""A colour for each event, and the legend that says what the colours mean."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bokeh.palettes import Viridis256
+
+from ...core.arrays import Integers, Mask
+from ...core.event_statistics import STATISTICS, statistic
+from ...core.selection import KEPT, NO_DATA, rejection_labels
+from ...data.markup import Markup, tag
+from ..focus import Focus
+from ..widgets import key
+from . import style
+from .axes import axis_label, bulk_span, natural_span, to_screen
+
+BY_CRITERION, BY_FATE = "criterion", "fate"
+CHOICES = {"Rejecting criterion": BY_CRITERION, "Kept or rejected": BY_FATE}
+SCALE = Viridis256[:240:8]  # without the yellow, which is lost on white
+
+
+@dataclass(frozen=True, eq=False)
+class Colouring:
+    """`codes` index the palette."""
+
+    codes: Integers
+    palette: tuple[str, ...]
+    legend: Markup
+
+    @classmethod
+    def of(cls, focus: Focus, by: str, brushed: Mask | None) -> "Colouring":
+        fate = focus.outcome.selection.rejected_by
+        if brushed is not None:
+            codes = np.where(brushed, 0, 1 + (fate != KEPT))
+            labels = ("Brushed", "Kept", "Rejected")
+            return _counted(
+                codes, (style.BRUSHED, "#8FC4B8", "#D3D6D9"), labels, focus.events.valid
+            )
+        if by == BY_FATE:
+            palette = (style.KEPT, style.REJECTED)
+            return _counted(
+                (fate != KEPT).astype(int), palette, ("Kept", "Rejected"), focus.events.valid
+            )
+        if by == BY_CRITERION:
+            labels_of_all = rejection_labels(focus.recipe)
+            colours = (style.KEPT, style.REJECTED, style.EDITED, *style.CRITERIA * 15)
+            return _counted(fate, colours[: len(labels_of_all)], labels_of_all, fate != NO_DATA)
+        return _scaled(focus, by)
+
+    @property
+    def rgb(self) -> np.ndarray:
+        return np.array([list(bytes.fromhex(colour[1:])) for colour in self.palette], float)
+
+
+def scale_legend(label: str, low: float, high: float) -> Markup:
+    bar = f"display:inline-block;width:110px;height:9px;background:linear-gradient(90deg,{','.join(SCALE)})"
+    return tag("span", f"{label}: {low:.3g} ", tag("span", style=bar), f" {high:.3g}", kind="key")
+
+
+def _counted(
+    codes: Integers, palette: tuple[str, ...], labels: tuple[str, ...], valid: Mask
+) -> Colouring:
+    counts = np.bincount(codes[valid], minlength=len(palette))
+    keys = (
+        key(c, f"{label} {n}") for c, label, n in zip(palette, labels, counts, strict=True) if n
+    )
+    return Colouring(codes.astype(np.uint8), palette, tag("span", *keys))
+
+
+def _scaled(focus: Focus, name: str) -> Colouring:
+    values, logarithmic = (
+        statistic(focus.events, name, focus.dispersion),
+        STATISTICS[name].logarithmic,
+    )
+    span = natural_span(name) or bulk_span(values, focus.events.valid, logarithmic)
+    low, high = to_screen(np.array(span), logarithmic)
+    shares = np.nan_to_num((to_screen(values, logarithmic) - low) / (high - low)).clip(0, 0.999)
+    legend = scale_legend(axis_label(name, focus.output), *span)
+    return Colouring((shares * len(SCALE)).astype(np.uint8), tuple(SCALE), legend)

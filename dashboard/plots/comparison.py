@@ -1,0 +1,139 @@
+"""The plots of a comparison, composed with HoloViews. All period axes are linked."""
+
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.models import WheelZoomTool
+
+from ..comparison import Entry, difference_in_errors, fates
+from . import style
+from .axes import Clock
+from .curves import LABELS, OFF_DIAGONAL, PHASE, RESISTIVITY, points, value_span
+
+MOST_SIDE_BY_SIDE = 4
+STRIP_COLUMNS = 300
+_RENDERING = threading.Lock()  # HoloViews keeps its options in one store for the process
+
+
+def comparison_figures(entries: Sequence[Entry], side_by_side: bool) -> list[list[Any]]:
+    """Rows of Bokeh figures."""
+    import holoviews as hv
+
+    periods = np.concatenate([entry.curve.period for entry in entries])
+    coloured = list(zip(entries, style.VARIANTS * 3, strict=False))
+    if side_by_side:
+        cells = [(entry.name, [(entry, "")], OFF_DIAGONAL) for entry in entries[:MOST_SIDE_BY_SIDE]]
+    else:
+        cells = [(f"Z{name}", coloured, (name,)) for name in OFF_DIAGONAL]
+    rows = []
+    with _RENDERING:
+        hv.Store.renderers.get("bokeh") or hv.renderer("bokeh")
+        for quantity in (RESISTIVITY, PHASE):
+            values = [
+                v
+                for e in entries
+                for v in points(e.curve.usable(), quantity, OFF_DIAGONAL)["value"]
+            ]
+            span = value_span(quantity, values)
+            rows.append([
+                _render(hv, [points(e.curve, quantity, names, colour) for e, colour in some], title, LABELS[quantity], periods, span, quantity == RESISTIVITY)
+                for title, some, names in cells
+            ])  # fmt: skip
+        if not side_by_side and len(entries) > 1:
+            for line, row in zip(rows, range(2), strict=True):
+                layers = [
+                    _differences(entries[0], entry, row, colour) for entry, colour in coloured[1:]
+                ]
+                highest = max([10.0, *(1.5 * v for layer in layers for v in layer["value"])])
+                title = f"Z{OFF_DIAGONAL[row]}: difference from {entries[0].name[:30]}"
+                line.append(
+                    _render(
+                        hv,
+                        layers,
+                        title,
+                        "In units of the joint error",
+                        periods,
+                        (0.08, highest),
+                        True,
+                    )
+                )
+    for line in rows:
+        for figure in line:
+            figure.x_range = rows[0][0].x_range
+        for figure in line[1 : len(cells)]:
+            figure.y_range = line[0].y_range
+    return rows
+
+
+def fate_figure(entries: Sequence[Entry], period: float, output: str, clock: Clock) -> Any:
+    """For each result, a strip that is coloured where it keeps the events."""
+    found = fates(entries, period, output)
+    colours = dict(zip(entries, style.VARIANTS * 3, strict=False))
+    figure = style.bare_figure(
+        clock.label, "Variant", title=f"When {output.capitalize()} is kept at {period:.3g} s"
+    )
+    if not found:
+        return figure
+    first, last = min(time[0] for _, time, _ in found), max(time[-1] for _, time, _ in found)
+    edges = np.linspace(
+        first, last + 1e-6, min(STRIP_COLUMNS, *(len(time) for _, time, _ in found)) + 1
+    )
+    shown = clock.shown(edges)
+    for place, (entry, time, kept) in enumerate(found):
+        share = np.histogram(time[kept], edges)[0] / np.maximum(1, np.histogram(time, edges)[0])
+        figure.quad(
+            shown[:-1],
+            shown[1:],
+            -place + 0.4,
+            -place - 0.4,
+            fill_color=colours[entry],
+            fill_alpha=share,
+            line_color=None,
+        )
+    style.set_range(figure.x_range, shown[0], shown[-1])
+    style.set_range(figure.y_range, 0.5 - len(found), 0.5)
+    figure.yaxis.ticker, figure.ygrid.visible = [], False
+    return figure
+
+
+def _differences(first: Entry, other: Entry, row: int, colour: str) -> dict[str, Any]:
+    values = difference_in_errors(first.curve, other.curve)[:, row]
+    known = np.isfinite(values)
+    shown = np.maximum(values[known], 0.1).tolist()
+    words = {"colour": colour, "fill": colour, "marker": "circle", "about": other.name}
+    numbers = {
+        "period": other.curve.period[known].tolist(),
+        "value": shown,
+        "low": shown,
+        "high": shown,
+    }
+    return numbers | {name: [word] * len(shown) for name, word in words.items()}
+
+
+def _render(
+    hv: Any,
+    layers: list[dict[str, Any]],
+    title: str,
+    label: str,
+    periods: Any,
+    span: tuple[float, float],
+    log: bool,
+) -> Any:
+    data = {name: [cell for layer in layers for cell in layer[name]] for name in layers[0]}
+    bars = hv.Segments(data | {"end": data["period"]}, ["period", "low", "end", "high"], ["colour"])
+    dots = hv.Scatter(data, "period", ["value", "colour", "fill", "marker"])
+    both = dots.opts(
+        line_color="colour", fill_color="fill", marker="marker", size=6, backend="bokeh"
+    ) * bars.opts(color="colour", backend="bokeh")
+    figure = hv.render(
+        both.opts(
+            logx=True, logy=log, xlim=(periods.min() / 1.4, periods.max() * 1.4), ylim=span, xlabel="Period (s)",
+            ylabel=label, responsive=True, show_grid=True, show_legend=False, toolbar=None, backend="bokeh",
+        ),
+        backend="bokeh",
+    )  # fmt: skip
+    figure.title.text = title.replace("$$", "$ $")  # HoloViews would take braces in it for a format
+    figure.toolbar.active_scroll = figure.select_one(WheelZoomTool)
+    return style.styled(figure)

@@ -1,0 +1,159 @@
+"""Transfer functions as the columns that curve plots draw."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh import events, models
+
+from ...core.arrays import Floats
+from ...core.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
+from ...data.exports.figure import folded_phase
+from . import style
+from .axes import Span
+
+Columns = dict[str, Any]
+NAMES = ("period", "value", "low", "high", "colour", "fill", "marker", "about")
+RESISTIVITY, PHASE, TIPPER = "resistivity", "phase", "tipper"
+LABELS = {
+    RESISTIVITY: "Apparent resistivity (Ω·m)",
+    PHASE: "Phase (°), y row + 180°",
+    TIPPER: "Tipper",
+}
+OFF_DIAGONAL = ("xy", "yx")
+
+
+def element(result: TransferFunction, quantity: str, name: str) -> tuple[Floats, Floats]:
+    """Values and errors. For the tipper, `name` is x or y, then r or i for the part."""
+    if quantity == TIPPER:
+        at = "xy".index(name[0])
+        value = result.tipper.values[:, at]
+        error = np.sqrt(result.rows("hz", variable="variance").values[:, 0, at] / 2)
+        return np.where(
+            np.isnan(value), np.nan, value.real if name[1] == "r" else value.imag
+        ), error
+    row, column = ("xy".index(letter) for letter in name)
+    if quantity == RESISTIVITY:
+        both = result.apparent_resistivity, result.apparent_resistivity_error
+        return both[0].values[:, row, column], both[1].values[:, row, column]
+    return folded_phase(result.phase.values[:, row, column], row), result.phase_error.values[
+        :, row, column
+    ]
+
+
+def points(
+    result: TransferFunction | None, quantity: str, names: Sequence[str], colour: str = ""
+) -> Columns:
+    """Doubtful values are open symbols, and those with no usable signal are crosses."""
+    parts: list[Columns] = []
+    for name in names if result is not None else ():
+        assert result is not None
+        value, error = element(result, quantity, name)
+        output = "hz" if quantity == TIPPER else f"e{name[0]}"
+        verdict, reason = (
+            result.rows(output, variable=v).values[:, 0].astype(str) for v in ("verdict", "reason")
+        )
+        own = (
+            colour
+            or style.ELEMENTS[{"xr": "xy", "yr": "yx", "xi": "xx", "yi": "yy"}.get(name, name)]
+        )
+        error = np.where(verdict == NO_SIGNAL, 0, np.nan_to_num(error))
+        part = {
+            "period": result.period,
+            "value": value,
+            "low": np.maximum(value - error, value / 30)
+            if quantity == RESISTIVITY
+            else value - error,
+            "high": value + error,
+            "colour": np.full(len(value), own),
+            "fill": np.where(verdict == DOUBTFUL, "#FFFFFF", own),
+            "marker": np.where(verdict == NO_SIGNAL, "x", "circle" if name[0] == "x" else "square"),
+            "about": np.array(
+                [
+                    f"{output.capitalize()} {v}{': ' * bool(r)}{r}"
+                    for v, r in zip(verdict, reason, strict=True)
+                ]
+            ),
+        }
+        parts.append({key: column[np.isfinite(value)] for key, column in part.items()})
+    return {key: [cell for part in parts for cell in part[key].tolist()] for key in NAMES}
+
+
+def lines(
+    result: TransferFunction | None, quantity: str, names: Sequence[str], colour: str = ""
+) -> Columns:
+    if result is None:
+        return {"xs": [], "ys": [], "colour": []}
+    return {
+        "xs": [result.period] * len(names),
+        "ys": [element(result, quantity, name)[0] for name in names],
+        "colour": [colour or style.ELEMENTS.get(name, style.GHOST) for name in names],
+    }
+
+
+def value_span(quantity: str, values: Sequence[float]) -> Span:
+    known = np.array([value for value in values if np.isfinite(value)])
+    if quantity == RESISTIVITY:
+        known = known[known > 0] if (known > 0).any() else np.array([100.0])
+        middle = np.sqrt(known.min() * known.max())
+        return min(known.min() / 1.6, middle / 4), max(known.max() * 1.6, middle * 4)
+    if quantity == PHASE:
+        return known.min(initial=0) - 6, known.max(initial=90) + 6
+    reach = min(1.15 * abs(known).max(initial=0.2), 2.0)
+    return -reach, reach
+
+
+class CurvePlot:
+    """One quantity against period. Layers are sources by name, drawn in the order they are added."""
+
+    def __init__(self, y_label: str, log: str = "x", on_click: Any = None, **options: Any) -> None:
+        self.figure = style.bare_figure("Period (s)", y_label, log, min_border_left=54, **options)
+        self._sources: dict[str, Any] = {}
+        self._cursor = models.Span(
+            dimension="height", line_color=style.INK, line_alpha=0.13, line_width=9, visible=False
+        )
+        self.figure.add_layout(self._cursor)
+        if on_click:
+            self.figure.on_event(
+                events.Tap, lambda event: event.x and event.x > 0 and on_click(event.x, event.y)
+            )
+
+    def add_points(
+        self, name: str, size: float = 6.5, alpha: float = 1.0, hover: bool = False
+    ) -> list[Any]:
+        source = self._sources[name] = models.ColumnDataSource(
+            {key: [] for key in NAMES}, name=f"{self.figure.name} {name}"
+        )
+        bars = self.figure.segment(
+            "period", "low", "period", "high", source=source, color="colour", alpha=alpha
+        )
+        dots = self.figure.scatter(
+            "period",
+            "value",
+            source=source,
+            marker="marker",
+            size=size,
+            line_color="colour",
+            fill_color="fill",
+            alpha=alpha,
+        )
+        if hover:
+            tips = '<div style="max-width:260px">@period{0.[000]} s: @value{0.[00]}<br>@about</div>'
+            self.figure.add_tools(models.HoverTool(renderers=[dots], tooltips=tips, limit=1))
+        return [bars, dots]
+
+    def add_lines(self, name: str, **look: Any) -> None:
+        source = self._sources[name] = models.ColumnDataSource({"xs": [], "ys": [], "colour": []})
+        self.figure.multi_line("xs", "ys", source=source, color="colour", **look)
+
+    def show(self, **layers: Columns) -> None:
+        for name, columns in layers.items():
+            if len(columns["colour"]) or len(self._sources[name].data["colour"]):
+                self._sources[name].data = columns
+
+    def fit(self, periods: Sequence[float], values: Span) -> None:
+        style.set_range(self.figure.x_range, min(periods) / 1.4, max(periods) * 1.4)
+        style.set_range(self.figure.y_range, *values)
+
+    def point_at(self, period: float | None) -> None:
+        self._cursor.update(location=period or 1.0, visible=period is not None)

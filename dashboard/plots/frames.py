@@ -1,0 +1,164 @@
+"""What an event plot shows, worked out off the event loop: points while few, else an image."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Floats, Integers, Mask
+from ...core.kernel import kernel
+from ...core.regions import Region
+from ..focus import Focus
+from . import style
+from .axes import Clock, Span, bulk_span, natural_span, to_screen
+from .colouring import Colouring
+from .specs import ARGAND, DD_POL, Spec
+
+MOST_POINTS = 2500
+IMAGE_SHAPE = (90, 110)
+BARS = 60
+OUTSIDE, UNDEFINED = -1, -2
+Columns = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """`sources` has new data for some of a plot's sources; the others are emptied."""
+
+    title: str
+    labels: tuple[str, str]
+    spans: list[Span]
+    sources: dict[str, Columns] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What all the plots of a page have in common."""
+
+    focus: Focus
+    colouring: Colouring
+    brush: Region | None
+    brushed: Mask | None
+    adjacent: complex | None = None
+    preview: complex | None = None
+
+
+def make_frame(spec: Spec, scene: Scene, spans: list[Span] | None) -> Frame:
+    """With `spans` None, the axes are fitted."""
+    focus = scene.focus
+    x, y = spec.values(focus)
+    spans = list(spans or _fitted(spec, focus, x, y))
+    if y is None:
+        sources, spans[1], outside = _histogram(x, scene, spans[0])
+    else:
+        sources, outside = _scatter(x, y, scene.colouring, spans, spec.logarithmic)
+    sources["outline"] = spec.outline(focus, scene.brush, spans)
+    if spec == ARGAND:
+        sources |= _landmarks(scene)
+    elif spec == DD_POL and (dd_pol := focus.active("dd-pol")):
+        sources["guide"] = {"x": list(spans[0]), "y": [dict(dd_pol)["threshold"]] * 2}
+    elif spec.is_quantiles:
+        sources["guide"] = {"x": list(spans[0]), "y": list(spans[0])}
+    nothing = not np.isfinite(x if y is None else x + y).any()
+    remark = ": no event has it" if nothing else f" ({outside} outside)" if outside else ""
+    return Frame(spec.title + remark, spec.labels(focus), spans, sources)
+
+
+def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]:
+    kept = focus.outcome.selection.kept
+    if spec.is_quantiles and y is not None:
+        reach = float(np.nanmax(x, initial=1.0)) * 1.05
+        return [(0.0, reach), (0.0, min(max(reach, bulk_span(y, kept, False)[1]), 20 * reach))]
+    x_name, y_name = spec.names(focus)
+    if x_name == "time":
+        first, last = Clock.of(focus).shown(np.array(focus.span))
+        across = (first, last)
+    else:
+        across = natural_span(x_name) or bulk_span(x, kept, False)
+    if y is None or y_name is None:
+        return [across, (0.0, 1.0)]
+    return [across, natural_span(y_name) or bulk_span(y, kept, spec.logarithmic)]
+
+
+def _histogram(values: Floats, scene: Scene, span: Span) -> tuple[dict[str, Columns], Span, int]:
+    bins = _cells(values, np.zeros(len(values)), span, (-1.0, 1.0), (1, BARS))
+    groups = [bins, bins[scene.focus.outcome.selection.kept]]
+    groups += [bins[scene.brushed] if scene.brushed is not None else bins[:0]]
+    every, kept, brushed = (np.bincount(group + 2, minlength=BARS + 2)[2:] for group in groups)
+    edges = np.linspace(*span, BARS + 1)
+    bars = {"left": edges[:-1], "right": edges[1:], "all": every, "kept": kept, "brushed": brushed}
+    sources = {"bars": {name: column.astype(float) for name, column in bars.items()}}
+    return sources, (0.0, 1.08 * max(1, every.max())), int(np.count_nonzero(bins == OUTSIDE))
+
+
+def _scatter(
+    x: Floats, y: Floats, colouring: Colouring, spans: list[Span], logarithmic: bool
+) -> tuple[dict[str, Columns], int]:
+    low, high = to_screen(np.array(spans[1]), logarithmic)
+    cells = _cells(x, to_screen(y, logarithmic), spans[0], (low, high), IMAGE_SHAPE)
+    outside = int(np.count_nonzero(cells == OUTSIDE))
+    if np.count_nonzero(cells >= 0) <= MOST_POINTS:
+        shown = np.flatnonzero(cells >= 0)
+        shown = shown[np.argsort(colouring.codes[shown], kind="stable")[::-1]]  # kept ones on top
+        return {"points": {"x": x[shown], "y": y[shown], "code": colouring.codes[shown]}}, outside
+    sums = np.zeros((IMAGE_SHAPE[0] * IMAGE_SHAPE[1], 4))
+    _add_colours(cells, colouring.codes, colouring.rgb, sums)
+    counts = np.maximum(sums[:, 3:], 1)
+    opacity = (sums[:, 3:] > 0) * (110 + 145 * np.log(counts) / np.log(max(2, counts.max())))
+    pixels = np.hstack([sums[:, :3] / counts, opacity]).astype(np.uint8).view(np.uint32)
+    (left, right), (bottom, top) = spans
+    place = {"x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
+    return {"image": {"image": [pixels.reshape(IMAGE_SHAPE)]} | place}, outside
+
+
+def _landmarks(scene: Scene) -> dict[str, Columns]:
+    focus, main = scene.focus, scene.focus.events.main_input
+    marks = [
+        (cluster.row[main], "diamond", "#FFFFFF", f" {number}")
+        for number, cluster in enumerate(focus.outcome.clusters, 1)
+    ]
+    marks += [(scene.adjacent, "star", "#F0E442", ""), (scene.preview, "hex", style.BRUSHED, "")]  # type: ignore[list-item]
+    marks += [(focus.outcome.estimate.row[main], "plus", style.INK, "")]
+    known = [(z.real, z.imag, *rest) for z, *rest in marks if z is not None and np.isfinite(z)]
+    names = ("x", "y", "marker", "colour", "label")
+    sources = {"marks": {name: [mark[i] for mark in known] for i, name in enumerate(names)}}
+    if focus.active("md") and focus.md:
+        # The shadow of the four-dimensional ellipsoid: nothing outside it is kept.
+        (fit, threshold), part = focus.md, slice(2 * main, 2 * main + 2)
+        angle = np.linspace(0, 2 * np.pi, 73)
+        circle = threshold * np.array([np.cos(angle), np.sin(angle)])
+        x, y = fit.centre[part, None] + np.linalg.cholesky(fit.covariance[part, part]) @ circle
+        sources["guide"] = {"x": x, "y": y}
+    return sources
+
+
+def _cells(x: Floats, y: Floats, across: Span, up: Span, shape: tuple[int, int]) -> Integers:
+    """Each event's place in a flattened image."""
+    cells = np.empty(len(x), np.int32)
+    limits = np.array([*across, *up], float)
+    _find_cells(
+        np.ascontiguousarray(x, float), np.ascontiguousarray(y, float), limits, *shape, cells
+    )
+    return cells
+
+
+@kernel
+def _find_cells(
+    x: Floats, y: Floats, limits: Floats, rows: int, columns: int, cells: Integers
+) -> None:
+    x_scale, y_scale = columns / (limits[1] - limits[0]), rows / (limits[3] - limits[2])
+    for i in range(len(x)):
+        column, row = (x[i] - limits[0]) * x_scale, (y[i] - limits[2]) * y_scale
+        if 0 <= column < columns and 0 <= row < rows:
+            cells[i] = int(row) * columns + int(column)
+        else:
+            cells[i] = UNDEFINED if np.isnan(column + row) else OUTSIDE
+
+
+@kernel
+def _add_colours(cells: Integers, codes: Integers, rgb: Floats, sums: Floats) -> None:
+    for i in range(len(cells)):
+        if cells[i] >= 0:
+            for part in range(3):
+                sums[cells[i], part] += rgb[codes[i], part]
+            sums[cells[i], 3] += 1

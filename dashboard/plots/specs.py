@@ -1,0 +1,168 @@
+"""Which event plots there are, and what their axes and brushes mean."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.distance import distances
+from ...core.event_statistics import STATISTICS, statistic
+from ...core.regions import Box, Misfit, Polygon, Range, Region, Shell
+from ..focus import Focus
+from .axes import Clock, axis_label
+
+# `main` stands for the element that matters most to the chosen output, `other` for the other one.
+MD_QQ, RESIDUAL_QQ = "md_qq", "residual_qq"
+
+
+@dataclass(frozen=True)
+class Spec:
+    """Without `y`, a histogram of `x`."""
+
+    title: str
+    x: str
+    y: str | None = None
+
+    @property
+    def is_quantiles(self) -> bool:
+        return self.y in (MD_QQ, RESIDUAL_QQ)
+
+    @property
+    def logarithmic(self) -> bool:
+        return bool(
+            self.y and not self.is_quantiles and STATISTICS[_resolved(self.y, 0)].logarithmic
+        )
+
+    def names(self, focus: Focus) -> tuple[str, str | None]:
+        main = focus.events.main_input
+        return _resolved(self.x, main), self.y and _resolved(self.y, main)
+
+    def labels(self, focus: Focus) -> tuple[str, str]:
+        if self.is_quantiles:
+            return "Gaussian expectation", "MD" if self.y == MD_QQ else "Residual over its median"
+        x, y = self.names(focus)
+        x_label = Clock.of(focus).label if x == "time" else axis_label(x, focus.output)
+        return x_label, axis_label(y, focus.output) if y else "Events"
+
+    def values(self, focus: Focus) -> tuple[Floats, Floats | None]:
+        """As plotted; NaN for an event that is not."""
+        if self.is_quantiles:
+            return _quantiles(focus, self.y == MD_QQ)
+        x, y = (
+            name and statistic(focus.events, name, focus.dispersion) for name in self.names(focus)
+        )
+        assert isinstance(x, np.ndarray)
+        shown = np.where(
+            focus.events.valid, Clock.of(focus).shown(x) if self.x == "time" else x, np.nan
+        )
+        return shown, y if isinstance(y, np.ndarray) else None
+
+    def region(self, focus: Focus, xs: list[float], ys: list[float], box: bool) -> Region | None:
+        """What a box or lasso with these corners selects."""
+        x, y = self.names(focus)
+        if self.is_quantiles:
+            return _beyond_fit(focus, self.y == MD_QQ, min(ys), max(ys))
+        if x == "time":
+            xs = [Clock.of(focus).absolute(value) for value in xs]
+        if y and not box:
+            corners = tuple(zip(xs, ys, strict=True))
+            return Polygon(
+                x=x, y=y, points=corners[:: len(corners) // 100 + 1], dispersion=focus.dispersion
+            )
+        ranges = [Range(statistic=x, lower=min(xs), upper=max(xs))]
+        ranges += [Range(statistic=y, lower=min(ys), upper=max(ys))] if y else []
+        return Box(ranges=tuple(ranges), dispersion=focus.dispersion)
+
+    def outline(
+        self, focus: Focus, region: Region | None, spans: list[tuple[float, float]]
+    ) -> dict[str, list[float]]:
+        """Of the brush, where it can be drawn in this plot."""
+        names = self.names(focus)
+        xs: list[float] = []
+        ys: list[float] = []
+        if isinstance(region, Polygon) and (region.x, region.y) == names:
+            xs, ys = map(list, zip(*region.points, strict=True))
+        elif isinstance(region, Box) and {part.statistic for part in region.ranges} <= set(names):
+            limits = {part.statistic: (part.lower, part.upper) for part in region.ranges}
+            if names[0] in limits and None not in sum(limits.values(), ()):
+                (left, right), (low, high) = limits[names[0]], limits.get(names[1] or "", spans[1])
+                xs, ys = [left, right, right, left], [low, low, high, high]  # type: ignore[list-item]
+        if self.x == "time":
+            xs = Clock.of(focus).shown(np.array(xs)).tolist()
+        return {"x": xs, "y": ys}
+
+
+ARGAND = Spec("Argand plot", "main_real", "main_imag")
+DD_POL = Spec("DD_pol: steadiness of the direction", "time", "dd_pol")
+PAGES = {
+    "Main": (
+        ARGAND,
+        Spec("Real part", "main_real"),
+        Spec("Imaginary part", "main_imag"),
+        Spec("Direction of the magnetic field", "time", "magnetic_polarization"),
+        Spec("Directions", "magnetic_polarization"),
+        DD_POL,
+    ),
+    "Power, coherence": (
+        Spec("Output", "time", "output_power"),
+        Spec("First input", "time", "hx_power"),
+        Spec("Second input", "time", "hy_power"),
+        Spec("Bivariate coherence", "time", "coherence"),
+        Spec("With Hx, given Hy", "time", "hx_partial_coherence"),
+        Spec("With Hy, given Hx", "time", "hy_partial_coherence"),
+    ),
+    "Z in time, errors": (
+        Spec("Real part", "time", "main_real"),
+        Spec("Imaginary part", "time", "main_imag"),
+        Spec("Error", "time", "main_error"),
+        Spec("The other element", "other_real", "other_imag"),
+        Spec("Its error", "time", "other_error"),
+        Spec("Direction of the electric field", "time", "electric_polarization"),
+    ),
+    "Linearity, fit": (
+        Spec("Phase as predicted", "time", "plcoh"),
+        Spec("Size as predicted", "time", "par"),
+        Spec("Leverage", "time", "hat"),
+        Spec("MD against chi-squared", "", MD_QQ),
+        Spec("Residuals of the kept events", "", RESIDUAL_QQ),
+        Spec("True azimuth of the magnetic field", "time", "magnetic_azimuth"),
+    ),
+}
+
+
+def _resolved(name: str, main_input: int) -> str:
+    return name.replace("main_", f"z{main_input + 1}_").replace("other_", f"z{2 - main_input}_")
+
+
+def _quantiles(focus: Focus, of_md: bool) -> tuple[Floats, Floats]:
+    from scipy.special import gammaincinv
+
+    events, row = focus.events, focus.outcome.estimate.row
+    values = np.full(len(events), np.nan)
+    if of_md and focus.md:
+        values = distances(events, focus.md[0])
+    elif not of_md and np.isfinite(row).all():
+        misfit = Misfit(row=tuple(row.view(float)))
+        values = np.where(focus.outcome.selection.kept, misfit.values(events), np.nan)
+    order = np.argsort(values)[: np.count_nonzero(np.isfinite(values))]
+    grid = 1 / (1 + np.exp(-np.linspace(-14, 14, 400)))
+    gamma = gammaincinv(2 if of_md else events.shared.freedom, grid)
+    expected = np.full(len(events), np.nan)
+    expected[order] = np.sqrt(
+        2 * np.interp((np.arange(len(order)) + 0.5) / max(1, len(order)), grid, gamma)
+    )
+    if len(order) and not of_md:
+        expected *= values[order[len(order) // 2]] / expected[order[len(order) // 2]]
+    return expected, values
+
+
+def _beyond_fit(focus: Focus, of_md: bool, lower: float, upper: float) -> Region | None:
+    row = focus.outcome.estimate.row
+    if of_md and focus.md:
+        fit = focus.md[0]
+        return Shell(
+            centre=fit.centre.tolist(), covariance=fit.covariance.tolist(), lower=lower, upper=upper
+        )
+    if not of_md and np.isfinite(row).all():
+        return Misfit(row=tuple(row.view(float)), lower=lower, upper=upper)
+    return None

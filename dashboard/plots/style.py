@@ -1,0 +1,46 @@
+"""The colours, which are the same in every view and suit colour-blind readers, and a bare figure."""
+
+from typing import Any
+
+from bokeh.models import Range1d
+from bokeh.plotting import figure
+
+ELEMENTS = {"xy": "#0072B2", "yx": "#D55E00", "xx": "#56B4E9", "yy": "#E69F00"}
+KEPT, REJECTED, BRUSHED, GHOST, INK = "#00866B", "#B5B9BE", "#C2299B", "#A9AEB4", "#1B1F23"
+CRITERIA = ("#E69F00", "#56B4E9", "#8C6D31", "#D55E00", "#7B68B5", "#B8AE1F", "#0072B2")
+EDITED = "#4A4F55"
+VARIANTS = ("#332288", "#E69F00", "#117733", "#CC6677", "#56B4E9", "#882255", "#999933", "#44AA99", "#000000", "#888888")  # fmt: skip
+
+
+def bare_figure(x_label: str = "", y_label: str = "", log: str = "", **options: Any) -> Any:
+    """`log` holds the letters of the logarithmic axes. Ranges are set by the owner."""
+    defaults = {
+        "x_range": Range1d(1, 10),
+        "y_range": Range1d(1, 10),
+        "toolbar_location": None,
+        "tools": "",
+    }
+    plot: Any = figure(
+        x_axis_type="log" if "x" in log else "linear",
+        y_axis_type="log" if "y" in log else "linear",
+        sizing_mode="stretch_both",
+        min_border_right=12,
+        **(defaults | options),
+    )
+    plot.xaxis.axis_label, plot.yaxis.axis_label = x_label, y_label
+    return styled(plot)
+
+
+def styled(plot: Any) -> Any:
+    plot.axis.axis_label_text_font_style = "normal"
+    plot.axis.axis_label_text_font_size = "12px"
+    plot.axis.axis_label_standoff = 2
+    plot.grid.grid_line_color = "#EEF0F2"
+    plot.title.text_font_size, plot.title.text_font_style = "12px", "normal"
+    plot.title.standoff = 2
+    return plot
+
+
+def set_range(axis_range: Any, low: float, high: float) -> None:
+    low, high = float(low), float(high)
+    axis_range.update(start=low, end=high, reset_start=low, reset_end=high)

@@ -1,0 +1,145 @@
+"""The team's side panel: who is here, the review, comments, history, and what leaves the project."""
+
+import io
+import zipfile
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from ...core.errors import OutputError
+from ...data.markup import Markup, tag
+from ...data.project import STATES
+from ...data.project.records import checked_text
+from ...data.project.report import approved_edis, render_report
+from ..downloads import download
+from ..tab import Tab
+from ..widgets import Control, Text, button, column, heading, hint, row, text
+from .discussion import Discussion
+from .following import Following
+
+LISTED_STEPS = 200
+_SIGN_OUT = Markup('<a href="logout">Sign out</a>')
+
+
+class Team:
+    """`here` goes in the header; `drawer` is built when first opened."""
+
+    def __init__(self, tab: Tab, signed_in: bool) -> None:
+        self._tab, self._signed_in = tab, signed_in
+        self._follow = Control(
+            pn.widgets.Select,
+            lambda key: self._following.follow(key),
+            width=150,
+            css_classes=["follow"],
+        )
+        self._following = Following(tab, self._show_visitors)
+        self.here = self._follow.widget
+        self._show_visitors()
+
+    def drawer(self) -> Any:
+        tab, project = self._tab, self._tab.project
+        compute = tab.workspace.processing.transfer_function
+        state = Control(
+            pn.widgets.RadioButtonGroup,
+            self._review,
+            options=list(STATES),
+            sizing_mode="stretch_width",
+        )
+        tab.on(
+            "variant message",
+            lambda: state.show(value=tab.variant.state if tab.variant else STATES[0]),
+        )
+        you = (
+            text(f"Signed in as {tab.user}. ", _SIGN_OUT)
+            if self._signed_in
+            else Control(
+                pn.widgets.TextInput,
+                self._rename,
+                label="Your name",
+                value=tab.user,
+                sizing_mode="stretch_width",
+                css_classes=["your-name"],
+            )
+        )
+        files = row(
+            download(
+                tab, "Report", lambda: ("report.html", partial(render_report, project, compute))
+            ),
+            download(tab, "All approved EDI files", lambda: ("approved.zip", self._approved)),
+        )
+        tabs = pn.Tabs(
+            ("Comments", Discussion(tab).layout),
+            ("History", self._history()),
+            sizing_mode="stretch_width",
+            margin=(6, 0),
+        )
+        return column(
+            you,
+            heading("Review of the open variant"),
+            state,
+            text(hint("An approved variant is frozen: a change makes a copy.")),
+            files,
+            tabs,
+        )
+
+    def _show_visitors(self) -> None:
+        others = self._following.others
+        options = {f"{len(others) + 1} here: own view": ""}
+        for key, visitor in others.items():
+            options[
+                next(
+                    label
+                    for n in range(len(options) + 1)
+                    if (label := f"Follow {visitor.name}" + " " * n) not in options
+                )
+            ] = key
+        self._follow.show(options=options, value=self._following.leader, visible=bool(others))
+
+    def _rename(self, name: str) -> None:
+        with self._tab.reporting():
+            self._tab.user = checked_text(name)
+
+    def _review(self, state: str) -> None:
+        with self._tab.reporting():
+            if self._tab.variant:
+                self._tab.project.variants.review(self._tab.variant, state, self._tab.user)
+
+    def _approved(self) -> bytes:
+        files, faults = approved_edis(
+            self._tab.project, self._tab.workspace.processing.transfer_function
+        )
+        if not files:
+            raise OutputError(" ".join(faults) or "No variant is approved yet.")
+        if faults:
+            self._tab.later(partial(self._tab.say, f"Left out: {' '.join(faults)}"))
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in files.items():
+                archive.writestr(name, content)
+        return stream.getvalue()
+
+    def _history(self) -> Any:
+        tab = self._tab
+        chosen = Control(
+            pn.widgets.Select, lambda _: None, sizing_mode="stretch_width", css_classes=["steps"]
+        )
+        listed = Text(name="history")
+
+        def show() -> None:
+            steps = tab.project.journal.steps(tab.station.id, LISTED_STEPS) if tab.station else []
+            chosen.show(
+                options={f"After {s.id}: {s.summary[:70]}": s.id for s in steps if s.restorable}
+            )
+            kinds = {"undo": "undid: ", "redo": "redid: "}
+            listed.show(*(
+                tag("p", hint(f"{s.id} · {s.time[:16].replace('T', ' ')} · {s.author} "), kinds.get(s.kind, ""), s.summary)
+                for s in steps
+            ))  # fmt: skip
+
+        def restore() -> None:
+            with tab.reporting():
+                tab.look(variant=tab.project.variants.restore(chosen.value, tab.user).id)
+
+        tab.on("station revision", show)
+        return column(row(chosen, button("Restore", restore)), listed)

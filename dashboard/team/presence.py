@@ -1,0 +1,29 @@
+"""Who is here, and what each is looking at."""
+
+from dataclasses import dataclass
+
+from ...data.project.journal import Listeners
+from ..picture import Picture
+
+
+@dataclass(frozen=True)
+class Visitor:
+    name: str
+    picture: Picture
+
+
+class Presence:
+    """By a key for each tab."""
+
+    def __init__(self) -> None:
+        self.visitors: dict[str, Visitor] = {}
+        self.listeners = Listeners()
+
+    def report(self, key: str, visitor: Visitor) -> None:
+        if self.visitors.get(key) != visitor:
+            self.visitors = self.visitors | {key: visitor}
+            self.listeners.tell()
+
+    def leave(self, key: str) -> None:
+        self.visitors = {other: visitor for other, visitor in self.visitors.items() if other != key}
+        self.listeners.tell()

@@ -1,0 +1,108 @@
+"""What to do with the brushed events."""
+
+from functools import partial
+
+import numpy as np
+import panel as pn
+
+from ...core.events import ELECTRIC
+from ...data.markup import tag
+from ..focus import Brushed
+from ..plots import style
+from ..tab import Tab
+from ..widgets import Control, Text, button, hint, row
+
+THIS, RANGE, ALL = "this period", "periods from", "all periods"
+
+
+class BrushBar:
+    def __init__(self, tab: Tab) -> None:
+        self._tab = tab
+        self._words = Text(name="brushed", align="center")
+        self._scope = Control(
+            pn.widgets.Select,
+            lambda _: self._show(),
+            options=[THIS, RANGE, ALL],
+            width=112,
+            css_classes=["scope"],
+        )
+        self._ends = [
+            Control(pn.widgets.Select, lambda _: None, width=92, css_classes=[name])
+            for name in ("shortest", "longest")
+        ]
+        self._outputs = Control(
+            pn.widgets.Checkbox, lambda _: None, label="all outputs", value=False, align="center"
+        )
+        self._actions = row(
+            button("Reject", partial(self._apply, "reject"), "danger"),
+            button("Keep only", partial(self._apply, "keep-only"), "success"),
+            button("Restore", partial(self._apply, "restore")),
+            self._scope, *self._ends, self._outputs,
+            button("Clear", lambda: tab.set_brush(None), "light"),
+            sizing_mode=None,
+        )  # fmt: skip
+        self.layout = row(
+            self._words,
+            self._actions,
+            height=44,
+            styles={"background": "#F3F5F7", "border-radius": "6px", "align-items": "center"},
+        )
+        self._taken: tuple[float, float] | None = None
+        tab.on("picture", self._take_periods)
+        tab.on("brushed focus", self._show)
+
+    def _take_periods(self) -> None:
+        """A brush on the map comes with its own range of periods."""
+        periods = self._tab.picture.brushed_periods
+        if periods and periods != self._taken:
+            self._scope.show(value=RANGE)
+            for end, period in zip(self._ends, periods, strict=True):
+                end.show(value=period)
+        self._taken = periods
+
+    def _apply(self, action: str) -> None:
+        period = self._tab.picture.period
+        low, high = sorted(end.value for end in self._ends)
+        periods = {THIS: (period, period), RANGE: (low, high), ALL: (None, None)}[self._scope.value]
+        self._tab.apply_brush(action, periods, self._outputs.value)
+
+    def _show(self) -> None:
+        focus, brushed = self._tab.focus, self._tab.brushed
+        self._actions.visible = brushed is not None
+        for end, prefix, at in zip(self._ends, ("", "to "), (0, -1), strict=True):
+            end.widget.visible = self._scope.value == RANGE
+            options = (
+                {f"{prefix}{band.period:.3g} s": band.period for band in focus.bands}
+                if focus
+                else {}
+            )
+            if options and options != end.widget.options:
+                end.show(options=options, value=list(options.values())[at])
+        if brushed is None:
+            self._words.show(
+                hint(
+                    "Drag in any plot to brush events, then reject them or keep only them. Scroll to zoom; double-click an event to see its samples."
+                )
+            )
+        else:
+            count = tag(
+                "b",
+                f"{np.count_nonzero(brushed.inside)} events brushed",
+                style=f"color:{style.BRUSHED}",
+            )
+            self._words.show(count, _preview(brushed))
+
+
+def _preview(brushed: Brushed) -> str:
+    focus = brushed.focus
+    value = brushed.estimate.row[focus.events.main_input]
+    if not np.isfinite(value):
+        return ": too few for an estimate"
+    if focus.output not in ELECTRIC:
+        return f": {value:.3f}"
+    return f": {impedance_in_words(value, focus.band.period, focus.output)}"
+
+
+def impedance_in_words(value: complex, period: float, output: str) -> str:
+    phase = np.angle(-value if output == "ey" else value, deg=True)
+    return f"{0.2 * period * abs(value) ** 2:.4g} Ω·m, {round(phase)}°"

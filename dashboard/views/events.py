@@ -1,0 +1,184 @@
+"""The chosen period's events, in linked plots."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from ...core.event_statistics import STATISTICS
+from ...core.events import ELECTRIC
+from ...core.scheduling import Runner
+from ..focus import Focus
+from ..plots import colouring, style
+from ..plots.axes import to_screen
+from ..plots.event_plot import EventPlot
+from ..plots.frames import Frame, Scene, make_frame
+from ..plots.specs import PAGES, Spec
+from ..tab import Tab
+from ..widgets import Control, Text, button, column, figure_pane, hint, key, row
+from .base import View
+from .brush_bar import impedance_in_words
+
+
+class EventsView(View):
+    name, title = "events", "Events"
+
+    def __init__(self, tab: Tab) -> None:
+        super().__init__(tab)
+        self._pages: dict[str, tuple[Any, list[EventPlot]]] = {}
+        self._fitted_to: dict[str, Any] = {}
+        self._page = Control(
+            pn.widgets.RadioButtonGroup, lambda _: self._redraw(), options=list(PAGES)
+        )
+        self._tool = Control(
+            pn.widgets.RadioButtonGroup, lambda _: self._use_tool(), options=["Box", "Lasso", "Pan"]
+        )
+        statistics = {
+            s.label.format(output="Output", z1="Z1", z2="Z2"): name
+            for name, s in STATISTICS.items()
+        }
+        options = {
+            f"Colour: {label[:32]}": name
+            for label, name in (colouring.CHOICES | statistics).items()
+        }
+        self._colour = Control(
+            pn.widgets.Select, lambda _: self._redraw(), options=options, width=215
+        )
+        self._cluster = Control(
+            pn.widgets.Select, tab.choose_cluster, width=400, css_classes=["clusters"]
+        )
+        self._legend = Text(name="legend", align="center")
+        self._grid = column(sizing_mode="stretch_both")
+        self.layout = column(
+            row(
+                self._page,
+                pn.layout.HSpacer(),
+                self._colour,
+                self._tool,
+                button("Fit axes", self._refit),
+            ),
+            row(self._legend, self._cluster, height=40),
+            self._grid,
+            sizing_mode="stretch_both",
+        )
+        self.follow("focus brushed", self._redraw)
+
+    def _plots(self) -> list[EventPlot]:
+        page = self._page.value
+        if page not in self._pages:
+            plots = [
+                EventPlot(
+                    spec, partial(self._brush, spec), self._redraw, partial(self._to_samples, spec)
+                )
+                for spec in PAGES[page]
+            ]
+            panes = [figure_pane(plot.figure) for plot in plots]
+            rows = (row(*panes[at : at + 3], sizing_mode="stretch_both") for at in (0, 3))
+            self._pages[page] = column(*rows, sizing_mode="stretch_both"), plots
+            self._use_tool()
+        layout, plots = self._pages[page]
+        if self._grid.objects != [layout]:
+            self._grid.objects = [layout]
+        return plots
+
+    def _use_tool(self) -> None:
+        for _, plots in self._pages.values():
+            for plot in plots:
+                plot.use_tool(self._tool.value)
+
+    def _refit(self) -> None:
+        self._fitted_to.clear()
+        self._redraw()
+
+    def _redraw(self) -> None:
+        tab, plots, page = self.tab, self._plots(), self._page.value
+        focus, brushed, brush, by = tab.focus, tab.brushed, tab.picture.brush, self._colour.value
+        if focus is None:
+            tab.jobs.cancel("events")
+            self._legend.show("")
+            self._cluster.widget.visible = False
+            for plot in plots:
+                plot.clear()
+            return
+        # Axes stay still while thresholds move, so that the eye can follow what changes.
+        subject = (tab.station, focus.band, focus.output)
+        keep = self._fitted_to.get(page) == subject
+        spans = [
+            plot.spans if keep and (plot.zoomed or not plot.spec.is_quantiles) else None
+            for plot in plots
+        ]
+
+        def work(runner: Runner) -> tuple[Scene, list[Frame]]:
+            inside = brushed.inside if brushed else None
+            preview = brushed.estimate.row[focus.events.main_input] if brushed else None
+            scene = Scene(
+                focus,
+                colouring.Colouring.of(focus, by, inside),
+                brush,
+                inside,
+                _adjacent(focus),
+                preview,
+            )
+            return scene, [make_frame(p.spec, scene, s) for p, s in zip(plots, spans, strict=True)]
+
+        def publish(found: tuple[Scene, list[Frame]]) -> None:
+            scene, frames = found
+            self._fitted_to[page] = subject
+            for plot, frame in zip(plots, frames, strict=True):
+                plot.zoomed &= keep
+                plot.show(frame, scene.colouring.palette)
+            self._legend.show(
+                scene.colouring.legend, *(_landmark_keys(scene) if page == "Main" else ())
+            )
+            self._offer_clusters(focus)
+
+        tab.jobs.submit("events", work, publish)
+
+    def _offer_clusters(self, focus: Focus) -> None:
+        options = {}
+        for number, cluster in enumerate(focus.outcome.clusters):
+            value = cluster.row[focus.events.main_input]
+            words = (
+                impedance_in_words(value, focus.band.period, focus.output)
+                if focus.output in ELECTRIC
+                else f"{value:.2f}"
+            )
+            fate = cluster.objection or f"chosen: {cluster.description}"
+            options[f"◇{number + 1}  {words}, {cluster.share:.0%}; {fate}"] = number
+        self._cluster.widget.visible = bool(options)
+        if options:
+            self._cluster.show(options=options, value=0)
+
+    def _brush(self, spec: Spec, xs: list[float], ys: list[float], box: bool) -> None:
+        if self.tab.focus:
+            self.tab.set_brush(spec.region(self.tab.focus, xs, ys, box))
+
+    def _to_samples(self, spec: Spec, x: float, y: float) -> None:
+        plot, focus = next(p for p in self._plots() if p.spec == spec), self.tab.focus
+        if focus and spec.y and plot.spans:
+            misses = np.zeros(len(focus.events))
+            for values, at, span, log in zip(
+                spec.values(focus), (x, y), plot.spans, (False, spec.logarithmic), strict=True
+            ):
+                place, low, high = to_screen(np.array([at, *span]), log)
+                misses += ((to_screen(np.asarray(values), log) - place) / (high - low)) ** 2
+            if np.isfinite(misses).any():
+                self.tab.look(view="series", moment=float(focus.events.time[np.nanargmin(misses)]))
+
+
+def _adjacent(focus: Focus) -> complex | None:
+    """The next shorter period's estimate, rescaled to this period."""
+    at = focus.bands.index(focus.band)
+    band = focus.bands[at - 1 if at else min(1, len(focus.bands) - 1)]
+    row_ = focus.processor.outcome(focus.recipe, band, focus.output).estimate.row
+    return complex(row_[focus.events.main_input] * focus.events.rescaling_from(band.period))
+
+
+def _landmark_keys(scene: Scene) -> list[Any]:
+    keys = [key(style.INK, "estimate", "✚"), key("#B8AE1F", "adjacent period", "★")]
+    if scene.focus.active("md"):
+        keys.append(
+            key(style.INK, "MD limit", "◯") if scene.focus.md else hint("too few events for MD")
+        )
+    return keys

@@ -1,0 +1,121 @@
+"""The two rows at the top: what is open, which view shows it, and what the page has to say."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from ...data.markup import tag
+from ..tab import Tab
+from ..widgets import Control, Text, button, column, hint, row, text
+
+MESSAGE = {"background": "#FFF3E0", "border-left": "4px solid #D55E00", "padding": "4px 8px"}
+
+
+class Header:
+    def __init__(
+        self, tab: Tab, views: dict[str, str], drawers: list[str],
+        open_drawer: Callable[[str | None], None], visitors: Any,
+    ) -> None:  # fmt: skip
+        self._tab, self._open_drawer = tab, open_drawer
+
+        def chooser(kind: Any, name: str, **options: Any) -> Control:
+            return Control(
+                kind,
+                lambda value: tab.look(**{name: value}),
+                css_classes=[name],
+                align="center",
+                **options,
+            )
+
+        self._station = chooser(pn.widgets.Select, "station", width=220)
+        self._variant = chooser(pn.widgets.Select, "variant", width=200)
+        self._period = chooser(pn.widgets.Select, "period", width=110)
+        self._output = chooser(pn.widgets.RadioButtonGroup, "output", options={"Ex": "ex"})
+        self._view = chooser(
+            pn.widgets.RadioButtonGroup, "view", options=views, color="primary", variant="outline"
+        )
+        self._drawer = Control(
+            pn.widgets.CheckButtonGroup, self._toggle_drawer, options=drawers, align="center"
+        )
+        self._opened: str | None = None
+        self._status = Text(name="status", align="center")
+        self._cancel = button("Cancel", tab.cancel, "light")
+        self._message = Text(name="message", align="center")
+        self._message_row = row(
+            self._message, button("Dismiss", partial(tab.say, ""), "light"), styles=MESSAGE
+        )
+
+        def label(words: str) -> Any:
+            return text(hint(words), width=8 * len(words), align="center", margin=(0, 0, 0, 10))
+
+        first = row(
+            text(tag("b", "mtsift", style="font-size:19px"), width=70, align="center", margin=(0, 4, 0, 12)),
+            self._view, pn.layout.HSpacer(), visitors,
+            button("Undo", tab.undo, description="Ctrl+Z"), button("Redo", partial(tab.undo, redo=True), description="Ctrl+Shift+Z"),
+            self._drawer, height=44, styles={"background": "#EEF2F6", "border-bottom": "1px solid #D5DBE1", "align-items": "center"},
+        )  # fmt: skip
+        second = row(
+            label("Station"), self._station, label("Variant"), self._variant, label("Period"), self._period, self._output,
+            self._status, self._cancel, height=44,
+        )  # fmt: skip
+        self.layout = column(first, second, self._message_row)
+        tab.on("station variant revision", self._show_project)
+        tab.on("picture focus", self._show_picture)
+        tab.on("progress station curves pending", self._show_status)
+        tab.on("message", self._show_message)
+
+    def _toggle_drawer(self, pressed: list[str]) -> None:
+        self._opened = next((name for name in pressed if name != self._opened), None)
+        self._drawer.show(value=[self._opened] if self._opened else [])
+        self._open_drawer(self._opened)
+
+    def _show_project(self) -> None:
+        project, station, variant = self._tab.project, self._tab.station, self._tab.variant
+        if station and variant:
+            self._station.show(
+                options={entry.name: entry.id for entry in project.stations()}, value=station.id
+            )
+            labels = {
+                v.name + f" ({v.state})" * (v.state != "draft"): v.id
+                for v in project.variants.of(station.id)
+            }
+            self._variant.show(options=labels, value=variant.id)
+
+    def _show_picture(self) -> None:
+        picture, focus = self._tab.picture, self._tab.focus
+        self._view.show(value=picture.view)
+        if focus:
+            periods = {f"{band.period:.4g} s": band.period for band in focus.bands}
+            outputs = {name.capitalize(): name for name in focus.processor.outputs(focus.recipe)}
+            self._period.show(options=periods, value=focus.band.period)
+            self._output.show(options=outputs, value=focus.output)
+
+    def _show_status(self) -> None:
+        tab = self._tab
+        self._cancel.visible = bool(tab.progress)
+        notes = tab.curves.result.transfer_function.notes if tab.curves else ()
+        polarity = next((note for note in notes if "polarity" in note), "")
+        if tab.progress:
+            self._status.show(tag("b", f"{tab.progress}…"))
+        elif polarity:
+            self._status.show(tag("span", polarity, style="color:#A86400;font-size:12px"))
+        else:
+            quality = (
+                f"Quality {tab.curves.result.quality:.0f} of 100. "
+                if tab.curves and not tab.pending
+                else ""
+            )
+            more = (
+                f" {len(notes)} note{'s' * (len(notes) > 1)} on the data: see Sounding."
+                if notes
+                else ""
+            )
+            self._status.show(
+                quality, hint((tab.station.description if tab.station else "") + more)
+            )
+
+    def _show_message(self) -> None:
+        self._message.show(self._tab.message)
+        self._message_row.visible = bool(self._tab.message)

@@ -1,0 +1,208 @@
+"""The rest of the sounding: tipper, induction arrows, phase tensor, and the consistency check."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from bokeh import models
+from bokeh.palettes import PuOr11
+from bokeh.transform import linear_cmap
+
+from ...core.consistency import check_consistency
+from ...core.phase_tensor import induction_arrows, phase_tensor
+from ...core.quality import summarize
+from ...core.scheduling import Runner
+from ...core.transfer_function import TransferFunction
+from ...data.markup import tag
+from ..plots import style
+from ..plots.curves import (
+    LABELS,
+    OFF_DIAGONAL,
+    PHASE,
+    RESISTIVITY,
+    TIPPER,
+    CurvePlot,
+    lines,
+    points,
+    value_span,
+)
+from ..tab import Tab
+from ..widgets import Text, column, figure_pane, hint, key, row
+from .base import View
+
+ARROW_PIXELS, ELLIPSE_PIXELS, GREATEST_SKEW = 120, 26, 10
+TIPPER_PARTS = ("xr", "yr", "xi", "yi")
+
+
+@dataclass(frozen=True, eq=False)
+class _Derived:
+    result: TransferFunction
+    check: xr.Dataset
+    tensor: xr.Dataset
+    arrows: xr.Dataset
+
+
+class SoundingView(View):
+    name, title = "sounding", "Sounding"
+
+    def __init__(self, tab: Tab) -> None:
+        super().__init__(tab)
+
+        def plot(label: str, title: str, log: str = "x") -> CurvePlot:
+            return CurvePlot(label, log, lambda period, _: tab.look(period=period), title=title)
+
+        self._checks = {
+            RESISTIVITY: plot(
+                LABELS[RESISTIVITY], "D+ fit (line) and resistivity from phase (dashed)", "xy"
+            ),
+            PHASE: plot(LABELS[PHASE], "D+ fit (line)"),
+        }
+        for check in self._checks.values():
+            check.add_lines("fit", line_width=1.5)
+            check.add_lines("from_phase", line_dash="dashed")
+            check.add_points("data", size=5, hover=True)
+        self._tipper = plot(LABELS[TIPPER], "Tipper")
+        self._tipper.add_points("data", size=5, hover=True)
+        self._arrows = plot("North is up", "Induction arrows (Wiese): real above, imaginary below")
+        self._ellipses = plot(
+            "North is up",
+            f"Phase tensor; skew from −{GREATEST_SKEW}° (orange) to {GREATEST_SKEW}° (purple)",
+        )
+        self._principal = plot(
+            "Principal phases and skew (°)", "Phase tensor: greatest, least, and skew (grey)"
+        )
+        self._principal.add_lines("angles", line_width=2)
+        self._shapes = self._draw_shapes()
+        self._words = Text(name="summary", height=92, styles={"overflow-y": "auto"})
+        self._all = [
+            *self._checks.values(),
+            self._tipper,
+            self._arrows,
+            self._principal,
+            self._ellipses,
+        ]
+        rows = (
+            row(
+                *(figure_pane(p.figure) for p in self._all[at : at + 2]), sizing_mode="stretch_both"
+            )
+            for at in (0, 2, 4)
+        )
+        self.layout = column(self._words, *rows, sizing_mode="stretch_both")
+        self.follow("curves pending", self._compute)
+        self.follow("focus", self._point)
+
+    def _draw_shapes(self) -> dict[str, Any]:
+        arrows = models.ColumnDataSource(
+            {name: [] for name in ("x", "y", "length", "angle", "colour")}
+        )
+        ellipses = models.ColumnDataSource({name: [] for name in ("x", "height", "angle", "skew")})
+        self._arrows.figure.ray(
+            "x",
+            "y",
+            "length",
+            "angle",
+            source=arrows,
+            length_units="screen",
+            color="colour",
+            line_width=1.5,
+        )
+        self._arrows.figure.scatter("x", "y", source=arrows, size=3, color="colour")
+        self._ellipses.figure.ellipse(
+            "x", 0, ELLIPSE_PIXELS, "height", "angle", source=ellipses, width_units="screen", height_units="screen",
+            fill_color=linear_cmap("skew", PuOr11[::-1], -GREATEST_SKEW, GREATEST_SKEW), line_color=style.INK, line_width=0.6,
+        )  # fmt: skip
+        for plot in (self._arrows, self._ellipses):
+            plot.figure.yaxis.ticker = []
+            plot.figure.ygrid.visible = False
+        return {"arrows": arrows, "ellipses": ellipses}
+
+    def _point(self) -> None:
+        for plot in self._all:
+            plot.point_at(self.tab.focus.band.period if self.tab.focus else None)
+
+    def _compute(self) -> None:
+        curves = self.tab.curves
+        self.layout.styles = {"opacity": "0.35"}
+        if curves is None or self.tab.pending:
+            return self.tab.jobs.cancel("sounding")
+
+        def work(_: Runner) -> _Derived:
+            result = curves.result.transfer_function
+            usable = result.usable()
+            return _Derived(
+                result, check_consistency(result), phase_tensor(usable), induction_arrows(usable)
+            )
+
+        return self.tab.jobs.submit("sounding", work, self._show)
+
+    def _show(self, derived: _Derived) -> None:
+        result, check, periods = derived.result, derived.check, derived.result.period.tolist()
+        self.layout.styles = {}
+        curves = lines(result, PHASE, OFF_DIAGONAL)
+        fits = {
+            RESISTIVITY: check["resistivity"].values.T,
+            PHASE: (check["phase"].values.T + [[165], [345]]) % 360 - 165,
+        }
+        for quantity, plot in self._checks.items():
+            data = points(result.usable(), quantity, OFF_DIAGONAL)
+            plot.show(data=data, fit=curves | {"ys": list(fits[quantity])})
+            plot.fit(periods, value_span(quantity, data["value"]))
+        self._checks[RESISTIVITY].show(
+            from_phase=curves | {"ys": list(check["resistivity_from_phase"].values.T)}
+        )
+        tipper = points(result.usable(), TIPPER, TIPPER_PARTS)
+        self._tipper.show(data=tipper)
+        self._tipper.fit(periods, value_span(TIPPER, tipper["value"]))
+        self._tipper.figure.title.text = (
+            "Tipper: x blue, y orange; real dark, imaginary light"
+            if "hz" in result.outputs
+            else "This site has no Hz, so no tipper"
+        )
+        self._show_shapes(derived)
+        misfits = ", ".join(
+            f"{m} {v:.1f}"
+            for m, v in zip(OFF_DIAGONAL, check["misfit"].values, strict=True)
+            if np.isfinite(v)
+        )
+        self._words.show(
+            tag("p", summarize(result)),
+            tag(
+                "p",
+                key(style.INK, f"D+ misfit: {misfits or 'too few usable periods'}", "━"),
+                hint(
+                    "Near 1 or below, a layered earth could give these curves. The fit never replaces the data."
+                ),
+            ),
+            *(tag("p", hint(note)) for note in result.notes),
+        )
+
+    def _show_shapes(self, derived: _Derived) -> None:
+        period, tensor = derived.result.period, derived.tensor
+        north, east = (derived.arrows[name].values for name in ("north", "east"))
+        vectors = np.concatenate([east.real + 1j * north.real, east.imag + 1j * north.imag])
+        known = np.isfinite(vectors) & np.tile(np.isfinite(north), 2)
+        self._shapes["arrows"].data = {
+            "x": np.tile(period, 2)[known],
+            "y": np.repeat([0.4, -0.4], len(period))[known],
+            "length": np.clip(ARROW_PIXELS * abs(vectors[known]), 0.1, 80),
+            "angle": np.angle(vectors[known]),
+            "colour": np.repeat([style.INK, style.GHOST], len(period))[known].tolist(),
+        }
+        ratio = np.tan(np.radians(tensor["phi_min"].values)) / np.tan(
+            np.radians(tensor["phi_max"].values)
+        )
+        known = np.isfinite(ratio)
+        self._shapes["ellipses"].data = {
+            "x": period[known],
+            "height": ELLIPSE_PIXELS * abs(ratio[known]).clip(0.04, 1),
+            "angle": np.radians(90 - tensor["azimuth"].values[known]),
+            "skew": tensor["skew"].values[known],
+        }
+        angles = [tensor[name].values for name in ("phi_max", "phi_min", "skew")]
+        self._principal.show(
+            angles={"xs": [period] * 3, "ys": angles, "colour": [style.INK, "#7B68B5", style.GHOST]}
+        )
+        self._principal.fit(period.tolist(), (-20, 95))
+        for plot in (self._arrows, self._ellipses):
+            plot.fit(period.tolist(), (-1, 1))

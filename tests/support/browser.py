@@ -1,0 +1,173 @@
+"""A real Chromium on a real server, driven as a person would."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlparse
+
+from playwright.sync_api import sync_playwright
+
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--disable-sync",
+]
+PATIENCE = 90  # seconds; the first start compiles the kernels
+_PLOT = """name => {
+  const model = Bokeh.documents[0].get_model_by_name(name)
+  const view = model && Bokeh.index.find_one(model)
+  if (!view) return null
+  const canvas = view.canvas_view.el.getBoundingClientRect(), frame = view.frame.bbox
+  return {left: canvas.left + frame.left, top: canvas.top + frame.top, width: frame.width,
+          height: frame.height, x: [model.x_range.start, model.x_range.end],
+          y: [model.y_range.start, model.y_range.end],
+          log: [model.x_scale.type == "LogScale", model.y_scale.type == "LogScale"]}
+}"""
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("MTSIFT_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=FLAGS)
+        yield browser
+        browser.close()
+
+
+class Server:
+    """`mtsift serve` with these arguments, or any other command that prints its address."""
+
+    def __init__(self, *arguments, command=None, cwd=None):
+        self._log = Path(tempfile.mkstemp(prefix="mtsift-server-")[1])
+        command = command or [
+            sys.executable,
+            "-m",
+            "mtsift.cli",
+            "serve",
+            "--port",
+            "0",
+            "--no-browser",
+        ]
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*command, *map(str, arguments)], stdout=log, stderr=log, cwd=cwd
+            )
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def __enter__(self):
+        def address():
+            assert self.process.poll() is None, self.log
+            return re.search(r"http://localhost:\d+\S*", self.log)
+
+        try:
+            self.url = until(address)[0]
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        self._log.unlink()
+
+
+def until(condition, pause=time.sleep):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it did not happen"
+        pause(0.03)
+    return found
+
+
+class Person:
+    """One browser window. `faults` collects errors, and requests that leave this machine."""
+
+    def __init__(self, browser, url, size=(1440, 900), wait=True):
+        self.faults = []
+        self.page = browser.new_context(viewport={"width": size[0], "height": size[1]}).new_page()
+        self.page.set_default_timeout(PATIENCE * 1000)
+        self.page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("request", self._check_request)
+        self.page.goto(url)
+        if wait:
+            self.settle()
+
+    def _check_request(self, request):
+        if urlparse(request.url).hostname not in (None, "localhost"):
+            self.faults.append(f"asked for {request.url}")
+
+    def until(self, condition):
+        return until(condition, lambda seconds: self.page.wait_for_timeout(1000 * seconds))
+
+    def read(self, name):
+        """The text of the part of the page with this CSS class."""
+        parts = self.page.locator(f".{name} > div")
+        return " ".join(parts.all_text_contents())
+
+    def sees(self, name, text):
+        self.until(lambda: text in self.read(name))
+
+    def settle(self, text="events kept"):
+        """Until the verdict has this text, and the whole curve is up to date."""
+        self.until(lambda: text in (said := self.read("verdict")) and "being computed" not in said)
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).first.click()
+
+    def choose(self, name, label):
+        self.page.locator(f".{name} select").select_option(label=label)
+
+    def source(self, name):
+        script = "name => Object.fromEntries(Object.entries(Bokeh.documents[0].get_model_by_name(name).data).map(([k, v]) => [k, Array.from(v)]))"
+        return self.page.evaluate(script, name)
+
+    def plot(self, name):
+        return self.until(
+            lambda: (found := self.page.evaluate(_PLOT, name)) and found["width"] and found
+        )
+
+    def pixel(self, name, x, y):
+        """Of a point in a plot's data coordinates."""
+        import numpy as np
+
+        plot, shares = self.plot(name), []
+        for value, span, log in zip((x, y), (plot["x"], plot["y"]), plot["log"], strict=True):
+            value, low, high = np.log([value, *span]) if log else (value, *span)
+            shares.append(float((value - low) / (high - low)))
+        return plot["left"] + shares[0] * plot["width"], plot["top"] + (1 - shares[1]) * plot[
+            "height"
+        ]
+
+    def click_period(self, period):
+        low, high = self.plot("resistivity")["y"]
+        self.page.mouse.click(*self.pixel("resistivity", period, low * (high / low) ** 0.02))
+
+    def drag(self, name, *corners):
+        """Through these points in a plot's data coordinates."""
+        first, *rest = (self.pixel(name, *corner) for corner in corners)
+        self.page.mouse.move(*first)
+        self.page.mouse.down()
+        for pixel in rest:
+            self.page.mouse.move(*pixel, steps=4)
+        self.page.mouse.up()
+
+    def download(self, label):
+        with self.page.expect_download() as caught:
+            self.page.get_by_text(label, exact=True).click()
+        return Path(caught.value.path())
