@@ -39,9 +39,8 @@ class SettingsForm:
     def show(self, settings: Settings) -> None:
         for name, control in self._controls.items():
             value = getattr(settings, name)
-            control.show(
-                value=_typed(value) if isinstance(control.widget, pn.widgets.TextInput) else value
-            )
+            typed = value is None or isinstance(control.widget, pn.widgets.TextInput)
+            control.show(value=_typed(value) if typed else value)
 
 
 def summary_of(model: type[Settings]) -> str:
@@ -62,8 +61,10 @@ def _control(name: str, field: FieldInfo, act: Callable[[Any], object]) -> Contr
         return Control(pn.widgets.Checkbox, act, **options)
     if Literal in origins[:2] and dict not in origins or "enum" in extra:
         listed: Any = extra.get("enum") or get_args(parts[origins.index(Literal)])
-        choices = ({"unset": None} if type(None) in parts else {}) | {str(c): c for c in listed}
-        return Control(pn.widgets.Select, act, options=choices, **options)
+        choices = ({"unset": ""} if type(None) in parts else {}) | {str(c): c for c in listed}
+        return Control(
+            pn.widgets.Select, lambda v: act(None if v == "" else v), options=choices, **options
+        )
 
     def parse(typed: str) -> None:
         if dict in origins:

@@ -1,20 +1,19 @@
 """One tab's page: the header, the curves, and the view that is chosen."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
 from bokeh import models
-from panel.io.state import set_curdoc
 
 from ..data.markup import tag
 from .access import COOKIE, Admission, PasswordSignIn, admit
 from .picture import Picture
 from .tab import Tab
 from .team.drawer import Team
+from .ticks import Ticks
 from .views.base import View
 from .views.brush_bar import BrushBar
 from .views.compare import CompareView
@@ -93,7 +92,7 @@ class Page:
     def __init__(
         self, workspace: Workspace, admission: Admission, document: Any, picture: Picture
     ) -> None:
-        self.tab = tab = Tab(workspace, admission.name, partial(_later, document), picture)
+        self.tab = tab = Tab(workspace, admission.name, Ticks(document), picture)
         document.on_session_destroyed(lambda _: tab.close())
         tab.reload()
         team = Team(tab, admission.signed_in)
@@ -155,14 +154,3 @@ class Page:
         keys.on_change("tags", pressed)
         document.js_on_event("document_ready", models.CustomJS(args={"keys": keys}, code=_KEYS))
         return pn.pane.Bokeh(keys, visible=False)
-
-
-def _later(document: Any, function: Callable[[], None]) -> None:
-    """The one safe way to change a document from elsewhere. All changes reach the browser at once."""
-
-    def held() -> None:
-        with set_curdoc(document), pn.io.hold(document):
-            function()
-
-    with suppress(AttributeError, RuntimeError):  # the tab has closed meanwhile
-        document.add_next_tick_callback(held)

@@ -4,7 +4,6 @@ import secrets
 import signal
 import webbrowser
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import panel as pn
@@ -64,7 +63,7 @@ def make_server(workspace: Workspace, address: str, port: int, origins: list[str
             probe.close()
         names = {"localhost", "127.0.0.1", address} - {"0.0.0.0", "::", "::1"}
         return pn.io.server.get_server(
-            {"/": partial(page_for_visitor, workspace, sign_in)},
+            {"/": lambda: page_for_visitor(workspace, sign_in)},
             port=port,
             address=address,
             title="mtsift",

@@ -11,6 +11,7 @@ MARGIN = (3, 4)
 _TEXT_STYLE = """
 :host { font-size: 13px; line-height: 1.35; overflow-wrap: anywhere; }
 table { border-collapse: collapse; }
+th, td:not(:last-child) { overflow-wrap: normal; }
 th, td { text-align: left; padding: 2px 12px 2px 0; border-bottom: 1px solid #e4e4e4; vertical-align: top; }
 h3 { margin: 8px 0 2px; font-size: 14px; }
 p { margin: 2px 0; white-space: pre-wrap; }
@@ -52,8 +53,14 @@ def key(colour: str, label: str, symbol: str = "●") -> Markup:
     return tag("span", tag("span", symbol, style=f"color:{colour}"), f" {label}", kind="key")
 
 
-def button(label: str, act: Callable[[], object], kind: str = "default", **options: Any) -> Any:
-    widget = pn.widgets.Button(label=label, color=kind, margin=MARGIN, align="end", **options)
+def button(
+    label: str,
+    act: Callable[[], object],
+    kind: str = "default",
+    align: str = "center",
+    **options: Any,
+) -> Any:
+    widget = pn.widgets.Button(label=label, color=kind, margin=MARGIN, align=align, **options)
     widget.on_click(lambda _: act())
     return widget
 

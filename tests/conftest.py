@@ -18,3 +18,13 @@ def reference():
 def private_home(tmp_path_factory):
     """Keep the demo survey and caches out of the user's own folders."""
     os.environ["MTSIFT_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from support.browser import chromium, chromium_path
+
+    if not chromium_path():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium: set MTSIFT_BROWSER")
+    with chromium() as launched:
+        yield launched

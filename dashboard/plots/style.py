@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bokeh.models import Range1d
+from bokeh.models import CustomJSTicker, CustomJSTickFormatter, LogAxis, Range1d
 from bokeh.plotting import figure
 
 ELEMENTS = {"xy": "#0072B2", "yx": "#D55E00", "xx": "#56B4E9", "yy": "#E69F00"}
@@ -10,6 +10,17 @@ KEPT, REJECTED, BRUSHED, GHOST, INK = "#00866B", "#B5B9BE", "#C2299B", "#A9AEB4"
 CRITERIA = ("#E69F00", "#56B4E9", "#8C6D31", "#D55E00", "#7B68B5", "#B8AE1F", "#0072B2")
 EDITED = "#4A4F55"
 VARIANTS = ("#332288", "#E69F00", "#117733", "#CC6677", "#56B4E9", "#882255", "#999933", "#44AA99", "#000000", "#888888")  # fmt: skip
+_MAJOR_TICKS = """
+const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), ticks = []
+const steps = high - low > 2.6 ? [1] : high - low > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]
+if (isFinite(high - low))
+  for (let power = Math.floor(low); power <= high; power += Math.ceil((high - low) / 7) || 1)
+    ticks.push(...steps.map((step) => step * 10 ** power))
+return ticks.filter((tick) => tick >= cb_data.start && tick <= cb_data.end)
+"""
+_TICK_LABEL = (
+    "return tick < 0.001 || tick > 9999 ? tick.toExponential(0) : `${+tick.toPrecision(3)}`"
+)
 
 
 def bare_figure(x_label: str = "", y_label: str = "", log: str = "", **options: Any) -> Any:
@@ -32,6 +43,9 @@ def bare_figure(x_label: str = "", y_label: str = "", log: str = "", **options: 
 
 
 def styled(plot: Any) -> Any:
+    for axis in plot.select(LogAxis):  # under two decades, Bokeh spaces its ticks evenly
+        axis.ticker = CustomJSTicker(major_code=_MAJOR_TICKS, minor_code="return []")
+        axis.formatter = CustomJSTickFormatter(code=_TICK_LABEL)
     plot.axis.axis_label_text_font_style = "normal"
     plot.axis.axis_label_text_font_size = "12px"
     plot.axis.axis_label_standoff = 2

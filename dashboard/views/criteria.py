@@ -66,16 +66,16 @@ class CriteriaView(View):
 
     def _selection(self, recipe: Recipe) -> list[Any]:
         kinds: dict[str, Any] = kinds_in(AnyCriterion)
-        options = {"Add a criterion…": None} | {model.title: kind for kind, model in kinds.items()}
+        options = {"Add a criterion…": ""} | {model.title: kind for kind, model in kinds.items()}
 
-        def add(kind: str | None) -> None:
-            adder.show(value=None)
+        def add(kind: str) -> None:
+            adder.show(value="")
             self.tab.change(lambda r: r.changed(criteria=(*r.criteria, {"kind": kind})))
 
         adder: Control = Control(
             pn.widgets.Select, add, options=options, width=220, css_classes=["add-criterion"]
         )
-        self._counts[EDITED] = Text()
+        self._counts[EDITED] = Text(align="center")
         return [
             row(heading("Criteria, in the order they act"), adder),
             *(

@@ -211,21 +211,21 @@ class DataView(View):
         self._remote.widget.visible = station is not None
         if station is None:
             return self._current.show(hint("This project has no station yet."))
-        options: dict[str, Any] = {NO_REMOTE: None} | {
+        options: dict[str, Any] = {NO_REMOTE: ""} | {
             s.name: s.source for s in self.tab.project.stations() if s.id != station.id
         }
         if station.remote and station.remote not in options.values():
             options[station.remote.path.name] = station.remote
-        self._remote.show(options=options, value=station.remote)
+        self._remote.show(options=options, value=station.remote or "")
         return self._current.show(
             tag("b", station.name),
             f", from {self._shown(station.source.path)}. ",
             hint(station.description),
         )
 
-    def _choose_remote(self, remote: Source | None) -> None:
+    def _choose_remote(self, chosen: Source | str) -> None:
         if station := self.tab.station:
-            tab = self.tab
+            tab, remote = self.tab, chosen if isinstance(chosen, Source) else None
             tab.jobs.submit(
                 "data",
                 lambda _: tab.project.set_data(station.id, station.source, remote, tab.user),

@@ -80,9 +80,9 @@ def variants_drawer(tab: Tab) -> Any:
         partial(_order, tab, ".toml", lambda v: v.recipe.to_toml().encode()),
     )
     return column(
-        heading("New variant"), origin, row(name, button("Create", create, "primary")),
+        heading("New variant"), origin, row(name, button("Create", create, "primary", "end")),
         heading("From a TOML file"), upload,
-        heading("The open variant"), row(new_name, button("Rename", rename)), row(save, button("Delete", delete, "danger")),
+        heading("The open variant"), row(new_name, button("Rename", rename, align="end")), row(save, button("Delete", delete, "danger")),
         text(hint("A deleted variant can be restored from the history, under Team.")),
     )  # fmt: skip
 

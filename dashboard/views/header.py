@@ -53,7 +53,7 @@ class Header:
         first = row(
             text(tag("b", "mtsift", style="font-size:19px"), width=70, align="center", margin=(0, 4, 0, 12)),
             self._view, pn.layout.HSpacer(), visitors,
-            button("Undo", tab.undo, description="Ctrl+Z"), button("Redo", partial(tab.undo, redo=True), description="Ctrl+Shift+Z"),
+            button("Undo", tab.undo), button("Redo", partial(tab.undo, redo=True)),
             self._drawer, height=44, styles={"background": "#EEF2F6", "border-bottom": "1px solid #D5DBE1", "align-items": "center"},
         )  # fmt: skip
         second = row(

@@ -107,7 +107,7 @@ class SeriesView(View):
 
     def _show(self, traces: _Traces) -> None:
         focus, clock = traces.focus, Clock.of(traces.focus)
-        self.layout.styles = {}
+        self.layout.styles = {"opacity": "1"}
         style.set_range(self._time, *clock.shown(np.array(traces.span)))
         self._shading.data = traces.shading
         for name, parts in self._channels.items():

@@ -138,7 +138,7 @@ class SoundingView(View):
 
     def _show(self, derived: _Derived) -> None:
         result, check, periods = derived.result, derived.check, derived.result.period.tolist()
-        self.layout.styles = {}
+        self.layout.styles = {"opacity": "1"}
         curves = lines(result, PHASE, OFF_DIAGONAL)
         fits = {
             RESISTIVITY: check["resistivity"].values.T,

@@ -86,7 +86,7 @@ class MapView(View):
 
     def _show(self, found: _Map) -> None:
         (left, right), (bottom, top), what = found.times, found.periods, self._what.value
-        self.layout.styles = {}
+        self.layout.styles = {"opacity": "1"}
         self._source.data = {
             "image": [found.image],
             "x": [left],

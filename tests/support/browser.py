@@ -19,7 +19,9 @@ FLAGS = [
     "--disable-quic",
     "--disable-sync",
 ]
-PATIENCE = 90  # seconds; the first start compiles the kernels
+PATIENCE = int(
+    os.environ.get("MTSIFT_PATIENCE", 120)
+)  # seconds; the first start compiles the kernels
 _PLOT = """name => {
   const model = Bokeh.documents[0].get_model_by_name(name)
   const view = model && Bokeh.index.find_one(model)

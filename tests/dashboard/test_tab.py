@@ -1,0 +1,111 @@
+"""The page's state and its jobs, without a browser."""
+
+import queue
+import threading
+from typing import Literal
+
+import numpy as np
+import pytest
+from pydantic import Field
+from support.projects import small_project
+
+import mtsift
+from mtsift.core.criteria.base import Criterion
+from mtsift.dashboard.forms import SettingsForm
+from mtsift.dashboard.jobs import Jobs
+from mtsift.dashboard.picture import Picture
+from mtsift.dashboard.plots.frames import OUTSIDE, UNDEFINED, _cells
+from mtsift.dashboard.tab import Tab
+from mtsift.dashboard.workspace import Workspace
+
+
+def settle(ticks, jobs):
+    while not (jobs.idle and ticks.empty()):
+        ticks.get(timeout=120)()
+
+
+@pytest.fixture
+def opened(tmp_path):
+    ticks = queue.Queue()
+    tab = Tab(Workspace(small_project(tmp_path), tmp_path), "reviewer-1", ticks.put, Picture())
+    tab.reload()
+    return tab, lambda: settle(ticks, tab.jobs)
+
+
+def test_only_the_latest_wish_is_shown_and_stale_ones_never_start():
+    ticks, release, started, shown = queue.Queue(), threading.Event(), [], []
+    jobs = Jobs(ticks.put, pytest.fail, lambda _: None)
+    for number in range(20):
+        jobs.submit(
+            "lane", lambda _, n=number: (started.append(n), release.wait(), n)[2], shown.append
+        )
+    release.set()
+    settle(ticks, jobs)
+    assert started == [0, 19] and shown == [19]
+
+
+def test_a_dragged_slider_ends_on_its_last_value_and_is_one_step(opened):
+    tab, wait = opened
+    wait()
+    seen = []
+    tab.on(
+        "curves pending",
+        lambda: seen.append(tab.pending or tab.curves.result.recipe == tab.variant.recipe),
+    )
+    for threshold in np.linspace(3, 1.5, 16):
+        tab.change(lambda recipe, t=threshold: recipe.with_criterion("md", threshold=t))
+    wait()
+    assert all(seen) and not tab.pending
+    expected = mtsift.process(tab.project.site(1).local, tab.variant.recipe)
+    assert tab.curves.result.transfer_function.data.identical(expected.data)
+    tab.undo()
+    assert tab.variant.recipe.criteria == ()
+
+
+def test_moved_data_give_a_sentence(opened, tmp_path):
+    tab, wait = opened
+    wait()
+    (tmp_path / "raw" / "site.txt").unlink()
+    ticks = queue.Queue()
+    again = Tab(Workspace(tab.project, tmp_path), "reviewer-2", ticks.put, Picture())
+    again.reload()
+    settle(ticks, again.jobs)
+    assert "The raw data have moved" in again.message and again.focus is None
+
+
+def test_a_closed_tab_stops_listening(opened):
+    tab, wait = opened
+    wait()
+    tab.close()
+    assert len(tab.project.journal.listeners) == 0
+
+
+def test_a_link_with_nonsense_still_opens():
+    picture = Picture.from_address({"station": "2", "period": "-1", "view": "<b>", "output": "ey"})
+    assert picture == Picture(station=2, output="ey")
+
+
+def test_a_new_criterion_gets_its_controls_from_its_definition():
+    class Invented(Criterion):
+        kind: Literal["invented"] = "invented"
+        size: float = Field(2.5, description="How large.")
+        shape: Literal["round", "flat"] = "flat"
+
+    heard = []
+    form = SettingsForm(
+        Invented, lambda *change: heard.append(change), ["size", "shape", "outputs"]
+    )
+    form.show(Invented())
+    size, shape, outputs = (cell[0] for cell in form.layout)
+    assert (size.value, shape.value, heard) == ("2.5", "flat", [])
+    size.value, shape.value, outputs.value = "4", "round", "ex, hz"
+    assert Invented(**dict(heard)) == Invented(size=4, shape="round", outputs=("ex", "hz"))
+
+
+def test_binning_is_numpys():
+    x, y = np.random.default_rng(0).normal(size=(2, 5000))
+    x[0] = np.nan
+    cells = _cells(x, y, (-2, 1), (-1, 2), (7, 9))
+    expected = np.histogram2d(y[1:], x[1:], (7, 9), [(-1, 2), (-2, 1)])[0]
+    np.testing.assert_array_equal(np.bincount(cells[cells >= 0], minlength=63), expected.ravel())
+    assert cells[0] == UNDEFINED and np.sum(cells == OUTSIDE) == 4999 - expected.sum()

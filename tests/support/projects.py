@@ -1,0 +1,43 @@
+"""Small recordings on disk, and projects that hold them."""
+
+import subprocess
+import sys
+
+import numpy as np
+from support.known_earth import ROBUST, simulated
+
+from mtsift.core.edits import Brush
+from mtsift.core.regions import Box, Range
+from mtsift.data.project import Project, Source
+from mtsift.data.readers import InputOptions
+from mtsift.data.synthetic.simulation import ROWS
+
+MARKUP = '<img src=x onerror="console.error(1)"><b>&amp;'
+
+
+def write_site(
+    path, noise="two-clusters", samples=2**15, seed=1, rate_line="# sample rate: 8 Hz\n", rows=5
+):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    header = rate_line + " ".join(ROWS[:rows])
+    np.savetxt(
+        path, simulated(noise, seed, samples).fields[:rows].T, "%.7g", header=header, comments=""
+    )
+    return path
+
+
+def small_project(folder, station=None):
+    project = Project(folder / "project", create=True)
+    source = Source(write_site(folder / "raw" / "site.txt"), InputOptions(station=station))
+    project.add_station(source, "reviewer-1", variants={"robust": ROBUST})
+    return project
+
+
+def rejection(second, note=""):
+    region = Box(ranges=(Range(statistic="time", lower=second, upper=second + 100),))
+    return Brush(action="reject", region=region, note=note)
+
+
+def mtsift_command(*arguments, **options):
+    command = [sys.executable, "-m", "mtsift.cli", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False, **options)
