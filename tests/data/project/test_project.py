@@ -1,0 +1,155 @@
+"""Changing a project together, and going back."""
+
+import shutil
+import threading
+
+import numpy as np
+import pytest
+from support.known_earth import ROBUST
+from support.projects import MARKUP, mtsift_command, rejection, small_project, write_site
+
+import mtsift
+from mtsift.core.errors import InputError
+from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, Source
+from mtsift.data.project.merging import Conflict
+from mtsift.data.readers import InputOptions
+
+
+@pytest.fixture
+def project(tmp_path):
+    return small_project(tmp_path)
+
+
+def change(project, how, author="reviewer-1"):
+    seen = project.variants.get(1)
+    return project.variants.change(seen, how(seen.recipe), author)
+
+
+def test_edits_made_at_the_same_moment_all_survive(project):
+    seen = project.variants.get(1)
+    threads = [
+        threading.Thread(target=project.variants.change, args=(seen, seen.recipe.with_edit(rejection(n)), f"reviewer-{n}"))
+        for n in range(8)
+    ]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert set(project.variants.get(1).recipe.edits) == set(map(rejection, range(8)))
+
+
+def test_the_later_of_two_changes_to_one_setting_is_told(project):
+    seen = change(project, lambda r: r.with_criterion("md"))
+    project.variants.change(seen, seen.recipe.with_criterion("md", threshold=2), "reviewer-1")
+    project.variants.change(seen, seen.recipe.with_criterion("md", robust=False), "reviewer-2")
+    with pytest.raises(Conflict, match="MD threshold was changed by someone else meanwhile, and is now 2"):
+        project.variants.change(seen, seen.recipe.with_criterion("md", threshold=4), "reviewer-2")
+    assert project.variants.get(1).recipe == ROBUST.with_criterion("md", threshold=2, robust=False)
+
+
+def test_undo_takes_back_ones_own_step_only(project):
+    for number, author in enumerate(("reviewer-1", "reviewer-1", "reviewer-2")):
+        change(project, lambda r, n=number: r.with_edit(rejection(n)), author)
+    assert project.variants.undo(1, "reviewer-1").recipe.edits == (rejection(0), rejection(2))
+    assert project.variants.undo(1, "reviewer-1").recipe.edits == (rejection(2),)
+    with pytest.raises(ProjectError, match="nothing to undo"):
+        project.variants.undo(1, "reviewer-1")
+    assert set(project.variants.redo(1, "reviewer-1").recipe.edits) == {rejection(0), rejection(2)}
+    change(project, lambda r: r.with_criterion("md"))
+    with pytest.raises(ProjectError, match="nothing to redo"):
+        project.variants.redo(1, "reviewer-1")
+
+
+def test_an_approved_variant_is_frozen_and_a_change_makes_a_copy(project):
+    stale = project.variants.get(1)
+    project.variants.review(change(project, lambda r: r.with_criterion("md")), "approved", "reviewer-2")
+    copy = change(project, lambda r: r.with_edit(rejection(5)))
+    assert (copy.name, copy.state, len(copy.recipe.edits)) == ("robust copy", "draft", 1)
+    assert project.variants.get(1).recipe == ROBUST.with_criterion("md")
+    for act in (project.variants.undo, project.variants.delete):
+        with pytest.raises(ProjectError, match="frozen"):
+            act(1, "reviewer-1")
+    with pytest.raises(ProjectError, match="has just been changed"):
+        project.variants.review(stale, "rejected", "reviewer-1")
+
+
+def test_any_earlier_state_can_be_restored_even_of_a_deleted_variant(project):
+    first = change(project, lambda r: r.with_criterion("md")).recipe
+    step = project.journal.steps(1)[0]
+    assert (step.author, step.summary) == ("reviewer-1", "robust: MD: added")
+    change(project, lambda r: r.with_edit(rejection(1)))
+    assert project.variants.restore(step.id, "reviewer-2").recipe == first
+    project.variants.add(1, "other", ROBUST, "reviewer-1")
+    project.variants.delete(1, "reviewer-1")
+    back = project.variants.restore(step.id, "reviewer-1")
+    assert (back.name, back.recipe) == ("robust", first)
+
+
+@pytest.mark.parametrize("moved", ["both", "project"])
+def test_the_folder_can_move_with_its_data_or_without(tmp_path, moved):
+    small_project(tmp_path / "old").database.close()
+    part = "" if moved == "both" else "project"
+    (tmp_path / "new" / part).parent.mkdir(exist_ok=True)
+    shutil.move(tmp_path / "old" / part, tmp_path / "new" / part)
+    assert len(Project(tmp_path / "new" / "project").site(1).local.runs[0].channels["ex"].samples) == 2**15
+
+
+def test_moved_or_changed_data_are_noticed_and_can_be_pointed_to(project, tmp_path):
+    project.variants.review(project.variants.get(1), "approved", "reviewer-1")
+    elsewhere = (tmp_path / "raw" / "site.txt").rename(tmp_path / "renamed.txt")
+    with pytest.raises(DataMoved, match="have moved"):
+        project.site(1)
+    project.set_data(1, Source(elsewhere, InputOptions()), None, "reviewer-1")
+    assert project.site(1) and project.variants.get(1).state == "approved"
+
+    write_site(elsewhere, seed=2)
+    with pytest.raises(DataMoved, match="have changed"):
+        project.site(1)
+    project.set_data(1, Source(elsewhere, InputOptions()), None, "reviewer-1")
+    assert project.variants.get(1).state == "in review"
+
+
+def test_the_export_has_the_approved_edi_whose_recipe_repeats_it(tmp_path):
+    project = small_project(tmp_path, station=f"../{MARKUP}")
+    variant = change(project, lambda r: r.with_criterion("md").with_edit(rejection(900, MARKUP + "\n>END é")))
+    project.variants.review(variant, "approved", "reviewer-2")
+    project.variants.add(1, "a draft", ROBUST, MARKUP)
+    project.comments.reply(project.comments.add(1, MARKUP, MARKUP, MARKUP), "yes", "reviewer-2")
+    assert mtsift_command("export", project.folder, "-o", tmp_path / "out").returncode == 0
+
+    (edi,) = (tmp_path / "out").glob("*.edi")
+    again = tmp_path / "again.edi"
+    assert mtsift_command("process", tmp_path / "raw" / "site.txt", "--recipe", edi, "-o", again).returncode == 0
+    np.testing.assert_array_equal(mtsift.read_result(again).impedance, mtsift.read_result(edi).impedance)
+    report = (tmp_path / "out" / "report.html").read_text()
+    assert report.count("data:image/png") == 2 and "<img src=x" not in report and "://" not in report
+    for part in ("approved, by reviewer-2", "Events kept", "kind = &quot;md&quot;", "<td>yes</td>"):
+        assert part in report
+
+
+def test_nothing_outside_the_served_root_is_reached(tmp_path):
+    secret = write_site(tmp_path / "outside" / "secret.txt")
+    inside = write_site(tmp_path / "root" / "site" / "site.txt")
+    root = ServedRoot(tmp_path / "root", tmp_path / "uploads")
+    (root.folder / "link.txt").symlink_to(secret)
+    (root.folder / "linked").mkdir()
+    (root.folder / "linked" / "hx.txt").symlink_to(secret)
+    assert root.confine(Source(inside, InputOptions())).path == inside
+    assert [entry.name for entry in root.listing(root.folder)] == ["linked", "site"]
+    for path, options in [
+        (secret, {}),
+        ("../outside/secret.txt", {}),
+        ("link.txt", {}),
+        ("linked", {}),
+        (inside, {"responses": {"hx": "../outside/secret.txt"}}),
+        (inside, {"calibration": "linked"}),
+    ]:
+        with pytest.raises(InputError, match="outside the served folder"):
+            root.confine(Source(path, InputOptions(**options)))
+    with pytest.raises(InputError, match="outside the served folder"):
+        root.listing(root.folder / "..")
+
+
+def test_an_upload_stays_in_its_folder(project):
+    folder = project.store_upload({"../../evil.txt": b"1", "C:\\x\\y.txt": b"2"})
+    assert len(list(folder.iterdir())) == 2 and folder.parent == project.uploads_folder
