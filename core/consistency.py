@@ -1,4 +1,4 @@
-"""Whether resistivity and phase could come from one earth. Shown beside the data, never for them."""
+"""Whether resistivity and phase could come from one earth. It never replaces the data."""
 
 import numpy as np
 import xarray as xr

@@ -37,16 +37,16 @@ def rotate(data: xr.Dataset, azimuth: float) -> xr.Dataset:
     rank = np.vectorize(_WORST_LAST.index)(data["verdict"].values) + 1.0
     worst = np.argmax((mix != 0) * (rank[:, None] + 0.5 * np.eye(len(outputs))), axis=2)
     details = {
-        name: (data[name].dims, np.take_along_axis(data[name].values, worst, 1))
+        name: np.take_along_axis(data[name].values, worst, 1)
         for name in ("verdict", "reason", "coherence", "events", "kept")
     }
-    return data.assign(
-        value=(data["value"].dims, value),
-        variance=(data["variance"].dims, covariance[..., [0, 3]].real),
-        covariance=(data["covariance"].dims, covariance[..., 1]),
-        rotation=("period", np.full(len(angle), float(azimuth))),
-        **details,
-    )
+    turned = details | {
+        "value": value,
+        "variance": covariance[..., [0, 3]].real,
+        "covariance": covariance[..., 1],
+        "rotation": np.full(len(angle), float(azimuth)),
+    }
+    return data.assign({name: (data[name].dims, values) for name, values in turned.items()})
 
 
 def _mixed(shares: np.ndarray, values: np.ndarray) -> np.ndarray:

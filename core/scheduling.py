@@ -46,7 +46,9 @@ class Runner:
             return
         from distributed import as_completed
 
-        arrivals = as_completed(self.client.get(graph, list(sinks), sync=False))
+        arrivals = as_completed(
+            self.client.get(graph, list(sinks), sync=False), loop=self.client.loop
+        )
         for done, future in enumerate(arrivals, 1):
             self._stop_if_cancelled()
             sinks[future.key](future.result())

@@ -51,7 +51,7 @@ def admit(
     return Admission(local_user(), False)
 
 
-class PasswordSignIn(AuthProvider):
+class PasswordSignIn(AuthProvider):  # type: ignore[misc]
     """A password for each person, checked against the project's hashes."""
 
     def __init__(self, people: People, secret: str) -> None:

@@ -4,7 +4,6 @@ import sys
 from pathlib import Path
 
 import panel as pn
-
 from mtsift.dashboard.page import serve_page
 from mtsift.dashboard.workspace import Workspace
 from mtsift.data.project import Project, demo_project

@@ -1,4 +1,4 @@
-"""Download buttons. The file is made off the event loop, and travels on the tab's own connection."""
+"""Download buttons. The file is made off the event loop, and travels on the tab's connection."""
 
 import asyncio
 import io

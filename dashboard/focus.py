@@ -67,7 +67,7 @@ class Focus:
     def md(self) -> tuple[Ellipsoid, float] | None:
         """The MD criterion's ellipsoid and threshold; without one, what it would be."""
         criterion, selection = self.recipe.criterion("md"), self.outcome.selection
-        place = self.recipe.criteria.index(criterion) if criterion else len(self.recipe.criteria)  # type: ignore[arg-type]
+        place = self.recipe.criteria.index(criterion) if criterion else len(self.recipe.criteria)
         md = criterion if isinstance(criterion, Mahalanobis) else Mahalanobis()
         try:
             return md.ellipsoid(self.events, selection.reaching(place)), md.threshold

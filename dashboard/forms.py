@@ -59,7 +59,7 @@ def _control(name: str, field: FieldInfo, act: Callable[[Any], object]) -> Contr
     extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
     if field.annotation is bool:
         return Control(pn.widgets.Checkbox, act, **options)
-    if Literal in origins[:2] and dict not in origins or "enum" in extra:
+    if (Literal in origins[:2] and dict not in origins) or "enum" in extra:
         listed: Any = extra.get("enum") or get_args(parts[origins.index(Literal)])
         choices = ({"unset": ""} if type(None) in parts else {}) | {str(c): c for c in listed}
         return Control(

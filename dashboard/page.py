@@ -45,9 +45,17 @@ VIEWS: dict[str, type[View]] = {
 }
 BRUSHABLE = ("events", "map", "series")
 DRAWER = {
-    "position": "fixed", "top": "88px", "right": "0", "bottom": "0", "z-index": "50", "padding": "6px 12px",
-    "background": "white", "box-shadow": "-3px 2px 10px #0003", "overflow-y": "auto", "height": "auto",
-}  # fmt: skip
+    "position": "fixed",
+    "top": "88px",
+    "right": "0",
+    "bottom": "0",
+    "z-index": "50",
+    "padding": "6px 12px",
+    "background": "white",
+    "box-shadow": "-3px 2px 10px #0003",
+    "overflow-y": "auto",
+    "height": "auto",
+}
 TURNED_AWAY = (
     "This mtsift is open only to its own machine, or to people who have signed in. To work as a "
     "team, start it with `mtsift serve` and give each person a password with `mtsift person`."
@@ -59,7 +67,8 @@ window.addEventListener("keydown", (event) => {
   const target = event.composedPath()[0]
   const typing = target.matches?.("input[type=text], textarea")
   const steering = typing || target.matches?.("select, [role=slider]")
-  let action = steering ? null : {ArrowLeft: "shorter", ArrowRight: "longer", Escape: "clear"}[event.key]
+  const plain = {ArrowLeft: "shorter", ArrowRight: "longer", Escape: "clear"}
+  let action = steering ? null : plain[event.key]
   if ((event.ctrlKey || event.metaKey) && !typing)
     action = {z: event.shiftKey ? "redo" : "undo", y: "redo"}[event.key.toLowerCase()]
   if (action && !event.altKey) {
@@ -98,8 +107,10 @@ class Page:
         team = Team(tab, admission.signed_in)
         self._drawers: dict[str, Any] = {}
         self._drawer_makers: dict[str, Callable[[], Any]] = {
-            "Variants": partial(variants_drawer, tab), "Export": partial(export_drawer, tab), "Team": team.drawer,
-        }  # fmt: skip
+            "Variants": partial(variants_drawer, tab),
+            "Export": partial(export_drawer, tab),
+            "Team": team.drawer,
+        }
         self._drawer = column(width=370, styles=DRAWER, visible=False)
         self._views: dict[str, View] = {}
         self._curves, self._brush_bar = CurvePanel(tab), BrushBar(tab)
@@ -141,9 +152,12 @@ class Page:
     def _listen_to_keys(self, document: Any) -> Any:
         tab, keys = self.tab, models.Spacer(visible=False)
         actions: dict[str, Callable[[], None]] = {
-            "shorter": partial(tab.step_period, -1), "longer": partial(tab.step_period, 1),
-            "clear": partial(tab.set_brush, None), "undo": tab.undo, "redo": partial(tab.undo, redo=True),
-        }  # fmt: skip
+            "shorter": partial(tab.step_period, -1),
+            "longer": partial(tab.step_period, 1),
+            "clear": partial(tab.set_brush, None),
+            "undo": tab.undo,
+            "redo": partial(tab.undo, redo=True),
+        }
 
         def pressed(attr: str, old: list[Any], new: list[Any]) -> None:
             # Quick presses arrive together, so each has a number.

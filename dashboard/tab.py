@@ -25,7 +25,7 @@ def _value(default: Any = None) -> Any:
     return param.Parameter(default)
 
 
-class Tab(param.Parameterized):
+class Tab(param.Parameterized):  # type: ignore[misc]
     """`focus` and `curves` are None until there is one; `pending` says the curve is out of date."""
 
     picture: Picture = _value()

@@ -12,7 +12,8 @@ _TEXT_STYLE = """
 :host { font-size: 13px; line-height: 1.35; overflow-wrap: anywhere; }
 table { border-collapse: collapse; }
 th, td:not(:last-child) { overflow-wrap: normal; }
-th, td { text-align: left; padding: 2px 12px 2px 0; border-bottom: 1px solid #e4e4e4; vertical-align: top; }
+th, td { text-align: left; vertical-align: top; }
+th, td { padding: 2px 12px 2px 0; border-bottom: 1px solid #e4e4e4; }
 h3 { margin: 8px 0 2px; font-size: 14px; }
 p { margin: 2px 0; white-space: pre-wrap; }
 pre { margin: 0; font-size: 12px; white-space: pre-wrap; }

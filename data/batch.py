@@ -163,7 +163,7 @@ def _work_through(
 
     # A worker's thread takes one station; dask gives it to another if that worker dies.
     futures = {client.submit(job.run, threads or 1, pure=False): job for job in jobs}
-    for future in as_completed(list(futures)):
+    for future in as_completed(list(futures), loop=client.loop):
         job = futures.pop(future)
         try:
             found = future.result()

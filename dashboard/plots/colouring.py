@@ -53,7 +53,8 @@ class Colouring:
 
 
 def scale_legend(label: str, low: float, high: float) -> Markup:
-    bar = f"display:inline-block;width:110px;height:9px;background:linear-gradient(90deg,{','.join(SCALE)})"
+    gradient = f"linear-gradient(90deg,{','.join(SCALE)})"
+    bar = f"display:inline-block;width:110px;height:9px;background:{gradient}"
     return tag("span", f"{label}: {low:.3g} ", tag("span", style=bar), f" {high:.3g}", kind="key")
 
 

@@ -23,6 +23,7 @@ def comparison_figures(entries: Sequence[Entry], side_by_side: bool) -> list[lis
 
     periods = np.concatenate([entry.curve.period for entry in entries])
     coloured = list(zip(entries, style.VARIANTS * 3, strict=False))
+    cells: list[tuple[str, list[tuple[Entry, str]], tuple[str, ...]]]
     if side_by_side:
         cells = [(entry.name, [(entry, "")], OFF_DIAGONAL) for entry in entries[:MOST_SIDE_BY_SIDE]]
     else:
@@ -37,10 +38,20 @@ def comparison_figures(entries: Sequence[Entry], side_by_side: bool) -> list[lis
                 for v in points(e.curve.usable(), quantity, OFF_DIAGONAL)["value"]
             ]
             span = value_span(quantity, values)
-            rows.append([
-                _render(hv, [points(e.curve, quantity, names, colour) for e, colour in some], title, LABELS[quantity], periods, span, quantity == RESISTIVITY)
-                for title, some, names in cells
-            ])  # fmt: skip
+            rows.append(
+                [
+                    _render(
+                        hv,
+                        [points(e.curve, quantity, names, colour) for e, colour in some],
+                        title,
+                        LABELS[quantity],
+                        periods,
+                        span,
+                        quantity == RESISTIVITY,
+                    )
+                    for title, some, names in cells
+                ]
+            )
         if not side_by_side and len(entries) > 1:
             for line, row in zip(rows, range(2), strict=True):
                 layers = [
@@ -129,11 +140,20 @@ def _render(
     ) * bars.opts(color="colour", backend="bokeh")
     figure = hv.render(
         both.opts(
-            logx=True, logy=log, xlim=(periods.min() / 1.4, periods.max() * 1.4), ylim=span, xlabel="Period (s)",
-            ylabel=label, responsive=True, show_grid=True, show_legend=False, toolbar=None, backend="bokeh",
+            logx=True,
+            logy=log,
+            xlim=(periods.min() / 1.4, periods.max() * 1.4),
+            ylim=span,
+            xlabel="Period (s)",
+            ylabel=label,
+            responsive=True,
+            show_grid=True,
+            show_legend=False,
+            toolbar=None,
+            backend="bokeh",
         ),
         backend="bokeh",
-    )  # fmt: skip
+    )
     figure.title.text = title.replace("$$", "$ $")  # HoloViews would take braces in it for a format
     figure.toolbar.active_scroll = figure.select_one(WheelZoomTool)
     return style.styled(figure)

@@ -104,7 +104,7 @@ def value_span(quantity: str, values: Sequence[float]) -> Span:
 
 
 class CurvePlot:
-    """One quantity against period. Layers are sources by name, drawn in the order they are added."""
+    """One quantity against period. Layers are sources by name, drawn in the order of adding."""
 
     def __init__(self, y_label: str, log: str = "x", on_click: Any = None, **options: Any) -> None:
         self.figure = style.bare_figure("Period (s)", y_label, log, min_border_left=54, **options)

@@ -117,7 +117,7 @@ def _landmarks(scene: Scene) -> dict[str, Columns]:
         (cluster.row[main], "diamond", "#FFFFFF", f" {number}")
         for number, cluster in enumerate(focus.outcome.clusters, 1)
     ]
-    marks += [(scene.adjacent, "star", "#F0E442", ""), (scene.preview, "hex", style.BRUSHED, "")]  # type: ignore[list-item]
+    marks += [(scene.adjacent, "star", "#F0E442", ""), (scene.preview, "hex", style.BRUSHED, "")]
     marks += [(focus.outcome.estimate.row[main], "plus", style.INK, "")]
     known = [(z.real, z.imag, *rest) for z, *rest in marks if z is not None and np.isfinite(z)]
     names = ("x", "y", "marker", "colour", "label")

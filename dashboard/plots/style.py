@@ -1,4 +1,4 @@
-"""The colours, which are the same in every view and suit colour-blind readers, and a bare figure."""
+"""The look of all plots. The colours suit colour-blind readers."""
 
 from typing import Any
 
@@ -9,7 +9,18 @@ ELEMENTS = {"xy": "#0072B2", "yx": "#D55E00", "xx": "#56B4E9", "yy": "#E69F00"}
 KEPT, REJECTED, BRUSHED, GHOST, INK = "#00866B", "#B5B9BE", "#C2299B", "#A9AEB4", "#1B1F23"
 CRITERIA = ("#E69F00", "#56B4E9", "#8C6D31", "#D55E00", "#7B68B5", "#B8AE1F", "#0072B2")
 EDITED = "#4A4F55"
-VARIANTS = ("#332288", "#E69F00", "#117733", "#CC6677", "#56B4E9", "#882255", "#999933", "#44AA99", "#000000", "#888888")  # fmt: skip
+VARIANTS = (
+    "#332288",
+    "#E69F00",
+    "#117733",
+    "#CC6677",
+    "#56B4E9",
+    "#882255",
+    "#999933",
+    "#44AA99",
+    "#000000",
+    "#888888",
+)
 _MAJOR_TICKS = """
 const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), ticks = []
 const steps = high - low > 2.6 ? [1] : high - low > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]

@@ -17,7 +17,10 @@ STATION, VARIANT, PERIOD, SELECTION = SUBJECTS = (
     "this period",
     "the brushed events",
 )
-SMALL = {"height": 26, "stylesheets": [".bk-btn { padding: 0 8px; font-size: 12px; }"]}
+SMALL: dict[str, Any] = {
+    "height": 26,
+    "stylesheets": [".bk-btn { padding: 0 8px; font-size: 12px; }"],
+}
 
 
 class Discussion:
@@ -53,7 +56,8 @@ class Discussion:
         tab, picture = self._tab, self._tab.picture
         with tab.reporting():
             if tab.station and tab.variant:
-                where = f"{tab.variant.name}, {picture.output.capitalize()} at {picture.period or 0:.3g} s"
+                cell = f"{picture.output.capitalize()} at {picture.period or 0:.3g} s"
+                where = f"{tab.variant.name}, {cell}"
                 subjects = {STATION: tab.station.name, VARIANT: tab.variant.name, PERIOD: where}
                 subject = subjects.get(self._subject.value, where)
                 if self._subject.value == SELECTION and picture.brush:

@@ -1,4 +1,4 @@
-"""The team's side panel: who is here, the review, comments, history, and what leaves the project."""
+"""The team's side panel: who is here, the review, comments, history and the report."""
 
 import io
 import zipfile
@@ -132,10 +132,17 @@ class Team:
                 options={f"After {s.id}: {s.summary[:70]}": s.id for s in steps if s.restorable}
             )
             kinds = {"undo": "undid: ", "redo": "redid: "}
-            listed.show(*(
-                tag("p", hint(f"{s.id} · {s.time[:16].replace('T', ' ')} · {s.author} "), kinds.get(s.kind, ""), s.summary)
-                for s in steps
-            ))  # fmt: skip
+            listed.show(
+                *(
+                    tag(
+                        "p",
+                        hint(f"{s.id} · {s.time[:16].replace('T', ' ')} · {s.author} "),
+                        kinds.get(s.kind, ""),
+                        s.summary,
+                    )
+                    for s in steps
+                )
+            )
 
         def restore() -> None:
             with tab.reporting():

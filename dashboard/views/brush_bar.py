@@ -81,7 +81,8 @@ class BrushBar:
         if brushed is None:
             self._words.show(
                 hint(
-                    "Drag in any plot to brush events, then reject them or keep only them. Scroll to zoom; double-click an event to see its samples."
+                    "Drag in any plot to brush events, then reject them or keep only them. "
+                    "Scroll to zoom; double-click an event to see its samples."
                 )
             )
         else:

@@ -67,13 +67,25 @@ class CompareView(View):
         self._table = Text(name="comparison", height=215, styles={"overflow-y": "auto"})
         self._strips = column(width=380, height=215)
         choices = column(
-            self._arrangement, heading("Variants"), self._variants,
-            button("Compare all built-in recipes", lambda: self._compare(lambda _: {n: builtin_recipe(n) for n in NAMES})),
-            heading("Sweep one threshold"), text(hint("Of the open variant.")), self._swept,
+            self._arrangement,
+            heading("Variants"),
+            self._variants,
+            button(
+                "Compare all built-in recipes",
+                lambda: self._compare(lambda _: {n: builtin_recipe(n) for n in NAMES}),
+            ),
+            heading("Sweep one threshold"),
+            text(hint("Of the open variant.")),
+            self._swept,
             row(self._values, button("Sweep", self._sweep)),
-            heading("Other programs' results"), self._overlays, upload, text(hint("EDI, EMTF XML, z-file or j-file.")),
-            width=235, sizing_mode="stretch_height", scroll="y-auto",
-        )  # fmt: skip
+            heading("Other programs' results"),
+            self._overlays,
+            upload,
+            text(hint("EDI, EMTF XML, z-file or j-file.")),
+            width=235,
+            sizing_mode="stretch_height",
+            scroll="y-auto",
+        )
         main = column(self._plots, row(self._table, self._strips), sizing_mode="stretch_both")
         self.layout = row(choices, main, sizing_mode="stretch_both")
         self.follow("station variant revision", self._offer)
@@ -156,7 +168,7 @@ class CompareView(View):
             figure.on_event("tap", lambda event: self.tab.look(period=event.x))
         rows = [row(*map(figure_pane, line), sizing_mode="stretch_both") for line in figures]
         self._plots.param.update(
-            objects=rows or [text(hint("Tick the variants to compare."))], styles={}
+            objects=rows or [text(hint("Tick the variants to compare."))], styles={"opacity": "1"}
         )
         self._show_details()
 

@@ -108,11 +108,12 @@ class CriteriaView(View):
             return recipe.changed(criteria=order)
 
         top = row(
-            self._switch("criteria", place, criterion.title, 150), self._counts[FIRST_CRITERION + place],
+            self._switch("criteria", place, criterion.title, 150),
+            self._counts[FIRST_CRITERION + place],
             button("More settings", toggle, "light"),
             button("Earlier", lambda: self.tab.change(earlier), "light", disabled=place == 0),
             button("Remove", partial(self._remove, "criteria", place), "light"),
-        )  # fmt: skip
+        )
         return column(
             top,
             text(hint(summary_of(model))),
@@ -215,9 +216,8 @@ class CriteriaView(View):
             if curves:
                 outcomes = curves.result.outcomes.values()
                 removed = sum(np.count_nonzero(o.selection.rejected_by == code) for o in outcomes)
-                parts.append(
-                    f"{removed / max(1, sum(o.events for o in outcomes)):.0%} over all periods and outputs"
-                )
+                share = removed / max(1, sum(o.events for o in outcomes))
+                parts.append(f"{share:.0%} over all periods and outputs")
             words.show(tag("span", "; ".join(parts)))
 
 

@@ -110,9 +110,9 @@ class CurvePanel:
         )
         for quantity, plot in self._plots.items():
             shown = points(result, quantity, names)
-            ghost = lines(curves and curves.ghost, quantity, OFF_DIAGONAL, style.GHOST)
+            ghost = lines(curves.ghost if curves else None, quantity, OFF_DIAGONAL, style.GHOST)
             true = lines(truth, quantity, names)
-            overlap = points(curves and curves.result.overlap, quantity, names)
+            overlap = points(curves.result.overlap if curves else None, quantity, names)
             plot.show(curve=shown, ghost=ghost, truth=true, overlap=overlap)
             if result:
                 values = [
@@ -178,14 +178,24 @@ class _Threshold:
     ) -> None:
         self._tab, self._default, self._span = tab, model(), (start, end)
         self._switch = Control(
-            pn.widgets.Checkbox, lambda on: self._set(enabled=on), label=model.title, width=72, align="end",
+            pn.widgets.Checkbox,
+            lambda on: self._set(enabled=on),
+            label=model.title,
+            width=72,
+            align="end",
             css_classes=[f"switch-{self._default.kind}"],
-        )  # fmt: skip
+        )
         self._slider = Control(
-            pn.widgets.FloatSlider, lambda value: self._set(enabled=True, threshold=round(value, 4)),
-            start=start, end=end, step=step, show_value=False, sizing_mode="stretch_width",
-            margin=(0, 14, 6, 8), css_classes=[f"slider-{self._default.kind}"],
-        )  # fmt: skip
+            pn.widgets.FloatSlider,
+            lambda value: self._set(enabled=True, threshold=round(value, 4)),
+            start=start,
+            end=end,
+            step=step,
+            show_value=False,
+            sizing_mode="stretch_width",
+            margin=(0, 14, 6, 8),
+            css_classes=[f"slider-{self._default.kind}"],
+        )
         self._words = Text(margin=(2, 4, 0, 8))
         self.layout = row(self._switch, column(self._words, self._slider))
         tab.on("variant", self._show)

@@ -79,20 +79,38 @@ class DataView(View):
             css_classes=["remote"],
         )
         picker = column(
-            heading("1. Pick a file, or a logger's folder"), self._where, self._list,
-            row(button("Up", lambda: self._browse(self._folder.parent)), button("Open this folder", lambda: self._choose(self._folder))),
-            text(hint(f"Or drop files here, up to {MOST_UPLOAD_BYTES // 2**20} MiB:")), self._upload,
-            heading("The open station"), self._current, self._remote,
-            width=400, sizing_mode="stretch_height", scroll="y-auto",
-        )  # fmt: skip
+            heading("1. Pick a file, or a logger's folder"),
+            self._where,
+            self._list,
+            row(
+                button("Up", lambda: self._browse(self._folder.parent)),
+                button("Open this folder", lambda: self._choose(self._folder)),
+            ),
+            text(hint(f"Or drop files here, up to {MOST_UPLOAD_BYTES // 2**20} MiB:")),
+            self._upload,
+            heading("The open station"),
+            self._current,
+            self._remote,
+            width=400,
+            sizing_mode="stretch_height",
+            scroll="y-auto",
+        )
         details = column(
-            heading("2. Check what was understood"), self._question, self._form, self._all, self._actions, self._understood,
-            sizing_mode="stretch_both", scroll="y-auto", margin=(0, 0, 0, 16),
-        )  # fmt: skip
+            heading("2. Check what was understood"),
+            self._question,
+            self._form,
+            self._all,
+            self._actions,
+            self._understood,
+            sizing_mode="stretch_both",
+            scroll="y-auto",
+            margin=(0, 0, 0, 16),
+        )
         self.layout = row(picker, details, sizing_mode="stretch_both")
         self._question.show(
             hint(
-                "Nothing is picked yet. Text, MTH5, Phoenix, Metronix and LEMI files are recognized by their content."
+                "Nothing is picked yet. Text, MTH5, Phoenix, Metronix and LEMI files are "
+                "recognized by their content."
             )
         )
         self._browse(self._folder)

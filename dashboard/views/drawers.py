@@ -80,11 +80,16 @@ def variants_drawer(tab: Tab) -> Any:
         partial(_order, tab, ".toml", lambda v: v.recipe.to_toml().encode()),
     )
     return column(
-        heading("New variant"), origin, row(name, button("Create", create, "primary", "end")),
-        heading("From a TOML file"), upload,
-        heading("The open variant"), row(new_name, button("Rename", rename, align="end")), row(save, button("Delete", delete, "danger")),
+        heading("New variant"),
+        origin,
+        row(name, button("Create", create, "primary", "end")),
+        heading("From a TOML file"),
+        upload,
+        heading("The open variant"),
+        row(new_name, button("Rename", rename, align="end")),
+        row(save, button("Delete", delete, "danger")),
         text(hint("A deleted variant can be restored from the history, under Team.")),
-    )  # fmt: skip
+    )
 
 
 def export_drawer(tab: Tab) -> Any:
@@ -119,10 +124,20 @@ def export_drawer(tab: Tab) -> Any:
         for s in EVENT_FORMATS
     ]
     return column(
-        heading("The open variant's result"), row(*results[:3]), row(*results[3:]), unusable, azimuth,
-        text(hint("EDI, XML and netCDF hold the recipe, so mtsift process --recipe FILE repeats the result.")),
-        heading("Every event's statistics and fate"), row(*tables),
-    )  # fmt: skip
+        heading("The open variant's result"),
+        row(*results[:3]),
+        row(*results[3:]),
+        unusable,
+        azimuth,
+        text(
+            hint(
+                "EDI, XML and netCDF hold the recipe, so mtsift process --recipe FILE repeats "
+                "the result."
+            )
+        ),
+        heading("Every event's statistics and fate"),
+        row(*tables),
+    )
 
 
 def _open(tab: Tab) -> Variant:

@@ -51,15 +51,37 @@ class Header:
             return text(hint(words), width=8 * len(words), align="center", margin=(0, 0, 0, 10))
 
         first = row(
-            text(tag("b", "mtsift", style="font-size:19px"), width=70, align="center", margin=(0, 4, 0, 12)),
-            self._view, pn.layout.HSpacer(), visitors,
-            button("Undo", tab.undo), button("Redo", partial(tab.undo, redo=True)),
-            self._drawer, height=44, styles={"background": "#EEF2F6", "border-bottom": "1px solid #D5DBE1", "align-items": "center"},
-        )  # fmt: skip
+            text(
+                tag("b", "mtsift", style="font-size:19px"),
+                width=70,
+                align="center",
+                margin=(0, 4, 0, 12),
+            ),
+            self._view,
+            pn.layout.HSpacer(),
+            visitors,
+            button("Undo", tab.undo),
+            button("Redo", partial(tab.undo, redo=True)),
+            self._drawer,
+            height=44,
+            styles={
+                "background": "#EEF2F6",
+                "border-bottom": "1px solid #D5DBE1",
+                "align-items": "center",
+            },
+        )
         second = row(
-            label("Station"), self._station, label("Variant"), self._variant, label("Period"), self._period, self._output,
-            self._status, self._cancel, height=44,
-        )  # fmt: skip
+            label("Station"),
+            self._station,
+            label("Variant"),
+            self._variant,
+            label("Period"),
+            self._period,
+            self._output,
+            self._status,
+            self._cancel,
+            height=44,
+        )
         self.layout = column(first, second, self._message_row)
         tab.on("station variant revision", self._show_project)
         tab.on("picture focus", self._show_picture)

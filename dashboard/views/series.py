@@ -127,14 +127,13 @@ class SeriesView(View):
             parts["trace source"].data = {"x": clock.shown(time), "y": values}
             parts["spectrum source"].data = {"x": period, "y": level}
             if np.isfinite(values).any():
-                low, high = np.nanmin(values), np.nanmax(values)
+                low, high = float(np.nanmin(values)), float(np.nanmax(values))
                 margin = 0.05 * (high - low) or 1.0
                 style.set_range(parts["trace"].y_range, low - margin, high + margin)
             if (level > 0).any():
                 style.set_range(parts["spectrum"].x_range, period.min(), period.max())
-                style.set_range(
-                    parts["spectrum"].y_range, np.nanmin(level[level > 0]) / 2, np.nanmax(level) * 2
-                )
+                known = level[level > 0].tolist()
+                style.set_range(parts["spectrum"].y_range, min(known) / 2, max(known) * 2)
         self._words.show(
             key(
                 "#E69F00",
@@ -142,7 +141,8 @@ class SeriesView(View):
                 "■",
             ),
             hint(
-                f"Raw samples at {focus.band.level.recorded_rate:g} Hz; scroll to zoom. Right: median calibrated spectra."
+                f"Raw samples at {focus.band.level.recorded_rate:g} Hz; scroll to zoom. Right: "
+                "median calibrated spectra."
             ),
         )
 
@@ -175,7 +175,7 @@ def _read(focus: Focus, brushed: Mask | None, span: Span, _: Runner) -> _Traces:
 
 
 def _envelope(run: Run, name: str, wanted: Extent) -> Floats:
-    """Times and values: the samples, or each pixel's least and greatest; then a break in the line."""
+    """Times and values: each pixel's least and greatest sample; then a break in the line."""
     extent, rate, channel = run_extent(run) & wanted, run.sample_rate, run.channels[name]
     step = min(max(1, len(wanted) // PIXELS), len(extent))
     starts = np.arange(extent.first, extent.stop - step + 1, step)

@@ -14,6 +14,7 @@ from ...core.phase_tensor import induction_arrows, phase_tensor
 from ...core.quality import summarize
 from ...core.scheduling import Runner
 from ...core.transfer_function import TransferFunction
+from ...data.exports.figure import folded_phase
 from ...data.markup import tag
 from ..plots import style
 from ..plots.curves import (
@@ -109,9 +110,18 @@ class SoundingView(View):
         )
         self._arrows.figure.scatter("x", "y", source=arrows, size=3, color="colour")
         self._ellipses.figure.ellipse(
-            "x", 0, ELLIPSE_PIXELS, "height", "angle", source=ellipses, width_units="screen", height_units="screen",
-            fill_color=linear_cmap("skew", PuOr11[::-1], -GREATEST_SKEW, GREATEST_SKEW), line_color=style.INK, line_width=0.6,
-        )  # fmt: skip
+            "x",
+            0,
+            ELLIPSE_PIXELS,
+            "height",
+            "angle",
+            source=ellipses,
+            width_units="screen",
+            height_units="screen",
+            fill_color=linear_cmap("skew", PuOr11[::-1], -GREATEST_SKEW, GREATEST_SKEW),
+            line_color=style.INK,
+            line_width=0.6,
+        )
         for plot in (self._arrows, self._ellipses):
             plot.figure.yaxis.ticker = []
             plot.figure.ygrid.visible = False
@@ -140,9 +150,9 @@ class SoundingView(View):
         result, check, periods = derived.result, derived.check, derived.result.period.tolist()
         self.layout.styles = {"opacity": "1"}
         curves = lines(result, PHASE, OFF_DIAGONAL)
-        fits = {
+        fits: dict[str, Any] = {
             RESISTIVITY: check["resistivity"].values.T,
-            PHASE: (check["phase"].values.T + [[165], [345]]) % 360 - 165,
+            PHASE: [folded_phase(phase, at) for at, phase in enumerate(check["phase"].values.T)],
         }
         for quantity, plot in self._checks.items():
             data = points(result.usable(), quantity, OFF_DIAGONAL)
@@ -171,7 +181,8 @@ class SoundingView(View):
                 "p",
                 key(style.INK, f"D+ misfit: {misfits or 'too few usable periods'}", "━"),
                 hint(
-                    "Near 1 or below, a layered earth could give these curves. The fit never replaces the data."
+                    "Near 1 or below, a layered earth could give these curves. The fit never "
+                    "replaces the data."
                 ),
             ),
             *(tag("p", hint(note)) for note in result.notes),

@@ -43,7 +43,8 @@ class SurveyView(View):
         )
         words = text(
             hint(
-                "Click a row to open it, or a heading to sort. Quality counts good values in full and doubtful ones in part, less for large errors."
+                "Click a row to open it, or a heading to sort. Quality counts good values in "
+                "full and doubtful ones in part, less for large errors."
             )
         )
         self.layout = column(words, figure_pane(table), sizing_mode="stretch_both")

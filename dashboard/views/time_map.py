@@ -66,7 +66,7 @@ class MapView(View):
         plot.add_layout(self._cursor)
         plot.add_layout(self._outline)
         select_tools(plot, self._brush)
-        plot.on_event(events.Tap, lambda event: tab.look(period=event.y))  # type: ignore[attr-defined]
+        plot.on_event(events.Tap, lambda event: tab.look(period=event.y))
         self._drawn_for: object = None
         self.layout = column(
             row(self._what, self._legend), figure_pane(plot), sizing_mode="stretch_both"
@@ -78,7 +78,7 @@ class MapView(View):
         focus, curves, what = self.tab.focus, self.tab.curves, self._what.value
         wanted = (curves, focus and focus.output, what) if not self.tab.pending else None
         if wanted == self._drawn_for:
-            return
+            return None
         self._drawn_for, self.layout.styles = wanted, {"opacity": "0.35"}
         if not (wanted and focus and curves):
             return self.tab.jobs.cancel("map")
@@ -104,7 +104,8 @@ class MapView(View):
         self._legend.show(
             scale_legend(label, *found.colours),
             hint(
-                f"{found.focus.output.capitalize()}; white: no events. Drag a box to brush a span of time and periods."
+                f"{found.focus.output.capitalize()}; white: no events. Drag a box to brush a span "
+                "of time and periods."
             ),
         )
 

@@ -71,11 +71,11 @@ def _blocks(result: TransferFunction) -> Iterator[str]:
         yield _block(f"{name}.VAR ROT=ZROT", variance[:, row, column])
     if "hz" in result.outputs:
         yield _block("TROT", rotation)
-        for column, name in enumerate(("TX", "TY")):
+        for column, label in enumerate(("TX", "TY")):
             value = result.tipper.values[:, column]
-            yield _block(f"{name}R.EXP ROT=TROT", value.real)
-            yield _block(f"{name}I.EXP ROT=TROT", np.where(np.isnan(value), np.nan, value.imag))
-            yield _block(f"{name}VAR.EXP ROT=TROT", variance[:, 2, column])
+            yield _block(f"{label}R.EXP ROT=TROT", value.real)
+            yield _block(f"{label}I.EXP ROT=TROT", np.where(np.isnan(value), np.nan, value.imag))
+            yield _block(f"{label}VAR.EXP ROT=TROT", variance[:, 2, column])
 
 
 def _block(title: str, values: Floats) -> str:

@@ -28,9 +28,12 @@ def render_xml(result: TransferFunction) -> bytes:
     _add(root, "SubType", "MT_TF")
     _add(root, "Notes", "\n".join(["", *remarks(result), ""]))
     _add(root, "Tags", ",".join(name for _, _, name in kinds.values()))
+    for tag in ("ExternalUrl", "PrimaryData", "Attachment"):  # readers expect them, even empty
+        SubElement(root, tag)
     provenance = SubElement(root, "Provenance")
     _add(provenance, "CreateTime", f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}")
     _add(provenance, "CreatingApplication", f"mtsift {__version__}")
+    SubElement(root, "Copyright")
     _describe_site(root, result)
     processing = SubElement(root, "ProcessingInfo")
     _add(processing, "SignConvention", r"exp(+ i\omega t)")

@@ -61,8 +61,8 @@ def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figur
         f"{_literal(result.station.name)}\nopen: doubtful; ×: no usable signal", fontsize=10
     )
     shown = result.usable().apparent_resistivity.values[:, [0, 1], [1, 0]]
-    if (shown > 0).any():
-        resistivity.set_ylim(shown[shown > 0].min() / 3, shown[shown > 0].max() * 3)
+    shown = shown[shown > 0] if (shown > 0).any() else np.array([10, 1000])
+    resistivity.set_ylim(shown.min() / 3, shown.max() * 3)
     resistivity.legend()
     phase.set(ylabel="Phase (°), yx + 180°")
     phase.update_datalim([(result.period[0], 0), (result.period[0], 90)])

@@ -40,9 +40,15 @@ class Comments:
     ) -> int:
         with self._journal.changing():
             return self._database.insert(
-                "comments", station=station, parent=parent, author=author, time=now(),
-                text=checked_text(text, "comment", LONGEST_COMMENT), subject=subject, picture=picture,
-            )  # fmt: skip
+                "comments",
+                station=station,
+                parent=parent,
+                author=author,
+                time=now(),
+                text=checked_text(text, "comment", LONGEST_COMMENT),
+                subject=subject,
+                picture=picture,
+            )
 
     def _get(self, comment: int) -> Comment:
         if not (rows := self._database.rows("SELECT * FROM comments WHERE id = ?", comment)):

@@ -19,7 +19,7 @@ def merge(base: Recipe, mine: Recipe, current: Recipe) -> Recipe:
     """`current`, with what `mine` changed in `base`."""
     if current == base:
         return mine
-    merged = _merge(*map(_tree, (base, mine, current)), ())
+    merged = _merge(_tree(base), _tree(mine), _tree(current), ())
     return Recipe.checked(merged | {name: list(merged[name].values()) for name in _LISTS})
 
 
@@ -75,7 +75,9 @@ def _merge(base: Any, mine: Any, current: Any, path: tuple[str, ...]) -> Any:
             "Your change was not made; make it again if you still want it."
         )
     merged = {
-        key: _merge(*(tree.get(key, _ABSENT) for tree in (base, mine, current)), (*path, key))
+        key: _merge(
+            base.get(key, _ABSENT), mine.get(key, _ABSENT), current.get(key, _ABSENT), (*path, key)
+        )
         for key in _order(list(base), list(mine), list(current))
     }
     return {key: value for key, value in merged.items() if value is not _ABSENT}

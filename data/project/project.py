@@ -56,9 +56,15 @@ class Project:
         return Site(entry.source.open(), entry.remote.open() if entry.remote else None)
 
     def add_station(
-        self, source: Source, author: str, remote: Source | None = None, *,
-        variants: Mapping[str, Recipe] | None = None, description: str = "", synthetic: bool = False,
-    ) -> StationEntry:  # fmt: skip
+        self,
+        source: Source,
+        author: str,
+        remote: Source | None = None,
+        *,
+        variants: Mapping[str, Recipe] | None = None,
+        description: str = "",
+        synthetic: bool = False,
+    ) -> StationEntry:
         source, remote, site = _checked(source, remote)
         with self.journal.changing():
             taken = {entry.name for entry in self.stations()}
@@ -135,7 +141,8 @@ class Project:
 def require_within_limit(files: Mapping[str, bytes]) -> None:
     if (size := sum(map(len, files.values()))) > MOST_UPLOAD_BYTES:
         raise InputError(
-            f"An upload may have {MOST_UPLOAD_BYTES // 2**20} MiB, and this has {size / 2**20:.0f}. "
+            f"An upload may have {MOST_UPLOAD_BYTES // 2**20} MiB, and this has "
+            f"{size / 2**20:.0f}. "
             "Copy larger files into the served folder."
         )
 

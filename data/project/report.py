@@ -52,7 +52,8 @@ def render_report(project: Project, compute: Compute) -> bytes:
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         '<meta http-equiv="Content-Security-Policy" '
         "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
-        f"<title>{title}</title><style>{_STYLE}</style><h1>{title}</h1><p>Written {now()[:16]} UTC.</p>",
+        f"<title>{title}</title><style>{_STYLE}</style><h1>{title}</h1>",
+        f"<p>Written {now()[:16]} UTC.</p>",
         table(
             ("Station", "Variant", "Review"),
             [
@@ -78,7 +79,8 @@ def _station(project: Project, station: StationEntry, compute: Compute) -> Itera
             yield from _result(compute(variant))
         except MtsiftError as error:
             yield f"<p>{escape(str(error))}</p>"
-        yield f"<details><summary>Recipe</summary><pre>{escape(variant.recipe.to_toml())}</pre></details>"
+        recipe = escape(variant.recipe.to_toml())
+        yield f"<details><summary>Recipe</summary><pre>{recipe}</pre></details>"
     comments = [
         (c.time[:16], c.author, "reply" if c.parent else c.subject, c.text, c.resolved_by or "")
         for c in project.comments.of(station.id)

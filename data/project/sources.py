@@ -45,7 +45,7 @@ class Source:
         return recording
 
     def to_json(self, folder: Path) -> str:
-        """Each path both from the project and absolute, so that either may move without the other."""
+        """Each path both from the project and absolute, so that either may move alone."""
         places: dict[str, str] = {}
 
         def relative(path: Path) -> Path:

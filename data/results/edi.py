@@ -49,8 +49,7 @@ def read_edi(text: str, name: str) -> TransferFunction:
     place = [
         _angle(
             head.option(key)
-            or layout.option(f"REF{key}").strip("0:.")
-            and layout.option(f"REF{key}")
+            or (layout.option(f"REF{key}").strip("0:.") and layout.option(f"REF{key}"))
         )
         for key in ("LAT", "LONG?", "ELEV")
     ]
@@ -118,5 +117,5 @@ def _from_spectra(blocks: list[_Block], section: _Block) -> tuple[Rows, Floats]:
 def _angle(text: str) -> float | None:
     if not text:
         return None
-    size = sum(abs(float(part)) / 60**i for i, part in enumerate(text.split(":")))
+    size: float = sum(abs(float(part)) / 60**i for i, part in enumerate(text.split(":")))
     return -size if text.startswith("-") else size

@@ -46,7 +46,7 @@ def read_j_file(text: str, name: str) -> TransferFunction:
             rows.put(
                 output,
                 at,
-                scale * (column(key, 1) + 1j * column(key, 2)),
+                np.asarray(scale * (column(key, 1) + 1j * column(key, 2))),
                 (scale * column(key, 3)) ** 2,
             )
         elif f"Z{key[1:]}" not in tables:
@@ -62,6 +62,9 @@ def read_j_file(text: str, name: str) -> TransferFunction:
     station = Station(named[1] if named else name, latitude, longitude, elevation)
     result = rows.result(station, float(stated.get("AZIMUTH", 0)))
     if np.nansum(np.sin(2 * np.angle(result.impedance.values[:, [0, 1], [1, 0]]))) < 0:
-        note = "A j-file does not state its time dependence, and these phases suggest exp(-iwt). They are shown as written."
+        note = (
+            "A j-file does not state its time dependence, and these phases suggest exp(-iwt). "
+            "They are shown as written."
+        )
         return replace(result, notes=(note,))
     return result

@@ -30,7 +30,7 @@ class Rows:
     ) -> None:
         known = abs(value) < MISSING_FROM
         self.value[known, OUTPUTS.index(output), column] = value[known]
-        variance = np.where(known & (abs(variance) < MISSING_FROM), abs(variance), np.nan)
+        variance = np.where(known & (np.abs(variance) < MISSING_FROM), np.abs(variance), np.nan)
         self.variance[:, OUTPUTS.index(output), column] = variance
 
     def result(

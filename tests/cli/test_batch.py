@@ -4,11 +4,9 @@ import csv
 import os
 import signal
 
+import mtsift
 import numpy as np
 import pytest
-from support.projects import mtsift_command, write_site
-
-import mtsift
 from mtsift.core.builtin_recipes import builtin_recipe
 from mtsift.core.processor import Processor
 from mtsift.core.scheduling import Runner
@@ -16,6 +14,7 @@ from mtsift.core.site import Site
 from mtsift.data.batch import Batch
 from mtsift.data.readers import InputOptions
 from mtsift.data.site_files import SiteFiles
+from support.projects import mtsift_command, write_site
 
 AUTO = builtin_recipe("auto")
 
@@ -39,9 +38,15 @@ def test_a_failing_station_is_reported_and_stops_nothing(survey, tmp_path):
     done = mtsift_command("batch", *survey[:3], "-o", tmp_path / "out", "--recipe", "robust")
     rows = summary(tmp_path / "out")
     assert done.returncode == 1 and "2 stations done, 1 failed" in done.stderr
-    assert [(row["status"], row["file"]) for row in rows] == [("done", "site.edi"), ("failed", ""), ("done", "site-2.edi")]
+    assert [(row["status"], row["file"]) for row in rows] == [
+        ("done", "site.edi"),
+        ("failed", ""),
+        ("done", "site-2.edi"),
+    ]
     expected = mtsift.process(mtsift.open_recording(survey[2]), "robust").usable()
-    np.testing.assert_allclose(mtsift.read_result(tmp_path / "out" / "site-2.edi").impedance, expected.impedance, rtol=1e-6)
+    np.testing.assert_allclose(
+        mtsift.read_result(tmp_path / "out" / "site-2.edi").impedance, expected.impedance, rtol=1e-6
+    )
 
 
 def test_an_interrupted_run_resumes_and_redoes_what_changed(survey, tmp_path):
@@ -59,11 +64,15 @@ def test_an_interrupted_run_resumes_and_redoes_what_changed(survey, tmp_path):
 
 def test_a_cluster_gives_the_results_of_threads_though_a_worker_is_killed(survey, tmp_path):
     from distributed import LocalCluster
-
     from mtsift.data.cluster import connect
 
     list(batch_of(survey, tmp_path / "threads").run())
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with LocalCluster(**options) as cluster, connect(cluster.scheduler_address) as client:
         workers = client.run(os.getpid)
         running = batch_of(survey, tmp_path / "cluster").run(client)
@@ -78,5 +87,8 @@ def test_a_cluster_gives_the_results_of_threads_though_a_worker_is_killed(survey
         assert there.data.identical(Processor(site).result(AUTO).transfer_function.data)
 
     for rows in zip(summary(tmp_path / "threads"), summary(tmp_path / "cluster"), strict=True):
-        one, other = (mtsift.read_result(tmp_path / name / row["file"]) for name, row in zip(("threads", "cluster"), rows, strict=True))
+        one, other = (
+            mtsift.read_result(tmp_path / name / row["file"])
+            for name, row in zip(("threads", "cluster"), rows, strict=True)
+        )
         assert one.data.identical(other.data)

@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from support.known_earth import curve_of, misses, result_of, simulated
-
 from mtsift.core.auto.path import cheapest_path
 from mtsift.core.builtin_recipes import builtin_recipe
 from mtsift.core.edits import Brush, ClusterChoice
@@ -10,6 +8,7 @@ from mtsift.core.regions import Box, Range
 from mtsift.core.scheduling import Runner
 from mtsift.core.site import Site
 from mtsift.data.synthetic.noises import NOISES, simulate
+from support.known_earth import curve_of, misses, result_of, simulated
 
 AUTO = builtin_recipe("auto")
 HOPELESS = ("endless-source", "only-noise")

@@ -4,8 +4,6 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from support.known_earth import ROBUST, curve_of, events_near, misses, result_of, simulated
-
 from mtsift.core.criteria.dd_pol import DdPol
 from mtsift.core.criteria.hours import Hours
 from mtsift.core.criteria.limits import Limits
@@ -13,6 +11,7 @@ from mtsift.core.criteria.polarization_histogram import PolarizationHistogram
 from mtsift.core.criteria.time_span import TimeSpan
 from mtsift.core.event_statistics import statistic
 from mtsift.core.polarization import Dispersion
+from support.known_earth import ROBUST, curve_of, events_near, misses, result_of, simulated
 
 LONG = 2**18
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from mtsift.core.consistency import check_consistency
 from mtsift.core.errors import InputError
 from mtsift.core.phase_tensor import induction_arrows, phase_tensor
@@ -23,7 +22,9 @@ def with_values(values):
 
 def test_along_the_strike_the_diagonals_vanish():
     expected = replace(EARTH, strike=0.0).transfer_function(PERIODS)
-    np.testing.assert_allclose(TRUTH.rotated(70).rotated(25).data["value"], expected.data["value"], atol=1e-9)
+    np.testing.assert_allclose(
+        TRUTH.rotated(70).rotated(25).data["value"], expected.data["value"], atol=1e-9
+    )
 
 
 def test_rotated_errors_are_those_of_rotated_draws():
@@ -32,10 +33,16 @@ def test_rotated_errors_are_those_of_rotated_draws():
     white = (rng.normal(size=(count, 3, 2)) + 1j * rng.normal(size=(count, 3, 2))) / np.sqrt(2)
     covariance = mix @ mix.conj().swapaxes(1, 2)
     draws = TransferFunction.from_arrays(
-        Station(), np.arange(1, count + 1), ("ex", "ey", "hz"), np.einsum("oij,noj->noi", mix, white),
-        covariance.diagonal(axis1=1, axis2=2).real, covariance=covariance[:, 0, 1],
-    ).rotated(35)  # fmt: skip
-    np.testing.assert_allclose(draws.data["variance"][0], np.mean(abs(draws.data["value"].values) ** 2, axis=0), rtol=0.03)
+        Station(),
+        np.arange(1, count + 1),
+        ("ex", "ey", "hz"),
+        np.einsum("oij,noj->noi", mix, white),
+        covariance.diagonal(axis1=1, axis2=2).real,
+        covariance=covariance[:, 0, 1],
+    ).rotated(35)
+    np.testing.assert_allclose(
+        draws.data["variance"][0], np.mean(abs(draws.data["value"].values) ** 2, axis=0), rtol=0.03
+    )
 
 
 def test_a_missing_row_spoils_only_what_it_is_mixed_into():
@@ -59,13 +66,18 @@ def test_the_phase_tensor_ignores_galvanic_distortion():
 
 def test_induction_arrows_lie_across_the_strike_in_any_frame():
     arrows = induction_arrows(TRUTH.rotated(-60))
-    np.testing.assert_allclose(np.degrees(np.arctan2(arrows["east"].real, arrows["north"].real)), 115)
+    np.testing.assert_allclose(
+        np.degrees(np.arctan2(arrows["east"].real, arrows["north"].real)), 115
+    )
 
 
 @pytest.mark.parametrize("polarity", [1, -1])
 def test_a_layered_earth_is_consistent(polarity):
     curve = with_values(polarity * TRUTH.rotated(25).data["value"].values)
-    check, resistivity = check_consistency(curve), curve.apparent_resistivity.values[:, [0, 1], [1, 0]]
+    check, resistivity = (
+        check_consistency(curve),
+        curve.apparent_resistivity.values[:, [0, 1], [1, 0]],
+    )
     assert (check["misfit"] < 0.1).all()
     np.testing.assert_allclose(check["resistivity"], resistivity, rtol=0.005)
     np.testing.assert_allclose(check["resistivity_from_phase"][3:-3], resistivity[3:-3], rtol=0.1)

@@ -2,16 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.known_earth import (
-    ROBUST,
-    curve_of,
-    events_near,
-    fields_of,
-    misses,
-    recording_of,
-    simulated,
-)
-
 from mtsift.core.auto.subset_fit import fit_subset
 from mtsift.core.estimators.bounded_influence import BoundedInfluence
 from mtsift.core.estimators.huber_jackknife import HuberJackknife
@@ -22,6 +12,15 @@ from mtsift.core.events import Events
 from mtsift.core.processor import Processor
 from mtsift.core.site import Site
 from mtsift.data.synthetic.noises import simulate
+from support.known_earth import (
+    ROBUST,
+    curve_of,
+    events_near,
+    fields_of,
+    misses,
+    recording_of,
+    simulated,
+)
 
 
 @pytest.fixture(scope="module")

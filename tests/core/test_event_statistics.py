@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 import scipy.stats
-from support.known_earth import ROBUST, events_near, fields_of, recording_of, simulated
-
 from mtsift.core.event_statistics import STATISTICS, statistic
 from mtsift.core.event_tables import event_tables
 from mtsift.core.polarization import Dispersion
 from mtsift.core.processor import Processor
 from mtsift.core.site import Site
+from support.known_earth import ROBUST, events_near, fields_of, recording_of, simulated
 
 
 @pytest.fixture(scope="module")

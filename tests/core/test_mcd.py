@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 import scipy.stats
-from statsmodels.robust.covariance import CovDetMCD
-from statsmodels.robust.scale import qn_scale as their_qn
-
 from mtsift.core import chi_squared
 from mtsift.core.criteria.mahalanobis import Mahalanobis
 from mtsift.core.mcd import Ellipsoid, SingularCovariance, fit_mcd
 from mtsift.core.mcd_starts import qn_scale, tau_scale
+from statsmodels.robust.covariance import CovDetMCD
+from statsmodels.robust.scale import qn_scale as their_qn
 
 MIX = np.array([[2, 0.5, 0, 0], [0, 1, 0.3, 0], [0.2, 0, 3, 1], [0, 0, 0, 0.5]])
 

@@ -1,5 +1,4 @@
 import pytest
-
 from mtsift.core.builtin_recipes import NAMES, builtin_recipe
 from mtsift.core.errors import RecipeError
 from mtsift.core.recipe import Recipe

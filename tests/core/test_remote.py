@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 import scipy.signal
-from support.known_earth import ROBUST, curve_of, misses, recording_of, simulated, with_channels
-
 from mtsift.core.builtin_recipes import NAMES
 from mtsift.core.errors import InputError, RecipeError
 from mtsift.core.recording import ArraySamples, Channel, Recording, Run, Station
 from mtsift.data.synthetic.noises import REMOTE_FROM_LOCAL
+from support.known_earth import ROBUST, curve_of, misses, recording_of, simulated, with_channels
 
 INTERSTATION = ROBUST.changed(interstation=True)
 

@@ -5,8 +5,6 @@ import threading
 import matplotlib.path
 import numpy as np
 import pytest
-from support.known_earth import ROBUST, curve_of, events_near, misses, result_of, simulated
-
 from mtsift.core.edits import Brush
 from mtsift.core.errors import Cancelled
 from mtsift.core.event_statistics import statistic
@@ -16,6 +14,7 @@ from mtsift.core.scheduling import Runner
 from mtsift.core.selection import EDITED, FIRST_CRITERION, select
 from mtsift.core.site import Site
 from mtsift.core.spectra.cubes import cubes_in_memory
+from support.known_earth import ROBUST, curve_of, events_near, misses, result_of, simulated
 
 
 def box(name, lower=None, upper=None):

@@ -3,8 +3,6 @@
 import numpy as np
 import pytest
 import scipy.signal
-from support.known_earth import ROBUST, curve_of, fields_of, misses, recording_of, simulated
-
 from mtsift.core.builtin_recipes import builtin_recipe
 from mtsift.core.errors import InputError
 from mtsift.core.events import BandEvents
@@ -18,6 +16,7 @@ from mtsift.core.spectra.grid import Extent
 from mtsift.core.spectra.plan import plan_cubes
 from mtsift.core.spectra.series import Series
 from mtsift.core.spectra.windows import fourier_coefficients, taper
+from support.known_earth import ROBUST, curve_of, fields_of, misses, recording_of, simulated
 
 
 def test_decimation_is_convolution_at_the_even_sample_numbers():

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from mtsift.core.recording import Station
 from mtsift.core.transfer_function import TransferFunction
 from mtsift.data.synthetic.earth import Earth, layered_impedance

@@ -4,6 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from mtsift.core.builtin_recipes import NAMES, builtin_recipe
+from mtsift.core.errors import InputError
+from mtsift.core.recording import ArraySamples, Channel, Recording, Run, Station
+from mtsift.core.response import Delay, Gain, PolesZeros, Response, Table
+from mtsift.data.synthetic.noises import simulate
 from support.known_earth import (
     ROBUST,
     curve_of,
@@ -14,12 +19,6 @@ from support.known_earth import (
     simulated,
     with_channels,
 )
-
-from mtsift.core.builtin_recipes import NAMES, builtin_recipe
-from mtsift.core.errors import InputError
-from mtsift.core.recording import ArraySamples, Channel, Recording, Run, Station
-from mtsift.core.response import Delay, Gain, PolesZeros, Response, Table
-from mtsift.data.synthetic.noises import simulate
 
 LEAST_SQUARES = builtin_recipe("least-squares")  # it hides no leak by down-weighting it
 YEAR_2024 = 1_704_067_200 * 10**9

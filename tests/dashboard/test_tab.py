@@ -4,12 +4,9 @@ import queue
 import threading
 from typing import Literal
 
+import mtsift
 import numpy as np
 import pytest
-from pydantic import Field
-from support.projects import small_project
-
-import mtsift
 from mtsift.core.criteria.base import Criterion
 from mtsift.dashboard.forms import SettingsForm
 from mtsift.dashboard.jobs import Jobs
@@ -17,6 +14,8 @@ from mtsift.dashboard.picture import Picture
 from mtsift.dashboard.plots.frames import OUTSIDE, UNDEFINED, _cells
 from mtsift.dashboard.tab import Tab
 from mtsift.dashboard.workspace import Workspace
+from pydantic import Field
+from support.projects import small_project
 
 
 def settle(ticks, jobs):

@@ -5,13 +5,12 @@ import http.client
 import zipfile
 from urllib.parse import urlparse
 
-import pytest
-from support.browser import Person, Server
-from support.projects import MARKUP, mtsift_command, small_project
-
 import mtsift
+import pytest
 from mtsift.dashboard.access import admit
 from mtsift.dashboard.server import LARGEST_MESSAGE
+from support.browser import Person, Server
+from support.projects import MARKUP, mtsift_command, small_project
 
 DIRECTION = "magnetic_polarization of time"
 PASSWORD = "a long test password"

@@ -3,13 +3,12 @@
 import sys
 from pathlib import Path
 
+import mtsift
 import numpy as np
 import pytest
+from mtsift.data.project import demo_project
 from support.browser import Person, Server
 from support.projects import write_site
-
-import mtsift
-from mtsift.data.project import demo_project
 
 pytestmark = pytest.mark.browser
 DIRECTION = "magnetic_polarization of time"

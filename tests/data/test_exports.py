@@ -4,16 +4,15 @@ import csv
 import re
 from dataclasses import replace
 
+import mtsift
 import numpy as np
 import pytest
 import xarray as xr
-from support.known_earth import ROBUST, curve_of, simulated
-from support.projects import rejection
-
-import mtsift
 from mtsift.core.errors import OutputError
 from mtsift.core.recording import Station
 from mtsift.data.exports import render_events, render_result, safe_file_name
+from support.known_earth import ROBUST, curve_of, simulated
+from support.projects import rejection
 
 HOSTILE = '=cmd|../a "b"\n>END\r<x>&$\\frac{$ é\x00 %41  '
 
@@ -39,9 +38,13 @@ def test_mt_metadata_reads_the_same_values_and_errors(curve, tmp_path, suffix):
     theirs.read()
     np.testing.assert_allclose(theirs.period, curve.period, rtol=1e-6)
     np.testing.assert_allclose(theirs.impedance.values, curve.impedance.values, rtol=1e-6)
-    np.testing.assert_allclose(theirs.impedance_error.values, curve.impedance_error.values, rtol=1e-6)
+    np.testing.assert_allclose(
+        theirs.impedance_error.values, curve.impedance_error.values, rtol=1e-6
+    )
     np.testing.assert_allclose(theirs.tipper.values[:, 0], curve.tipper.values, rtol=1e-6)
-    np.testing.assert_allclose(theirs.tipper_error.values**2, curve.rows("hz", variable="variance").values, rtol=1e-6)
+    np.testing.assert_allclose(
+        theirs.tipper_error.values**2, curve.rows("hz", variable="variance").values, rtol=1e-6
+    )
     assert (theirs.latitude, theirs.longitude) == pytest.approx((-0.5, -73.25))
 
 
@@ -76,7 +79,9 @@ def test_csv_has_no_formula(curve, tmp_path):
 @pytest.mark.parametrize(("suffix", "magic"), [(".png", b"\x89PNG"), (".pdf", b"%PDF")])
 @pytest.mark.parametrize("outputs", [["ex", "ey", "hz"], ["hz"], ["ey"]])
 def test_pictures(curve, suffix, magic, outputs):
-    some = replace(curve, data=curve.data.sel(output=outputs), station=Station(HOSTILE.replace("é", "")))
+    some = replace(
+        curve, data=curve.data.sel(output=outputs), station=Station(HOSTILE.replace("é", ""))
+    )
     assert render_result(some, suffix).startswith(magic)
 
 
@@ -110,6 +115,9 @@ def test_a_failed_write_leaves_the_old_file(curve, tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == before
 
 
-@pytest.mark.parametrize(("name", "safe"), [("../a/b", "a_b"), ("..", "station"), ("NUL", "_NUL"), ("Sarıçam 1", "Sarıçam_1")])
+@pytest.mark.parametrize(
+    ("name", "safe"),
+    [("../a/b", "a_b"), ("..", "station"), ("NUL", "_NUL"), ("Peñón 1", "Peñón_1")],
+)
 def test_file_names(name, safe):
     assert safe_file_name(name) == safe

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-
 from mtsift.core.builtin_recipes import builtin_recipe
 from mtsift.core.processor import Processor
 from mtsift.core.recording import Recording

@@ -4,13 +4,12 @@ import subprocess
 import sys
 
 import numpy as np
-from support.known_earth import ROBUST, simulated
-
 from mtsift.core.edits import Brush
 from mtsift.core.regions import Box, Range
 from mtsift.data.project import Project, Source
 from mtsift.data.readers import InputOptions
 from mtsift.data.synthetic.simulation import ROWS
+from support.known_earth import ROBUST, simulated
 
 MARKUP = '<img src=x onerror="console.error(1)"><b>&amp;'
 

@@ -10,13 +10,12 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from support.known_earth import ROBUST
-from support.projects import rejection, small_project
-
 from mtsift.core.scheduling import Runner
 from mtsift.data import cube_cache
 from mtsift.data.project import Project, ProjectError
 from mtsift.data.project.processing import Processing
+from support.known_earth import ROBUST
+from support.projects import rejection, small_project
 
 # Forking after the imports gives twenty fresh writers for the price of one start.
 WRITERS = """
@@ -46,7 +45,9 @@ def test_every_confirmed_edit_survives_twenty_kills(tmp_path):
 
     folder, rng, confirmed = small_project(tmp_path).folder, random.Random(0), set()
     command = [sys.executable, "-c", WRITERS, folder, Path(__file__).parents[2]]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as writers:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as writers:
         for turn in range(20):
             print(1000 * turn, file=writers.stdin, flush=True)
             pid = int(writers.stdout.readline())
@@ -62,7 +63,8 @@ def test_every_confirmed_edit_survives_twenty_kills(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("pragma", "words"), [("max_page_count = 1", "disk may be full"), ("query_only = ON", "read-only")]
+    ("pragma", "words"),
+    [("max_page_count = 1", "disk may be full"), ("query_only = ON", "read-only")],
 )
 def test_a_full_or_read_only_disk_gives_a_message_and_damages_nothing(tmp_path, pragma, words):
     project = small_project(tmp_path)
@@ -107,7 +109,9 @@ def test_a_damaged_cache_is_rebuilt_and_a_sound_one_is_used(tmp_path, monkeypatc
     first = Processing(project).transfer_function(variant)
     if damage:
         damage(project.cache_folder)
-    again = Processing(project).transfer_function(variant, Runner(progress=lambda stage, *_: stages.add(stage)))
+    again = Processing(project).transfer_function(
+        variant, Runner(progress=lambda stage, *_: stages.add(stage))
+    )
     assert again.data.identical(first.data) and ("Spectra" in stages) == bool(damage)
 
 
@@ -119,13 +123,26 @@ def test_a_stored_project_of_format_1_opens_whole(tmp_path):
     project = Project(tmp_path)
 
     (station,) = project.stations()
-    assert (station.name, station.source.options.flip, bool(station.remote)) == ("S-01", ("hz",), True)
+    assert (station.name, station.source.options.flip, bool(station.remote)) == (
+        "S-01",
+        ("hz",),
+        True,
+    )
     variants = {variant.name: variant for variant in project.variants.of(1)}
     assert len(variants) == 9 and variants["platz"].state == "approved"
     everything = variants["everything"].recipe
     assert len({criterion.kind for criterion in everything.criteria}) == 11
-    assert [getattr(e, "region", e).kind for e in everything.edits] == ["box", "polygon", "shell", "misfit", "cluster"]
-    assert [(c.text, c.resolved_by) for c in project.comments.of(1)] == [("pump?", "reviewer-2"), ("yes", None)]
+    assert [getattr(e, "region", e).kind for e in everything.edits] == [
+        "box",
+        "polygon",
+        "shell",
+        "misfit",
+        "cluster",
+    ]
+    assert [(c.text, c.resolved_by) for c in project.comments.of(1)] == [
+        ("pump?", "reviewer-2"),
+        ("yes", None),
+    ]
     assert project.people.verify("reviewer-1", "format one password")
     assert project.overlay(1).period.tolist() == pytest.approx([1, 10])
     assert project.variants.undo(variants["everything"].id, "reviewer-1").recipe.edits == ()

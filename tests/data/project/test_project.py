@@ -3,16 +3,15 @@
 import shutil
 import threading
 
+import mtsift
 import numpy as np
 import pytest
-from support.known_earth import ROBUST
-from support.projects import MARKUP, mtsift_command, rejection, small_project, write_site
-
-import mtsift
 from mtsift.core.errors import InputError
 from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, Source
 from mtsift.data.project.merging import Conflict
 from mtsift.data.readers import InputOptions
+from support.known_earth import ROBUST
+from support.projects import MARKUP, mtsift_command, rejection, small_project, write_site
 
 
 @pytest.fixture
@@ -28,7 +27,10 @@ def change(project, how, author="reviewer-1"):
 def test_edits_made_at_the_same_moment_all_survive(project):
     seen = project.variants.get(1)
     threads = [
-        threading.Thread(target=project.variants.change, args=(seen, seen.recipe.with_edit(rejection(n)), f"reviewer-{n}"))
+        threading.Thread(
+            target=project.variants.change,
+            args=(seen, seen.recipe.with_edit(rejection(n)), f"reviewer-{n}"),
+        )
         for n in range(8)
     ]
     for thread in threads:
@@ -42,7 +44,9 @@ def test_the_later_of_two_changes_to_one_setting_is_told(project):
     seen = change(project, lambda r: r.with_criterion("md"))
     project.variants.change(seen, seen.recipe.with_criterion("md", threshold=2), "reviewer-1")
     project.variants.change(seen, seen.recipe.with_criterion("md", robust=False), "reviewer-2")
-    with pytest.raises(Conflict, match="MD threshold was changed by someone else meanwhile, and is now 2"):
+    with pytest.raises(
+        Conflict, match="MD threshold was changed by someone else meanwhile, and is now 2"
+    ):
         project.variants.change(seen, seen.recipe.with_criterion("md", threshold=4), "reviewer-2")
     assert project.variants.get(1).recipe == ROBUST.with_criterion("md", threshold=2, robust=False)
 
@@ -62,7 +66,9 @@ def test_undo_takes_back_ones_own_step_only(project):
 
 def test_an_approved_variant_is_frozen_and_a_change_makes_a_copy(project):
     stale = project.variants.get(1)
-    project.variants.review(change(project, lambda r: r.with_criterion("md")), "approved", "reviewer-2")
+    project.variants.review(
+        change(project, lambda r: r.with_criterion("md")), "approved", "reviewer-2"
+    )
     copy = change(project, lambda r: r.with_edit(rejection(5)))
     assert (copy.name, copy.state, len(copy.recipe.edits)) == ("robust copy", "draft", 1)
     assert project.variants.get(1).recipe == ROBUST.with_criterion("md")
@@ -91,7 +97,10 @@ def test_the_folder_can_move_with_its_data_or_without(tmp_path, moved):
     part = "" if moved == "both" else "project"
     (tmp_path / "new" / part).parent.mkdir(exist_ok=True)
     shutil.move(tmp_path / "old" / part, tmp_path / "new" / part)
-    assert len(Project(tmp_path / "new" / "project").site(1).local.runs[0].channels["ex"].samples) == 2**15
+    assert (
+        len(Project(tmp_path / "new" / "project").site(1).local.runs[0].channels["ex"].samples)
+        == 2**15
+    )
 
 
 def test_moved_or_changed_data_are_noticed_and_can_be_pointed_to(project, tmp_path):
@@ -111,7 +120,9 @@ def test_moved_or_changed_data_are_noticed_and_can_be_pointed_to(project, tmp_pa
 
 def test_the_export_has_the_approved_edi_whose_recipe_repeats_it(tmp_path):
     project = small_project(tmp_path, station=f"../{MARKUP}")
-    variant = change(project, lambda r: r.with_criterion("md").with_edit(rejection(900, MARKUP + "\n>END é")))
+    variant = change(
+        project, lambda r: r.with_criterion("md").with_edit(rejection(900, MARKUP + "\n>END é"))
+    )
     project.variants.review(variant, "approved", "reviewer-2")
     project.variants.add(1, "a draft", ROBUST, MARKUP)
     project.comments.reply(project.comments.add(1, MARKUP, MARKUP, MARKUP), "yes", "reviewer-2")
@@ -119,10 +130,19 @@ def test_the_export_has_the_approved_edi_whose_recipe_repeats_it(tmp_path):
 
     (edi,) = (tmp_path / "out").glob("*.edi")
     again = tmp_path / "again.edi"
-    assert mtsift_command("process", tmp_path / "raw" / "site.txt", "--recipe", edi, "-o", again).returncode == 0
-    np.testing.assert_array_equal(mtsift.read_result(again).impedance, mtsift.read_result(edi).impedance)
+    assert (
+        mtsift_command(
+            "process", tmp_path / "raw" / "site.txt", "--recipe", edi, "-o", again
+        ).returncode
+        == 0
+    )
+    np.testing.assert_array_equal(
+        mtsift.read_result(again).impedance, mtsift.read_result(edi).impedance
+    )
     report = (tmp_path / "out" / "report.html").read_text()
-    assert report.count("data:image/png") == 2 and "<img src=x" not in report and "://" not in report
+    assert (
+        report.count("data:image/png") == 2 and "<img src=x" not in report and "://" not in report
+    )
     for part in ("approved, by reviewer-2", "Events kept", "kind = &quot;md&quot;", "<td>yes</td>"):
         assert part in report
 
