@@ -26,7 +26,6 @@ class Candidates:
     count: Integers
     coherence: Floats
     magnetic: Floats  # the mean magnetic power
-    weaker_input: Floats
 
     def __len__(self) -> int:
         return len(self.limit)
@@ -52,12 +51,11 @@ def gather_candidates(place: Neighbourhood) -> Candidates:
             for (_, _, chosen), row, mean in zip(subsets, rows, stacked, strict=True)
         ]
     ).T
-    local = CrossSpectra(stacked).matrices(np.arange(len(subsets)))[:, :3, :3]
-    explained = np.sum(solve(local) * local[:, INPUTS, 0], axis=1).real
     magnetic = stacked[:, 1, 1] + stacked[:, 2, 2]
     with np.errstate(invalid="ignore", divide="ignore"):
-        coherence = explained / stacked[:, 0, 0]
-        split = np.hypot(stacked[:, 1, 1] - stacked[:, 2, 2], 2 * abs(local[:, 1, 2])) / magnetic
+        coherence = _coherence(stacked)
+        for voucher in profile.vouchers:  # a tipper of zero has no coherence, however clean it is
+            coherence = np.fmax(coherence, _coherence(_levelled_sums(voucher, subsets)))
         # Leverage and the two fitted elements make a small subset look better than it is.
         variance = variance * (count + 2) / np.maximum(count - 2, 1)
     sound = np.flatnonzero(np.isfinite(variance + coherence) & (coherence > 0))
@@ -70,5 +68,17 @@ def gather_candidates(place: Neighbourhood) -> Candidates:
         count[sound].astype(int),
         np.minimum(coherence[sound], 1),
         magnetic[sound],
-        ((1 - split) / (1 + split))[sound],
     )
+
+
+def _coherence(stacked: Floats) -> Floats:
+    local = CrossSpectra(stacked).matrices(np.arange(len(stacked)))[:, :3, :3]
+    return np.asarray(np.sum(solve(local) * local[:, INPUTS, 0], axis=1).real / stacked[:, 0, 0])
+
+
+def _levelled_sums(spectra: CrossSpectra, subsets: list[tuple[Ordering, float, Integers]]) -> Floats:
+    levelled = spectra.packed / (spectra.power(1) + spectra.power(2))[:, None, None]
+    members = np.zeros((len(subsets), len(levelled)))
+    for row, (_, _, chosen) in zip(members, subsets, strict=True):
+        row[chosen] = 1
+    return np.tensordot(members, levelled, 1)

@@ -49,28 +49,22 @@ def assess(candidates: Candidates, main_input: int, electric: bool, remote: bool
     if electric:
         off_axis = 90 - abs(90 - abs(np.angle(candidates.row[:, main_input], deg=True)))
         near = np.clip(2 - 2 * off_axis / NEAR_SOURCE_PHASE, 0, 1)
-    coherence = candidates.coherence
-    if not electric:  # a tipper of zero has no coherence, however clean it is
-        signal = size**2 * candidates.magnetic / 2
-        coherence = np.maximum(coherence, signal / (signal + candidates.misfit))
-    incoherent = np.maximum(1 - coherence - HARMLESS_INCOHERENCE, 0)
+    incoherent = np.maximum(1 - candidates.coherence - HARMLESS_INCOHERENCE, 0)
     incoherent *= 0 if remote else np.linalg.norm(candidates.row, axis=1) / size
     return Costs(
         ERROR_WEIGHT * np.sqrt(candidates.variance) / size,
-        _contradiction(candidates, coherence, size, near, remote),
+        _contradiction(candidates, size, near, remote),
         INCOHERENCE_WEIGHT * incoherent,
         NEAR_SOURCE_COST * near,
     )
 
 
-def _contradiction(
-    candidates: Candidates, coherence: Floats, size: Floats, near: Floats, remote: bool
-) -> Floats:
+def _contradiction(candidates: Candidates, size: Floats, near: Floats, remote: bool) -> Floats:
     """How far each candidate lies, beyond chance, from those that are cleaner than it is.
 
     Arrays here are (judged, witness).
     """
-    row = candidates.row
+    row, coherence = candidates.row, candidates.coherence
     chance = SIGNIFICANT * np.sqrt(np.add.outer(candidates.variance, candidates.variance))
     scale = np.maximum.outer(size, size)
 

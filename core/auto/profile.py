@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..cross_spectra import CrossSpectra
-from ..events import Events, thinned
+from ..events import ELECTRIC, Events, thinned
 
 SAMPLE_EVENTS = 2048
 
@@ -59,6 +59,7 @@ class Profile:
     unshared: Track | None  # local magnetic power that the remote site does not explain
     sample: Integers
     spectra: CrossSpectra
+    vouchers: list[CrossSpectra]  # for Hz: those of Ex and Ey, which show whether H is clean
     freedom: float
     main_input: int
 
@@ -78,6 +79,7 @@ class Profile:
             Track.of(time, _unshared(events)[valid]) if events.reference else None,
             sample,
             CrossSpectra(spectra.packed[valid[sample]]),
+            _electric_spectra(events, valid[sample]) if events.output == "hz" else [],
             events.shared.freedom / (1 + events.shared.redundancy),
             events.main_input,
         )
@@ -131,6 +133,15 @@ class Neighbourhood:
             f"the times that are quiet at {other.period:.3g} s",
             lambda at: other.unexplained.during(self.own.time[at], half),
         )
+
+
+def _electric_spectra(events: Events, chosen: Integers) -> list[CrossSpectra]:
+    channels, values = events.shared.channels, np.nan_to_num(events.shared.coefficients[chosen])
+    return [
+        CrossSpectra.of(values, [channels.index(n) for n in (name, *events.inputs)])
+        for name in ELECTRIC
+        if name in channels
+    ]
 
 
 def _unshared(events: Events) -> Floats:

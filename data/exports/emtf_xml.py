@@ -79,7 +79,7 @@ def render_xml(result: TransferFunction) -> bytes:
 
 def _describe_site(root: Element, result: TransferFunction) -> None:
     station, site = result.station, SubElement(root, "Site")
-    _add(site, "Id", plain_identifier(station.name))
+    _add(site, "Id", plain_identifier(station.name).replace("-", "_"))  # mt-metadata refuses "-"
     _add(site, "Name", "".join(c if c.isprintable() else " " for c in station.name))
     location = SubElement(site, "Location", datum="WGS84")
     for tag, value in (("Latitude", station.latitude), ("Longitude", station.longitude)):
