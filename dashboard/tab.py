@@ -63,10 +63,11 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self._closers.append(closer)
 
     def close(self) -> None:
-        self.jobs.cancel()
         for closer in self._closers:
             closer()
-        self.param.update(focus=None, brushed=None, curves=None)
+        with param.discard_events(self):  # the views' models are gone already
+            self.jobs.cancel()
+            self.param.update(focus=None, brushed=None, curves=None)
 
     def say(self, message: str) -> None:
         self.message = message

@@ -41,6 +41,9 @@ class SurveyView(View):
         table = models.DataTable(
             source=self._source, columns=columns, index_position=None, sizing_mode="stretch_both"
         )
+        # Bokeh redraws a table only when the number of its rows changes.
+        redraw = models.CustomJS(args={"view": table.view}, code="view.change.emit()")
+        self._source.js_on_change("data", redraw)
         words = text(
             hint(
                 "Click a row to open it, or a heading to sort. Quality counts good values in "

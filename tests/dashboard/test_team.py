@@ -113,7 +113,7 @@ def test_nothing_is_served_before_sign_in_or_after_removal(browser, team):
     connection = http.client.HTTPConnection(urlparse(server.url).netloc)
     connection.request("GET", "/", headers={"Cookie": "mtsift_user=reviewer-1; user=reviewer-1"})
     answer = connection.getresponse()
-    assert answer.status == 302 and answer.getheader("Location").startswith("/login")
+    assert answer.status == 302 and answer.getheader("Location").startswith("./login")
 
     project.people.set_password("reviewer-3", PASSWORD)
     person = Person(browser, server.url, wait=False)

@@ -45,9 +45,8 @@ def visit(browser, server):
 
 def by_api(project, variant):
     found = project.variants.get(variant)
-    return mtsift.process(
-        mtsift.open_recording(project.station(found.station).source.path), found.recipe
-    )
+    path = project.station(found.station).source.path
+    return mtsift.process(mtsift.open_recording(path, sample_rate=8), found.recipe)
 
 
 def kept_words(curve, period, output="ex"):
@@ -107,7 +106,7 @@ def test_weckmanns_workflow_on_two_clusters(visit, project):
     person.choose("scope", "periods from")
     person.choose("shortest", "1.71 s")
     person.choose("longest", "to 19.4 s")
-    person.page.get_by_label("all outputs").click()
+    person.page.locator(".all-outputs input").click()
     person.press("Keep only")
     person.until(lambda: project.variants.get(4).recipe.edits)
 

@@ -28,7 +28,7 @@ _SOURCE = """name => Object.fromEntries(
 _PLOT = """name => {
   const model = Bokeh.documents[0].get_model_by_name(name)
   const view = model && Bokeh.index.find_one(model)
-  if (!view) return null
+  if (!view || (model.x_range.start == 1 && model.x_range.end == 10)) return null  // no data yet
   const canvas = view.canvas_view.el.getBoundingClientRect(), frame = view.frame.bbox
   return {left: canvas.left + frame.left, top: canvas.top + frame.top, width: frame.width,
           height: frame.height, x: [model.x_range.start, model.x_range.end],

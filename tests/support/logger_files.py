@@ -153,17 +153,22 @@ def write_mth5(path, stations, version="0.2.0", filters=None, rate=1.0):
         archive.open_mth5(path, "w")
         survey = archive.add_survey("survey") if version == "0.2.0" else archive.survey_group
         for station, channels in stations.items():
-            run = survey.stations_group.add_station(station).add_run("a")
+            group = survey.stations_group.add_station(station)
+            run = group.add_run("a")
             for name, values in channels.items():
                 kind = "magnetic" if name[0] == "h" else "electric"
                 metadata = (Magnetic if name[0] == "h" else Electric)(component=name)
                 metadata.sample_rate, metadata.time_period.start = rate, START.isoformat()
+                end = START + timedelta(seconds=(len(values) - 1) / rate)
+                metadata.time_period.end = end.isoformat()
                 chain = (filters or {}).get(name, [])
                 metadata.units = "digital counts" if chain else "nT" if name[0] == "h" else "mV/km"
                 for stage, (part, applied) in enumerate(chain, 1):
                     survey.filters_group.add_filter(part)
                     metadata.add_filter(AppliedFilter(name=part.name, applied=applied, stage=stage))
                 run.add_channel(name, kind, values, "float64", channel_metadata=metadata)
+            run.update_metadata()
+            group.update_metadata()
     return path
 
 

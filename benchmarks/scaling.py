@@ -1,0 +1,31 @@
+"""Ten times the samples, and two threads against one. It needs 7 GiB of temporary disk space."""
+
+from functools import partial
+
+import mtsift
+from mtsift.core.processor import Processor
+from mtsift.core.scheduling import Runner
+from mtsift.core.site import Site
+
+from .measuring import MTSIFT, mth5_file, seconds_for, typical_run
+
+
+def compute(site: Site, recipe: str, threads: int) -> None:
+    Processor(site).result(mtsift.load_recipe(recipe), Runner(threads))
+
+
+def main() -> None:
+    short, long = mth5_file(2**23), mth5_file(10 * 2**23)
+    site = Site(mtsift.open_recording(short))
+    for recipe in ("robust", "auto"):
+        one, two = (seconds_for(partial(compute, site, recipe, threads), 3) for threads in (1, 2))
+        print(f"{recipe:6} one thread {one:.2f} s, two {two:.2f} s: {one / two:.2f} times as fast")
+        options = ("--recipe", recipe, "-o", "out.edi")
+        small = typical_run(*MTSIFT, "process", short, *options)
+        large = typical_run(*MTSIFT, "process", long, *options, repeats=1)
+        ratio = large.seconds / small.seconds
+        print(f"{recipe:6} 2^23 {small}; 10 x 2^23 {large}: {ratio:.1f} times as long")
+
+
+if __name__ == "__main__":
+    main()

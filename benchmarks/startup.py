@@ -1,0 +1,23 @@
+"""The help, the parsing of text, and the first start, which compiles the kernels."""
+
+import tempfile
+from functools import partial
+
+from support.projects import write_site
+
+import mtsift
+
+from .measuring import MTSIFT, SCRATCH, run, seconds_for, typical_run
+
+
+def main() -> None:
+    text = write_site(SCRATCH / "site.txt", samples=2**20)
+    print(f"--help {typical_run(*MTSIFT, '--help', repeats=5).seconds:.2f} s")
+    print(f"2^20 rows of text {seconds_for(partial(mtsift.open_recording, text)):.2f} s")
+    with tempfile.TemporaryDirectory() as empty:
+        first = run(*MTSIFT, "process", text, "-o", "out.edi", NUMBA_CACHE_DIR=empty)
+    print(f"first start {first.seconds:.1f} s, saying: {first.said.splitlines()[0]}")
+
+
+if __name__ == "__main__":
+    main()
