@@ -1,5 +1,6 @@
 """The server behind `mtsift serve`."""
 
+import logging
 import secrets
 import signal
 import webbrowser
@@ -7,6 +8,8 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from tornado.netutil import bind_sockets
+from tornado.websocket import WebSocketClosedError
 
 from ..core.errors import InputError
 from ..data.project.project import MOST_UPLOAD_BYTES
@@ -28,6 +31,7 @@ def run_server(
         if origins
         else f"{'localhost' if is_loopback(address) else address}:{server.port}"
     )
+    logging.getLogger("asyncio").addFilter(_is_no_closed_tab)
     server.start()
     announce(f"http://{host}/")
     if open_browser:
@@ -37,6 +41,11 @@ def run_server(
             ending, lambda *_: server.io_loop.asyncio_loop.call_soon_threadsafe(server.io_loop.stop)
         )
     server.io_loop.start()
+
+
+def _is_no_closed_tab(record: logging.LogRecord) -> bool:
+    """Panel logs a traceback for what it was sending when a tab closed."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 def make_server(workspace: Workspace, address: str, port: int, origins: list[str]) -> Any:
@@ -54,8 +63,6 @@ def make_server(workspace: Workspace, address: str, port: int, origins: list[str
             f"Serving to other machines needs sign-in. Give each person a password with "
             f"`mtsift person {workspace.project.folder} NAME`, or set up Panel's OAuth."
         )
-    from tornado.netutil import bind_sockets
-
     try:
         # Asked for first, since the browser's origin must name the real port.
         for probe in bind_sockets(port, address):

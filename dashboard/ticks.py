@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import panel as pn
@@ -27,8 +26,7 @@ class Ticks:
             if self._early is not None:
                 self._early.append(function)
                 return
-        with suppress(AttributeError, RuntimeError):  # the tab has closed meanwhile
-            self._document.add_next_tick_callback(partial(self._run, function))
+        _schedule(self._document, function)
 
     def _open(self) -> None:
         with self._lock:
@@ -36,6 +34,20 @@ class Ticks:
         for function in early:
             self(function)
 
-    def _run(self, function: Callable[[], None]) -> None:
-        with set_curdoc(self._document), pn.io.hold(self._document):
+
+def with_document_lock(function: Callable[[], object]) -> None:
+    """For a widget's callback: Panel runs some without the lock that a change to a plot needs."""
+    document = pn.state.curdoc
+    if document is not None and document.session_context:
+        _schedule(document, function)
+    else:
+        function()
+
+
+def _schedule(document: Any, function: Callable[[], object]) -> None:
+    def run() -> None:
+        with set_curdoc(document), pn.io.hold(document):
             function()
+
+    with suppress(AttributeError, RuntimeError):  # the tab has closed meanwhile
+        document.add_next_tick_callback(run)

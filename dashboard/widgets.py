@@ -1,11 +1,14 @@
 """Small pieces of the page, in one look. Text is always shown as text."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
+from bokeh import models
 
 from ..data.markup import Markup, as_html, tag
+from .ticks import with_document_lock
 
 MARGIN = (3, 4)
 _TEXT_STYLE = """
@@ -62,7 +65,7 @@ def button(
     **options: Any,
 ) -> Any:
     widget = pn.widgets.Button(label=label, color=kind, margin=MARGIN, align=align, **options)
-    widget.on_click(lambda _: act())
+    widget.on_click(lambda _: with_document_lock(act))
     return widget
 
 
@@ -89,7 +92,7 @@ class Control:
 
     def _changed(self, event: Any) -> None:
         if not self._showing:
-            self._act(event.new)
+            with_document_lock(partial(self._act, event.new))
 
 
 def row(*parts: Any, **layout: Any) -> Any:
@@ -102,7 +105,9 @@ def column(*parts: Any, **layout: Any) -> Any:
 
 
 def figure_pane(figure: Any) -> Any:
-    return pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
+    # Panel strips the callbacks from a pane's own model when the pane leaves the page.
+    holder = models.Column(children=[figure], sizing_mode="stretch_both")
+    return pn.pane.Bokeh(holder, sizing_mode="stretch_both", margin=0)
 
 
 def _viewable(part: Any) -> Any:

@@ -76,7 +76,9 @@ def _coherence(stacked: Floats) -> Floats:
     return np.asarray(np.sum(solve(local) * local[:, INPUTS, 0], axis=1).real / stacked[:, 0, 0])
 
 
-def _levelled_sums(spectra: CrossSpectra, subsets: list[tuple[Ordering, float, Integers]]) -> Floats:
+def _levelled_sums(
+    spectra: CrossSpectra, subsets: list[tuple[Ordering, float, Integers]]
+) -> Floats:
     levelled = spectra.packed / (spectra.power(1) + spectra.power(2))[:, None, None]
     members = np.zeros((len(subsets), len(levelled)))
     for row, (_, _, chosen) in zip(members, subsets, strict=True):

@@ -31,7 +31,11 @@ class BrushBar:
             for name in ("shortest", "longest")
         ]
         self._outputs = Control(
-            pn.widgets.Checkbox, lambda _: None, label="all outputs", align="center", css_classes=["all-outputs"]
+            pn.widgets.Checkbox,
+            lambda _: None,
+            label="all outputs",
+            align="center",
+            css_classes=["all-outputs"],
         )
         self._actions = row(
             button("Reject", partial(self._apply, "reject"), "danger"),

@@ -12,6 +12,7 @@ from support.projects import write_site
 
 pytestmark = pytest.mark.browser
 DIRECTION = "magnetic_polarization of time"
+HAS_MODEL = "name => Boolean(Bokeh.documents[0].get_model_by_name(name))"
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +27,7 @@ def server(project, tmp_path_factory):
     (root / "crew" / "broken.txt").write_text("hx hy ex ey\n1 2 3 4\n1 2 oops 4\n5 6 7 8\n")
     with Server("--root", root) as running:
         yield running
-        assert "Traceback" not in running.log
+        assert running.log.count("Traceback") == 0, running.log
 
 
 @pytest.fixture
@@ -134,8 +135,13 @@ def test_weckmanns_workflow_on_two_clusters(visit, project):
     person.sees("verdict", "Ex at 9.68 s")
 
 
-def test_a_dragged_slider_and_a_lasso(visit, project):
+def test_a_slider_and_a_lasso_work_after_a_look_at_other_views(visit, project):
     person = visit("?station=4")
+    for away, back in (("Sounding", "Events"), ("Power, coherence", "Main")):
+        person.press(away)
+        person.until(lambda: not person.page.evaluate(HAS_MODEL, DIRECTION))
+        person.press(back)
+        person.plot(DIRECTION)
     handle = person.page.locator(".slider-md .noUi-handle").bounding_box()
     person.page.mouse.move(handle["x"] + 5, handle["y"] + 5)
     person.page.mouse.down()
@@ -250,7 +256,8 @@ def test_data_are_opened_from_the_page_which_asks_only_what_is_missing(visit, pr
     person.until(lambda: "station=7" in person.page.url)
     assert_shows(person, by_api(project, 19), 0.6)
 
-    person.drag("histogram of magnetic_polarization", (-89.9, 1), (-0.1, 2))
+    person.sees("legend", "Kept")
+    person.drag("histogram of magnetic_polarization", (-89, 1), (-1, 2))
     person.sees("brushed", "events brushed")
     person.press("Reject")
     person.until(lambda: not person.read("brushed").endswith("°"))

@@ -23,7 +23,7 @@ PATIENCE = int(
     os.environ.get("MTSIFT_PATIENCE", 120)
 )  # seconds; the first start compiles the kernels
 _SOURCE = """name => Object.fromEntries(
-  Object.entries(Bokeh.documents[0].get_model_by_name(name).data)
+  Object.entries(Bokeh.documents[0].get_model_by_name(name)?.data ?? {})
     .map(([column, values]) => [column, Array.from(values)]))"""
 _PLOT = """name => {
   const model = Bokeh.documents[0].get_model_by_name(name)
@@ -139,7 +139,7 @@ class Person:
         self.page.locator(f".{name} select").select_option(label=label)
 
     def source(self, name):
-        return self.page.evaluate(_SOURCE, name)
+        return self.until(lambda: self.page.evaluate(_SOURCE, name))
 
     def plot(self, name):
         return self.until(
