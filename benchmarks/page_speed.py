@@ -18,6 +18,11 @@ from mtsift.data.readers import InputOptions
 from .measuring import mth5_file
 
 EVENTS, REPEATS = 300_000, 7
+# Each keeps other events than any before, and lies clear of the handle's last place.
+SLIDER_PLACES = {
+    "md": (0.2, 0.4, 0.25, 0.45, 0.3, 0.5, 0.15),
+    "dd-pol": (0.25, 0.43, 0.29, 0.47, 0.33, 0.51, 0.21),
+}
 # The legend is sent with the event plots, after them; the status line, with the whole curve.
 _WATCH = """() => {
   const pane = (name) => [...Bokeh.documents[0].all_models].find(m => m.css_classes?.includes(name))
@@ -55,10 +60,9 @@ def measure(person: Person) -> None:
     timed(person, partial(press, "Escape"), "plots")
     keys = ["ArrowRight", "ArrowLeft"] * 4
     report("a change of period", [timed(person, partial(press, k), "plots")[0] for k in keys])
-    for kind, steps in (("md", 1), ("dd-pol", 3)):  # DD_pol comes in steps of 1/41
+    for kind, shares in SLIDER_PLACES.items():
         slider = person.page.locator(f".slider-{kind} .noUi-base").bounding_box()
-        handle = person.page.locator(f".slider-{kind} .noUi-handle").bounding_box()
-        places = [handle["x"] + handle["width"] + 8 * steps * (n + 1) for n in range(REPEATS)]
+        places = [slider["x"] + share * slider["width"] for share in shares]
         clicks = [partial(person.page.mouse.click, x, slider["y"] + 3) for x in places]
         here, whole = zip(*(timed(person, c, "plots", "curve") for c in clicks), strict=True)
         report(f"the {kind} threshold, at the chosen period", list(here))

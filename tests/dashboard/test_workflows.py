@@ -12,7 +12,6 @@ from support.projects import write_site
 
 pytestmark = pytest.mark.browser
 DIRECTION = "magnetic_polarization of time"
-HAS_MODEL = "name => Boolean(Bokeh.documents[0].get_model_by_name(name))"
 
 
 @pytest.fixture(scope="module")
@@ -139,7 +138,7 @@ def test_a_slider_and_a_lasso_work_after_a_look_at_other_views(visit, project):
     person = visit("?station=4")
     for away, back in (("Sounding", "Events"), ("Power, coherence", "Main")):
         person.press(away)
-        person.until(lambda: not person.page.evaluate(HAS_MODEL, DIRECTION))
+        person.until(lambda: not person.shown_plot(DIRECTION))
         person.press(back)
         person.plot(DIRECTION)
     handle = person.page.locator(".slider-md .noUi-handle").bounding_box()

@@ -142,9 +142,10 @@ class Person:
         return self.until(lambda: self.page.evaluate(_SOURCE, name))
 
     def plot(self, name):
-        return self.until(
-            lambda: (found := self.page.evaluate(_PLOT, name)) and found["width"] and found
-        )
+        return self.until(lambda: self.shown_plot(name))
+
+    def shown_plot(self, name):
+        return (found := self.page.evaluate(_PLOT, name)) and found["width"] and found
 
     def pixel(self, name, x, y):
         """Of a point in a plot's data coordinates."""
