@@ -6,9 +6,8 @@ of the truth. A value with no usable signal counts as a miss.
 
 import sys
 
-import numpy as np
-
 import mtsift
+import numpy as np
 from mtsift.core.builtin_recipes import NAMES
 from mtsift.data.synthetic.noises import NOISES, simulate
 from mtsift.data.synthetic.simulation import Simulation

@@ -3,9 +3,8 @@
 import time
 
 import numpy as np
-from statsmodels.robust.covariance import CovDetMCD
-
 from mtsift.core.mcd import Ellipsoid, fit_mcd
+from statsmodels.robust.covariance import CovDetMCD
 
 from .measuring import seconds_for
 

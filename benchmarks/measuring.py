@@ -11,10 +11,9 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from support.logger_files import write_mth5
-
 from mtsift.data.synthetic.noises import simulate
 from mtsift.data.synthetic.simulation import ROWS
+from support.logger_files import write_mth5
 
 MTSIFT = (sys.executable, "-m", "mtsift.cli")
 SCRATCH = Path(tempfile.gettempdir()) / "mtsift-benchmarks"

@@ -9,11 +9,10 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from support.browser import Person, Server, chromium
-
 import mtsift
 from mtsift.data.project import Project, Source
 from mtsift.data.readers import InputOptions
+from support.browser import Person, Server, chromium
 
 from .measuring import mth5_file
 

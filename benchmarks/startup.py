@@ -3,9 +3,8 @@
 import tempfile
 from functools import partial
 
-from support.projects import write_site
-
 import mtsift
+from support.projects import write_site
 
 from .measuring import MTSIFT, SCRATCH, run, seconds_for, typical_run
 

@@ -1,5 +1,7 @@
 """The `mtsift` command. Each command imports what it needs, so that `--help` is quick."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -50,6 +52,9 @@ def _mtsift(
 
 
 def main() -> None:
+    # The imports make millions of lasting objects, which the collector would walk again and again.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="mtsift")
     except MtsiftError as error:

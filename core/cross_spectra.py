@@ -46,13 +46,8 @@ class CrossSpectra:
 
     def trace(self, chosen: Integers, form: Complexes) -> Floats:
         """For each chosen event, the sum of form[a, b] [A B*], for a Hermitian form."""
-        factors = np.zeros((self.size, self.size))
-        above = np.triu(form, 1)
-        factors[: len(form), : len(form)] = (
-            np.diag(form.diagonal().real) + 2 * above.real - 2 * above.imag.T
-        )
         result = np.empty(len(chosen))
-        _project(self._rows, chosen, factors.ravel(), result)
+        _project(self.packed, chosen, form, result)
         return result
 
     def misfit(self, chosen: Integers, row: Complexes) -> Floats:
@@ -74,18 +69,16 @@ class CrossSpectra:
 
 def solve(stacked: Complexes) -> Complexes:
     """(..., input) from (..., size, size) by eq. 10 and 11 of Weckmann; NaN where singular."""
-    (a, b), (c, d) = np.moveaxis(stacked[..., INPUTS, REFERENCES], (-2, -1), (0, 1))
-    first, second = np.moveaxis(stacked[..., OUTPUT, REFERENCES], -1, 0)
-    determinant = a * d - b * c
-    with np.errstate(invalid="ignore"):
-        scale = 1 / np.where(abs(determinant) > 1e-11 * abs(a * d), determinant, np.nan)
-    return np.stack([(first * d - second * c) * scale, (second * a - first * b) * scale], axis=-1)
+    rows = np.empty((*stacked.shape[:-2], 2), complex)
+    size = stacked.shape[-1]
+    _solve_all(np.ascontiguousarray(stacked).reshape(-1, size, size), rows.reshape(-1, 2))
+    return rows
 
 
 def _unpack(packed: Floats) -> Complexes:
-    below = np.tril(packed, -1)
-    imaginary = below.swapaxes(-1, -2) - below
-    return np.asarray(np.triu(packed) + np.triu(packed, 1).swapaxes(-1, -2) + 1j * imaginary)
+    matrices = np.empty(packed.shape, complex)
+    _fill_matrices(packed, matrices)
+    return matrices
 
 
 @summing_kernel
@@ -112,7 +105,13 @@ def _add_up(rows: Floats, chosen: Integers, weights: Floats, sums: Floats) -> No
 
 
 @summing_kernel
-def _project(rows: Floats, chosen: Integers, factors: Floats, result: Floats) -> None:
+def _project(packed: Floats, chosen: Integers, form: Complexes, result: Floats) -> None:
+    size = packed.shape[1]
+    rows, factors = packed.reshape(len(packed), size * size), np.zeros(size * size)
+    for a in range(len(form)):
+        factors[a * size + a] = form[a, a].real
+        for b in range(a + 1, len(form)):
+            factors[a * size + b], factors[b * size + a] = 2 * form[a, b].real, -2 * form[a, b].imag
     for i in range(len(chosen)):
         total, row = 0.0, rows[chosen[i]]
         for j in range(len(factors)):
@@ -147,3 +146,24 @@ def _solve_each(packed: Floats, reference: int, rows: Complexes, predicted: Floa
         first, second = solve_one(one, reference)
         rows[i, 0], rows[i, 1] = first, second
         predicted[i] = (first * entry(one, 1, 0) + second * entry(one, 2, 0)).real
+
+
+@kernel
+def _fill_matrices(packed: Floats, matrices: Complexes) -> None:
+    for i in range(len(packed)):
+        for a in range(packed.shape[1]):
+            for b in range(packed.shape[1]):
+                matrices[i, a, b] = entry(packed[i], a, b)
+
+
+@kernel
+def _solve_all(stacked: Complexes, rows: Complexes) -> None:
+    r = stacked.shape[1] - 2
+    for i in range(len(stacked)):
+        one = stacked[i]
+        a, b, c, d = one[1, r], one[1, r + 1], one[2, r], one[2, r + 1]
+        determinant = a * d - b * c
+        size = abs(determinant)
+        scale = determinant.conjugate() * (1 / size**2 if size > 1e-11 * abs(a * d) else np.nan)
+        rows[i, 0] = (one[0, r] * d - one[0, r + 1] * c) * scale
+        rows[i, 1] = (one[0, r + 1] * a - one[0, r] * b) * scale

@@ -79,10 +79,13 @@ class Choice:
         reach = np.maximum(DISTINCT * sizes(row, self.electric), 3 * error)
         distinct = [self.chosen]
         # The most coherent first: those are the clusters, and the rest are mixtures of them.
-        for i in np.argsort(self.costs.error + 1 - self.candidates.coherence):
-            if (np.linalg.norm(row[distinct] - row[i], axis=1) > reach[i]).all():
-                distinct.append(int(i))
-        return distinct[:MOST_CLUSTERS]
+        left = np.argsort(self.costs.error + 1 - self.candidates.coherence)
+        while len(distinct) < MOST_CLUSTERS:
+            left = left[np.linalg.norm(row[left] - row[distinct[-1]], axis=1) > reach[left]]
+            if not len(left):
+                break
+            distinct.append(int(left[0]))
+        return distinct
 
 
 Choices = dict[tuple[Band, str], Choice]

@@ -76,7 +76,7 @@ def _contradiction(candidates: Candidates, size: Floats, near: Floats, remote: b
 
     # Noise on H shrinks a witness by up to its coherence. What lies within that is not refuted.
     shrinking = np.zeros(len(row)) if remote else 1 / coherence - 1
-    along = (row @ row.conj().T).real / np.sum(abs(row) ** 2, axis=1)
+    along = np.einsum("je,we->jw", row, row.conj()).real / np.sum(abs(row) ** 2, axis=1)
     stretched = np.clip(along, 1, 1 + shrinking)[..., None] * row
     beyond = np.linalg.norm(row[:, None] - stretched, axis=-1) - 0.5 * shrinking * size
 

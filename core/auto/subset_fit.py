@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Integers
+from ..arrays import Complexes, Floats, Integers, Mask
 from ..cross_spectra import entry, solve_one
 from ..kernel import kernel
 
@@ -12,8 +12,43 @@ LEVELLED_ROUNDS = 3
 SCALE_EVENTS = 96
 
 
+def fit_subsets(
+    packed: Floats, members: Mask, freedom: float
+) -> tuple[Complexes, Floats, Floats, Floats, Floats]:
+    """For each row of `members`: the fit, packed mean, variance, typical misfit and inliers."""
+    rows, figures = np.empty((len(members), 2), complex), np.empty((3, len(members)))
+    stacked = np.empty((len(members), *packed.shape[1:]))
+    _fit_each(packed, members, freedom, rows, stacked, figures)
+    return rows, stacked, figures[0], figures[1], figures[2]
+
+
 @kernel
-def fit_subset(
+def levelled_sums(packed: Floats, members: Mask) -> Floats:
+    """For each row of `members`, the sum of its events' spectra, each over its magnetic power."""
+    size = packed.shape[1]
+    rows, sums = packed.reshape(len(packed), size * size), np.zeros((len(members), size * size))
+    for subset in range(len(members)):
+        for event in range(len(packed)):
+            if members[subset, event]:
+                weight = 1 / (packed[event, 1, 1] + packed[event, 2, 2])
+                for j in range(size * size):
+                    sums[subset, j] += weight * rows[event, j]
+    return sums.reshape(len(members), size, size)
+
+
+@kernel
+def _fit_each(
+    packed: Floats, members: Mask, freedom: float, rows: Complexes, stacked: Floats, figures: Floats
+) -> None:
+    for i in range(len(members)):
+        chosen = np.flatnonzero(members[i])
+        figures[0, i], figures[1, i], figures[2, i] = _fit(
+            packed, chosen, freedom, rows[i], stacked[i]
+        )
+
+
+@kernel
+def _fit(
     packed: Floats, chosen: Integers, freedom: float, row: Complexes, stacked: Floats
 ) -> tuple[float, float, int]:
     """Fill `row` and the packed mean `stacked`; return the variance, typical misfit and inliers.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -74,8 +75,6 @@ def calibrate(
 
 def _factors(run: Run, level: Level, taper_name: str) -> Complexes:
     frequency = level.frequency
-    relative = frequency / run.sample_rate
-    ours = (1 - np.exp(-2j * np.pi * relative)) * cascade_gain(relative, level.depth)
     theirs = np.array(
         [
             channel.response.at(frequency)
@@ -84,7 +83,14 @@ def _factors(run: Run, level: Level, taper_name: str) -> Complexes:
         ]
     )
     with np.errstate(invalid="ignore", divide="ignore"):
-        return np.asarray(density_scale(level, taper_name) / (ours * theirs))
+        return np.asarray(_undoing_our_filters(level, taper_name) / theirs)
+
+
+@lru_cache(maxsize=256)
+def _undoing_our_filters(level: Level, taper_name: str) -> Complexes:
+    relative = level.frequency / level.recorded_rate
+    ours = (1 - np.exp(-2j * np.pi * relative)) * cascade_gain(relative, level.depth)
+    return np.asarray(density_scale(level, taper_name) / ours)
 
 
 def _require_apart(run: Run, pair: tuple[str, str], directions: Floats) -> None:

@@ -21,7 +21,7 @@ from .plan import Source
 from .series import Series, Tally, Treatment, differences_extent, read_series
 from .windows import fourier_coefficients
 
-CHUNK = 2**18
+CHUNK = 2**19
 TIER = 5
 
 

@@ -54,7 +54,8 @@ class Cubes:
         """The band's (event, harmonic, channel), for every `step`-th event."""
         level = self.tree[band.level.path]["coefficients"].variable
         # This is called from a task, which has its thread already.
-        return level[::step, band.columns].compute(scheduler="synchronous").values
+        chosen = level.data[::step, band.columns]
+        return np.asarray(chosen.compute(scheduler="synchronous") if level.chunks else chosen)
 
 
 CubeMaker = Callable[[CubePlan, Runner], Cubes]

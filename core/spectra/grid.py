@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,6 +36,7 @@ class Extent:
         return slice(start, start + len(self))
 
 
+@lru_cache(maxsize=1024)
 def sample_number(time_ns: int, rate: float) -> Fraction:
     return Fraction(time_ns, 10**9) * Fraction(str(float(rate)))
 

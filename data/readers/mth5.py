@@ -1,64 +1,26 @@
 """MTH5 0.1 and 0.2, through plain h5py: read-only, unlocked, and a slice at a time."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
-
-from numpy.typing import NDArray
 
 from ...core.errors import InputError
 from ...core.recording import Channel, Recording, Run, Station, nanoseconds
 from ...core.response import Response
 from ..calibrations.sensors import given_response
-from ..faults import reading
 from .base import Found, Reader, choose_station
+from .hdf5 import opened, refuse_outside_data, samples_of
 from .mth5_filters import stages_in_data, text_of
 from .options import InputOptions, channel_named
-from .samples import file_stamp
-
-GREATEST_COMPRESSION = 2000
-
-
-@dataclass(frozen=True)
-class _Samples:
-    path: Path
-    dataset: str
-    count: int
-
-    def __len__(self) -> int:
-        return self.count
-
-    @property
-    def token(self) -> str:
-        with reading(self.path):
-            return f"{self.path.absolute().parent} {file_stamp(self.path)} {self.dataset}"
-
-    def read(self, start: int, stop: int) -> NDArray[Any]:
-        with _opened(self.path) as file:
-            values: NDArray[Any] = file[self.dataset][start:stop]
-        return values
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[Any]:
-    import h5py
-
-    with reading(path, "MTH5 file"):
-        try:
-            with h5py.File(path, "r", locking=False) as file:
-                yield file
-        except RuntimeError as error:  # how h5py reports some kinds of damage
-            raise ValueError(error) from None
 
 
 def _stations(found: Found) -> dict[str, tuple[Path, str]]:
     """By survey and name, each one's file and group."""
     stations = {}
     for path in found.files:
-        with _opened(path) as file:
+        with opened(path) as file:
             refuse_outside_data(file)
             surveys = (
                 file["Experiment/Surveys"].values()
@@ -81,29 +43,11 @@ def _stations(found: Found) -> dict[str, tuple[Path, str]]:
     return stations
 
 
-def refuse_outside_data(file: Any) -> None:
-    """An HDF5 file must not make us read some other file."""
-    import h5py
-
-    def leads_outside(name: str, link: Any) -> str | None:
-        if isinstance(link, h5py.SoftLink):
-            return None
-        if isinstance(link, h5py.ExternalLink):
-            return name
-        node = file[name]
-        return (
-            name if isinstance(node, h5py.Dataset) and (node.is_virtual or node.external) else None
-        )
-
-    if name := file.visititems_links(leads_outside):
-        raise InputError(f"{name} is stored in another file. Copy the data into this one.")
-
-
 def _read(found: Found, options: InputOptions) -> Recording:
     stations = _stations(found)
     name = choose_station(list(stations), options.station)
     path, place = stations[name]
-    with _opened(path) as file:
+    with opened(path) as file:
         group = file[place]
         filters = group.parent.parent.get("Filters", {})
         runs = [
@@ -130,11 +74,9 @@ def _runs(path: Path, group: Any, filters: Any, options: InputOptions) -> Iterat
         name = channel_named(key)
         if not (name and getattr(dataset, "ndim", 0) == 1 and len(dataset) > 1):
             continue
-        if dataset.nbytes > GREATEST_COMPRESSION * dataset.id.get_storage_size():
-            raise InputError(f"{dataset.name} claims {len(dataset)} samples that it does not hold.")
         given = given_response(name, options.responses, text_of(dataset.attrs, "units"))
         by_rate.setdefault(float(dataset.attrs["sample_rate"]), {})[name] = Channel(
-            _Samples(path, dataset.name, len(dataset)),
+            samples_of(path, dataset),
             _start(text_of(dataset.attrs, "time_period.start")),
             Response((given,) if given else stages_in_data(dataset, filters, name)),
             float(dataset.attrs.get("measurement_azimuth", 0)),

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from mtsift.core.auto.subset_fit import fit_subset
+from mtsift.core.auto.subset_fit import fit_subsets
 from mtsift.core.estimators.bounded_influence import BoundedInfluence
 from mtsift.core.estimators.huber_jackknife import HuberJackknife
 from mtsift.core.estimators.huber_tukey import HuberTukey
@@ -134,8 +134,8 @@ def test_impedance_and_admittance_bracket_the_truth():
 
 def test_the_quick_subset_fit_agrees_with_the_estimator(clean):
     chosen = np.arange(len(clean))
-    row, stacked = np.empty(2, complex), np.empty((3, 3))
-    variance, *_ = fit_subset(clean.spectra.packed, chosen, clean.shared.freedom, row, stacked)
+    members = np.ones((1, len(clean)), bool)
+    (row,), _, (variance,), *_ = fit_subsets(clean.spectra.packed, members, clean.shared.freedom)
     slow = HuberTukey().estimate(clean, chosen)
     assert np.sum(abs(row - slow.row) ** 2) < 0.1 * variance
     assert variance == pytest.approx(slow.variance.sum(), rel=0.35)

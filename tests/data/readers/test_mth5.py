@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from mtsift.core.errors import InputError
 from mtsift.data.readers import InputOptions, MissingOption, list_stations, open_recording
+from mtsift.data.readers.hdf5 import samples_of
 from support.known_earth import curve_of, fields_of, recording_of, simulated
 from support.logger_files import random_fields, write_mth5
 
@@ -103,3 +104,19 @@ def test_an_unusable_channel_is_refused(sound_bytes, tmp_path, fault, words):
             file.create_dataset(CHANNEL, (2**40,), "f8", chunks=(1024,))
     with pytest.raises(InputError, match=words):
         open_recording(path)
+
+
+@pytest.mark.parametrize("dtype", [">i4", "<f4", "<f8"])
+@pytest.mark.parametrize(
+    "layout", [{}, {"chunks": (7,)}, {"chunks": (64,), "compression": "gzip", "shuffle": True}]
+)
+@pytest.mark.parametrize("written", [1000, 600])
+def test_any_storage_reads_as_h5py_reads_it(tmp_path, dtype, layout, written):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        dataset = file.create_dataset("hx", (1000,), dtype, **layout)
+        dataset[:written] = np.arange(written) + 5
+    with h5py.File(tmp_path / "a.h5") as file:
+        samples = samples_of(tmp_path / "a.h5", file["hx"])
+        assert len(samples) == 1000
+        for start, stop in ((0, 1000), (13, 701), (998, 1000)):
+            np.testing.assert_array_equal(samples.read(start, stop), file["hx"][start:stop])
