@@ -37,7 +37,7 @@ class Recipe(Settings):
     @classmethod
     def from_toml(cls, text: str) -> Self:
         try:
-            values = tomllib.loads(text)
+            values = _in_lower_case(tomllib.loads(text))
         except tomllib.TOMLDecodeError as error:
             raise RecipeError(f"The recipe is not valid TOML: {error}.") from None
         if not values:
@@ -45,7 +45,7 @@ class Recipe(Settings):
                 "The recipe is empty. `mtsift recipe robust` prints one to start from."
             )
         version = values.pop("format", FORMAT)
-        if version != FORMAT:
+        if str(version) != str(FORMAT):
             raise RecipeError(
                 f"The recipe has format {version!r}, and this mtsift reads format {FORMAT}. "
                 "Upgrade mtsift."
@@ -75,6 +75,20 @@ class Recipe(Settings):
 
     def with_edit(self, edit: Edit) -> Self:
         return self.changed(edits=(*self.edits, edit))
+
+
+def _in_lower_case(value: Any) -> Any:
+    """Every name and choice; a person's note stays as it is."""
+    if not isinstance(value, dict):
+        if isinstance(value, list):
+            return [_in_lower_case(item) for item in value]
+        return value.lower() if isinstance(value, str) else value
+    lowered = {}
+    for key, item in value.items():
+        if (name := key.lower()) in lowered:
+            raise RecipeError(f"The setting '{name}' is given twice. Remove one.")
+        lowered[name] = item if name == "note" else _in_lower_case(item)
+    return lowered
 
 
 def _kind_first(value: Any) -> Any:

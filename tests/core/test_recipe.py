@@ -71,3 +71,24 @@ def test_a_criterion_is_added_before_md_or_changed_in_place():
     recipe = builtin_recipe("platz").with_criterion("dd-pol").with_criterion("md", threshold=2)
     assert [criterion.kind for criterion in recipe.criteria] == ["coherence", "mpd", "dd-pol", "md"]
     assert recipe.criterion("md").threshold == 2
+
+
+def test_letter_case_counts_only_in_notes():
+    text = """Format = "1"
+    [[Criteria]]
+    KIND = "MD"
+    Outputs = ["Ex"]
+    [[Criteria]]
+    kind = "time-span"
+    start = "2024-05-31T22:00:00Z"
+    [[edits]]
+    kind = "Cluster"
+    real = 1
+    imag = 2
+    Note = "See The Map"
+    """
+    recipe = Recipe.from_toml(text)
+    assert (recipe.criteria[0].kind, recipe.criteria[0].outputs) == ("md", ("ex",))
+    assert (recipe.criteria[1].start.hour, recipe.edits[0].note) == (22, "See The Map")
+    with pytest.raises(RecipeError, match="'minimum_events' is given twice"):
+        Recipe.from_toml("minimum_events = 3\nMinimum_Events = 4")
