@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Complexes, Floats, Integers
 from .kernel import kernel, summing_kernel
 
-OUTPUT, INPUTS = 0, slice(1, 3)
+INPUTS = slice(1, 3)  # after the output
 REFERENCES = slice(-2, None)  # the inputs themselves, where there is no other reference
 
 

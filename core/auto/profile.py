@@ -55,7 +55,7 @@ class Profile:
     time: Floats
     unexplained: Track
     output: Track
-    magnetic: Track
+    magnetic: Track  # of the remote site, if there is one
     unshared: Track | None  # local magnetic power that the remote site does not explain
     sample: Integers
     spectra: CrossSpectra
@@ -67,16 +67,24 @@ class Profile:
     def of(cls, events: Events) -> "Profile":
         valid = np.flatnonzero(events.valid)
         time, spectra = events.time[valid], events.spectra
-        output = spectra.power(0)[valid]
+        # With a remote, the local H must not rank the events: that would favour those in which
+        # its noise happens to lie along the signal, and bring back the bias that the remote removes.
+        remote = events.reference
+        left = (
+            _unexplained_by_remote(events, events.output)
+            if remote
+            else spectra.power(0) - events.explained
+        )
+        unshared = sum(_unexplained_by_remote(events, name) for name in events.inputs if remote)
         sample = thinned(np.arange(len(valid)), SAMPLE_EVENTS)
         return cls(
             events.period,
             events.shared.band.level.duration,
             time,
-            Track.of(time, np.fmax(output - events.explained[valid], 0)),
-            Track.of(time, output),
-            Track.of(time, spectra.power(1)[valid] + spectra.power(2)[valid]),
-            Track.of(time, _unshared(events)[valid]) if events.reference else None,
+            Track.of(time, np.fmax(left[valid], 0)),
+            Track.of(time, spectra.power(0)[valid]),
+            Track.of(time, spectra.power(-2)[valid] + spectra.power(-1)[valid]),
+            Track.of(time, np.asarray(unshared)[valid]) if remote else None,
             sample,
             CrossSpectra(spectra.packed[valid[sample]]),
             _electric_spectra(events, valid[sample]) if events.output == "hz" else [],
@@ -111,7 +119,7 @@ class Neighbourhood:
             Ordering(
                 "the most coherent times", lambda at: left.around(at, 3) / output.around(at, 3)
             ),
-            Ordering("the faintest times", lambda at: magnetic.around(at, 2)),
+            Ordering("the faintest times", lambda at: (own.unshared or magnetic).around(at, 2)),
             Ordering("the strongest times", lambda at: -magnetic.around(at, 1)),
         ]
         if unshared := own.unshared:
@@ -144,11 +152,7 @@ def _electric_spectra(events: Events, chosen: Integers) -> list[CrossSpectra]:
     ]
 
 
-def _unshared(events: Events) -> Floats:
-    shared = events.shared
-    total = np.zeros(len(events))
-    for name in events.inputs:
-        columns = [shared.channels.index(n) for n in (name, *(events.reference or ()))]
-        spectra = CrossSpectra.of(shared.coefficients, columns)
-        total += np.fmax(spectra.power(0) - spectra.own_rows(False)[1], 0)
-    return total
+def _unexplained_by_remote(events: Events, name: str) -> Floats:
+    columns = [events.shared.channels.index(n) for n in (name, *(events.reference or ()))]
+    spectra = CrossSpectra.of(events.shared.coefficients, columns)
+    return np.fmax(spectra.power(0) - spectra.own_rows(False)[1], 0)

@@ -100,3 +100,12 @@ def test_the_path_is_the_cheapest_of_all():
     assert tuple(cheapest_path([1.0] * 5, rows, costs, True)) == min(
         product(range(3), repeat=5), key=total
     )
+
+
+def test_its_choice_does_not_bring_back_the_bias_that_a_remote_removes():
+    site = simulate("noisy-coils", 1, 2**19)
+    curve = curve_of(site.recording(), AUTO, site.remote())
+    sizes = abs(curve.impedance / site.earth.transfer_function(curve.period).impedance)
+    assert sizes.sel(period=slice(2, 20)).values[:, [0, 1], [1, 0]].mean() == pytest.approx(
+        1, 0.006
+    )
