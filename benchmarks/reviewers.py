@@ -7,10 +7,9 @@ from statistics import median
 from typing import Any
 
 import psutil
+from mtsift.dashboard.server import FORGET_CLOSED_TABS
 from support.browser import Person, Server, chromium, until
 from support.projects import small_project
-
-from mtsift.dashboard.server import FORGET_CLOSED_TABS
 
 REVIEWERS, EDITS, VISITS = 10, 3, 3
 DIRECTION = "magnetic_polarization of time"

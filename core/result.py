@@ -91,7 +91,7 @@ def _rate_note(bands: Sequence[Band]) -> str | None:
     spans = [(r, list(some)) for r, some in groupby(bands, lambda b: b.level.recorded_rate)]
     if len(spans) == 1:
         return None
-    listed = ", ".join(f"{b[0].period:.3g} to {b[-1].period:.3g} s from {r:g} Hz" for r, b in spans)
+    listed = ", ".join(f"{b[0].period:.3g} to {b[-1].period:.4g} s from {r:g} Hz" for r, b in spans)
     return f"Where sample rates overlap, the one with more data is used: {listed}."
 
 

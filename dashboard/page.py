@@ -48,13 +48,12 @@ DRAWER = {
     "position": "fixed",
     "top": "88px",
     "right": "0",
-    "bottom": "0",
     "z-index": "50",
     "padding": "6px 12px",
     "background": "white",
     "box-shadow": "-3px 2px 10px #0003",
     "overflow-y": "auto",
-    "height": "auto",
+    "max-height": "calc(100vh - 88px)",
 }
 TURNED_AWAY = (
     "This mtsift is open only to its own machine, or to people who have signed in. To work as a "

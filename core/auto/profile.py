@@ -67,8 +67,8 @@ class Profile:
     def of(cls, events: Events) -> "Profile":
         valid = np.flatnonzero(events.valid)
         time, spectra = events.time[valid], events.spectra
-        # With a remote, the local H must not rank the events: that would favour those in which
-        # its noise happens to lie along the signal, and bring back the bias that the remote removes.
+        # With a remote, the local H must not rank the events: that would favour those in which its
+        # noise happens to lie along the signal, and bring back the bias that the remote removes.
         remote = events.reference
         left = (
             _unexplained_by_remote(events, events.output)

@@ -155,5 +155,6 @@ def _render(
         backend="bokeh",
     )
     figure.title.text = title.replace("$$", "$ $")  # HoloViews would take braces in it for a format
+    figure.output_backend = "canvas"  # WebGL draws some crosses as the dots of good values
     figure.toolbar.active_scroll = figure.select_one(WheelZoomTool)
     return style.styled(figure)

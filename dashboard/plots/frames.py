@@ -72,7 +72,7 @@ def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]
     x_name, y_name = spec.names(focus)
     if x_name == "time":
         first, last = Clock.of(focus).shown(np.array(focus.span))
-        across = (first, last)
+        across = (first - 0.01 * (last - first), last + 0.01 * (last - first))
     else:
         across = natural_span(x_name) or bulk_span(x, kept, False)
     if y is None or y_name is None:

@@ -25,7 +25,7 @@ _MAJOR_TICKS = """
 const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), ticks = []
 const steps = high - low > 2.6 ? [1] : high - low > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]
 if (isFinite(high - low))
-  for (let power = Math.floor(low); power <= high; power += Math.ceil((high - low) / 7) || 1)
+  for (let power = Math.floor(low); power <= high; power += Math.ceil((high - low) / most) || 1)
     ticks.push(...steps.map((step) => step * 10 ** power))
 return ticks.filter((tick) => tick >= cb_data.start && tick <= cb_data.end)
 """
@@ -34,7 +34,9 @@ _TICK_LABEL = (
 )
 
 
-def bare_figure(x_label: str = "", y_label: str = "", log: str = "", **options: Any) -> Any:
+def bare_figure(
+    x_label: str = "", y_label: str = "", log: str = "", ticks: int = 9, **options: Any
+) -> Any:
     """`log` holds the letters of the logarithmic axes. Ranges are set by the owner."""
     defaults = {
         "x_range": Range1d(1, 10),
@@ -50,12 +52,15 @@ def bare_figure(x_label: str = "", y_label: str = "", log: str = "", **options: 
         **(defaults | options),
     )
     plot.xaxis.axis_label, plot.yaxis.axis_label = x_label, y_label
-    return styled(plot)
+    return styled(plot, ticks)
 
 
-def styled(plot: Any) -> Any:
+def styled(plot: Any, ticks: int = 9) -> Any:
+    """`ticks` is the most decades that a logarithmic axis labels."""
     for axis in plot.select(LogAxis):  # under two decades, Bokeh spaces its ticks evenly
-        axis.ticker = CustomJSTicker(major_code=_MAJOR_TICKS, minor_code="return []")
+        axis.ticker = CustomJSTicker(
+            args={"most": ticks}, major_code=_MAJOR_TICKS, minor_code="return []"
+        )
         axis.formatter = CustomJSTickFormatter(code=_TICK_LABEL)
     plot.axis.axis_label_text_font_style = "normal"
     plot.axis.axis_label_text_font_size = "12px"

@@ -64,7 +64,7 @@ class CompareView(View):
             sizing_mode="stretch_width",
         )
         self._plots = column(sizing_mode="stretch_both")
-        self._table = Text(name="comparison", height=215, styles={"overflow-y": "auto"})
+        self._table = Text(name="comparison", height=215, styles={"overflow-y": "scroll"})
         self._strips = column(width=380, height=215)
         choices = column(
             self._arrangement,
@@ -86,7 +86,10 @@ class CompareView(View):
             sizing_mode="stretch_height",
             scroll="y-auto",
         )
-        main = column(self._plots, row(self._table, self._strips), sizing_mode="stretch_both")
+        self._legend = Text()
+        main = column(
+            self._legend, self._plots, row(self._table, self._strips), sizing_mode="stretch_both"
+        )
         self.layout = row(choices, main, sizing_mode="stretch_both")
         self.follow("station variant revision", self._offer)
         self.follow("focus", self._show_details)
@@ -164,6 +167,16 @@ class CompareView(View):
 
     def _show(self, found: tuple[list[Entry], list[list[Any]]]) -> None:
         self._entries, figures = found
+        named = zip(style.VARIANTS * 3, (entry.name for entry in self._entries), strict=False)
+        self._legend.show(
+            *(key(*pair) for pair in named if self._arrangement.value == OVERLAID),
+            *(
+                key(style.ELEMENTS[name], name)
+                for name in ("xy", "yx")
+                if self._arrangement.value != OVERLAID
+            ),
+            hint("Open: doubtful; ×: no usable signal. Click to choose a period."),
+        )
         for figure in (figure for line in figures for figure in line):
             figure.on_event("tap", lambda event: self.tab.look(period=event.x))
         rows = [row(*map(figure_pane, line), sizing_mode="stretch_both") for line in figures]
@@ -193,7 +206,7 @@ class CompareView(View):
                 cells[1:4] = (
                     f"{entry.result.quality:.0f}",
                     " / ".join(map(str, count_verdicts(entry.curve).values())),
-                    f"{kept[entry][1].sum()} of {len(kept[entry][1])}",
+                    tag("span", f"{kept[entry][1].sum()} of {len(kept[entry][1])}", kind="key"),
                 )
                 cells[4] = (
                     ""

@@ -58,7 +58,7 @@ class SeriesView(View):
         trace.vstrip(
             "x0", "x1", source=self._shading, fill_color="colour", fill_alpha=0.25, line_color=None
         )
-        spectrum = style.bare_figure("Period (s)", f"{physical_unit(name)}/√Hz", "xy")
+        spectrum = style.bare_figure("Period (s)", f"{physical_unit(name)}/√Hz", "xy", ticks=4)
         spectrum.update(sizing_mode="stretch_height", width=250, min_border_left=60)
         parts = {"trace": trace, "spectrum": spectrum}
         for label, plot in list(parts.items()):

@@ -33,6 +33,8 @@ from ..widgets import Text, column, figure_pane, hint, key, row
 from .base import View
 
 ARROW_PIXELS, ELLIPSE_PIXELS, GREATEST_SKEW = 120, 26, 10
+ELLIPSE_ROWS = (0.66, 0.22, -0.22, -0.66)  # in turn, so that neighbours do not overlap
+SCALE_ARROW = 0.2
 TIPPER_PARTS = ("xr", "yr", "xi", "yi")
 
 
@@ -75,7 +77,7 @@ class SoundingView(View):
         )
         self._principal.add_lines("angles", line_width=2)
         self._shapes = self._draw_shapes()
-        self._words = Text(name="summary", height=92, styles={"overflow-y": "auto"})
+        self._words = Text(name="summary", styles={"overflow-y": "auto", "max-height": "160px"})
         self._all = [
             *self._checks.values(),
             self._tipper,
@@ -97,7 +99,9 @@ class SoundingView(View):
         arrows = models.ColumnDataSource(
             {name: [] for name in ("x", "y", "length", "angle", "colour")}
         )
-        ellipses = models.ColumnDataSource({name: [] for name in ("x", "height", "angle", "skew")})
+        ellipses = models.ColumnDataSource(
+            {name: [] for name in ("x", "y", "height", "angle", "skew")}
+        )
         self._arrows.figure.ray(
             "x",
             "y",
@@ -111,7 +115,7 @@ class SoundingView(View):
         self._arrows.figure.scatter("x", "y", source=arrows, size=3, color="colour")
         self._ellipses.figure.ellipse(
             "x",
-            0,
+            "y",
             ELLIPSE_PIXELS,
             "height",
             "angle",
@@ -121,6 +125,21 @@ class SoundingView(View):
             fill_color=linear_cmap("skew", PuOr11[::-1], -GREATEST_SKEW, GREATEST_SKEW),
             line_color=style.INK,
             line_width=0.6,
+        )
+        screen = {"x_units": "screen", "y_units": "screen"}
+        end = 8 + SCALE_ARROW * ARROW_PIXELS
+        rule = models.PolyAnnotation(
+            xs=[8, end],
+            ys=[10, 10],
+            xs_units="screen",
+            ys_units="screen",
+            line_color=style.INK,
+            line_alpha=1,
+            line_width=1.5,
+        )
+        self._arrows.figure.add_layout(rule)
+        self._arrows.figure.add_layout(
+            models.Label(x=end + 4, y=4, text=f"{SCALE_ARROW:g}", text_font_size="11px", **screen)
         )
         for plot in (self._arrows, self._ellipses):
             plot.figure.yaxis.ticker = []
@@ -206,6 +225,7 @@ class SoundingView(View):
         known = np.isfinite(ratio)
         self._shapes["ellipses"].data = {
             "x": period[known],
+            "y": np.resize(ELLIPSE_ROWS, len(period))[known],
             "height": ELLIPSE_PIXELS * abs(ratio[known]).clip(0.04, 1),
             "angle": np.radians(90 - tensor["azimuth"].values[known]),
             "skew": tensor["skew"].values[known],

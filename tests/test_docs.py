@@ -1,0 +1,99 @@
+"""The manual's commands and code run, and what it names exists."""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import mtsift
+import pytest
+from mtsift.core.criteria.registry import AnyCriterion
+from mtsift.core.estimators.registry import AnyEstimator
+from mtsift.core.event_statistics import STATISTICS, statistic
+from mtsift.core.spectra.settings import Cleaning, Spectra
+from mtsift.dashboard.forms import kinds_in
+from mtsift.data.synthetic.demo import STATIONS
+from support.known_earth import events_near, simulated
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.stem: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+
+
+def text_of(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.M | re.S))
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    for station in STATIONS:
+        station.write(folder)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("page", "language", "written"),
+    [
+        ("tutorial", "sh", "pump-chen.edi"),
+        ("recipes", "sh", "results/synthetic-quiet.edi"),
+        ("team", "sh", "published/report.html"),
+        ("python", "python", "pump.edi"),
+    ],
+)
+def test_the_examples_run(demo, tmp_path, page, language, written):
+    (tmp_path / "demo").symlink_to(demo)
+    (tmp_path / "mine.toml").write_text(blocks(page, "toml"))
+    program = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        [*program, blocks(page, language)],
+        cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True, check=False,
+    )  # fmt: skip
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / written).stat().st_size > 1000
+
+
+def test_the_example_criterion_does_what_it_says():
+    names = {}
+    exec(blocks("architecture", "python"), names)
+    events = events_near(simulated().recording(), 1)
+    ratio = statistic(events, "hx_power") / statistic(events, "hy_power")
+    kept = names["Balance"](ratio=2).excess(events, events.valid) <= 0
+    assert (kept == ((ratio >= 0.5) & (ratio <= 2))).all() and 0 < kept.mean() < 1
+
+
+def test_every_setting_and_public_name_is_described():
+    models = kinds_in(AnyCriterion) | kinds_in(AnyEstimator)
+    fields = {name for m in (*models.values(), Cleaning, Spectra) for name in m.model_fields}
+    for page, names in (("methods", {*models, *STATISTICS, *fields}), ("python", mtsift.__all__)):
+        described = set(re.findall(r"`([\w-]+)", text_of(page))) | {"enabled", "outputs"}
+        assert not set(names) - described
+
+
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_links_and_paths_lead_somewhere(page):
+    text = text_of(page)
+    links = [PAGES[page].parent / link for link in re.findall(r"\]\(([\w./-]+)", text)]
+    paths = [ROOT / p for p in re.findall(r"`((?:core|data|dashboard|tests)/[\w./]*)`", text)]
+    assert not [path for path in links + paths if not path.exists()]
+
+
+def test_the_conda_environment_and_the_pins_agree_with_the_package():
+    from packaging.requirements import Requirement
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    conda = re.findall(r"^  - (\S+>=\S+)$", (ROOT / "environment.yml").read_text(), re.M)
+    assert conda == [f"python{project['requires-python']}", *project["dependencies"]]
+    pins = dict(
+        re.findall(
+            r"^(\S+)==(\S+)$", (ROOT / "constraints.txt").read_text().replace("_", "-"), re.M
+        )
+    )
+    for needed in map(Requirement, project["dependencies"]):
+        assert pins[needed.name] in needed.specifier
