@@ -12,6 +12,8 @@ ERROR_WEIGHT = 2.5
 HARMLESS_INCOHERENCE = 0.03
 INCOHERENCE_WEIGHT = 0.3  # the share of unexplained power that is taken to be noise on H
 LOUDER = 2.0
+LOOSE = 0.5  # a witness less coherent than this vouches for the phase, but not for the size
+LULL = 0.05  # the natural power may fall to this share of a witness's at other times
 NEAR_SOURCE_PHASE = 15.0
 NEAR_SOURCE_COST = 0.3
 SMALLEST_TIPPER = 0.2  # a tipper may be zero; differences are measured against at least this
@@ -77,9 +79,13 @@ def _contradiction(candidates: Candidates, size: Floats, near: Floats, remote: b
     # Noise on H shrinks a witness by up to its coherence. What lies within that is not refuted.
     shrinking = np.zeros(len(row)) if remote else 1 / coherence - 1
     along = np.einsum("je,we->jw", row, row.conj()).real / np.sum(abs(row) ** 2, axis=1)
-    stretched = np.clip(along, 1, 1 + shrinking)[..., None] * row
+    # A dipole that has lost contact is quiet, incoherent, and shrunk without limit.
+    stretched = (
+        np.clip(along, 1, np.where(coherence < LOOSE, np.inf, 1 + shrinking))[..., None] * row
+    )
     beyond = np.linalg.norm(row[:, None] - stretched, axis=-1) - 0.5 * shrinking * size
 
+    beyond *= _room_for(candidates, apart)
     against = np.where(
         clearer & ~(louder & quieter).T, apart, np.where(quieter & (louder | clearer), beyond, 0)
     )
@@ -87,3 +93,13 @@ def _contradiction(candidates: Candidates, size: Floats, near: Floats, remote: b
     return np.asarray(
         np.max(np.clip((against - chance) / scale, 0, 1) * credible, axis=1, initial=0)
     )
+
+
+def _room_for(candidates: Candidates, apart: Floats) -> Floats:
+    """From 0 to 1: whether the witness's field could be on during the judged events too.
+
+    The natural field never stops, and under a louder source of another Z it leaves a residual.
+    """
+    magnetic = candidates.magnetic
+    expected = apart**2 * magnetic / 2 * np.maximum(1 - magnetic / magnetic[:, None], 0)
+    return np.asarray(np.clip(candidates.misfit[:, None] / (LULL * expected + 1e-300) - 1, 0, 1))

@@ -109,3 +109,8 @@ def test_its_choice_does_not_bring_back_the_bias_that_a_remote_removes():
     assert sizes.sel(period=slice(2, 20)).values[:, [0, 1], [1, 0]].mean() == pytest.approx(
         1, 0.006
     )
+
+
+def test_a_dead_dipole_in_a_magnetic_lull_is_not_taken_for_the_quiet_signal():
+    site = simulate("dropout", 102, 2**20)
+    assert misses(curve_of(site.recording(), AUTO), site.earth).max() < 0.02
