@@ -12,7 +12,7 @@ from .edits import ClusterChoice
 from .estimators.base import Estimate, Unsolvable
 from .events import Events
 from .recipe import Recipe
-from .selection import EDITED, Selection, select
+from .selection import EDITED, Selection, brushes_for, select
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class Outcome:
     failure: str = ""
     notes: tuple[str, ...] = ()
     clusters: tuple[Cluster, ...] = ()
+    contested: bool = False  # `auto` chose, and another cluster was about as credible
 
 
 def relevant_settings(recipe: Recipe, period: float, output: str) -> Hashable:
@@ -40,6 +41,9 @@ def relevant_settings(recipe: Recipe, period: float, output: str) -> Hashable:
 
 
 def work_out(events: Events, recipe: Recipe, choice: Choice | None = None) -> Outcome:
+    overruled = any(
+        b.action == "keep-only" for b in brushes_for(recipe, events.period, events.output)
+    )
     for edit in recipe.edits:
         if (
             choice
@@ -47,6 +51,7 @@ def work_out(events: Events, recipe: Recipe, choice: Choice | None = None) -> Ou
             and edit.holds_for(events.period, events.output)
         ):
             choice = choice.nearest(complex(edit.real, edit.imag) * edit.rescaling(events))
+            overruled = True
     selection = select(events, recipe, partial(choice.excess, events) if choice else None)
     estimate, failure = estimate_from(events, recipe, selection.kept)
     if not events.valid.any():
@@ -63,6 +68,7 @@ def work_out(events: Events, recipe: Recipe, choice: Choice | None = None) -> Ou
         failure,
         (*events.notes, *selection.notes),
         tuple(choice.clusters) if choice else (),
+        bool(choice and choice.is_contested and not overruled),
     )
 
 

@@ -66,6 +66,7 @@ def _alone(outcome: Outcome, output: str) -> Verdict:
     doubts = {
         f"possible {NEAR_SOURCE}: one magnetic direction": one_direction,
         f"too few events: {outcome.kept}": outcome.kept < FEW_EVENTS,
+        "another cluster is about as credible": outcome.contested,
         "hardly any event passes the criteria": outcome.selection.starved,
         f"coherence {coherence:.2f}: noise on H may bias it low": (
             coherence < DOUBTFUL_COHERENCE and not outcome.referenced

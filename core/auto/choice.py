@@ -11,13 +11,14 @@ from ..events import ELECTRIC, Events
 from ..scheduling import Runner
 from ..spectra.bands import Band
 from .candidates import FEWEST_EVENTS, Candidates, gather_candidates
-from .costs import Costs, assess, sizes
+from .costs import LOUDER, Costs, assess, sizes
 from .path import cheapest_path
 from .profile import Neighbourhood, Profile
 from .subset_fit import OUTLYING
 
 DISTINCT = 0.15  # candidates nearer each other than this share are shown as one cluster
 MOST_CLUSTERS = 5
+CONTESTED, AS_COHERENT = 0.05, 0.01  # costs and coherences that differ by less decide nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,21 @@ class Choice:
             )
             for i in self._distinct
         ]
+
+    @property
+    def is_contested(self) -> bool:
+        """Whether a candidate with quite another Z is about as credible as the chosen one."""
+        all_, own, total = self.candidates, self.chosen, self.costs.total
+        apart = np.linalg.norm(all_.row - all_.row[own], axis=1)
+        apart -= 3 * np.sqrt(all_.variance + all_.variance[own])
+        distinct = apart > DISTINCT * sizes(all_.row[own], self.electric)
+        blameless = (
+            (all_.count > all_.count[own])
+            & (all_.coherence > all_.coherence[own] - AS_COHERENT)
+            & (all_.magnetic < LOUDER * all_.magnetic[own])
+            & (self.costs.near_source == 0)
+        )
+        return bool(np.any(distinct & (blameless | (total < total[own] + CONTESTED))))
 
     def nearest(self, value: complex) -> "Choice":
         """With the cluster chosen whose main element is nearest to `value`."""

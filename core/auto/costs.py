@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ..arrays import Complexes, Floats, Mask
 from .candidates import Candidates
 
 SIGNIFICANT = 2.0  # standard errors; of four real values together, so chance gives 1 in 300
@@ -12,6 +12,7 @@ ERROR_WEIGHT = 2.5
 HARMLESS_INCOHERENCE = 0.03
 INCOHERENCE_WEIGHT = 0.3  # the share of unexplained power that is taken to be noise on H
 LOUDER = 2.0
+FARTHEST_BIAS = 4.0  # times the root of the incoherence
 LOOSE = 0.5  # a witness less coherent than this vouches for the phase, but not for the size
 LULL = 0.05  # the natural power may fall to this share of a witness's at other times
 NEAR_SOURCE_PHASE = 15.0
@@ -72,10 +73,11 @@ def _contradiction(candidates: Candidates, size: Floats, near: Floats, remote: b
 
     # Near sources are coherent, so coherence is only a witness against what is no quieter in H.
     quieter = np.greater.outer(candidates.misfit, candidates.misfit)
-    louder = np.greater.outer(candidates.magnetic, LOUDER * candidates.magnetic)
     clearer = np.less.outer(coherence, coherence)
     apart = np.linalg.norm(row[:, None] - row, axis=-1)
 
+    louder = np.greater.outer(candidates.magnetic, LOUDER * candidates.magnetic)
+    louder &= ~_seen_when_as_faint(candidates, apart)
     # Noise on H shrinks a witness by up to its coherence. What lies within that is not refuted.
     shrinking = np.zeros(len(row)) if remote else 1 / coherence - 1
     along = np.einsum("je,we->jw", row, row.conj()).real / np.sum(abs(row) ** 2, axis=1)
@@ -90,9 +92,20 @@ def _contradiction(candidates: Candidates, size: Floats, near: Floats, remote: b
         clearer & ~(louder & quieter).T, apart, np.where(quieter & (louder | clearer), beyond, 0)
     )
     credible = np.minimum(1, 1 + np.subtract.outer(near, near))
+    # Noise that adds little to H cannot move Z far and leave the events coherent.
+    credible *= louder | (apart < FARTHEST_BIAS * np.sqrt(1 - coherence)[:, None] * scale)
     return np.asarray(
         np.max(np.clip((against - chance) / scale, 0, 1) * credible, axis=1, initial=0)
     )
+
+
+def _seen_when_as_faint(candidates: Candidates, apart: Floats) -> Mask:
+    """Whether events no louder than the witness give the judged Z too. Then no source does."""
+    order = np.argsort(candidates.magnetic)
+    reach = apart + SIGNIFICANT * np.sqrt(candidates.variance)
+    nearest = np.minimum.accumulate(reach[:, order], axis=1)
+    last = np.searchsorted(candidates.magnetic[order], LOUDER * candidates.magnetic, "right") - 1
+    return np.asarray(nearest[:, last] < apart / 3)
 
 
 def _room_for(candidates: Candidates, apart: Floats) -> Floats:

@@ -8,7 +8,7 @@ from mtsift.core.regions import Box, Range
 from mtsift.core.scheduling import Runner
 from mtsift.core.site import Site
 from mtsift.data.synthetic.noises import NOISES, simulate
-from support.known_earth import curve_of, misses, result_of, simulated
+from support.known_earth import curve_of, fields_of, misses, recording_of, result_of, simulated
 
 AUTO = builtin_recipe("auto")
 HOPELESS = ("endless-source", "only-noise")
@@ -114,3 +114,14 @@ def test_its_choice_does_not_bring_back_the_bias_that_a_remote_removes():
 def test_a_dead_dipole_in_a_magnetic_lull_is_not_taken_for_the_quiet_signal():
     site = simulate("dropout", 102, 2**20)
     assert misses(curve_of(site.recording(), AUTO), site.earth).max() < 0.02
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_choice_between_two_equally_clean_clusters_is_doubted(seed):
+    site = simulated(seed=seed, samples=LONG)
+    fields = fields_of(site)
+    fields["ex"][: LONG // 3] *= 0.5  # as if its gain had been switched
+    curve = curve_of(recording_of(fields), AUTO)
+    short = curve.data.sel(period=slice(0, 10))
+    assert set(short["reason"].values[:, 0]) == {"another cluster is about as credible"}
+    assert set(short["verdict"].values[:, 1]) == {"good"}
