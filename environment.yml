@@ -4,17 +4,17 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - bokeh>=3.8
+  - bokeh>=3.9
   - dask>=2025.1
   - defusedxml>=0.7
   - distributed>=2025.1
   - h5netcdf>=1.4
   - h5py>=3.11
-  - holoviews>=1.21
+  - holoviews>=1.23
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=2.0
-  - panel>=1.8
+  - panel>=1.9.6
   - platformdirs>=4
   - polars>=1.20
   - psutil>=6

@@ -124,6 +124,8 @@ class Page:
             row(self._curves.layout, main, sizing_mode="stretch_both", margin=(0, 6, 6, 6)),
             self._drawer,
             self._listen_to_keys(document),
+            # The browser is sent only the scripts that the first picture needs; Survey needs this.
+            pn.pane.Bokeh(models.DataTable(visible=False), visible=False),
             sizing_mode="stretch_both",
             min_width=1100,
             min_height=640,

@@ -60,7 +60,7 @@ class Database:
             if create:
                 folder.mkdir(parents=True, exist_ok=True)
             self.connection = sqlite3.connect(
-                self.path, 10, isolation_level=None, check_same_thread=False
+                self.path, timeout=10, isolation_level=None, check_same_thread=False
             )
             self.connection.row_factory = sqlite3.Row
             try:
