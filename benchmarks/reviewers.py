@@ -20,7 +20,7 @@ def edit_together(people: list[Person]) -> None:
     for turn in range(EDITS):
         for number, person in enumerate(people):
             start = 2 + 2 * (number * EDITS + turn)
-            person.drag(DIRECTION, (start, -5), (start + 1.5, 5))
+            person.drag(DIRECTION, (start, -10), (start + 5, 10))
         for person in people:
             person.sees("brushed", "events brushed")
         for person in people:
