@@ -46,13 +46,13 @@ def points(
 ) -> Columns:
     """Doubtful values are open symbols, and those with no usable signal are crosses."""
     parts: list[Columns] = []
-    for name in names if result is not None else ():
-        assert result is not None
-        value, error = element(result, quantity, name)
+    for name in names:
         output = "hz" if quantity == TIPPER else f"e{name[0]}"
-        verdict, reason = (
-            result.rows(output, variable=v).values[:, 0].astype(str) for v in ("verdict", "reason")
-        )
+        if result is None or output not in result.outputs:
+            continue
+        value, error = element(result, quantity, name)
+        at = result.outputs.index(output)
+        verdict, reason = (result.data[v].values[:, at].astype(str) for v in ("verdict", "reason"))
         own = (
             colour
             or style.ELEMENTS[{"xr": "xy", "yr": "yx", "xi": "xx", "yi": "yy"}.get(name, name)]

@@ -64,7 +64,8 @@ class CurvePanel:
         )
         tab.on("station", self._offer_extras)
         tab.on("curves", self._show_curves)
-        tab.on("focus brushed pending curves", self._show_focus)
+        tab.on("focus pending curves", self._show_focus)
+        tab.on("brushed", self._show_preview)
 
     def _plot(self, quantity: str) -> CurvePlot:
         log = "xy" if quantity == RESISTIVITY else "x"
@@ -133,14 +134,19 @@ class CurvePanel:
             renderer.glyph.line_alpha = 0.25 if tab.pending else 1.0
             if hasattr(renderer.glyph, "fill_alpha"):
                 renderer.glyph.fill_alpha = 0.25 if tab.pending else 1.0
-        chosen = _alone(focus, focus and focus.outcome.estimate)
-        preview = _alone(focus, tab.brushed and tab.brushed.estimate)
+        chosen = _alone(focus, focus.outcome.estimate) if focus else None
         for quantity, plot in self._plots.items():
             ring = points(chosen, quantity, OFF_DIAGONAL, style.INK)
             ring["fill"] = [None] * len(ring["fill"])
-            plot.show(chosen=ring, preview=points(preview, quantity, OFF_DIAGONAL, style.BRUSHED))
+            plot.show(chosen=ring)
             plot.point_at(focus.band.period if focus else None)
         self._verdict.show(*self._verdict_words(focus) if focus else ())
+
+    def _show_preview(self) -> None:
+        brushed = self._tab.brushed
+        preview = _alone(brushed.focus, brushed.estimate) if brushed else None
+        for quantity, plot in self._plots.items():
+            plot.show(preview=points(preview, quantity, OFF_DIAGONAL, style.BRUSHED))
 
     def _verdict_words(self, focus: Focus) -> list[Any]:
         outcome = focus.outcome
@@ -162,10 +168,8 @@ class CurvePanel:
         ]
 
 
-def _alone(focus: Focus | None, estimate: Any) -> TransferFunction | None:
+def _alone(focus: Focus, estimate: Estimate) -> TransferFunction:
     """The chosen period's one row, as a curve."""
-    if focus is None or not isinstance(estimate, Estimate):
-        return None
     cell = [[estimate.row]], [[estimate.variance]]
     return TransferFunction.from_arrays(Station(), [focus.band.period], [focus.output], *cell)
 

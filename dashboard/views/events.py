@@ -9,7 +9,7 @@ import panel as pn
 from ...core.event_statistics import STATISTICS
 from ...core.events import ELECTRIC
 from ...core.scheduling import Runner
-from ..focus import Focus
+from ..focus import Curves, Focus
 from ..plots import colouring, style
 from ..plots.axes import to_screen
 from ..plots.event_plot import EventPlot
@@ -62,7 +62,7 @@ class EventsView(View):
             self._grid,
             sizing_mode="stretch_both",
         )
-        self.follow("focus brushed", self._redraw)
+        self.follow("focus brushed curves", self._redraw)
 
     def _plots(self) -> list[EventPlot]:
         page = self._page.value
@@ -103,6 +103,7 @@ class EventsView(View):
             return
         # Axes stay still while thresholds move, so that the eye can follow what changes.
         subject = (tab.station, focus.band, focus.output)
+        curves = tab.curves
         keep = self._fitted_to.get(page) == subject
         spans = [
             plot.spans if keep and (plot.zoomed or not plot.spec.is_quantiles) else None
@@ -117,10 +118,12 @@ class EventsView(View):
                 colouring.Colouring.of(focus, by, inside),
                 brush,
                 inside,
-                _adjacent(focus),
+                _adjacent(focus, curves),
                 preview,
             )
-            return scene, [make_frame(p.spec, scene, s) for p, s in zip(plots, spans, strict=True)]
+            return scene, runner.map(
+                "Plots", lambda i: make_frame(plots[i].spec, scene, spans[i]), range(len(plots))
+            )
 
         def publish(found: tuple[Scene, list[Frame]]) -> None:
             scene, frames = found
@@ -167,11 +170,13 @@ class EventsView(View):
                 self.tab.look(view="series", moment=float(focus.events.time[np.nanargmin(misses)]))
 
 
-def _adjacent(focus: Focus) -> complex | None:
-    """The next shorter period's estimate, rescaled to this period."""
+def _adjacent(focus: Focus, curves: Curves | None) -> complex | None:
+    """The next shorter period's estimate, rescaled to this period, once the curve has it."""
+    if curves is None or curves.result.recipe != focus.recipe:
+        return None
     at = focus.bands.index(focus.band)
     band = focus.bands[at - 1 if at else min(1, len(focus.bands) - 1)]
-    row_ = focus.processor.outcome(focus.recipe, band, focus.output).estimate.row
+    row_ = curves.result.outcomes[band, focus.output].estimate.row
     return complex(row_[focus.events.main_input] * focus.events.rescaling_from(band.period))
 
 
