@@ -59,6 +59,14 @@ TURNED_AWAY = (
     "This mtsift is open only to its own machine, or to people who have signed in. To work as a "
     "team, start it with `mtsift serve` and give each person a password with `mtsift person`."
 )
+_CONNECTION_LOST = """
+if (document.getElementById("lost")) return
+const banner = Object.assign(document.createElement("div"), {id: "lost", role: "alert"})
+banner.textContent = "The server is out of reach, and nothing more is saved. Reload the page."
+banner.style.cssText = "position:fixed;inset:0;z-index:99;padding-top:40vh;text-align:center;" +
+  "background:#fffd;font:bold 18px system-ui,sans-serif"
+document.body.append(banner)
+"""
 # Keys that are typed into a field or move a slider are left alone.
 _KEYS = """
 let count = 0
@@ -130,6 +138,7 @@ class Page:
             min_width=1100,
             min_height=640,
         )
+        document.js_on_event("connection_lost", models.CustomJS(code=_CONNECTION_LOST))
         self._location = pn.state.location
         tab.on("picture", self._show_view)
 

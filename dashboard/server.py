@@ -5,9 +5,12 @@ import secrets
 import signal
 import webbrowser
 from collections.abc import Callable
+from functools import partial
 from typing import Any
+from weakref import WeakSet
 
 import panel as pn
+from tornado.ioloop import PeriodicCallback
 from tornado.netutil import bind_sockets
 from tornado.websocket import WebSocketClosedError
 
@@ -18,7 +21,7 @@ from .page import page_for_visitor
 from .workspace import Workspace
 
 LARGEST_MESSAGE = MOST_UPLOAD_BYTES * 3 // 2  # an upload travels as base64
-FORGET_CLOSED_TABS = 2000  # ms
+FORGET_CLOSED_TABS, SLOWEST_LOAD = 2000, 120_000  # ms
 
 
 def run_server(
@@ -33,6 +36,7 @@ def run_server(
     )
     logging.getLogger("asyncio").addFilter(_is_no_closed_tab)
     server.start()
+    PeriodicCallback(partial(_forget_closed_tabs, server, WeakSet()), FORGET_CLOSED_TABS).start()
     announce(f"http://{host}/")
     if open_browser:
         server.io_loop.add_callback(webbrowser.open, f"http://{host}/")
@@ -41,6 +45,18 @@ def run_server(
             ending, lambda *_: server.io_loop.asyncio_loop.call_soon_threadsafe(server.io_loop.stop)
         )
     server.io_loop.start()
+
+
+def _forget_closed_tabs(server: Any, loaded: WeakSet[Any]) -> None:
+    """Bokeh has one time limit for a page that has closed and for one that is still loading."""
+    for session in server.get_sessions():
+        if session.connection_count:
+            loaded.add(session)
+        elif (
+            session in loaded
+            and session.milliseconds_since_last_unsubscribe > 3 * FORGET_CLOSED_TABS
+        ):
+            session.request_expiration()
 
 
 def _is_no_closed_tab(record: logging.LogRecord) -> bool:
@@ -79,7 +95,7 @@ def make_server(workspace: Workspace, address: str, port: int, origins: list[str
             sign_sessions=True,
             secret_key=secrets.token_bytes(32).hex().encode(),
             check_unused_sessions_milliseconds=FORGET_CLOSED_TABS,
-            unused_session_lifetime_milliseconds=5 * FORGET_CLOSED_TABS,
+            unused_session_lifetime_milliseconds=SLOWEST_LOAD,
             **{name: value for name, value in options.items() if value},
         )
     except OSError as error:

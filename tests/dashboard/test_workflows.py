@@ -291,7 +291,6 @@ def test_a_plain_panel_serve_opens_the_demo(browser, project):
         assert_shows(person, by_api(project, 13), 4.8)
         person.sees("status", "Synthetic")
         assert not person.faults
-        person.page.close()
 
         proxied = browser.new_context(
             extra_http_headers={"X-Forwarded-For": "192.0.2.1"}
@@ -300,6 +299,8 @@ def test_a_plain_panel_serve_opens_the_demo(browser, project):
         proxied.get_by_text("open only to its own machine").wait_for()
         assert "synthetic" not in proxied.content()
         proxied.close()
+    person.page.get_by_text("The server is out of reach").wait_for()
+    person.page.close()
 
 
 @pytest.mark.reference
