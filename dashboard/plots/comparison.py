@@ -32,12 +32,7 @@ def comparison_figures(entries: Sequence[Entry], side_by_side: bool) -> list[lis
     with _RENDERING:
         hv.Store.renderers.get("bokeh") or hv.renderer("bokeh")
         for quantity in (RESISTIVITY, PHASE):
-            values = [
-                v
-                for e in entries
-                for v in points(e.curve.usable(), quantity, OFF_DIAGONAL)["value"]
-            ]
-            span = value_span(quantity, values)
+            span = value_span(quantity, [v for e in entries for v in _in_view(e, quantity)])
             rows.append(
                 [
                     _render(
@@ -107,6 +102,13 @@ def fate_figure(entries: Sequence[Entry], period: float, output: str, clock: Clo
     style.set_range(figure.y_range, 0.5 - len(found), 0.5)
     figure.yaxis.ticker, figure.ygrid.visible = [], False
     return figure
+
+
+def _in_view(entry: Entry, quantity: str) -> list[float]:
+    """Another program's result has no verdicts to say which of its values are wild."""
+    values: list[float] = points(entry.curve.usable(), quantity, OFF_DIAGONAL)["value"]
+    spare = 0 if entry.result else len(values) // 20
+    return sorted(values)[spare : len(values) - spare]
 
 
 def _differences(first: Entry, other: Entry, row: int, colour: str) -> dict[str, Any]:
