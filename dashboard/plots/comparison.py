@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from bokeh.document import Document
 from bokeh.models import WheelZoomTool
 
 from ..comparison import Entry, difference_in_errors, fates
@@ -140,22 +141,12 @@ def _render(
     both = dots.opts(
         line_color="colour", fill_color="fill", marker="marker", size=6, backend="bokeh"
     ) * bars.opts(color="colour", backend="bokeh")
-    figure = hv.render(
-        both.opts(
-            logx=True,
-            logy=log,
-            xlim=(periods.min() / 1.4, periods.max() * 1.4),
-            ylim=span,
-            xlabel="Period (s)",
-            ylabel=label,
-            responsive=True,
-            show_grid=True,
-            show_legend=False,
-            toolbar=None,
-            backend="bokeh",
-        ),
-        backend="bokeh",
-    )
+    axes = {"logx": True, "logy": log, "xlabel": "Period (s)", "ylabel": label}
+    limits = {"xlim": (periods.min() / 1.4, periods.max() * 1.4), "ylim": span}
+    look = {"responsive": True, "show_grid": True, "show_legend": False, "toolbar": None}
+    plot = hv.renderer("bokeh").get_plot(both.opts(**axes, **limits, **look, backend="bokeh"))
+    plot.document = Document()  # tied to the global one, it would never be freed
+    figure = plot.state
     figure.title.text = title.replace("$$", "$ $")  # HoloViews would take braces in it for a format
     figure.output_backend = "canvas"  # WebGL draws some crosses as the dots of good values
     figure.toolbar.active_scroll = figure.select_one(WheelZoomTool)

@@ -1,19 +1,24 @@
 """The page's state and its jobs, without a browser."""
 
+import gc
 import queue
 import threading
+import weakref
 from typing import Literal
 
 import mtsift
 import numpy as np
 import pytest
 from mtsift.core.criteria.base import Criterion
+from mtsift.dashboard.comparison import Entry
 from mtsift.dashboard.forms import SettingsForm
 from mtsift.dashboard.jobs import Jobs
 from mtsift.dashboard.picture import Picture
+from mtsift.dashboard.plots.comparison import comparison_figures
 from mtsift.dashboard.plots.frames import OUTSIDE, UNDEFINED, _cells
 from mtsift.dashboard.tab import Tab
 from mtsift.dashboard.workspace import Workspace
+from mtsift.data.synthetic.earth import Earth
 from pydantic import Field
 from support.projects import small_project
 
@@ -108,3 +113,10 @@ def test_binning_is_numpys():
     expected = np.histogram2d(y[1:], x[1:], (7, 9), [(-1, 2), (-2, 1)])[0]
     np.testing.assert_array_equal(np.bincount(cells[cells >= 0], minlength=63), expected.ravel())
     assert cells[0] == UNDEFINED and np.sum(cells == OUTSIDE) == 4999 - expected.sum()
+
+
+def test_a_comparisons_figures_can_be_freed():
+    curve = Earth().transfer_function(np.array([1.0, 10.0]))
+    figure = weakref.ref(comparison_figures([Entry("a", curve)], side_by_side=False)[0][0])
+    gc.collect()
+    assert figure() is None
