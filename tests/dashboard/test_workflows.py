@@ -12,6 +12,8 @@ from support.projects import write_site
 
 pytestmark = pytest.mark.browser
 DIRECTION = "magnetic_polarization of time"
+MD_SLIDER = """[...Bokeh.documents[0].all_models]
+  .find(model => model.css_classes?.includes("slider-md")).value"""
 
 
 @pytest.fixture(scope="module")
@@ -146,19 +148,16 @@ def test_a_slider_and_a_lasso_work_after_a_look_at_other_views(visit, project):
     person.page.mouse.down()
     person.page.mouse.move(handle["x"] - 50, handle["y"] + 5, steps=12)
     person.page.mouse.up()
-    final = float(person.page.locator(".slider-md .noUi-handle").get_attribute("aria-valuenow"))
-    person.until(
-        lambda: (
-            (md := project.variants.get(10).recipe.criterion("md"))
-            and abs(md.threshold - final) < 0.06
-        )
-    )
-    person.page.wait_for_timeout(500)
-    assert final < 2.2
+
+    def stored():
+        md = project.variants.get(10).recipe.criterion("md")
+        return md and md.threshold == pytest.approx(person.page.evaluate(MD_SLIDER)) and md
+
+    assert person.until(stored).threshold < 2.2
     assert_shows(person, by_api(project, 10), 4.8)
 
     person.press("Lasso")
-    person.page.wait_for_timeout(500)
+    person.until(lambda: "LassoSelectTool" in person.plot(DIRECTION)["tools"])
     person.drag(DIRECTION, (2, -80), (16, -80), (9, 80))
     person.sees("brushed", "events brushed")
     assert 0.25 < int(person.read("brushed").split()[0]) / 1021 < 0.45

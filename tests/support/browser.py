@@ -33,6 +33,7 @@ _PLOT = """name => {
   return {left: canvas.left + frame.left, top: canvas.top + frame.top, width: frame.width,
           height: frame.height, x: [model.x_range.start, model.x_range.end],
           y: [model.y_range.start, model.y_range.end],
+          tools: model.toolbar.tools.filter(tool => tool.active).map(tool => tool.type),
           log: [model.x_scale.type == "LogScale", model.y_scale.type == "LogScale"]}
 }"""
 
