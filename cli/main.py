@@ -52,7 +52,7 @@ def _mtsift(
 
 
 def main() -> None:
-    # The imports make millions of lasting objects, which the collector would walk again and again.
+    # The imports make a great many lasting objects, which the collector would walk again and again.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     try:

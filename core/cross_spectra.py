@@ -133,9 +133,17 @@ def solve_one(packed: Floats, reference: int) -> tuple[complex, complex]:
     a, b = entry(packed, 1, reference), entry(packed, 1, reference + 1)
     c, d = entry(packed, 2, reference), entry(packed, 2, reference + 1)
     first, second = entry(packed, 0, reference), entry(packed, 0, reference + 1)
+    return _cramer(a, b, c, d, first, second, 0.0)
+
+
+@kernel
+def _cramer(
+    a: complex, b: complex, c: complex, d: complex, first: complex, second: complex, least: float
+) -> tuple[complex, complex]:
+    """NaN unless the determinant's size is above `least`."""
     determinant = a * d - b * c
     size = determinant.real**2 + determinant.imag**2
-    scale = determinant.conjugate() * (1 / size if size > 0 else np.nan)
+    scale = determinant.conjugate() * (1 / size if size > least**2 else np.nan)
     return (first * d - second * c) * scale, (second * a - first * b) * scale
 
 
@@ -162,8 +170,4 @@ def _solve_all(stacked: Complexes, rows: Complexes) -> None:
     for i in range(len(stacked)):
         one = stacked[i]
         a, b, c, d = one[1, r], one[1, r + 1], one[2, r], one[2, r + 1]
-        determinant = a * d - b * c
-        size = abs(determinant)
-        scale = determinant.conjugate() * (1 / size**2 if size > 1e-11 * abs(a * d) else np.nan)
-        rows[i, 0] = (one[0, r] * d - one[0, r + 1] * c) * scale
-        rows[i, 1] = (one[0, r + 1] * a - one[0, r] * b) * scale
+        rows[i, 0], rows[i, 1] = _cramer(a, b, c, d, one[0, r], one[0, r + 1], 1e-11 * abs(a * d))

@@ -79,9 +79,9 @@ class Recipe(Settings):
 
 def _in_lower_case(value: Any) -> Any:
     """Every name and choice; a person's note stays as it is."""
+    if isinstance(value, list):
+        return [_in_lower_case(item) for item in value]
     if not isinstance(value, dict):
-        if isinstance(value, list):
-            return [_in_lower_case(item) for item in value]
         return value.lower() if isinstance(value, str) else value
     lowered = {}
     for key, item in value.items():

@@ -75,7 +75,6 @@ class Profile:
             if remote
             else spectra.power(0) - events.explained
         )
-        unshared = sum(_unexplained_by_remote(events, name) for name in events.inputs if remote)
         sample = thinned(np.arange(len(valid)), SAMPLE_EVENTS)
         return cls(
             events.period,
@@ -84,7 +83,7 @@ class Profile:
             Track.of(time, np.fmax(left[valid], 0)),
             Track.of(time, spectra.power(0)[valid]),
             Track.of(time, spectra.power(-2)[valid] + spectra.power(-1)[valid]),
-            Track.of(time, np.asarray(unshared)[valid]) if remote else None,
+            Track.of(time, _unshared(events)[valid]) if remote else None,
             sample,
             CrossSpectra(spectra.packed[valid[sample]]),
             _electric_spectra(events, valid[sample]) if events.output == "hz" else [],
@@ -150,6 +149,15 @@ def _electric_spectra(events: Events, chosen: Integers) -> list[CrossSpectra]:
         for name in ELECTRIC
         if name in channels
     ]
+
+
+def _unshared(events: Events) -> Floats:
+    """The same for all outputs that have these inputs."""
+    first, second = events.inputs
+    return events.shared.memory.recall(
+        ("unshared", events.inputs),
+        lambda: _unexplained_by_remote(events, first) + _unexplained_by_remote(events, second),
+    )
 
 
 def _unexplained_by_remote(events: Events, name: str) -> Floats:

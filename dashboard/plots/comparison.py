@@ -18,12 +18,16 @@ STRIP_COLUMNS = 300
 _RENDERING = threading.Lock()  # HoloViews keeps its options in one store for the process
 
 
+def colours_of(entries: Sequence[Entry]) -> dict[Entry, str]:
+    return dict(zip(entries, style.VARIANTS * 3, strict=False))
+
+
 def comparison_figures(entries: Sequence[Entry], side_by_side: bool) -> list[list[Any]]:
     """Rows of Bokeh figures."""
     import holoviews as hv
 
     periods = np.concatenate([entry.curve.period for entry in entries])
-    coloured = list(zip(entries, style.VARIANTS * 3, strict=False))
+    coloured = list(colours_of(entries).items())
     cells: list[tuple[str, list[tuple[Entry, str]], tuple[str, ...]]]
     if side_by_side:
         cells = [(entry.name, [(entry, "")], OFF_DIAGONAL) for entry in entries[:MOST_SIDE_BY_SIDE]]
@@ -77,7 +81,7 @@ def comparison_figures(entries: Sequence[Entry], side_by_side: bool) -> list[lis
 def fate_figure(entries: Sequence[Entry], period: float, output: str, clock: Clock) -> Any:
     """For each result, a strip that is coloured where it keeps the events."""
     found = fates(entries, period, output)
-    colours = dict(zip(entries, style.VARIANTS * 3, strict=False))
+    colours = colours_of(entries)
     figure = style.bare_figure(
         clock.label, "Variant", title=f"When {output.capitalize()} is kept at {period:.3g} s"
     )

@@ -17,7 +17,7 @@ from ..comparison import Entry, disagreement, fates, sweep
 from ..forms import kinds_in
 from ..plots import style
 from ..plots.axes import Clock
-from ..plots.comparison import MOST_SIDE_BY_SIDE, comparison_figures, fate_figure
+from ..plots.comparison import MOST_SIDE_BY_SIDE, colours_of, comparison_figures, fate_figure
 from ..tab import Tab
 from ..widgets import Control, Text, button, column, figure_pane, heading, hint, key, row, text
 from .base import View
@@ -167,14 +167,12 @@ class CompareView(View):
 
     def _show(self, found: tuple[list[Entry], list[list[Any]]]) -> None:
         self._entries, figures = found
-        named = zip(style.VARIANTS * 3, (entry.name for entry in self._entries), strict=False)
+        if self._arrangement.value == OVERLAID:
+            keys = [key(colour, e.name) for e, colour in colours_of(self._entries).items()]
+        else:
+            keys = [key(style.ELEMENTS[name], name) for name in ("xy", "yx")]
         self._legend.show(
-            *(key(*pair) for pair in named if self._arrangement.value == OVERLAID),
-            *(
-                key(style.ELEMENTS[name], name)
-                for name in ("xy", "yx")
-                if self._arrangement.value != OVERLAID
-            ),
+            *keys,
             hint("Open: doubtful; ×: no usable signal. Click to choose a period."),
         )
         for figure in (figure for line in figures for figure in line):
@@ -193,7 +191,7 @@ class CompareView(View):
         kept = {entry: (time, mask) for entry, time, mask in fates(self._entries, period, output)}
         first = next(iter(kept), None)
         rows = []
-        for entry, colour in zip(self._entries, style.VARIANTS * 3, strict=False):
+        for entry, colour in colours_of(self._entries).items():
             cells: list[Any] = [
                 key(colour, entry.name),
                 "",

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...core.errors import InputError
 from ...core.recording import Samples
 from ..faults import reading
-from .samples import BinarySamples, JoinedSamples, file_stamp
+from .samples import BinarySamples, JoinedSamples, file_token
 
 GREATEST_COMPRESSION = 2000
 MOST_STRETCHES = 1000
@@ -65,8 +65,7 @@ class _Samples:
 
     @property
     def token(self) -> str:
-        with reading(self.path):
-            return f"{self.path.absolute().parent} {file_stamp(self.path)} {self.dataset}"
+        return file_token(self.path, self.dataset)
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
         with opened(self.path) as file:

@@ -21,6 +21,12 @@ def file_stamp(path: Path) -> str:
     return f"{path.name} {status.st_size} {status.st_mtime_ns}"
 
 
+def file_token(path: Path, part: int | str) -> str:
+    """For the samples in one part of a file."""
+    with reading(path):
+        return f"{path.absolute().parent} {file_stamp(path)} {part}"
+
+
 @dataclass(frozen=True)
 class BinarySamples:
     path: Path
@@ -33,8 +39,7 @@ class BinarySamples:
 
     @property
     def token(self) -> str:
-        with reading(self.path):
-            return f"{self.path.absolute().parent} {file_stamp(self.path)} {self.offset}"
+        return file_token(self.path, self.offset)
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
         at = self.offset + start * np.dtype(self.dtype).itemsize

@@ -106,11 +106,11 @@ def test_genuine_files_agree_with_mt_metadata(reference, name):
     expected = theirs.impedance.values[np.argsort(theirs.period)]
     known = np.isfinite(ours.impedance.values)
     assert known[:, 0, 1].all()
+    found, expected = ours.impedance.values[known], expected[known]
     # From a phase alone, mt-metadata gives one out-of-quadrant Zyx the other sign.
-    power = 2 if "rho_only" in name else 1
-    np.testing.assert_allclose(
-        ours.impedance.values[known] ** power, expected[known] ** power, rtol=1e-4
-    )
+    opposite = (found * expected.conj()).real < 0
+    assert opposite.sum() == ("rho_only" in name)
+    np.testing.assert_allclose(found, np.where(opposite, -expected, expected), rtol=1e-4)
 
 
 @pytest.mark.reference
