@@ -8,10 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .core.errors import MtsiftError
-    from .core.recipe import Recipe
-    from .core.recording import Recording
-    from .core.transfer_function import TransferFunction
+    from .core.recipes.recipe import Recipe
+    from .core.recording.runs import Recording
+    from .core.sounding.transfer_function import TransferFunction
+    from .core.support.errors import MtsiftError
     from .data.exports import plot_sounding, write_result
     from .data.recipe_files import load_recipe
     from .data.results import read_result
@@ -33,10 +33,10 @@ __all__ = [
 ]
 
 _MODULES = {
-    "MtsiftError": ".core.errors",
-    "Recipe": ".core.recipe",
-    "Recording": ".core.recording",
-    "TransferFunction": ".core.transfer_function",
+    "MtsiftError": ".core.support.errors",
+    "Recipe": ".core.recipes.recipe",
+    "Recording": ".core.recording.runs",
+    "TransferFunction": ".core.sounding.transfer_function",
     "event_statistics": ".functions",
     "load_recipe": ".data.recipe_files",
     "open_recording": ".functions",

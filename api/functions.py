@@ -5,17 +5,17 @@ from typing import Any
 
 import xarray as xr
 
-from .core.builtin_recipes import DEFAULT
-from .core.event_tables import event_tables
-from .core.processor import Processor
-from .core.recipe import Recipe
-from .core.recording import Recording
-from .core.site import Site
-from .core.transfer_function import TransferFunction
+from .core.processing.event_tables import event_tables
+from .core.processing.processor import Processor
+from .core.recipes.builtin import DEFAULT
+from .core.recipes.recipe import Recipe
+from .core.recording.runs import Recording
+from .core.recording.site import Site
+from .core.sounding.transfer_function import TransferFunction
 from .data import readers
-from .data.cube_cache import uncached_cubes
+from .data.readers.site_files import checked_options
 from .data.recipe_files import load_recipe
-from .data.site_files import checked_options
+from .data.running.cube_cache import uncached_cubes
 
 
 def open_recording(path: str | Path, **options: Any) -> Recording:

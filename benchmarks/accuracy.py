@@ -8,7 +8,7 @@ import sys
 
 import mtsift
 import numpy as np
-from mtsift.core.builtin_recipes import NAMES
+from mtsift.core.recipes.builtin import NAMES
 from mtsift.data.synthetic.noises import NOISES, simulate
 from mtsift.data.synthetic.simulation import Simulation
 

@@ -3,7 +3,7 @@
 import time
 
 import numpy as np
-from mtsift.core.mcd import Ellipsoid, fit_mcd
+from mtsift.core.statistics.mcd import Ellipsoid, fit_mcd
 from statsmodels.robust.covariance import CovDetMCD
 
 from .measuring import seconds_for

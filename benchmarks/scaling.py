@@ -3,9 +3,9 @@
 from functools import partial
 
 import mtsift
-from mtsift.core.processor import Processor
-from mtsift.core.scheduling import Runner
-from mtsift.core.site import Site
+from mtsift.core.processing.processor import Processor
+from mtsift.core.recording.site import Site
+from mtsift.core.support.scheduling import Runner
 
 from .measuring import MTSIFT, mth5_file, seconds_for, typical_run
 

@@ -30,9 +30,9 @@ def batch(
     threads: ThreadsOption = None,
 ) -> None:
     """Process many stations. Run it again, and it does only what is not yet done."""
-    from ..data.batch import SUMMARY, Batch
-    from ..data.cluster import connect
     from ..data.recipe_files import load_recipe
+    from ..data.running.batch import SUMMARY, Batch
+    from ..data.running.cluster import connect
 
     announce_compiling()
     work = Batch([inputs.files(path) for path in paths], load_recipe(recipe), output, keep_unusable)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..core.errors import MtsiftError
+from ..core.support.errors import MtsiftError
 from .batch import batch
 from .demo import demo
 from .info import info

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from ..core.errors import InputError
+from ..core.support.errors import InputError
 
 if TYPE_CHECKING:
     from ..data.readers import InputOptions
-    from ..data.site_files import SiteFiles
+    from ..data.readers.site_files import SiteFiles
 
 RecipeOption = Annotated[
     str,
@@ -63,7 +63,7 @@ class Inputs:
 
     def options(self) -> "InputOptions":
         """Those of the local station."""
-        from ..data.site_files import checked_options
+        from ..data.readers.site_files import checked_options
 
         return checked_options(
             sample_rate=self.sample_rate,
@@ -79,7 +79,7 @@ class Inputs:
         )
 
     def files(self, path: Path) -> "SiteFiles":
-        from ..data.site_files import SiteFiles
+        from ..data.readers.site_files import SiteFiles
 
         return SiteFiles(path, self.options(), self.remote, self.remote_station)
 

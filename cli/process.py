@@ -31,13 +31,13 @@ def process(
     threads: ThreadsOption = None,
 ) -> None:
     """Turn a recording into a transfer function."""
-    from ..core.event_tables import event_tables
-    from ..core.processor import Processor
-    from ..core.quality import summarize
-    from ..core.scheduling import Runner
+    from ..core.checks.quality import summarize
+    from ..core.processing.event_tables import event_tables
+    from ..core.processing.processor import Processor
+    from ..core.support.scheduling import Runner
     from ..data import exports
-    from ..data.cube_cache import uncached_cubes
     from ..data.recipe_files import load_recipe
+    from ..data.running.cube_cache import uncached_cubes
 
     announce_compiling()
     chosen, files = load_recipe(recipe), inputs.files(path)

@@ -20,8 +20,8 @@ def add(
     paths: Annotated[list[Path], Argument(metavar="INPUT...", help="Recordings or archives.")],
 ) -> None:
     """Add stations to a project, and make the project if it is new."""
-    from ..data.folders import local_user
     from ..data.project import Project, add_stations
+    from ..data.support.folders import local_user
 
     project = Project(folder, create=True)
     for path in paths:

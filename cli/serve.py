@@ -30,9 +30,9 @@ def serve(
     scheduler: SchedulerOption = None,
 ) -> None:
     """Open the dashboard."""
-    from ..data.cluster import connect
-    from ..data.folders import local_user
     from ..data.project import Project, add_stations, demo_project, own_project_folder
+    from ..data.running.cluster import connect
+    from ..data.support.folders import local_user
 
     announce_compiling()
     first = None
@@ -46,8 +46,8 @@ def serve(
         project = Project(own_project_folder(path), create=True)
         first = add_stations(project, files, local_user())[0].id
 
-    from ..dashboard.server import run_server
-    from ..dashboard.workspace import Workspace
+    from ..dashboard.serving.server import run_server
+    from ..dashboard.state.workspace import Workspace
 
     def announce(url: str) -> None:
         warn(f"Your work is saved in {project.folder}\nThe dashboard is at {url}", "")

@@ -31,7 +31,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
 
 def announce_compiling() -> None:
     """Say so when a kernel is first compiled, as that takes a while."""
-    from ..core.kernel import on_first_compile
+    from ..core.support.kernel import on_first_compile
 
     on_first_compile(
         lambda: warn("Compiling for this machine; this happens once, and takes some seconds.", "")

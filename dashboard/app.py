@@ -5,7 +5,7 @@ from pathlib import Path
 
 import panel as pn
 from mtsift.dashboard.page import serve_page
-from mtsift.dashboard.workspace import Workspace
+from mtsift.dashboard.state.workspace import Workspace
 from mtsift.data.project import Project, demo_project
 
 

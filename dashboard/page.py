@@ -8,12 +8,14 @@ from urllib.parse import urlencode
 import panel as pn
 from bokeh import models
 
-from ..data.markup import tag
-from .access import COOKIE, Admission, PasswordSignIn, admit
-from .picture import Picture
-from .tab import Tab
+from ..data.support.markup import tag
+from .controls.widgets import column, row, text
+from .serving.access import COOKIE, Admission, PasswordSignIn, admit
+from .state.tab import Tab
+from .state.ticks import Ticks
+from .state.view_state import Picture
+from .state.workspace import Workspace
 from .team.drawer import Team
-from .ticks import Ticks
 from .views.base import View
 from .views.brush_bar import BrushBar
 from .views.compare import CompareView
@@ -27,8 +29,6 @@ from .views.series import SeriesView
 from .views.sounding import SoundingView
 from .views.survey import SurveyView
 from .views.time_map import MapView
-from .widgets import column, row, text
-from .workspace import Workspace
 
 VIEWS: dict[str, type[View]] = {
     view.name: view

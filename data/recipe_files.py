@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from ..core.builtin_recipes import NAMES, builtin_recipe
-from ..core.errors import RecipeError
-from ..core.recipe import Recipe
-from ..core.validation import unknown
+from ..core.recipes.builtin import NAMES, builtin_recipe
+from ..core.recipes.recipe import Recipe
+from ..core.support.errors import RecipeError
+from ..core.support.validation import unknown
 from .exports import RESULT_FORMATS
 from .text.decode import read_text
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import mtsift
 import pytest
-from mtsift.core.criteria.registry import AnyCriterion
 from mtsift.core.estimators.registry import AnyEstimator
-from mtsift.core.event_statistics import STATISTICS, statistic
+from mtsift.core.selection.criteria.registry import AnyCriterion
 from mtsift.core.spectra.settings import Cleaning, Spectra
-from mtsift.dashboard.forms import kinds_in
+from mtsift.core.statistics.registry import STATISTICS, statistic
+from mtsift.dashboard.controls.forms import kinds_in
 from mtsift.data.synthetic.demo import STATIONS
 from support.known_earth import events_near, simulated
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Integers, Mask
-from ..cross_spectra import INPUTS, CrossSpectra, solve
+from ..events.cross_spectra import INPUTS, CrossSpectra, solve
+from ..support.arrays import Complexes, Floats, Integers, Mask
 from .profile import Neighbourhood, Ordering
 from .subset_fit import fit_subsets, levelled_sums
 

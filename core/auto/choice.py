@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
-from ..events import ELECTRIC, Events
-from ..scheduling import Runner
+from ..events.band_events import ELECTRIC, Events
 from ..spectra.bands import Band
+from ..support.arrays import Complexes, Floats
+from ..support.scheduling import Runner
 from .candidates import FEWEST_EVENTS, Candidates, gather_candidates
 from .costs import LOUDER, Costs, assess, sizes
 from .path import cheapest_path

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Mask
+from ..support.arrays import Complexes, Floats, Mask
 from .candidates import Candidates
 
 SIGNIFICANT = 2.0  # standard errors; of four real values together, so chance gives 1 in 300

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ..support.arrays import Complexes, Floats
 from .costs import sizes
 
 JUMP_WEIGHT = 0.5

@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..cross_spectra import CrossSpectra
-from ..events import ELECTRIC, Events, thinned
+from ..events.band_events import ELECTRIC, Events, thinned
+from ..events.cross_spectra import CrossSpectra
+from ..support.arrays import Floats, Integers
 
 SAMPLE_EVENTS = 2048
 
@@ -154,7 +154,7 @@ def _electric_spectra(events: Events, chosen: Integers) -> list[CrossSpectra]:
 def _unshared(events: Events) -> Floats:
     """The same for all outputs that have these inputs."""
     first, second = events.inputs
-    return events.shared.memory.recall(
+    return events.shared.cache.get_or_compute(
         ("unshared", events.inputs),
         lambda: _unexplained_by_remote(events, first) + _unexplained_by_remote(events, second),
     )

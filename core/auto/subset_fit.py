@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Integers, Mask
-from ..cross_spectra import entry, solve_one
-from ..kernel import kernel
+from ..events.cross_spectra import entry, solve_one
+from ..support.arrays import Complexes, Floats, Integers, Mask
+from ..support.kernel import kernel
 
 OUTLYING = 16.0  # misfit powers over the subset's typical one; Tukey's weight is zero from here
 ROUNDS = 6

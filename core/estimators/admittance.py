@@ -1,7 +1,7 @@
 from typing import Literal
 
-from ..arrays import Integers
-from ..events import ELECTRIC, Events
+from ..events.band_events import ELECTRIC, Events
+from ..support.arrays import Integers
 from .base import Estimate, Unsolvable
 from .huber_tukey import HuberTukey
 

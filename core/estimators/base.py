@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complexes, Integers
-from ..cross_spectra import INPUTS, solve
-from ..events import Events
-from ..settings import Settings
+from ..events.band_events import Events
+from ..events.cross_spectra import INPUTS, solve
+from ..support.arrays import Complexes, Integers
+from ..support.settings import Settings
 
 FEWEST_EVENTS = 2
 

@@ -3,9 +3,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Floats, Integers
-from ..cross_spectra import INPUTS
-from ..events import Events
+from ..events.band_events import Events
+from ..events.cross_spectra import INPUTS
+from ..support.arrays import Floats, Integers
 from .weighted import WeightedEstimator, Weighting, huber, reweight, tukey, weighted_row
 
 MOST_ROUNDS = 40

@@ -3,9 +3,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Integers
-from ..cross_spectra import solve
-from ..events import Events
+from ..events.band_events import Events
+from ..events.cross_spectra import solve
+from ..support.arrays import Integers
 from .base import solve_or_refuse
 from .weighted import WeightedEstimator, Weighting, huber, reweight
 

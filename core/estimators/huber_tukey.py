@@ -3,8 +3,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Integers
-from ..events import Events, thinned
+from ..events.band_events import Events, thinned
+from ..support.arrays import Integers
 from .weighted import (
     SCALE_EVENTS,
     WeightedEstimator,

@@ -2,8 +2,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Integers
-from ..events import Events
+from ..events.band_events import Events
+from ..support.arrays import Integers
 from .weighted import WeightedEstimator, Weighting
 
 

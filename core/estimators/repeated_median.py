@@ -3,9 +3,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Complexes, Floats, Integers
-from ..cross_spectra import CrossSpectra, solve
-from ..events import ELECTRIC, Events, thinned
+from ..events.band_events import ELECTRIC, Events, thinned
+from ..events.cross_spectra import CrossSpectra, solve
+from ..support.arrays import Complexes, Floats, Integers
 from .base import Estimate, Estimator, Unsolvable
 from .weighted import tukey, typical
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Integers
-from ..cross_spectra import INPUTS, REFERENCES, solve
-from ..events import Events
+from ..events.band_events import Events
+from ..events.cross_spectra import INPUTS, REFERENCES, solve
+from ..support.arrays import Complexes, Floats, Integers
 
 BLOCKS = 48
 

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Complexes, Floats, Integers
-from ..events import Events, thinned
+from ..events.band_events import Events, thinned
+from ..support.arrays import Complexes, Floats, Integers
 from .base import Estimate, Estimator, solve_or_refuse
 from .uncertainty import jackknife_covariance, parametric_covariance
 

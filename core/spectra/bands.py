@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 from .decimation import decimated_extent
 from .grid import Extent
 from .settings import FEWEST_HARMONICS, Spectra

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
-from ..errors import InputError
-from ..recording import NOMINAL_AZIMUTH, Recording, Run
+from ..recording.runs import NOMINAL_AZIMUTH, Recording, Run
+from ..support.arrays import Complexes, Floats
+from ..support.errors import InputError
 from .bands import Level
 from .decimation import cascade_gain
 from .grid import lateness

@@ -11,8 +11,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
 
-from ..arrays import Complexes
-from ..scheduling import Graph
+from ..support.arrays import Complexes
+from ..support.scheduling import Graph
 from . import decimation
 from .bands import Level
 from .calibration import calibrate
@@ -26,7 +26,7 @@ TIER = 5
 
 
 @dataclass(frozen=True)
-class Harvest:
+class ChunkSpectra:
     """What one task found: each level's windows, with their (window, harmonic, component)."""
 
     blocks: list[tuple[Level, Extent, Complexes]]
@@ -58,11 +58,11 @@ class _Chunk:
 def cascade_graph(
     source: Source, treatment: Treatment, taper: str, chunk_size: int = CHUNK
 ) -> tuple[Graph, list[Hashable]]:
-    """The graph, and the keys of its harvests."""
+    """The graph, and the keys of its chunks' spectra."""
     deepest = max((level.depth for level, some in source.windows.items() if len(some)), default=-1)
     name = uuid.uuid4().hex
     graph: Graph = {}
-    harvests: list[Hashable] = []
+    spectra_keys: list[Hashable] = []
     above: dict[Hashable, Extent] = {}
     for depth in range(0, deepest + 1, TIER):
         # From the run's first sample, which has no difference but may be a fault to count.
@@ -70,31 +70,31 @@ def cascade_graph(
         remainders: dict[Hashable, Extent] = {}
         for first in range(extent.first // chunk_size * chunk_size, extent.stop, chunk_size):
             chunk = _Chunk(source, taper, depth, Extent(first, first + chunk_size))
-            both, harvest, remainder = (
-                (f"{part}-{name}", depth, first) for part in ("cascade", "harvest", "remainder")
+            both, spectra, remainder = (
+                (f"{part}-{name}", depth, first) for part in ("cascade", "spectra", "remainder")
             )
             if depth == 0:
                 graph[both] = (partial(_from_samples, chunk, treatment),)
             else:
                 parts = [key for key, own in above.items() if len(own & chunk.needed)]
                 graph[both] = (partial(_from_remainders, chunk), *parts)
-            graph[harvest] = (operator.itemgetter(0), both)
+            graph[spectra] = (operator.itemgetter(0), both)
             graph[remainder] = (operator.itemgetter(1), both)
-            harvests.append(harvest)
+            spectra_keys.append(spectra)
             remainders[remainder] = chunk.own.divided(2**TIER)
         above = remainders
-    return graph, harvests
+    return graph, spectra_keys
 
 
-def _from_samples(chunk: _Chunk, treatment: Treatment) -> tuple[Harvest, Series]:
+def _from_samples(chunk: _Chunk, treatment: Treatment) -> tuple[ChunkSpectra, Series]:
     return _descend(chunk, *read_series(chunk.source.run, chunk.needed, treatment, chunk.own))
 
 
-def _from_remainders(chunk: _Chunk, *parts: Series) -> tuple[Harvest, Series]:
+def _from_remainders(chunk: _Chunk, *parts: Series) -> tuple[ChunkSpectra, Series]:
     return _descend(chunk, Series.joined([part.cut(chunk.needed) for part in parts]), Counter())
 
 
-def _descend(chunk: _Chunk, series: Series, tally: Tally) -> tuple[Harvest, Series]:
+def _descend(chunk: _Chunk, series: Series, tally: Tally) -> tuple[ChunkSpectra, Series]:
     source, blocks = chunk.source, []
     for step in range(TIER):
         if level := chunk.levels.get(step):
@@ -106,4 +106,4 @@ def _descend(chunk: _Chunk, series: Series, tally: Tally) -> tuple[Harvest, Seri
                 )
                 blocks.append((level, windows, block))
         series = series.halved()
-    return Harvest(blocks, tally), series.cut(chunk.own.divided(2**TIER))
+    return ChunkSpectra(blocks, tally), series.cut(chunk.own.divided(2**TIER))

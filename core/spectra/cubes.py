@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..arrays import Complexes, Floats
-from ..scheduling import Graph, Runner
+from ..support.arrays import Complexes, Floats
+from ..support.scheduling import Graph, Runner
 from .bands import Band, Level
-from .cascade import CHUNK, Harvest, cascade_graph
+from .cascade import CHUNK, ChunkSpectra, cascade_graph
 from .grid import run_extent
 from .pilot import choose_treatments
 from .plan import CubePlan, Source
@@ -82,14 +82,14 @@ def fill_cubes(
     Where another station has no data, its channels are not written: they must start as NaN.
     """
     graph: Graph = {}
-    sinks: dict[Hashable, Callable[[Harvest], None]] = {}
+    sinks: dict[Hashable, Callable[[ChunkSpectra], None]] = {}
     tallies: dict[float, Tally] = {rate: Counter() for rate in plan.sources}
     lock = threading.Lock()
 
-    def store(source: Source, tally: Tally, harvest: Harvest) -> None:
+    def store(source: Source, tally: Tally, spectra: ChunkSpectra) -> None:
         with lock:
-            tally.update(harvest.tally)
-            for level, windows, block in harvest.blocks:
+            tally.update(spectra.tally)
+            for level, windows, block in spectra.blocks:
                 numbers = plan.window_numbers[level]
                 rows = slice(*np.searchsorted(numbers, [windows.first, windows.stop]).tolist())
                 if rows.stop - rows.start < len(windows):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Mask
-from ..kernel import summing_kernel
+from ..support.arrays import Floats, Mask
+from ..support.kernel import summing_kernel
 from .grid import Extent
 
 REACH = 8

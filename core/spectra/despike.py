@@ -6,8 +6,8 @@ right. What is replaced is interpolated from both sides, so the model never feed
 
 import numpy as np
 
-from ..arrays import Floats, Mask
-from ..kernel import kernel, summing_kernel
+from ..support.arrays import Floats, Mask
+from ..support.kernel import kernel, summing_kernel
 from .settings import Cleaning
 
 LENGTHS = np.array(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Integers, Mask
-from ..kernel import kernel
+from ..support.arrays import Floats, Integers, Mask
+from ..support.kernel import kernel
 from .grid import Extent
 
 FLAT = 32  # this many equal samples are a dead or clipped channel

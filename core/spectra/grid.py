@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Floats
-from ..recording import Channel, Run
+from ..recording.runs import Channel, Run
+from ..support.arrays import Floats
 
 
 @dataclass(frozen=True)

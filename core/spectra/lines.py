@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Floats, Mask
+from ..support.arrays import Floats, Mask
 from .settings import Cleaning
 
 MAINS = (50.0, 60.0, 50 / 3)

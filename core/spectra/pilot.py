@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
-from ..recording import Run
+from ..recording.runs import Run
+from ..support.arrays import Floats
 from .bands import Level
 from .grid import Extent
 from .lines import Notch, find_lines, notch_length

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Integers
-from ..errors import InputError
-from ..recording import CHANNELS, Recording, Run
-from ..site import Site
+from ..recording.runs import CHANNELS, Recording, Run
+from ..recording.site import Site
+from ..support.arrays import Integers
+from ..support.errors import InputError
 from .bands import FEWEST_EVENTS, Band, Level, merge_rates, plan_bands, with_harmonics
 from .calibration import Axes, sensor_frame
 from .grid import Extent

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
-from ..kernel import kernel
-from ..recording import Channel, Recording, Run
-from ..response import Stage
-from ..site import overlap_ns
+from ..recording.response import Stage
+from ..recording.runs import Channel, Recording, Run
+from ..recording.site import overlap_ns
+from ..support.arrays import Complexes, Floats
+from ..support.kernel import kernel
 from . import gaps
 from .grid import Extent, channel_extent, lateness, read_channel, sample_number
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask
-from ..recording import Run
+from ..recording.runs import Run
+from ..support.arrays import Floats, Mask
 from . import gaps
 from .decimation import decimate, decimate_mask, decimated_extent
 from .despike import despike

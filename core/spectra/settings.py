@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..settings import PeriodRange, Settings
+from ..support.settings import PeriodRange, Settings
 
 FEWEST_HARMONICS = 3  # one event's Z has two unknowns; a third value gives it a residual
 

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
-from ..kernel import summing_kernel
+from ..support.arrays import Complexes, Floats
+from ..support.kernel import summing_kernel
 from .bands import Level
 from .gaps import bridged_windows
 from .grid import Extent

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Floats, Mask
-from ...core.event_statistics import STATISTICS
-from ...core.recording import format_time
-from ..focus import Focus
+from ...core.recording.runs import format_time
+from ...core.statistics.registry import STATISTICS
+from ...core.support.arrays import Floats, Mask
+from ..state.focus import Focus
 
 Span = tuple[float, float]
 _NATURAL_SPANS = {"°": (-90.0, 90.0), "h UTC": (0.0, 24.0)}

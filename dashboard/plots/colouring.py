@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from bokeh.palettes import Viridis256
 
-from ...core.arrays import Integers, Mask
-from ...core.event_statistics import STATISTICS, statistic
-from ...core.selection import KEPT, NO_DATA, rejection_labels
-from ...data.markup import Markup, tag
-from ..focus import Focus
-from ..widgets import key
+from ...core.selection.rejection import KEPT, NO_DATA, rejection_labels
+from ...core.statistics.registry import STATISTICS, statistic
+from ...core.support.arrays import Integers, Mask
+from ...data.support.markup import Markup, tag
+from ..controls.widgets import key
+from ..state.focus import Focus
 from . import style
 from .axes import axis_label, bulk_span, natural_span, to_screen
 
@@ -29,7 +29,7 @@ class Colouring:
 
     @classmethod
     def of(cls, focus: Focus, by: str, brushed: Mask | None) -> "Colouring":
-        fate = focus.outcome.selection.rejected_by
+        fate = focus.solution.selection.rejected_by
         if brushed is not None:
             codes = np.where(brushed, 0, 1 + (fate != KEPT))
             labels = ("Brushed", "Kept", "Rejected")

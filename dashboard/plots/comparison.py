@@ -8,7 +8,7 @@ import numpy as np
 from bokeh.document import Document
 from bokeh.models import WheelZoomTool
 
-from ..comparison import Entry, difference_in_errors, fates
+from ..state.comparison import Entry, difference_in_errors, fates
 from . import style
 from .axes import Clock
 from .curves import LABELS, OFF_DIAGONAL, PHASE, RESISTIVITY, points, value_span

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from bokeh import events, models
 
-from ...core.arrays import Floats
-from ...core.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
+from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
+from ...core.support.arrays import Floats
 from ...data.exports.figure import folded_phase
 from . import style
 from .axes import Span

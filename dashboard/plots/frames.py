@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats, Integers, Mask
-from ...core.kernel import kernel
-from ...core.regions import Region
-from ..focus import Focus
+from ...core.selection.regions import Region
+from ...core.support.arrays import Floats, Integers, Mask
+from ...core.support.kernel import kernel
+from ..state.focus import Focus
 from . import style
 from .axes import Clock, Span, bulk_span, natural_span, to_screen
 from .colouring import Colouring
@@ -65,7 +65,7 @@ def make_frame(spec: Spec, scene: Scene, spans: list[Span] | None) -> Frame:
 
 
 def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]:
-    kept = focus.outcome.selection.kept
+    kept = focus.solution.selection.kept
     if spec.is_quantiles and y is not None:
         reach = float(np.nanmax(x, initial=1.0)) * 1.05
         return [(0.0, reach), (0.0, min(max(reach, bulk_span(y, kept, False)[1]), 20 * reach))]
@@ -82,7 +82,7 @@ def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]
 
 def _histogram(values: Floats, scene: Scene, span: Span) -> tuple[dict[str, Columns], Span, int]:
     bins = _cells(values, np.zeros(len(values)), span, (-1.0, 1.0), (1, BARS))
-    groups = [bins, bins[scene.focus.outcome.selection.kept]]
+    groups = [bins, bins[scene.focus.solution.selection.kept]]
     groups += [bins[scene.brushed] if scene.brushed is not None else bins[:0]]
     every, kept, brushed = (np.bincount(group + 2, minlength=BARS + 2)[2:] for group in groups)
     edges = np.linspace(*span, BARS + 1)
@@ -115,10 +115,10 @@ def _landmarks(scene: Scene) -> dict[str, Columns]:
     focus, main = scene.focus, scene.focus.events.main_input
     marks = [
         (cluster.row[main], "diamond", "#FFFFFF", f" {number}")
-        for number, cluster in enumerate(focus.outcome.clusters, 1)
+        for number, cluster in enumerate(focus.solution.clusters, 1)
     ]
     marks += [(scene.adjacent, "star", "#F0E442", ""), (scene.preview, "hex", style.BRUSHED, "")]
-    marks += [(focus.outcome.estimate.row[main], "plus", style.INK, "")]
+    marks += [(focus.solution.estimate.row[main], "plus", style.INK, "")]
     known = [(z.real, z.imag, *rest) for z, *rest in marks if z is not None and np.isfinite(z)]
     names = ("x", "y", "marker", "colour", "label")
     sources = {"marks": {name: [mark[i] for mark in known] for i, name in enumerate(names)}}

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.distance import distances
-from ...core.event_statistics import STATISTICS, statistic
-from ...core.regions import Box, Misfit, Polygon, Range, Region, Shell
-from ..focus import Focus
+from ...core.selection.regions import Box, Misfit, Polygon, Range, Region, Shell
+from ...core.statistics.mahalanobis import distances
+from ...core.statistics.registry import STATISTICS, statistic
+from ...core.support.arrays import Floats
+from ..state.focus import Focus
 from .axes import Clock, axis_label
 
 # `main` stands for the element that matters most to the chosen output, `other` for the other one.
@@ -137,13 +137,13 @@ def _resolved(name: str, main_input: int) -> str:
 def _quantiles(focus: Focus, of_md: bool) -> tuple[Floats, Floats]:
     from scipy.special import gammaincinv
 
-    events, row = focus.events, focus.outcome.estimate.row
+    events, row = focus.events, focus.solution.estimate.row
     values = np.full(len(events), np.nan)
     if of_md and focus.md:
         values = distances(events, focus.md[0])
     elif not of_md and np.isfinite(row).all():
         misfit = Misfit(row=tuple(row.view(float)))
-        values = np.where(focus.outcome.selection.kept, misfit.values(events), np.nan)
+        values = np.where(focus.solution.selection.kept, misfit.values(events), np.nan)
     order = np.argsort(values)[: np.count_nonzero(np.isfinite(values))]
     grid = 1 / (1 + np.exp(-np.linspace(-14, 14, 400)))
     gamma = gammaincinv(2 if of_md else events.shared.freedom, grid)
@@ -157,7 +157,7 @@ def _quantiles(focus: Focus, of_md: bool) -> tuple[Floats, Floats]:
 
 
 def _beyond_fit(focus: Focus, of_md: bool, lower: float, upper: float) -> Region | None:
-    row = focus.outcome.estimate.row
+    row = focus.solution.estimate.row
     if of_md and focus.md:
         fit = focus.md[0]
         return Shell(

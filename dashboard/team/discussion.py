@@ -5,11 +5,11 @@ from typing import Any
 
 import panel as pn
 
-from ...data.markup import tag
 from ...data.project.records import Comment
-from ..picture import Picture
-from ..tab import Tab
-from ..widgets import MARGIN, Control, button, column, hint, row, text
+from ...data.support.markup import tag
+from ..controls.widgets import MARGIN, Control, button, column, hint, row, text
+from ..state.tab import Tab
+from ..state.view_state import Picture
 
 STATION, VARIANT, PERIOD, SELECTION = SUBJECTS = (
     "the station",

@@ -7,14 +7,14 @@ from typing import Any
 
 import panel as pn
 
-from ...core.errors import OutputError
-from ...data.markup import Markup, tag
+from ...core.support.errors import OutputError
 from ...data.project import STATES
 from ...data.project.records import checked_text
 from ...data.project.report import approved_edis, render_report
-from ..downloads import download
-from ..tab import Tab
-from ..widgets import Control, Text, button, column, heading, hint, row, text
+from ...data.support.markup import Markup, tag
+from ..controls.downloads import download
+from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
+from ..state.tab import Tab
 from .discussion import Discussion
 from .following import Following
 

@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Callable
 
-from ..tab import Tab
+from ..state.tab import Tab
 from .presence import Visitor
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...data.project.journal import Listeners
-from ..picture import Picture
+from ..state.view_state import Picture
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from ..tab import Tab
+from ..state.tab import Tab
 
 
 class View:

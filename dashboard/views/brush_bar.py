@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 import panel as pn
 
-from ...core.events import ELECTRIC
-from ...data.markup import tag
-from ..focus import Brushed
+from ...core.events.band_events import ELECTRIC
+from ...data.support.markup import tag
+from ..controls.widgets import Control, Text, button, hint, row
 from ..plots import style
-from ..tab import Tab
-from ..widgets import Control, Text, button, hint, row
+from ..state.focus import Brushed
+from ..state.tab import Tab
 
 THIS, RANGE, ALL = "this period", "periods from", "all periods"
 

@@ -5,21 +5,32 @@ from typing import Any
 
 import panel as pn
 
-from ...core.builtin_recipes import NAMES, builtin_recipe
-from ...core.criteria.registry import AnyCriterion
-from ...core.quality import count_verdicts
-from ...core.recipe import Recipe
-from ...core.scheduling import Runner
-from ...data.markup import Markup, table, tag
+from ...core.checks.quality import count_verdicts
+from ...core.recipes.builtin import NAMES, builtin_recipe
+from ...core.recipes.recipe import Recipe
+from ...core.selection.criteria.registry import AnyCriterion
+from ...core.support.scheduling import Runner
 from ...data.project.merging import differences
 from ...data.project.project import require_within_limit
-from ..comparison import Entry, disagreement, fates, sweep
-from ..forms import kinds_in
+from ...data.support.markup import Markup, table, tag
+from ..controls.forms import kinds_in
+from ..controls.widgets import (
+    Control,
+    Text,
+    button,
+    column,
+    figure_pane,
+    heading,
+    hint,
+    key,
+    row,
+    text,
+)
 from ..plots import style
 from ..plots.axes import Clock
 from ..plots.comparison import MOST_SIDE_BY_SIDE, colours_of, comparison_figures, fate_figure
-from ..tab import Tab
-from ..widgets import Control, Text, button, column, figure_pane, heading, hint, key, row, text
+from ..state.comparison import Entry, disagreement, fates, sweep
+from ..state.tab import Tab
 from .base import View
 
 OVERLAID, SIDE_BY_SIDE = "Overlaid", "Side by side"

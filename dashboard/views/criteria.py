@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from ...core.criteria.base import Criterion
-from ...core.criteria.registry import AnyCriterion
 from ...core.estimators.registry import AnyEstimator
-from ...core.recipe import Recipe
-from ...core.selection import EDITED, FIRST_CRITERION
-from ...core.settings import Scoped
-from ...data.markup import tag
-from ..forms import SettingsForm, kinds_in, summary_of
-from ..tab import Tab
-from ..widgets import Control, Text, button, column, heading, hint, row, text
+from ...core.recipes.recipe import Recipe
+from ...core.selection.criteria.base import Criterion
+from ...core.selection.criteria.registry import AnyCriterion
+from ...core.selection.rejection import EDITED, FIRST_CRITERION
+from ...core.support.settings import Scoped
+from ...data.support.markup import tag
+from ..controls.forms import SettingsForm, kinds_in, summary_of
+from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
+from ..state.tab import Tab
 from .base import View
 
 CARD = {"border": "1px solid #DDE1E5", "border-radius": "6px", "padding": "2px 6px"}
@@ -209,14 +209,14 @@ class CriteriaView(View):
         for code, words in self._counts.items():
             parts = []
             if focus:
-                here = np.count_nonzero(focus.outcome.selection.rejected_by == code)
+                here = np.count_nonzero(focus.solution.selection.rejected_by == code)
                 parts.append(
-                    f"removed {here} of {focus.outcome.events} at {focus.band.period:.3g} s"
+                    f"removed {here} of {focus.solution.events} at {focus.band.period:.3g} s"
                 )
             if curves:
-                outcomes = curves.result.outcomes.values()
-                removed = sum(np.count_nonzero(o.selection.rejected_by == code) for o in outcomes)
-                share = removed / max(1, sum(o.events for o in outcomes))
+                solutions = curves.result.solutions.values()
+                removed = sum(np.count_nonzero(o.selection.rejected_by == code) for o in solutions)
+                share = removed / max(1, sum(o.events for o in solutions))
                 parts.append(f"{share:.0%} over all periods and outputs")
             words.show(tag("span", "; ".join(parts)))
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from ...core.criteria.dd_pol import DdPol
-from ...core.criteria.mahalanobis import Mahalanobis
 from ...core.estimators.base import Estimate
-from ...core.recording import Station
-from ...core.transfer_function import DOUBTFUL, GOOD, TransferFunction
-from ...data.markup import tag
+from ...core.recording.runs import Station
+from ...core.selection.criteria.dd_pol import DdPol
+from ...core.selection.criteria.mahalanobis import Mahalanobis
+from ...core.sounding.transfer_function import DOUBTFUL, GOOD, TransferFunction
+from ...data.support.markup import tag
 from ...data.synthetic.demo import EARTH
-from ..focus import Focus
+from ..controls.widgets import Control, Text, column, figure_pane, hint, key, row
 from ..plots import style
 from ..plots.curves import (
     LABELS,
@@ -26,8 +26,8 @@ from ..plots.curves import (
     points,
     value_span,
 )
-from ..tab import Tab
-from ..widgets import Control, Text, column, figure_pane, hint, key, row
+from ..state.focus import Focus
+from ..state.tab import Tab
 
 WIDTH = 440
 DIAGONALS, TRUTH = "Diagonals", "True curve"
@@ -134,7 +134,7 @@ class CurvePanel:
             renderer.glyph.line_alpha = 0.25 if tab.pending else 1.0
             if hasattr(renderer.glyph, "fill_alpha"):
                 renderer.glyph.fill_alpha = 0.25 if tab.pending else 1.0
-        chosen = _alone(focus, focus.outcome.estimate) if focus else None
+        chosen = _alone(focus, focus.solution.estimate) if focus else None
         for quantity, plot in self._plots.items():
             ring = points(chosen, quantity, OFF_DIAGONAL, style.INK)
             ring["fill"] = [None] * len(ring["fill"])
@@ -149,13 +149,13 @@ class CurvePanel:
             plot.show(preview=points(preview, quantity, OFF_DIAGONAL, style.BRUSHED))
 
     def _verdict_words(self, focus: Focus) -> list[Any]:
-        outcome = focus.outcome
+        solution = focus.solution
         words = [
             tag("b", f"{focus.output.capitalize()} at {focus.band.period:.3g} s"),
-            f": {outcome.kept} of {outcome.events} events kept. ",
+            f": {solution.kept} of {solution.events} events kept. ",
         ]
         if self._tab.pending or not self._tab.curves:
-            return [*words, outcome.failure, hint(" The rest of the curve is being computed.")]
+            return [*words, solution.failure, hint(" The rest of the curve is being computed.")]
         cell = self._tab.curves.result.transfer_function.data.sel(
             period=focus.band.period, output=focus.output
         )

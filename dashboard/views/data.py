@@ -7,15 +7,15 @@ from typing import Any
 
 import panel as pn
 
-from ...core.errors import InputError
-from ...core.scheduling import Runner
-from ...data.markup import tag
+from ...core.support.errors import InputError
+from ...core.support.scheduling import Runner
 from ...data.project import Source
 from ...data.project.project import MOST_UPLOAD_BYTES
 from ...data.readers import InputOptions, MissingOption, describe, open_recording
-from ..forms import SettingsForm
-from ..tab import Tab
-from ..widgets import Control, Text, button, column, heading, hint, row, text
+from ...data.support.markup import tag
+from ..controls.forms import SettingsForm
+from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
+from ..state.tab import Tab
 from .base import View
 
 MOST_LISTED = 500

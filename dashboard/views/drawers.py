@@ -6,10 +6,10 @@ from typing import Any
 
 import panel as pn
 
-from ...core.builtin_recipes import NAMES, builtin_recipe
-from ...core.errors import InputError
-from ...core.event_tables import event_tables
-from ...core.recipe import Recipe
+from ...core.processing.event_tables import event_tables
+from ...core.recipes.builtin import NAMES, builtin_recipe
+from ...core.recipes.recipe import Recipe
+from ...core.support.errors import InputError
 from ...data.exports import (
     EVENT_FORMATS,
     RESULT_FORMATS,
@@ -20,9 +20,9 @@ from ...data.exports import (
 from ...data.project import Variant
 from ...data.project.project import require_within_limit
 from ...data.text.decode import decode_text
-from ..downloads import download
-from ..tab import Tab
-from ..widgets import MARGIN, Control, button, column, heading, hint, row, text
+from ..controls.downloads import download
+from ..controls.widgets import MARGIN, Control, button, column, heading, hint, row, text
+from ..state.tab import Tab
 
 COPY = "a copy of the open variant"
 STRETCH = {"sizing_mode": "stretch_width", "margin": MARGIN}

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from ...core.event_statistics import STATISTICS
-from ...core.events import ELECTRIC
-from ...core.scheduling import Runner
-from ..focus import Curves, Focus
+from ...core.events.band_events import ELECTRIC
+from ...core.statistics.registry import STATISTICS
+from ...core.support.scheduling import Runner
+from ..controls.widgets import Control, Text, button, column, figure_pane, hint, key, row
 from ..plots import colouring, style
 from ..plots.axes import to_screen
 from ..plots.event_plot import EventPlot
 from ..plots.frames import Frame, Scene, make_frame
 from ..plots.specs import PAGES, Spec
-from ..tab import Tab
-from ..widgets import Control, Text, button, column, figure_pane, hint, key, row
+from ..state.focus import Curves, Focus
+from ..state.tab import Tab
 from .base import View
 from .brush_bar import impedance_in_words
 
@@ -140,7 +140,7 @@ class EventsView(View):
 
     def _offer_clusters(self, focus: Focus) -> None:
         options = {}
-        for number, cluster in enumerate(focus.outcome.clusters):
+        for number, cluster in enumerate(focus.solution.clusters):
             value = cluster.row[focus.events.main_input]
             words = (
                 impedance_in_words(value, focus.band.period, focus.output)
@@ -176,7 +176,7 @@ def _adjacent(focus: Focus, curves: Curves | None) -> complex | None:
         return None
     at = focus.bands.index(focus.band)
     band = focus.bands[at - 1 if at else min(1, len(focus.bands) - 1)]
-    row_ = curves.result.outcomes[band, focus.output].estimate.row
+    row_ = curves.result.solutions[band, focus.output].estimate.row
     return complex(row_[focus.events.main_input] * focus.events.rescaling_from(band.period))
 
 

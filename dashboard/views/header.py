@@ -6,9 +6,9 @@ from typing import Any
 
 import panel as pn
 
-from ...data.markup import tag
-from ..tab import Tab
-from ..widgets import Control, Text, button, column, hint, row, text
+from ...data.support.markup import tag
+from ..controls.widgets import Control, Text, button, column, hint, row, text
+from ..state.tab import Tab
 
 MESSAGE = {"background": "#FFF3E0", "border-left": "4px solid #D55E00", "padding": "4px 8px"}
 

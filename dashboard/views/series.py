@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from bokeh import events, models
 
-from ...core.arrays import Floats, Mask
-from ...core.recording import CHANNELS, Run
-from ...core.regions import Box, Range
-from ...core.scheduling import Runner
+from ...core.recording.runs import CHANNELS, Run
+from ...core.selection.regions import Box, Range
 from ...core.spectra.grid import Extent, read_channel, run_extent
+from ...core.support.arrays import Floats, Mask
+from ...core.support.scheduling import Runner
 from ...data.text.units import physical_unit
-from ..focus import Focus
+from ..controls.widgets import Text, button, column, figure_pane, hint, key, row
 from ..plots import style
 from ..plots.axes import Clock, Span
 from ..plots.event_plot import select_tools
-from ..tab import Tab
-from ..widgets import Text, button, column, figure_pane, hint, key, row
+from ..state.focus import Focus
+from ..state.tab import Tab
 from .base import View
 
 PIXELS = 700
@@ -162,8 +162,8 @@ def _read(focus: Focus, brushed: Mask | None, span: Span, _: Runner) -> _Traces:
         ]
         time, values = np.concatenate([np.empty((2, 0)), *parts], axis=1)
         samples[name] = time, values
-    spectra = focus.events.shared.memory.recall("spectra", partial(_spectra, focus))
-    rejected = focus.events.valid & ~focus.outcome.selection.kept
+    spectra = focus.events.shared.cache.get_or_compute("spectra", partial(_spectra, focus))
+    rejected = focus.events.valid & ~focus.solution.selection.kept
     spans = [
         (*s, colour)
         for mask, colour in ((rejected, "#E69F00"), (brushed, style.BRUSHED))

@@ -9,13 +9,14 @@ from bokeh import models
 from bokeh.palettes import PuOr11
 from bokeh.transform import linear_cmap
 
-from ...core.consistency import check_consistency
-from ...core.phase_tensor import induction_arrows, phase_tensor
-from ...core.quality import summarize
-from ...core.scheduling import Runner
-from ...core.transfer_function import TransferFunction
+from ...core.checks.quality import summarize
+from ...core.sounding.dplus import check_consistency
+from ...core.sounding.phase_tensor import induction_arrows, phase_tensor
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.scheduling import Runner
 from ...data.exports.figure import folded_phase
-from ...data.markup import tag
+from ...data.support.markup import tag
+from ..controls.widgets import Text, column, figure_pane, hint, key, row
 from ..plots import style
 from ..plots.curves import (
     LABELS,
@@ -28,8 +29,7 @@ from ..plots.curves import (
     points,
     value_span,
 )
-from ..tab import Tab
-from ..widgets import Text, column, figure_pane, hint, key, row
+from ..state.tab import Tab
 from .base import View
 
 ARROW_PIXELS, ELLIPSE_PIXELS, GREATEST_SKEW = 120, 26, 10

@@ -5,12 +5,12 @@ from typing import Any
 
 from bokeh import models
 
-from ...core.errors import Cancelled, MtsiftError
-from ...core.quality import count_verdicts, quality
-from ...core.scheduling import Runner
+from ...core.checks.quality import count_verdicts, quality
+from ...core.support.errors import Cancelled, MtsiftError
+from ...core.support.scheduling import Runner
 from ...data.project import Variant
-from ..tab import Tab
-from ..widgets import column, figure_pane, hint, text
+from ..controls.widgets import column, figure_pane, hint, text
+from ..state.tab import Tab
 from .base import View
 
 HEADS = {

@@ -7,20 +7,20 @@ import numpy as np
 import panel as pn
 from bokeh import events, models
 
-from ...core.arrays import Floats
-from ...core.event_statistics import STATISTICS, statistic
-from ...core.regions import Box, Range
-from ...core.scheduling import Runner
-from ...core.selection import KEPT, NO_DATA
+from ...core.selection.regions import Box, Range
+from ...core.selection.rejection import KEPT, NO_DATA
 from ...core.spectra.bands import Band
 from ...core.spectra.cubes import event_times
-from ..focus import Focus, nearest_band
+from ...core.statistics.registry import STATISTICS, statistic
+from ...core.support.arrays import Floats
+from ...core.support.scheduling import Runner
+from ..controls.widgets import Control, Text, column, figure_pane, hint, row
 from ..plots import style
 from ..plots.axes import Clock, Span, axis_label, natural_span, to_screen
 from ..plots.colouring import SCALE, scale_legend
 from ..plots.event_plot import select_tools
-from ..tab import Tab
-from ..widgets import Control, Text, column, figure_pane, hint, row
+from ..state.focus import Focus, nearest_band
+from ..state.tab import Tab
 from .base import View
 
 SHARE_KEPT = "kept"
@@ -162,7 +162,7 @@ def _strip(focus: Focus, what: str, edges: Floats, band: Band) -> Floats:
     """One period's mean in each column of time."""
     processor, recipe = focus.processor, focus.recipe
     if what == SHARE_KEPT:
-        fate = processor.outcome(recipe, band, focus.output).selection.rejected_by
+        fate = processor.solution(recipe, band, focus.output).selection.rejected_by
         values = np.where(fate == NO_DATA, np.nan, fate == KEPT)
     else:
         definition = STATISTICS[what]

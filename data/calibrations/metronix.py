@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
-from ...core.errors import InputError
-from ...core.response import Table
+from ...core.recording.response import Table
+from ...core.support.arrays import Complexes, Floats
+from ...core.support.errors import InputError
 
 _FILE_NAME = re.compile(
     r"(?:(?:mfs|shft)[-_]?(\d\d)[a-z]?|[a-z]*)[-_#]?(\d+)(?![\d])", re.IGNORECASE

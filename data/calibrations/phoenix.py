@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
+from ...core.support.arrays import Complexes, Floats
 
 SCAL_TYPE = 5
 _COUNT_AT, _RECORDS_AT = 0x153, 0x154

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...core.arrays import Complexes, Floats
-from ...core.errors import InputError
-from ...core.response import Gain, Table
-from ..faults import reading
+from ...core.recording.response import Gain, Table
+from ...core.support.arrays import Complexes, Floats
+from ...core.support.errors import InputError
+from ..support.faults import reading
 from ..text.decode import decode_text
 from ..text.units import in_physical_units, physical_unit
 from . import metronix, phoenix

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
-from ...core.errors import InputError
+from ...core.support.arrays import Complexes, Floats
+from ...core.support.errors import InputError
 from ..text.header import Heading, find_headings
 from ..text.table import TextTable
 

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 import numpy as np
 
 from ... import __version__
-from ...core.arrays import Floats
-from ...core.transfer_function import TransferFunction
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import Floats
 from .remarks import remarks
 from .safety import plain_identifier
 

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 from ... import __version__
-from ...core.transfer_function import TransferFunction
+from ...core.sounding.transfer_function import TransferFunction
 from .remarks import remarks
 from .safety import plain_identifier
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
+from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

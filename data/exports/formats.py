@@ -7,8 +7,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from ...core.errors import OutputError
-from ...core.transfer_function import TransferFunction
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import OutputError
 from .edi import render_edi
 from .emtf_xml import render_xml
 from .figure import render_figure

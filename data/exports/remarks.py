@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from urllib.parse import unquote
 
 from ... import __version__
-from ...core.transfer_function import TransferFunction
+from ...core.sounding.transfer_function import TransferFunction
 from .safety import escaped
 
 WIDTH = 110

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core.transfer_function import TransferFunction
+from ...core.sounding.transfer_function import TransferFunction
 from .safety import spreadsheet_text
 
 COMPLEX = ("value", "covariance")

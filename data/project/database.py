@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import MtsiftError
+from ...core.support.errors import MtsiftError
 
 FILE_NAME = "project.sqlite"
 APPLICATION_ID = 0x6D747366  # "mtsf"

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from ...core.recipe import Recipe
+from ...core.recipes.recipe import Recipe
 from .database import ProjectError
 
 _ABSENT = object()

@@ -3,11 +3,11 @@
 import hashlib
 from pathlib import Path
 
-from ...core.builtin_recipes import builtin_recipe
+from ...core.recipes.builtin import builtin_recipe
 from ..exports import safe_file_name
-from ..folders import home
 from ..readers import InputOptions
-from ..site_files import SiteFiles
+from ..readers.site_files import SiteFiles
+from ..support.folders import home
 from ..synthetic import demo
 from .project import Project
 from .records import StationEntry

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from ...core.memory import Memory
-from ...core.processor import DEFAULT_RUNNER, Processor
-from ...core.scheduling import Runner
-from ...core.transfer_function import TransferFunction
-from ..cube_cache import CubeCache
+from ...core.processing.processor import DEFAULT_RUNNER, Processor
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.cache import Cache
+from ...core.support.scheduling import Runner
+from ..running.cube_cache import CubeCache
 from .project import Project
 from .records import Variant
 
@@ -17,8 +17,8 @@ REMEMBERED_CURVES = 2000
 class Processing:
     def __init__(self, project: Project, event_bytes: float = 0) -> None:
         self._project, self._event_bytes = project, event_bytes
-        self._processors = Memory(OPEN_STATIONS)
-        self._curves = Memory(REMEMBERED_CURVES)
+        self._processors = Cache(OPEN_STATIONS)
+        self._curves = Cache(REMEMBERED_CURVES)
 
     def processor(self, station: int) -> Processor:
         def open_station() -> Processor:
@@ -27,7 +27,7 @@ class Processing:
             cache = CubeCache(self._project.cache_folder)
             return Processor(replace(site, local=local), cache, self._event_bytes)
 
-        return self._processors.recall(repr(self._project.station(station)), open_station)
+        return self._processors.get_or_compute(repr(self._project.station(station)), open_station)
 
     def transfer_function(
         self, variant: Variant, runner: Runner = DEFAULT_RUNNER
@@ -36,4 +36,4 @@ class Processing:
             return self.processor(variant.station).result(variant.recipe, runner).transfer_function
 
         data = repr(self._project.station(variant.station))
-        return self._curves.recall((data, variant.recipe), compute)
+        return self._curves.get_or_compute((data, variant.recipe), compute)

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...core.builtin_recipes import builtin_recipe
-from ...core.errors import InputError
-from ...core.recipe import Recipe
-from ...core.site import Site
-from ...core.transfer_function import TransferFunction
+from ...core.recipes.builtin import builtin_recipe
+from ...core.recipes.recipe import Recipe
+from ...core.recording.site import Site
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import InputError
 from ..exports import safe_file_name, write_whole
 from ..results import parse_result
 from .comments import Comments

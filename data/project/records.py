@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from ...core.recipe import Recipe
+from ...core.recipes.recipe import Recipe
 from .database import ProjectError
 from .sources import Source
 

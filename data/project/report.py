@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from html import escape
 
-from ...core.errors import MtsiftError
-from ...core.quality import summarize
-from ...core.transfer_function import TransferFunction
+from ...core.checks.quality import summarize
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import MtsiftError
 from ..exports import render_result, safe_file_name
-from ..markup import table
+from ..support.markup import table
 from .project import Project
 from .records import APPROVED, StationEntry, Variant, now, unused_name
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...core.errors import InputError
-from ...core.recording import Recording
-from ..faults import reading
+from ...core.recording.runs import Recording
+from ...core.support.errors import InputError
 from ..readers import InputOptions, open_recording, sample_files, source_files
+from ..support.faults import reading
 
 HASHED_BYTES = 2**28  # of larger recordings, evenly spread blocks stand for the whole
 BLOCK = 2**16

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any
 
-from ...core.recipe import Recipe
+from ...core.recipes.recipe import Recipe
 from .database import ProjectError
 from .journal import Journal
 from .merging import differences, merge, summarize_change

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...core.recording import Recording
+from ...core.recording.runs import Recording
 from .options import InputOptions, MissingOption
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.recording import CHANNELS, Recording, Run, format_time
+from ...core.recording.runs import CHANNELS, Recording, Run, format_time
 from ...core.spectra.calibration import azimuth
 from ..text.units import physical_unit
 

@@ -4,7 +4,7 @@ import warnings
 from importlib import import_module
 from typing import Any
 
-from ...core.errors import InputError
+from ...core.support.errors import InputError
 
 
 def optional_module(name: str, needed_for: str) -> Any:

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ...core.errors import InputError
+from ...core.support.errors import InputError
 
 MOST_FILES = 200_000
 

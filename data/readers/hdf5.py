@@ -8,9 +8,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ...core.errors import InputError
-from ...core.recording import Samples
-from ..faults import reading
+from ...core.recording.runs import Samples
+from ...core.support.errors import InputError
+from ..support.faults import reading
 from .samples import BinarySamples, JoinedSamples, file_token
 
 GREATEST_COMPRESSION = 2000

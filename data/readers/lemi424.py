@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.recording import ArraySamples, Channel, Recording, Station
-from ...core.response import Response
+from ...core.recording.response import Response
+from ...core.recording.runs import ArraySamples, Channel, Recording, Station
 from ..calibrations.sensors import dipole_stages, given_response
-from ..faults import reading
+from ..support.faults import reading
 from .base import Found, Reader
 from .options import InputOptions
 from .samples import Piece, assemble_runs

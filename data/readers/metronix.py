@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
-from ...core.errors import InputError
-from ...core.recording import Channel, Recording, Station, nanoseconds
-from ...core.response import Gain, Response, Stage
+from ...core.recording.response import Gain, Response, Stage
+from ...core.recording.runs import Channel, Recording, Station, nanoseconds
+from ...core.support.arrays import Complexes, Floats
+from ...core.support.errors import InputError
 from ..calibrations import metronix as coils
 from ..calibrations.sensors import dipole_stages, given_response, read_response
-from ..faults import reading
+from ..support.faults import reading
 from ..text.decode import read_text
 from ..text.units import conversion, in_physical_units
 from .base import Found, Reader

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core.recording import ArraySamples, Channel, Recording, Station
-from ...core.response import Gain, Response, Stage, Table
+from ...core.recording.response import Gain, Response, Stage, Table
+from ...core.recording.runs import ArraySamples, Channel, Recording, Station
 from ..calibrations.sensors import given_response
-from ..faults import reading
+from ..support.faults import reading
 from ..text.units import conversion
 from .base import Found, Reader, choose_station
 from .extra import optional_module

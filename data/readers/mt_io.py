@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import InputError
-from ...core.recording import ArraySamples, Channel, Recording, Station
-from ...core.response import Delay, Gain, PolesZeros, Response, Stage, Table
+from ...core.recording.response import Delay, Gain, PolesZeros, Response, Stage, Table
+from ...core.recording.runs import ArraySamples, Channel, Recording, Station
+from ...core.support.errors import InputError
 from ..calibrations.sensors import given_response
-from ..faults import reading
+from ..support.faults import reading
 from ..text.units import conversion, in_physical_units
 from .base import Found, Reader
 from .extra import optional_module

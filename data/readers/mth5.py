@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import InputError
-from ...core.recording import Channel, Recording, Run, Station, nanoseconds
-from ...core.response import Response
+from ...core.recording.response import Response
+from ...core.recording.runs import Channel, Recording, Run, Station, nanoseconds
+from ...core.support.errors import InputError
 from ..calibrations.sensors import given_response
 from .base import Found, Reader, choose_station
 from .hdf5 import opened, refuse_outside_data, samples_of

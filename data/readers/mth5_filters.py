@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import InputError
-from ...core.response import Delay, Fir, Gain, PolesZeros, Stage, Table
+from ...core.recording.response import Delay, Fir, Gain, PolesZeros, Stage, Table
+from ...core.support.errors import InputError
 from ..text.units import conversion, in_physical_units
 from .options import MissingOption
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ...core.errors import InputError
-from ...core.recording import Recording, Run
-from ..faults import reading
+from ...core.recording.runs import Recording, Run
+from ...core.support.errors import InputError
+from ..support.faults import reading
 from . import lemi424, metronix, miniseed, mt_io, mth5, phoenix, text
 from .base import Found, Reader
 from .files import files_in

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ...core.errors import InputError
-from ...core.settings import Settings
+from ...core.support.errors import InputError
+from ...core.support.settings import Settings
 
 _ALIASES = {
     "hx": "bx h1 b1 hn bn magx", "hy": "by h2 b2 he be magy", "hz": "bz h3 b3 magz",

@@ -8,12 +8,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import InputError
-from ...core.recording import NOMINAL_AZIMUTH, Channel, Recording, Station
-from ...core.response import Gain, Response
+from ...core.recording.response import Gain, Response
+from ...core.recording.runs import NOMINAL_AZIMUTH, Channel, Recording, Station
+from ...core.support.errors import InputError
 from ..calibrations.phoenix import find_file
 from ..calibrations.sensors import dipole_stages, read_response
-from ..faults import reading
+from ..support.faults import reading
 from ..text.decode import read_text
 from .base import Found, Reader, choose_station
 from .files import files_in

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.errors import InputError
-from ...core.recording import Channel, Run, Samples
-from ..faults import reading
+from ...core.recording.runs import Channel, Run, Samples
+from ...core.support.errors import InputError
+from ..support.faults import reading
 
 
 def file_stamp(path: Path) -> str:

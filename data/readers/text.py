@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.errors import InputError
-from ...core.recording import ArraySamples, Channel, Recording, Station
-from ...core.response import Response
+from ...core.recording.response import Response
+from ...core.recording.runs import ArraySamples, Channel, Recording, Station
+from ...core.support.arrays import Floats
+from ...core.support.errors import InputError
 from ..calibrations.sensors import dipole_stages, given_response
-from ..faults import reading
+from ..support.faults import reading
 from ..text.decode import looks_like_text
 from ..text.header import Heading, find_headings, parse_heading
 from ..text.units import conversion

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Floats, Integers
-from ...core.errors import InputError
+from ...core.support.arrays import Floats, Integers
+from ...core.support.errors import InputError
 
 LONGEST_FILLED_GAP = 256  # samples; a longer gap ends a run
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.errors import InputError
-from ...core.transfer_function import TransferFunction
-from ..faults import reading
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import InputError
+from ..support.faults import reading
 from ..text.decode import decode_text
 from .edi import read_edi
 from .emtf_xml import read_xml

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.cross_spectra import solve
-from ...core.errors import InputError
-from ...core.recording import Station
-from ...core.transfer_function import TransferFunction
+from ...core.events.cross_spectra import solve
+from ...core.recording.runs import Station
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import Floats
+from ...core.support.errors import InputError
 from .rows import Rows, from_resistivity, numbers
 
 _ELEMENTS = {"XX": ("ex", 0), "XY": ("ex", 1), "YX": ("ey", 0), "YY": ("ey", 1)}

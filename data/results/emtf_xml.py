@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from defusedxml import ElementTree
 
-from ...core.recording import Station
-from ...core.transfer_function import TransferFunction
+from ...core.recording.runs import Station
+from ...core.sounding.transfer_function import TransferFunction
 from ..exports.emtf_xml import KINDS
 from .rows import Rows, numbers
 

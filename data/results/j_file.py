@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.errors import InputError
-from ...core.recording import Station
-from ...core.transfer_function import TransferFunction
+from ...core.recording.runs import Station
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import Floats
+from ...core.support.errors import InputError
 from .rows import Rows, from_resistivity, numbers
 
 BLOCK = re.compile(r"^[ \t]*([ZRT])([XYZ])([XY])\b(.*)\n\s*(\d+)[ \t]*$", re.MULTILINE)

@@ -5,9 +5,9 @@ import json
 
 import xarray as xr
 
-from ...core.errors import InputError
-from ...core.recording import Station
-from ...core.transfer_function import TransferFunction
+from ...core.recording.runs import Station
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import InputError
 from ..exports.tables import COMPLEX
 
 MOST_BYTES = 2**27

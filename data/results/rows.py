@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
-from ...core.errors import InputError
-from ...core.recording import Station
-from ...core.transfer_function import OUTPUTS, TransferFunction
+from ...core.recording.runs import Station
+from ...core.sounding.transfer_function import OUTPUTS, TransferFunction
+from ...core.support.arrays import Complexes, Floats
+from ...core.support.errors import InputError
 from ..exports.remarks import read_remarks
 
 MISSING_FROM = 1e30

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.errors import InputError
-from ...core.recording import Station
-from ...core.transfer_function import TransferFunction
+from ...core.recording.runs import Station
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import InputError
 from .rows import Rows, numbers
 
 _CHANNEL = re.compile(r"^\s*\d+\s+(-?[\d.]+)\s+-?[\d.]+\s+.*?\b([HE][xyz])\s*$", re.I | re.M)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
-from ...core.recording import Station
-from ...core.transfer_function import TransferFunction
+from ...core.recording.runs import Station
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import Complexes, Floats
 
 MU0 = 4e-7 * np.pi
 

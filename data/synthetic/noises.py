@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.support.arrays import Floats
 from .earth import Earth
 from .simulation import ROWS, Simulation
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
-from ...core.recording import Recording
+from ...core.recording.runs import Recording
+from ...core.support.arrays import Complexes, Floats
 from .earth import Earth
 
 ROWS = ("hx", "hy", "ex", "ey", "hz")

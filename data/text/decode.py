@@ -3,8 +3,8 @@
 import codecs
 from pathlib import Path
 
-from ...core.errors import InputError
-from ..faults import reading
+from ...core.support.errors import InputError
+from ..support.faults import reading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from ...core.errors import InputError
+from ...core.support.errors import InputError
 
 DELIMITERS = (";", "\t", "|", ",", " ")  # the space stands for any run of blanks
 COMMENT_MARKS = "#%!/"

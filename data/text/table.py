@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from ...core.arrays import Floats
-from ...core.errors import InputError
+from ...core.support.arrays import Floats
+from ...core.support.errors import InputError
 from .decode import read_text
 from .layout import (
     COMMENT_MARKS,

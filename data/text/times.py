@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from ...core.arrays import Integers
-from ...core.errors import InputError
+from ...core.support.arrays import Integers
+from ...core.support.errors import InputError
 from .header import Heading
 from .layout import CALENDAR_DAY, CLOCK, DATE
 from .table import TextTable

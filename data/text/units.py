@@ -2,8 +2,8 @@
 
 import re
 
-from ...core.errors import InputError
-from ...core.response import Gain
+from ...core.recording.response import Gain
+from ...core.support.errors import InputError
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _SPELLINGS = (

@@ -7,13 +7,13 @@ import signal
 import mtsift
 import numpy as np
 import pytest
-from mtsift.core.builtin_recipes import builtin_recipe
-from mtsift.core.processor import Processor
-from mtsift.core.scheduling import Runner
-from mtsift.core.site import Site
-from mtsift.data.batch import Batch
+from mtsift.core.processing.processor import Processor
+from mtsift.core.recipes.builtin import builtin_recipe
+from mtsift.core.recording.site import Site
+from mtsift.core.support.scheduling import Runner
 from mtsift.data.readers import InputOptions
-from mtsift.data.site_files import SiteFiles
+from mtsift.data.readers.site_files import SiteFiles
+from mtsift.data.running.batch import Batch
 from support.projects import mtsift_command, write_site
 
 AUTO = builtin_recipe("auto")
@@ -64,7 +64,7 @@ def test_an_interrupted_run_resumes_and_redoes_what_changed(survey, tmp_path):
 
 def test_a_cluster_gives_the_results_of_threads_though_a_worker_is_killed(survey, tmp_path):
     from distributed import LocalCluster
-    from mtsift.data.cluster import connect
+    from mtsift.data.running.cluster import connect
 
     list(batch_of(survey, tmp_path / "threads").run())
     options = {

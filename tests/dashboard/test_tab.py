@@ -9,15 +9,15 @@ from typing import Literal
 import mtsift
 import numpy as np
 import pytest
-from mtsift.core.criteria.base import Criterion
-from mtsift.dashboard.comparison import Entry
-from mtsift.dashboard.forms import SettingsForm
-from mtsift.dashboard.jobs import Jobs
-from mtsift.dashboard.picture import Picture
+from mtsift.core.selection.criteria.base import Criterion
+from mtsift.dashboard.controls.forms import SettingsForm
 from mtsift.dashboard.plots.comparison import comparison_figures
 from mtsift.dashboard.plots.frames import OUTSIDE, UNDEFINED, _cells
-from mtsift.dashboard.tab import Tab
-from mtsift.dashboard.workspace import Workspace
+from mtsift.dashboard.state.comparison import Entry
+from mtsift.dashboard.state.jobs import Jobs
+from mtsift.dashboard.state.tab import Tab
+from mtsift.dashboard.state.view_state import Picture
+from mtsift.dashboard.state.workspace import Workspace
 from mtsift.data.synthetic.earth import Earth
 from pydantic import Field
 from support.projects import small_project

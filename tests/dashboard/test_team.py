@@ -7,8 +7,8 @@ from urllib.parse import urlparse
 
 import mtsift
 import pytest
-from mtsift.dashboard.access import admit
-from mtsift.dashboard.server import LARGEST_MESSAGE
+from mtsift.dashboard.serving.access import admit
+from mtsift.dashboard.serving.server import LARGEST_MESSAGE
 from support.browser import Person, Server
 from support.projects import MARKUP, mtsift_command, small_project
 

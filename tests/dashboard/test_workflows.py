@@ -168,7 +168,7 @@ def test_a_slider_and_a_lasso_work_after_a_look_at_other_views(visit, project):
 
 
 def test_three_variants_a_sweep_and_another_programs_result_are_compared(visit, project, tmp_path):
-    from mtsift.core.quality import quality
+    from mtsift.core.checks.quality import quality
 
     person = visit("?station=3&view=compare&period=4.8")
     person.sees("comparison", "auto")

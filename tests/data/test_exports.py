@@ -8,8 +8,8 @@ import mtsift
 import numpy as np
 import pytest
 import xarray as xr
-from mtsift.core.errors import OutputError
-from mtsift.core.recording import Station
+from mtsift.core.recording.runs import Station
+from mtsift.core.support.errors import OutputError
 from mtsift.data.exports import render_events, render_result, safe_file_name
 from support.known_earth import ROBUST, curve_of, simulated
 from support.projects import rejection

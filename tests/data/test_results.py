@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mtsift.core.errors import InputError
+from mtsift.core.support.errors import InputError
 from mtsift.data.exports import render_result
 from mtsift.data.results import parse_result
 from mtsift.data.synthetic.earth import Earth

@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from mtsift.core.builtin_recipes import builtin_recipe
-from mtsift.core.processor import Processor
-from mtsift.core.recording import Recording
-from mtsift.core.site import Site
+from mtsift.core.processing.processor import Processor
+from mtsift.core.recipes.builtin import builtin_recipe
+from mtsift.core.recording.runs import Recording
+from mtsift.core.recording.site import Site
 from mtsift.data.synthetic.noises import simulate
 from mtsift.data.synthetic.simulation import ROWS
 

@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 import numpy as np
-from mtsift.core.edits import Brush
-from mtsift.core.regions import Box, Range
+from mtsift.core.selection.edits import Brush
+from mtsift.core.selection.regions import Box, Range
 from mtsift.data.project import Project, Source
 from mtsift.data.readers import InputOptions
 from mtsift.data.synthetic.simulation import ROWS

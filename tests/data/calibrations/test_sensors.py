@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mtsift.core.errors import InputError
+from mtsift.core.support.errors import InputError
 from mtsift.data.calibrations.sensors import read_response
 from support.logger_files import scal_bytes
 

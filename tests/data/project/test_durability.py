@@ -10,10 +10,10 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from mtsift.core.scheduling import Runner
-from mtsift.data import cube_cache
+from mtsift.core.support.scheduling import Runner
 from mtsift.data.project import Project, ProjectError
 from mtsift.data.project.processing import Processing
+from mtsift.data.running import cube_cache
 from support.known_earth import ROBUST
 from support.projects import rejection, small_project
 

@@ -6,7 +6,7 @@ import threading
 import mtsift
 import numpy as np
 import pytest
-from mtsift.core.errors import InputError
+from mtsift.core.support.errors import InputError
 from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, Source
 from mtsift.data.project.merging import Conflict
 from mtsift.data.readers import InputOptions

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mtsift.core.errors import InputError
+from mtsift.core.support.errors import InputError
 from mtsift.data.readers import InputOptions, describe, open_recording, source_files
 from support.logger_files import NAMES, START_SECOND, WRITERS, physical, random_fields
 

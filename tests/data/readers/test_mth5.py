@@ -1,7 +1,7 @@
 import h5py
 import numpy as np
 import pytest
-from mtsift.core.errors import InputError
+from mtsift.core.support.errors import InputError
 from mtsift.data.readers import InputOptions, MissingOption, list_stations, open_recording
 from mtsift.data.readers.hdf5 import samples_of
 from support.known_earth import curve_of, fields_of, recording_of, simulated

@@ -1,0 +1,1 @@
+"""Whether a sounding can be trusted."""

@@ -1,0 +1,59 @@
+"""Judging a whole curve."""
+
+import numpy as np
+
+from ..events.band_events import ELECTRIC
+from ..sounding.transfer_function import DOUBTFUL, GOOD, NO_SIGNAL, TransferFunction
+
+HALF_MARKS_ERROR = 0.05
+DOUBTFUL_WORTH = 0.4
+
+
+def quality(result: TransferFunction) -> float:
+    """From 0 to 100: the mean worth of the periods of Ex and Ey, or of what there is without them.
+
+    A good value is worth 1, a doubtful one 0.4 and the rest nothing; an error of 5 % halves it.
+    """
+    data = result.data.sel(
+        output=[o for o in result.outputs if o in ELECTRIC] or list(result.outputs)
+    )
+    verdict = data["verdict"].values
+    worth = (verdict == GOOD) + DOUBTFUL_WORTH * (verdict == DOUBTFUL)
+    power = np.sum(abs(data["value"].values) ** 2, axis=-1)
+    sharpness = power / (power + data["variance"].values.sum(axis=-1) / HALF_MARKS_ERROR**2)
+    return float(100 * np.mean(worth * np.nan_to_num(sharpness)))
+
+
+def polarity_warning(result: TransferFunction) -> str | None:
+    """A sentence, if most trusted phases lie opposite to where an earth puts them."""
+    reversed_ = []
+    for output, main, sign in (("ex", 1, 1), ("ey", 0, -1)):
+        if output in result.outputs:
+            column = result.outputs.index(output)
+            verdict = result.data["verdict"].values[:, column]
+            trusted = verdict == GOOD if np.sum(verdict == GOOD) >= 3 else verdict == DOUBTFUL
+            z = sign * result.data["value"].values[trusted, column, main]
+            if len(z) and np.mean((z.real < 0) & (z.imag < 0)) > 0.6:
+                reversed_.append(output)
+    if not reversed_:
+        return None
+    names = " and ".join({"ex": "Zxy", "ey": "Zyx"}[output] for output in reversed_)
+    return (
+        f"The polarity looks reversed: the phase of {names} is 180 degrees from where an earth "
+        f"puts it. Nothing was changed. For reversed wiring, use --flip {','.join(reversed_)}."
+    )
+
+
+def count_verdicts(result: TransferFunction) -> dict[str, int]:
+    """Over all periods and outputs."""
+    verdict = result.data["verdict"].values
+    return {rating: int(np.sum(verdict == rating)) for rating in (GOOD, DOUBTFUL, NO_SIGNAL)}
+
+
+def summarize(result: TransferFunction) -> str:
+    counts = count_verdicts(result)
+    return (
+        f"{result.station.name}: {len(result.period)} periods from {result.period[0]:.3g} to "
+        f"{result.period[-1]:.4g} s; {counts[GOOD]} values good, {counts[DOUBTFUL]} doubtful, "
+        f"{counts[NO_SIGNAL]} with no usable signal; quality {quality(result):.0f} of 100."
+    )

@@ -1,0 +1,1 @@
+"""One period's Fourier coefficients and cross-spectra, event by event."""

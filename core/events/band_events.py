@@ -1,0 +1,172 @@
+"""One period's events: what every statistic, criterion and estimator is given."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from ..spectra.bands import Band, centring_slope
+from ..spectra.cubes import Cubes, event_times
+from ..spectra.windows import correlation
+from ..support.arrays import Complexes, Floats, Integers, Mask
+from ..support.cache import Cache
+from .cross_spectra import CrossSpectra
+
+Value = TypeVar("Value")
+ELECTRIC: tuple[str, str] = ("ex", "ey")
+SLOPE_EVENTS = 2048
+NATURAL_SLOPE = 2.0  # the natural field's power falls about as the square of frequency
+SLOPE_SCATTER = 4.0  # of the slope that a single event gives
+
+
+@dataclass(frozen=True, eq=False)
+class BandEvents:
+    """All channels at one period. `time` is each event's middle, in seconds since 1970.
+
+    `coefficients` (event, harmonic, channel) are weighted so that their products sum to the
+    band's power density. `freedom` counts the independent complex values in one event, and
+    `redundancy` is what overlap with a neighbour adds to a variance.
+    """
+
+    band: Band
+    time: Floats
+    coefficients: Complexes
+    channels: tuple[str, ...]
+    freedom: float
+    redundancy: float
+    cache: Cache = field(default_factory=lambda: Cache(12))
+
+    @classmethod
+    def load(cls, cubes: Cubes, band: Band, most: int | None = None) -> "BandEvents":
+        """With `most`, an even sample of no more than so many events."""
+        step = -(-band.events // most) if most else 1
+        raw = cubes.coefficients(band, step)
+        channels = cubes.plan.site.channels
+        offsets = np.log(band.frequency * band.period)
+        weights = _centring_weights(raw, np.array(band.weights), offsets)
+        # Over most earths Z grows as the root of frequency. Left in, that would count as noise.
+        trend = np.exp(-0.5 * np.outer(offsets, np.isin(channels, ELECTRIC)))
+        scaled = np.ascontiguousarray(raw * (np.sqrt(weights)[:, None] * trend).astype(np.float32))
+        lags = abs(np.subtract.outer(band.harmonics, band.harmonics))
+        within, between = (
+            np.array(band.weights)
+            @ correlation(band.level, cubes.plan.spectra.taper, len(lags), apart)[lags]
+            @ np.array(band.weights)
+            for apart in (0, step)
+        )
+        time = event_times(cubes.plan, band.level)[::step]
+        freedom = sum(band.weights) ** 2 / within
+        return cls(band, time, scaled, channels, float(freedom), float(2 * between / within))
+
+    def channel(self, name: str) -> Complexes:
+        """(event, harmonic)."""
+        return self.coefficients[..., self.channels.index(name)]
+
+    def has_data(self, *names: str) -> Mask:
+        """A gap spoils all of an event's harmonics; a response that ends, its first or last."""
+
+        def known(name: str) -> Mask:
+            values = self.channel(name)
+            return np.asarray(np.isfinite(values[:, 0] + values[:, -1]))
+
+        masks = [self.cache.get_or_compute(("has", name), partial(known, name)) for name in names]
+        return np.asarray(np.logical_and.reduce(masks))
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """The events of one period, for one output.
+
+    `adjacent` gives a sample of the same at the neighbouring period, if there is one.
+    """
+
+    shared: BandEvents
+    output: str
+    inputs: tuple[str, str] = ("hx", "hy")
+    reference: tuple[str, str] | None = None
+    adjacent: Callable[[], "Events"] | None = None
+    notes: tuple[str, ...] = ()
+    cache: Cache = field(default_factory=lambda: Cache(16))
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @property
+    def period(self) -> float:
+        return self.shared.band.period
+
+    @property
+    def time(self) -> Floats:
+        return self.shared.time
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.output, *self.inputs, *(self.reference or ()))
+
+    @property
+    def main_input(self) -> int:
+        """Which of the row's two elements matters most: Zxy for Ex, Zyx for Ey."""
+        return 1 if self.output in ("ex", "hy") else 0
+
+    @property
+    def valid(self) -> Mask:
+        return self.cached("valid", lambda: self.shared.has_data(*self.names))
+
+    @property
+    def spectra(self) -> CrossSpectra:
+        columns = [self.shared.channels.index(name) for name in self.names]
+        return self.cached("spectra", lambda: CrossSpectra.of(self.shared.coefficients, columns))
+
+    @property
+    def rows(self) -> Complexes:
+        """Each event's own transfer function, (event, input)."""
+        return self._own(self.reference is not None)[0]
+
+    @property
+    def explained(self) -> Floats:
+        """The output power that each event's own least-squares fit accounts for."""
+        return self._own(False)[1]
+
+    def referred_to(self, reference: tuple[str, str] | None) -> "Events":
+        return replace(self, reference=reference, cache=Cache(16))
+
+    def rescaling_from(self, period: float) -> float:
+        """What a transfer function at `period` is multiplied by to be expected here."""
+        return float(np.sqrt(period / self.period)) if self.output in ELECTRIC else 1.0
+
+    def cached(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        return self.cache.get_or_compute(key, compute)
+
+    def _own(self, use_reference: bool) -> tuple[Complexes, Floats]:
+        return self.cached(("own", use_reference), lambda: self.spectra.own_rows(use_reference))
+
+
+def thinned(chosen: Integers, most: int) -> Integers:
+    """An even sample of no more than `most`."""
+    if len(chosen) <= most:
+        return chosen
+    return chosen[np.arange(most) * len(chosen) // most]
+
+
+def _centring_weights(raw: Complexes, weights: Floats, offsets: Floats) -> Floats:
+    """Tilt the weights so that the magnetic power is centred on the band's period.
+
+    Otherwise Z belongs to a longer period than it is said to. Noise has a spectrum of its own, so
+    where the quietest events differ from the rest by more than chance, theirs is the one followed.
+    """
+    power = np.sum(abs(raw[:: -(-len(raw) // SLOPE_EVENTS), :, :2].astype(complex)) ** 2, axis=2)
+    power = power[np.isfinite(power).all(axis=1) & (power > 0).all(axis=1)]
+    slope = NATURAL_SLOPE
+    if len(power):
+        power = power * weights * np.exp(NATURAL_SLOPE * offsets)
+        power = power[np.argsort(np.log(power).sum(axis=1))]
+        totals = power.sum(axis=1, keepdims=True)
+        capped = power * np.minimum(1, np.sort(totals, axis=0)[9 * len(totals) // 10] / totals)
+        quiet = (power / totals)[: len(power) // 5 + 1]
+        of_all, of_quiet = (centring_slope(p.sum(axis=0), offsets) for p in (capped, quiet))
+        chance = 3 * SLOPE_SCATTER / np.sqrt(len(quiet))
+        slope += np.clip(of_quiet if abs(of_quiet - of_all) > chance else of_all, -3, 3)
+    tilted = weights * np.exp(slope * offsets)
+    return np.asarray(tilted / tilted.sum())

@@ -1,0 +1,51 @@
+"""Which channels are solved for, from which inputs, and against which reference."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..events.band_events import BandEvents, Events
+from ..recipes.recipe import Recipe
+from ..recording.response import Stage, Table
+from ..recording.runs import Recording
+from ..recording.site import BASE, REMOTE, Site
+from ..support.errors import InputError, RecipeError
+
+INTERSTATION = ("hx", "hy")
+WITHOUT_REMOTE = "the remote site has too few events here, so this is a single-site estimate"
+FEWEST_PAIRED = 10
+
+
+def outputs_of(site: Site, recipe: Recipe) -> tuple[str, ...]:
+    own = tuple(name for name in ("ex", "ey", "hz") if name in site.local.channels)
+    if recipe.interstation and not site.partners:
+        raise RecipeError("interstation needs a second station: give --remote or --base.")
+    if not (recipe.interstation or site.base or not own):
+        return own
+    inputs = site.base or site.remote
+    if inputs and _has_stage(site.local, Table) and not _has_stage(inputs, Stage):
+        raise InputError(
+            f"{site.local.station.name} has responses for hx and hy, and {inputs.station.name} "
+            "has none, so an inter-station result would be in unknown units. Open it from "
+            "Python with responses of its own."
+        )
+    return own + INTERSTATION
+
+
+def _has_stage(recording: Recording, kind: type[Stage]) -> bool:
+    coils = (run.channels["hx"] for run in recording.runs if "hx" in run.channels)
+    return any(isinstance(stage, kind) for coil in coils for stage in coil.response.stages)
+
+
+def events_for(
+    shared: BandEvents, output: str, use_remote: bool, adjacent: Callable[[], Events] | None = None
+) -> Events:
+    has_base, has_remote = BASE[0] in shared.channels, REMOTE[0] in shared.channels
+    inputs = ("hx", "hy") if output not in INTERSTATION else BASE if has_base else REMOTE
+    if not (use_remote and has_remote) or inputs == REMOTE:
+        return Events(shared, output, inputs, None, adjacent)
+    alone = np.count_nonzero(shared.has_data(output, *inputs))
+    paired = np.count_nonzero(shared.has_data(output, *inputs, *REMOTE))
+    if paired < min(FEWEST_PAIRED, alone / 2):
+        return Events(shared, output, inputs, None, adjacent, (WITHOUT_REMOTE,))
+    return Events(shared, output, inputs, REMOTE, adjacent)

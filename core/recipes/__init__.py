@@ -1,0 +1,1 @@
+"""The settings of one processing, and the built-in sets of them."""

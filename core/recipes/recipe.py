@@ -1,0 +1,99 @@
+"""One frozen value that holds every setting, criterion and edit."""
+
+import tomllib
+from typing import Any, Self
+
+import tomli_w
+from pydantic import Field
+
+from ..estimators.huber_tukey import HuberTukey
+from ..estimators.registry import AnyEstimator
+from ..selection.criteria.base import Criterion
+from ..selection.criteria.registry import AnyCriterion
+from ..selection.edits import Edit
+from ..spectra.settings import Cleaning, Spectra
+from ..support.errors import RecipeError
+from ..support.settings import Settings
+
+FORMAT = 1
+
+
+class Recipe(Settings):
+    """A result is a pure function of a site and a recipe."""
+
+    cleaning: Cleaning = Field(default_factory=Cleaning)
+    spectra: Spectra = Field(default_factory=Spectra)
+    criteria: tuple[AnyCriterion, ...] = Field((), max_length=100)
+    edits: tuple[Edit, ...] = Field((), max_length=10_000)
+    estimator: AnyEstimator = Field(default_factory=HuberTukey)
+    minimum_events: int = Field(
+        10, ge=2, description="Where a criterion would leave fewer, it keeps its best so many."
+    )
+    use_remote: bool = Field(True, description="Use the remote site, if one is given.")
+    interstation: bool = Field(
+        False, description="Also estimate the local Hx and Hy from the remote site's."
+    )
+
+    @classmethod
+    def from_toml(cls, text: str) -> Self:
+        try:
+            values = _in_lower_case(tomllib.loads(text))
+        except tomllib.TOMLDecodeError as error:
+            raise RecipeError(f"The recipe is not valid TOML: {error}.") from None
+        if not values:
+            raise RecipeError(
+                "The recipe is empty. `mtsift recipe robust` prints one to start from."
+            )
+        version = values.pop("format", FORMAT)
+        if str(version) != str(FORMAT):
+            raise RecipeError(
+                f"The recipe has format {version!r}, and this mtsift reads format {FORMAT}. "
+                "Upgrade mtsift."
+            )
+        return cls.checked(values)
+
+    def to_toml(self) -> str:
+        """With every setting spelled out, so that it means the same if a default changes."""
+        return tomli_w.dumps({"format": FORMAT} | _kind_first(self.model_dump(exclude_none=True)))
+
+    def criterion(self, kind: str) -> Criterion | None:
+        """The first of this kind."""
+        return next((criterion for criterion in self.criteria if criterion.kind == kind), None)
+
+    def with_criterion(self, kind: str, **settings: Any) -> Self:
+        """Change the first criterion of this kind, or add one: last, but before MD."""
+        criteria: list[Any] = list(self.criteria)
+        kinds = [criterion.kind for criterion in criteria]
+        if kind in kinds:
+            at = kinds.index(kind)
+            criteria[at] = dict(criteria[at]) | settings
+        else:
+            criteria.insert(
+                kinds.index("md") if "md" in kinds else len(kinds), {"kind": kind} | settings
+            )
+        return self.changed(criteria=criteria)
+
+    def with_edit(self, edit: Edit) -> Self:
+        return self.changed(edits=(*self.edits, edit))
+
+
+def _in_lower_case(value: Any) -> Any:
+    """Every name and choice; a person's note stays as it is."""
+    if isinstance(value, list):
+        return [_in_lower_case(item) for item in value]
+    if not isinstance(value, dict):
+        return value.lower() if isinstance(value, str) else value
+    lowered = {}
+    for key, item in value.items():
+        if (name := key.lower()) in lowered:
+            raise RecipeError(f"The setting '{name}' is given twice. Remove one.")
+        lowered[name] = item if name == "note" else _in_lower_case(item)
+    return lowered
+
+
+def _kind_first(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {
+            key: _kind_first(value[key]) for key in sorted(value, key=lambda key: key != "kind")
+        }
+    return [_kind_first(item) for item in value] if isinstance(value, tuple | list) else value

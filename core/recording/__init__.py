@@ -1,0 +1,1 @@
+"""What was recorded: runs of samples, their responses, and the stations of one site."""

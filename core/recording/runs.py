@@ -1,0 +1,199 @@
+"""One station's time series: runs of channels whose samples are read when needed."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..support.errors import InputError
+from .response import Gain, Response
+
+CHANNELS = ("hx", "hy", "hz", "ex", "ey")
+NOMINAL_AZIMUTH = {"hx": 0.0, "hy": 90.0, "hz": 0.0, "ex": 0.0, "ey": 90.0}
+
+
+class Samples(Protocol):
+    """Lazy samples. They are pickled to dask workers and read from several threads at once."""
+
+    def __len__(self) -> int: ...
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        """Samples start to stop (both within the length) in recorded units; NaN where missing."""
+
+    @property
+    def token(self) -> str:
+        """Changes when the samples do; keys the cache."""
+
+
+class ArraySamples:
+    """Samples that are in memory already."""
+
+    def __init__(self, values: ArrayLike) -> None:
+        self._values = np.ascontiguousarray(values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        return self._values[start:stop]
+
+    @cached_property
+    def token(self) -> str:
+        return hashlib.sha256(self._values.data).hexdigest()
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One sensor's evenly spaced samples.
+
+    `start_ns` is the first sample's time in nanoseconds since 1970 UTC. `azimuth` is in degrees
+    clockwise from north (None: nominal), before the station's declination is added. Samples whose
+    size reaches `full_scale`, in recorded units, count as saturated.
+    """
+
+    samples: Samples
+    start_ns: int = 0
+    response: Response = field(default_factory=Response)
+    azimuth: float | None = None
+    full_scale: float | None = None
+    sensor: str = ""
+
+
+@dataclass(frozen=True)
+class Run:
+    """Channels recorded together at one rate. Their starts and lengths may differ a little."""
+
+    sample_rate: float
+    channels: Mapping[str, Channel]
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not 1e-6 <= self.sample_rate <= 1e8:
+            raise InputError(f"A sample rate of {self.sample_rate:g} Hz is not possible.")
+        if self.channels and not -(2**62) < self.start_ns <= self.end_ns < 2**62 * 1.9:
+            raise InputError("The samples' times are not possible: the header must be damaged.")
+        if not self.channels or not set(self.channels) <= set(CHANNELS):
+            raise InputError(
+                f"Channels must be among {', '.join(CHANNELS)}; "
+                f"found {', '.join(self.channels) or 'none'}."
+            )
+
+    @property
+    def start_ns(self) -> int:
+        return min(channel.start_ns for channel in self.channels.values())
+
+    @property
+    def end_ns(self) -> int:
+        return max(
+            channel.start_ns + round(len(channel.samples) / self.sample_rate * 1e9)
+            for channel in self.channels.values()
+        )
+
+
+@dataclass(frozen=True)
+class Station:
+    """Where a recording was made. `declination` is what turns its azimuths into true ones."""
+
+    name: str = "station"
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation: float | None = None
+    declination: float = 0.0
+
+
+@dataclass(frozen=True)
+class Recording:
+    """One station. Without `has_times` it starts at 0. `notes` are its reader's warnings."""
+
+    station: Station
+    runs: tuple[Run, ...]
+    has_times: bool = True
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.runs:
+            raise InputError(f"Station {self.station.name} has no samples.")
+
+    @classmethod
+    def from_arrays(
+        cls,
+        channels: Mapping[str, ArrayLike],
+        sample_rate: float,
+        *,
+        station: str = "station",
+        start: datetime | None = None,
+    ) -> "Recording":
+        """A recording of hx, hy, hz in nT and ex, ey in mV/km. A naive `start` is UTC."""
+        start_ns = 0 if start is None else nanoseconds(start)
+        built = {}
+        for name, values in channels.items():
+            samples = np.asarray(values, float)
+            if samples.ndim != 1:
+                raise InputError(f"Channel {name} must be one row of samples, not {samples.shape}.")
+            built[name.lower()] = Channel(ArraySamples(samples), start_ns)
+        return cls(Station(station), (Run(sample_rate, built),), has_times=start is not None)
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return tuple(name for name in CHANNELS if any(name in run.channels for run in self.runs))
+
+    @property
+    def sample_rates(self) -> tuple[float, ...]:
+        """From the fastest down."""
+        return tuple(sorted({run.sample_rate for run in self.runs}, reverse=True))
+
+    @property
+    def start_ns(self) -> int:
+        return min(run.start_ns for run in self.runs)
+
+    @property
+    def end_ns(self) -> int:
+        return max(run.end_ns for run in self.runs)
+
+    @cached_property
+    def token(self) -> str:
+        """Changes when anything does that the spectra depend on."""
+        parts = [
+            (run.sample_rate, name, channel.samples.token, replace(channel, samples=None))  # type: ignore[arg-type]
+            for run in self.runs
+            for name, channel in sorted(run.channels.items())
+        ]
+        return hashlib.sha256(repr((self.station.declination, parts)).encode()).hexdigest()
+
+    def flipped(self, names: Iterable[str]) -> "Recording":
+        """The same recording with these channels' signs reversed."""
+        wanted = set(names)
+        if absent := wanted - set(self.channels):
+            raise InputError(
+                f"Cannot flip {', '.join(sorted(absent))}: "
+                f"the channels are {', '.join(self.channels)}."
+            )
+        flip = Gain(name="flipped on request", factor=-1.0)
+
+        def flip_run(run: Run) -> Run:
+            turned = {
+                name: replace(channel, response=channel.response.then(flip))
+                for name, channel in run.channels.items()
+                if name in wanted
+            }
+            return replace(run, channels={**run.channels, **turned})
+
+        return replace(self, runs=tuple(map(flip_run, self.runs)))
+
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def nanoseconds(moment: datetime) -> int:
+    """Nanoseconds since 1970; a naive moment is UTC."""
+    aware = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return (aware - _EPOCH) // timedelta(microseconds=1) * 1000
+
+
+def format_time(time_ns: int) -> str:
+    return f"{_EPOCH + timedelta(microseconds=time_ns // 1000):%Y-%m-%d %H:%M:%S} UTC"

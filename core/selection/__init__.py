@@ -1,0 +1,1 @@
+"""Which events are kept: criteria, and a person's edits."""

@@ -1,0 +1,35 @@
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from ...estimators.base import Unsolvable
+from ...estimators.least_squares import LeastSquares
+from ...events.band_events import Events
+from ...statistics.mahalanobis import NotApplicable
+from ...statistics.registry import partial_coherence, statistic
+from ...support.arrays import Floats, Mask
+from .base import Criterion
+
+
+class PartialCoherence(Criterion):
+    """Keeps events at least about as coherent as the recording as a whole (Smirnov 2003)."""
+
+    title = "Partial coherence"
+    kind: Literal["partial-coherence"] = "partial-coherence"
+    share: float = Field(
+        0.9, ge=0, le=2, description="The threshold over the partial coherence of all events."
+    )
+
+    def excess(self, events: Events, kept: Mask) -> Floats:
+        try:
+            whole = LeastSquares().estimate(events, np.flatnonzero(kept))
+        except Unsolvable as error:
+            raise NotApplicable(str(error)) from None
+        if events.output == "hz":  # neither input is the one that matters
+            return self.share * whole.coherence - statistic(events, "coherence")
+        stacked, other = whole.stacked, 2 - events.main_input
+        alone = abs(stacked[0, other]) ** 2 / (stacked[0, 0] * stacked[other, other]).real
+        threshold = self.share * partial_coherence(np.array(whole.coherence), alone)
+        name = ("hx_partial_coherence", "hy_partial_coherence")[events.main_input]
+        return np.asarray(threshold - statistic(events, name))

@@ -1,0 +1,62 @@
+"""A person's decisions, stored as rules and never as event numbers."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ..events.band_events import Events
+from ..support.arrays import Mask
+from ..support.settings import Scoped
+from .regions import Region
+
+
+class _Edit(Scoped):
+    drawn_at: float | None = Field(
+        None, gt=0, description="The period it was drawn at; impedances are rescaled from there."
+    )
+    note: str = Field("", max_length=2000, description="Why it was made.")
+
+    def rescaling(self, events: Events) -> float:
+        return events.rescaling_from(self.drawn_at) if self.drawn_at else 1.0
+
+    def _scope(self) -> str:
+        shortest, longest = self.shortest_period, self.longest_period
+        if shortest and shortest == longest:
+            periods = f"at {shortest:.3g} s"
+        else:
+            since = f"from {shortest:.3g} s " if shortest else ""
+            periods = f"{since}up to {longest:.3g} s" if longest else since.strip() or "all periods"
+        outputs = ", ".join(name.capitalize() for name in self.outputs or ()) or "all outputs"
+        return f"{outputs}; {periods}"
+
+
+class Brush(_Edit):
+    """Rejects a region, keeps only it, or restores it whatever the criteria say.
+
+    Where a person keeps only a region, `auto` stands aside; the other criteria work within it.
+    """
+
+    kind: Literal["brush"] = "brush"
+    action: Literal["reject", "keep-only", "restore"]
+    region: Region
+
+    def contains(self, events: Events) -> Mask:
+        return self.region.contains(events, self.rescaling(events))
+
+    def describe(self) -> str:
+        action = self.action.replace("-", " ").capitalize()
+        return f"{action} {self.region.describe()} ({self._scope()})"
+
+
+class ClusterChoice(_Edit):
+    """Makes `auto` take the cluster nearest to this value of Zxy (for Ex) or Zyx (for Ey)."""
+
+    kind: Literal["cluster"] = "cluster"
+    real: float
+    imag: float
+
+    def describe(self) -> str:
+        return f"Choose the cluster nearest {complex(self.real, self.imag):.3g} ({self._scope()})"
+
+
+Edit = Annotated[Brush | ClusterChoice, Field(discriminator="kind")]

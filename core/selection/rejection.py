@@ -1,0 +1,109 @@
+"""Applying a recipe's edits and criteria to one period's events."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..events.band_events import Events
+from ..statistics.mahalanobis import NotApplicable
+from ..support.arrays import Floats, Integers, Mask
+from .criteria.base import Criterion
+from .criteria.natural_signal import NaturalSignal
+from .edits import Brush, Edit
+
+KEPT, NO_DATA, EDITED, FIRST_CRITERION = range(4)
+
+
+class Rules(Protocol):
+    """The part of a recipe that selects."""
+
+    @property
+    def criteria(self) -> Sequence[Criterion]: ...
+    @property
+    def edits(self) -> Sequence[Edit]: ...
+    @property
+    def minimum_events(self) -> int: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """For each event KEPT, NO_DATA, EDITED, or FIRST_CRITERION plus its criterion's place.
+
+    `starved` says that a criterion was left with its best events because too few passed.
+    """
+
+    rejected_by: Integers
+    notes: tuple[str, ...] = ()
+    starved: bool = False
+
+    @property
+    def kept(self) -> Mask:
+        return np.asarray(self.rejected_by == KEPT)
+
+    def reaching(self, place: int) -> Mask:
+        """The events that the criterion at this place in the recipe was given."""
+        return np.asarray(self.kept | (self.rejected_by >= FIRST_CRITERION + place))
+
+
+def rejection_labels(recipe: Rules) -> tuple[str, ...]:
+    """The meaning of each value of `rejected_by`."""
+    return ("Kept", "No data", "Edit", *(criterion.label for criterion in recipe.criteria))
+
+
+def brushes_for(recipe: Rules, period: float, output: str) -> tuple[Brush, ...]:
+    return tuple(e for e in recipe.edits if isinstance(e, Brush) and e.holds_for(period, output))
+
+
+def select(events: Events, recipe: Rules, auto: Callable[[], Floats] | None = None) -> Selection:
+    """Edits come first, so that statistics such as MD see what a person left of the events.
+
+    `auto` gives the excess of the natural-signal criterion.
+    """
+    rejected_by = np.where(events.valid, KEPT, NO_DATA).astype(np.int8)
+    restored = np.zeros(len(events), bool)
+    for brush in brushes_for(recipe, events.period, events.output):
+        inside = brush.contains(events)
+        if brush.action == "restore":
+            restored |= inside & events.valid
+            rejected_by[restored] = KEPT
+            continue
+        if brush.action == "keep-only":
+            inside, auto = ~inside, _standing_aside
+        rejected_by[inside & events.valid] = EDITED
+        restored &= ~inside
+    notes: list[str] = []
+    starved = False
+    for place, criterion in enumerate(recipe.criteria):
+        kept = rejected_by == KEPT
+        if not (criterion.holds_for(events.period, events.output) and kept.any()):
+            continue
+        try:
+            excess = _excess(criterion, events, kept, auto)
+        except NotApplicable as error:
+            notes.append(f"{criterion.label} was not applied: {error}.")
+            continue
+        passed = kept & (excess <= 0)
+        fewest = min(recipe.minimum_events, int(np.count_nonzero(kept)))
+        if (count := int(np.count_nonzero(passed))) < fewest:
+            chosen = np.flatnonzero(kept)
+            passed[chosen[np.argsort(excess[chosen], kind="stable")[:fewest]]] = True
+            notes.append(f"{criterion.label} passed {count} events, so its best {fewest} are kept.")
+            starved |= 2 * count < fewest
+        rejected_by[kept & ~passed & ~restored] = FIRST_CRITERION + place
+    return Selection(rejected_by, tuple(notes), starved)
+
+
+def _excess(
+    criterion: Criterion, events: Events, kept: Mask, auto: Callable[[], Floats] | None
+) -> Floats:
+    if not isinstance(criterion, NaturalSignal):
+        return criterion.excess(events, kept)
+    if auto is None:
+        raise NotApplicable("there are too few events to choose among")
+    return auto()
+
+
+def _standing_aside() -> Floats:
+    raise NotApplicable("a person chose the events")

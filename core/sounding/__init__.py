@@ -1,0 +1,1 @@
+"""The transfer function, and what derives from it."""

@@ -1,0 +1,22 @@
+"""What a recipe makes of one period and output."""
+
+from dataclasses import dataclass
+
+from ..auto.choice import Cluster
+from ..estimators.base import Estimate
+from ..selection.rejection import Selection
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`failure` says why there is no estimate. `clusters` are those that `auto` weighed."""
+
+    selection: Selection
+    estimate: Estimate
+    events: int
+    kept: int
+    referenced: bool
+    failure: str = ""
+    notes: tuple[str, ...] = ()
+    clusters: tuple[Cluster, ...] = ()
+    contested: bool = False  # `auto` chose, and another cluster was about as credible

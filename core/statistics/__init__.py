@@ -1,0 +1,1 @@
+"""The numbers that describe an event: powers, coherences, polarization, distances."""

@@ -1,0 +1,137 @@
+"""The deterministic minimum covariance determinant (Platz and Weckmann 2019, section 3.1).
+
+With many events, the starts compete on an even sample, and the winner is concentrated on all.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..support import chi_squared
+from ..support.arrays import Floats
+from ..support.kernel import summing_kernel
+from .mcd_starts import middle, robust_scale, starting_distances
+
+MOST_STEPS = 100
+CONTEST_EVENTS = 2000
+REWEIGHTING = 0.975
+SETTLED = 1e-4  # a C-step that shrinks the determinant by less changes no event's fate that counts
+
+
+class SingularCovariance(Exception):
+    """The events do not fill all dimensions."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipsoid:
+    centre: Floats
+    covariance: Floats
+
+    @classmethod
+    def of(cls, points: Floats, distances: Floats | None = None, limit: float = 0) -> "Ellipsoid":
+        """The mean and covariance of (variable, event) points, or of those within `limit`."""
+        points = np.ascontiguousarray(points)
+        centre, covariance = np.empty(len(points)), np.empty((len(points), len(points)))
+        within = np.zeros(points.shape[1]) if distances is None else distances
+        _moments(points, within, limit, centre, covariance)
+        return cls(centre, covariance)
+
+    def squared_distances(self, points: Floats) -> Floats:
+        try:
+            root = np.linalg.cholesky(self.covariance)
+        except np.linalg.LinAlgError:
+            raise SingularCovariance from None
+        if not root.diagonal().min() > 1e-7 * root.diagonal().max():
+            raise SingularCovariance
+        result = np.empty(points.shape[1])
+        _distances(np.ascontiguousarray(points), self.centre, np.linalg.inv(root), result)
+        return result
+
+    def scaled(self, factor: float) -> "Ellipsoid":
+        return Ellipsoid(self.centre * factor, self.covariance * factor**2)
+
+    def widened_for(self, share: float) -> "Ellipsoid":
+        """Undo the shrinking that comes of using only the nearest `share` of Gaussian points."""
+        size = len(self.centre)
+        inner = chi_squared.probability_below(chi_squared.quantile(share, size), size + 2)
+        return Ellipsoid(self.centre, self.covariance * share / inner)
+
+
+def fit_mcd(points: Floats, support: float = 0.5, seventh: Ellipsoid | None = None) -> Ellipsoid:
+    """The reweighted MCD of (variable, event) points; the variables are even in number.
+
+    `support` is the share of events in the subset; 0.5 gives the smallest, (n + p + 1) / 2.
+    """
+    count = points.shape[1]
+    sample = points[:, np.arange(min(count, CONTEST_EVENTS)) * count // min(count, CONTEST_EVENTS)]
+    scale = robust_scale(count)
+    spread = scale(sample)
+    if not spread.min() > 1e-9 * spread.max() > 1e-140:
+        raise SingularCovariance
+    starts = starting_distances((sample - middle(sample)[:, None]) / spread[:, None], scale)
+    if seventh is not None:
+        starts.append(seventh.squared_distances(sample))
+    _, best = min((_concentrate(sample, start, support) for start in starts), key=lambda r: r[0])
+    if count > CONTEST_EVENTS:
+        _, best = _concentrate(points, best.squared_distances(points), support)
+    raw = best.widened_for(_subset_size(points, support) / count)
+    limit = chi_squared.quantile(REWEIGHTING, len(points))
+    return Ellipsoid.of(points, raw.squared_distances(points), limit).widened_for(REWEIGHTING)
+
+
+def _subset_size(points: Floats, support: float) -> int:
+    size, count = points.shape
+    return int(min(count, max((count + size + 1) // 2, support * count)))
+
+
+def _concentrate(points: Floats, distances: Floats, support: float) -> tuple[float, Ellipsoid]:
+    """C-steps: the logarithm of the determinant at which they end, and the subset's ellipsoid."""
+    last, previous = _subset_size(points, support) - 1, np.inf
+    for _ in range(MOST_STEPS):
+        fit = Ellipsoid.of(points, distances, np.partition(distances, last)[last])
+        distances = fit.squared_distances(points)
+        volume = float(np.linalg.slogdet(fit.covariance)[1])
+        if previous - volume < SETTLED:
+            break
+        previous = volume
+    return volume, fit
+
+
+@summing_kernel
+def _moments(
+    points: Floats, distances: Floats, limit: float, centre: Floats, covariance: Floats
+) -> None:
+    size, count = points.shape
+    inside = 0
+    for i in range(count):
+        inside += distances[i] <= limit
+    for a in range(size):
+        total, one = 0.0, points[a]
+        for i in range(count):
+            total += one[i] if distances[i] <= limit else 0.0
+        centre[a] = total / inside
+        for b in range(a + 1):
+            total, other, mean, other_mean = 0.0, points[b], centre[a], centre[b]
+            for i in range(count):
+                product = (one[i] - mean) * (other[i] - other_mean)
+                total += product if distances[i] <= limit else 0.0
+            covariance[a, b] = covariance[b, a] = total / (inside - 1)
+
+
+@summing_kernel
+def _distances(points: Floats, centre: Floats, whitening: Floats, result: Floats) -> None:
+    size, count = points.shape
+    part = np.empty(512)
+    for first in range(0, count, len(part)):
+        length, out = min(len(part), count - first), result[first:]
+        for i in range(length):
+            out[i] = 0.0
+        for a in range(size):
+            for i in range(length):
+                part[i] = 0.0
+            for b in range(a + 1):
+                factor, mean, values = whitening[a, b], centre[b], points[b, first:]
+                for i in range(length):
+                    part[i] += factor * (values[i] - mean)
+            for i in range(length):
+                out[i] += part[i] * part[i]

@@ -1,0 +1,175 @@
+"""Every number that can be shown for an event, limited or brushed.
+
+None depends on the selection, so a rule that is drawn on them means the same ever after.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from ..estimators.base import Unsolvable
+from ..estimators.bounded_influence import hat_diagonal
+from ..estimators.huber_tukey import HuberTukey
+from ..events.band_events import ELECTRIC, Events
+from ..support.arrays import Floats
+from ..support.validation import unknown
+from . import linearity, mahalanobis, polarization
+from .polarization import Dispersion
+
+HIGH_QUALITY, INCOHERENT_NOISE, COHERENT_NOISE = range(3)
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """`is_element`: it is in the transfer function's unit, and changes with period as that does."""
+
+    label: str
+    measure: Callable[[Events], Floats]
+    unit: str = ""
+    logarithmic: bool = False
+    is_element: bool = False
+
+    def label_for(self, output: str) -> str:
+        first, second = element_names(output)
+        return self.label.format(output=output.capitalize(), z1=first, z2=second)
+
+    def unit_for(self, output: str) -> str:
+        electric = output in ELECTRIC
+        if self.is_element:
+            return "(mV/km)/nT" if electric else ""
+        return self.unit.format(output="(mV/km)" if electric else "nT")
+
+
+def element_names(output: str) -> tuple[str, str]:
+    stem = {"ex": "Zx", "ey": "Zy", "hz": "Tz", "hx": "Mx", "hy": "My"}[output]
+    return f"{stem}x", f"{stem}y"
+
+
+def statistic(events: Events, name: str, dispersion: Dispersion | None = None) -> Floats:
+    """One value for each event; NaN where it has none. `dispersion` says how DD_pol is measured."""
+    if name == "dd_pol" and dispersion:
+        return dispersion.measure(events.shared)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return STATISTICS[name].measure(events)
+
+
+def partial_coherence(bivariate: Floats, other_alone: Floats) -> Floats:
+    """Weckmann's eq. 6 and 7."""
+    return np.asarray(np.clip((bivariate - other_alone) / (1 - other_alone), 0, 1))
+
+
+def _coherence(events: Events) -> Floats:
+    return np.asarray(np.clip(events.explained / events.spectra.power(0), 0, 1))
+
+
+def _partial_coherence(events: Events, of: int) -> Floats:
+    spectra, other = events.spectra, 2 - of
+    alone = abs(spectra.cross(0, other)) ** 2 / (spectra.power(0) * spectra.power(other))
+    return partial_coherence(_coherence(events), alone)
+
+
+def _error(events: Events, of: int) -> Floats:
+    """Weckmann's eq. 12 and 13, at 68 %."""
+    from scipy.special import fdtri
+
+    spectra = events.spectra
+    spare = max(2 * events.shared.freedom - 4, 1.0)
+    determinant = spectra.power(1) * spectra.power(2) - abs(spectra.cross(1, 2)) ** 2
+    ratio = (1 - _coherence(events)) * spectra.power(0) * spectra.power(2 - of) / determinant
+    return np.asarray(np.sqrt(ratio * 4 / spare * fdtri(4, spare, 0.68)))
+
+
+def _chen_class(events: Events) -> Floats:
+    prediction = linearity.predict(events)
+    linear = np.minimum(prediction.plcoh, prediction.par) > 0.8
+    polarized = Dispersion().measure(events.shared) > 0.5
+    classes = np.where(linear, np.where(polarized, COHERENT_NOISE, HIGH_QUALITY), INCOHERENT_NOISE)
+    return np.where(events.valid, classes, np.nan)
+
+
+def _hat(events: Events) -> Floats:
+    values, count = np.full(len(events), np.nan), np.count_nonzero(events.valid)
+    values[events.valid] = hat_diagonal(events, np.flatnonzero(events.valid), np.ones(count))
+    return values
+
+
+def _residual(events: Events) -> Floats:
+    def compute() -> Floats:
+        try:
+            row = HuberTukey().estimate(events, np.flatnonzero(events.valid)).row
+        except Unsolvable:
+            return np.full(len(events), np.nan)
+        return np.sqrt(events.spectra.misfit(np.arange(len(events)), row))
+
+    return events.cached("residual", compute)
+
+
+def _distance(events: Events) -> Floats:
+    try:
+        return mahalanobis.distances(events, mahalanobis.fit_ellipsoid(events, events.valid))
+    except mahalanobis.NotApplicable:
+        return np.full(len(events), np.nan)
+
+
+def _resistivity(events: Events) -> Floats:
+    factor = 0.2 * events.period if events.output in ELECTRIC else np.nan
+    return np.asarray(factor * abs(events.rows[:, events.main_input]) ** 2)
+
+
+STATISTICS: dict[str, Statistic] = {
+    "time": Statistic("Time", lambda e: e.time, "s since 1970"),
+    "hour": Statistic("Hour of the day", lambda e: e.time / 3600 % 24, "h UTC"),
+    "output_power": Statistic("{output} power", lambda e: e.spectra.power(0), "{output}²/Hz", True),
+    "hx_power": Statistic("Hx power", lambda e: e.spectra.power(1), "nT²/Hz", True),
+    "hy_power": Statistic("Hy power", lambda e: e.spectra.power(2), "nT²/Hz", True),
+    "z1_real": Statistic("Re {z1}", lambda e: e.rows[:, 0].real, is_element=True),
+    "z1_imag": Statistic("Im {z1}", lambda e: e.rows[:, 0].imag, is_element=True),
+    "z2_real": Statistic("Re {z2}", lambda e: e.rows[:, 1].real, is_element=True),
+    "z2_imag": Statistic("Im {z2}", lambda e: e.rows[:, 1].imag, is_element=True),
+    "z1_error": Statistic("Error of {z1}", lambda e: _error(e, 0), "", True, True),
+    "z2_error": Statistic("Error of {z2}", lambda e: _error(e, 1), "", True, True),
+    "resistivity": Statistic("Apparent resistivity", _resistivity, "Ω·m", True),
+    "phase": Statistic("Phase", lambda e: np.angle(e.rows[:, e.main_input], deg=True), "°"),
+    "coherence": Statistic("Bivariate coherence", _coherence),
+    "hx_partial_coherence": Statistic("Partial coherence, Hx", lambda e: _partial_coherence(e, 0)),
+    "hy_partial_coherence": Statistic("Partial coherence, Hy", lambda e: _partial_coherence(e, 1)),
+    "multiple_coherence": Statistic(
+        "Multiple coherence", lambda e: linearity.predict(e).multiple_coherence
+    ),
+    "plcoh": Statistic("PLcoh", lambda e: linearity.predict(e).plcoh),
+    "par": Statistic("PAR", lambda e: linearity.predict(e).par),
+    "electric_polarization": Statistic(
+        "Electric polarization", lambda e: polarization.direction(e.shared, "e"), "°"
+    ),
+    "magnetic_polarization": Statistic(
+        "Magnetic polarization", lambda e: polarization.direction(e.shared), "°"
+    ),
+    "magnetic_polarization_one": Statistic(
+        "Magnetic polarization, one coefficient",
+        lambda e: polarization.direction(e.shared, "h", "one"),
+        "°",
+    ),
+    "electric_azimuth": Statistic(
+        "Azimuth of E", lambda e: polarization.azimuth(e.shared, "e"), "°"
+    ),
+    "magnetic_azimuth": Statistic("Azimuth of H", lambda e: polarization.azimuth(e.shared), "°"),
+    "dd_pol": Statistic("DD_pol", lambda e: Dispersion().measure(e.shared)),
+    "chen_class": Statistic("Chen's class (0 good, 1 incoherent, 2 coherent noise)", _chen_class),
+    "hat": Statistic("Hat-matrix diagonal over its expectation", _hat, "", True),
+    "residual": Statistic("Residual of the unselected fit", _residual, "{output}/√Hz", True),
+    "md": Statistic("MD among all events", _distance, "", True),
+}
+
+
+def _known(name: str) -> str:
+    if name not in STATISTICS:
+        raise ValueError(unknown("statistic", name, STATISTICS))
+    return name
+
+
+StatisticName = Annotated[
+    str, AfterValidator(_known), Field(json_schema_extra={"enum": list(STATISTICS)})
+]

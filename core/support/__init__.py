@@ -1,0 +1,1 @@
+"""What the stages share: array types, errors, caching, compiling, scheduling, settings."""

@@ -1,0 +1,1 @@
+"""Widgets, forms and downloads that the views are built of."""

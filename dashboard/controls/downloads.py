@@ -1,0 +1,31 @@
+"""Download buttons. The file is made off the event loop, and travels on the tab's connection."""
+
+import asyncio
+import io
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+from ..state.jobs import sentence
+from ..state.tab import Tab
+from .widgets import MARGIN
+
+# Called on the event loop: gives the file's name, and the function that makes its content.
+Order = Callable[[], tuple[str, Callable[[], bytes]]]
+
+
+def download(tab: Tab, label: str, order: Order, **options: Any) -> Any:
+    async def fetch() -> io.BytesIO | None:
+        try:
+            widget.filename, make = order()
+            return io.BytesIO(await asyncio.to_thread(make))
+        except Exception as error:
+            message = sentence(error)
+            tab.later(lambda: tab.say(message))
+            return None
+
+    widget = pn.widgets.FileDownload(
+        callback=fetch, label=label, filename="download", margin=MARGIN, align="end", **options
+    )
+    return widget

@@ -1,0 +1,119 @@
+"""Who may see the page: this machine's user, or whoever has signed in."""
+
+import asyncio
+import ipaddress
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bokeh.server.auth_provider import AuthProvider
+from tornado.web import RequestHandler, decode_signed_value
+
+from ...data.project.people import People
+from ...data.support.folders import local_user
+
+COOKIE, DAYS = "mtsift_user", 14
+WRONG_PASSWORD_DELAY = 1.0  # seconds; attempts take turns, so guessing is slow
+_PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
+_FORM = """<!doctype html><html lang="en"><meta charset="utf-8"><title>mtsift</title>
+<link rel="icon" href="data:,">
+<body style="font:15px system-ui,sans-serif;max-width:18em;margin:15vh auto"><h1>mtsift</h1>
+<form method="post">{token}<p>{problem}</p>
+<p><label>Name<br><input name="name" autocomplete="username" autofocus required></label></p>
+<p><label>Password<br><input name="password" type="password" required></label></p>
+<button>Sign in</button></form></body></html>"""
+
+
+@dataclass(frozen=True)
+class Admission:
+    name: str
+    signed_in: bool
+
+
+def is_loopback(address: str | None) -> bool:
+    try:
+        parsed = ipaddress.ip_address(address or "")
+    except ValueError:
+        return address == "localhost"
+    return bool((getattr(parsed, "ipv4_mapped", None) or parsed).is_loopback)
+
+
+def admit(
+    remote_ip: str | None, headers: Mapping[str, str], signed_in_as: str | None, needs_sign_in: bool
+) -> Admission | None:
+    if signed_in_as:
+        return Admission(signed_in_as, True)
+    # Behind a proxy, everyone seems to come from this machine.
+    proxied = any(name.lower() in _PROXY_HEADERS for name in headers)
+    if needs_sign_in or proxied or not is_loopback(remote_ip):
+        return None
+    return Admission(local_user(), False)
+
+
+class PasswordSignIn(AuthProvider):  # type: ignore[misc]
+    """A password for each person, checked against the project's hashes."""
+
+    def __init__(self, people: People, secret: str) -> None:
+        self._people, self._secret = people, secret
+        super().__init__()
+
+    def user_of(self, cookie: str | None) -> str | None:
+        value = decode_signed_value(self._secret, COOKIE, (cookie or "").strip('"'), DAYS)
+        name, seal = json.loads(value) if value else (None, None)
+        return str(name) if name and seal == self._people.seal(name) else None
+
+    @property
+    def get_user(self) -> Any:
+        return lambda handler: self.user_of(handler.get_cookie(COOKIE))
+
+    @property
+    def login_url(self) -> str:
+        return "/login"
+
+    @property
+    def logout_url(self) -> str:
+        return "/logout"
+
+    @property
+    def login_handler(self) -> Any:
+        people, turn = self._people, asyncio.Lock()
+
+        class SignIn(RequestHandler):
+            def get(self, problem: str = "") -> None:
+                self.set_header("X-Frame-Options", "DENY")
+                self.write(_FORM.format(token=self.xsrf_form_html(), problem=problem))
+
+            async def post(self) -> None:
+                self.check_xsrf_cookie()
+                name, password = (
+                    self.get_body_argument("name", ""),
+                    self.get_body_argument("password", "", strip=False),
+                )
+                async with turn:
+                    if not await asyncio.to_thread(people.verify, name, password):
+                        await asyncio.sleep(WRONG_PASSWORD_DELAY)
+                        self.set_status(403)
+                        return self.get("That name and password do not match.")
+                secure = "https" in (
+                    self.request.protocol,
+                    self.request.headers.get("X-Forwarded-Proto"),
+                )
+                value = json.dumps([name, people.seal(name)])
+                self.set_signed_cookie(
+                    COOKIE, value, DAYS, httponly=True, samesite="Lax", secure=secure
+                )
+                # Only the query of the link that they came by, so that it cannot lead elsewhere.
+                query = self.get_query_argument("next", "").partition("?")[2]
+                return self.redirect(f"./?{query}" if query.isprintable() else "./")
+
+        return SignIn
+
+    @property
+    def logout_handler(self) -> Any:
+        class SignOut(RequestHandler):
+            def get(self) -> None:
+                self.clear_cookie(COOKIE)
+                self.redirect("login")
+
+        return SignOut

@@ -1,0 +1,1 @@
+"""What a tab shows and computes. It works without a browser."""

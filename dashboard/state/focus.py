@@ -1,0 +1,122 @@
+"""The computations behind the page: one period in detail, and the whole curve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...core.estimators.base import Estimate
+from ...core.events.band_events import Events
+from ...core.processing.processor import Processor
+from ...core.processing.result import Result
+from ...core.processing.solving import estimate_from
+from ...core.recipes.recipe import Recipe
+from ...core.selection.criteria.base import Criterion
+from ...core.selection.criteria.mahalanobis import Mahalanobis
+from ...core.selection.edits import Brush
+from ...core.sounding.solution import Solution
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.spectra.bands import Band
+from ...core.statistics.mahalanobis import NotApplicable
+from ...core.statistics.mcd import Ellipsoid
+from ...core.statistics.polarization import Dispersion
+from ...core.support.arrays import Mask
+from ...core.support.scheduling import Runner
+from .view_state import Picture
+
+FIRST_PERIOD_EVENTS = 1200  # enough to show clusters, and few enough to draw each
+
+
+@dataclass(frozen=True, eq=False)
+class Focus:
+    """The chosen period and output, under one recipe."""
+
+    processor: Processor
+    recipe: Recipe
+    bands: tuple[Band, ...]
+    band: Band
+    events: Events
+    solution: Solution
+
+    @classmethod
+    def of(cls, processor: Processor, recipe: Recipe, picture: Picture, runner: Runner) -> "Focus":
+        bands = tuple(band for band in processor.cubes(recipe, runner).bands if band.primary)
+        if picture.period is None:
+            band = min(bands, key=lambda band: abs(np.log(band.events / FIRST_PERIOD_EVENTS)))
+        else:
+            band = nearest_band(bands, picture.period)
+        outputs = processor.outputs(recipe)
+        output = picture.output if picture.output in outputs else outputs[0]
+        solution = processor.solution(recipe, band, output, runner)
+        return cls(processor, recipe, bands, band, processor.events(recipe, band, output), solution)
+
+    @property
+    def output(self) -> str:
+        return self.events.output
+
+    def active(self, kind: str) -> Criterion | None:
+        found = self.recipe.criterion(kind)
+        return found if found and found.holds_for(self.band.period, self.output) else None
+
+    @property
+    def dispersion(self) -> Dispersion | None:
+        """How the recipe measures DD_pol, if not in the usual way."""
+        measured = getattr(self.recipe.criterion("dd-pol"), "dispersion", None)
+        return None if measured == Dispersion() else measured
+
+    @cached_property
+    def md(self) -> tuple[Ellipsoid, float] | None:
+        """The MD criterion's ellipsoid and threshold; without one, what it would be."""
+        criterion, selection = self.recipe.criterion("md"), self.solution.selection
+        place = self.recipe.criteria.index(criterion) if criterion else len(self.recipe.criteria)
+        md = criterion if isinstance(criterion, Mahalanobis) else Mahalanobis()
+        try:
+            return md.ellipsoid(self.events, selection.reaching(place)), md.threshold
+        except NotApplicable:
+            return None
+
+    @property
+    def origin(self) -> float:
+        """The time, in seconds since 1970, from which the time axes count."""
+        return self.processor.site.local.start_ns / 1e9
+
+    @property
+    def span(self) -> tuple[float, float]:
+        half = self.band.level.duration / 2
+        return self.events.time[0] - half, self.events.time[-1] + half
+
+
+@dataclass(frozen=True, eq=False)
+class Brushed:
+    """The events in the brush, and the estimate that they alone give."""
+
+    focus: Focus
+    inside: Mask
+    estimate: Estimate
+
+    @classmethod
+    def of(cls, focus: Focus, picture: Picture) -> "Brushed | None":
+        if picture.brush is None:
+            return None
+        brush = Brush(action="keep-only", region=picture.brush, drawn_at=picture.brushed_at)
+        inside = brush.contains(focus.events) & focus.events.valid
+        return cls(focus, inside, estimate_from(focus.events, focus.recipe, inside)[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """`ghost` is what the same estimator makes of all events."""
+
+    result: Result
+    ghost: TransferFunction | None
+
+    @classmethod
+    def of(cls, processor: Processor, recipe: Recipe, runner: Runner) -> "Curves":
+        result, plain = processor.result(recipe, runner), recipe.changed(criteria=(), edits=())
+        return cls(
+            result, None if plain == recipe else processor.result(plain, runner).transfer_function
+        )
+
+
+def nearest_band(bands: tuple[Band, ...], period: float) -> Band:
+    return min(bands, key=lambda band: abs(np.log(band.period / period)))

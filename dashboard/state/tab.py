@@ -1,0 +1,234 @@
+"""One browser tab's state. It works without a browser; the views only show it and call it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import param
+
+from ...core.processing.processor import Processor
+from ...core.recipes.recipe import Recipe
+from ...core.selection.edits import Brush, ClusterChoice
+from ...core.selection.regions import Region
+from ...core.support.errors import MtsiftError
+from ...core.support.scheduling import Runner
+from ...data.project import StationEntry, Variant
+from .focus import Brushed, Curves, Focus, nearest_band
+from .jobs import Jobs, Later, sentence
+from .view_state import Picture
+from .workspace import Workspace
+
+CURVE_DELAY = 0.12  # seconds; the chosen period's plots get the processor first
+
+
+def _value(default: Any = None) -> Any:
+    return param.Parameter(default)
+
+
+class Tab(param.Parameterized):  # type: ignore[misc]
+    """`focus` and `curves` are None until there is one; `pending` says the curve is out of date."""
+
+    picture: Picture = _value()
+    station: StationEntry | None = _value()
+    variant: Variant | None = _value()
+    revision: int = _value(0)  # rises with any change in the project
+    focus: Focus | None = _value()
+    brushed: Brushed | None = _value()
+    curves: Curves | None = _value()
+    pending: bool = _value(False)
+    message: str = _value("")
+    progress: str = _value("")
+    user: str = _value("")
+
+    def __init__(self, workspace: Workspace, user: str, later: Later, picture: Picture) -> None:
+        super().__init__(user=user, picture=picture)
+        self.workspace, self.project, self.later = workspace, workspace.project, later
+        self.jobs = Jobs(later, self.say, self._on_progress, workspace.client)
+        self._closers = [self.project.journal.listeners.subscribe(lambda: later(self.reload))]
+        self._focus_wanted: Any = None
+        self._curves_wanted: Any = None
+
+    def on(self, names: str, show: Callable[[], None]) -> None:
+        """Call `show` now, and whenever one of these blank-separated parameters changes."""
+
+        def if_changed(*events: Any) -> None:
+            # param takes any two values of a class that it does not know to differ.
+            if any(event.new != event.old for event in events):
+                show()
+
+        self.param.watch(if_changed, names.split())
+        show()
+
+    def at_close(self, closer: Callable[[], None]) -> None:
+        self._closers.append(closer)
+
+    def close(self) -> None:
+        for closer in self._closers:
+            closer()
+        with param.discard_events(self):  # the views' models are gone already
+            self.jobs.cancel()
+            self.param.update(focus=None, brushed=None, curves=None)
+
+    def say(self, message: str) -> None:
+        self.message = message
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Around what a person asked for: a fault becomes a sentence on the page."""
+        self.message = ""
+        try:
+            yield
+        except Exception as error:
+            self.message = sentence(error)
+        self.reload()
+
+    def look(self, **changes: Any) -> None:
+        """Change the picture. Another station starts afresh."""
+        if changes.get("station", self.picture.station) != self.picture.station:
+            changes = dict.fromkeys(("variant", "brush", "period", "moment")) | changes
+            self.message = ""
+        self.reload(self.picture.changed(**changes))
+
+    def step_period(self, steps: int) -> None:
+        if self.focus and self.picture.period:
+            bands = self.focus.bands
+            at = bands.index(nearest_band(bands, self.picture.period)) + steps
+            self.look(period=bands[max(0, min(at, len(bands) - 1))].period)
+
+    def set_brush(self, region: Region | None) -> None:
+        period = self.focus.band.period if self.focus else None
+        self.look(brush=region, brushed_at=period, brushed_periods=None)
+
+    def change(self, how: Callable[[Recipe], Recipe]) -> None:
+        """Change the recipe in the project, for everyone."""
+        with self.reporting():
+            if seen := self.variant:
+                changed = self.project.variants.change(seen, how(seen.recipe), self.user)
+                if changed.id != seen.id:
+                    self.say(f"{seen.name} is approved, so your change is in {changed.name}.")
+                    self.look(variant=changed.id)
+
+    def apply_brush(
+        self, action: str, periods: tuple[float | None, float | None], all_outputs: bool = False
+    ) -> None:
+        picture = self.picture
+
+        def add(recipe: Recipe) -> Recipe:
+            scope = {"shortest_period": periods[0], "longest_period": periods[1]}
+            outputs = None if all_outputs else (picture.output,)
+            values = {"action": action, "region": picture.brush, "drawn_at": picture.brushed_at}
+            return recipe.with_edit(Brush.checked(values | scope | {"outputs": outputs}))
+
+        if picture.brush is not None:
+            self.change(add)
+            self.set_brush(None)
+
+    def choose_cluster(self, number: int) -> None:
+        if focus := self.focus:
+            value, period = (
+                focus.solution.clusters[number].row[focus.events.main_input],
+                focus.band.period,
+            )
+            scope = {
+                "shortest_period": period,
+                "longest_period": period,
+                "outputs": (focus.output,),
+            }
+            edit = ClusterChoice.checked(
+                {"real": value.real, "imag": value.imag, "drawn_at": period} | scope
+            )
+            self.change(lambda recipe: recipe.with_edit(edit))
+
+    def undo(self, redo: bool = False) -> None:
+        variants = self.project.variants
+        with self.reporting():
+            if self.variant:
+                (variants.redo if redo else variants.undo)(self.variant.id, self.user)
+
+    def cancel(self) -> None:
+        self.jobs.cancel()
+        self._focus_wanted = self._curves_wanted = None
+        self.say("Cancelled. Choose a period, or change a setting, to go on.")
+
+    def processor(self, station: int) -> Processor:
+        """Off the event loop: it may have to read the recording."""
+        return self.workspace.processing.processor(station)
+
+    def reload(self, picture: Picture | None = None) -> None:
+        """Bring everything in line with the project and the picture."""
+        picture = picture or self.picture
+        try:
+            stations = {entry.id: entry for entry in self.project.stations()}
+            first = stations.get(self.workspace.first_station or 0) or next(
+                iter(stations.values()), None
+            )
+            station = stations.get(picture.station or 0, first)
+            variants = self.project.variants.of(station.id) if station else []
+        except MtsiftError as error:
+            return self.say(str(error))
+        variant = next((v for v in variants if v.id == picture.variant), next(iter(variants), None))
+        where = (
+            {"station": station.id, "variant": variant.id}
+            if station and variant
+            else {"view": "data"}
+        )
+        changes: dict[str, Any] = {
+            "picture": picture.changed(**where),
+            "station": station,
+            "variant": variant,
+        }
+        if station != self.station or (variant and variant.id) != (
+            self.variant and self.variant.id
+        ):
+            changes |= {"focus": None, "brushed": None, "curves": None}
+        changes["revision"] = self.project.journal.revision
+        self.param.update(
+            {name: new for name, new in changes.items() if new != getattr(self, name)}
+        )
+        return self._refocus()
+
+    def _refocus(self) -> None:
+        station, variant, picture = self.station, self.variant, self.picture
+        if not (station and variant):
+            return
+        recipe = variant.recipe
+        wanted = (station, variant.id, recipe, picture.period, picture.output, picture.brush)
+        if wanted == self._focus_wanted:
+            return
+        self._focus_wanted, known = wanted, self.focus
+        if wanted[:3] != self._curves_wanted:
+            self.jobs.cancel("curves")
+            self._curves_wanted, self.pending = None, True
+
+        def work(runner: Runner) -> tuple[Focus, Brushed | None]:
+            focus = Focus.of(self.processor(station.id), recipe, picture, runner)
+            if known and known.solution is focus.solution and known.recipe == recipe:
+                focus = known
+            return focus, Brushed.of(focus, picture)
+
+        def publish(found: tuple[Focus, Brushed | None]) -> None:
+            focus, brushed = found
+            self._focus_wanted = (*wanted[:3], focus.band.period, focus.output, picture.brush)
+            shown = self.picture.changed(period=focus.band.period, output=focus.output)
+            self.param.update(focus=focus, brushed=brushed, picture=shown)
+            if wanted[:3] != self._curves_wanted:
+                self._curves_wanted = wanted[:3]
+                self._compute_curves(focus)
+
+        if not known:
+            self.progress = "Reading the recording"
+        self.jobs.submit("focus", work, publish, basis=(station, recipe.cleaning, recipe.spectra))
+
+    def _compute_curves(self, focus: Focus) -> None:
+        def work(runner: Runner) -> Curves:
+            if runner.cancel:
+                runner.cancel.wait(CURVE_DELAY)
+            return Curves.of(focus.processor, focus.recipe, runner)
+
+        def publish(curves: Curves) -> None:
+            self.param.update(curves=curves, pending=False)
+
+        self.jobs.submit("curves", work, publish)
+
+    def _on_progress(self, text: str) -> None:
+        self.progress = text

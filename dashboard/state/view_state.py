@@ -1,0 +1,41 @@
+"""What one person is looking at: enough to show another the same."""
+
+from contextlib import suppress
+from typing import Literal, get_args
+
+from pydantic import Field
+
+from ...core.selection.regions import Region
+from ...core.support.errors import RecipeError
+from ...core.support.settings import Output, Settings
+
+View = Literal["events", "sounding", "criteria", "map", "series", "compare", "survey", "data"]
+VIEWS: tuple[View, ...] = get_args(View)
+IN_ADDRESS = ("station", "variant", "period", "output", "view")
+
+
+class Picture(Settings):
+    """`brushed_at` is the period at which the brush was drawn."""
+
+    station: int | None = None
+    variant: int | None = None
+    period: float | None = Field(None, gt=0)
+    output: Output = "ex"
+    view: View = "events"
+    brush: Region | None = None
+    brushed_at: float | None = Field(None, gt=0)
+    brushed_periods: tuple[float, float] | None = None  # if the brush spans several
+    moment: float | None = None  # the event whose samples are shown, in seconds since 1970
+
+    @classmethod
+    def from_address(cls, query: dict[str, str]) -> "Picture":
+        """A part that makes no sense is passed over, so that an old link still opens."""
+        picture = cls()
+        for name in IN_ADDRESS:
+            with suppress(KeyError, RecipeError):
+                picture = picture.changed(**{name: query[name]})
+        return picture
+
+    @property
+    def address(self) -> dict[str, str]:
+        return {name: str(value) for name in IN_ADDRESS if (value := getattr(self, name))}

@@ -1,0 +1,26 @@
+"""What all the tabs of one server share."""
+
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from ...data.project import Project, ServedRoot
+from ...data.project.processing import Processing
+from ..team.presence import Presence
+
+EVENT_SHARE_OF_MEMORY = 1 / 8  # for each open station
+
+
+class Workspace:
+    """`client` is a dask.distributed client. `first_station` is where a new tab starts."""
+
+    def __init__(
+        self, project: Project, root: Path, client: Any = None, first_station: int | None = None
+    ) -> None:
+        self.project = project
+        self.root = ServedRoot(root.resolve(), project.uploads_folder)
+        self.client = client
+        self.first_station = first_station
+        self.processing = Processing(project, psutil.virtual_memory().total * EVENT_SHARE_OF_MEMORY)
+        self.presence = Presence()

@@ -1,0 +1,84 @@
+"""Where a site's recordings are, and how to read them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ...core.recording.runs import Recording
+from ...core.recording.site import Site
+from ...core.support.errors import InputError, OutputError
+from ...core.support.validation import explain
+from . import InputOptions, MissingOption, list_stations, open_recording, source_files
+
+
+def checked_options(**values: Any) -> InputOptions:
+    try:
+        return InputOptions(**values)
+    except ValidationError as error:
+        raise InputError(explain(error, InputOptions)) from None
+
+
+@dataclass(frozen=True)
+class SiteFiles:
+    """With `remote_station` alone, the remote site is in the same archive as the local one."""
+
+    path: Path
+    options: InputOptions
+    remote: Path | None = None
+    remote_station: str | None = None
+
+    def open(self, base: Path | None = None) -> Site:
+        inputs = self._open_partner(base, None)[0] if base else None
+        return Site(self.open_local(), self.open_remote(), inputs)
+
+    def open_local(self) -> Recording:
+        return open_recording(self.path, self.options)
+
+    def open_remote(self) -> Recording | None:
+        if not (self.remote or self.remote_station):
+            return None
+        return self._open_partner(self.remote or self.path, self.remote_station)[0]
+
+    def each_station(self) -> list["SiteFiles"]:
+        """One for each station of an archive, unless the options name one."""
+        names = () if self.options.station else list_stations(self.path)
+        if len(names) < 2:
+            return [self]
+        return [
+            replace(self, options=self.options.model_copy(update={"station": name}))
+            for name in names
+            if self.remote or name != self.remote_station
+        ]
+
+    def files(self, *others: Path | None) -> list[Path]:
+        """All that is read."""
+        partners = [path for path in (self.remote, *others) if path]
+        theirs = [file for path in partners for file in ([path], path.rglob("*"))[path.is_dir()]]
+        return [*source_files(self.path, self.options), *theirs]
+
+    def refuse_to_overwrite(self, destinations: Sequence[Path], base: Path | None) -> None:
+        for destination in filter(Path.exists, destinations):
+            if any(file.exists() and destination.samefile(file) for file in self.files(base)):
+                raise OutputError(f"{destination} is one of the inputs. Write to another file.")
+
+    def remote_input(self) -> tuple[Path, InputOptions] | None:
+        if not (self.remote or self.remote_station):
+            return None
+        path = self.remote or self.path
+        return path, self._open_partner(path, self.remote_station)[1]
+
+    def _open_partner(self, path: Path, station: str | None) -> tuple[Recording, InputOptions]:
+        """It borrows from the local options only what its own files do not say."""
+        values = {"station": station, "calibration": self.options.calibration}
+        while True:
+            try:
+                options = checked_options(**values)
+                return open_recording(path, options), options
+            except MissingOption as error:
+                borrowed = getattr(self.options, error.option, None)
+                if error.option in values or not borrowed:
+                    raise InputError(str(error).replace("--station", "--remote-station")) from None
+                values[error.option] = borrowed

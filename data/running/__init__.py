@@ -1,0 +1,1 @@
+"""Processing at scale: batches, clusters, and the cache of event cubes."""

@@ -1,0 +1,1 @@
+"""What readers, exports and projects share: faults, folders and safe HTML."""
