@@ -94,7 +94,7 @@ def variants_drawer(tab: Tab) -> Any:
 
 def export_drawer(tab: Tab) -> Any:
     unusable = pn.widgets.Checkbox(
-        label="Keep values with no usable signal in EDI and XML", margin=MARGIN
+        label="Keep values with no usable signal in EDI, XML, z- and j-files", margin=MARGIN
     )
     azimuth = pn.widgets.FloatInput(
         label="Turn x to (degrees east of north)", value=None, placeholder="as processed", **STRETCH
@@ -125,8 +125,7 @@ def export_drawer(tab: Tab) -> Any:
     ]
     return column(
         heading("The open variant's result"),
-        row(*results[:3]),
-        row(*results[3:]),
+        *(row(*results[first : first + 3]) for first in range(0, len(results), 3)),
         unusable,
         azimuth,
         text(

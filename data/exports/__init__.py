@@ -4,6 +4,7 @@ from .figure import plot_sounding
 from .formats import (
     EVENT_FORMATS,
     RESULT_FORMATS,
+    RESULT_SUFFIXES,
     check_destination,
     render_events,
     render_result,
@@ -14,6 +15,7 @@ from .safety import make_folder, safe_file_name, spreadsheet_text, write_whole
 __all__ = [
     "EVENT_FORMATS",
     "RESULT_FORMATS",
+    "RESULT_SUFFIXES",
     "check_destination",
     "make_folder",
     "plot_sounding",

@@ -12,28 +12,36 @@ from ...core.support.errors import OutputError
 from .edi import render_edi
 from .emtf_xml import render_xml
 from .figure import render_figure
+from .j_file import render_j_file
 from .safety import write_whole
 from .tables import render_csv, render_events_csv, render_events_netcdf, render_netcdf
+from .z_file import render_z_file
 
 RESULT_FORMATS: dict[str, tuple[str, Callable[[TransferFunction], bytes]]] = {
     ".edi": ("EDI", render_edi),
     ".xml": ("EMTF XML", render_xml),
     ".csv": ("CSV", render_csv),
     ".nc": ("netCDF", render_netcdf),
+    ".zmm": ("z-file", render_z_file),
+    ".j": ("j-file", render_j_file),
     ".png": ("PNG", partial(render_figure, kind="png")),
     ".pdf": ("PDF", partial(render_figure, kind="pdf")),
 }
+# EMTF names a z-file for its method: single site, remote reference or multiple station.
+_ALIASES = {".zss": ".zmm", ".zrr": ".zmm"}
+RESULT_SUFFIXES = (*RESULT_FORMATS, *_ALIASES)
 EVENT_FORMATS = {".csv": render_events_csv, ".nc": render_events_netcdf}
 # Modelling programs read only the numbers of these, and would never see a verdict.
-_FOR_MODELLING = (".edi", ".xml")
+_FOR_MODELLING = (".edi", ".xml", ".zmm", ".j")
+_ONE_ROTATION = (".xml", ".zmm", ".j")
 
 
 def write_result(
     result: TransferFunction, path: str | Path, *, keep_unusable: bool = False
 ) -> None:
-    """As EDI, EMTF XML, CSV, netCDF, PNG or PDF, by the extension; whole or not at all.
+    """In the format that the extension names; whole or not at all.
 
-    EDI and XML leave out the values that have no usable signal, unless `keep_unusable`.
+    EDI, XML, z- and j-files leave out the values with no usable signal, unless `keep_unusable`.
     """
     path = Path(path)
     check_destination(path)
@@ -41,12 +49,17 @@ def write_result(
 
 
 def render_result(result: TransferFunction, suffix: str, *, keep_unusable: bool = False) -> bytes:
-    if suffix.lower() in _FOR_MODELLING and not keep_unusable:
+    suffix = _ALIASES.get(suffix.lower(), suffix.lower())
+    label, render = RESULT_FORMATS[suffix]
+    rotation = result.data["rotation"].values
+    if suffix in _ONE_ROTATION and (rotation != rotation[0]).any():  # as an EDI's may vary
+        result = result.rotated(rotation[0])
+    if suffix in _FOR_MODELLING and not keep_unusable:
         result = result.usable()
-    if suffix.lower() == ".edi" and {"hx", "hy"} & set(result.outputs):
-        note = "EDI has no place for the inter-station transfer function; XML, CSV and netCDF do."
+    if suffix in (".edi", ".j") and {"hx", "hy"} & set(result.outputs):
+        note = f"{label} has no place for the inter-station function; XML, CSV and netCDF do."
         result = replace(result, notes=(*result.notes, note))
-    return RESULT_FORMATS[suffix.lower()][1](result)
+    return render(result)
 
 
 def render_events(tables: xr.DataTree, suffix: str) -> bytes:
@@ -55,7 +68,7 @@ def render_events(tables: xr.DataTree, suffix: str) -> bytes:
 
 def check_destination(path: Path, events: bool = False) -> None:
     """Refuse, before any work is done, what could not be written."""
-    known = EVENT_FORMATS if events else RESULT_FORMATS
+    known = EVENT_FORMATS if events else RESULT_SUFFIXES
     if path.suffix.lower() not in known:
         raise OutputError(f"{path}: end the name in one of {' '.join(known)}, to say the format.")
     if not path.parent.is_dir():

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
 from ..support.faults import reading
-from ..text.decode import decode_text
+from ..text.decode import LEGACY, decode_text, encoding_of
 from .edi import read_edi
 from .emtf_xml import read_xml
 from .j_file import BLOCK, read_j_file
@@ -38,6 +38,8 @@ def parse_result(raw: bytes, path: Path) -> TransferFunction:
     with reading(path, "result file"), np.errstate(all="ignore"):
         if raw.startswith(b"\x89HDF"):
             return read_netcdf(raw)
+        if encoding_of(raw) in ("utf-8", LEGACY):  # Fortran pads a header's words with NUL bytes
+            raw = raw.replace(b"\0", b" ")
         text = decode_text(raw, str(path))
         found = [(match.start(), read) for mark, read in _READERS if (match := mark.search(text))]
         if not found:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -9,19 +10,22 @@ from ...core.recording.runs import Station
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import Floats
 from ...core.support.errors import InputError
+from ..exports.j_file import MISSING
 from .rows import Rows, from_resistivity, numbers
 
 BLOCK = re.compile(r"^[ \t]*([ZRT])([XYZ])([XY])\b(.*)\n\s*(\d+)[ \t]*$", re.MULTILINE)
-MISSING = -999
+_ROW = re.compile(r"\S.*")
 OHM = 1 / (4e-4 * np.pi)  # in (mV/km)/nT
 
 
 def read_j_file(text: str, name: str) -> TransferFunction:
     tables, in_ohms = {}, False
     for block in BLOCK.finditer(text):
-        lines = [line for line in text[block.end() :].split("\n") if line.strip()][: int(block[5])]
+        lines = [row[0] for row in islice(_ROW.finditer(text, block.end()), int(block[5]))]
         if len(lines) < int(block[5]):
             raise InputError(f"its block {''.join(block.groups()[:3])} is cut short.")
+        if not lines:
+            continue
         table = np.array([numbers(line) for line in lines])
         table = table[table[:, 0] != MISSING]
         table[:, 0] = np.where(table[:, 0] < 0, -1 / table[:, 0], table[:, 0])  # negative: in Hz
@@ -60,11 +64,26 @@ def read_j_file(text: str, name: str) -> TransferFunction:
     )
     named = re.search(r"^[ \t]*([^#>\s]\S*)", text, re.MULTILINE)
     station = Station(named[1] if named else name, latitude, longitude, elevation)
-    result = rows.result(station, float(stated.get("AZIMUTH", 0)))
-    if np.nansum(np.sin(2 * np.angle(result.impedance.values[:, [0, 1], [1, 0]]))) < 0:
-        note = (
+    comments = "\n".join(re.findall(r"(?m)^#(.*)", text))
+    result = rows.result(station, float(stated.get("AZIMUTH", 0)), comments)
+    notes = list(result.notes)
+    # Nothing marks a j-file's end, but its blocks come in whole sets.
+    sets = {key[0] for key in tables}
+    wanted = {
+        kind + element
+        for kind in sets
+        for element in (
+            ("ZX", "ZY") if kind == "T" else ("XY", "YX", *["YY"] * (f"{kind}XX" in tables))
+        )
+    }
+    if lacking := sorted(wanted - set(tables)):
+        notes.append(f"It has no {', '.join(lacking)}, so it may be cut short.")
+    if (
+        not result.recipe
+        and np.nansum(np.sin(2 * np.angle(result.impedance.values[:, [0, 1], [1, 0]]))) < 0
+    ):
+        notes.append(
             "A j-file does not state its time dependence, and these phases suggest exp(-iwt). "
             "They are shown as written."
         )
-        return replace(result, notes=(note,))
-    return result
+    return replace(result, notes=tuple(notes))

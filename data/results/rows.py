@@ -33,6 +33,14 @@ class Rows:
         variance = np.where(known & (np.abs(variance) < MISSING_FROM), np.abs(variance), np.nan)
         self.variance[:, OUTPUTS.index(output), column] = variance
 
+    def turn_inputs(self, output: str, degrees: Floats) -> None:
+        """Give one output's row for x this much further east. Its errors count as independent."""
+        turned, at = degrees != 0, OUTPUTS.index(output)
+        cos, sin = np.cos(np.radians(degrees[turned])), np.sin(np.radians(degrees[turned]))
+        turn = np.array([[cos, sin], [-sin, cos]])
+        self.value[turned, at] = np.einsum("ijp,pj->pi", turn, self.value[turned, at])
+        self.variance[turned, at] = np.einsum("ijp,pj->pi", turn**2, self.variance[turned, at])
+
     def result(
         self, station: Station, rotation: Floats | float = 0.0, remarks: str = ""
     ) -> TransferFunction:

@@ -6,6 +6,9 @@ from pathlib import Path
 from ...core.support.errors import InputError
 from ..support.faults import reading
 
+# Digits and signs are the same in every legacy code page, so numbers cannot be misread. A unit
+# that comes out garbled is refused as unknown.
+LEGACY = "cp1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,16 +37,35 @@ def looks_like_text(head: bytes) -> bool:
     return "\0" not in text and sum(not (c.isprintable() or c.isspace()) for c in text) <= 4
 
 
+def first_lines(head: bytes) -> list[str]:
+    """Of a file's first bytes, to tell its format by."""
+    return _decode(head).lstrip("\ufeff").splitlines()
+
+
+def encoding_of(raw: bytes) -> str:
+    if wide := _wide_encoding(raw):
+        return wide
+    try:
+        raw.decode()
+    except UnicodeDecodeError:
+        return LEGACY
+    return "utf-8"
+
+
 def _decode(raw: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding, "replace")
-    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
-    if min(even, odd) == 0 and max(even, odd) > 0.4 * len(raw[:400]):
-        return raw.decode("utf-16-be" if even else "utf-16-le", "replace")
+    if wide := _wide_encoding(raw):
+        return raw.decode(wide, "replace")
     try:
         return raw.decode()
     except UnicodeDecodeError:
-        # Digits and signs are the same in every legacy code page, so numbers cannot be misread.
-        # A unit that comes out garbled is refused as unknown.
-        return raw.decode("cp1252", "replace")
+        return raw.removeprefix(codecs.BOM_UTF8).decode(LEGACY, "replace")
+
+
+def _wide_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if min(even, odd) == 0 and max(even, odd) > 0.4 * len(raw[:400]):
+        return "utf-16-be" if even else "utf-16-le"
+    return None

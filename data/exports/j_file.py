@@ -1,0 +1,58 @@
+"""Jones's j-file, in the layout that BIRRP writes and mt-metadata reads."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import Floats
+from .remarks import remarks
+from .safety import plain_identifier
+
+MISSING = -999
+_ELEMENTS = {"XX": (0, 0), "XY": (0, 1), "YX": (1, 0), "YY": (1, 1)}
+
+
+def render_j_file(result: TransferFunction) -> bytes:
+    station = result.station
+    stated = {
+        "LATITUDE": station.latitude,
+        "LONGITUDE": station.longitude,
+        "ELEVATION": station.elevation,
+        "AZIMUTH": result.data["rotation"].values[0],
+    }
+    lines = [
+        # mt-metadata takes what stands around an = in a comment for a setting of BIRRP's.
+        *(f"# {line.replace('=', '%3D')}" for line in remarks(result)),
+        *(f">{key:<10}= {value:.7f}" for key, value in stated.items() if value is not None),
+        plain_identifier(station.name),
+        *_blocks(result),
+    ]
+    return "\n".join([*lines, ""]).encode("ascii")
+
+
+def _blocks(result: TransferFunction) -> Iterator[str]:
+    """mt-metadata stops reading at the first resistivity block, so those come last."""
+    period, weight = result.period, np.ones(len(result.period))
+    value = result.rows("ex", "ey", "hz").values
+    error = result.rows("ex", "ey", "hz", variable="variance").values ** 0.5
+    complex_blocks = {f"Z{name} field units (mV/km/nT)": at for name, at in _ELEMENTS.items()}
+    if "hz" in result.outputs:
+        complex_blocks |= {"TZX": (2, 0), "TZY": (2, 1)}
+    for title, (row, column) in complex_blocks.items():
+        own = value[:, row, column]
+        imaginary = np.where(np.isnan(own), np.nan, own.imag)
+        yield from _block(title, period, own.real, imaginary, error[:, row, column], weight)
+    curves = (result.apparent_resistivity, result.phase, result.impedance_error, result.phase_error)
+    for name, (row, column) in _ELEMENTS.items():
+        rho, phase, spread, angle = (curve.values[:, row, column] for curve in curves)
+        size = abs(value[:, row, column])
+        upper, lower = (0.2 * period * np.maximum(0, size + sign * spread) ** 2 for sign in (1, -1))
+        bounds = (upper, lower, phase + angle, phase - angle)
+        yield from _block(f"R{name}", period, rho, phase, *bounds, weight, weight)
+
+
+def _block(title: str, *columns: Floats) -> Iterator[str]:
+    yield f"{title}\n{len(columns[0])}"
+    for row in np.where(np.isfinite(columns), columns, MISSING).T:
+        yield "".join(f"{value:16.7E}" for value in row)

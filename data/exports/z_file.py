@@ -1,0 +1,87 @@
+"""Egbert's z-file, in the layout of z_write.f90 in EMTF-FCU."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ... import __version__
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import Complexes, Floats
+from ...core.support.errors import OutputError
+from .safety import plain_identifier
+
+# The input whose error is exact for each output: those of Zxy and Zyx.
+_EXACT_FOR = {"ex": 1, "ey": 0}
+
+
+def render_z_file(result: TransferFunction) -> bytes:
+    """The format has no mark for a missing value: one is NaN, and an empty period is left out."""
+    outputs: list[str] = [name for name in ("hz", "ex", "ey") if name in result.outputs]
+    value, variance, covariance = (
+        result.rows(*outputs, variable=name).values for name in ("value", "variance", "covariance")
+    )
+    filled = np.flatnonzero(np.isfinite(value).any(axis=(1, 2)))
+    if not len(filled):
+        raise OutputError("There is no usable value to write in a z-file. Try --keep-unusable.")
+    lines = [*_head(result, outputs, len(filled))]
+    for at in filled:
+        signal, residual = _factored(outputs, variance[at], covariance[at])
+        rate, kept = (
+            np.nan_to_num(result.data[n].values[at]).max() for n in ("sample_rate", "kept")
+        )
+        lines += [
+            f"period : {result.period[at]:14.7E}    decimation level   0    "
+            "freq. band from    0 to    0",
+            f"number of data point {kept:6d} sampling freq. {rate:.7g} Hz",
+            " Transfer Functions",
+            *map(_row, value[at]),
+            " Inverse Coherent Signal Power Matrix",
+            *(_row(row[: i + 1]) for i, row in enumerate(signal)),
+            " Residual Covariance",
+            *(_row(row[: i + 1]) for i, row in enumerate(np.diag(residual))),
+        ]
+    return "\n".join([*lines, ""]).encode("ascii")
+
+
+def _head(result: TransferFunction, outputs: list[str], count: int) -> Iterator[str]:
+    station, name = result.station, plain_identifier(result.station.name)
+    yield " TRANSFER FUNCTIONS IN MEASUREMENT COORDINATES"
+    yield " ********* WITH FULL ERROR COVARIANCE ********"
+    yield f"{'Remote Reference' if result.remote else 'Single Site'}, mtsift {__version__}"
+    yield f"station    :{name}"
+    # The azimuths below are from true north already.
+    place = f"{station.latitude or 0:9.5f} {station.longitude or 0:9.5f}"
+    yield f"coordinate {place} declination     0.00"
+    yield f"number of channels {len(outputs) + 2:3d}   number of frequencies{count:4d}"
+    yield " orientations and tilts of each channel "
+    for number, channel in enumerate(("hx", "hy", *outputs), 1):
+        azimuth = result.data["rotation"].values[0] + 90 * (channel[1] == "y")
+        yield f"{number:5d} {azimuth:8.2f}     0.00 {name[:3]:<3}  {channel.capitalize()}"
+    yield ""
+
+
+def _factored(
+    outputs: list[str], variance: Floats, covariance: Complexes
+) -> tuple[Complexes, Floats]:
+    """The inputs' matrix S and the outputs' residuals N, for variance[o, i] = N[o] S[i, i].
+
+    The format shares S among the outputs, but here each has its own events and weights. So S has
+    their mean shape, and N makes the errors of Zxy and Zyx exact.
+    """
+    known = (variance > 0).all(axis=1)
+    shape, correlation = np.ones(2), 0j
+    if known.any():
+        size = np.sqrt(variance[known].prod(axis=1))
+        shape = np.exp(np.log(variance[known] / size[:, None]).mean(axis=0))
+        correlation = np.nan_to_num(covariance[known] / size).mean()
+    residual = [
+        row[_EXACT_FOR[name]] if name in _EXACT_FOR else np.sqrt(row.prod())
+        for name, row in zip(outputs, variance / shape, strict=True)
+    ]
+    signal = np.array([[shape[0], correlation], [np.conj(correlation), shape[1]]])
+    return signal, np.array(residual)
+
+
+def _row(values: Iterable[complex]) -> str:
+    parts = ((v.real, v.imag) if np.isfinite(v) else (np.nan, np.nan) for v in values)
+    return "".join(f"{part:15.6E}" for pair in parts for part in pair).replace("NAN", "NaN")
