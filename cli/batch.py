@@ -10,6 +10,7 @@ from .options import (
     RecipeOption,
     SchedulerOption,
     ThreadsOption,
+    named_recipe,
     with_inputs,
 )
 from .terminal import SOME_FAILED, announce_compiling, progress_bar, warn
@@ -30,12 +31,13 @@ def batch(
     threads: ThreadsOption = None,
 ) -> None:
     """Process many stations. Run it again, and it does only what is not yet done."""
-    from ..data.recipe_files import load_recipe
     from ..data.running.batch import SUMMARY, Batch
     from ..data.running.cluster import connect
 
     announce_compiling()
-    work = Batch([inputs.files(path) for path in paths], load_recipe(recipe), output, keep_unusable)
+    work = Batch(
+        [inputs.files(path) for path in paths], named_recipe(recipe), output, keep_unusable
+    )
     failed = 0
     with ExitStack() as stack:
         client = stack.enter_context(connect(scheduler)) if scheduler else None

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import sys
 from typing import Annotated
 
@@ -55,6 +56,8 @@ def main() -> None:
     # The imports make a great many lasting objects, which the collector would walk again and again.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a station's name may be outside its code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="mtsift")
     except MtsiftError as error:

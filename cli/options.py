@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from ..core.support.errors import InputError
+from .terminal import warn
 
 if TYPE_CHECKING:
+    from ..core.recipes.recipe import Recipe
     from ..data.readers import InputOptions
     from ..data.readers.site_files import SiteFiles
 
@@ -57,9 +59,19 @@ class Inputs:
     dipole: Annotated[
         list[str] | None, _text("CHANNEL=METRES", "A dipole's length; repeatable.")
     ] = None
+    gain: Annotated[
+        list[str] | None, _text("CHANNEL=FACTOR", "Divide a channel's numbers by it; repeatable.")
+    ] = None
+    unit: Annotated[
+        list[str] | None, _text("CHANNEL=UNIT", "A channel's unit after its gain; repeatable.")
+    ] = None
     date_order: Annotated[str | None, _text("dmy|mdy", "How to read 01/02/2024.")] = None
-    remote: Annotated[Path | None, _text("INPUT", "The remote reference's recording.")] = None
+    remote: Annotated[list[Path] | None, _text("INPUT", "The remote reference's recording.")] = None
     remote_station: Annotated[str | None, _text("ID", "The remote station in an archive.")] = None
+
+    def __post_init__(self) -> None:
+        if self.remote and len(self.remote) > 1:
+            warn(f"One remote is used, the last that --remote names: {self.remote[-1]}.")
 
     def options(self) -> "InputOptions":
         """Those of the local station."""
@@ -75,13 +87,25 @@ class Inputs:
             azimuths=_pairs("--azimuth", self.azimuth),
             declination=self.declination,
             dipoles=_pairs("--dipole", self.dipole),
+            gains=_pairs("--gain", self.gain),
+            units=_pairs("--unit", self.unit),
             date_order=self.date_order,
         )
 
     def files(self, path: Path) -> "SiteFiles":
         from ..data.readers.site_files import SiteFiles
 
-        return SiteFiles(path, self.options(), self.remote, self.remote_station)
+        remote = self.remote[-1] if self.remote else None
+        return SiteFiles(path, self.options(), remote, self.remote_station)
+
+
+def named_recipe(source: str) -> "Recipe":
+    from ..data.recipe_files import read_recipe
+
+    recipe, notes = read_recipe(source)
+    for note in notes:
+        warn(note)
+    return recipe
 
 
 def with_inputs(command: Callable[..., None]) -> Callable[..., None]:

@@ -3,7 +3,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .options import Inputs, KeepUnusableOption, RecipeOption, ThreadsOption, with_inputs
+from ..core.support.errors import OutputError
+from .options import (
+    Inputs,
+    KeepUnusableOption,
+    RecipeOption,
+    ThreadsOption,
+    named_recipe,
+    with_inputs,
+)
 from .terminal import announce_compiling, progress_bar, warn
 
 
@@ -13,7 +21,12 @@ def process(
     path: Annotated[Path, Argument(metavar="INPUT", help="A recording: a file or a folder.")],
     output: Annotated[
         list[Path],
-        Option("--output", "-o", metavar="FILE", help=".edi .xml .csv .nc .png .pdf; repeatable."),
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help=".edi .xml .zss .j .csv .nc .png .pdf; repeatable.",
+        ),
     ],
     recipe: RecipeOption = "auto",
     events: Annotated[
@@ -36,15 +49,16 @@ def process(
     from ..core.processing.processor import Processor
     from ..core.support.scheduling import Runner
     from ..data import exports
-    from ..data.recipe_files import load_recipe
     from ..data.running.cube_cache import uncached_cubes
 
     announce_compiling()
-    chosen, files = load_recipe(recipe), inputs.files(path)
+    chosen, files = named_recipe(recipe), inputs.files(path)
     for destination in output:
         exports.check_destination(destination)
     if events:
         exports.check_destination(events, events=True)
+        if events.resolve() in map(Path.resolve, output):
+            raise OutputError(f"-o and --events both name {events}. Give each its own file.")
     files.refuse_to_overwrite([*output, *filter(None, [events])], base)
     with progress_bar() as progress:
         runner = Runner(threads, progress=progress)

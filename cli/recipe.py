@@ -1,6 +1,8 @@
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, echo
+
+from .options import named_recipe
 
 
 def recipe(
@@ -9,6 +11,5 @@ def recipe(
     ],
 ) -> None:
     """Print a recipe as TOML, with every setting spelled out, to start one's own from."""
-    from ..data.recipe_files import load_recipe
-
-    print(load_recipe(source).to_toml(), end="")
+    # TOML is UTF-8, whatever the terminal's code page.
+    echo(named_recipe(source).to_toml().encode(), nl=False)

@@ -1,31 +1,49 @@
 """Finding the recipe that a user names."""
 
+import warnings
 from pathlib import Path
 
 from ..core.recipes.builtin import NAMES, builtin_recipe
 from ..core.recipes.recipe import Recipe
 from ..core.support.errors import RecipeError
 from ..core.support.validation import unknown
-from .exports import RESULT_FORMATS
-from .text.decode import read_text
+from .exports import RESULT_SUFFIXES
+from .support.faults import reading
+from .text.decode import LEGACY, decode_text, encoding_of
 
 
 def load_recipe(source: str | Path) -> Recipe:
     """A built-in recipe by its name, a TOML file, or the recipe stored in an exported result."""
+    recipe, notes = read_recipe(source)
+    for note in notes:
+        warnings.warn(note, UnicodeWarning, stacklevel=2)
+    return recipe
+
+
+def read_recipe(source: str | Path) -> tuple[Recipe, list[str]]:
+    """With the warnings about its file."""
     if isinstance(source, str) and source in NAMES:
-        return builtin_recipe(source)
+        return builtin_recipe(source), []
     path = Path(source)
     if not path.is_file():
         raise RecipeError(f"{unknown('recipe', str(source), NAMES)} No such file exists either.")
     try:
-        return Recipe.from_toml(_recipe_text(path))
+        if path.suffix.lower() in RESULT_SUFFIXES:
+            return Recipe.from_toml(_stored_in(path)), []
+        with reading(path):
+            raw = path.read_bytes()
+        recipe = Recipe.from_toml(decode_text(raw, str(path)))
     except RecipeError as error:
         raise RecipeError(f"{path}: {error}") from None
+    if encoding_of(raw) == LEGACY and not recipe.to_toml().isascii():
+        return recipe, [
+            f"{path} is not in UTF-8, so its notes are read as Western European text and may be "
+            "garbled. Save it as UTF-8."
+        ]
+    return recipe, []
 
 
-def _recipe_text(path: Path) -> str:
-    if path.suffix.lower() not in RESULT_FORMATS:
-        return read_text(path)
+def _stored_in(path: Path) -> str:
     from .results import read_result
 
     if not (text := read_result(path).recipe):

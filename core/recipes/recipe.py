@@ -38,8 +38,10 @@ class Recipe(Settings):
     def from_toml(cls, text: str) -> Self:
         try:
             values = _in_lower_case(tomllib.loads(text))
-        except tomllib.TOMLDecodeError as error:
+        except ValueError as error:  # a number of thousands of digits raises a bare one
             raise RecipeError(f"The recipe is not valid TOML: {error}.") from None
+        except RecursionError:
+            raise RecipeError("The recipe nests its lists or tables too deeply.") from None
         if not values:
             raise RecipeError(
                 "The recipe is empty. `mtsift recipe robust` prints one to start from."

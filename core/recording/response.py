@@ -1,6 +1,6 @@
 """Instrument responses: recorded units for each nT or mV/km, with time dependence exp(+iwt)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from ..support.errors import InputError
 
 @dataclass(frozen=True, kw_only=True)
 class Stage:
-    """One step on the way from the field to the recorded number."""
+    """One step on the way from the field to the recorded number. `note` warns of a guess in it."""
 
     name: str
     units_in: str = ""
     units_out: str = ""
+    note: str = field(default="", repr=False, compare=False)
 
     def at(self, frequency: Floats) -> Complexes:
         """Output over input at each frequency in Hz; NaN where it is not known."""
@@ -59,6 +60,13 @@ class PolesZeros(Stage):
     poles: tuple[complex, ...]
     zeros: tuple[complex, ...]
     factor: float
+
+    @classmethod
+    def low_pass(cls, name: str, corner: float, order: int) -> "PolesZeros":
+        """Butterworth's, with its corner in Hz."""
+        angles = np.pi * (0.5 + (np.arange(order) + 0.5) / order)
+        poles = tuple((2 * np.pi * corner * np.exp(1j * angles)).tolist())
+        return cls(name=name, poles=poles, zeros=(), factor=(2 * np.pi * corner) ** order)
 
     def at(self, frequency: Floats) -> Complexes:
         s = 2j * np.pi * frequency[..., None]

@@ -60,6 +60,12 @@ class Site:
                     f"Only one of {self.local.station.name} and {other.station.name} has times: "
                     "they are taken to start together."
                 )
+            elif not other.has_times and (lag := other.start_ns - self.local.start_ns):
+                notes.append(
+                    f"The times of {other.station.name} begin {lag / 1e9:g} s after those of "
+                    f"{self.local.station.name}, but have no date: they are set aside, and the two "
+                    "are taken to start together. If they share a clock, give both a date."
+                )
         return tuple(notes)
 
     def _on_local_clock(self, other: Recording) -> Recording:

@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ...core.recording.response import Table
+from ...core.recording.response import Gain, Table
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
 
 _FILE_NAME = re.compile(
-    r"(?:(?:mfs|shft)[-_]?(\d\d)[a-z]?|[a-z]*)[-_#]?(\d+)(?![\d])", re.IGNORECASE
+    r"(?:(?:mfs|shft|fgs)[-_]?(\d\d)[a-z]?|[a-z]*)[-_#]?(\d+)(?![\d])", re.IGNORECASE
 )
 _ROW = re.compile(r"^\s*([-+]?[\d.,]+(?:e[-+]?\d+)?)[\s;]+(\S+?)[\s;]+(\S+)\s*$", re.I | re.M)
+# In mV/nT at any frequency: gen_trf_fgs02, 03e and 05e in the vendor's cal_synthetic.h (MTHotel).
+_FLUXGATES = {"02": 0.75, "03": 0.1, "05": 0.143}
 _SECTION = re.compile(r"^\W*chopper\s*(on|off)\b", re.IGNORECASE | re.MULTILINE)
 
 
@@ -48,19 +50,33 @@ def is_text_calibration(path: Path, text: str) -> bool:
 
 
 def find_file(sensor: str, serial: int, chopper: bool, files: Sequence[Path]) -> Path | None:
-    """By names such as MFS06e560.txt or MTX893CHOPON.txt."""
+    """By names such as MFS06e560.txt, MTX893CHOPON.txt or MFS-06e_0560_chopper_on.json.
+
+    The last is the vendor's form: gen_json_filename_from_blank in cal_base.h (bfrmtx/MTHotel).
+    """
+    other_state = re.compile(rf"chop(per)?[-_ ]?{'off' if chopper else 'on'}", re.IGNORECASE)
     model = re.search(r"\d\d", sensor)
     for file in files:
         named = _FILE_NAME.match(file.stem)
         if (
             named
-            and file.suffix.lower() in (".txt", ".cal")
+            # A channel's own JSON header begins with the logger's number, and not with a model.
+            and file.suffix.lower() in (".txt", ".cal", *[".json"] * bool(named[1]))
             and int(named[2]) == serial
             and (not (named[1] and model) or named[1] == model[0])
-            and ("chopoff" if chopper else "chopon") not in file.stem.lower().replace("_", "")
+            and not other_state.search(file.stem)
         ):
             return file
     return None
+
+
+def fluxgate(sensor: str) -> Gain | None:
+    named = re.match(r"FGS\W?(\d\d)", sensor, re.IGNORECASE)
+    if not (named and named[1] in _FLUXGATES):
+        return None
+    return Gain(
+        name=f"nominal {sensor}", factor=_FLUXGATES[named[1]], units_in="nT", units_out="mV"
+    )
 
 
 def read_text_calibration(text: str, chopper: bool | None) -> tuple[Floats, Complexes]:

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from ...core.recording.response import Gain, Table
-from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
 from ..support.faults import reading
 from ..text.decode import decode_text
-from ..text.units import in_physical_units, physical_unit
-from . import metronix, phoenix
+from ..text.units import in_volts, physical_unit
+from . import metronix, mtu5a, phoenix
+from .measured import Measured
 
 
 def given_response(
@@ -23,37 +23,52 @@ def given_response(
     return read_response(responses[channel], channel, units_out, chopper)
 
 
-def read_response(path: Path, channel: str, units_out: str, chopper: bool | None = None) -> Table:
-    """A response table, or a Phoenix or Metronix calibration, found by its content."""
+def read_response(
+    path: Path, channel: str, units_out: str, chopper: bool | None = None, usual: str = ""
+) -> Table:
+    """A response table, or a Phoenix or Metronix calibration, found by its content.
+
+    A table that names no voltage is taken to give `usual`, or without that, `units_out`.
+    """
     with reading(path, "calibration"):
-        kind, (frequency, values) = _read(path, chopper)
+        kind, table = _read(path, channel, chopper)
+        theirs, ours = in_volts(table.unit or usual), in_volts(units_out)
         return kind.of(
-            path.name, frequency, values, units_in=physical_unit(channel), units_out=units_out
+            path.name,
+            table.frequency,
+            table.values * (theirs / ours if theirs and ours else 1),
+            units_in=physical_unit(channel),
+            units_out=units_out,
+            note=table.note and f"{path.name}: {table.note}",
         )
 
 
 def dipole_stages(channel: str, metres: float, unit: str) -> tuple[Gain, ...]:
-    size = in_physical_units(f"{unit}/km", channel)
-    if size is None:
-        raise InputError(f"{channel} has a dipole length, so it must be in V or mV, not '{unit}'.")
+    if not (volts := in_volts(unit)):
+        raise InputError(
+            f"{channel} has a dipole length, so it must be in V or mV, not '{unit}'. "
+            f"Say which with --unit {channel}=mV."
+        )
     name = f"dipole of {metres:g} m"
-    return (Gain(name=name, factor=metres / 1000 / size, units_in="mV/km", units_out=unit),)
+    return (Gain(name=name, factor=metres * 1e-6 / volts, units_in="mV/km", units_out=unit),)
 
 
-def _read(path: Path, chopper: bool | None) -> tuple[type[Table], tuple[Floats, Complexes]]:
+def _read(path: Path, channel: str, chopper: bool | None) -> tuple[type[Table], Measured]:
     raw = path.read_bytes()
     if phoenix.is_scal(raw):
-        return Table, phoenix.read_scal(raw)
+        return Table, Measured(*phoenix.read_scal(raw), "mV")
+    if mtu5a.is_coil_file(raw):
+        return Table, Measured(*mtu5a.read_coil(raw), "mV")
     text = decode_text(raw, str(path))
     if re.match(r"\s*\{", text):
         if "cal_data" in text:
-            return Table, phoenix.read_json(text)
+            return Table, Measured(*phoenix.read_json(text), "mV")
         content = json.loads(text)
         if found := metronix.from_json(content.get("sensor_calibration", content)):
-            return metronix.CoilTable, found
+            return metronix.CoilTable, Measured(*found, "mV")
         raise InputError("it holds no calibration table.")
     if metronix.is_text_calibration(path, text):
-        return metronix.CoilTable, metronix.read_text_calibration(text, chopper)
+        return metronix.CoilTable, Measured(*metronix.read_text_calibration(text, chopper), "mV")
     from .tables import read_table
 
-    return Table, read_table(path, text)
+    return Table, read_table(path, text, channel)

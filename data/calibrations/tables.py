@@ -1,50 +1,76 @@
 """Response tables: frequency, amplitude and phase, or real and imaginary parts."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
-from ...core.support.arrays import Complexes, Floats
+from ...core.support.arrays import Floats
 from ...core.support.errors import InputError
-from ..text.header import Heading, find_headings
+from ..text.header import Heading, find_headings, stated_value
+from ..text.layout import Layout
 from ..text.table import TextTable
+from ..text.units import in_physical_units, physical_unit
+from .measured import Measured
 
 _ROLES = {
     "frequency": ("frequency", "freq", "f", "hz", "frequencyhz", "freqhz"),
     "period": ("period",),
     "amplitude": ("amplitude", "amp", "magnitude", "mag", "gain", "abs"),
-    "phase": ("phase", "phs", "phi", "angle", "phasedeg"),
+    "phase": ("phase", "phs", "phas", "phi", "angle", "phasedeg"),
     "real": ("real", "re"),
     "imaginary": ("imaginary", "imag", "im"),
 }
 _HERTZ = {"": 1.0, "hz": 1.0, "khz": 1e3, "rad/s": 1 / (2 * np.pi)}
 _FORM = "Give the columns frequency_hz,amplitude,phase_deg."
+# As resistics writes them above its tables, and people do.
+_STATED = {
+    "gain": r"static[ _]?gain",
+    "amplitude": r"(?:magnitude|amplitude)[ _]?units?",
+    "phase": r"phase[ _]?units?",
+}
 
 
-def read_table(path: Path, text: str) -> tuple[Floats, Complexes]:
+def read_table(path: Path, text: str, channel: str) -> Measured:
     table = TextTable.parse(path, text)
     headings = find_headings(table.layout, lambda heading: _role(heading) is not None)
+    named = headings is not None
     if headings is None:
         if table.layout.width != 3:
             raise InputError(f"it has {table.layout.width} columns and no header. {_FORM}")
-        headings = [Heading("frequency"), Heading("amplitude"), Heading("phase", "deg")]
+        headings = [Heading("frequency"), Heading("amplitude"), Heading("phase")]
     if table.notes and "cut short" in table.notes[0]:
         raise InputError(f"its last line is cut short. {_FORM}")
+    stated = {role: stated_value(table.layout, label) for role, label in _STATED.items()}
     columns = {
-        role: (table.numbers(i), heading.unit)
+        role: (table.numbers(i), heading.unit or stated.get(role, ""))
         for i, heading in enumerate(headings)
         if (role := _role(heading))
     }
     if len(columns) < sum(_role(heading) is not None for heading in headings):
         raise InputError(f"two of its columns have the same meaning. {_FORM}")
-    frequency = _frequency(columns)
+    frequency, notes = _frequency(columns), list[str]()
     if {"real", "imaginary"} <= set(columns):
-        return frequency, columns["real"][0] + 1j * columns["imaginary"][0]
-    if missing := [role for role in ("amplitude", "phase") if role not in columns]:
+        values, unit = columns["real"][0] + 1j * columns["imaginary"][0], columns["real"][1]
+    elif missing := [role for role in ("amplitude", "phase") if role not in columns]:
         raise InputError(f"it has no column for the {missing[0]}. {_FORM}")
-    amplitude, unit = columns["amplitude"]
-    amplitude = 10 ** (amplitude / 20) if unit.lower() == "db" else amplitude
-    return frequency, amplitude * np.exp(1j * _radians(*columns["phase"]))
+    else:
+        amplitude, unit = columns["amplitude"]
+        amplitude = 10 ** (amplitude / 20) if unit.lower() == "db" else amplitude
+        phase, angle = columns["phase"]
+        angle = angle or ("" if named else _unnamed_angle(frequency, amplitude, phase, notes))
+        values = amplitude * np.exp(1j * _radians(phase, angle))
+    if stated["gain"] and (gain := float(stated["gain"].replace(",", "."))) != 1:
+        notes.append(f"its amplitudes are multiplied by its static gain, {gain:g}.")
+        values = values * gain
+    output, factor = _per_field_unit(unit, channel, frequency)
+    return Measured(frequency, np.asarray(values * factor), output, " ".join(notes))
+
+
+def is_response_table(layout: Layout) -> bool:
+    headings = find_headings(layout, lambda heading: _role(heading) is not None) or ()
+    roles = set(map(_role, headings))
+    return bool(roles & {"frequency", "period"} and roles & {"amplitude", "real"})
 
 
 def _role(heading: Heading) -> str | None:
@@ -59,6 +85,34 @@ def _frequency(columns: dict[str, tuple[Floats, str]]) -> Floats:
     elif "period" in columns and columns["period"][1].lower() in ("", "s", "sec"):
         return 1 / np.where(columns["period"][0] > 0, columns["period"][0], -1)
     raise InputError(f"it has no column of frequencies in Hz or of periods in s. {_FORM}")
+
+
+def _per_field_unit(unit: str, channel: str, frequency: Floats) -> tuple[str, Floats | float]:
+    """From an amplitude's unit such as V/(nT Hz): the V, and what makes it one for each nT."""
+    output, _, below = re.sub(r"[ _]per[ _]", "/", unit).partition("/")
+    below, per_hertz = re.subn(r"(?i)[ */.·]*hz", "", below)
+    if size := in_physical_units(below, channel):
+        return output.strip(), frequency**per_hertz / size
+    if below and in_physical_units(output, channel):
+        raise InputError(
+            f"its amplitudes are in {unit}, which is the inverse of a response. "
+            f"Give what is recorded for each {physical_unit(channel)}."
+        )
+    return "", 1.0
+
+
+def _unnamed_angle(frequency: Floats, amplitude: Floats, phase: Floats, notes: list[str]) -> str:
+    """An amplitude that changes by a decade a decade goes with 90 degrees, and not with 1.57."""
+    if not 0 < abs(phase).max() <= 2 * np.pi:
+        return "deg"
+    order = np.argsort(frequency)
+    with np.errstate(all="ignore"):
+        slope = np.diff(np.log(amplitude[order])) / np.diff(np.log(frequency[order]))
+    steep = abs(slope) > 0.3
+    ratio = abs(phase[order][1:] + phase[order][:-1])[steep] / (np.pi * abs(slope[steep]))
+    angle = "radians" if steep.any() and 0.4 < np.median(ratio) < 2.5 else "degrees"
+    notes.append(f"its phases are taken as {angle}. Name the column phase_deg or phase_rad.")
+    return angle
 
 
 def _radians(phase: Floats, unit: str) -> Floats:

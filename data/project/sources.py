@@ -10,7 +10,10 @@ from pathlib import Path
 from ...core.recording.runs import Recording
 from ...core.support.errors import InputError
 from ..readers import InputOptions, open_recording, sample_files, source_files
+from ..readers.files import files_in
+from ..readers.opening import head_of
 from ..support.faults import reading
+from ..text.decode import looks_like_text
 
 HASHED_BYTES = 2**28  # of larger recordings, evenly spread blocks stand for the whole
 BLOCK = 2**16
@@ -30,19 +33,30 @@ class Source:
         """With absolute paths and the fingerprint of the data as they are now."""
         source = self.with_paths(Path.absolute)
         recording = open_recording(source.path, source.options)
-        return replace(source, fingerprint=_fingerprint(source)), recording
+        return replace(
+            source, fingerprint=_fingerprint(source, sample_files(source.path))
+        ), recording
 
     def open(self) -> Recording:
         named = [self.path, *self.options.responses.values(), self.options.calibration]
         if gone := next((path for path in named if path and not path.exists()), None):
             raise DataMoved(f"The raw data have moved: {gone} is not there. Point to them again.")
         now, recording = self.stamped()
-        if now.fingerprint != self.fingerprint:
+        if now.fingerprint != self.fingerprint and not now._differs_only_by_strays(self):
             raise DataMoved(
                 f"The raw data in {self.path} have changed since they were added. Point to the "
                 "right files, or to these to accept them."
             )
         return recording
+
+    def _differs_only_by_strays(self, stored: "Source") -> bool:
+        """Notes may have come since; and a first-format project counted every text file."""
+        with reading(self.path):
+            texts = [file for file in files_in(self.path) if _is_text(file)]
+        return any(
+            _fingerprint(self, files) == stored.fingerprint
+            for files in (sample_files(self.path, self.options), texts)
+        )
 
     def to_json(self, folder: Path) -> str:
         """Each path both from the project and absolute, so that either may move alone."""
@@ -124,10 +138,14 @@ class ServedRoot:
         return sorted(within, key=lambda entry: (not entry.is_dir(), entry.name.lower()))
 
 
-def _fingerprint(source: Source) -> str:
+def _is_text(path: Path) -> bool:
+    return bool(head := head_of(path)) and looks_like_text(head)
+
+
+def _fingerprint(source: Source, samples: list[Path]) -> str:
     """By content, since a copy has other names and dates."""
     digest = hashlib.sha256()
-    files = [*sample_files(source.path), *source.options.responses.values()]
+    files = [*samples, *source.options.responses.values()]
     with reading(source.path):
         for file in files:
             size = file.stat().st_size

@@ -26,7 +26,10 @@ class Found:
 class Reader:
     """`recognizes` is given a file's path and first bytes. `stations` lists an archive's.
 
-    With `uses_neighbours`, the files beside a single named file may be read too.
+    With `uses_neighbours`, the files beside a single named file may be read too. `companions`
+    matches the names of the other files that belong in its folders, and `takes` lists the options
+    that it heeds, of those that not every format needs. `choose` tells which of a folder's
+    recognized files hold samples, and `siblings` which neighbours of a named file do.
     """
 
     name: str
@@ -34,6 +37,10 @@ class Reader:
     read: Callable[[Found, InputOptions], Recording]
     stations: Callable[[Found], Sequence[str]] = lambda _: ()
     uses_neighbours: bool = False
+    companions: str = "$^"
+    takes: tuple[str, ...] = ()
+    choose: Callable[[Found, InputOptions], Sequence[Path]] = lambda found, _: found.files
+    siblings: Callable[[Path, Path], bool] = lambda _named, _other: False
 
 
 def choose_station(names: Sequence[str], wanted: str | None) -> str:

@@ -1,4 +1,4 @@
-"""What the community's mt-io reads: Zonge Z3D, NIMS, LEMI-423 and others. Files load whole."""
+"""What the community's mt-io reads: Zonge Z3D, NIMS and LEMI-423. Files load whole."""
 
 import contextlib
 import sys
@@ -11,14 +11,15 @@ import numpy as np
 from ...core.recording.response import Delay, Gain, PolesZeros, Response, Stage, Table
 from ...core.recording.runs import ArraySamples, Channel, Recording, Station
 from ...core.support.errors import InputError
-from ..calibrations.sensors import given_response
+from ..calibrations.sensors import read_response
 from ..support.faults import reading
-from ..text.units import conversion, in_physical_units
+from ..text.units import in_physical_units, physical_unit
 from .base import Found, Reader
-from .extra import optional_module
+from .extra import foreign, optional_module
 from .mth5_filters import fir_stage
 from .options import InputOptions, MissingOption, channel_named
-from .samples import Piece, assemble_runs
+from .responses import stated_stages
+from .samples import Piece, assemble_runs, unset_y_azimuths
 
 
 def _kind(path: Path, head: bytes) -> str | None:
@@ -26,26 +27,28 @@ def _kind(path: Path, head: bytes) -> str | None:
         return "zen"
     if b"LEMI423" in head or path.suffix.lower() == ".b423":
         return "lemi423"
-    if head.lstrip().startswith(b">>>") or path.name.lower() == "data.bin":
-        return "nims"
-    return "usgs_ascii" if head.startswith(b"SurveyID:") else None
+    return "nims" if head.lstrip().startswith(b">>>") or path.name.lower() == "data.bin" else None
 
 
 def _read(found: Found, options: InputOptions) -> Recording:
-    pieces, station = [], Station(found.name)
+    pieces, notes, station = [], list[str](), Station(found.name)
     for path in found.files:
         with reading(path, "logger file"):
             for series in _load(path):
                 if name := channel_named(series.component):
-                    pieces.append(_piece(name, series, options))
-                    place = series.station_metadata.location
-                    station = Station(
-                        series.station_metadata.id or found.name,
-                        place.latitude,
-                        place.longitude,
-                        place.elevation,
-                    )
-    return Recording(station, assemble_runs(_with_unset_azimuths(pieces)))
+                    pieces.append(_piece(name, series, options, notes))
+                    station = _station(series.station_metadata, found.name)
+    return Recording(station, assemble_runs(unset_y_azimuths(pieces), notes), notes=tuple(notes))
+
+
+def _station(metadata: Any, name: str) -> Station:
+    place = metadata.location
+    # NIMS' azimuths are from magnetic north, and its GPS gives the declination (nims/nims.py).
+    magnetic = "magnetic" in str(metadata.orientation.reference_frame)
+    declination = float(np.nan_to_num(place.declination.value or 0)) if magnetic else 0.0
+    return Station(
+        metadata.id or name, place.latitude, place.longitude, place.elevation, declination
+    )
 
 
 def _load(path: Path) -> list[Any]:
@@ -56,10 +59,8 @@ def _load(path: Path) -> list[Any]:
         reader = optional_module("mt_io.reader", f"{kind} files")
         for package in ("mt_io", "mt_metadata", "mt_timeseries"):
             optional_module("loguru", "its log").logger.disable(package)
-        try:
+        with foreign():
             loaded = reader.read_file(path, file_type=kind)
-        except Exception as error:  # it has no one kind of error
-            raise ValueError(error) from None
     if loaded is None:
         raise InputError("mt-io finds no samples in it.")
     return (
@@ -69,21 +70,32 @@ def _load(path: Path) -> list[Any]:
     )
 
 
-def _piece(name: str, series: Any, options: InputOptions) -> Piece:
+def _piece(name: str, series: Any, options: InputOptions, notes: list[str]) -> Piece:
     metadata = series.channel_metadata
     serial = str(getattr(getattr(metadata, "sensor", None), "id", None) or "")
     stages = [_stage(part) for part in series.channel_response.filters_list]
-    has_sensor = (
-        in_physical_units(stages[0].units_in if stages else metadata.units, name) is not None
-    )
-    if given := given_response(name, options.responses, "mV"):
-        stages = [given, *stages[has_sensor:]]
-    elif has_sensor:
-        stages = [*conversion(stages[0].units_in if stages else metadata.units, name), *stages]
+    if lemi_coil := bool(stages and stages[0].name.startswith("lemi423_linear_h")):
+        # lemi/lemi423.py labels this stage nT, but it is the logger's: the coil is not in the file.
+        stages[0] = replace(stages[0], units_in="mV")
+    unit = stages[0].units_in if stages else str(metadata.units)
+    has_sensor = in_physical_units(unit, name) is not None
+    if has_sensor and (name in options.responses or (stages and options.dipole(name))):
+        has_sensor, unit, stages = False, stages[0].units_out if stages else unit, stages[1:]
+    if path := next((file for key, file in options.responses.items() if key == name), None):
+        table = read_response(path, name, unit, usual="mV")
+        if lemi_coil and max(table.amplitude) < 2 and name not in options.gains:
+            notes.append(
+                f"{path.name} seems to be normalized to 1, and is taken as mV/nT. Give the coil's "
+                f"sensitivity too, as in --gain {name}=400."
+            )
+        stages = [table, *stages]
+    elif has_sensor or options.calibrates(name):
+        stages = [*stated_stages(name, unit, options), *stages]
     else:
+        how = f"--dipole {name}=METRES, or " if name[0] == "e" else ""
         raise MissingOption(
             f"{name} has no calibration for its sensor, serial number {serial or 'unknown'}. "
-            f"Give it in mV for each nT or mV/km with --response {name}=FILE.",
+            f"Give {how}--response {name}=FILE in mV for each {physical_unit(name)}.",
             "responses",
         )
     start = int(series.data_array["time"].values[0].astype("datetime64[ns]").astype(np.int64))
@@ -92,14 +104,6 @@ def _piece(name: str, series: Any, options: InputOptions) -> Piece:
         ArraySamples(series.ts), start, Response(tuple(stages)), azimuth, sensor=serial
     )
     return Piece(name, float(metadata.sample_rate or series.sample_rate), channel)
-
-
-def _with_unset_azimuths(pieces: list[Piece]) -> list[Piece]:
-    turned = {piece.name[0] for piece in pieces if piece.channel.azimuth}
-    return [
-        p if p.name[0] in turned else replace(p, channel=replace(p.channel, azimuth=None))
-        for p in pieces
-    ]
 
 
 def _stage(part: Any) -> Stage:
@@ -125,4 +129,6 @@ def _stage(part: Any) -> Stage:
     return Table.of(common.pop("name"), np.asarray(part.frequencies), values, **common)
 
 
-READER = Reader("mt-io", lambda path, head: _kind(path, head) is not None, _read)
+READER = Reader(
+    "mt-io", lambda path, head: _kind(path, head) is not None, _read, takes=("dipoles", "units")
+)

@@ -6,14 +6,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ...core.recording.response import Response
+from ...core.recording.response import Response, Stage
 from ...core.recording.runs import Channel, Recording, Run, Station, nanoseconds
 from ...core.support.errors import InputError
-from ..calibrations.sensors import given_response
 from .base import Found, Reader, choose_station
 from .hdf5 import opened, refuse_outside_data, samples_of
-from .mth5_filters import stages_in_data, text_of
-from .options import InputOptions, channel_named
+from .mth5_filters import number_of, stages_in_data, text_of
+from .options import InputOptions, MissingOption, channel_named
+from .responses import POINTS_UP, stated_stages
 
 
 def _stations(found: Found) -> dict[str, tuple[Path, str]]:
@@ -50,36 +50,39 @@ def _read(found: Found, options: InputOptions) -> Recording:
     with opened(path) as file:
         group = file[place]
         filters = group.parent.parent.get("Filters", {})
+        notes: list[str] = []
         runs = [
             run
             for member in group.values()
             if hasattr(member, "keys")
-            for run in _runs(path, member, filters, options)
+            for run in _runs(path, member, filters, options, notes)
         ]
         attributes = group.attrs
         magnetic = "magnetic" in text_of(attributes, "orientation.reference_frame")
         where = [
-            float(attributes.get(f"location.{n}", 0))
-            for n in ("latitude", "longitude", "elevation")
+            number_of(attributes, f"location.{n}") for n in ("latitude", "longitude", "elevation")
         ]
-        declination = float(attributes.get("location.declination.value", 0)) if magnetic else 0.0
+        declination = number_of(attributes, "location.declination.value") if magnetic else 0.0
     latitude, longitude, elevation = where if any(where) else (None, None, None)
     station = Station(name.rpartition("/")[2], latitude, longitude, elevation, declination)
-    return Recording(station, tuple(runs))
+    return Recording(station, tuple(runs), notes=tuple(notes))
 
 
-def _runs(path: Path, group: Any, filters: Any, options: InputOptions) -> Iterator[Run]:
+def _runs(
+    path: Path, group: Any, filters: Any, options: InputOptions, notes: list[str]
+) -> Iterator[Run]:
     by_rate: dict[float, dict[str, Channel]] = {}
     for key, dataset in group.items():
         name = channel_named(key)
         if not (name and getattr(dataset, "ndim", 0) == 1 and len(dataset) > 1):
             continue
-        given = given_response(name, options.responses, text_of(dataset.attrs, "units"))
+        # measurement_tilt is the dip: 90 is down (mt-metadata's timeseries.Channel).
+        upward = name == "hz" and number_of(dataset.attrs, "measurement_tilt") < -45
         by_rate.setdefault(float(dataset.attrs["sample_rate"]), {})[name] = Channel(
             samples_of(path, dataset),
             _start(text_of(dataset.attrs, "time_period.start")),
-            Response((given,) if given else stages_in_data(dataset, filters, name)),
-            float(dataset.attrs.get("measurement_azimuth", 0)),
+            Response((*[POINTS_UP] * upward, *_stages(dataset, filters, name, options, notes))),
+            number_of(dataset.attrs, "measurement_azimuth"),
             sensor=text_of(dataset.attrs, "sensor.id"),
         )
     for rate, channels in by_rate.items():
@@ -94,6 +97,22 @@ def _runs(path: Path, group: Any, filters: Any, options: InputOptions) -> Iterat
         yield Run(rate, channels, group.name.rpartition("/")[2])
 
 
+def _stages(
+    dataset: Any, filters: Any, name: str, options: InputOptions, notes: list[str]
+) -> tuple[Stage, ...]:
+    if name not in {*options.responses, *options.units}:
+        try:
+            stages = stages_in_data(dataset, filters, name, notes)
+        except MissingOption:
+            if not options.calibrates(name):
+                raise
+        else:
+            if options.dipole(name):
+                notes.append(f"--dipole is not used for {name}: the archive calibrates it.")
+            return stages
+    return stated_stages(name, text_of(dataset.attrs, "units"), options)
+
+
 def _start(text: str) -> int:
     """datetime stops at microseconds, and a fast logger needs the rest."""
     digits = text.partition(".")[2].split("+")[0].split("-")[0].rstrip("Z")
@@ -101,5 +120,9 @@ def _start(text: str) -> int:
 
 
 READER = Reader(
-    "MTH5", lambda _, head: head.startswith(b"\x89HDF\r\n"), _read, lambda f: list(_stations(f))
+    "MTH5",
+    lambda _, head: head.startswith(b"\x89HDF\r\n"),
+    _read,
+    lambda found: list(_stations(found)),
+    takes=("dipoles", "units"),
 )

@@ -1,16 +1,21 @@
 """The filter chain of an MTH5 channel, as stages."""
 
 import json
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...core.recording.response import Delay, Fir, Gain, PolesZeros, Stage, Table
 from ...core.support.errors import InputError
-from ..text.units import conversion, in_physical_units
+from ..calibrations import phoenix
+from ..text.units import conversion, in_physical_units, in_volts
 from .options import MissingOption
 
 MOST_VALUES = 1_000_000
+_UNSAID = ("", "unknown")
 
 
 def text_of(attributes: Any, name: str) -> str:
@@ -19,23 +24,112 @@ def text_of(attributes: Any, name: str) -> str:
     return "" if text.lower() == "none" else text
 
 
-def stages_in_data(dataset: Any, filters: Any, name: str) -> tuple[Stage, ...]:
-    """Those whose `applied` flag says that they are still in the samples, from nT or mV/km on."""
-    unit = text_of(dataset.attrs, "units")
-    listed = _listed(dataset.attrs)
-    stages = [_stage(filters, key) for key, applied in listed if applied]
-    first_unit = stages[0].units_in if stages else unit
-    if in_physical_units(first_unit, name) is None:
-        # Archives often leave a chain's units unsaid; its first stage then starts from the field.
-        if stages and first_unit in ("", "unknown") and listed[0][1]:
-            return tuple(stages)
-        serial = text_of(dataset.attrs, "sensor.id") or "unknown"
-        raise MissingOption(
-            f"{dataset.name} is in '{unit}', and its applied filters do not lead there from a "
-            f"field (sensor serial number {serial}). Give --response {name}=FILE.",
-            "responses",
+def number_of(attributes: Any, name: str) -> float:
+    """0 if it is not set, which older archives write as the word none."""
+    return float(text_of(attributes, name) or 0)
+
+
+def stages_in_data(dataset: Any, filters: Any, name: str, notes: list[str]) -> tuple[Stage, ...]:
+    """Those that are still in the samples, from nT or mV/km on.
+
+    The `applied` flags should tell, but mth5 0.6.9 itself writes them both ways round. So they are
+    believed only where they lead from a field to the channel's units.
+    """
+    unit, listed = text_of(dataset.attrs, "units"), _listed(dataset.attrs)
+    # ChannelDataset.channel_response passes over a name that has no filter, such as a board's.
+    known = {key: stage for key, _ in listed if (stage := _stage(filters, key))}
+    absent = [key for key, applied in listed if applied and key not in known]
+    if "v_to_mv" in known and in_volts(unit) == 1:
+        return _from_phoenix(list(known.values()), [key for key, _ in listed], dataset, name)
+    applied = [known[key] for key, flag in listed if flag and key in known]
+    if absent:
+        notes.append(f"The archive lacks the filters {', '.join(absent)}; they are taken as 1.")
+    if in_physical_units(unit, name) and _ends_in_signal(applied, name) and not _is_counts(dataset):
+        # ChannelTS.remove_instrument_response changes the units, leaves the flags, and by default
+        # does not remove delays.
+        notes.append(
+            "The samples are in field units, so their filters are taken as removed already, "
+            "except for delays, although they are marked as applied."
         )
-    return (*conversion(first_unit, name), *stages)
+        return (*conversion(unit, name), *(s for s in applied if isinstance(s, Delay)))
+    chains = [applied]
+    if not in_physical_units(unit, name):  # `applied` is false by default, and in older imports
+        chains.append(list(known.values()))
+    led = [(chain, first) for chain in chains if (first := _field_unit(chain, unit, name))]
+    whole = [(chain, first) for chain, first in led if _reaches(chain, unit)]
+    for chain, first in whole or ([] if absent else led):
+        if chain is not applied:
+            notes.append("Filters marked as not applied are undone too: the units need them.")
+        elif not whole:
+            notes.append(f"The filters of {name} do not end in its units, '{unit}'. Check them.")
+        return (*conversion(first, name), *chain)
+    # Archives often leave a chain's units unsaid; its first stage then starts from the field.
+    if applied and applied[0].units_in in _UNSAID and listed[0][1] and not absent:
+        return tuple(applied)
+    raise _uncalibrated(dataset, name, absent)
+
+
+def _uncalibrated(dataset: Any, name: str, absent: Sequence[str]) -> MissingOption:
+    serial = text_of(dataset.attrs, "sensor.id") or "unknown"
+    lacking = f" The archive lacks {', '.join(absent)}." if absent else ""
+    return MissingOption(
+        f"{dataset.name} is in '{text_of(dataset.attrs, 'units')}', and its filters do not lead "
+        f"there from a field (sensor serial number {serial}).{lacking} "
+        f"Give --response {name}=FILE.",
+        "responses",
+    )
+
+
+def _field_unit(chain: Sequence[Stage], unit: str, name: str) -> str | None:
+    """Where the chain begins, in whatever order it is listed, if that is a unit of the field."""
+    made = {stage.units_out for stage in chain if stage.units_out != stage.units_in}
+    starts = [stage.units_in for stage in chain if stage.units_in not in made]
+    first = [stage.units_in for stage in chain[:1]] or [unit]
+    return next((start for start in (*starts, *first) if in_physical_units(start, name)), None)
+
+
+def _reaches(chain: Sequence[Stage], unit: str) -> bool:
+    def kind(text: str) -> object:
+        sizes = (in_volts(text), in_physical_units(text, "hx"), in_physical_units(text, "ex"))
+        return sizes if any(sizes) else "counts"
+
+    ends = [stage.units_out for stage in chain] or [unit]
+    return unit in _UNSAID or any(end in _UNSAID or kind(end) == kind(unit) for end in ends)
+
+
+def _ends_in_signal(chain: Sequence[Stage], name: str) -> bool:
+    """In volts or counts, and not in a unit of the field."""
+    ends = [stage.units_out for stage in chain if stage.units_out not in _UNSAID]
+    return bool(ends) and not in_physical_units(ends[-1], name)
+
+
+def _is_counts(dataset: Any) -> bool:
+    middle = dataset[len(dataset) // 2 : len(dataset) // 2 + 1000]
+    return bool(middle.any() and (middle == np.round(middle)).all())
+
+
+def _from_phoenix(
+    stages: Sequence[Stage], keys: Sequence[str], dataset: Any, name: str
+) -> tuple[Stage, ...]:
+    """mt-io's Phoenix reader labels each step backwards, and leaves out the coils' sign.
+
+    See get_channel_response in its phoenix/readers/base.py. Its receiver tables may cover only the
+    top of the band, so the nominal filter stands for them.
+    """
+    sensors = [
+        replace(stage, units_in=stage.units_out, units_out=stage.units_in)
+        for stage in stages
+        if in_physical_units(stage.units_out, name)
+    ]
+    if not sensors:
+        raise _uncalibrated(dataset, name, ())
+    corner = re.search(r"_(\d+)hz_lowpass", " ".join(keys))
+    return (
+        *[phoenix.POLARITY] * (name[0] == "h"),
+        sensors[-1],
+        phoenix.MILLIVOLTS,
+        *([phoenix.low_pass(float(corner[1]))] if corner else []),
+    )
 
 
 def _listed(attributes: Any) -> list[tuple[str, bool]]:
@@ -66,13 +160,13 @@ def _as_list(value: Any) -> list[Any]:
     return [v.decode() if isinstance(v, bytes) else v for v in np.atleast_1d(value).tolist()]
 
 
-def _stage(filters: Any, key: str) -> Stage:
+def _stage(filters: Any, key: str) -> Stage | None:
     wanted = key.lower().replace("/", " per ")
     kind, group = next(
         ((k, filters[k][n]) for k in filters for n in filters[k] if n.lower() == wanted), ("", None)
     )
     if group is None:
-        raise InputError(f"the filter '{key}' is listed for a channel but is not in the archive.")
+        return None
     attributes = group.attrs
     common: dict[str, Any] = {"name": key} | {
         u: text_of(attributes, u) for u in ("units_in", "units_out")

@@ -1,24 +1,46 @@
 """Finding a path's format by its content, and applying what the user said of it."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
-from ...core.recording.runs import Recording, Run
+import numpy as np
+
+from ...core.recording.runs import Recording
 from ...core.support.errors import InputError
 from ..support.faults import reading
-from . import lemi424, metronix, miniseed, mt_io, mth5, phoenix, text
+from . import (
+    edl,
+    iaga2002,
+    lemi424,
+    metronix,
+    miniseed,
+    mt_io,
+    mth5,
+    mtu5a,
+    phoenix,
+    text,
+    usgs_ascii,
+)
 from .base import Found, Reader
+from .corrections import corrected, doubts, require_channels
 from .files import files_in
 from .options import InputOptions
+from .strays import is_result, passed_over
 
 # In a folder, the first that recognizes any file takes it. A new reader is one file and one line.
 READERS = (
     mth5.READER,
     phoenix.READER,
+    phoenix.NATIVE_READER,
+    mtu5a.READER,
     metronix.READER,
     lemi424.READER,
     miniseed.READER,
     mt_io.READER,
+    usgs_ascii.READER,
+    iaga2002.READER,
+    edl.READER,
     text.READER,
 )
 HEAD_BYTES = 1024
@@ -27,22 +49,30 @@ NO_OPTIONS = InputOptions()
 
 def open_recording(path: Path, options: InputOptions = NO_OPTIONS) -> Recording:
     """A file, or a logger's folder. Binary formats are read lazily; nothing is ever written."""
+    recording = open_with_spare_options(path, options)
+    with reading(path):
+        require_channels(recording, options)
+    return recording
+
+
+def open_with_spare_options(path: Path, options: InputOptions) -> Recording:
+    """The options may name channels that it lacks, as those that a remote borrows do."""
     reader, found = _find(path)
-    with reading(path, f"{reader.name} recording"):
-        recording = reader.read(found, options)
-        for flag, names in (("--response", options.responses), ("--azimuth", options.azimuths)):
-            if absent := set(names) - set(recording.channels):
-                raise InputError(
-                    f"{flag} names {', '.join(sorted(absent))}, but the channels are "
-                    f"{', '.join(recording.channels)}."
-                )
+    # Damaged numbers overflow; the checks on what comes of them say so in words.
+    with reading(path, f"{reader.name} recording"), np.errstate(all="ignore"):
+        found = _chosen(reader, found, options)
+        recording = corrected(reader.read(found, options), options)
         station = recording.station
         if options.station and len(reader.stations(found)) < 2:
             station = replace(station, name=options.station)
-        if options.declination is not None:
-            station = replace(station, declination=options.declination)
-        runs = tuple(_turned(run, options) for run in recording.runs)
-        return replace(recording, station=station, runs=runs).flipped(options.flip)
+        channels = [channel for run in recording.runs for channel in run.channels.values()]
+        notes = (
+            *recording.notes,
+            *(stage.note for channel in channels for stage in channel.response.stages),
+            *doubts(recording, reader, options),
+            *passed_over(_strays(reader, found, options)),
+        )
+        return replace(recording, station=station, notes=tuple(dict.fromkeys(filter(None, notes))))
 
 
 def list_stations(path: Path) -> tuple[str, ...]:
@@ -55,43 +85,73 @@ def list_stations(path: Path) -> tuple[str, ...]:
 def source_files(path: Path, options: InputOptions = NO_OPTIONS) -> list[Path]:
     """Every file that `open_recording` may read."""
     _, found = _find(path)
-    given = [*options.responses.values(), *files_in(options.calibration)]
-    return [*found.files, *found.others, *given]
+    return [*found.files, *found.others, *_given(options)]
 
 
-def sample_files(path: Path) -> list[Path]:
-    """Those that hold the samples."""
-    return list(_find(path)[1].files)
+def input_files(path: Path, options: InputOptions = NO_OPTIONS) -> list[Path]:
+    """Those of `source_files` that are not earlier results."""
+    with reading(path):
+        files = source_files(path, options)
+        return [file for file in files if file == path or not _is_result(file)]
+
+
+def sample_files(path: Path, options: InputOptions | None = None) -> list[Path]:
+    """Those of the recording's format; with `options`, only those whose samples are then used."""
+    reader, found = _find(path)
+    with reading(path):
+        return list((found if options is None else _chosen(reader, found, options)).files)
+
+
+def head_of(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(HEAD_BYTES)
 
 
 def _find(path: Path) -> tuple[Reader, Found]:
     with reading(path):
-        heads = {file: _head(file) for file in files_in(path)}
+        heads = {file: head_of(file) for file in files_in(path)}
+        candidates = {
+            file: head
+            for file, head in heads.items()
+            if head and (file == path or not is_result(file, head))
+        }
         for reader in READERS:
-            if own := [
-                file for file, head in heads.items() if head and reader.recognizes(file, head)
-            ]:
+            if own := [file for file, head in candidates.items() if reader.recognizes(file, head)]:
                 near = set(heads)
                 if reader.uses_neighbours and not path.is_dir():
                     near = set(filter(Path.is_file, path.parent.iterdir()))
+                    own += sorted(file for file in near - {path} if reader.siblings(path, file))
                 return reader, Found(path, own, sorted(near - set(own)))
     if not any(heads.values()):
         raise InputError(f"{path} is empty. Name a recording, or the folder that holds it.")
+    if not candidates:
+        raise InputError(f"{path} holds only results. Name a recording, or its folder.")
     raise InputError(
         f"{path} is in no format that mtsift reads ({', '.join(r.name for r in READERS)}). "
         "Export it from its own program as text or MTH5."
     )
 
 
-def _head(path: Path) -> bytes:
-    with path.open("rb") as stream:
-        return stream.read(HEAD_BYTES)
+def _chosen(reader: Reader, found: Found, options: InputOptions) -> Found:
+    files = reader.choose(found, options) if found.path.is_dir() else found.files
+    return Found(found.path, files, sorted({*found.others, *found.files} - set(files)))
 
 
-def _turned(run: Run, options: InputOptions) -> Run:
-    turned = {
-        str(name): replace(run.channels[name], azimuth=azimuth)
-        for name, azimuth in options.azimuths.items()
-        if name in run.channels
-    }
-    return replace(run, channels={**run.channels, **turned})
+def _strays(reader: Reader, found: Found, options: InputOptions) -> list[Path]:
+    if not found.path.is_dir():
+        return []
+    given = {file.resolve() for file in _given(options)}
+    return [
+        file
+        for file in found.others
+        if file.resolve() not in given
+        and (not re.search(reader.companions, file.name, re.IGNORECASE) or _is_result(file))
+    ]
+
+
+def _given(options: InputOptions) -> list[Path]:
+    return [*options.responses.values(), *files_in(options.calibration)]
+
+
+def _is_result(path: Path) -> bool:
+    return path.is_file() and is_result(path, head_of(path))

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from ...core.support.errors import InputError
 from ...core.support.settings import Settings
@@ -24,6 +24,12 @@ def _canonical(name: Any) -> Any:
 
 
 ChannelName = Annotated[Literal["hx", "hy", "hz", "ex", "ey"], BeforeValidator(_canonical)]
+
+
+def _not_zero(gain: float) -> float:
+    if not gain:
+        raise ValueError("a gain of 0 cannot be undone")
+    return gain
 
 
 class InputOptions(Settings):
@@ -48,6 +54,19 @@ class InputOptions(Settings):
         {}, description="For a dipole that was recorded in volts, its length in metres."
     )
     date_order: Literal["dmy", "mdy"] | None = Field(None, description="How to read 01/02/2024.")
+    gains: dict[ChannelName, Annotated[float, AfterValidator(_not_zero)]] = Field(
+        {}, description="For a channel, what to divide its numbers by, as counts for each mV."
+    )
+    units: dict[ChannelName, Annotated[str, Field(min_length=1)]] = Field(
+        {}, description="For a channel, its unit once divided by the gain, such as mV or pT."
+    )
+
+    def unit(self, channel: str) -> str:
+        return next((unit for name, unit in self.units.items() if name == channel), "")
+
+    def calibrates(self, channel: str) -> bool:
+        """Whether the user has said anything of the way from the field to its numbers."""
+        return channel in {*self.responses, *self.dipoles, *self.gains, *self.units}
 
     def dipole(self, channel: str) -> float | None:
         return next((metres for name, metres in self.dipoles.items() if name == channel), None)

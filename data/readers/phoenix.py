@@ -1,51 +1,33 @@
-"""Phoenix MTU-5C and its family: a recording's folder, with continuous and burst rates."""
+"""Phoenix MTU-5C and its family: a recording's folder, as laid out in the vendor's DAA09, p. 2."""
 
 import json
-import struct
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...core.recording.response import Gain, Response
+from ...core.recording.response import Gain, Response, Stage
 from ...core.recording.runs import NOMINAL_AZIMUTH, Channel, Recording, Station
 from ...core.support.errors import InputError
-from ..calibrations.phoenix import find_file
+from ..calibrations.phoenix import MILLIVOLTS, POLARITY, channel_mismatch, find_file, low_pass
 from ..calibrations.sensors import dipole_stages, read_response
 from ..support.faults import reading
 from ..text.decode import read_text
 from .base import Found, Reader, choose_station
 from .files import files_in
 from .options import InputOptions, MissingOption
-from .samples import BinarySamples, Piece, assemble_runs
+from .phoenix_files import DECIMATED, FULL_SCALE, NATIVE, Header, is_of_kind, stretches
+from .samples import Piece, assemble_runs
 
-HEADER, BURST_HEADER = 128, 32
-_FIELDS = struct.Struct("<BB18xIBIH28xHb")
-_TAGS = {"H1": "hx", "H2": "hy", "H3": "hz", "E1": "ex", "E2": "ey"}
-_MILLIVOLTS = Gain(name="receiver", factor=1e-3, units_in="mV", units_out="V")
-_POLARITY = Gain(name="Phoenix coils record -H", factor=-1.0, units_in="nT", units_out="nT")
+# An MTU-8A has a second set of sockets for coils.
+_SOCKETS = {
+    "hx": ("H1", "H4"),
+    "hy": ("H2", "H5"),
+    "hz": ("H3", "H6"),
+    "ex": ("E1",),
+    "ey": ("E2",),
+}
 _INVERTED = Gain(name="polarity inverted in EMpower", factor=-1.0)
-CONTINUOUS_UP_TO = 150.0  # Hz; faster rates are recorded in bursts
-
-
-@dataclass(frozen=True)
-class _Header:
-    version: int
-    started: int  # seconds since 1970, on the GPS clock
-    index: int
-    sequence: int
-    file_seconds: int
-    sample_rate: float
-
-    @classmethod
-    def of(cls, raw: bytes) -> "_Header":
-        _, version, started, index, sequence, seconds, base, exponent = _FIELDS.unpack_from(raw)
-        return cls(version, started, index, sequence, seconds, base * 10.0**exponent)
-
-
-def _recognizes(path: Path, head: bytes) -> bool:
-    return len(head) >= HEADER and head[0] == 2 and head[2:4] == b"\x80\0" and head[4:7].isalpha()
 
 
 def _folders(found: Found) -> dict[str, list[Path]]:
@@ -65,79 +47,99 @@ def _read(found: Found, options: InputOptions) -> Recording:
         raise InputError(
             "a Phoenix recording needs its recmeta.json. Name the folder that holds it."
         )
+    headers = {}
+    for file in files:
+        with reading(file, "Phoenix file"):
+            headers[file] = Header.of(file)
     notes: list[str] = []
     with reading(metadata, "recmeta.json"):
         meta = json.loads(read_text(metadata))
-        layout, timing = meta.get("layout", {}), meta.get("timing", {})
-        tags = {entry["idx"]: entry["tag"] for entry in meta["channel_map"]["mapping"]}
-        settings = {entry["tag"]: entry for entry in meta["chconfig"]["chans"]}
-        leap = int(timing.get("tm_leapSecAtRecStart", 18))
-        place = (timing.get(key) for key in ("gps_lat", "gps_lon", "gps_alt"))
-        latitude, longitude, elevation = (None if v is None else float(v) for v in place)
-        station = Station(
-            str(layout.get("Station_Name") or found.name),
-            latitude,
-            longitude,
-            elevation,
-            declination=float(layout.get("Declination", 0)),
-        )
-        if len({entry.get("lp") for entry in settings.values() if entry.get("on")}) > 1:
-            notes.append("The channels have different low-pass settings, which is not corrected.")
-    calibrations = [*files_in(options.calibration)] or list(found.others)
-
-    @cache
-    def response(tag: str) -> Response:
-        with reading(metadata, "recmeta.json"):
-            return _response(_TAGS[tag], settings[tag], options, calibrations)
-
+        station = _station(meta, found.name)
+        leap = int(meta.get("timing", {}).get("tm_leapSecAtRecStart", 18)) * 10**9
+        calibrations = files_in(options.calibration) or list(found.others)
+        recorded = {header.index for header in headers.values()}
+        channels = _channels(meta, recorded, options, calibrations, notes)
     pieces = []
-    for file in files:
-        with reading(file, "Phoenix file"), file.open("rb") as stream:
-            header = _Header.of(stream.read(HEADER))
-            if (tag := tags.get(header.index)) not in _TAGS:
-                continue
-            name = _TAGS[tag]
-            turn = layout.get("E_Azimuth" if name[0] == "e" else "H1_Azimuth", 0)
-            azimuth = NOMINAL_AZIMUTH[name] + float(turn) * (name != "hz")
-            sensor = (
-                f"{settings[tag].get('type_name', '')} {settings[tag].get('serial', '')}".strip()
-            )
-            for second, samples in _stretches(file, header, stream, notes):
-                start = round((second - leap) * 1000) * 10**6
-                channel = Channel(samples, start, response(tag), azimuth, sensor=sensor)
-                pieces.append(Piece(name, header.sample_rate, channel))
-    return Recording(station, assemble_runs(pieces), notes=tuple(notes))
+    for file, header in headers.items():
+        if header.index not in channels:
+            continue
+        name, setup = channels[header.index]
+        with reading(file, "Phoenix file"):
+            if header.kind == NATIVE:
+                counts = setup["response"].then(header.counts_a_volt())
+                setup = setup | {"response": counts, "full_scale": FULL_SCALE - 1}
+            for start, samples in stretches(file, header, notes):
+                pieces.append(
+                    Piece(name, header.sample_rate, Channel(samples, start - leap, **setup))
+                )
+    return Recording(station, assemble_runs(pieces, notes), notes=tuple(notes))
 
 
-def _stretches(
-    path: Path, header: _Header, stream: Any, notes: list[str]
-) -> Iterator[tuple[float, BinarySamples]]:
-    size = path.stat().st_size
-    if header.sample_rate <= CONTINUOUS_UP_TO:
-        # The decimation filters take the recording's first second to fill.
-        since = max(1, (header.sequence - 1) * header.file_seconds)
-        yield header.started + since, BinarySamples(path, HEADER, (size - HEADER) // 4, "<f4")
-        return
-    at = HEADER
-    while at + BURST_HEADER <= size:
-        stream.seek(at)
-        second, count = struct.unpack("<II", stream.read(8))
-        at += BURST_HEADER
-        if not (count and 0 <= second - header.started < 400 * 86400):
-            notes.append(
-                f"{path.name} is damaged from byte {at - BURST_HEADER}; the rest is left out."
-            )
-            return
-        if count > (size - at) // 4:
-            notes.append(f"{path.name} ends within a burst; its whole samples are used.")
-            count = (size - at) // 4
-        yield second, BinarySamples(path, at, count, "<f4")
-        at += 4 * count
+def _station(meta: dict[str, Any], name: str) -> Station:
+    layout = meta.get("layout", {})
+    place = (meta.get("timing", {}).get(key) for key in ("gps_lat", "gps_lon", "gps_alt"))
+    latitude, longitude, elevation = (None if v is None else float(v) for v in place)
+    declination = float(layout.get("Declination", 0))
+    return Station(
+        str(layout.get("Station_Name") or name), latitude, longitude, elevation, declination
+    )
 
 
-def _response(
+def _channels(
+    meta: dict[str, Any],
+    recorded: Collection[int],
+    options: InputOptions,
+    calibrations: list[Path],
+    notes: list[str],
+) -> dict[int, tuple[str, dict[str, Any]]]:
+    """By index: its name, and the fields of its Channel that all its files share."""
+    mapping = meta["channel_map"]["mapping"]
+    indices = {entry["tag"]: entry["idx"] for entry in mapping if entry["idx"] in recorded}
+    settings = {entry["tag"]: entry for entry in meta["chconfig"]["chans"]}
+    tags = {
+        name: tag
+        for name, sockets in _SOCKETS.items()
+        if (tag := next((socket for socket in sockets if socket in indices), None))
+    }
+    if unused := sorted(set(indices) - set(tags.values())):
+        notes.append(f"The channels {', '.join(unused)} are not used.")
+    if unlike := len({settings[tag].get("lp") for tag in tags.values()}) > 1:
+        notes.append("The channels have different low-pass settings; nominal filters are undone.")
+    receiver = find_file(str(meta.get("instid")), calibrations, (".rxcal",))
+    channels = {}
+    for name, tag in tags.items():
+        own = settings[tag]
+        stages = [*_sensor_stages(name, own, options, calibrations)]
+        if corner := float(own.get("lp") or 0):
+            stages += [low_pass(corner)] * unlike + _receiver_stages(receiver, tag, corner, notes)
+        key = "E_Azimuth" if name[0] == "e" else "H1_Azimuth" if tag < "H4" else "H4_Azimuth"
+        turn = float(meta.get("layout", {}).get(key, 0)) * (name != "hz")
+        channels[indices[tag]] = (
+            name,
+            {
+                "response": Response(tuple(stages)),
+                "azimuth": NOMINAL_AZIMUTH[name] + turn,
+                "sensor": f"{own.get('type_name', '')} {own.get('serial', '')}".strip(),
+            },
+        )
+    return channels
+
+
+def _receiver_stages(file: Path | None, tag: str, corner: float, notes: list[str]) -> list[Stage]:
+    """The correction is of a percent, so a file that cannot be used stops nothing."""
+    if file is None:
+        return []
+    try:
+        with reading(file, "receiver calibration"):
+            return [channel_mismatch(file.read_bytes(), tag, corner, file.name)]
+    except InputError as error:
+        notes.append(f"The receiver's calibration is not applied. {error}")
+        return []
+
+
+def _sensor_stages(
     name: str, settings: dict[str, Any], options: InputOptions, calibrations: list[Path]
-) -> Response:
+) -> tuple[Stage, ...]:
     inverted = (_INVERTED,) if settings.get("polInv") else ()
     file = options.responses.get(name)  # type: ignore[call-overload]
     if name[0] == "e" and not file:
@@ -146,7 +148,7 @@ def _response(
             raise MissingOption(
                 f"{name} has no dipole length. Give --dipole {name}=METRES.", "dipoles"
             )
-        return Response((*inverted, *dipole_stages(name, metres, "V")))
+        return (*inverted, *dipole_stages(name, metres, "V"))
     file = file or find_file(str(settings.get("serial")), calibrations)
     if file is None:
         raise MissingOption(
@@ -154,8 +156,18 @@ def _response(
             f"the folder with its .scal file as --calibration DIR, or --response {name}=FILE.",
             "calibration",
         )
-    polarity = (_POLARITY,) if name[0] == "h" else ()
-    return Response((*polarity, *inverted, read_response(file, name, "mV"), _MILLIVOLTS))
+    polarity = (POLARITY,) if name[0] == "h" else ()
+    return (*polarity, *inverted, read_response(file, name, "mV"), MILLIVOLTS)
 
 
-READER = Reader("Phoenix MTU-5C", _recognizes, _read, lambda found: list(_folders(found)))
+READER = Reader(
+    "Phoenix MTU-5C",
+    lambda _, head: is_of_kind(DECIMATED, head),
+    _read,
+    lambda found: list(_folders(found)),
+    companions=r"\.(json|bak|log|pri|scal|rxcal)$|^stats$",
+    takes=("dipoles",),
+)
+NATIVE_READER = replace(
+    READER, name="Phoenix native", recognizes=lambda _, head: is_of_kind(NATIVE, head)
+)

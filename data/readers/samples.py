@@ -1,7 +1,7 @@
 """Samples that stay in their files, and putting files together into runs."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.recording.runs import Channel, Run, Samples
+from ...core.recording.runs import Channel, Run, Samples, format_time
 from ...core.support.errors import InputError
 from ..support.faults import reading
+
+COMPARED_SAMPLES = 1024
 
 
 def file_stamp(path: Path) -> str:
@@ -43,11 +45,73 @@ class BinarySamples:
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
         at = self.offset + start * np.dtype(self.dtype).itemsize
-        with reading(self.path):
-            values = np.fromfile(self.path, self.dtype, stop - start, offset=at)
-        if len(values) < stop - start:
-            raise InputError(f"{self.path} has become shorter since it was opened. Open it again.")
+        return _read_array(self.path, self.dtype, stop - start, at)
+
+
+@dataclass(frozen=True)
+class PackedSamples:
+    """Three-byte integers, `per_record` of them in each of `records` records of `size` bytes.
+
+    The first is `within` bytes into its record, and the others follow `stride` bytes apart.
+    """
+
+    path: Path
+    offset: int
+    records: int
+    size: int
+    per_record: int
+    within: int = 0
+    stride: int = 3
+    big_endian: bool = False
+
+    def __len__(self) -> int:
+        return self.records * self.per_record
+
+    @property
+    def token(self) -> str:
+        return file_token(self.path, f"{self.offset}+{self.within}")
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        first, last = start // self.per_record, -(-stop // self.per_record)
+        raw = _read_array(
+            self.path, "u1", (last - first) * self.size, self.offset + first * self.size
+        )
+        records = raw.reshape(-1, self.size)[:, self.within :]
+        low, middle, high = (
+            records[:, byte :: self.stride][:, : self.per_record].ravel()
+            for byte in ((2, 1, 0) if self.big_endian else (0, 1, 2))
+        )
+        values = high.view(np.int8).astype(np.int32) << 16 | middle.astype(np.int32) << 8 | low
+        return np.asarray(values[start - first * self.per_record :][: stop - start])
+
+
+@dataclass(frozen=True)
+class MaskedSamples:
+    """With NaN from each span's first sample up to, but not at, its second."""
+
+    whole: Samples
+    spans: tuple[tuple[int, int], ...]
+
+    def __len__(self) -> int:
+        return len(self.whole)
+
+    @property
+    def token(self) -> str:
+        return f"{self.whole.token} {hashlib.sha256(repr(self.spans).encode()).hexdigest()}"
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        values = self.whole.read(start, stop).astype(float)
+        for first, last in self.spans:
+            values[max(0, first - start) : max(0, last - start)] = np.nan
         return values
+
+
+def _read_array(path: Path, dtype: str, count: int, offset: int) -> NDArray[Any]:
+    with reading(path):
+        values = np.fromfile(path, dtype, count, offset=offset)
+    if len(values) < count:
+        raise InputError(f"{path} has become shorter since it was opened. Open it again.")
+    return values
 
 
 @dataclass(frozen=True)
@@ -89,11 +153,10 @@ class Piece:
         return self.channel.start_ns + round(len(self.channel.samples) / self.sample_rate * 1e9)
 
 
-def assemble_runs(pieces: Iterable[Piece]) -> tuple[Run, ...]:
+def assemble_runs(pieces: Iterable[Piece], notes: list[str]) -> tuple[Run, ...]:
     """Join each channel's consecutive pieces, then gather the channels that overlap in time."""
     chains: list[list[Piece]] = []
-    filled = (piece for piece in pieces if len(piece.channel.samples))
-    for piece in sorted(filled, key=lambda p: (p.sample_rate, p.name, p.channel.start_ns)):
+    for piece in _each_time_once(pieces, notes):
         if chains and _continues(chains[-1][-1], piece):
             chains[-1].append(piece)
         else:
@@ -118,6 +181,51 @@ def assemble_runs(pieces: Iterable[Piece]) -> tuple[Run, ...]:
             runs.append(Run(piece.sample_rate, later | {piece.name: piece.channel}))
         under_way = going | {piece.name: piece}
     return tuple(runs)
+
+
+def _each_time_once(pieces: Iterable[Piece], notes: list[str]) -> Iterator[Piece]:
+    """By rate, channel and time. Archives repeat records, and folders hold copies."""
+    filled = (piece for piece in pieces if len(piece.channel.samples))
+    last: Piece | None = None
+    conflicts: dict[str, int] = {}
+    for piece in sorted(
+        filled, key=lambda p: (p.sample_rate, p.name, p.channel.start_ns, -p.end_ns)
+    ):
+        same = last and (last.name, last.sample_rate) == (piece.name, piece.sample_rate)
+        if last and same and _before(piece.channel, piece.sample_rate, last.end_ns):
+            if piece.name not in conflicts and not _repeats(last, piece):
+                conflicts[piece.name] = piece.channel.start_ns
+            piece = replace(piece, channel=_from(piece, last.end_ns))
+        if len(piece.channel.samples):
+            yield (last := piece)
+    if conflicts:
+        notes.append(
+            f"There are two different recordings of {', '.join(conflicts)} for the same time, from "
+            f"{format_time(min(conflicts.values()))}. The one that began first is used until it "
+            "ends. If they are two stations, name only one."
+        )
+
+
+def _repeats(one: Piece, other: Piece) -> bool:
+    """Whether they begin their overlap with the same signal, on whatever scale."""
+    start = max(one.channel.start_ns, other.channel.start_ns)
+    first, second = (_from(piece, start).samples for piece in (one, other))
+    count = min(len(first), len(second), COMPARED_SAMPLES)
+    a, b = (np.nan_to_num(samples.read(0, count).astype(float)) for samples in (first, second))
+    return np.array_equal(a, b) or (count > 8 and np.corrcoef(np.diff(a), np.diff(b))[0, 1] > 0.999)
+
+
+def unset_y_azimuths(pieces: Sequence[Piece]) -> list[Piece]:
+    """0 is also what an unset azimuth is stored as. For y it is meant only if x lies across it."""
+    across = {
+        p.name[0] for p in pieces if p.name[1] == "x" and 45 < (p.channel.azimuth or 0) % 180 < 135
+    }
+    return [
+        p
+        if p.channel.azimuth or (p.name[1] == "y" and p.name[0] in across)
+        else replace(p, channel=replace(p.channel, azimuth=None))
+        for p in pieces
+    ]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,11 @@ from ...core.recording.runs import Recording
 from ...core.recording.site import Site
 from ...core.support.errors import InputError, OutputError
 from ...core.support.validation import explain
-from . import InputOptions, MissingOption, list_stations, open_recording, source_files
+from .opening import input_files, list_stations, open_recording, open_with_spare_options
+from .options import InputOptions, MissingOption
+
+# Together they lead from the field to the numbers, so a remote borrows all or none of them.
+_CALIBRATING = ("responses", "dipoles", "gains", "units")
 
 
 def checked_options(**values: Any) -> InputOptions:
@@ -56,8 +60,8 @@ class SiteFiles:
     def files(self, *others: Path | None) -> list[Path]:
         """All that is read."""
         partners = [path for path in (self.remote, *others) if path]
-        theirs = [file for path in partners for file in ([path], path.rglob("*"))[path.is_dir()]]
-        return [*source_files(self.path, self.options), *theirs]
+        theirs = [file for path in partners for file in input_files(path)]
+        return [*input_files(self.path, self.options), *theirs]
 
     def refuse_to_overwrite(self, destinations: Sequence[Path], base: Path | None) -> None:
         for destination in filter(Path.exists, destinations):
@@ -72,13 +76,22 @@ class SiteFiles:
 
     def _open_partner(self, path: Path, station: str | None) -> tuple[Recording, InputOptions]:
         """It borrows from the local options only what its own files do not say."""
-        values = {"station": station, "calibration": self.options.calibration}
+        values: dict[str, Any] = {"station": station, "calibration": self.options.calibration}
         while True:
             try:
-                options = checked_options(**values)
-                return open_recording(path, options), options
+                recording = open_with_spare_options(path, checked_options(**values))
             except MissingOption as error:
-                borrowed = getattr(self.options, error.option, None)
-                if error.option in values or not borrowed:
+                wanted = _CALIBRATING if error.option == "responses" else (error.option,)
+                borrowed = {
+                    option: value
+                    for option in wanted
+                    if option not in values and (value := getattr(self.options, option, None))
+                }
+                if not borrowed:
                     raise InputError(str(error).replace("--station", "--remote-station")) from None
-                values[error.option] = borrowed
+                values |= borrowed
+            else:
+                for option in {"responses", "gains", "units"} & set(values):
+                    own = set(recording.channels) & set(values[option])
+                    values[option] = {name: values[option][name] for name in sorted(own)}
+                return recording, checked_options(**values)

@@ -11,37 +11,70 @@ from ...core.recording.response import Response
 from ...core.recording.runs import ArraySamples, Channel, Recording, Station
 from ...core.support.arrays import Floats
 from ...core.support.errors import InputError
-from ..calibrations.sensors import dipole_stages, given_response
 from ..support.faults import reading
-from ..text.decode import looks_like_text
+from ..text.decode import first_lines, looks_like_text
 from ..text.header import Heading, find_headings, parse_heading
-from ..text.units import conversion
+from ..text.layout import Layout, NoRows, find_layout
+from ..text.units import physical_unit
 from .base import Found, Reader
 from .options import InputOptions, MissingOption, channel_named
+from .responses import stated_stages
 from .samples import Piece, assemble_runs
+from .text_titles import stated_count, stated_rate, stated_units
 from .timing import find_timing
 
 if TYPE_CHECKING:
     from ..text.table import TextTable
 
 FILL_VALUES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 88888, 99999, 99999.9, 99999.99, 999999)
-_STATED_RATE = re.compile(
-    r"\bsampl\w*[ _-]?(?:rate|freq\w*)\W*?(?:[(\[]hz[)\]])?[\s:=]*(\d+(?:[.,]\d+)?)\s*(hz\b|$)",
-    re.I,
-)
+SNIFFED_BYTES = 2**16
+FEWEST_ROWS = 10  # in a folder, a shorter table with no times is a crew's list
+
+
+def _choose(found: Found, options: InputOptions) -> list[Path]:
+    """The tables that hold channels; where some are named for their one channel, only those."""
+    from ..calibrations.tables import is_response_table
+    from ..text.times import stamped_columns
+
+    responses = {path.resolve() for path in options.responses.values()}
+    files = [file for file in found.files if file.resolve() not in responses]
+    single, several, short = list[Path](), list[Path](), set[Path]()
+    for file in files:
+        with reading(file), file.open("rb") as stream:
+            head = stream.read(SNIFFED_BYTES)
+        lines = first_lines(head)[: -1 if len(head) == SNIFFED_BYTES else None]
+        own = _channel_in_name(file)
+        try:
+            layout = find_layout("\n".join(lines), single_column=bool(own))
+        except NoRows:
+            continue
+        except InputError:  # a damaged table is reported, and not passed over
+            (single if own else several).append(file)
+            continue
+        named = sum(bool(channel_named(h.name)) for h in _found_headings(layout) or ())
+        if is_response_table(layout):
+            continue
+        if own and named < 2:
+            single.append(file)
+        elif named or (options.channels and layout.width >= len(options.channels)):
+            several.append(file)
+        if len(layout.sample) < FEWEST_ROWS and not stamped_columns(layout):
+            short.add(file)
+    if {*single, *several} - short:
+        single, several = (
+            [file for file in some if file not in short] for some in (single, several)
+        )
+    # With none, the longest file is the likeliest to be meant, and reading it says what it lacks.
+    return single or several or sorted(files, key=lambda file: file.stat().st_size)[-1:]
 
 
 def _read(found: Found, options: InputOptions) -> Recording:
-    in_folder = found.path.is_dir()
-    responses = {path.resolve() for path in options.responses.values()}
-    files = [file for file in found.files if file.resolve() not in responses]
-    per_channel = [file for file in files if _channel_in_name(file)] if in_folder else []
     pieces: list[Piece] = []
     notes: list[str] = []
     timed = set()
-    for file in per_channel or files:
+    for file in found.files:
         with reading(file, "table"):
-            own = _channel_in_name(file) if per_channel else None
+            own = _channel_in_name(file) if found.path.is_dir() else None
             some, has_times = _read_file(file, own, options, notes)
         if not has_times and {p.name for p in some} & {p.name for p in pieces}:
             raise InputError(
@@ -55,12 +88,15 @@ def _read(found: Found, options: InputOptions) -> Recording:
             "only some of its files have dates. Give all of them a time column, or none."
         )
     notes += _uncalibrated(pieces, options)
-    return Recording(Station(found.name), assemble_runs(pieces), True in timed, tuple(notes))
+    runs = assemble_runs(pieces, notes)
+    return Recording(Station(found.name), runs, True in timed, tuple(notes))
 
 
 def _uncalibrated(pieces: list[Piece], options: InputOptions) -> list[str]:
     """Where some channels need a response, one without was more likely forgotten than physical."""
-    bare = sorted({piece.name for piece in pieces if not piece.channel.response.stages})
+    bare = sorted(
+        {p.name for p in pieces if not (p.channel.response.stages or options.calibrates(p.name))}
+    )
     for name in bare:
         if twin := next(
             (n for n in options.responses if n[0] == name[0] and "hz" not in (n, name)), None
@@ -69,9 +105,9 @@ def _uncalibrated(pieces: list[Piece], options: InputOptions) -> list[str]:
                 f"{twin} has a response and {name} has none. Give --response {name}=FILE too.",
                 "responses",
             )
-    if not (bare and options.responses):
+    if not (bare and (options.responses or options.gains)):
         return []
-    return [f"No response is given for {', '.join(bare)}: taken as nT or mV/km already."]
+    return [f"No response or gain is given for {', '.join(bare)}: taken as nT or mV/km already."]
 
 
 def _read_file(
@@ -81,23 +117,69 @@ def _read_file(
     from ..text.table import TextTable
 
     table = TextTable.read(path, single_column=own_channel is not None)
-    notes += [f"{path.name}: {note}" for note in table.notes]
     headings = _headings(table, own_channel, options, notes)
+    said, stated = list(table.notes), stated_rate(table.layout)
     try:
-        stamps = times.read_times(table, headings, options.date_order)
+        stamps = times.read_times(
+            table, headings, options.date_order, options.sample_rate or stated
+        )
     except times.AmbiguousDates as error:
         raise MissingOption(str(error), "date_order") from None
-    timing = find_timing(stamps[0], options.sample_rate, table.place) if stamps else None
-    rate = timing.sample_rate if timing else options.sample_rate or _stated_rate(table)
-    pieces = []
+    timing = find_timing(stamps.times, options.sample_rate, table.place) if stamps else None
+    if not (rate := timing.sample_rate if timing else options.sample_rate or stated):
+        raise MissingOption(
+            "it has no time column, so its sample rate is not known. Give --sample-rate HZ.",
+            "sample_rate",
+        )
+    if stated and abs(stated / rate - 1) > 1e-3:
+        source = "its times" if timing else "--sample-rate"
+        said.append(f"its header says {stated:g} Hz, but {rate:g} Hz is used, from {source}.")
+    if stamps and stamps.guessed:
+        said.append(
+            f"its times have no unit and are taken as {stamps.guessed}, which gives {rate:g} Hz. "
+            "If that is wrong, name the unit, as in time [ms]."
+        )
+    if (claimed := stated_count(table.layout)) > table.cells.height:
+        said.append(f"it claims {claimed} samples but holds {table.cells.height}; those are used.")
+    pieces, counts = [], []
     for column, name in _channel_columns(headings):
         values, filled = _without_fill_values(table.numbers(column))
         if filled:
-            notes.append(f"{path.name}: {name} has the fill value {filled}; it counts as missing.")
-        response = _response(name, headings[column].unit, options)
+            said.append(f"{name} has the fill value {filled}; it counts as missing.")
+        unit = headings[column].unit or _unit_in_titles(table.layout, name, options, said)
+        if not (unit or options.calibrates(name)) and _look_like_counts(values):
+            counts.append(name)
+        response = Response(stated_stages(name, unit, options))
         for start, samples in timing.stretches(values) if timing else [(0, values)]:
             pieces.append(Piece(name, rate, Channel(ArraySamples(samples), start, response)))
-    return pieces, bool(stamps and stamps[1])
+    if counts:
+        said.append(
+            f"{', '.join(counts)} hold only whole numbers, and are taken as nT or mV/km. If they "
+            "are a logger's counts, give --response or --gain; if not, --unit."
+        )
+    notes += [f"{path.name}: {note}" for note in (*said, timing and timing.note) if note]
+    return pieces, bool(stamps and stamps.dated)
+
+
+def _unit_in_titles(layout: Layout, name: str, options: InputOptions, said: list[str]) -> str:
+    units = stated_units(layout, name)
+    if len(units) > 1 and not options.calibrates(name):
+        said.append(
+            f"its titles give {name} in {' and in '.join(units)}, so it is taken as "
+            f"{physical_unit(name)}. Say which with --unit {name}=UNIT."
+        )
+    return units[0] if len(units) == 1 else ""
+
+
+def _look_like_counts(values: Floats) -> bool:
+    known = values[np.isfinite(values)]
+    return len(known) >= 100 and bool(np.ptp(known) > 0 and (known == np.round(known)).all())
+
+
+def _found_headings(layout: Layout) -> list[Heading] | None:
+    from ..text.times import is_time
+
+    return find_headings(layout, lambda h: bool(channel_named(h.name)) or is_time(h))
 
 
 def _headings(
@@ -105,9 +187,8 @@ def _headings(
 ) -> list[Heading]:
     from ..text.times import is_time, stamped_columns
 
-    found = find_headings(table.layout, lambda h: bool(channel_named(h.name)) or is_time(h))
-    headings = list(found or [Heading()] * table.layout.width)
-    stamped = stamped_columns(table)
+    headings = list(_found_headings(table.layout) or [Heading()] * table.layout.width)
+    stamped = stamped_columns(table.layout)
     filled = [i for i in range(len(headings)) if any(row[i] for row in table.layout.sample)]
     free = [i for i in filled if i not in stamped and not is_time(headings[i])]
     named = any(channel_named(heading.name) for heading in headings)
@@ -160,16 +241,6 @@ def _channel_in_name(path: Path) -> str | None:
     return named.pop() if len(named) == 1 else None
 
 
-def _stated_rate(table: "TextTable") -> float:
-    for line in table.layout.above:
-        if stated := _STATED_RATE.search(line.rstrip(' \t;,"')):
-            return float(stated[1].replace(",", "."))
-    raise MissingOption(
-        "it has no time column, so its sample rate is not known. Give --sample-rate HZ.",
-        "sample_rate",
-    )
-
-
 def _without_fill_values(values: Floats) -> tuple[Floats, str]:
     """A run of nines is a fill value where it lies outside all the other values, or repeats."""
     size = abs(values)
@@ -183,15 +254,10 @@ def _without_fill_values(values: Floats) -> tuple[Floats, str]:
     return np.where(np.isin(values, fills), np.nan, values), ", ".join(f"{f:g}" for f in fills[:3])
 
 
-def _response(name: str, unit: str, options: InputOptions) -> Response:
-    if given := given_response(name, options.responses, units_out=unit or "recorded units"):
-        return Response((given,))
-    if metres := options.dipole(name):
-        return Response(dipole_stages(name, metres, unit))
-    try:
-        return Response(conversion(unit, name) if unit else ())
-    except InputError as error:
-        raise MissingOption(str(error), "responses") from None
-
-
-READER = Reader("text", lambda _, head: looks_like_text(head), _read)
+READER = Reader(
+    "text",
+    lambda _, head: looks_like_text(head),
+    _read,
+    takes=("channels", "dipoles", "units"),
+    choose=_choose,
+)

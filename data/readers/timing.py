@@ -13,11 +13,12 @@ LONGEST_FILLED_GAP = 256  # samples; a longer gap ends a run
 
 @dataclass(frozen=True)
 class Timing:
-    """Row i is sample `numbers[i]` of a grid at `sample_rate`."""
+    """Row i is sample `numbers[i]` of a grid at `sample_rate`. `note` warns of a guess."""
 
     sample_rate: float
     times: Integers
     numbers: Integers
+    note: str = ""
 
     def stretches(self, values: Floats) -> Iterator[tuple[int, Floats]]:
         """Each stretch's start and samples, with NaN for the rows that are missing."""
@@ -36,8 +37,11 @@ def find_timing(times: Integers, given: float | None, place: Callable[[int], str
         raise InputError(f"{place(back[0] + 1)}: time goes backwards. Sort the rows by time.")
     if not steps.any():
         raise InputError("all rows have the same time. Remove the time column, or mend it.")
-    coarse = np.mean(steps == 0) > 0.2  # stamps with fewer digits than the rate needs
-    if coarse:
+    tick = _resolution(steps)
+    rounded = _counts_if_rounded(times, tick)
+    if rounded:
+        (counts, step), slack = rounded, 1.01 * tick + rounded[1]
+    elif np.mean(steps == 0) > 0.2:  # stamps with fewer digits than the rate needs
         ticks = np.flatnonzero(steps) + 1
         ticks = ticks if len(ticks) > 1 else np.array([0, len(times) - 1])
         step = (times[ticks[-1]] - times[ticks[0]]) / (ticks[-1] - ticks[0])
@@ -74,7 +78,52 @@ def find_timing(times: Integers, given: float | None, place: Callable[[int], str
             f"its times say {rate:g} Hz, but --sample-rate says {given:g}. Leave that out, or "
             "name the times' unit in the header, as in time [ms]."
         )
-    return Timing(given or rate, times, numbers)
+    note = ""
+    if not given and rounded and tick < step < 2 * tick:
+        note = (
+            f"its times are taken as those of {rate:g} Hz, rounded. If instead rows are missing at "
+            f"{1e9 / tick:g} Hz, write them with NaN."
+        )
+    elif not given and step < 1.01 * tick and np.mean(counts == 2) > 0.02:
+        note = (
+            f"at {rate:g} Hz, {np.mean(counts == 2):.0%} of its rows are followed by a missing "
+            "one. If instead the times are rounded, write them with more digits."
+        )
+    return Timing(given or rate, times, numbers, note)
+
+
+def _resolution(steps: Integers) -> int:
+    """The last digit that the times were written to, in nanoseconds."""
+    for tick in (60 * 10**9, *(10**power for power in range(9, 4, -1))):
+        # Seconds since 1970 carry errors of some tenths of a microsecond as floats.
+        if (abs((steps + tick // 2) % tick - tick // 2) < 1000).all():
+            return int(tick)
+    return 1
+
+
+def _counts_if_rounded(times: Integers, tick: int) -> tuple[Integers, float] | None:
+    """Samples from row to row and their interval, if the steps vary only by rounding to `tick`.
+
+    The steps then take two neighbouring values, and mix them so evenly that the times never stray
+    by more than a tick from a straight line. Rows that are missing at random do not do that.
+    """
+    steps = np.round(np.diff(times) / tick)
+    usual = np.quantile(steps, 0.5, method="lower")
+    short = usual - (np.sum(steps == usual - 1) > np.sum(steps == usual + 1))
+    if usual > 8 or min(np.sum(steps == short), np.sum(steps == short + 1)) < 8:
+        return None
+    gaps = (steps < short) | (steps > short + 1)
+    part = np.concatenate([[0], np.cumsum(gaps)])
+    sizes = np.bincount(part)
+    row, time = np.arange(len(times), dtype=float), (times - times[0]) / tick
+    mean_row, mean_time = (np.bincount(part, values) / sizes for values in (row, time))
+    row, time = row - mean_row[part], time - mean_time[part]
+    step = row @ time / (row @ row)
+    if sizes.max() < 32 or abs(time - step * row).max() > 0.6:
+        return None
+    counts = np.ones(len(steps), np.int64)
+    counts[gaps] = np.maximum(0, 1 + np.round(np.diff(mean_time / step - mean_row)))
+    return counts, float(step * tick)
 
 
 def _simplest(rate: float, tolerance: float) -> float:

@@ -11,6 +11,7 @@ _DAMAGE = (
     ArithmeticError,
     AttributeError,
     LookupError,
+    RecursionError,
     SyntaxError,
     TypeError,
     ValueError,
@@ -41,6 +42,6 @@ def reading(path: Path, kind: str = "file") -> Iterator[None]:
         ) from None
     except _DAMAGE as error:
         raise _Located(
-            f"{path} is not a sound {kind} ({type(error).__name__}: {error}). "
+            f"{path} is not a sound {kind} ({type(error).__name__}: {str(error)[:200]}). "
             "It may be cut short or damaged; copy it again from its source."
         ) from None

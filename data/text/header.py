@@ -19,7 +19,7 @@ class Heading:
 
 
 def parse_heading(text: str) -> Heading:
-    text = text.strip().strip("\"'").strip()
+    text = re.sub(r"\s*[=:]\s*", " ", text.strip().strip("\"'")).strip()
     bracketed = re.fullmatch(r"(.+?)[\s_]*[(\[{](.*)[)\]}]", text)
     joined = re.fullmatch(r"([A-Za-z]+\d?)(?:\s+in\s+|\s*[/,]\s*|[\s_]+)(.+)", text)
     name, unit = found.groups() if (found := bracketed or joined) else (text, "")
@@ -46,11 +46,21 @@ def find_headings(layout: Layout, is_known: Callable[[Heading], bool]) -> list[H
     return best
 
 
+def stated_value(layout: Layout, label: str) -> str:
+    """What follows the pattern `label` on a line above the rows, as in `Elevation: 120`."""
+    pattern = re.compile(rf"\W*(?:{label})\b[\s:=;,\"]+(.*)", re.IGNORECASE)
+    found = next(filter(None, map(pattern.match, layout.above)), None)
+    return found[1].strip(' \t\xa0;,|"[]') if found else ""
+
+
 def _cells(line: str, layout: Layout) -> list[str] | None:
     """One for each column, or None if the line cannot be a header."""
-    line = line.strip(" ").lstrip(COMMENT_MARKS)
+    line = re.sub(r"[^\S\t]", " ", line).strip(" ").lstrip(COMMENT_MARKS)
+    line = re.sub(r" *= *(?=[(\[])", "", line)
     for delimiter in (layout.delimiter, ",", " "):
-        cells = split(re.sub(r"\s+(?=[(\[])", "", line) if delimiter == " " else line, delimiter)
+        # Between blanks, a unit in brackets belongs to the name before it, unless all are units.
+        attached = delimiter == " " and not line.lstrip().startswith(("(", "["))
+        cells = split(re.sub(r"\s+(?=[(\[])", "", line) if attached else line, delimiter)
         first = layout.sample[0]
         if len(cells) == layout.width - 1:
             # A time with a blank in it makes two columns under one name; a line may end in a mark.

@@ -15,9 +15,16 @@ MISSING_WORDS = (
 )  # fmt: skip
 NUMBER = re.compile(r"[-+−]?(\d[\d.,'’\xa0\u202f]*|[.,]\d+)([eEdD][-+]?\d+)?|[-+]?inf")
 CALENDAR_DAY = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}|\d\d? [A-Za-z]{3} \d{4}"
-DATE = re.compile(rf"({CALENDAR_DAY})([T _].*\d:\d.*)?|\d{{8}}T\d{{6}}.*")
+_AFTER_SECONDS = r"([.,]\d+)?\s*([AaPp][Mm])?\s*([A-Z]{1,4}|[-+]\d\d:?(\d\d)?)?"
+DATE = re.compile(
+    rf"({CALENDAR_DAY})([T _]+\d\d?:\d\d(:\d\d)?{_AFTER_SECONDS})?|\d{{8}}T\d{{6}}{_AFTER_SECONDS}"
+)
 CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm]|Z|[-+]\d\d:?\d\d)?")
 SNIFFED_LINES = 400
+
+
+class NoRows(InputError):
+    """The text is no table at all."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,7 @@ def find_layout(text: str, single_column: bool = False) -> Layout:
     if single_column:  # 1,5 is then one number and not two
         scored = [found for found in scored if found[1].width == 1] or scored
     if not scored:
-        raise InputError("it holds no rows of numbers. Give a table with one row for each line.")
+        raise NoRows("it holds no rows of numbers. Give a table with one row for each line.")
     layout = max(scored, key=lambda found: (round(found[0], 2), found[1].width > 1))[1]
     _refuse_damaged_first_row(layout)
     return layout

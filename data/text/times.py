@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from ...core.support.arrays import Integers
+from ...core.recording.runs import nanoseconds
+from ...core.support.arrays import Floats, Integers
 from ...core.support.errors import InputError
 from .header import Heading
-from .layout import CALENDAR_DAY, CLOCK, DATE
+from .layout import CALENDAR_DAY, CLOCK, DATE, Layout
 from .table import TextTable
 
 NAMES = ("time", "t", "date", "datetime", "timestamp", "utc", "epoch", "unix", "unixtime",
-         "seconds", "sec", "secs", "elapsed", "zeit")  # fmt: skip
+         "seconds", "sec", "secs", "elapsed", "zeit", "datenum")  # fmt: skip
 PARTS = (
     ("year", "yyyy"),
     ("month",),
@@ -23,12 +26,31 @@ PARTS = (
     ("second", "sec", "ss"),
 )
 DAY = 86_400 * 10**9
-_UNITS = {"s": 1e9, "sec": 1e9, "seconds": 1e9, "ms": 1e6, "us": 1e3, "µs": 1e3, "ns": 1.0,
-          "min": 60e9, "h": 3600e9, "d": float(DAY), "days": float(DAY)}  # fmt: skip
-_EXCEL_1970 = 25569
+_UNITS = {
+    r"s|sec(ond)?s?|sek(unden?)?": 1e9,
+    r"ms(ecs?)?|milli(s|sec(ond)?s?)": 1e6,
+    r"[uµμ]s(ecs?)?|micro(s|sec(ond)?s?)": 1e3,
+    r"ns(ecs?)?|nano(s|sec(ond)?s?)": 1.0,
+    r"min(ute)?[sn]?": 60e9,
+    r"h|hrs?|hours?|stunden?": 3600e9,
+    r"d|days?|tage?|datenum": float(DAY),
+}
+_NO_UNIT = re.compile(r"(utc?|gmt|gps|local|time|stamp|unix|posix|epoch|elapsed|rel\w*|[\W_])*")
+# A spreadsheet counts days from 1900 and MATLAB from the year 0: their values for 1970, and the
+# range of those for about 1982 to 2091.
+_DAY_COUNTS = {"a spreadsheet's days": 25_569, "MATLAB's days": 719_529}
+_RECENT_DAYS = (4_400, 44_400)
 _CLOCK_PARTS = (
     r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([AaPp][Mm])?\s*(?:Z|UTC|([-+])(\d\d):?(\d\d)?)?$"
 )
+
+
+class Stamps(NamedTuple):
+    """The rows' times, whether they count from 1970, and the unit if it had to be guessed."""
+
+    times: Integers
+    dated: bool
+    guessed: str = ""
 
 
 class AmbiguousDates(InputError):
@@ -39,30 +61,30 @@ def is_time(heading: Heading) -> bool:
     return heading.name in NAMES
 
 
-def stamped_columns(table: TextTable) -> list[int]:
+def stamped_columns(layout: Layout) -> list[int]:
     """Those whose cells are dates or times of day."""
-    first = table.layout.sample[0]
+    first = layout.sample[0]
     return [i for i, cell in enumerate(first) if DATE.fullmatch(cell) or CLOCK.fullmatch(cell)]
 
 
 def read_times(
-    table: TextTable, headings: Sequence[Heading], date_order: str | None
-) -> tuple[Integers, bool] | None:
-    """The rows' times, and whether they count from 1970; None without a time column."""
+    table: TextTable, headings: Sequence[Heading], date_order: str | None, rate: float | None = None
+) -> Stamps | None:
+    """None without a time column. `rate`, where it is known, tells the unit of bare numbers."""
     names, first = [heading.name for heading in headings], table.layout.sample[0]
     parts = [next((names.index(n) for n in part if n in names), None) for part in PARTS]
     if None not in parts:
-        return from_parts(*(table.numbers(i) for i in parts if i is not None)), True
-    stamped = stamped_columns(table)
+        return Stamps(from_parts(*(table.numbers(i) for i in parts if i is not None)), True)
+    stamped = stamped_columns(table.layout)
     dates = [i for i in stamped if DATE.fullmatch(first[i])]
     clocks = [i for i in stamped if ":" in first[i] or "T" in first[i][8:9]]
     if clocks:
         clock = _time_of_day(table, clocks[0])
         if dates:
-            return _with_dates(table, dates[0], clock, date_order), True
-        return clock + DAY * np.cumsum(np.diff(clock, prepend=clock[0]) < -DAY // 2), False
+            return Stamps(_with_dates(table, dates[0], clock, date_order), True)
+        return Stamps(clock + DAY * np.cumsum(np.diff(clock, prepend=clock[0]) < -DAY // 2), False)
     named = [i for i, heading in enumerate(headings) if is_time(heading) and i not in stamped]
-    return _from_numbers(table, named[0], headings[named[0]]) if named else None
+    return _from_numbers(table, named[0], headings[named[0]], rate) if named else None
 
 
 def from_parts(*parts: np.ndarray) -> Integers:
@@ -117,21 +139,63 @@ def _with_dates(table: TextTable, column: int, clock: Integers, order: str | Non
     return np.asarray(readings[int(np.argmin(spans))])
 
 
-def _from_numbers(table: TextTable, column: int, heading: Heading) -> tuple[Integers, bool]:
+def _from_numbers(table: TextTable, column: int, heading: Heading, rate: float | None) -> Stamps:
     values = table.numbers(column)
     _require_all(table, table.words(column), pl.Series(values).fill_nan(None))
-    unit = _UNITS.get(heading.unit.lower())
-    if unit is None and 30_000 < values[0] < 70_000 and np.median(np.diff(values[:99])) < 1e-3:
-        unit, values = float(DAY), values - _EXCEL_1970  # a spreadsheet's days
-    elif unit is None:  # counted from 1970, the size of the number gives its unit away
-        unit = next((u for u in (1e9, 1e6, 1e3) if abs(values[0]) * u < 5e18), 1.0)
+    words, _, since = heading.unit.lower().partition(" since ")
+    unit = _unit_among(words) or _unit_among(heading.name)
+    if not (unit or rate or _NO_UNIT.fullmatch(words)):
+        raise InputError(
+            f"the times in column {column + 1} are in '{heading.unit}', which is no unit that "
+            "mtsift knows. Name one of ns, us, ms, s, min, h and d, as in time [ms]."
+        )
+    guessed = ""
+    if unit is None:
+        unit, guessed = _likeliest_unit(values, rate)
+    origin = 0
+    if re.match(r"\d{4}-", since):
+        origin = nanoseconds(datetime.fromisoformat(since.upper().removesuffix("UTC").strip()))
+    elif unit == DAY and (count := _day_count(values[0])):
+        values = values - _DAY_COUNTS[count]
     whole = np.floor(values[0])
-    if not abs(values).max() * unit < 8e18:
+    if not abs(values).max() * unit + abs(origin) < 8e18:
         raise InputError(
             f"the times in column {column + 1} are too large. Name their unit, as in time [ms]."
         )
-    times = int(whole) * int(unit) + np.round((values - whole) * unit).astype(np.int64)
-    return times, bool(times[0] > 3e17)
+    times = origin + int(whole) * int(unit) + np.round((values - whole) * unit).astype(np.int64)
+    dated = bool(times[0] > 3e17)
+    return Stamps(times, dated, "" if dated and unit != DAY else guessed)
+
+
+def _unit_among(text: str) -> float | None:
+    words = re.findall(r"[^\W\d_]+", text)
+    units = [size for form, size in _UNITS.items() for word in words if re.fullmatch(form, word)]
+    return units[0] if len(units) == 1 and not re.search(r"\d", text) else None
+
+
+def _day_count(value: float) -> str | None:
+    first, last = _RECENT_DAYS
+    return next((name for name, zero in _DAY_COUNTS.items() if first < value - zero < last), None)
+
+
+def _likeliest_unit(values: Floats, rate: float | None) -> tuple[float, str]:
+    """Its size in nanoseconds, and its name unless `rate` has borne it out."""
+    steps = np.diff(values[:2000])
+    step = float(steps[steps <= 3 * np.quantile(steps, 0.9)].mean()) if len(steps) else 0.0
+    for size in _UNITS.values() if rate else ():
+        if abs(step * size * (rate or 0) / 1e9 - 1) < 0.2:
+            return size, ""
+    # As days, a fast logger's count of seconds gives an interval that no logger has.
+    interval = step * 86400
+    usual = 0 < interval < 1.01 or any(
+        abs(interval / seconds - 1) < 2e-3 for seconds in (2, 3, 4, 5, 6, 8, 10, 15, 16, 20, 30, 60)
+    )
+    if usual and (count := _day_count(values[0])):
+        return float(DAY), count
+    # Counted from 1970, the size of the number gives its unit away.
+    names = {1e9: "seconds", 1e6: "milliseconds", 1e3: "microseconds", 1.0: "nanoseconds"}
+    size = next((size for size in names if abs(values[0]) * size < 5e18), 1.0)
+    return size, names[size]
 
 
 def _require_all(table: TextTable, words: pl.Series, parsed: pl.Series) -> None:

@@ -18,6 +18,16 @@ def physical_unit(channel: str) -> str:
     return "nT" if channel.startswith("h") else "mV/km"
 
 
+def remedy(channel: str, unit: str) -> str:
+    """The options that lead from a channel's field to numbers in `unit`."""
+    if channel[0] == "e" and in_volts(unit):
+        return f"--dipole {channel}=METRES, or its response with --response {channel}=FILE"
+    return (
+        f"its response with --response {channel}=FILE, or with --gain {channel}=FACTOR its numbers "
+        f"for each {physical_unit(channel)}"
+    )
+
+
 def in_physical_units(unit: str, channel: str) -> float | None:
     """How many nT or mV/km one `unit` is; None if it is not a unit of that channel's field."""
     for spelling, short in _SPELLINGS:
@@ -32,13 +42,19 @@ def in_physical_units(unit: str, channel: str) -> float | None:
     return None
 
 
+def in_volts(unit: str) -> float | None:
+    """How many volts one `unit` is; None if it is no voltage."""
+    size = in_physical_units(f"{unit}/m", "ex")
+    return size and size * 1e-6
+
+
 def conversion(unit: str, channel: str) -> tuple[Gain, ...]:
     """The stage from the physical unit to `unit`, if they differ."""
     size = in_physical_units(unit, channel)
     if size is None:
         raise InputError(
             f"{channel} is in '{unit}', not in a unit such as {physical_unit(channel)}, and has no "
-            f"calibration. Give its response with --response {channel}=FILE."
+            f"calibration. Give {remedy(channel, unit)}."
         )
     if abs(size - 1) < 1e-12:
         return ()

@@ -52,6 +52,12 @@ def write_lemi424(folder, fields):
     return folder
 
 
+def patch(path, offset, form, *values):
+    content = bytearray(path.read_bytes())
+    struct.pack_into(form, content, offset, *values)
+    path.write_bytes(content)
+
+
 def write_ats_file(folder, name, recorded, rate=1.0, claimed=None):
     """`recorded` is in mV."""
     bit = abs(recorded).max() / 2**30
@@ -107,19 +113,174 @@ def phoenix_header(index, rate, sequence=1, file_seconds=200):
 
 
 def write_phoenix(folder, fields):
-    recorded, settings = millivolts(fields), []
-    for index, (name, tag) in enumerate(PHOENIX_TAGS.items()):
+    recorded = millivolts(fields)
+    for index, name in enumerate(PHOENIX_TAGS):
         volts = (recorded[name] / (-1000 if name[0] == "h" else 1000)).astype("<f4")
         (folder / str(index)).mkdir()
         for sequence, part in enumerate(np.split(volts, [199, 399]), 1):
             path = folder / str(index) / f"1_0_{index}_{sequence:08X}.td_1"
             path.write_bytes(phoenix_header(index, 1, sequence) + part.tobytes())
-        settings.append({"tag": tag, "serial": SERIALS.get(name), "length1": 30, "length2": 50})
+    return _write_recmeta(folder)
+
+
+def write_phoenix_native(folder, fields):
+    """A gain of 4, halved: 2.5 V are full scale."""
+    recorded = millivolts(fields)
+    for index, name in enumerate(PHOENIX_TAGS):
+        counts = recorded[name] / (-1000 if name[0] == "h" else 1000) * 2**23 / 2.5
+        frames = [
+            three_bytes(part, "big") + struct.pack("<I", number | 1 << 31)
+            for number, part in enumerate(counts.reshape(-1, 20))
+        ]
+        (folder / str(index)).mkdir()
+        for sequence in range(len(frames) // 10):
+            head = bytearray(phoenix_header(index, 1, sequence))
+            head[:2], head[31:38], head[51:53] = b"\1\4", b"BCM05-B", [4, 8 * (name[0] == "e")]
+            struct.pack_into("<I", head, 20, START_SECOND + 18)
+            path = folder / str(index) / f"1_0_{index}_{sequence:08X}.bin"
+            path.write_bytes(head + b"".join(frames[10 * sequence : 10 * sequence + 10]))
+    return _write_recmeta(folder)
+
+
+def three_bytes(counts, order):
+    return b"".join(round(count).to_bytes(3, order, signed=True) for count in counts)
+
+
+def _write_recmeta(folder):
+    settings = [
+        {"tag": tag, "serial": SERIALS.get(name), "length1": 30, "length2": 50, "lp": 10000}
+        for name, tag in PHOENIX_TAGS.items()
+    ]
     mapping = [{"idx": i, "tag": tag} for i, tag in enumerate(PHOENIX_TAGS.values())]
-    metadata = {"channel_map": {"mapping": mapping}, "chconfig": {"chans": settings}}
+    metadata = {"instid": "1", "channel_map": {"mapping": mapping}, "chconfig": {"chans": settings}}
     (folder / "recmeta.json").write_text(json.dumps(metadata))
     for serial in SERIALS.values():
         (folder / f"{serial}_0.scal").write_bytes(scal_bytes([1e-3, 1e4], [COIL_GAIN + 0j] * 2))
+    return folder
+
+
+def rxcal_bytes(gains):
+    """For each tag, one flat table behind a time shift that all channels share."""
+    content, frequency = bytearray(256), np.array([10240, 4096, 768])
+    content[0], content[254] = 6, len(gains)
+    for tag, gain in gains.items():
+        table = scal_bytes(frequency, gain * np.exp(0.01j * frequency))[0x154:]
+        content += bytes(30) + tag.encode() + bytes(39) + b"\1" + bytes(11) + b"\3" + table
+    return bytes(content)
+
+
+MTU5A_TABLE = {
+    "SNUM": 1234, "SITE": "S1", "EGN": 10, "HGN": 3, "HATT": 0.233, "FSCV": 2.45, "ACDC": 0,
+    "ACDH": 0, "CHEX": 1, "CHEY": 2, "CHHX": 3, "CHHY": 4, "CHHZ": 5, "EXLN": DIPOLE,
+    "EYLN": DIPOLE, "HXSN": "coil11", "HYSN": "coil12", "HZSN": "coil13", "LATG": "0030.000,S",
+    "LNGG": "07015.000,W",
+}  # fmt: skip
+
+
+def write_tbl(path, **changes):
+    forms = {int: (0, "i9x"), float: (1, "d5x"), str: (2, "13s")}
+    entries = []
+    for name, value in (MTU5A_TABLE | changes).items():
+        kind, form = forms[type(value)]
+        stored = value.encode() if kind == 2 else value
+        entries.append(struct.pack(f"<5s6xB{form}", name.encode(), kind, stored))
+    path.write_bytes(b"".join(entries))
+
+
+def ts_record(second, rate, counts):
+    """`counts` is (scan, channel)."""
+    t = START + timedelta(seconds=second)
+    time = bytes([t.second, t.minute, t.hour, t.day, t.month, t.year % 100, 0, t.year // 100])
+    tag = struct.pack("<HHBB3xBH12x", 1234, *counts.shape, 32, 3, rate)
+    return time + tag + three_bytes(counts.ravel(), "little")
+
+
+def mtu5a_calibration(gains, corner, sensor=b""):
+    """A .CLC for one gain and a sensor's name; a .CLB for five gains."""
+    head = bytearray(132)
+    struct.pack_into("<HH", head, 10, len(gains), 132)
+    struct.pack_into("<12s8xd", head, 0x40, sensor, COIL_GAIN)
+    for frequency in (0.25, 2.0, 900.0):
+        head += struct.pack("<hfh", 5, frequency, 1)
+        for gain in gains:
+            measured = gain * 1j * frequency / (corner + 1j * frequency)
+            head += struct.pack("<6f", measured.real, measured.imag, 0, corner, gain, 0)
+    return bytes(head)
+
+
+def write_mtu5a(folder, fields):
+    recorded = millivolts(fields)
+    gains = {"ex": 10, "ey": 10, "hx": -0.699, "hy": -0.699, "hz": -0.699}
+    counts = np.column_stack([recorded[n] * gain * 2**23 / 2450 for n, gain in gains.items()])
+    write_tbl(folder / "1234A.TBL")
+    records = (ts_record(second, 1, scan[None]) for second, scan in enumerate(counts))
+    (folder / "1234A.TS5").write_bytes(b"".join(records))
+    (folder / "1234.CLB").write_bytes(mtu5a_calibration([1.0] * 5, 1.7))
+    for serial in SERIALS.values():
+        (folder / f"COIL{serial}.CLC").write_bytes(mtu5a_calibration([1.0], 1e-9, b"coil"))
+    return folder
+
+
+def write_edl(folder, fields, rate=1):
+    """In µV, behind a terminal box with a gain of 10, in files of five minutes."""
+    (folder / "075").mkdir()
+    for name, values in millivolts(fields).items():
+        for first in range(0, len(values), 300 * rate):
+            start = START + timedelta(seconds=first / rate)
+            path = folder / "075" / f"S1_{start:%y%m%d%H%M%S}.{name.upper().replace('H', 'B')}"
+            part = values[first : first + 300 * rate] * (1e3 if name[0] == "h" else 1e4)
+            path.write_text("".join(f"{value:.0f}\n" for value in part))
+    (folder / "recorder.ini").write_text("[recorder]\nchannel_0_samplerate=1\nmseed_filesize=5\n")
+    return folder
+
+
+def write_iaga2002(folder, fields, elements="XYZF", comment="No comment"):
+    """The first three of `fields` are the first three elements."""
+    keys = {
+        "Format": "IAGA-2002", "IAGA CODE": "SYN", "Geodetic Latitude": "40.137",
+        "Geodetic Longitude": "254.764", "Data Interval Type": "1-second (00:15-01:45)",
+    }  # fmt: skip
+    lines = [*(f" {key:23}{value:45}|" for key, value in keys.items()), f" # {comment:66}|"]
+    lines.append(
+        "DATE       TIME         DOY" + "".join(f"{'SYN' + e:>10}" for e in elements) + " |"
+    )
+    lines += [
+        f"{moment:%Y-%m-%d %H:%M:%S.000 %j}   {a:10.3f}{b:10.3f}{c:10.3f}  88888.00"
+        for moment, a, b, c in zip(_moments(fields), *list(fields.values())[:3], strict=True)
+    ]
+    (folder / "syn20240315.sec").write_text("\n".join(lines) + "\n")
+    return folder / "syn20240315.sec"
+
+
+def write_usgs_ascii(folder, fields):
+    lines = [
+        "SurveyID: A", "SiteID: 003", "SiteLatitude: 39.28", "SiteLongitude: -108.16",
+        f"AcqStartTime: {START:%Y-%m-%dT%H:%M:%S} UTC", "AcqSmpFreq: 1.000",
+        f"AcqNumSmp: {len(fields['hx'])}", "Channel coordinates relative to geographic north",
+        "ChnSettings:", "ChnNum ChnID InstrumentID Azimuth Dipole_Length",
+        *(f"0031   {n.title()}    2311-11   {9 + 90 * (n[1] == 'y')}.0   0.0" for n in fields),
+        "MissingDataFlag: 1.000e+09", "DataSet:", "".join(f"{n.title():>15}" for n in fields),
+        *("".join(f"{value:15.7e}" for value in row) for row in zip(*fields.values(), strict=True)),
+    ]  # fmt: skip
+    (folder / "rgr003a.asc").write_text("\n".join(lines) + "\n")
+    return folder / "rgr003a.asc"
+
+
+def write_lemi423(folder, fields):
+    """H in mV and E in µV, once the header's factors are applied."""
+    lines = [
+        "%LEMI423 #0036", "%FIRMWARE Ver.2.1", "%MADE in UKRAINE", "", "%Date 2024/03/15",
+        "%Time 12:00:00", "%Ubat 12.5V", "%Current 100mA", "%Free 100MB", "%Lat 3011.9419,S",
+        "%Lon 13658.5318,E", "%Alt 119.9,m 12 2", "",
+        *(f"%Km{axis} = 2.0e-06" for axis in "xyz"), "%Ke1 = 2.0e-04", "%Ke2 = 2.0e-04",
+    ]  # fmt: skip
+    counts = [np.round(v / (2e-6 if n[0] == "h" else 2e-7)) for n, v in millivolts(fields).items()]
+    records = (
+        struct.pack("<IH5i4x", START_SECOND + second, 0, *map(int, row))
+        for second, row in enumerate(zip(*counts, strict=True))
+    )
+    header = "\r\n".join([*lines, ""]).ljust(1024).encode()
+    (folder / "1710504000.B423").write_bytes(header + b"".join(records))
     return folder
 
 
@@ -172,12 +333,27 @@ def write_mth5(path, stations, version="0.2.0", filters=None, rate=1.0):
     return path
 
 
+_DIPOLES = {"ex": DIPOLE, "ey": DIPOLE}
+# What a user must say of the formats that hold no calibration.
+OPTIONS = {
+    "edl": {
+        "dipoles": _DIPOLES,
+        "gains": dict.fromkeys(SERIALS, COIL_GAIN * 1000) | {"ex": 10, "ey": 10},
+    },
+    "lemi423": {"dipoles": _DIPOLES, "gains": dict.fromkeys(SERIALS, COIL_GAIN)},
+}
 WRITERS = {
     "text": write_text,
     "lemi424": write_lemi424,
     "ats": write_ats,
     "atss": write_atss,
     "phoenix": write_phoenix,
+    "phoenix-native": write_phoenix_native,
+    "mtu5a": write_mtu5a,
+    "edl": write_edl,
+    "iaga2002": write_iaga2002,
+    "usgs-ascii": write_usgs_ascii,
+    "lemi423": write_lemi423,
     "miniseed": write_miniseed,
     "mth5": lambda folder, fields: write_mth5(folder / "site.h5", {"S1": fields}),
 }

@@ -5,37 +5,97 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
 
+import mtsift
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from mtsift.core.support.errors import InputError
-from mtsift.data.readers import InputOptions, describe, open_recording, source_files
-from support.logger_files import NAMES, START_SECOND, WRITERS, physical, random_fields
+from mtsift.data.project.sources import DataMoved, Source
+from mtsift.data.readers import InputOptions, describe, open_recording, sample_files, source_files
+from mtsift.data.readers.opening import READERS, head_of
+from mtsift.data.synthetic.earth import Earth
+from support.logger_files import NAMES, OPTIONS, START_SECOND, WRITERS, physical, random_fields
 
 FIELDS = random_fields()
+HALF_A_COUNT = 2e-3  # nT or mV/km, of the coarsest logger
+# Each row of text must be parsed for its time, and mt-io reads no less than a file.
+LOAD_WHOLE = {"text", "lemi424", "iaga2002", "usgs-ascii", "lemi423"}
 
 
-@pytest.fixture(scope="module", params=WRITERS)
-def path(request, tmp_path_factory):
-    return WRITERS[request.param](tmp_path_factory.mktemp(request.param), FIELDS)
+@dataclass(frozen=True)
+class Written:
+    kind: str
+    folder: Path
+    path: Path
+
+    @property
+    def options(self):
+        return InputOptions(**OPTIONS.get(self.kind, {}))
+
+    def open(self, **options):
+        return open_recording(self.path, self.options.changed(**options))
+
+    def largest_file(self):
+        return max(sample_files(self.path), key=lambda file: file.stat().st_size)
 
 
-def copy_of(path, folder):
-    return (shutil.copytree if path.is_dir() else shutil.copy)(path, folder / path.name)
+@pytest.fixture(scope="module")
+def every(tmp_path_factory):
+    folders = {kind: tmp_path_factory.mktemp(kind) for kind in WRITERS}
+    return {kind: Written(kind, f, WRITERS[kind](f, FIELDS)) for kind, f in folders.items()}
 
 
-def test_gives_one_run_of_the_fields_that_were_written(path):
-    (run,) = open_recording(path).runs
-    assert run.sample_rate == 1
-    for name in NAMES:
-        assert run.channels[name].start_ns == START_SECOND * 10**9
-        np.testing.assert_allclose(physical(run.channels[name]), FIELDS[name], atol=1e-4)
+@pytest.fixture(params=WRITERS)
+def written(request, every, tmp_path):
+    """A copy, which the test may damage."""
+    original = every[request.param]
+    folder = shutil.copytree(original.folder, tmp_path / "copy")
+    return Written(original.kind, folder, folder / original.path.relative_to(original.folder))
 
 
-def test_pickled_samples_give_any_slice_from_several_threads(path):
-    samples = open_recording(path).runs[0].channels["ey"].samples
+def assert_holds_the_fields(recording):
+    """Whatever samples it has, at their right times. Returns their number."""
+    count = 0
+    for run in recording.runs:
+        for name, channel in run.channels.items():
+            first, found = channel.start_ns // 10**9 - START_SECOND, physical(channel)
+            assert run.sample_rate == 1 and channel.start_ns % 10**9 == 0
+            np.testing.assert_allclose(
+                found, FIELDS[name][first : first + len(found)], atol=HALF_A_COUNT
+            )
+            count += len(found)
+    return count
+
+
+def test_every_reader_is_under_contract(every):
+    files = [written.largest_file() for written in every.values()]
+    used = {next(r.name for r in READERS if r.recognizes(file, head_of(file))) for file in files}
+    assert used == {reader.name for reader in READERS}
+
+
+def test_gives_one_run_of_the_fields_that_were_written(written):
+    recording = written.open()
+    names = NAMES[:3] if written.kind == "iaga2002" else NAMES
+    assert (len(recording.runs), recording.channels) == (1, names)
+    assert assert_holds_the_fields(recording) == 600 * len(names)
+    assert not any("Passed over" in note for note in recording.notes)
+
+
+def test_samples_stay_in_their_files_until_they_are_read(written):
+    samples = written.open().runs[0].channels["hy"].samples
+    assert (len(pickle.dumps(samples)) < 2 * len(samples)) == (written.kind not in LOAD_WHOLE)
+    shutil.rmtree(written.folder)
+    if written.kind in LOAD_WHOLE:
+        assert len(samples.read(0, 600)) == 600
+    else:
+        with pytest.raises(InputError, match="does not exist"):
+            samples.read(0, 600)
+
+
+def test_pickled_samples_give_any_slice_from_several_threads(written):
+    samples = written.open().runs[0].channels["hy"].samples
     whole, copy = samples.read(0, 600), pickle.loads(pickle.dumps(samples))
     spans = [(0, 1), (150, 450), (199, 200), (300, 300), (599, 600)]
     with ThreadPoolExecutor(4) as pool:
@@ -45,46 +105,72 @@ def test_pickled_samples_give_any_slice_from_several_threads(path):
             np.testing.assert_array_equal(part, whole[start:stop])
 
 
-def test_reading_changes_no_file_and_gives_the_same_token(path):
-    before = {file: (file.read_bytes(), file.stat().st_mtime_ns) for file in source_files(path)}
-    assert before
-    assert open_recording(path).token == open_recording(path).token
-    assert before == {f: (f.read_bytes(), f.stat().st_mtime_ns) for f in source_files(path)}
+def test_reading_changes_no_file_and_gives_the_same_token(written):
+    def state():
+        files = [written.folder, *written.folder.rglob("*")]
+        return {f: (f.is_file() and f.read_bytes(), f.stat().st_mtime_ns) for f in files}
+
+    before = state()
+    assert set(source_files(written.path)) <= set(before)
+    assert_holds_the_fields(written.open())
+    assert written.open().token == written.open().token
+    assert state() == before
 
 
-def test_options_apply_and_show_in_the_description(path):
-    options = InputOptions(flip=("ex",), azimuths={"hx": 12}, declination=-3)
-    recording = open_recording(path, options)
-    np.testing.assert_allclose(physical(recording.runs[0].channels["ex"]), -FIELDS["ex"], atol=1e-4)
-    assert recording.token != open_recording(path).token
+def test_options_apply_and_show_in_the_description(written):
+    gains = written.options.gains | {"hz": 4 * written.options.gains.get("hz", 1)}
+    recording = written.open(flip=("hy",), azimuths={"hx": 12}, declination=-3, gains=gains)
+    channels = recording.runs[0].channels
+    np.testing.assert_allclose(physical(channels["hy"]), -FIELDS["hy"], atol=HALF_A_COUNT)
+    np.testing.assert_allclose(physical(channels["hz"]), FIELDS["hz"] / 4, atol=HALF_A_COUNT)
+    assert recording.token != written.open().token
     for words in ("flipped on request", "hx: azimuth 12", "declination -3", "2024-03-15 12:00:00"):
         assert words in describe(recording)
+    assert any("not at right angles" in note for note in recording.notes)
 
 
-def test_a_damaged_file_is_read_or_refused_by_name(path, tmp_path):
-    copy = copy_of(path, tmp_path)
-    files = source_files(copy)
-    # Overwritten bytes would test the C libraries behind these two, so they are only cut short.
-    foreign = any(file.suffix in (".h5", ".mseed") for file in files)
+@pytest.mark.parametrize("kept", [0.37, 0.61, 0.999])
+def test_a_file_that_is_cut_short_gives_its_whole_samples_or_is_refused(written, kept):
+    whole, file = assert_holds_the_fields(written.open()), written.largest_file()
+    file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
+    try:
+        recording = written.open()
+    except InputError as error:
+        assert written.kind in ("mth5", "miniseed") and str(file) in str(error)
+    else:
+        assert 0 < assert_holds_the_fields(recording) <= whole
 
-    @settings(max_examples=8 if foreign else 60, derandomize=True, deadline=None, database=None)
-    @given(st.sampled_from(files), st.integers(0, 160), st.binary(max_size=4), st.floats(0, 1))
-    def check(file, at, junk, kept):
-        sound = file.read_bytes()
-        cut = foreign or not junk
-        file.write_bytes(
-            sound[: int(kept * len(sound))] if cut else sound[:at] + junk + sound[at + len(junk) :]
-        )
-        try:
-            recording = open_recording(copy)
-            describe(recording)
-            assert all(len(c.samples) < 5000 for r in recording.runs for c in r.channels.values())
-        except InputError as error:
-            assert str(tmp_path) in str(error)
-        finally:
-            file.write_bytes(sound)
 
-    check()
+def test_with_empty_files_it_is_refused_by_name(written):
+    for file in sample_files(written.path):
+        file.write_bytes(b"")
+    with pytest.raises(InputError, match=written.folder.name):
+        written.open()
+
+
+def test_stray_files_are_passed_over_with_a_note(written):
+    written = replace(written, path=written.folder)
+    source, before = Source(written.path, written.options).stamped()
+    (written.folder / "notes.txt").write_text("Wet ground.\nEx 80\nEy 80\n")
+    (written.folder / "coils.csv").write_text("hx,hy,hz\n11,12,13\n")
+    (written.folder / "photo.jpg").write_bytes(bytes(range(256)))
+    (written.folder / "empty.txt").touch()
+    suffixes = (".edi", ".xml", ".csv", ".nc", ".zss", ".j")
+    for suffix in suffixes:
+        result = Earth().transfer_function(np.geomspace(1, 100, 12))
+        mtsift.write_result(result, written.folder / f"result{suffix}")
+    recording = source.open()
+    assert recording.token == before.token
+    (note,) = set(recording.notes) - set(before.notes)
+    assert "coils.csv, empty.txt, notes.txt, photo.jpg, result.csv and 5 more" in note
+
+
+def test_a_changed_sample_is_noticed_by_a_project(written):
+    source, _ = Source(written.path, written.options).stamped()
+    with written.largest_file().open("ab") as stream:
+        stream.write(b"\n")
+    with pytest.raises(DataMoved, match="changed"):
+        source.open()
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,67 @@
+"""Applying what the user said of a recording, alike for every format."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ...core.recording.response import Gain
+from ...core.recording.runs import Channel, Recording
+from ...core.spectra.calibration import PAIRS, azimuth
+from ...core.support.errors import InputError
+from .base import Reader
+from .options import InputOptions
+
+BY_CHANNEL = {
+    "responses": "--response",
+    "azimuths": "--azimuth",
+    "gains": "--gain",
+    "units": "--unit",
+}
+_NOT_FOR_EVERY_FORMAT = {"channels": "--channels", "dipoles": "--dipole", "units": "--unit"}
+
+
+def corrected(recording: Recording, options: InputOptions) -> Recording:
+    def changed(name: str, channel: Channel) -> Channel:
+        for given, angle in options.azimuths.items():
+            channel = replace(channel, azimuth=angle) if given == name else channel
+        gains = [
+            Gain(name="gain as given", factor=g) for n, g in options.gains.items() if n == name
+        ]
+        return replace(channel, response=channel.response.then(*gains))
+
+    runs = tuple(
+        replace(run, channels={name: changed(name, c) for name, c in run.channels.items()})
+        for run in recording.runs
+    )
+    station = recording.station
+    if options.declination is not None:
+        station = replace(station, declination=options.declination)
+    return replace(recording, station=station, runs=runs).flipped(options.flip)
+
+
+def require_channels(recording: Recording, options: InputOptions) -> None:
+    for option, flag in BY_CHANNEL.items():
+        if absent := set(getattr(options, option)) - set(recording.channels):
+            raise InputError(
+                f"{flag} names {', '.join(sorted(absent))}, but the channels are "
+                f"{', '.join(recording.channels)}."
+            )
+
+
+def doubts(recording: Recording, reader: Reader, options: InputOptions) -> Iterator[str]:
+    """Options that had no effect, or perhaps not the one that was meant."""
+    for option, flag in _NOT_FOR_EVERY_FORMAT.items():
+        if getattr(options, option) and option not in reader.takes:
+            yield f"{flag} is not used: {reader.name} files say that themselves."
+    given = options.sample_rate
+    if given and not any(abs(rate / given - 1) < 1e-3 for rate in recording.sample_rates):
+        rates = ", ".join(f"{rate:g}" for rate in recording.sample_rates)
+        yield f"--sample-rate is not used: the files say {rates} Hz."
+    for pair in PAIRS:
+        run = next((run for run in recording.runs if set(pair) <= set(run.channels)), None)
+        if run and len(set(pair) & set(options.azimuths)) == 1:
+            x, y = (azimuth(run, name) for name in pair)
+            if abs((y - x) % 180 - 90) > 0.5:
+                yield (
+                    f"{pair[0]} is at {x:g} degrees and {pair[1]} at {y:g}, so they are taken as "
+                    "not at right angles. If both were turned, give --azimuth for both."
+                )

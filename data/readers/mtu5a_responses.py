@@ -1,0 +1,149 @@
+"""From the field to the counts of a Phoenix MTU-5A or V5-2000."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.recording.response import Gain, Response, Stage, Table
+from ...core.support.errors import InputError
+from ..calibrations.mtu5a import SystemResponse, read_box, read_cts
+from ..calibrations.phoenix import POLARITY
+from ..calibrations.sensors import dipole_stages, read_response
+from ..support.faults import reading
+from ..text.decode import read_text
+from .options import InputOptions, MissingOption
+
+FULL_SCALE = 2**23
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Of the recording whose table, `settings`, is named `stem`. `files` are all that may help."""
+
+    stem: str
+    settings: dict[str, Any]
+    files: Sequence[Path]
+    options: InputOptions
+    notes: list[str]
+
+    def response(self, name: str, level: int) -> Response:
+        given = next((file for key, file in self.options.responses.items() if key == name), None)
+        # With the .cts alone Z is reversed, as from an MTU-5C: SyntheticTimeSeries.pas, which
+        # writes these files, adds half a turn to E (EMWPJ/SyntheticMTTimeSeries).
+        stages: list[Stage] = [POLARITY] if name[0] == "h" else []
+        if given:
+            stages += [read_response(given, name, "mV"), *self._box(name)]
+        else:
+            stages += self._dipole(name) if name[0] == "e" else ()
+            stages += self._from_system(name, level) or [*self._coil(name), *self._box(name)]
+        counts = FULL_SCALE * self._share_a_millivolt(name)
+        logger = Gain(name="logger", factor=counts, units_in="mV", units_out="counts")
+        return Response((*stages, logger))
+
+    def column(self, name: str) -> int:
+        """Its place in a scan, from 0; below 0 if it was not recorded."""
+        return int(self.settings.get(f"CH{name.upper()}", 0)) - 1
+
+    def _share_a_millivolt(self, name: str) -> float:
+        """Of full scale, as in testbench.m of dong-hao/MTU_utils. A .cts bears it out."""
+        table = self.settings
+        gain = table["EGN"] if name[0] == "e" else table["HGN"] * table["HATT"]
+        return float(gain / (1000 * table["FSCV"]))
+
+    def _dipole(self, name: str) -> tuple[Gain, ...]:
+        if (metres := self.options.dipole(name) or self.settings[f"{name.upper()}LN"]) > 0:
+            return dipole_stages(name, metres, "mV")
+        raise MissingOption(f"{name} has no dipole length. Give --dipole {name}=METRES.", "dipoles")
+
+    def _named(self, file_name: str) -> Path | None:
+        return next((file for file in self.files if file.name.lower() == file_name.lower()), None)
+
+    def _coil_file(self, name: str) -> Path | None:
+        return self._named(f"{self.settings.get(f'{name.upper()}SN')}.clc")
+
+    def _coil(self, name: str) -> list[Stage]:
+        if name[0] == "e":
+            return []
+        if file := self._coil_file(name):
+            return [read_response(file, name, "mV")]
+        serial = self.settings.get(f"{name.upper()}SN")
+        raise MissingOption(
+            f"{name} has no calibration for its coil, serial number {serial}. Give the folder with "
+            f"{serial}.CLC or {self.stem}.cts as --calibration DIR, or --response {name}=FILE.",
+            "calibration",
+        )
+
+    def _box(self, name: str) -> list[Stage]:
+        if self.settings.get("ACDC") != self.settings.get("ACDH"):
+            self.notes.append(
+                "Only one of E and H was AC-coupled, which is not corrected: below 20 Hz the "
+                f"result is wrong. Make {self.stem}.cts with SysCal."
+            )
+        if not (file := self._named(f"{self.settings.get('SNUM')}.clb")):
+            self.notes.append(
+                f"There is no {self.settings.get('SNUM')}.CLB, so the box's channels are taken to "
+                "be alike. They may differ by a percent."
+            )
+            return []
+        with reading(file, "box calibration"):
+            return [
+                Gain(name=file.name, factor=float(read_box(file.read_bytes())[self.column(name)]))
+            ]
+
+    @cached_property
+    def _system(self) -> tuple[Path, SystemResponse] | None:
+        """The recording's own .cts; failing that and the coils' files, another of the same box."""
+        own = self._named(f"{self.stem}.cts")
+        others = (
+            [] if self._coil_file("hx") else [f for f in self.files if f.suffix.lower() == ".cts"]
+        )
+        for file in [own] if own else others:
+            with reading(file, "SysCal file"):
+                system = read_cts(file, read_text(file))
+                if not system or self.column("ex") < 0:
+                    continue
+                if system.box == self.settings.get("SNUM") and self._fits(system):
+                    if not own:
+                        self.notes.append(
+                            f"{file.name} is used, as it is of the same box and dipoles. It is "
+                            "right only if the coils and their gain were the same too."
+                        )
+                    return file, system
+                if own:
+                    raise InputError(
+                        f"it was made for another box, gain or dipole length than {self.stem}.TBL "
+                        "has. Make it again with SysCal, or remove it."
+                    )
+        return None
+
+    def _nominal(self, name: str) -> float:
+        """What a .cts would hold for an ideal box, and a coil of 1 mV/nT."""
+        millivolts = self.settings[f"{name.upper()}LN"] * 1000 if name[0] == "e" else 1e9
+        return float(self._share_a_millivolt(name) * millivolts)
+
+    def _fits(self, system: SystemResponse) -> bool:
+        # The filters only take away, so the upper values are those of the passband.
+        return all(
+            abs(np.quantile(abs(system.values[:, self.column(n)]), 0.7) / self._nominal(n) - 1)
+            < 0.05
+            for n in ("ex", "ey")
+            if self.column(n) >= 0
+        )
+
+    def _from_system(self, name: str, level: int) -> list[Stage]:
+        """Relative to Ex: the shared digital filter turns the phase too fast to interpolate."""
+        if not self._system:
+            return []
+        file, system = self._system
+        with reading(file, "SysCal file"):
+            own, shared = (
+                system.values[:, self.column(n)] / self._nominal(n) for n in (name, "ex")
+            )
+            order = np.argsort(system.level != level, kind="stable")  # its own level's rows first
+            frequency, first = np.unique(system.frequency[order], return_index=True)
+            units = {"units_in": "nT" if name[0] == "h" else "mV", "units_out": "mV"}
+            return [Table.of(file.name, frequency, (own / shared)[order][first], **units)]
