@@ -50,6 +50,13 @@ def _add_sources(site: Simulation, gate: Floats | float, strength: float, count:
         site.fields += _coupling(site, azimuth + turn * np.pi / 2) * current * gate
 
 
+def _add_floor(site: Simulation, on_h: float, on_e: float) -> Simulation:
+    """Steady, incoherent noise, in units of the median natural amplitude."""
+    sizes = np.array([on_h, on_h, on_e, on_e, on_h])[:, None]
+    site.fields += site.coloured(sizes * site.natural_spectra * site.band(), len(ROWS))
+    return site
+
+
 def _storm(site: Simulation, share: float, gain: float) -> None:
     site.source *= (
         1 + (gain - 1) * np.clip(site.wander(12) - np.sqrt(-np.log(2 * share)), 0, 0.1) * 10
@@ -192,8 +199,39 @@ def noisy_coils(site: Simulation) -> None:
 
 
 @_kind
+def waxing_field(site: Simulation) -> None:
+    """No noise, and a natural field that comes and goes as a real one does."""
+    site.wax_and_wane().record()
+
+
+@_kind
+def steady_noise(site: Simulation) -> None:
+    """The magnetometers' own noise is as strong as the field, except when that swells."""
+    _add_floor(site.wax_and_wane().record(), 1.0, 0.3)
+
+
+@_kind
+def steady_source(site: Simulation) -> None:
+    """A polarized source that never changes, under a field that comes and goes."""
+    _add_sources(site.wax_and_wane().record(), 1.0, 1.0, 1)
+
+
+@_kind
+def steady_noise_and_pump(site: Simulation) -> None:
+    """Steady noise on H, and a pump 55 % of the time: a loud event may be signal or noise."""
+    _add_sources(_add_floor(site.wax_and_wane().record(), 0.8, 0.3), site.spells(0.55, 5), 20, 1)
+
+
+@_kind
+def wind(site: Simulation) -> None:
+    """Steady noise on H, and gusts of every strength that shake the coils."""
+    gusts = site.coloured(site.spectrum * site.band(), 2) * np.maximum(site.wander(200), 0) ** 2
+    _add_floor(site.wax_and_wane().record(), 0.7, 0.2).fields[:2] += 2 * gusts
+
+
+@_kind
 def endless_source(site: Simulation) -> None:
-    """A polarized source that never stops: its periods cannot be mended."""
+    """A polarized source that never stops, and always drowns the field: nothing can mend it."""
     _add_sources(site.record(), 1.0, 15, 1)
 
 

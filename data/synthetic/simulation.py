@@ -10,6 +10,8 @@ from ...core.support.arrays import Complexes, Floats
 from .earth import Earth
 
 ROWS = ("hx", "hy", "ex", "ey", "hz")
+ACTIVITY_SCATTER = 9.0  # dB of power, as measured at real sites from 22 to 512 s
+EPISODES = 400
 
 
 @dataclass(eq=False)
@@ -41,6 +43,27 @@ class Simulation:
         """About what the natural field gives on each channel."""
         ex, ey = np.linalg.norm(self.rows[:2], axis=1) * self.spectrum
         return np.array([self.spectrum, self.spectrum, ex, ey, 0.25 * self.spectrum])
+
+    def wax_and_wane(self, scatter: float = ACTIVITY_SCATTER) -> "Simulation":
+        """Make the field come in episodes, each with a sudden onset and a few octaves of its own.
+
+        Its median amplitude stays, and its power scatters by `scatter` dB. Call it before `record`.
+        """
+        time = np.linspace(0, 1, 4096)
+        onset, centre = self.rng.uniform([-0.05, -2], [1, 16], (EPISODES, 2)).T
+        age = (time - onset[:, None]) / self.rng.lognormal(-4.5, 0.7, (EPISODES, 1))
+        episodes = np.clip(4 * age, 0, 1) * np.exp(-abs(age))
+        daily = np.sin(2 * np.pi * (2.5 * time + self.rng.random()))
+        octaves = np.log2(self.periods).clip(2, 14)
+        steady = np.fft.rfft(self.coloured(self.spectrum, 2))
+        self.source = np.zeros((2, self.samples))
+        for octave in range(2, 15, 2):
+            level = np.exp(-(((centre - octave) / 3) ** 2)) @ episodes + 0.7 * daily
+            decibels = scatter * (level - np.median(level)) / level.std()
+            gain = np.interp(np.linspace(0, 1, self.samples), time, 10 ** (decibels / 20))
+            share = np.maximum(1 - abs(octaves - octave) / 2, 0)
+            self.source += gain * np.fft.irfft(steady * share, self.samples)
+        return self
 
     def record(self, sensor_noise: float = 0.04) -> "Simulation":
         self.fields[:2] = self.source
