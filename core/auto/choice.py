@@ -1,24 +1,23 @@
-"""What `auto` decided for each period, and how that becomes a rejection of events."""
+"""What `auto` decided for one period and output, and the events that it therefore keeps."""
 
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..events.band_events import ELECTRIC, Events
-from ..spectra.bands import Band
-from ..support.arrays import Complexes, Floats
-from ..support.scheduling import Runner
-from .candidates import FEWEST_EVENTS, Candidates, gather_candidates
-from .costs import LOUDER, Costs, assess, sizes
-from .path import cheapest_path
-from .profile import Neighbourhood, Profile
-from .subset_fit import OUTLYING
+from ..estimators.steady_noise.ensemble import Ensemble, NoiseModels, row_sizes
+from ..estimators.steady_noise.weights import DISTURBED, relative_misfits, strengths
+from ..events.band_events import Events
+from ..events.cross_spectra import solve
+from ..support.arrays import Complexes, Floats, Integers, Mask
+from .candidates import Candidates
 
 DISTINCT = 0.15  # candidates nearer each other than this share are shown as one cluster
 MOST_CLUSTERS = 5
-CONTESTED, AS_COHERENT = 0.05, 0.01  # costs and coherences that differ by less decide nothing
+# A rival is as credible up to this multiple of the cost: it has a ninth of the events, or more.
+CONTESTED = 3.0
+SURVIVING = 0.1  # a candidate of whose weight a person's edits leave less has been rejected
+HARMLESS_BIAS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +33,21 @@ class Cluster:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    profile: Profile
+    """`ensemble` holds the period's events of the numbers `sample`.
+
+    `dipoles`, for Hz, are the choices for Ex and Ey that say when the site is disturbed.
+    """
+
+    ensemble: Ensemble
+    sample: Integers
+    main_input: int
     candidates: Candidates
-    costs: Costs
-    electric: bool
     chosen: int = 0
+    dipoles: tuple["Choice", ...] = ()
 
     @property
-    def description(self) -> str:
-        return self.candidates.orderings[self.chosen].name
+    def model(self) -> NoiseModels:
+        return self.candidates.models[[self.chosen]]
 
     @property
     def clusters(self) -> list[Cluster]:
@@ -50,11 +55,11 @@ class Choice:
         candidates = self.candidates
         return [
             Cluster(
-                candidates.row[i],
-                candidates.count[i] / len(self.profile.sample),
-                candidates.orderings[i].name,
+                candidates.models.row[i],
+                np.count_nonzero(candidates.weight[i]) / np.count_nonzero(self.ensemble.eligible),
+                str(candidates.origin[i]),
                 i == self.chosen,
-                "" if i == self.chosen else self.costs.objection(i),
+                "" if i == self.chosen else candidates.costs.objection(i),
             )
             for i in self._distinct
         ]
@@ -62,92 +67,76 @@ class Choice:
     @property
     def is_contested(self) -> bool:
         """Whether a candidate with quite another Z is about as credible as the chosen one."""
-        all_, own, total = self.candidates, self.chosen, self.costs.total
-        apart = np.linalg.norm(all_.row - all_.row[own], axis=1)
+        all_, own, total = self.candidates, self.chosen, self.candidates.costs.total
+        row = all_.models.row
+        apart = np.linalg.norm(row - row[own], axis=1)
         apart -= 3 * np.sqrt(all_.variance + all_.variance[own])
-        distinct = apart > DISTINCT * sizes(all_.row[own], self.electric)
-        blameless = (
-            (all_.count > all_.count[own])
-            & (all_.coherence > all_.coherence[own] - AS_COHERENT)
-            & (all_.magnetic < LOUDER * all_.magnetic[own])
-            & (self.costs.near_source == 0)
-        )
-        return bool(np.any(distinct & (blameless | (total < total[own] + CONTESTED))))
+        distinct = apart > DISTINCT * row_sizes(row[own], self.ensemble.output)
+        return bool(np.any(distinct & (total < CONTESTED * total[own])))
 
     def nearest(self, value: complex) -> "Choice":
         """With the cluster chosen whose main element is nearest to `value`."""
-        misses = abs(self.candidates.row[self._distinct, self.profile.main_input] - value)
+        misses = abs(self.candidates.models.row[self._distinct, self.main_input] - value)
         return replace(self, chosen=self._distinct[int(misses.argmin())])
 
-    def excess(self, events: Events) -> Floats:
-        """Events pass that lie within the chosen subset and fit its transfer function."""
-        candidates, valid = self.candidates, np.flatnonzero(events.valid)
-        scores = candidates.orderings[self.chosen].score(np.arange(len(valid)))
-        misfit = events.spectra.misfit(valid, candidates.row[self.chosen])
-        misfit /= OUTLYING * candidates.misfit[self.chosen]
-        excess = np.full(len(events), np.nan)
-        excess[valid] = np.where(scores <= candidates.limit[self.chosen], misfit - 1, misfit + 1e-9)
+    def among(self, left: Mask) -> "Choice":
+        """With the next best chosen, if a person has left too little of this one's events."""
+        alive = self.candidates.weight @ left[self.sample] >= SURVIVING
+        row, output = self.candidates.models.row, self.ensemble.output
+        alive &= np.linalg.norm(row - row[self.chosen], axis=1) > DISTINCT * row_sizes(row, output)
+        if self.candidates.weight[self.chosen] @ left[self.sample] >= SURVIVING or not alive.any():
+            return self
+        return replace(
+            self, chosen=int(np.where(alive, self.candidates.costs.total, np.inf).argmin())
+        )
+
+    def excess(self, events: Events, strong_only: bool = False) -> Floats:
+        """Events pass that are undisturbed.
+
+        `strong_only` is for an estimator that leaves steady noise in, and so needs strong events.
+        """
+        excess = self._disturbance(events) - 1
+        for dipole in self.dipoles:
+            excess = np.fmax(
+                excess, dipole._disturbance(events.for_output(dipole.ensemble.output)) - 1
+            )
+        if strong_only and self._least_strength > 0:
+            strength = strengths(Ensemble.of(events, events.valid), self.model)[0]
+            excess = np.maximum(excess, self._least_strength / strength - 1)
         return excess
+
+    def _disturbance(self, events: Events) -> Floats:
+        """Above 1 for a disturbed event."""
+
+        def compute() -> Floats:
+            return relative_misfits(Ensemble.of(events, events.valid), self.model)[0] / DISTURBED
+
+        key = ("disturbance", events.names, self.model.row.tobytes())
+        return events.shared.cache.get_or_compute(key, compute)
+
+    @cached_property
+    def _least_strength(self) -> float:
+        """The lowest from which on the plain mean agrees with the subtraction; 0 if all will do."""
+        model, weight = self.model, self.candidates.weight[self.chosen].astype(float)
+        strength = strengths(self.ensemble, model)[0]
+        limits = np.append(0, np.quantile(strength[weight > 0], 1 - 0.7 ** np.arange(1, 9)))
+        plain = solve(self.ensemble.spectra.stack_each(weight * (strength >= limits[:, None])))
+        misses = np.nan_to_num(np.linalg.norm(plain - model.row, axis=1), nan=np.inf)
+        harmless = HARMLESS_BIAS * row_sizes(model.row[0], self.ensemble.output)
+        allowed = max(harmless, np.sqrt(self.candidates.variance[self.chosen]), misses.min())
+        return float(limits[np.argmax(misses <= allowed)])
 
     @cached_property
     def _distinct(self) -> list[int]:
-        row, error = self.candidates.row, np.sqrt(self.candidates.variance)
-        reach = np.maximum(DISTINCT * sizes(row, self.electric), 3 * error)
+        row, costs = self.candidates.models.row, self.candidates.costs
+        sizes = row_sizes(row, self.ensemble.output)
+        reach = np.maximum(DISTINCT * sizes, 3 * np.sqrt(self.candidates.variance))
         distinct = [self.chosen]
-        # The most coherent first: those are the clusters, and the rest are mixtures of them.
-        left = np.argsort(self.costs.error + 1 - self.candidates.coherence)
+        # The most certain first: those are the clusters, and the rest are mixtures of them.
+        left = np.argsort(costs.error)
         while len(distinct) < MOST_CLUSTERS:
             left = left[np.linalg.norm(row[left] - row[distinct[-1]], axis=1) > reach[left]]
             if not len(left):
                 break
             distinct.append(int(left[0]))
         return distinct
-
-
-Choices = dict[tuple[Band, str], Choice]
-
-
-def choose(
-    bands: Sequence[Band], events_at: Callable[[Band], Iterable[Events]], runner: Runner
-) -> Choices:
-    """For each band and output that has events enough to choose among."""
-
-    def profiles_at(band: Band) -> dict[tuple[Band, str], Profile]:
-        return {
-            (band, events.output): Profile.of(events)
-            for events in events_at(band)
-            if np.count_nonzero(events.valid) >= FEWEST_EVENTS
-        }
-
-    profiles = {
-        k: p for some in runner.map("Profiles", profiles_at, bands) for k, p in some.items()
-    }
-
-    def weigh(key: tuple[Band, str]) -> Choice:
-        own, electric = profiles[key], key[1] in ELECTRIC
-        others = [p for (band, output), p in profiles.items() if output == key[1] and band.primary]
-        candidates = gather_candidates(Neighbourhood(own, others))
-        costs = assess(candidates, own.main_input, electric, own.unshared is not None)
-        return Choice(own, candidates, costs, electric)
-
-    weighed = zip(profiles, runner.map("Clusters", weigh, list(profiles)), strict=True)
-    choices = {key: choice for key, choice in weighed if len(choice.candidates)}
-    for output in {output for _, output in choices}:
-        keys = [key for key in choices if key[1] == output and key[0].primary]
-        _follow_path(choices, keys)
-    for key in [key for key in choices if not key[0].primary]:
-        _follow_path(choices, [key])
-    return choices
-
-
-def _follow_path(choices: Choices, keys: list[tuple[Band, str]]) -> None:
-    along = [choices[key] for key in keys]
-    path = cheapest_path(
-        [choice.profile.period for choice in along],
-        [choice.candidates.row for choice in along],
-        [choice.costs.total for choice in along],
-        any(choice.electric for choice in along),
-    )
-    choices.update(
-        {key: replace(choices[key], chosen=i) for key, i in zip(keys, path, strict=True)}
-    )

@@ -13,6 +13,7 @@ from ..support.arrays import Floats
 FEW_EVENTS = 8
 DOUBTFUL_ERROR, HOPELESS_ERROR = 0.1, 0.5
 DOUBTFUL_COHERENCE, HOPELESS_COHERENCE = 0.8, 0.2
+SUBTRACTED_COHERENCE = 0.5  # below it, more was taken off the strong events than is left of them
 LUCK = 2.5  # over the number of events: the coherence that picking them from noise can give
 TIPPER_SCALE = 0.5  # a tipper may be zero, so its errors are measured against this
 NEAR_PHASE = 12.0
@@ -52,7 +53,10 @@ def _alone(solution: Solution, output: str) -> Verdict:
     error = np.sqrt(estimate.variance.sum()) / size
     coherence = 1.0 if tipper else estimate.coherence
     one_direction = estimate.weaker_input < ONE_DIRECTION
-    if coherence < HOPELESS_COHERENCE + min(LUCK / solution.kept, 0.4) and not solution.referenced:
+    subtracted = estimate.roles is not None and estimate.roles.subtracted
+    # A remote, or a subtraction that has come out sharp, finds a field that noise outweighs.
+    found = solution.referenced or (subtracted and error < DOUBTFUL_ERROR)
+    if coherence < HOPELESS_COHERENCE + min(LUCK / solution.kept, 0.4) and not found:
         return Verdict(NO_SIGNAL, f"noise only: coherence {coherence:.2f}")
     if not error < HOPELESS_ERROR:
         return Verdict(NO_SIGNAL, f"noise only: the error is {error:.0%} of the value")
@@ -69,7 +73,8 @@ def _alone(solution: Solution, output: str) -> Verdict:
         "another cluster is about as credible": solution.contested,
         "hardly any event passes the criteria": solution.selection.starved,
         f"coherence {coherence:.2f}: noise on H may bias it low": (
-            coherence < DOUBTFUL_COHERENCE and not solution.referenced
+            coherence < (SUBTRACTED_COHERENCE if subtracted else DOUBTFUL_COHERENCE)
+            and not solution.referenced
         ),
         f"the error is {error:.0%} of the value": error > DOUBTFUL_ERROR,
         f"possible {NEAR_SOURCE}: a tipper of {size:.1f}": tipper and size > 1,

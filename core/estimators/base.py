@@ -17,12 +17,28 @@ class Unsolvable(Exception):
 
 
 @dataclass(frozen=True, eq=False)
+class Roles:
+    """For each event: 1 if it served as strong, -1 as quiet, and 0 if it has no weight.
+
+    Unless steady noise was `subtracted`, none is quiet.
+    """
+
+    of_events: Integers
+    subtracted: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
-    """One row of a transfer function, E[dZ dZ*] of its elements, and the spectra it rests on."""
+    """One row of a transfer function, E[dZ dZ*] of its elements, and the spectra it rests on.
+
+    Only an estimator that allows for steady noise gives `roles`.
+    """
 
     row: Complexes
     covariance: Complexes
     stacked: Complexes
+    roles: Roles | None = None
+    note: str = ""
 
     @classmethod
     def missing(cls) -> "Estimate":

@@ -10,8 +10,15 @@ from .huber_jackknife import HuberJackknife
 from .huber_tukey import HuberTukey
 from .least_squares import LeastSquares
 from .repeated_median import RepeatedMedian
+from .steady_noise.estimator import SteadyNoise
 
 AnyEstimator = Annotated[
-    HuberTukey | LeastSquares | HuberJackknife | BoundedInfluence | RepeatedMedian | Admittance,
+    HuberTukey
+    | LeastSquares
+    | HuberJackknife
+    | BoundedInfluence
+    | RepeatedMedian
+    | Admittance
+    | SteadyNoise,
     Field(discriminator="kind"),
 ]

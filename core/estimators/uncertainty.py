@@ -7,6 +7,7 @@ from ..events.cross_spectra import INPUTS, REFERENCES, solve
 from ..support.arrays import Complexes, Floats, Integers
 
 BLOCKS = 48
+JACKKNIFE_FROM = 12
 
 
 def parametric_covariance(
@@ -28,10 +29,14 @@ def jackknife_covariance(events: Events, chosen: Integers, weights: Floats) -> C
     counted = weights > 0
     blocks = min(BLOCKS, int(counted.sum()))
     sums = events.spectra.stack(chosen[counted], weights[counted], blocks)
-    rows = solve(sums.sum(axis=0) - sums)
+    return jackknife_spread(solve(sums.sum(axis=0) - sums))
+
+
+def jackknife_spread(rows: Complexes) -> Complexes | None:
+    """From the (block, input) rows that are found without each block."""
     if not np.isfinite(rows).all():
         return None
-    rows -= rows.mean(axis=0)
+    blocks, rows = len(rows), rows - rows.mean(axis=0)
     return np.asarray(rows.T @ rows.conj() * (1 - 1 / blocks) * _student_widening(2 * blocks - 2))
 
 

@@ -10,12 +10,11 @@ from pydantic import Field
 from ..events.band_events import Events, thinned
 from ..support.arrays import Complexes, Floats, Integers
 from .base import Estimate, Estimator, solve_or_refuse
-from .uncertainty import jackknife_covariance, parametric_covariance
+from .uncertainty import JACKKNIFE_FROM, jackknife_covariance, parametric_covariance
 
 MOST_ITERATIONS = 50
 SETTLED = 1e-4
 SCALE_EVENTS = 8192
-JACKKNIFE_FROM = 12
 
 # From squared residuals, in units of their median, to weights.
 WeightRule = Callable[[Floats], Floats]

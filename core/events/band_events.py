@@ -27,7 +27,8 @@ class BandEvents:
 
     `coefficients` (event, harmonic, channel) are weighted so that their products sum to the
     band's power density. `freedom` counts the independent complex values in one event, and
-    `redundancy` is what overlap with a neighbour adds to a variance.
+    `redundancy` is what overlap with a neighbour adds to a variance. `beside` reads the same
+    events at the harmonics next to the band, if there are any.
     """
 
     band: Band
@@ -36,7 +37,8 @@ class BandEvents:
     channels: tuple[str, ...]
     freedom: float
     redundancy: float
-    cache: Cache = field(default_factory=lambda: Cache(12))
+    beside: Callable[[], Complexes | None] | None = None
+    cache: Cache = field(default_factory=lambda: Cache(24))
 
     @classmethod
     def load(cls, cubes: Cubes, band: Band, most: int | None = None) -> "BandEvents":
@@ -58,7 +60,10 @@ class BandEvents:
         )
         time = event_times(cubes.plan, band.level)[::step]
         freedom = sum(band.weights) ** 2 / within
-        return cls(band, time, scaled, channels, float(freedom), float(2 * between / within))
+        beside = partial(cubes.beside, band, step)
+        return cls(
+            band, time, scaled, channels, float(freedom), float(2 * between / within), beside
+        )
 
     def channel(self, name: str) -> Complexes:
         """(event, harmonic)."""
@@ -131,6 +136,11 @@ class Events:
 
     def referred_to(self, reference: tuple[str, str] | None) -> "Events":
         return replace(self, reference=reference, cache=Cache(16))
+
+    def for_output(self, output: str) -> "Events":
+        """The same events and inputs, for another output."""
+        build = partial(replace, self, output=output, adjacent=None, cache=Cache(16))
+        return self.cached(("for output", output), build)
 
     def rescaling_from(self, period: float) -> float:
         """What a transfer function at `period` is multiplied by to be expected here."""

@@ -4,7 +4,8 @@ from collections.abc import Hashable, Iterator
 from functools import partial
 from typing import Any
 
-from ..auto.choice import Choice, Choices, choose
+from ..auto.choice import Choice
+from ..auto.choosing import Choices, choose
 from ..events.band_events import BandEvents, Events
 from ..recipes.recipe import Recipe
 from ..recording.site import Site
@@ -39,7 +40,7 @@ class Processor:
         self._cubes = Cache(4)
         self._choices = Cache(4)
         self._events = Cache(event_bytes, _bytes_of_events)
-        self._solutions = Cache(SOLUTION_BYTES, lambda o: 2000 + o.selection.rejected_by.nbytes)
+        self._solutions = Cache(SOLUTION_BYTES, lambda o: 2000 + 2 * o.selection.rejected_by.nbytes)
 
     def outputs(self, recipe: Recipe) -> tuple[str, ...]:
         return outputs_of(self.site, recipe)

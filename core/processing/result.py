@@ -8,6 +8,7 @@ import numpy as np
 
 from ..checks.quality import polarity_warning, quality
 from ..checks.verdicts import judge
+from ..estimators.steady_noise.estimator import STEADY_FIELD
 from ..recipes.recipe import Recipe
 from ..sounding.solution import Solution
 from ..sounding.transfer_function import TransferFunction
@@ -16,6 +17,7 @@ from ..spectra.cubes import Cubes
 from .channel_roles import WITHOUT_REMOTE
 
 Solutions = Mapping[tuple[Band, str], Solution]
+FALLBACKS = (WITHOUT_REMOTE, STEADY_FIELD)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,7 @@ def _failure_notes(
     notes = []
     for output in outputs:
         curve = [solutions[band, output] for band in bands]
-        causes = [o.failure or (WITHOUT_REMOTE if WITHOUT_REMOTE in o.notes else "") for o in curve]
+        causes = [o.failure or next((n for n in FALLBACKS if n in o.notes), "") for o in curve]
         for cause in dict.fromkeys(filter(None, causes)):
             notes.append(
                 f"{output.capitalize()}, at {causes.count(cause)} of {len(bands)} periods: "

@@ -7,10 +7,12 @@ import numpy as np
 
 from ..auto.choice import Choice
 from ..estimators.base import Estimate, Unsolvable
+from ..estimators.steady_noise.ensemble import NoiseModels
+from ..estimators.steady_noise.estimator import SteadyNoise
 from ..events.band_events import Events
 from ..recipes.recipe import Recipe
 from ..selection.edits import ClusterChoice
-from ..selection.rejection import EDITED, brushes_for, select
+from ..selection.rejection import EDITED, KEPT, apply_criteria, apply_edits
 from ..sounding.solution import Solution
 from ..support.arrays import Mask
 
@@ -26,19 +28,19 @@ def relevant_settings(recipe: Recipe, period: float, output: str) -> Hashable:
 
 
 def solve_row(events: Events, recipe: Recipe, choice: Choice | None = None) -> Solution:
-    overruled = any(
-        b.action == "keep-only" for b in brushes_for(recipe, events.period, events.output)
-    )
-    for edit in recipe.edits:
-        if (
-            choice
-            and isinstance(edit, ClusterChoice)
-            and edit.holds_for(events.period, events.output)
-        ):
-            choice = choice.nearest(complex(edit.real, edit.imag) * edit.rescaling(events))
-            overruled = True
-    selection = select(events, recipe, partial(choice.excess, events) if choice else None)
-    estimate, failure = estimate_from(events, recipe, selection.kept)
+    edited = apply_edits(events, recipe)
+    overruled = edited.by_hand
+    if choice:
+        choice = choice.among(edited.rejected_by == KEPT)
+        for edit in recipe.edits:
+            if isinstance(edit, ClusterChoice) and edit.holds_for(events.period, events.output):
+                choice = choice.nearest(complex(edit.real, edit.imag) * edit.rescaling(events))
+                overruled = True
+    strong_only = not isinstance(recipe.estimator, SteadyNoise)
+    auto = partial(choice.excess, events, strong_only) if choice else None
+    selection = apply_criteria(events, recipe, edited, auto)
+    start = choice.model if choice and not edited.by_hand else None
+    estimate, failure = estimate_from(events, recipe, selection.kept, start)
     if not events.valid.any():
         dead = [name for name in events.names if not events.shared.has_data(name).any()]
         failure = f"no data on {' and '.join(dead)}" if dead else "no event has all its channels"
@@ -51,15 +53,23 @@ def solve_row(events: Events, recipe: Recipe, choice: Choice | None = None) -> S
         int(np.count_nonzero(selection.kept)),
         events.reference is not None,
         failure,
-        (*events.notes, *selection.notes),
+        (*events.notes, *selection.notes, *filter(None, [estimate.note])),
         tuple(choice.clusters) if choice else (),
         bool(choice and choice.is_contested and not overruled),
     )
 
 
-def estimate_from(events: Events, recipe: Recipe, chosen: Mask) -> tuple[Estimate, str]:
-    """The recipe's estimate from these events; or a missing one, and why."""
+def estimate_from(
+    events: Events, recipe: Recipe, chosen: Mask, start: NoiseModels | None = None
+) -> tuple[Estimate, str]:
+    """The recipe's estimate from these events; or a missing one, and why.
+
+    `start` is the solution that `auto` chose.
+    """
+    numbers, estimator = np.flatnonzero(chosen & events.valid), recipe.estimator
     try:
-        return recipe.estimator.estimate(events, np.flatnonzero(chosen & events.valid)), ""
+        if start is not None and isinstance(estimator, SteadyNoise):
+            return estimator.estimate_near(events, numbers, start), ""
+        return estimator.estimate(events, numbers), ""
     except Unsolvable as error:
         return Estimate.missing(), str(error)

@@ -15,6 +15,7 @@ _RECIPES: dict[str, dict[str, Any]] = {
         # Short windows fit between spells of noise, and a few clean events beat many spoilt ones.
         "spectra": {"enough_events": 200},
         "criteria": [{"kind": "natural-signal"}],
+        "estimator": {"kind": "steady-noise"},
         "minimum_events": 4,
     },
     "least-squares": {"estimator": {"kind": "least-squares"}},

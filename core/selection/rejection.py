@@ -56,13 +56,19 @@ def brushes_for(recipe: Rules, period: float, output: str) -> tuple[Brush, ...]:
     return tuple(e for e in recipe.edits if isinstance(e, Brush) and e.holds_for(period, output))
 
 
-def select(events: Events, recipe: Rules, auto: Callable[[], Floats] | None = None) -> Selection:
-    """Edits come first, so that statistics such as MD see what a person left of the events.
+@dataclass(frozen=True, eq=False)
+class Edited:
+    """What a person's brushes leave. `by_hand`: they kept only a region, so `auto` stands aside."""
 
-    `auto` gives the excess of the natural-signal criterion.
-    """
+    rejected_by: Integers
+    restored: Mask
+    by_hand: bool
+
+
+def apply_edits(events: Events, recipe: Rules) -> Edited:
+    """Edits come first, so that statistics such as MD see what a person left of the events."""
     rejected_by = np.where(events.valid, KEPT, NO_DATA).astype(np.int8)
-    restored = np.zeros(len(events), bool)
+    restored, by_hand = np.zeros(len(events), bool), False
     for brush in brushes_for(recipe, events.period, events.output):
         inside = brush.contains(events)
         if brush.action == "restore":
@@ -70,9 +76,18 @@ def select(events: Events, recipe: Rules, auto: Callable[[], Floats] | None = No
             rejected_by[restored] = KEPT
             continue
         if brush.action == "keep-only":
-            inside, auto = ~inside, _standing_aside
+            inside, by_hand = ~inside, True
         rejected_by[inside & events.valid] = EDITED
         restored &= ~inside
+    return Edited(rejected_by, restored, by_hand)
+
+
+def apply_criteria(
+    events: Events, recipe: Rules, edited: Edited, auto: Callable[[], Floats] | None = None
+) -> Selection:
+    """`auto` gives the excess of the natural-signal criterion."""
+    rejected_by, restored = edited.rejected_by.copy(), edited.restored
+    auto = _standing_aside if edited.by_hand else auto
     notes: list[str] = []
     starved = False
     for place, criterion in enumerate(recipe.criteria):

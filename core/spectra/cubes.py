@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..support.arrays import Complexes, Floats
+from ..support.arrays import Complexes, Floats, Integers
 from ..support.scheduling import Graph, Runner
 from .bands import Band, Level
 from .cascade import CHUNK, ChunkSpectra, cascade_graph
@@ -18,6 +18,8 @@ from .grid import run_extent
 from .pilot import choose_treatments
 from .plan import CubePlan, Source
 from .series import Tally, Treatment
+
+BESIDE_HARMONICS = 6  # on each side: about a band's width
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +54,20 @@ class Cubes:
 
     def coefficients(self, band: Band, step: int = 1) -> Complexes:
         """The band's (event, harmonic, channel), for every `step`-th event."""
-        level = self.tree[band.level.path]["coefficients"].variable
+        return self._read(band.level, step, band.columns)
+
+    def beside(self, band: Band, step: int = 1) -> Complexes | None:
+        """The same for the level's harmonics that are near the band, but do not leak into it."""
+        harmonics = np.array(band.level.harmonics)
+        gap = np.maximum(band.harmonics[0] - harmonics, harmonics - band.harmonics[-1])
+        columns = np.flatnonzero((gap > 1) & (gap <= 1 + BESIDE_HARMONICS))
+        return self._read(band.level, step, columns) if len(columns) else None
+
+    def _read(self, level: Level, step: int, columns: slice | Integers) -> Complexes:
+        cube = self.tree[level.path]["coefficients"].variable
+        chosen = cube.data[::step, columns]
         # This is called from a task, which has its thread already.
-        chosen = level.data[::step, band.columns]
-        return np.asarray(chosen.compute(scheduler="synchronous") if level.chunks else chosen)
+        return np.asarray(chosen.compute(scheduler="synchronous") if cube.chunks else chosen)
 
 
 CubeMaker = Callable[[CubePlan, Runner], Cubes]

@@ -19,6 +19,24 @@ SCALE_SAMPLES = 128
 SURROUNDINGS, OVER_SURROUNDINGS = 48, 7.0  # samples on each side, and times their median error
 
 
+def despike_channels(
+    differences: Floats, first: int, bridged: Mask, settings: Cleaning, mode: str
+) -> Mask:
+    """`despike` for (channel, sample).
+
+    In the mode "pulses", what stands out on two channels is replaced on all: one source reaches
+    them all, and where it is too faint to be seen it still bends Z.
+    """
+    own_mode = "spikes" if mode == "pulses" else mode
+    rows = zip(differences, bridged, strict=True)
+    changed = np.array([despike(row, first, gaps, settings, own_mode) for row, gaps in rows])
+    if mode == "pulses":
+        shared, filling = changed.sum(axis=0) >= 2, settings.changed(fill_gaps=int(LENGTHS[-1]) - 1)
+        for row, done in zip(differences, changed, strict=True):
+            done |= despike(row, first, shared.copy(), filling, "off")
+    return changed
+
+
 def despike(differences: Floats, first: int, bridged: Mask, settings: Cleaning, mode: str) -> Mask:
     """Mend one channel in place, clear `bridged` where a gap was filled, and return what changed.
 

@@ -40,7 +40,10 @@ def choose_treatments(stations: Sequence[Sequence[Run]], settings: Cleaning) -> 
     # Regular pulses, as from a fence, look like a comb of lines, but a notch only smears them.
     if treatment.notch.bins and (mode := _best_despiking(stations[0], plain)) != "off":
         treatment = notched(replace(plain, despike=mode))
-    local = replace(treatment, despike=_best_despiking(stations[0], treatment))
+        mode = _best_despiking(stations[0], treatment) if treatment.notch.bins else mode
+    else:
+        mode = _best_despiking(stations[0], treatment)
+    local = replace(treatment, despike=mode)
     return [local] + [replace(treatment, despike="off")] * (len(stations) - 1)
 
 
@@ -78,7 +81,8 @@ def _best_despiking(runs: Sequence[Run], treatment: Treatment) -> str:
     if replaced <= 4:
         return "off"
     best, least = "off", _unexplained(read("off")[0], names)
-    for mode, stretches in (("spikes", read("spikes")[0]), ("spikes-and-steps", thorough)):
+    for mode in ("spikes", "pulses", "spikes-and-steps"):
+        stretches = thorough if mode == "spikes-and-steps" else read(mode)[0]
         left = _unexplained(stretches, names)
         change = (left - least)[np.isfinite(left - least)]
         # A step that was no step harms ever longer periods, so there no level may lose.

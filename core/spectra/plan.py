@@ -17,7 +17,7 @@ from .resampling import magnetic_runs_at
 from .series import differences_extent
 from .settings import Cleaning, Spectra
 
-METHOD_VERSION = 1  # raise it when the same settings give other coefficients: it keys the cache
+METHOD_VERSION = 2  # raise it when the same settings give other coefficients: it keys the cache
 
 
 @dataclass(frozen=True)

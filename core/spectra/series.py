@@ -13,7 +13,7 @@ from ..recording.runs import Run
 from ..support.arrays import Floats, Mask
 from . import gaps
 from .decimation import decimate, decimate_mask, decimated_extent
-from .despike import despike
+from .despike import despike_channels
 from .grid import Extent, read_channel, run_extent
 from .lines import Notch
 from .settings import Cleaning
@@ -73,7 +73,7 @@ class Treatment:
     def reach(self) -> int:
         """Samples on each side that a cleaned sample depends on."""
         model = 3 * self.settings.despike_window if self.uses_model else 0
-        return gaps.REACH + self.notch.reach + model
+        return gaps.REACH + self.notch.reach + model * (2 if self.despike == "pulses" else 1)
 
 
 def differences_extent(run: Run) -> Extent:
@@ -100,9 +100,9 @@ def read_series(
         np.subtract(raw[1:], raw[:-1], out=values[row])
     treatment.notch.apply(values)
     if treatment.uses_model:
-        for row, name in enumerate(run.channels):
-            changed = despike(
-                values[row], extent.first, bridged[row], treatment.settings, treatment.despike
-            )
-            tally[name, "replaced"] += int(changed[(counted & extent).within(extent)].sum())
+        changed = despike_channels(
+            values, extent.first, bridged, treatment.settings, treatment.despike
+        )
+        counts = changed[:, (counted & extent).within(extent)].sum(axis=1).tolist()
+        tally.update({(name, "replaced"): n for name, n in zip(run.channels, counts, strict=True)})
     return Series(extent, values, bridged if bridged.any() else None).cut(wanted), tally

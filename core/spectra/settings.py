@@ -19,7 +19,7 @@ class Cleaning(Settings):
     mains_frequency: float | None = Field(
         None, ge=10, description="In Hz; unset, it is found from the data."
     )
-    despike: Literal["off", "spikes", "spikes-and-steps", "auto"] = Field(
+    despike: Literal["off", "spikes", "pulses", "spikes-and-steps", "auto"] = Field(
         "off",
         description="Replace what an autoregressive model cannot predict; auto: only if it helps.",
     )

@@ -14,6 +14,7 @@ from ..estimators.base import Unsolvable
 from ..estimators.bounded_influence import hat_diagonal
 from ..estimators.huber_tukey import HuberTukey
 from ..events.band_events import ELECTRIC, Events
+from ..events.strength import field_strength
 from ..support.arrays import Floats
 from ..support.validation import unknown
 from . import linearity, mahalanobis, polarization
@@ -161,6 +162,7 @@ STATISTICS: dict[str, Statistic] = {
     "hat": Statistic("Hat-matrix diagonal over its expectation", _hat, "", True),
     "residual": Statistic("Residual of the unselected fit", _residual, "{output}/√Hz", True),
     "md": Statistic("MD among all events", _distance, "", True),
+    "strength": Statistic("Strength of the field", field_strength, "dB"),
 }
 
 

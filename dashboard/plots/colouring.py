@@ -14,8 +14,13 @@ from ..state.focus import Focus
 from . import style
 from .axes import axis_label, bulk_span, natural_span, to_screen
 
-BY_CRITERION, BY_FATE = "criterion", "fate"
-CHOICES = {"Rejecting criterion": BY_CRITERION, "Kept or rejected": BY_FATE}
+BY_CRITERION, BY_FATE, BY_ROLE = "criterion", "fate", "role"
+CHOICES = {
+    "Rejecting criterion": BY_CRITERION,
+    "Kept or rejected": BY_FATE,
+    "Strong or quiet": BY_ROLE,
+}
+QUIET = "#E69F00"
 SCALE = Viridis256[:240:8]  # without the yellow, which is lost on white
 
 
@@ -36,15 +41,20 @@ class Colouring:
             return _counted(
                 codes, (style.BRUSHED, "#8FC4B8", "#D3D6D9"), labels, focus.events.valid
             )
-        if by == BY_FATE:
+        if by == BY_ROLE and (roles := focus.solution.estimate.roles):
+            codes = np.choose(roles.of_events + 1, (1, 2, 0))
+            colours = (style.KEPT, QUIET, style.REJECTED)
+            labels = ("Strong" if roles.subtracted else "Used", "Quiet, taken off", "Not used")
+            return _counted(codes, colours, labels, focus.events.valid)
+        if by in (BY_FATE, BY_ROLE):
             palette = (style.KEPT, style.REJECTED)
             return _counted(
                 (fate != KEPT).astype(int), palette, ("Kept", "Rejected"), focus.events.valid
             )
         if by == BY_CRITERION:
             labels_of_all = rejection_labels(focus.recipe)
-            colours = (style.KEPT, style.REJECTED, style.EDITED, *style.CRITERIA * 15)
-            return _counted(fate, colours[: len(labels_of_all)], labels_of_all, fate != NO_DATA)
+            cycle = (style.KEPT, style.REJECTED, style.EDITED, *style.CRITERIA * 15)
+            return _counted(fate, cycle[: len(labels_of_all)], labels_of_all, fate != NO_DATA)
         return _scaled(focus, by)
 
     @property

@@ -17,6 +17,7 @@ _COLUMNS = {
     "image": ("image", "x", "y", "dw", "dh"),
     "bars": ("left", "right", "all", "kept", "brushed"),
     "guide": ("x", "y"),
+    "level": ("x", "y"),
     "outline": ("x", "y"),
     "marks": ("x", "y", "marker", "colour", "label"),
 }
@@ -113,6 +114,8 @@ class EventPlot:
                 models.HoverTool(renderers=[points], tooltips="@x{0.[000]}, @y", limit=1)
             )
             plot.line("x", "y", source=sources["guide"], color=style.INK, line_width=1.5)
+            if self.spec.x == "strength":
+                plot.line("x", "y", source=sources["level"], color=style.INK, line_dash="dashed")
         plot.patch(
             "x",
             "y",

@@ -1,12 +1,14 @@
 """What an event plot shows, worked out off the event loop: points while few, else an image."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from ...core.events.band_events import ELECTRIC
 from ...core.selection.regions import Region
-from ...core.support.arrays import Floats, Integers, Mask
+from ...core.support.arrays import Complexes, Floats, Integers, Mask
 from ...core.support.kernel import kernel
 from ..state.focus import Focus
 from . import style
@@ -19,6 +21,11 @@ IMAGE_SHAPE = (90, 110)
 BARS = 60
 OUTSIDE, UNDEFINED = -1, -2
 Columns = dict[str, Any]
+TRENDS: dict[str, Callable[[Complexes, float], Floats]] = {
+    "resistivity": lambda z, period: 0.2 * period * abs(z) ** 2,
+    "phase": lambda z, _: np.degrees(np.angle(z)),
+    "main_real": lambda z, _: z.real,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +64,8 @@ def make_frame(spec: Spec, scene: Scene, spans: list[Span] | None) -> Frame:
         sources |= _landmarks(scene)
     elif spec == DD_POL and (dd_pol := focus.active("dd-pol")):
         sources["guide"] = {"x": list(spans[0]), "y": [dict(dd_pol)["threshold"]] * 2}
+    elif spec.x == "strength" and spec.y in TRENDS:
+        sources |= _trend(spec.y, focus, spans[0])
     elif spec.is_quantiles:
         sources["guide"] = {"x": list(spans[0]), "y": list(spans[0])}
     nothing = not np.isfinite(x if y is None else x + y).any()
@@ -130,6 +139,19 @@ def _landmarks(scene: Scene) -> dict[str, Columns]:
         x, y = fit.centre[part, None] + np.linalg.cholesky(fit.covariance[part, part]) @ circle
         sources["guide"] = {"x": x, "y": y}
     return sources
+
+
+def _trend(name: str, focus: Focus, span: Span) -> dict[str, Columns]:
+    """What the events of each strength give alone, and the level of the estimate."""
+    events, shown = focus.events, TRENDS[name]
+    strengths, rows = focus.rows_by_strength
+    level = focus.solution.estimate.row[[events.main_input] * 2]
+    if name == "resistivity" and events.output not in ELECTRIC:
+        return {}
+    return {
+        "guide": {"x": strengths, "y": shown(rows[:, events.main_input], events.period)},
+        "level": {"x": list(span), "y": shown(level, events.period)},
+    }
 
 
 def _cells(x: Floats, y: Floats, across: Span, up: Span, shape: tuple[int, int]) -> Integers:

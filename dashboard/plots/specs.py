@@ -94,6 +94,7 @@ class Spec:
 
 ARGAND = Spec("Argand plot", "main_real", "main_imag")
 DD_POL = Spec("DD_pol: steadiness of the direction", "time", "dd_pol")
+STRENGTH_PAGE = "Strength"
 PAGES = {
     "Main": (
         ARGAND,
@@ -102,6 +103,14 @@ PAGES = {
         Spec("Direction of the magnetic field", "time", "magnetic_polarization"),
         Spec("Directions", "magnetic_polarization"),
         DD_POL,
+    ),
+    STRENGTH_PAGE: (
+        Spec("A slope is a bias from steady noise", "strength", "resistivity"),
+        Spec("Phase", "strength", "phase"),
+        Spec("Real part", "strength", "main_real"),
+        Spec("When the field was strong", "time", "strength"),
+        Spec("Strengths", "strength"),
+        Spec("Coherence", "strength", "coherence"),
     ),
     "Power, coherence": (
         Spec("Output", "time", "output_power"),

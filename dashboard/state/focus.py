@@ -20,7 +20,8 @@ from ...core.spectra.bands import Band
 from ...core.statistics.mahalanobis import NotApplicable
 from ...core.statistics.mcd import Ellipsoid
 from ...core.statistics.polarization import Dispersion
-from ...core.support.arrays import Mask
+from ...core.statistics.strength_trend import rows_by_strength
+from ...core.support.arrays import Complexes, Floats, Mask
 from ...core.support.scheduling import Runner
 from .view_state import Picture
 
@@ -74,6 +75,10 @@ class Focus:
             return md.ellipsoid(self.events, selection.reaching(place)), md.threshold
         except NotApplicable:
             return None
+
+    @cached_property
+    def rows_by_strength(self) -> tuple[Floats, Complexes]:
+        return rows_by_strength(self.events, self.solution.selection.kept)
 
     @property
     def origin(self) -> float:

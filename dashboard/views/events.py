@@ -14,7 +14,7 @@ from ..plots import colouring, style
 from ..plots.axes import to_screen
 from ..plots.event_plot import EventPlot
 from ..plots.frames import Frame, Scene, make_frame
-from ..plots.specs import PAGES, Spec
+from ..plots.specs import PAGES, STRENGTH_PAGE, Spec
 from ..state.focus import Curves, Focus
 from ..state.tab import Tab
 from .base import View
@@ -28,9 +28,7 @@ class EventsView(View):
         super().__init__(tab)
         self._pages: dict[str, tuple[Any, list[EventPlot]]] = {}
         self._fitted_to: dict[str, Any] = {}
-        self._page = Control(
-            pn.widgets.RadioButtonGroup, lambda _: self._redraw(), options=list(PAGES)
-        )
+        self._page = Control(pn.widgets.RadioButtonGroup, self._turn_to, options=list(PAGES))
         self._tool = Control(
             pn.widgets.RadioButtonGroup, lambda _: self._use_tool(), options=["Box", "Lasso", "Pan"]
         )
@@ -82,6 +80,13 @@ class EventsView(View):
             self._grid.objects = [layout]
         return plots
 
+    def _turn_to(self, page: str) -> None:
+        """Each page opens in the colours that explain it, unless a person chose others."""
+        usual = (colouring.BY_CRITERION, colouring.BY_ROLE)
+        if self._colour.value in usual:
+            self._colour.show(value=usual[page == STRENGTH_PAGE])
+        self._redraw()
+
     def _use_tool(self) -> None:
         for _, plots in self._pages.values():
             for plot in plots:
@@ -131,9 +136,7 @@ class EventsView(View):
             for plot, frame in zip(plots, frames, strict=True):
                 plot.zoomed &= keep
                 plot.show(frame, scene.colouring.palette)
-            self._legend.show(
-                scene.colouring.legend, *(_landmark_keys(scene) if page == "Main" else ())
-            )
+            self._legend.show(scene.colouring.legend, *_landmark_keys(scene, page))
             self._offer_clusters(focus)
 
         tab.jobs.submit("events", work, publish)
@@ -180,7 +183,11 @@ def _adjacent(focus: Focus, curves: Curves | None) -> complex | None:
     return complex(row_[focus.events.main_input] * focus.events.rescaling_from(band.period))
 
 
-def _landmark_keys(scene: Scene) -> list[Any]:
+def _landmark_keys(scene: Scene, page: str) -> list[Any]:
+    if page == STRENGTH_PAGE:
+        return [key(style.INK, "each strength alone", "━"), key(style.INK, "estimate", "┅")]
+    if page != "Main":
+        return []
     keys = [key(style.INK, "estimate", "✚"), key("#B8AE1F", "adjacent period", "★")]
     if scene.focus.active("md"):
         keys.append(

@@ -7,10 +7,10 @@ from ...events.band_events import Events
 from ...statistics.linearity import GROUP, predict
 from ...statistics.polarization import Coefficients
 from ...support.arrays import Floats, Mask
-from .base import Criterion
+from .by_fit import FitCriterion
 
 
-class Linearity(Criterion):
+class Linearity(FitCriterion):
     """Keeps events whose output is predicted in phase (PLcoh) and in size (PAR) (Chen 2023)."""
 
     title = "Linearity"
@@ -22,6 +22,6 @@ class Linearity(Criterion):
         "one", description="Judge by one Fourier coefficient, as published, or by the whole band."
     )
 
-    def excess(self, events: Events, kept: Mask) -> Floats:
+    def misfit_excess(self, events: Events, kept: Mask) -> Floats:
         prediction = predict(events, self.group, self.coefficients)
         return np.asarray(np.maximum(self.plcoh - prediction.plcoh, self.par - prediction.par))

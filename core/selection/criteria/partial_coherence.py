@@ -9,10 +9,10 @@ from ...events.band_events import Events
 from ...statistics.mahalanobis import NotApplicable
 from ...statistics.registry import partial_coherence, statistic
 from ...support.arrays import Floats, Mask
-from .base import Criterion
+from .by_fit import FitCriterion
 
 
-class PartialCoherence(Criterion):
+class PartialCoherence(FitCriterion):
     """Keeps events at least about as coherent as the recording as a whole (Smirnov 2003)."""
 
     title = "Partial coherence"
@@ -21,7 +21,7 @@ class PartialCoherence(Criterion):
         0.9, ge=0, le=2, description="The threshold over the partial coherence of all events."
     )
 
-    def excess(self, events: Events, kept: Mask) -> Floats:
+    def misfit_excess(self, events: Events, kept: Mask) -> Floats:
         try:
             whole = LeastSquares().estimate(events, np.flatnonzero(kept))
         except Unsolvable as error:

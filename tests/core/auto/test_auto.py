@@ -1,6 +1,9 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from mtsift.core.auto.path import cheapest_path
+from mtsift.core.estimators.steady_noise.estimator import STEADY_FIELD
 from mtsift.core.processing.processor import Processor
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recording.site import Site
@@ -32,7 +35,7 @@ def test_it_costs_little_where_there_is_no_noise(noise):
     site = simulated(noise, samples=LONG)
     auto, robust = (curve_of(site.recording(), name) for name in ("auto", "robust"))
     assert np.median(misses(auto, site.earth)) < 1.5 * np.median(misses(robust, site.earth))
-    assert not auto.notes  # nothing was cleaned away
+    assert all(STEADY_FIELD in note for note in auto.notes)  # nothing was cleaned away
 
 
 @pytest.mark.parametrize("recipe", ["auto", "robust", "weckmann", "platz", "chen", "smirnov"])
@@ -85,8 +88,6 @@ def test_a_person_can_see_the_clusters_and_overrule_the_choice():
 
 
 def test_the_path_is_the_cheapest_of_all():
-    from itertools import product
-
     rng = np.random.default_rng(0)
     rows = list(rng.normal(size=(5, 3, 2)) + 1j * rng.normal(size=(5, 3, 2)))
     costs = list(0.3 * rng.random((5, 3)))
@@ -97,9 +98,8 @@ def test_the_path_is_the_cheapest_of_all():
         jumps = np.linalg.norm(np.diff(z, axis=0), axis=1) / np.maximum(size[1:], size[:-1])
         return sum(cost[i] for cost, i in zip(costs, path, strict=True)) + 0.5 * jumps.sum()
 
-    assert tuple(cheapest_path([1.0] * 5, rows, costs, True)) == min(
-        product(range(3), repeat=5), key=total
-    )
+    cheapest = min(product(range(3), repeat=5), key=total)
+    assert tuple(cheapest_path([1.0] * 5, rows, costs, "ex")) == cheapest
 
 
 def test_its_choice_does_not_bring_back_the_bias_that_a_remote_removes():

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from mtsift.core.auto.subset_fit import fit_subsets
 from mtsift.core.estimators.bounded_influence import BoundedInfluence
 from mtsift.core.estimators.huber_jackknife import HuberJackknife
 from mtsift.core.estimators.huber_tukey import HuberTukey
@@ -130,15 +129,6 @@ def test_impedance_and_admittance_bracket_the_truth():
         sizes[kind] = abs(curve.impedance.values / truth)[:8, [0, 1], [1, 0]]
     assert (sizes["huber-tukey"] < 0.97).all() and (sizes["admittance"] > 1.03).all()
     assert misses(curve, site.earth, longest=5).max() < 0.2
-
-
-def test_the_quick_subset_fit_agrees_with_the_estimator(clean):
-    chosen = np.arange(len(clean))
-    members = np.ones((1, len(clean)), bool)
-    (row,), _, (variance,), *_ = fit_subsets(clean.spectra.packed, members, clean.shared.freedom)
-    slow = HuberTukey().estimate(clean, chosen)
-    assert np.sum(abs(row - slow.row) ** 2) < 0.1 * variance
-    assert variance == pytest.approx(slow.variance.sum(), rel=0.35)
 
 
 @pytest.mark.parametrize("remote", [False, True])

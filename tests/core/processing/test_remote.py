@@ -24,7 +24,8 @@ def timed(fields, rate, start):
 def test_a_remote_removes_the_bias_of_magnetic_noise(recipe):
     site = simulated("noisy-coils", samples=2**17)
     referenced = curve_of(site.recording(), recipe, site.remote())
-    assert np.median(misses(curve_of(site.recording(), recipe), site.earth, 2, 8)) > 0.07
+    alone = np.median(misses(curve_of(site.recording(), recipe), site.earth, 2, 8))
+    assert alone > 0.07 or recipe == "auto"  # which takes steady noise off by itself
     assert np.median(misses(referenced, site.earth, 2, 8)) < 0.05
     assert referenced.remote == "remote"
 

@@ -11,6 +11,7 @@ from mtsift.core.selection.criteria.polarization_histogram import PolarizationHi
 from mtsift.core.selection.criteria.time_span import TimeSpan
 from mtsift.core.statistics.polarization import Dispersion
 from mtsift.core.statistics.registry import statistic
+from mtsift.data.synthetic.noises import simulate
 from support.known_earth import ROBUST, curve_of, events_near, misses, result_of, simulated
 
 LONG = 2**18
@@ -138,3 +139,20 @@ def test_dd_pol_rejects_when_the_source_is_on():
     kept = DdPol().keep(events, events.valid)
     on = np.abs(np.sin(np.radians(statistic(events, "phase")))) < 0.2
     assert np.mean(kept[on]) < 0.03 and 0.25 < kept.mean() < 0.4
+
+
+@pytest.mark.parametrize("kind", ["coherence", "linearity", "partial-coherence", "natural-signal"])
+def test_selection_does_not_invent_a_tipper(kind):
+    site = simulate("quiet", 1, 2**17)
+    # No tipper, but for a tenth of the time a faint source whose Hz follows its Hx.
+    current = site.coloured(1.5 * site.spectrum, 1)[0] * site.spells(0.1, 8)
+    site.fields[0] += current
+    site.fields[4] = 2 * current + site.coloured(0.03 * site.spectrum, 1)[0]
+
+    def tzx(**settings):
+        curve = curve_of(site.recording(), ROBUST.with_criterion(kind, **settings))
+        return abs(curve.tipper.sel(period=slice(0, 5), input="hx")).max()
+
+    assert tzx() < 0.02
+    if kind == "coherence":
+        assert tzx(as_published=True) > 0.2

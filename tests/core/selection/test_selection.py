@@ -9,12 +9,16 @@ from mtsift.core.processing.processor import Processor
 from mtsift.core.recording.site import Site
 from mtsift.core.selection.edits import Brush
 from mtsift.core.selection.regions import Box, Misfit, Polygon, Range, Shell
-from mtsift.core.selection.rejection import EDITED, FIRST_CRITERION, select
+from mtsift.core.selection.rejection import EDITED, FIRST_CRITERION, apply_criteria, apply_edits
 from mtsift.core.spectra.cubes import cubes_in_memory
 from mtsift.core.statistics.registry import statistic
 from mtsift.core.support.errors import Cancelled
 from mtsift.core.support.scheduling import Runner
 from support.known_earth import ROBUST, curve_of, events_near, misses, result_of, simulated
+
+
+def select(events, recipe):
+    return apply_criteria(events, recipe, apply_edits(events, recipe))
 
 
 def box(name, lower=None, upper=None):

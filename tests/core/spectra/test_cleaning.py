@@ -86,3 +86,13 @@ def test_the_notch_removes_its_line_and_leaves_the_rest_in_phase():
     values = np.array([wanted + 100 * np.sin(2 * np.pi * 50.02 * time)])
     Notch(1024.0, 4096, frozenset({199, 200, 201})).apply(values)
     assert abs(values[0] - wanted)[2048:-2048].max() < 0.05
+
+
+def test_a_pulse_that_two_channels_show_is_replaced_on_the_one_where_it_is_faint():
+    site = simulated("fence", samples=2**18)
+
+    def worst(mode):
+        curve = curve_of(site.recording(), ROBUST.changed(cleaning={"despike": mode}))
+        return misses(curve, site.earth, longest=10).max()
+
+    assert worst("pulses") < 0.05 < worst("spikes")

@@ -116,7 +116,7 @@ def test_circular_dd_pol_is_the_plain_count():
 
 def test_every_statistic_is_in_the_event_cubes():
     processor = Processor(Site(simulated("bursts").recording()))
-    recipe = ROBUST.with_criterion("coherence")
+    recipe = ROBUST.with_criterion("coherence", as_published=True)
     level = event_tables(processor, recipe)["8 Hz/level 2"]
     assert set(level.data_vars) == set(STATISTICS) - {"time"} | {"rejected_by"}
     assert level["coherence"].dims == ("event", "period", "output")

@@ -1,0 +1,91 @@
+"""Choosing a candidate for every period and output of a site."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..estimators.steady_noise.ensemble import Ensemble
+from ..estimators.steady_noise.fitting import FEWEST_EVENTS
+from ..events.band_events import ELECTRIC, Events
+from ..spectra.bands import Band
+from ..support.arrays import Integers
+from ..support.scheduling import Runner
+from .candidates import find_candidates, sampled_events
+from .choice import Choice
+from .path import cheapest_path
+
+Key = tuple[Band, str]
+Choices = dict[Key, Choice]
+Sampled = tuple[Ensemble, Integers, int]  # the events, their numbers, and the main input
+RELIABLE_COST = 0.5  # a dipole whose row may be wrong by more cannot say which events are disturbed
+
+
+def choose(
+    bands: Sequence[Band], events_at: Callable[[Band], Iterable[Events]], runner: Runner
+) -> Choices:
+    """For each band and output that has events enough to choose among."""
+
+    def sample(band: Band) -> dict[Key, Sampled]:
+        found = {}
+        for events in events_at(band):
+            known = np.flatnonzero(events.shared.has_data(*events.names[1:]))
+            some = known[sampled_events(len(known))]
+            if np.count_nonzero(events.valid[some]) >= FEWEST_EVENTS:
+                ensemble = Ensemble.of(events, events.valid, some)
+                found[band, events.output] = ensemble, some, events.main_input
+        return found
+
+    sampled = {
+        key: one for some in runner.map("Samples", sample, bands) for key, one in some.items()
+    }
+    choices: Choices = {}
+
+    def weigh(key: Key) -> Choice:
+        ensemble, some, main_input = sampled[key]
+        dipoles: tuple[Choice, ...] = ()
+        if key[1] == "hz":
+            ensemble, dipoles = _undisturbed_on_dipoles(ensemble, some, key[0], choices)
+        return Choice(ensemble, some, main_input, find_candidates(ensemble, main_input), 0, dipoles)
+
+    for vertical in (False, True):
+        keys = [key for key in sampled if (key[1] == "hz") == vertical]
+        weighed = zip(keys, runner.map("Clusters", weigh, keys), strict=True)
+        choices |= _along_paths({key: choice for key, choice in weighed if len(choice.candidates)})
+    return choices
+
+
+def _undisturbed_on_dipoles(
+    ensemble: Ensemble, sample: Integers, band: Band, choices: Choices
+) -> tuple[Ensemble, tuple[Choice, ...]]:
+    """Hz within the events that Ex and Ey keep: a tipper may be zero, so it cannot vouch for H."""
+    dipoles = [choices[band, name] for name in ELECTRIC if (band, name) in choices]
+    used = []
+    for dipole in sorted(dipoles, key=_cost):
+        disturbed = dipole.ensemble.eligible & (dipole.candidates.weight[dipole.chosen] == 0)
+        eligible = ensemble.eligible & ~np.isin(sample, dipole.sample[disturbed])
+        if _cost(dipole) < RELIABLE_COST and np.count_nonzero(eligible) >= FEWEST_EVENTS:
+            ensemble = replace(ensemble, eligible=eligible)
+            used.append(dipole)
+    return ensemble, tuple(used)
+
+
+def _cost(choice: Choice) -> float:
+    return float(choice.candidates.costs.total[choice.chosen])
+
+
+def _along_paths(choices: Choices) -> Choices:
+    """The periods of one output's curve choose together; one that lost to another rate, alone."""
+    paths: dict[Key | str, list[Key]] = {}
+    for band, output in choices:
+        paths.setdefault(output if band.primary else (band, output), []).append((band, output))
+    chosen = {}
+    for keys in paths.values():
+        path = cheapest_path(
+            [band.period for band, _ in keys],
+            [choices[key].candidates.models.row for key in keys],
+            [choices[key].candidates.costs.total for key in keys],
+            keys[0][1],
+        )
+        chosen |= {key: replace(choices[key], chosen=i) for key, i in zip(keys, path, strict=True)}
+    return chosen

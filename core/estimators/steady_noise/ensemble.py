@@ -1,0 +1,77 @@
+"""The events that a fit is made to, and the quantities that it seeks."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from ...events.band_events import ELECTRIC, Events
+from ...events.cross_spectra import CrossSpectra
+from ...events.strength import expected_power
+from ...support.arrays import Complexes, Floats, Integers, Mask
+
+SMALLEST_RATIO = 0.2  # a tipper may be zero; its differences are measured against at least this
+
+
+def row_sizes(rows: Complexes, output: str) -> Floats:
+    """What the errors of (..., input) rows are measured against."""
+    smallest = 0.0 if output in ELECTRIC else SMALLEST_RATIO
+    return np.asarray(np.maximum(np.linalg.norm(rows, axis=-1), smallest))
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """Events in the order of time. Only the `eligible` count; the others are their neighbours.
+
+    `power` (event, 3) is the expected power of the output and the two inputs. `freedom` counts the
+    independent complex values that one event adds.
+    """
+
+    output: str
+    spectra: CrossSpectra
+    power: Floats
+    eligible: Mask
+    freedom: float
+
+    @classmethod
+    def of(cls, events: Events, eligible: Mask, some: Integers | slice = slice(None)) -> Self:
+        shared = events.shared
+        columns = [shared.channels.index(name) for name in events.names]
+        power = np.ascontiguousarray(expected_power(shared)[some][:, columns[:3]])
+        if events.output == "hz":  # under a tipper of zero it says nothing of the field
+            power[:, 0] = np.inf
+        whole = isinstance(some, slice)
+        spectra = events.spectra if whole else CrossSpectra.of(shared.coefficients[some], columns)
+        freedom = shared.freedom / (1 + shared.redundancy)
+        return cls(events.output, spectra, power, eligible[some], freedom)
+
+    def __len__(self) -> int:
+        return len(self.eligible)
+
+    @property
+    def referenced(self) -> bool:
+        return self.spectra.size > 3
+
+
+@dataclass(frozen=True, eq=False)
+class Stacked:
+    """Several values of one kind, along the first axis of every field."""
+
+    def __len__(self) -> int:
+        return len(getattr(self, fields(self)[0].name))
+
+    def __getitem__(self, some: Integers | list[int]) -> Self:
+        return type(self)(*(getattr(self, field.name)[some] for field in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseModels(Stacked):
+    """For each: the row, and an undisturbed event's median residual power about it.
+
+    That power is `floor` + `growth` * the event's strength, both in the output's unit squared per
+    Hz. Growth stands for what no row can fit, such as a source field that is not a plane wave.
+    """
+
+    row: Complexes
+    floor: Floats
+    growth: Floats
