@@ -21,8 +21,13 @@ def render_j_file(result: TransferFunction) -> bytes:
         "ELEVATION": station.elevation,
         "AZIMUTH": result.data["rotation"].values[0],
     }
+    rate = np.nan_to_num(result.data["sample_rate"].values).max()
     lines = [
-        # mt-metadata takes what stands around an = in a comment for a setting of BIRRP's.
+        # mt-metadata needs an = on the first line that holds "lat", "lon" or "elev", and fails
+        # without BIRRP's sample interval (_validate_j_file and station_metadata in its jfile.py).
+        "# latitude, longitude and elevation: datum=WGS84",
+        f"# deltat={1 / rate if rate else np.nan:.7g}",
+        # It takes what stands around an = in any later comment for a setting of BIRRP's.
         *(f"# {line.replace('=', '%3D')}" for line in remarks(result)),
         *(f">{key:<10}= {value:.7f}" for key, value in stated.items() if value is not None),
         plain_identifier(station.name),
