@@ -15,7 +15,7 @@ from ...core.support.errors import InputError
 _FILE_NAME = re.compile(
     r"(?:(?:mfs|shft|fgs)[-_]?(\d\d)[a-z]?|[a-z]*)[-_#]?(\d+)(?![\d])", re.IGNORECASE
 )
-_ROW = re.compile(r"^\s*([-+]?[\d.,]+(?:e[-+]?\d+)?)[\s;]+(\S+?)[\s;]+(\S+)\s*$", re.I | re.M)
+_FREQUENCY = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
 # In mV/nT at any frequency: gen_trf_fgs02, 03e and 05e in the vendor's cal_synthetic.h (MTHotel).
 _FLUXGATES = {"02": 0.75, "03": 0.1, "05": 0.143}
 _SECTION = re.compile(r"^\W*chopper\s*(on|off)\b", re.IGNORECASE | re.MULTILINE)
@@ -88,10 +88,18 @@ def read_text_calibration(text: str, chopper: bool | None) -> tuple[Floats, Comp
             "was. Give a copy with only the right one."
         )
     wanted = next(iter(sections), "") if chopper is None else "on" if chopper else "off"
-    rows = _ROW.findall((sections.get(wanted, "") if sections else before).replace(",", "."))
+    lines = map(_cells, (sections.get(wanted, "") if sections else before).split("\n"))
+    rows = [cells for cells in lines if len(cells) == 3 and _FREQUENCY.fullmatch(cells[0])]
     if not rows:
         raise InputError(f"it has no table for chopper {wanted or 'on or off'}.")
     return coil_response(np.array(rows, float))
+
+
+def _cells(line: str) -> list[str]:
+    """A comma is a decimal mark where something else parts the cells."""
+    line = line.replace('"', "").strip(" \t;,")
+    parted = re.search(r"\d[\s;]", line)
+    return re.split(r"[\s;]+", line.replace(",", "." if parted else " "))
 
 
 def from_xml(root: Any, sensor_serial: int, chopper: bool) -> tuple[Floats, Complexes] | None:

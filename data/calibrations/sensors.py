@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...core.recording.response import Gain, Table
 from ...core.support.errors import InputError
 from ..support.faults import reading
@@ -30,7 +32,7 @@ def read_response(
 
     A table that names no voltage is taken to give `usual`, or without that, `units_out`.
     """
-    with reading(path, "calibration"):
+    with reading(path, "calibration"), np.errstate(all="ignore"):  # Table refuses what overflows
         kind, table = _read(path, channel, chopper)
         theirs, ours = in_volts(table.unit or usual), in_volts(units_out)
         return kind.of(

@@ -28,7 +28,8 @@ from .responses import stated_stages
 from .samples import Piece, assemble_runs, file_stamp, file_token
 
 _NAME = re.compile(r"(.*?)_?(\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d)\.(B[XYZ]|E[XY])", re.I)
-_ROW = re.compile(r"^[ \t]*\S", re.MULTILINE)
+_ROW = re.compile(r"^[ \t\"]*(?:[-+.\d]|nan\b)", re.MULTILINE | re.IGNORECASE)
+_SETTING = re.compile(r"""^[ \t]*(\w+)[ \t]*=[ \t"']*([^\s"';]*)""", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -62,15 +63,21 @@ class _File:
 def _parsed(path: Path, _stamp: str) -> Floats:
     from ..text.table import TextTable
 
-    table = TextTable.parse(path, _whole_lines(path), single_column=True)
-    if table.layout.width > 1:
+    table = TextTable.parse(path, _whole_lines(path, []), single_column=True)
+    if table.layout.filled != [0]:
         raise InputError("it has lines that are not one number each. Remove them.")
     return table.numbers(0)
 
 
-def _whole_lines(path: Path) -> str:
-    """The logger ends every line, so one with no end was cut within its number."""
-    return "".join(read_text(path).rpartition("\n")[:2])
+def _whole_lines(path: Path, notes: list[str]) -> str:
+    """The logger ends every line, but an editor may not. A short one with no end was cut."""
+    text = read_text(path)
+    ended, _, last = text.rpartition("\n")
+    widths = [len(number.lstrip("+-")) for number in (last.strip(), *ended[-200:].split()[-3:])]
+    if not last.strip() or widths[0] == max(widths):
+        return text
+    notes.append(f"{path.name}: its last line may be cut short, and is left out.")
+    return ended
 
 
 def channel_of(path: Path) -> str | None:
@@ -102,7 +109,7 @@ def _read(found: Found, options: InputOptions) -> Recording:
     for path, named in stations[station]:
         with reading(path, "Earth Data Logger file"):
             start = nanoseconds(datetime.strptime(named[2], "%y%m%d%H%M%S"))
-            count = len(_ROW.findall(_whole_lines(path)))
+            count = len(_ROW.findall(_whole_lines(path, notes)))
             files.append(_File(path, file_stamp(path), channel_of(path) or "", start, count))
     files.sort(key=lambda file: (file.name, file.start_ns))
     rate = _sample_rate(files, _settings(found.others, station), options.sample_rate, notes)
@@ -114,7 +121,7 @@ def _read(found: Found, options: InputOptions) -> Recording:
 def _settings(others: Sequence[Path], station: str) -> dict[str, str]:
     """Those of the station's recorder.ini."""
     every = [
-        dict(re.findall(r"(?m)^[ \t]*(\w+)[ \t]*=[ \t]*(\S*)", read_text(file)))
+        {key.lower(): value for key, value in _SETTING.findall(read_text(file))}
         for file in others
         if file.name.lower() == "recorder.ini"
     ]
@@ -155,8 +162,7 @@ def _sample_rate(
 def _recognizes(path: Path, head: bytes) -> bool:
     if not (channel_of(path) and looks_like_text(head)):
         return False
-    first = next((line for line in first_lines(head) if line.strip()), "")
-    return bool(NUMBER.fullmatch(first.strip()))
+    return any(NUMBER.fullmatch(line.strip(' \t;"')) for line in first_lines(head)[:6])
 
 
 READER = Reader(

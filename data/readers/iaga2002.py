@@ -31,7 +31,7 @@ def _by_station(found: Found) -> dict[str, list[Path]]:
     for path in found.files:
         with reading(path), path.open("rb") as stream:
             named = re.search(
-                r"(?i)IAGA CODE[ \t,;\"]+(\w+)", "\n".join(first_lines(stream.read(4096)))
+                r"(?i)IAGA\W+CODE[ \t,;\"]+(\w+)", "\n".join(first_lines(stream.read(4096)))
             )
         stations.setdefault(named[1].upper() if named else found.name, []).append(path)
     return stations
@@ -114,7 +114,7 @@ def _components(
 def _placed(name: str, table: "TextTable") -> Station:
     stated = (
         re.match(r"-?\d+([.,]\d+)?", stated_value(table.layout, label))
-        for label in ("Geodetic Latitude", "Geodetic Longitude", "Elevation")
+        for label in (r"Geodetic\W+Latitude", r"Geodetic\W+Longitude", "Elevation")
     )
     latitude, east, elevation = (s and float(s[0].replace(",", ".")) for s in stated)
     return Station(name, latitude, east and (east + 180) % 360 - 180, elevation)

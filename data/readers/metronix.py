@@ -1,5 +1,6 @@
 """Metronix ADU: a station's channel files, with their sensors' calibrations."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -43,7 +44,9 @@ def _read(found: Found, options: InputOptions) -> Recording:
     if not files:
         raise InputError(f"it holds none of {', '.join(CHANNELS)}.")
     station, calibrations = _station(files), files_in(options.calibration)
-    pieces = unset_y_azimuths([_calibrated(f, options, calibrations, found.others) for f in files])
+    pieces = unset_y_azimuths(
+        [_calibrated(f, options, calibrations, found.others) for f in _sharing_tables(files)]
+    )
     notes += _doubts(files, options)
     named = replace(station, name=station.name or found.name)
     return Recording(named, assemble_runs(pieces, notes), notes=tuple(notes))
@@ -58,6 +61,16 @@ def _station(files: Sequence[ChannelFile]) -> Station:
         if there.any() and abs(here - there).max() > SAME_PLACE:
             raise InputError("its files come from several places. Name one station's folder.")
     return station
+
+
+def _sharing_tables(files: Sequence[ChannelFile]) -> Iterator[ChannelFile]:
+    """A run that lost its XML has the coil of another run, or of its copy as .atss."""
+
+    def coil(file: ChannelFile) -> tuple[object, ...]:
+        return *re.findall(r"\d\d", file.sensor), file.serial, file.chopper
+
+    tables = {coil(file): file.table for file in files if file.table and file.serial}
+    return (replace(file, spare_table=tables.get(coil(file))) for file in files)
 
 
 def _doubts(files: Sequence[ChannelFile], options: InputOptions) -> Iterator[str]:
@@ -113,6 +126,9 @@ def _sensor_stages(
         return (coils.CoilTable.of(title, *file.table, units_in="nT", units_out="mV"),)
     if path := path or coils.find_file(file.sensor, file.serial, file.chopper, others):
         return (read_response(path, name, "mV", file.chopper),)
+    if file.spare_table:
+        title = "the same coil's calibration in another file"
+        return (coils.CoilTable.of(title, *file.spare_table, units_in="nT", units_out="mV"),)
     if nominal := coils.fluxgate(file.sensor):
         return (nominal,)
     raise MissingOption(

@@ -21,7 +21,7 @@ from ...core.support.errors import InputError
 from ..calibrations import metronix as coils
 from ..calibrations.metronix_boards import board_stages
 from ..support.faults import reading
-from ..text.decode import read_text
+from ..text.decode import read_text, without_declaration
 from .samples import BinarySamples, MaskedSamples, Piece
 
 # ATSHeader_80: each field's type and offset.
@@ -58,6 +58,7 @@ class ChannelFile:
     dipole: float = 0.0
     gain: float = 1.0
     table: tuple[Floats, Complexes] | None = None
+    spare_table: tuple[Floats, Complexes] | None = None
 
 
 def is_ats(head: bytes) -> bool:
@@ -142,8 +143,8 @@ def _table_in_xml(
         if xml.parent == path.parent and xml.suffix.lower() == ".xml":
             with reading(xml, "XML file"):
                 try:
-                    root = ElementTree.parse(xml).getroot()
-                except ElementTree.ParseError:  # as when the power fails
+                    root = ElementTree.fromstring(without_declaration(read_text(xml)))
+                except (ElementTree.ParseError, InputError):  # as when the power fails
                     notes.append(f"{xml.name} is empty or damaged, and is passed over.")
                     continue
                 if table := coils.from_xml(root, serial, chopper):

@@ -26,6 +26,7 @@ from .base import Found, Reader
 from .corrections import corrected, doubts, require_channels
 from .files import files_in
 from .options import InputOptions
+from .stationxml import is_stationxml
 from .strays import is_result, passed_over
 
 # In a folder, the first that recognizes any file takes it. A new reader is one file and one line.
@@ -110,6 +111,8 @@ def head_of(path: Path) -> bytes:
 def _find(path: Path) -> tuple[Reader, Found]:
     with reading(path):
         heads = {file: head_of(file) for file in files_in(path)}
+        if heads and all(map(is_stationxml, heads)):
+            raise InputError("StationXML holds no samples. Name the miniSEED that it describes.")
         candidates = {
             file: head
             for file, head in heads.items()

@@ -14,8 +14,12 @@ from ...core.support.validation import explain
 from .opening import input_files, list_stations, open_recording, open_with_spare_options
 from .options import InputOptions, MissingOption
 
-# Together they lead from the field to the numbers, so a remote borrows all or none of them.
-_CALIBRATING = ("responses", "dipoles", "gains", "units")
+_INSTEAD_OF = {
+    # Together they lead from the field to the numbers, so a remote borrows all or none of them.
+    "responses": ("responses", "dipoles", "gains", "units"),
+    # These serve for miniSEED with no StationXML. A named coil never gets another's response.
+    "calibration": ("gains", "units"),
+}
 
 
 def checked_options(**values: Any) -> InputOptions:
@@ -81,7 +85,7 @@ class SiteFiles:
             try:
                 recording = open_with_spare_options(path, checked_options(**values))
             except MissingOption as error:
-                wanted = _CALIBRATING if error.option == "responses" else (error.option,)
+                wanted = _INSTEAD_OF.get(error.option, (error.option,))
                 borrowed = {
                     option: value
                     for option in wanted

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.recording.response import Delay, Stage, Table
 from ...core.support.errors import InputError
 from ..support.faults import reading
+from ..text.decode import first_lines, read_text, without_declaration
 from ..text.units import conversion
 from .extra import foreign, optional_module
 
@@ -16,12 +17,19 @@ from .extra import foreign, optional_module
 def read_inventory(files: list[Path]) -> Any:
     obspy = optional_module("obspy", "StationXML")
     inventory = obspy.Inventory()
-    for path in files:
-        if path.suffix.lower() == ".xml" and b"FDSNStationXML" in (raw := path.read_bytes())[:2000]:
-            with reading(path, "StationXML file"), foreign():
-                optional_module("defusedxml.ElementTree", "XML").fromstring(raw)  # no entities
-                inventory += obspy.read_inventory(io.BytesIO(raw), "STATIONXML")
+    for path in filter(is_stationxml, files):
+        with reading(path, "StationXML file"), foreign():
+            raw = without_declaration(read_text(path)).encode()
+            optional_module("defusedxml.ElementTree", "XML").fromstring(raw)  # no entities
+            inventory += obspy.read_inventory(io.BytesIO(raw), "STATIONXML")
     return inventory
+
+
+def is_stationxml(path: Path) -> bool:
+    if path.suffix.lower() != ".xml":
+        return False
+    with reading(path), path.open("rb") as stream:
+        return any("FDSNStationXML" in line for line in first_lines(stream.read(4096)))
 
 
 def response_stages(channel: Any, name: str, rate: float) -> tuple[Stage, ...]:

@@ -188,8 +188,7 @@ def _headings(
     from ..text.times import is_time, stamped_columns
 
     headings = list(_found_headings(table.layout) or [Heading()] * table.layout.width)
-    stamped = stamped_columns(table.layout)
-    filled = [i for i in range(len(headings)) if any(row[i] for row in table.layout.sample)]
+    stamped, filled = stamped_columns(table.layout), table.layout.filled
     free = [i for i in filled if i not in stamped and not is_time(headings[i])]
     named = any(channel_named(heading.name) for heading in headings)
     given = (own_channel,) if own_channel else options.channels

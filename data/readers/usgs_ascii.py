@@ -4,6 +4,7 @@ The keys are those of mt-io's usgs_ascii/header.py. The units are those in the c
 USGS's own MATLAB converters: E in mV/km, and H in nT from a NIMS but uncalibrated from coils.
 """
 
+import re
 from datetime import datetime
 from pathlib import Path
 
@@ -11,8 +12,10 @@ import numpy as np
 
 from ...core.recording.response import Response
 from ...core.recording.runs import ArraySamples, Channel, Recording, Station, nanoseconds
+from ...core.support.errors import InputError
 from ..support.faults import reading
 from ..text.decode import first_lines, read_text
+from ..text.header import find_headings
 from .base import Found, Reader
 from .options import InputOptions, channel_named
 from .responses import stated_stages
@@ -33,11 +36,13 @@ def _read(found: Found, options: InputOptions) -> Recording:
 def _read_file(path: Path, options: InputOptions, notes: list[str]) -> tuple[Station, list[Piece]]:
     from ..text.table import TextTable
 
-    text = read_text(path)
-    header = text[: text.index("DataSet:")]
+    header, *marked = read_text(path).split("DataSet:", 1)
+    header = _between_blanks(header)
+    if not (marked and (listed := re.search(r"ChnNum.*", header))):
+        raise InputError("its header lacks the line ChnNum or DataSet:, so it may be cut short.")
     lines = [line.strip() for line in header.split("\n") if line.strip()]
     keys = {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
-    titles = next(line for line in lines if line.startswith("ChnNum")).split()
+    titles = listed[0].split()
     rows = [line.split() for line in lines if ":" not in line]
     azimuths = {
         channel_named(row[1]): float(row[titles.index("Azimuth")])
@@ -45,17 +50,18 @@ def _read_file(path: Path, options: InputOptions, notes: list[str]) -> tuple[Sta
         if len(row) == len(titles) and channel_named(row[1])
     }
     # The header is blanked and not cut off, so that messages count lines rightly.
-    table = TextTable.parse(path, "\n" * header.count("\n") + text[len(header) :])
+    table = TextTable.parse(path, "\n" * header.count("\n") + marked[0])
     notes += [f"{path.name}: {note}" for note in table.notes]
     if table.cells.height < (claimed := int(keys.get("AcqNumSmp") or 0)):
         notes.append(f"{path.name} claims {claimed} samples but holds {table.cells.height}.")
     rate = float(keys["AcqSmpFreq"])
     start = nanoseconds(datetime.fromisoformat(keys["AcqStartTime"].removesuffix("UTC").strip()))
     from_coils = "RespFile" in titles or rate > FASTEST_FLUXGATE
-    names = [line for line in table.layout.above if line.strip()][-1].split()
+    if not (headings := find_headings(table.layout, lambda h: bool(channel_named(h.name)))):
+        raise InputError("no line after DataSet: names its columns.")
     pieces = []
-    for column, name in enumerate(map(channel_named, names)):
-        if name:
+    for column, heading in enumerate(headings):
+        if name := channel_named(heading.name):
             values = table.numbers(column)
             values = np.where(values == float(keys.get("MissingDataFlag") or "nan"), np.nan, values)
             unit = "the coil's own units" if from_coils and name[0] == "h" else ""
@@ -68,8 +74,16 @@ def _read_file(path: Path, options: InputOptions, notes: list[str]) -> tuple[Sta
     return Station(keys.get("SiteID") or path.stem, *place), pieces
 
 
+def _between_blanks(header: str) -> str:
+    """A spreadsheet puts its own delimiter there, and with semicolons, decimal commas."""
+    header = header.replace('"', "")
+    if "ChnNum;" in header:
+        return header.replace(",", ".").replace(";", " ")
+    return header.replace(",", " ")
+
+
 def _recognizes(path: Path, head: bytes) -> bool:
-    return any(line.startswith("SurveyID:") for line in first_lines(head)[:3])
+    return any(line.lstrip('"').startswith("SurveyID:") for line in first_lines(head)[:3])
 
 
 READER = Reader("USGS ASCII", _recognizes, _read, takes=("dipoles", "units"))

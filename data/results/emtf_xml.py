@@ -9,6 +9,7 @@ from defusedxml import ElementTree
 from ...core.recording.runs import Station
 from ...core.sounding.transfer_function import TransferFunction
 from ..exports.emtf_xml import KINDS
+from ..text.decode import without_declaration
 from .rows import Rows, numbers
 
 _TO_FIELD_UNITS = {"ohm": 1 / (4e-4 * np.pi), "[v/m]/[a/m]": 1 / (4e-4 * np.pi), "[v/m]/[t]": 1e-3}
@@ -16,7 +17,7 @@ _TO_FIELD_UNITS = {"ohm": 1 / (4e-4 * np.pi), "[v/m]/[a/m]": 1 / (4e-4 * np.pi),
 
 def read_xml(text: str, name: str) -> TransferFunction:
     # Archived files have bare ampersands in their credits.
-    text = re.sub(r"&(?!#?\w+;)", "&amp;", re.sub(r"<\?xml[^>]*>", "", text, count=1))
+    text = re.sub(r"&(?!#?\w+;)", "&amp;", without_declaration(text))
     root = ElementTree.fromstring(text)
     periods = root.findall("Data/Period")
     stated = np.array([float(period.get("value")) for period in periods])

@@ -1,6 +1,7 @@
 """The one place where bytes become text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ...core.support.errors import InputError
@@ -30,6 +31,11 @@ def decode_text(raw: bytes, name: str) -> str:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def without_declaration(xml: str) -> str:
+    """Once XML is decoded, the encoding that it declares no longer holds."""
+    return re.sub(r"<\?xml\s[^>]*>", "", xml, count=1)
 
 
 def looks_like_text(head: bytes) -> bool:

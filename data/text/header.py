@@ -39,7 +39,7 @@ def find_headings(layout: Layout, is_known: Callable[[Heading], bool]) -> list[H
             continue
         headings = [parse_heading(cell) for cell in cells]
         if (known := sum(map(is_known, headings))) > most:  # a line of units may hold "Hz"
-            units = [cell.strip("()[] ") for cell in beneath or [""] * len(cells)]
+            units = [cell.strip("()[] -") for cell in beneath or [""] * len(cells)]
             best = [Heading(h.name, h.unit or u) for h, u in zip(headings, units, strict=True)]
             most = known
         beneath = cells

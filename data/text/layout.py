@@ -40,13 +40,18 @@ class Layout:
     def width(self) -> int:
         return len(self.sample[0])
 
+    @property
+    def filled(self) -> list[int]:
+        """The columns that are not empty, as one after a line's last delimiter is."""
+        return [i for i in range(self.width) if any(row[i] for row in self.sample)]
+
 
 def find_layout(text: str, single_column: bool = False) -> Layout:
     lines = text[:2_000_000].split("\n", SNIFFED_LINES)
     lines = lines[:-1] if len(lines) > SNIFFED_LINES or len(text) > 2_000_000 else lines
     scored = [found for d in DELIMITERS if (found := _try(lines, d))]
     if single_column:  # 1,5 is then one number and not two
-        scored = [found for found in scored if found[1].width == 1] or scored
+        scored = [found for found in scored if len(found[1].filled) == 1] or scored
     if not scored:
         raise NoRows("it holds no rows of numbers. Give a table with one row for each line.")
     layout = max(scored, key=lambda found: (round(found[0], 2), found[1].width > 1))[1]
@@ -111,7 +116,7 @@ def _try(lines: list[str], delimiter: str) -> tuple[float, Layout] | None:
 def _is_data(cells: list[str]) -> bool:
     values = sum(map(is_value, cells))
     known = [cell for cell in cells if cell.lower() not in MISSING_WORDS]
-    marked = any(cell.lower() in ("nan", *SPREADSHEET_ERRORS) for cell in cells)
+    marked = any(cell.lower() in ("nan", "n/a", *SPREADSHEET_ERRORS) for cell in cells)
     return 2 * values >= len(known) and (values > 0 or marked)
 
 

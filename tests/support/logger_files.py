@@ -221,6 +221,43 @@ def write_mtu5a(folder, fields):
     return folder
 
 
+def write_cts(path, coil=COIL_GAIN, dipole=DIPOLE):
+    """For `write_mtu5a`'s settings: flat coils, behind a delay that all channels share."""
+    electric, magnetic = 10 / 2.45 * dipole, 0.699 / 2.45 * coil * 1e6
+    lines = ["2024/03/15 12:00:00, 1234,     1,     5, "]
+    for frequency in np.geomspace(1000, 1e-3, 13):
+        values = np.array([electric] * 2 + [magnetic] * 3) * np.exp(-0.5j * frequency)
+        parts = "".join(f" {value.real:.5e}, {value.imag:.5e}," for value in values)
+        lines.append(f"{frequency:12.6g},  5,{parts} ")
+    path.write_text("\n".join(lines) + "\n")
+
+
+def write_nims(folder, counts, declination="013.0,E"):
+    """`counts` is (channel, sample), at 8 Hz. The GPS sends one character with each second."""
+    header = [
+        ">>>>>>>>", "SITE NAME: Hill", "STATE/PROVINCE: CA", "COUNTRY: USA",
+        '"S1a"  <-- 2CHAR EXPERIMENT CODE + 3 CHAR SITE CODE + RUN LETTER',
+        "1105-3; 1305-3  <-- SYSTEM BOX I.D.; MAG HEAD ID (if different)",
+        "80  0 <-- N-S Ex WIRE LENGTH (m); HEADING (deg E mag N)",
+        "80  90 <-- E-W Ey WIRE LENGTH (m); HEADING (deg E mag N)",
+        "GPS INFO: 15/03/24 12:00:00 34.7268 N 115.7350 W 939.8", "OPERATOR: none",
+        "COMMENTS: none", "",
+    ]  # fmt: skip
+    place = "3443.6088,N,11544.1007,W"
+    sentences = (
+        f"$GPRMC,120010,A,{place},000.0,000.0,150324,{declination}*00".ljust(72)
+        + f"$GPGGA,120010,{place},1,06,1.5,939.8,M,-28.1,M,,*00"
+    )
+    blocks = []
+    for second, gps in enumerate((" " * 12 + sentences).ljust(counts.shape[1] // 8).encode()):
+        scans = counts[:, 8 * second : 8 * second + 8].T
+        head = bytes([1, 131, second != 10, gps, second % 256, 70, 128, 70, 128])
+        magnetic, electric = (three_bytes(part.ravel(), "big") for part in np.hsplit(scans, [3]))
+        blocks.append(head + magnetic + b"\0" + electric + b"\0")
+    (folder / "DATA.BIN").write_bytes("\r".join(header).encode() + b"".join(blocks))
+    return folder
+
+
 def write_edl(folder, fields, rate=1):
     """In µV, behind a terminal box with a gain of 10, in files of five minutes."""
     (folder / "075").mkdir()
@@ -331,6 +368,22 @@ def write_mth5(path, stations, version="0.2.0", filters=None, rate=1.0):
             run.update_metadata()
             group.update_metadata()
     return path
+
+
+def spectra_edi():
+    """Zxy = 2 and Zyx = -1, which noise on H halves without the remote coils, typed EX and EY."""
+    sources = np.array(
+        [[1, 0, 1, 0], [0, 1, 0, 1], [0, 2, 0, 0], [-1, 0, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]]
+    )
+    kinds = ("HX", "HY", "EX", "EY", "EX", "EY")
+    lines = [
+        ">HEAD",
+        *(f">{kind[0]}MEAS ID={i} CHTYPE={kind}" for i, kind in enumerate(kinds)),
+        ">=SPECTRASECT\n// 6\n0 1 2 3 4 5\n>SPECTRA FREQ=1 AVGT=100 // 36",
+        " ".join(map(str, np.tril(sources @ sources.T).ravel())),
+        ">END",
+    ]
+    return "\n".join(lines)
 
 
 _DIPOLES = {"ex": DIPOLE, "ey": DIPOLE}

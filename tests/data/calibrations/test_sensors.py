@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -37,6 +39,9 @@ def read(folder, content, chopper=None):
         "Coil 7\nPhase (°);Freq (Hz);Amplitude\n0;10;100\n90;0,1;10\n".encode("cp1252"),
         "period_s,real,imag\n10,0,10\n0.1,100,0\n",
         "f [mHz],gain [dB],phase_rad\n100,20,1.5707963\n10000,40,0\n",
+        "0.1 10 1.5707963\n10 100 0\n",
+        "Static gain = 10\nPhase unit = radians\nf magnitude phase\n0.1 1 1.5707963\n10 10 0",
+        "f,amplitude [V/nT],phase_deg\n0.1,0.01,90\n10,0.1,0\n",
         scal_bytes([10, 0.1], [100 + 0j, 10j]),
     ],
 )
@@ -67,6 +72,22 @@ def test_a_metronix_coil_is_continued_to_long_periods_and_says_so(tmp_path, per_
     frequency = np.geomspace(1e-5, 900, 30)
     np.testing.assert_allclose(stage.at(frequency), coil(frequency), rtol=5e-3)
     assert "table from 0.1 to 1000 Hz, continued below" in stage.summary()
+
+
+@pytest.mark.parametrize(
+    ("between", "decimal", "end"),
+    [(",", ".", ""), (", ", ".", ","), (";", ",", ";"), ("\t", ",", "")],
+)
+def test_a_metronix_table_from_a_spreadsheet(tmp_path, between, decimal, end):
+    text = re.sub(r" (?=[-+\d])", between, metronix_text().replace(".", decimal))
+    stage = read(tmp_path, text.replace("\n", f"{end}\r\n"), chopper=True)
+    np.testing.assert_allclose(stage.at(KNOWN[1:-1]), coil(KNOWN[1:-1]), rtol=1e-5)
+
+
+def test_what_is_guessed_of_a_table_is_said(tmp_path):
+    assert "taken as radians" in read(tmp_path, "0.1 10 1.57\n10 100 0\n").note
+    assert "taken as degrees" in read(tmp_path, "0.1 10 -0.1\n10 10 -3\n").note
+    assert "static gain, 10" in read(tmp_path, f"static gain: 10\n{TABLE}").note
 
 
 def test_the_chopper_chooses_the_table(tmp_path):

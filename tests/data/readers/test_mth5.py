@@ -1,9 +1,12 @@
+import json
+
 import h5py
 import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
 from mtsift.data.readers import InputOptions, MissingOption, list_stations, open_recording
 from mtsift.data.readers.hdf5 import samples_of
+from support.half_space import assert_half_space, half_space_fields
 from support.known_earth import curve_of, fields_of, recording_of, simulated
 from support.logger_files import random_fields, write_mth5
 
@@ -120,3 +123,67 @@ def test_any_storage_reads_as_h5py_reads_it(tmp_path, dtype, layout, written):
         assert len(samples) == 1000
         for start, stop in ((0, 1000), (13, 701), (998, 1000)):
             np.testing.assert_array_equal(samples.read(start, stop), file["hx"][start:stop])
+
+
+@pytest.fixture(scope="module")
+def archive_in_counts(tmp_path_factory):
+    recorded, filters = filtered(half_space_fields(), 1.0)
+    filters = {name: [pair for pair in chain if pair[1]] for name, chain in filters.items()}
+    path = tmp_path_factory.mktemp("mth5") / "a.h5"
+    return write_mth5(path, {"S1": recorded}, filters=filters).read_bytes()
+
+
+def relist(dataset, applied, *more):
+    names = [entry["applied_filter"]["name"] for entry in json.loads(dataset.attrs["filters"])]
+    entries = [{"name": n, "applied": applied, "stage": i} for i, n in enumerate([*names, *more])]
+    dataset.attrs["filters"] = json.dumps([{"applied_filter": entry} for entry in entries])
+
+
+def as_calibrated(dataset, name):
+    """As `remove_instrument_response` leaves it: with the flags, and the delay, as they were."""
+    spectrum = np.fft.rfft(half_space_fields()[name])
+    delay = np.exp(-0.5j * np.pi * np.linspace(0, 0.5, len(spectrum)) * (name[0] == "e"))
+    dataset[:] = np.fft.irfft(spectrum * delay)
+    dataset.attrs["units"] = "nanoTesla" if name[0] == "h" else "milliVolt per kilometer"
+
+
+def pointing_up(dataset, name):
+    if name == "hz":
+        dataset[:], dataset.attrs["measurement_tilt"] = -dataset[:], -90.0
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (as_calibrated, "taken as removed already"),
+        (lambda dataset, _: relist(dataset, False), "not applied are undone too"),
+        (lambda dataset, _: relist(dataset, True, "adb-lf"), "lacks the filters adb-lf"),
+        (pointing_up, ""),
+    ],
+)
+def test_archives_as_the_package_leaves_them(archive_in_counts, tmp_path, change, words):
+    path = tmp_path / "a.h5"
+    path.write_bytes(archive_in_counts)
+    with h5py.File(path, "a") as file:
+        for name, dataset in file[CHANNEL].parent.items():
+            change(dataset, name)
+    recording = open_recording(path)
+    assert_half_space(recording)
+    assert [words in note for note in recording.notes] == [True] * bool(words)
+
+
+def test_an_archive_made_from_phoenix_files_has_its_stages_backwards(tmp_path):
+    from mt_metadata.timeseries.filters import CoefficientFilter
+
+    to_millivolts = CoefficientFilter(name="v_to_mv", gain=1000, units_in="V", units_out="mV")
+    sensors = {
+        "h": CoefficientFilter(name="coil", gain=40, units_in="mV", units_out="nT"),
+        "e": CoefficientFilter(name="dipole", gain=0.08, units_in="mV", units_out="mV/km"),
+    }
+    fields = half_space_fields()
+    volts = {n: values * (-0.04 if n[0] == "h" else 8e-5) for n, values in fields.items()}
+    filters = {n: [(to_millivolts, True), (sensors[n[0]], True)] for n in fields}
+    with h5py.File(write_mth5(tmp_path / "a.h5", {"S1": volts}, filters=filters), "a") as file:
+        for dataset in file[CHANNEL].parent.values():
+            dataset.attrs["units"] = "Volt"
+    assert_half_space(open_recording(tmp_path / "a.h5"))
