@@ -19,6 +19,7 @@ dependencies:
   - polars>=1.20
   - psutil>=6
   - pydantic>=2.9
+  - pyproj>=3.6
   - rich>=13
   - scipy>=1.13
   - tomli-w>=1.1

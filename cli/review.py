@@ -3,14 +3,27 @@
 import getpass
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from .options import Inputs, with_inputs
-from .terminal import SOME_FAILED, announce_compiling, warn
+from .terminal import SOME_FAILED, announce_compiling, progress_bar, warn
+
+if TYPE_CHECKING:
+    from ..data.project import Project
+    from ..data.project.processing import Processing
 
 ProjectArgument = Annotated[Path, Argument(metavar="PROJECT", help="A project's folder.")]
+
+
+def open_project(folder: Path, create: bool = False) -> "Project":
+    from ..data.project import Project
+
+    project = Project(folder, create)
+    if copy := project.database.copy_kept:
+        warn(f"{folder} was brought to today's format. Its earlier file is kept as {copy}.", "")
+    return project
 
 
 @with_inputs
@@ -18,15 +31,31 @@ def add(
     inputs: Inputs,
     folder: ProjectArgument,
     paths: Annotated[list[Path], Argument(metavar="INPUT...", help="Recordings or archives.")],
+    survey: Annotated[
+        bool, Option("--survey", help="Each INPUT is a folder with a file or folder per station.")
+    ] = False,
 ) -> None:
     """Add stations to a project, and make the project if it is new."""
-    from ..data.project import Project, add_stations
+    from ..data.project import add_stations
+    from ..data.project.survey_folder import Outcome, add_survey
     from ..data.support.folders import local_user
 
-    project = Project(folder, create=True)
+    project, failed = open_project(folder, create=True), False
     for path in paths:
-        for station in add_stations(project, inputs.files(path), local_user()):
-            warn(f"{station.name} is in {folder}.", "")
+        files, author = inputs.files(path), local_user()
+        outcomes = (
+            add_survey(project, files, author)
+            if survey
+            else [Outcome(path, tuple(add_stations(project, files, author)))]
+        )
+        for outcome in outcomes:
+            for station in outcome.stations:
+                warn(f"{station.name} is in {folder}.", "")
+            if outcome.fault:
+                failed = True
+                warn(outcome.fault, "not added")
+    if failed:
+        raise Exit(SOME_FAILED)
 
 
 def person(
@@ -35,9 +64,9 @@ def person(
     remove: Annotated[bool, Option("--remove", help="Take their access away.")] = False,
 ) -> None:
     """Set a person's password. A project that has people asks everyone to sign in."""
-    from ..data.project import Project, ProjectError
+    from ..data.project import ProjectError
 
-    people = Project(folder).people
+    people = open_project(folder).people
     if remove:
         people.remove(name)
     elif not sys.stdin.isatty():
@@ -52,22 +81,73 @@ def person(
 def export(
     folder: ProjectArgument,
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")],
+    modem: Annotated[bool, Option("--modem", help="Also write a ModEM data file.")] = False,
+    impedance_floor: Annotated[
+        float | None, Option(metavar="PERCENT", help="ModEM: of the root of |Zxy Zyx|; 5.")
+    ] = None,
+    tipper_floor: Annotated[float | None, Option(metavar="ERROR", help="ModEM: 0.03.")] = None,
+    periods_per_decade: Annotated[
+        float | None, Option(metavar="N", help="ModEM: instead of the stations' own periods.")
+    ] = None,
+    shortest_period: Annotated[float | None, Option(metavar="SECONDS", help="ModEM.")] = None,
+    longest_period: Annotated[float | None, Option(metavar="SECONDS", help="ModEM.")] = None,
+    minus_iwt: Annotated[bool, Option("--minus-iwt", help="ModEM: for exp(-iwt).")] = False,
+    only_good: Annotated[bool, Option("--only-good", help="ModEM: no doubtful values.")] = False,
+    topography: Annotated[bool, Option("--topography", help="ModEM: Z from elevations.")] = False,
 ) -> None:
-    """Write every approved variant's EDI, and report.html on the whole project."""
+    """Write the approved numbers as EDI files, and report.html on the whole project."""
+    from ..core.support.errors import OutputError
     from ..data.exports import make_folder, write_whole
-    from ..data.project import Project
+    from ..data.exports.modem import ModemSettings
     from ..data.project.processing import Processing
-    from ..data.project.report import approved_edis, render_report
+    from ..data.project.publishing import ApprovedSurvey
+    from ..data.project.report import render_report
 
+    options = {
+        "impedance_floor": impedance_floor,
+        "tipper_floor": tipper_floor,
+        "periods_per_decade": periods_per_decade,
+        "shortest_period": shortest_period,
+        "longest_period": longest_period,
+        "time_dependence": "exp(-iwt)" if minus_iwt else None,
+        "doubtful_values": False if only_good else None,
+        "topography": topography or None,
+    }
+    given = {name: value for name, value in options.items() if value is not None}
+    settings = ModemSettings.checked(given)
     announce_compiling()
-    project = Project(folder)
+    processing = Processing(open_project(folder))
     make_folder(output)
-    compute = Processing(project).transfer_function
-    files, faults = approved_edis(project, compute)
-    for name, content in (files | {"report.html": render_report(project, compute)}).items():
+    _check_approvals(processing)
+    survey = ApprovedSurvey.of(processing)
+    files = survey.edi_files()
+    edis, warnings, faults = len(files), survey.warnings, survey.faults
+    if modem or given:
+        try:
+            for_modem, notes = survey.modem_files(settings)
+            files |= for_modem
+            warnings += [f"ModEM: {note}" for note in notes]
+        except OutputError as error:
+            faults.append(str(error))
+    files["report.html"] = render_report(processing)
+    earlier = {file.name for file in (*output.glob("*.edi"), *output.glob("modem.dat"))}
+    if stale := sorted(earlier - set(files)):
+        warnings.append(f"{output} also holds {', '.join(stale)}, which this export did not write.")
+    for name, content in files.items():
         write_whole(output / name, content)
+    for warning in warnings:
+        warn(warning)
     for fault in faults:
         warn(fault, "error")
-    warn(f"Wrote {len(files)} approved EDI files and report.html to {output}.", "")
+    warn(f"Wrote {edis} approved EDI files and {', '.join(list(files)[edis:])} to {output}.", "")
     if faults:
         raise Exit(SOME_FAILED)
+
+
+def _check_approvals(processing: "Processing") -> None:
+    standing = [approval for approval in processing.project.approvals.all() if approval.stands]
+    with progress_bar() as progress:
+        for done, approval in enumerate(standing):
+            if progress:
+                progress("Checking the approvals", done, len(standing))
+            processing.check(approval)

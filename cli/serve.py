@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .options import Inputs, SchedulerOption, with_inputs
+from .review import open_project
 from .terminal import announce_compiling, warn
 
 
@@ -39,11 +40,11 @@ def serve(
     if path is None:
         project = demo_project()
     elif Project.is_at(path):
-        project = Project(path)
+        project = open_project(path)
     else:
         files = inputs.files(path)
         files.each_station()[0].open()  # a fault of the input leaves no empty project behind
-        project = Project(own_project_folder(path), create=True)
+        project = open_project(own_project_folder(path), create=True)
         first = add_stations(project, files, local_user())[0].id
 
     from ..dashboard.serving.server import run_server

@@ -1,6 +1,7 @@
 """One tab's page: the header, the curves, and the view that is chosen."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 from urllib.parse import urlencode
@@ -10,11 +11,12 @@ from bokeh import models
 
 from ..data.support.markup import tag
 from .controls.widgets import column, row, text
-from .serving.access import COOKIE, Admission, PasswordSignIn, admit
+from .serving.access import Admission, PasswordSignIn, admit
 from .state.tab import Tab
 from .state.ticks import Ticks
 from .state.view_state import Picture
 from .state.workspace import Workspace
+from .survey.table import OPEN_BY_NAME
 from .team.drawer import Team
 from .views.base import View
 from .views.brush_bar import BrushBar
@@ -67,6 +69,12 @@ banner.style.cssText = "position:fixed;inset:0;z-index:99;padding-top:40vh;text-
   "background:#fffd;font:bold 18px system-ui,sans-serif"
 document.body.append(banner)
 """
+# Loading the page again leads to the sign-in form, and leaves nothing of the project on the screen.
+_LEAVE_IF_SIGNED_OUT = """
+fetch("login?state", {cache: "no-store"}).then((answer) => answer.text()).then((state) => {
+  if (state == "signed out") location.reload()
+}, () => {})
+"""
 # Keys that are typed into a field or move a slider are left alone.
 _KEYS = """
 let count = 0
@@ -94,12 +102,16 @@ def serve_page(workspace: Workspace) -> None:
 def page_for_visitor(workspace: Workspace, sign_in: PasswordSignIn | None) -> Any:
     document: Any = pn.state.curdoc
     request = document.session_context.request
-    name = sign_in.user_of(request.cookies.get(COOKIE)) if sign_in else pn.state.user
+    pass_ = getattr(request, "sign_in_pass", None) if sign_in else None
+    name = (pass_ and pass_.name) if sign_in else pn.state.user
     admission = admit(
         request.remote_ip, request.headers, name, bool(workspace.project.people.names())
     )
     if admission is None:
         return text(tag("p", TURNED_AWAY), margin=30)
+    if pass_:
+        admission = replace(admission, holds=pass_.holds)
+        document.js_on_event("connection_lost", models.CustomJS(code=_LEAVE_IF_SIGNED_OUT))
     query = {key: values[0].decode(errors="replace") for key, values in request.arguments.items()}
     return Page(workspace, admission, document, Picture.from_address(query)).layout
 
@@ -108,9 +120,10 @@ class Page:
     def __init__(
         self, workspace: Workspace, admission: Admission, document: Any, picture: Picture
     ) -> None:
-        self.tab = tab = Tab(workspace, admission.name, Ticks(document), picture)
+        self.tab = tab = Tab(workspace, admission.name, Ticks(document), picture, admission.holds)
         document.on_session_destroyed(lambda _: tab.close())
         tab.reload()
+        workspace.work.check_approvals()
         team = Team(tab, admission.signed_in)
         self._drawers: dict[str, Any] = {}
         self._drawer_makers: dict[str, Callable[[], Any]] = {
@@ -118,6 +131,7 @@ class Page:
             "Export": partial(export_drawer, tab),
             "Team": team.drawer,
         }
+        self._opened: str | None = None
         self._drawer = column(width=370, styles=DRAWER, visible=False)
         self._views: dict[str, View] = {}
         self._curves, self._brush_bar = CurvePanel(tab), BrushBar(tab)
@@ -139,8 +153,10 @@ class Page:
             min_height=640,
         )
         document.js_on_event("connection_lost", models.CustomJS(code=_CONNECTION_LOST))
+        document.js_on_event("document_ready", models.CustomJS(code=OPEN_BY_NAME))
         self._location = pn.state.location
         tab.on("picture", self._show_view)
+        tab.on("news station", self._mark_read)
 
     def _show_view(self) -> None:
         picture = self.tab.picture
@@ -158,6 +174,13 @@ class Page:
         if name and name not in self._drawers:
             self._drawers[name] = self._drawer_makers[name]()
         self._drawer.param.update(objects=[self._drawers[name]] if name else [], visible=bool(name))
+        self._opened = name
+        self._mark_read()
+
+    def _mark_read(self) -> None:
+        """The comments and the history are in the team's drawer."""
+        if self._opened == "Team":
+            self.tab.mark_read()
 
     def _listen_to_keys(self, document: Any) -> Any:
         tab, keys = self.tab, models.Spacer(visible=False)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import events, models
+from bokeh.core.properties import field
 
 from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 from ...core.support.arrays import Floats
@@ -143,7 +144,12 @@ class CurvePlot:
         return [bars, dots]
 
     def add_lines(self, name: str, **look: Any) -> None:
-        source = self._sources[name] = models.ColumnDataSource({"xs": [], "ys": [], "colour": []})
+        source = self._sources[name] = models.ColumnDataSource(
+            {"xs": [], "ys": [], "colour": []}, name=f"{self.figure.name} {name}"
+        )
+        if look.get("line_dash") == "dash":  # each line's own, from the column of that name
+            source.data["dash"] = []
+            look["line_dash"] = field("dash")
         self.figure.multi_line("xs", "ys", source=source, color="colour", **look)
 
     def show(self, **layers: Columns) -> None:

@@ -22,12 +22,13 @@ VARIANTS = (
     "#888888",
 )
 _MAJOR_TICKS = """
-const low = Math.log10(cb_data.start), high = Math.log10(cb_data.end), ticks = []
+const least = Math.min(cb_data.start, cb_data.end), greatest = Math.max(cb_data.start, cb_data.end)
+const low = Math.log10(least), high = Math.log10(greatest), ticks = []
 const steps = high - low > 2.6 ? [1] : high - low > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]
 if (isFinite(high - low))
   for (let power = Math.floor(low); power <= high; power += Math.ceil((high - low) / most) || 1)
     ticks.push(...steps.map((step) => step * 10 ** power))
-return ticks.filter((tick) => tick >= cb_data.start && tick <= cb_data.end)
+return ticks.filter((tick) => tick >= least && tick <= greatest)
 """
 _TICK_LABEL = (
     "return tick < 0.001 || tick > 9999 ? tick.toExponential(0) : `${+tick.toPrecision(3)}`"
@@ -58,10 +59,7 @@ def bare_figure(
 def styled(plot: Any, ticks: int = 9) -> Any:
     """`ticks` is the most decades that a logarithmic axis labels."""
     for axis in plot.select(LogAxis):  # under two decades, Bokeh spaces its ticks evenly
-        axis.ticker = CustomJSTicker(
-            args={"most": ticks}, major_code=_MAJOR_TICKS, minor_code="return []"
-        )
-        axis.formatter = CustomJSTickFormatter(code=_TICK_LABEL)
+        axis.update(**log_ticks(ticks))
     plot.axis.axis_label_text_font_style = "normal"
     plot.axis.axis_label_text_font_size = "12px"
     plot.axis.axis_label_standoff = 2
@@ -69,6 +67,15 @@ def styled(plot: Any, ticks: int = 9) -> Any:
     plot.title.text_font_size, plot.title.text_font_style = "12px", "normal"
     plot.title.standoff = 2
     return plot
+
+
+def log_ticks(most: int = 9) -> dict[str, Any]:
+    return {
+        "ticker": CustomJSTicker(
+            args={"most": most}, major_code=_MAJOR_TICKS, minor_code="return []"
+        ),
+        "formatter": CustomJSTickFormatter(code=_TICK_LABEL),
+    }
 
 
 def set_range(axis_range: Any, low: float, high: float) -> None:

@@ -3,15 +3,18 @@
 import asyncio
 import ipaddress
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from bokeh.server.auth_provider import AuthProvider
 from tornado.web import RequestHandler, decode_signed_value
+from tornado.websocket import WebSocketHandler
 
+from ...data.project import ProjectError
 from ...data.project.people import People
 from ...data.support.folders import local_user
+from .connections import guard
 
 COOKIE, DAYS = "mtsift_user", 14
 WRONG_PASSWORD_DELAY = 1.0  # seconds; attempts take turns, so guessing is slow
@@ -27,8 +30,26 @@ _FORM = """<!doctype html><html lang="en"><meta charset="utf-8"><title>mtsift</t
 
 @dataclass(frozen=True)
 class Admission:
+    """`holds` says whether it still does."""
+
     name: str
     signed_in: bool
+    holds: Callable[[], bool] = lambda: True
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One sign-in. It lapses when its person is removed or gets another password."""
+
+    people: People
+    name: str
+    seal: str
+
+    def holds(self) -> bool:
+        try:
+            return bool(self.seal) and self.seal == self.people.seal(self.name)
+        except ProjectError:  # whoever cannot be checked is not let in
+            return False
 
 
 def is_loopback(address: str | None) -> bool:
@@ -58,14 +79,23 @@ class PasswordSignIn(AuthProvider):  # type: ignore[misc]
         self._people, self._secret = people, secret
         super().__init__()
 
-    def user_of(self, cookie: str | None) -> str | None:
-        value = decode_signed_value(self._secret, COOKIE, (cookie or "").strip('"'), DAYS)
-        name, seal = json.loads(value) if value else (None, None)
-        return str(name) if name and seal == self._people.seal(name) else None
+    def pass_of(self, request: Any) -> Pass | None:
+        cookie = request.cookies.get(COOKIE)
+        value = decode_signed_value(self._secret, COOKIE, cookie.value if cookie else "", DAYS)
+        found = Pass(self._people, *json.loads(value)) if value else None
+        return found if found and found.holds() else None
 
     @property
     def get_user(self) -> Any:
-        return lambda handler: self.user_of(handler.get_cookie(COOKIE))
+        def user(handler: RequestHandler) -> str | None:
+            found = self.pass_of(handler.request)
+            # Bokeh hands this on to the page's session, and does not put it in the page.
+            handler.request.sign_in_pass = found  # type: ignore[attr-defined]
+            if found and isinstance(handler, WebSocketHandler):
+                guard(handler, found.holds)
+            return found.name if found else None
+
+        return user
 
     @property
     def login_url(self) -> str:
@@ -77,10 +107,13 @@ class PasswordSignIn(AuthProvider):  # type: ignore[misc]
 
     @property
     def login_handler(self) -> Any:
-        people, turn = self._people, asyncio.Lock()
+        people, turn, pass_of = self._people, asyncio.Lock(), self.pass_of
 
         class SignIn(RequestHandler):
             def get(self, problem: str = "") -> None:
+                if self.request.query == "state":  # a page asks why it has lost its connection
+                    self.write("signed in" if pass_of(self.request) else "signed out")
+                    return
                 self.set_header("X-Frame-Options", "DENY")
                 self.write(_FORM.format(token=self.xsrf_form_html(), problem=problem))
 

@@ -18,7 +18,7 @@ from ...core.support.errors import InputError
 from ...data.project.project import MOST_UPLOAD_BYTES
 from ..page import page_for_visitor
 from ..state.workspace import Workspace
-from .access import PasswordSignIn, is_loopback
+from .access import COOKIE, PasswordSignIn, is_loopback
 
 LARGEST_MESSAGE = MOST_UPLOAD_BYTES * 3 // 2  # an upload travels as base64
 FORGET_CLOSED_TABS, SLOWEST_LOAD = 2000, 120_000  # ms
@@ -67,7 +67,13 @@ def _is_no_closed_tab(record: logging.LogRecord) -> bool:
 def make_server(workspace: Workspace, address: str, port: int, origins: list[str]) -> Any:
     people, secret = workspace.project.people, secrets.token_urlsafe(32)
     sign_in = PasswordSignIn(people, secret) if people.names() else None
-    options: dict[str, Any] = {"auth_provider": sign_in, "cookie_secret": secret}
+    options: dict[str, Any] = {
+        "auth_provider": sign_in,
+        "cookie_secret": secret,
+        # Bokeh copies cookies and headers into a token that the page's scripts can read.
+        "exclude_cookies": [COOKIE],
+        "exclude_headers": ["Cookie", "Authorization", "Proxy-Authorization"],
+    }
     if pn.config.oauth_provider:  # from Panel's PANEL_OAUTH_… variables
         sign_in = None
         options = {

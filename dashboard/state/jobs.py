@@ -44,6 +44,9 @@ class Jobs:
     def idle(self) -> bool:
         return not self._wanted
 
+    def has(self, lane: str) -> bool:
+        return lane in self._wanted
+
     def submit(
         self, lane: str, work: Callable[[Runner], Value], publish: Callable[[Value], None],
         basis: object = None,

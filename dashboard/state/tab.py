@@ -1,7 +1,7 @@
 """One browser tab's state. It works without a browser; the views only show it and call it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import param
@@ -10,9 +10,13 @@ from ...core.processing.processor import Processor
 from ...core.recipes.recipe import Recipe
 from ...core.selection.edits import Brush, ClusterChoice
 from ...core.selection.regions import Region
+from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
-from ...data.project import StationEntry, Variant
+from ...data.project import APPROVED, ProjectError, StationEntry, Variant
+from ...data.project.approvals import Approval
+from ...data.project.overview import Need, Overview, worked_on
+from ...data.project.unread import News
 from .focus import Brushed, Curves, Focus, nearest_band
 from .jobs import Jobs, Later, sentence
 from .view_state import Picture
@@ -26,12 +30,18 @@ def _value(default: Any = None) -> Any:
 
 
 class Tab(param.Parameterized):  # type: ignore[misc]
-    """`focus` and `curves` are None until there is one; `pending` says the curve is out of date."""
+    """`focus` and `curves` are None until there is one; `pending` says the curve is out of date.
+
+    `approval` is the open variant's latest, and `approved` has its numbers once they are read.
+    """
 
     picture: Picture = _value()
     station: StationEntry | None = _value()
     variant: Variant | None = _value()
     revision: int = _value(0)  # rises with any change in the project
+    approval: Approval | None = _value()
+    approved: TransferFunction | None = _value()
+    news: dict[int, News] = _value({})  # by station, for this user
     focus: Focus | None = _value()
     brushed: Brushed | None = _value()
     curves: Curves | None = _value()
@@ -40,13 +50,23 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     progress: str = _value("")
     user: str = _value("")
 
-    def __init__(self, workspace: Workspace, user: str, later: Later, picture: Picture) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        user: str,
+        later: Later,
+        picture: Picture,
+        has_access: Callable[[], bool] = lambda: True,
+    ) -> None:
         super().__init__(user=user, picture=picture)
         self.workspace, self.project, self.later = workspace, workspace.project, later
+        self.has_access = has_access
         self.jobs = Jobs(later, self.say, self._on_progress, workspace.client)
         self._closers = [self.project.journal.listeners.subscribe(lambda: later(self.reload))]
         self._focus_wanted: Any = None
         self._curves_wanted: Any = None
+        self._approved_wanted: int | None = None
+        self._led_to: set[int] = set()
 
     def on(self, names: str, show: Callable[[], None]) -> None:
         """Call `show` now, and whenever one of these blank-separated parameters changes."""
@@ -67,7 +87,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             closer()
         with param.discard_events(self):  # the views' models are gone already
             self.jobs.cancel()
-            self.param.update(focus=None, brushed=None, curves=None)
+            self.param.update(focus=None, brushed=None, curves=None, approved=None)
 
     def say(self, message: str) -> None:
         self.message = message
@@ -145,6 +165,41 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             if self.variant:
                 (variants.redo if redo else variants.undo)(self.variant.id, self.user)
 
+    def review(self, state: str) -> None:
+        """Of the open variant. Only a curve that is on the page can be approved."""
+        with self.reporting():
+            if not (self.station and self.variant):
+                return
+            if state != APPROVED:
+                self.project.variants.review(self.variant, state, self.user)
+            elif self.curves and not self.pending:
+                result = self.curves.result.transfer_function
+                self.workspace.processing.approve_result(
+                    self.variant, self.station, result, self.user
+                )
+            else:
+                raise ProjectError("The curve is not up to date. Approve it once it is shown.")
+
+    def mark_read(self) -> None:
+        if self.station and self.station.id in self.news:
+            with suppress(ProjectError):
+                self.project.unread.mark_read(self.user, self.station.id)
+                self.news = self.project.unread.of(self.user)
+
+    def open_next(self) -> None:
+        """The station that most needs a look, of those that this has not yet led to."""
+        rows = Overview.of(self.project, self.user, self.workspace.work.faults).by_need()
+        here = self.picture.station if self.picture.view != "survey" else None
+        waiting = [row for row in rows if row.need[0] != Need.NONE and row.id != here]
+        if not waiting:
+            return self.say("No other station needs a look.")
+        if all(row.id in self._led_to for row in waiting):
+            self._led_to.clear()
+        row = next(row for row in waiting if row.id not in self._led_to)
+        self._led_to.add(row.id)
+        view = "events" if self.picture.view in ("survey", "data") else self.picture.view
+        return self.look(station=row.id, variant=row.variant_to_open, view=view)
+
     def cancel(self) -> None:
         self.jobs.cancel()
         self._focus_wanted = self._curves_wanted = None
@@ -152,40 +207,56 @@ class Tab(param.Parameterized):  # type: ignore[misc]
 
     def processor(self, station: int) -> Processor:
         """Off the event loop: it may have to read the recording."""
-        return self.workspace.processing.processor(station)
+        return self.workspace.processing.processor(self.project.station(station))
 
     def reload(self, picture: Picture | None = None) -> None:
         """Bring everything in line with the project and the picture."""
         picture = picture or self.picture
+        project, revision = self.project, self.project.journal.revision
         try:
-            stations = {entry.id: entry for entry in self.project.stations()}
-            first = stations.get(self.workspace.first_station or 0) or next(
-                iter(stations.values()), None
+            names = project.station_names()
+            ids = (picture.station, self.workspace.first_station, *names)
+            station = next((project.station(id_) for id_ in ids if id_ and id_ in names), None)
+            variants = {v.id: v for v in project.variants.of(station.id)} if station else {}
+            ids = (
+                picture.variant,
+                *worked_on(project, station.id if station else None).values(),
+                *variants,
             )
-            station = stations.get(picture.station or 0, first)
-            variants = self.project.variants.of(station.id) if station else []
+            variant = next((variants[id_] for id_ in ids if id_ and id_ in variants), None)
+            approval = project.approvals.of(variant.id) if variant else None
+            news = project.unread.of(self.user)
         except MtsiftError as error:
             return self.say(str(error))
-        variant = next((v for v in variants if v.id == picture.variant), next(iter(variants), None))
         where = (
             {"station": station.id, "variant": variant.id}
             if station and variant
-            else {"view": "data"}
+            else {"view": "survey" if picture.view == "survey" else "data"}
         )
         changes: dict[str, Any] = {
             "picture": picture.changed(**where),
             "station": station,
             "variant": variant,
+            "approval": approval,
+            "news": news,
         }
         if station != self.station or (variant and variant.id) != (
             self.variant and self.variant.id
         ):
             changes |= {"focus": None, "brushed": None, "curves": None}
-        changes["revision"] = self.project.journal.revision
+        changes["revision"] = revision
         self.param.update(
             {name: new for name, new in changes.items() if new != getattr(self, name)}
         )
+        self._read_approved()
         return self._refocus()
+
+    def _read_approved(self) -> None:
+        approval = self.approval
+        wanted = approval.id if approval and approval.has_numbers else None
+        if wanted != self._approved_wanted:
+            self._approved_wanted = wanted
+            self.approved = self.project.approvals.result(approval) if approval and wanted else None
 
     def _refocus(self) -> None:
         station, variant, picture = self.station, self.variant, self.picture
@@ -201,7 +272,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self._curves_wanted, self.pending = None, True
 
         def work(runner: Runner) -> tuple[Focus, Brushed | None]:
-            focus = Focus.of(self.processor(station.id), recipe, picture, runner)
+            focus = Focus.of(self.workspace.processing.processor(station), recipe, picture, runner)
             if known and known.solution is focus.solution and known.recipe == recipe:
                 focus = known
             return focus, Brushed.of(focus, picture)
@@ -213,17 +284,21 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self.param.update(focus=focus, brushed=brushed, picture=shown)
             if wanted[:3] != self._curves_wanted:
                 self._curves_wanted = wanted[:3]
-                self._compute_curves(focus)
+                self._compute_curves(focus, station, variant)
 
         if not known:
             self.progress = "Reading the recording"
         self.jobs.submit("focus", work, publish, basis=(station, recipe.cleaning, recipe.spectra))
 
-    def _compute_curves(self, focus: Focus) -> None:
+    def _compute_curves(self, focus: Focus, station: StationEntry, variant: Variant) -> None:
         def work(runner: Runner) -> Curves:
             if runner.cancel:
                 runner.cancel.wait(CURVE_DELAY)
-            return Curves.of(focus.processor, focus.recipe, runner)
+            curves = Curves.of(focus.processor, focus.recipe, runner)
+            with suppress(ProjectError):  # a full disk must not hide the curve
+                result = curves.result.transfer_function
+                self.workspace.processing.take_note(station, variant, result)
+            return curves
 
         def publish(curves: Curves) -> None:
             self.param.update(curves=curves, pending=False)

@@ -8,6 +8,7 @@ import psutil
 from ...data.project import Project, ServedRoot
 from ...data.project.processing import Processing
 from ..team.presence import Presence
+from .survey_work import SurveyWork
 
 EVENT_SHARE_OF_MEMORY = 1 / 8  # for each open station
 
@@ -23,4 +24,5 @@ class Workspace:
         self.client = client
         self.first_station = first_station
         self.processing = Processing(project, psutil.virtual_memory().total * EVENT_SHARE_OF_MEMORY)
+        self.work = SurveyWork(self.processing, client)
         self.presence = Presence()

@@ -1,20 +1,15 @@
 """The team's side panel: who is here, the review, comments, history and the report."""
 
-import io
-import zipfile
-from functools import partial
 from typing import Any
 
 import panel as pn
 
-from ...core.support.errors import OutputError
 from ...data.project import STATES
 from ...data.project.records import checked_text
-from ...data.project.report import approved_edis, render_report
 from ...data.support.markup import Markup, tag
-from ..controls.downloads import download
 from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
 from ..state.tab import Tab
+from ..survey.exports import survey_downloads
 from .discussion import Discussion
 from .following import Following
 
@@ -38,11 +33,10 @@ class Team:
         self._show_visitors()
 
     def drawer(self) -> Any:
-        tab, project = self._tab, self._tab.project
-        compute = tab.workspace.processing.transfer_function
+        tab = self._tab
         state = Control(
             pn.widgets.RadioButtonGroup,
-            self._review,
+            tab.review,
             options=list(STATES),
             sizing_mode="stretch_width",
         )
@@ -62,12 +56,7 @@ class Team:
                 css_classes=["your-name"],
             )
         )
-        files = row(
-            download(
-                tab, "Report", lambda: ("report.html", partial(render_report, project, compute))
-            ),
-            download(tab, "All approved EDI files", lambda: ("approved.zip", self._approved)),
-        )
+        files = survey_downloads(tab)
         tabs = pn.Tabs(
             ("Comments", Discussion(tab).layout),
             ("History", self._history()),
@@ -78,7 +67,11 @@ class Team:
             you,
             heading("Review of the open variant"),
             state,
-            text(hint("An approved variant is frozen: a change makes a copy.")),
+            text(
+                hint(
+                    "An approval stores the numbers. It freezes the variant: a change makes a copy."
+                )
+            ),
             files,
             tabs,
         )
@@ -99,25 +92,6 @@ class Team:
     def _rename(self, name: str) -> None:
         with self._tab.reporting():
             self._tab.user = checked_text(name)
-
-    def _review(self, state: str) -> None:
-        with self._tab.reporting():
-            if self._tab.variant:
-                self._tab.project.variants.review(self._tab.variant, state, self._tab.user)
-
-    def _approved(self) -> bytes:
-        files, faults = approved_edis(
-            self._tab.project, self._tab.workspace.processing.transfer_function
-        )
-        if not files:
-            raise OutputError(" ".join(faults) or "No variant is approved yet.")
-        if faults:
-            self._tab.later(partial(self._tab.say, f"Left out: {' '.join(faults)}"))
-        stream = io.BytesIO()
-        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in files.items():
-                archive.writestr(name, content)
-        return stream.getvalue()
 
     def _history(self) -> Any:
         tab = self._tab

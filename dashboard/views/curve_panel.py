@@ -12,7 +12,7 @@ from ...core.selection.criteria.dd_pol import DdPol
 from ...core.selection.criteria.mahalanobis import Mahalanobis
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD, TransferFunction
 from ...data.support.markup import tag
-from ...data.synthetic.demo import EARTH
+from ...data.synthetic.demo import true_earth
 from ..controls.widgets import Control, Text, column, figure_pane, hint, key, row
 from ..plots import style
 from ..plots.curves import (
@@ -28,9 +28,10 @@ from ..plots.curves import (
 )
 from ..state.focus import Focus
 from ..state.tab import Tab
+from ..survey.neighbours import NeighbourCurves
 
 WIDTH = 440
-DIAGONALS, TRUTH = "Diagonals", "True curve"
+DIAGONALS, TRUTH, NEIGHBOURS = "Diagonals", "True curve", "Neighbours"
 VERDICT_COLOURS = {GOOD: style.KEPT, DOUBTFUL: "#A86400"}
 
 
@@ -39,7 +40,11 @@ class CurvePanel:
         self._tab = tab
         self._renderers: list[Any] = []
         self._plots = {quantity: self._plot(quantity) for quantity in (RESISTIVITY, PHASE)}
-        self._extras = Control(pn.widgets.CheckBoxGroup, lambda _: self._show_curves(), inline=True)
+        self._extras = Control(
+            pn.widgets.CheckBoxGroup, lambda _: self._choose_extras(), inline=True
+        )
+        self._neighbours = NeighbourCurves(tab, self._show_curves)
+        self._more_keys = Text(name="more-keys", visible=False)
         self._verdict = Text(name="verdict", height=56, styles={"overflow-y": "auto"})
         self._thresholds = [
             _Threshold(tab, Mahalanobis, 0.5, 8, 0.05),
@@ -52,10 +57,11 @@ class CurvePanel:
         )  # fmt: skip
         self.layout = column(
             Text(legend),
+            self._more_keys,
             *(figure_pane(plot.figure) for plot in self._plots.values()),
             row(
                 self._extras,
-                Text(hint("Click a period, or use ← →"), styles={"text-align": "right"}),
+                Text(hint("Click a period, or ← →"), styles={"text-align": "right"}),
             ),
             self._verdict,
             *(threshold.layout for threshold in self._thresholds),
@@ -63,16 +69,18 @@ class CurvePanel:
             sizing_mode="stretch_height",
         )
         tab.on("station", self._offer_extras)
-        tab.on("curves", self._show_curves)
+        tab.on("curves approved approval", self._show_curves)
         tab.on("focus pending curves", self._show_focus)
         tab.on("brushed", self._show_preview)
 
     def _plot(self, quantity: str) -> CurvePlot:
         log = "xy" if quantity == RESISTIVITY else "x"
         plot = CurvePlot(LABELS[quantity], log, partial(self._clicked, quantity), name=quantity)
+        plot.add_lines("neighbours", line_width=2.5, line_alpha=0.3, line_dash="dash")
         plot.add_lines("ghost", line_width=1.5)
         plot.add_lines("truth", line_dash="dashed")
         plot.add_points("overlap", size=4, alpha=0.35)
+        plot.add_points("approved", size=9)
         self._renderers += plot.add_points("curve", hover=True)
         plot.add_points("chosen", size=11)
         plot.add_points("preview", size=11)
@@ -96,7 +104,18 @@ class CurvePanel:
 
     def _offer_extras(self) -> None:
         synthetic = bool(self._tab.station and self._tab.station.synthetic)
-        self._extras.show(options=[DIAGONALS, TRUTH] if synthetic else [DIAGONALS], value=[])
+        # The neighbours stay, for one who goes from station to station.
+        kept = [NEIGHBOURS] * (NEIGHBOURS in self._extras.value)
+        self._extras.show(options=[DIAGONALS, *[TRUTH] * synthetic, NEIGHBOURS], value=kept)
+
+    def _choose_extras(self) -> None:
+        self._neighbours.want(NEIGHBOURS in self._extras.value)
+        self._show_curves()
+
+    def _approved(self) -> TransferFunction | None:
+        """The stored numbers, where the page's own differ from them or cannot be had."""
+        approval = self._tab.approval
+        return self._tab.approved if approval and approval.concern else None
 
     def _show_curves(self) -> None:
         curves, names = (
@@ -104,29 +123,37 @@ class CurvePanel:
             OFF_DIAGONAL + ("xx", "yy") * (DIAGONALS in self._extras.value),
         )
         result = curves.result.transfer_function if curves else None
-        truth = (
-            EARTH.transfer_function(result.period)
-            if result and TRUTH in self._extras.value
-            else None
-        )
+        station, approved = self._tab.station, self._approved()
+        earth = true_earth(station.name) if station and TRUTH in self._extras.value else None
+        truth = earth.transfer_function(result.period) if earth and result else None
+        keys = [key(style.INK, "as approved", "◇")] * bool(approved) + self._neighbours.keys()
+        self._more_keys.show(tag("div", *keys, kind="help"))
+        self._more_keys.pane.visible = bool(keys)
         for quantity, plot in self._plots.items():
             shown = points(result, quantity, names)
             ghost = lines(curves.ghost if curves else None, quantity, OFF_DIAGONAL, style.GHOST)
             true = lines(truth, quantity, names)
             overlap = points(curves.result.overlap if curves else None, quantity, names)
+            stored = points(approved and approved.usable(), quantity, OFF_DIAGONAL, style.INK)
+            stored |= {
+                "fill": [None] * len(stored["fill"]),
+                "marker": ["diamond"] * len(stored["fill"]),
+            }
+            around = self._neighbours.lines(quantity)
             plot.show(curve=shown, ghost=ghost, truth=true, overlap=overlap)
-            if result:
+            plot.show(approved=stored, neighbours=around)
+            if fitted := result or approved:
                 values = [
                     v for v, m in zip(shown["value"], shown["marker"], strict=True) if m != "x"
                 ]
-                values += [v for ys in true["ys"] for v in ys]
+                values += [v for ys in (*true["ys"], *around["ys"], stored["value"]) for v in ys]
                 # The unselected estimate widens the axis, so that the curve is seen to come down.
                 values += [
                     v
                     for ys in ghost["ys"]
                     for v in np.nanquantile([*ys, *values[:1], 1], [0.2, 0.9])
                 ]
-                plot.fit(result.period.tolist(), value_span(quantity, values or shown["value"]))
+                plot.fit(fitted.period.tolist(), value_span(quantity, values or shown["value"]))
 
     def _show_focus(self) -> None:
         tab, focus = self._tab, self._tab.focus

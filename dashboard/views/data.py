@@ -12,9 +12,11 @@ from ...core.support.scheduling import Runner
 from ...data.project import Source
 from ...data.project.project import MOST_UPLOAD_BYTES
 from ...data.readers import InputOptions, MissingOption, describe, open_recording
+from ...data.readers.site_files import SiteFiles
 from ...data.support.markup import tag
 from ..controls.forms import SettingsForm
 from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
+from ..state.survey_work import Batch
 from ..state.tab import Tab
 from .base import View
 
@@ -85,6 +87,7 @@ class DataView(View):
             row(
                 button("Up", lambda: self._browse(self._folder.parent)),
                 button("Open this folder", lambda: self._choose(self._folder)),
+                button("Add all its stations", self._add_survey),
             ),
             text(hint(f"Or drop files here, up to {MOST_UPLOAD_BYTES // 2**20} MiB:")),
             self._upload,
@@ -217,12 +220,23 @@ class DataView(View):
             confined = self._root.confine(source)
             if role == "add" or station is None:
                 return tab.project.add_station(confined, tab.user).id
-            both = (confined, station.remote) if role == "local" else (station.source, confined)
+            both = (confined, station.remotes) if role == "local" else (station.source, (confined,))
             tab.project.set_data(station.id, *both, tab.user)
             return station.id
 
         tab.say("")
         tab.jobs.submit("data", work, lambda id_: tab.look(station=id_, view="events"))
+
+    def _add_survey(self) -> None:
+        """Each file or folder in the listed one, with any options given for one of them."""
+        tab = self.tab
+        with tab.reporting():
+            within = self._path is not None and self._path.parent == self._folder
+            options = self._source().options if within else InputOptions()
+            batch = Batch(f"Adding {self._folder.name}", tab.user, tab.has_access)
+            files = SiteFiles(self._root.inside(self._folder), options)
+            tab.workspace.work.add_folder(batch, files, self._root.confine)
+            tab.look(view="survey")
 
     def _show_station(self) -> None:
         station = self.tab.station
@@ -232,9 +246,8 @@ class DataView(View):
         options: dict[str, Any] = {NO_REMOTE: ""} | {
             s.name: s.source for s in self.tab.project.stations() if s.id != station.id
         }
-        if station.remote and station.remote not in options.values():
-            options[station.remote.path.name] = station.remote
-        self._remote.show(options=options, value=station.remote or "")
+        options |= {r.path.name: r for r in station.remotes if r not in options.values()}
+        self._remote.show(options=options, value=next(iter(station.remotes), ""))
         return self._current.show(
             tag("b", station.name),
             f", from {self._shown(station.source.path)}. ",
@@ -243,9 +256,9 @@ class DataView(View):
 
     def _choose_remote(self, chosen: Source | str) -> None:
         if station := self.tab.station:
-            tab, remote = self.tab, chosen if isinstance(chosen, Source) else None
+            tab, remotes = self.tab, [chosen] if isinstance(chosen, Source) else []
             tab.jobs.submit(
                 "data",
-                lambda _: tab.project.set_data(station.id, station.source, remote, tab.user),
+                lambda _: tab.project.set_data(station.id, station.source, remotes, tab.user),
                 lambda _: None,
             )

@@ -19,6 +19,7 @@ from ...data.exports import (
 )
 from ...data.project import Variant
 from ...data.project.project import require_within_limit
+from ...data.project.publishing import signed
 from ...data.text.decode import decode_text
 from ..controls.downloads import download
 from ..controls.widgets import MARGIN, Control, button, column, heading, hint, row, text
@@ -102,14 +103,14 @@ def export_drawer(tab: Tab) -> Any:
     processing = tab.workspace.processing
 
     def result(suffix: str, variant: Variant) -> bytes:
-        curve = processing.transfer_function(variant)
+        curve, approval = processing.published(variant), tab.project.approvals.of(variant.id)
+        if approval and approval.stands:
+            curve = signed(curve, variant, approval)
         turned = curve if azimuth.value is None else curve.rotated(azimuth.value)
         return render_result(turned, suffix, keep_unusable=unusable.value)
 
     def events(suffix: str, variant: Variant) -> bytes:
-        return render_events(
-            event_tables(processing.processor(variant.station), variant.recipe), suffix
-        )
+        return render_events(event_tables(tab.processor(variant.station), variant.recipe), suffix)
 
     results = [
         download(tab, label, partial(_order, tab, s, partial(result, s)), width=104)
@@ -130,8 +131,8 @@ def export_drawer(tab: Tab) -> Any:
         azimuth,
         text(
             hint(
-                "EDI, XML and netCDF hold the recipe, so mtsift process --recipe FILE repeats "
-                "the result."
+                "An approved variant gives the numbers that were approved. EDI, XML and netCDF "
+                "hold the recipe too."
             )
         ),
         heading("Every event's statistics and fate"),

@@ -9,8 +9,10 @@ import panel as pn
 from ...data.support.markup import tag
 from ..controls.widgets import Control, Text, button, column, hint, row, text
 from ..state.tab import Tab
+from .approval_bar import ApprovalBar
 
 MESSAGE = {"background": "#FFF3E0", "border-left": "4px solid #D55E00", "padding": "4px 8px"}
+BADGE = "background:#C2299B;color:white;border-radius:9px;padding:2px 8px;white-space:nowrap"
 
 
 class Header:
@@ -41,6 +43,7 @@ class Header:
         )
         self._opened: str | None = None
         self._status = Text(name="status", align="center")
+        self._badge = Text(name="badge", align="center", width=None)
         self._cancel = button("Cancel", tab.cancel, "light")
         self._message = Text(name="message", align="center")
         self._message_row = row(
@@ -63,6 +66,7 @@ class Header:
             button("Undo", tab.undo),
             button("Redo", partial(tab.undo, redo=True)),
             self._drawer,
+            self._badge,
             height=44,
             styles={
                 "background": "#EEF2F6",
@@ -73,6 +77,7 @@ class Header:
         second = row(
             label("Station"),
             self._station,
+            button("Next", self._open_next),
             label("Variant"),
             self._variant,
             label("Period"),
@@ -82,11 +87,15 @@ class Header:
             self._cancel,
             height=44,
         )
-        self.layout = column(first, second, self._message_row)
-        tab.on("station variant revision", self._show_project)
+        self.layout = column(first, second, ApprovalBar(tab).layout, self._message_row)
+        tab.on("station variant revision news", self._show_project)
         tab.on("picture focus", self._show_picture)
         tab.on("progress station curves pending", self._show_status)
         tab.on("message", self._show_message)
+
+    def _open_next(self) -> None:
+        with self._tab.reporting():
+            self._tab.open_next()
 
     def _toggle_drawer(self, pressed: list[str]) -> None:
         self._opened = next((name for name in pressed if name != self._opened), None)
@@ -96,11 +105,20 @@ class Header:
     def _show_project(self) -> None:
         project, station, variant = self._tab.project, self._tab.station, self._tab.variant
         if station and variant:
-            self._station.show(
-                options={entry.name: entry.id for entry in project.stations()}, value=station.id
-            )
+            flagged = [approval for approval in project.approvals.all() if approval.needs_review]
+            news, again = self._tab.news, {approval.station for approval in flagged}
+            names = {
+                "⚠ " * (id_ in again)
+                + name
+                + (f" ● {news[id_].describe()}" if id_ in news else ""): id_
+                for id_, name in project.station_names().items()
+            }
+            self._station.show(options=names, value=station.id)
+            here = news.get(station.id)
+            self._badge.show(tag("span", f"New: {here.describe()}", style=BADGE) if here else "")
+            again = {approval.variant for approval in flagged}
             labels = {
-                v.name + f" ({v.state})" * (v.state != "draft"): v.id
+                "⚠ " * (v.id in again) + v.name + f" ({v.state})" * (v.state != "draft"): v.id
                 for v in project.variants.of(station.id)
             }
             self._variant.show(options=labels, value=variant.id)

@@ -1,23 +1,35 @@
-"""All stations, with their quality and review state."""
+"""The whole survey: the map, and beside it the table, the sections, the timeline or the exports."""
 
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
-from bokeh import models
+import panel as pn
 
-from ...core.checks.quality import count_verdicts, quality
-from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
-from ...data.project import Variant
-from ..controls.widgets import column, figure_pane, hint, text
+from ...data.project.overview import Overview
+from ..controls.widgets import Control, column, figure_pane, hint, row, text
 from ..state.tab import Tab
+from ..survey.actions import Actions
+from ..survey.exports import SurveyExports
+from ..survey.sections import Sections
+from ..survey.station_map import StationMap
+from ..survey.stations import Stations
+from ..survey.table import station_table
+from ..survey.timeline import Timeline
 from .base import View
 
-HEADS = {
-    "station": ("Station", 190), "variant": ("Variant", 150), "state": ("Review", 80),
-    "quality": ("Quality (0 to 100)", 110), "verdicts": ("Good / doubtful / no signal", 160),
-    "comments": ("Open comments", 100), "about": ("About", 560),
-}  # fmt: skip
+TABLE, SECTIONS, TIMELINE, EXPORTS = (
+    "Stations",
+    "Sections",
+    "Who recorded when",
+    "Export the survey",
+)
+MAP_SHARE = "38%"
+TABLE_HELP = (
+    "Those that most need a look come first. Click a name to open it, or a heading to sort. "
+    "Quality, from 0 to 100, counts good values in full and doubtful ones in part, less for large "
+    "errors."
+)
 
 
 class SurveyView(View):
@@ -25,90 +37,77 @@ class SurveyView(View):
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
-        self._variants: list[Variant] = []
-        self._rows: list[dict[str, Any]] = []
-        self._source = models.ColumnDataSource({name: [] for name in HEADS}, name="survey")
-        self._source.selected.on_change("indices", self._open)
-        columns = [
-            models.TableColumn(
-                field=name,
-                title=title,
-                width=width,
-                formatter=models.StringFormatter(nan_format="…"),
-            )
-            for name, (title, width) in HEADS.items()
-        ]
-        table = models.DataTable(
-            source=self._source, columns=columns, index_position=None, sizing_mode="stretch_both"
+        self._overview: Overview | None = None
+        self._behind = False
+        self._stations = stations = Stations(self._open)
+        self._map = StationMap(
+            stations, sizing_mode="stretch_both", styles={"flex": f"0 0 {MAP_SHARE}"}
         )
-        # Bokeh redraws a table only when the number of its rows changes.
-        redraw = models.CustomJS(args={"view": table.view}, code="view.change.emit()")
-        self._source.js_on_change("data", redraw)
-        words = text(
-            hint(
-                "Click a row to open it, or a heading to sort. Quality counts good values in "
-                "full and doubtful ones in part, less for large errors."
-            )
-        )
-        self.layout = column(words, figure_pane(table), sizing_mode="stretch_both")
-        self.follow("revision", self._list)
-        tab.on("picture", self._rate_next)
-
-    def _list(self) -> None:
-        project = self.tab.project
-        self._variants, self._rows = [], []
-        for station in project.stations():
-            comments = sum(not (c.parent or c.resolved_by) for c in project.comments.of(station.id))
-            for variant in project.variants.of(station.id):
-                self._variants.append(variant)
-                cells = (
-                    station.name,
-                    variant.name,
-                    variant.state,
-                    float("nan"),
-                    "",
-                    comments,
-                    station.description,
-                )
-                self._rows.append(dict(zip(HEADS, cells, strict=True)))
-        self._show()
-
-    def _show(self) -> None:
-        self._source.data = {name: [row[name] for row in self._rows] for name in HEADS}
-        self._rate_next()
-
-    def _rate_next(self) -> None:
-        """A few at a time, and only while the table is looked at."""
-        waiting = [i for i, row in enumerate(self._rows) if not row["verdicts"]]
-        if self.tab.picture.view != self.name or not waiting:
-            return self.tab.jobs.cancel("survey")
-        some = {
-            i: self._variants[i]
-            for i in waiting
-            if self._variants[i].station == self._variants[waiting[0]].station
+        self._actions = Actions(tab, stations)
+        self._makers: dict[str, Callable[[], Any]] = {
+            SECTIONS: lambda: Sections(stations, self._map.show_profile),
+            TIMELINE: lambda: Timeline(stations),
+            EXPORTS: lambda: SurveyExports(tab),
         }
-        return self.tab.jobs.submit("survey", partial(self._rate, some), self._fill)
+        self._parts: dict[str, Any] = {}
+        self._table = column(
+            figure_pane(station_table(stations)), text(hint(TABLE_HELP)), sizing_mode="stretch_both"
+        )
+        self._chosen = Control(
+            pn.widgets.RadioButtonGroup, lambda _: self._show_part(), options=[TABLE, *self._makers]
+        )
+        self._stage = column(self._table, sizing_mode="stretch_both")
+        beside = column(self._chosen, self._stage, sizing_mode="stretch_both", margin=(0, 0, 0, 10))
+        self.layout = column(
+            self._actions.layout,
+            row(self._map.layout, beside, sizing_mode="stretch_both"),
+            pn.pane.Bokeh(stations.opener, visible=False),
+            sizing_mode="stretch_both",
+        )
+        for listeners in (tab.workspace.work.listeners, tab.workspace.processing.listeners):
+            tab.at_close(listeners.subscribe(lambda: tab.later(self._refresh)))
+        tab.on("revision news picture", self._refresh)
 
-    def _rate(self, variants: dict[int, Variant], runner: Runner) -> dict[int, dict[str, Any]]:
-        found: dict[int, dict[str, Any]] = {}
-        for place, variant in variants.items():
-            try:
-                curve = self.tab.workspace.processing.transfer_function(variant, runner)
-                verdicts = " / ".join(map(str, count_verdicts(curve).values()))
-                found[place] = {"quality": round(quality(curve)), "verdicts": verdicts}
-            except Cancelled:
-                raise
-            except MtsiftError as error:
-                found[place] = {"verdicts": "failed", "about": str(error)}
-        return found
+    def _refresh(self) -> None:
+        """While it is looked at. A stream of changes delays no answer: one more load follows it."""
+        tab = self.tab
+        if tab.picture.view != self.name:
+            return
+        self._actions.show_progress()
+        self._behind = tab.jobs.has("survey")
+        if not self._behind:
+            tab.jobs.submit("survey", self._load, self._show)
 
-    def _fill(self, found: dict[int, dict[str, Any]]) -> None:
-        for place, cells in found.items():
-            self._rows[place] |= cells
-        self._show()
+    def _load(self, _: Runner) -> tuple[int, Overview]:
+        tab = self.tab
+        last_step = tab.project.journal.last_step()
+        return last_step, Overview.of(tab.project, tab.user, tab.workspace.work.faults)
 
-    def _open(self, attr: str, old: list[int], new: list[int]) -> None:
-        if new:
-            variant = self._variants[new[0]]
-            self._source.selected.indices = []
-            self.tab.look(station=variant.station, variant=variant.id, view="events")
+    def _show(self, loaded: tuple[int, Overview]) -> None:
+        last_step, self._overview = loaded
+        self._stations.show(self._overview)
+        self._map.show(self._overview)
+        self._actions.show(last_step)
+        self._show_part()
+        self.tab.workspace.work.catch_up()
+        if self._behind:
+            self._refresh()
+
+    def _show_part(self) -> None:
+        name = self._chosen.value
+        if name in self._makers and name not in self._parts:
+            self._parts[name] = self._makers[name]()
+        part = self._parts.get(name)
+        if self._stage.objects != [layout := part.layout if part else self._table]:
+            self._stage.objects = [layout]
+        if name != SECTIONS:
+            self._map.show_profile(None)
+        if part and self._overview and name != EXPORTS:
+            part.show(self._overview)
+
+    def _open(self, station: int, period: float | None, output: str) -> None:
+        for known in self._stations.rows:
+            if known.id == station:
+                cell = {"period": period, "output": output} if period else {}
+                variant = known.variant if period else known.variant_to_open
+                self.tab.look(station=station, variant=variant, view="events", **cell)

@@ -2,46 +2,17 @@
 
 import sqlite3
 import threading
+import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from ...core.support.errors import MtsiftError
+from .schema import MIGRATIONS
 
 FILE_NAME = "project.sqlite"
 APPLICATION_ID = 0x6D747366  # "mtsf"
-
-# Step n takes a file from format n to n + 1. Released steps never change; add a new one.
-MIGRATIONS = (
-    """
-    CREATE TABLE stations (
-        id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, description TEXT NOT NULL,
-        synthetic INTEGER NOT NULL, source TEXT NOT NULL, remote TEXT
-    );
-    CREATE TABLE variants (
-        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations, name TEXT NOT NULL,
-        recipe TEXT NOT NULL, state TEXT NOT NULL, deleted INTEGER NOT NULL DEFAULT 0
-    );
-    CREATE TABLE history (
-        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations,
-        variant INTEGER REFERENCES variants, author TEXT NOT NULL, time TEXT NOT NULL,
-        kind TEXT NOT NULL, summary TEXT NOT NULL, before TEXT, after TEXT,
-        undone INTEGER NOT NULL DEFAULT 0
-    );
-    CREATE INDEX history_of_variant ON history (variant, id);
-    CREATE TABLE comments (
-        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations,
-        parent INTEGER REFERENCES comments, author TEXT NOT NULL, time TEXT NOT NULL,
-        text TEXT NOT NULL, subject TEXT NOT NULL, picture TEXT NOT NULL, resolved_by TEXT
-    );
-    CREATE TABLE overlays (
-        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations, name TEXT NOT NULL,
-        content BLOB NOT NULL
-    );
-    CREATE TABLE people (name TEXT PRIMARY KEY, password TEXT NOT NULL);
-    """,
-)
 
 
 class ProjectError(MtsiftError):
@@ -53,6 +24,7 @@ class Database:
 
     def __init__(self, folder: Path, create: bool = False) -> None:
         self.path = folder / FILE_NAME
+        self.copy_kept: Path | None = None  # of an older format, if this opening migrated it
         self._lock = threading.RLock()
         if not (create or self.path.is_file()):
             raise ProjectError(f"{folder} is not a project: it has no {FILE_NAME}.")
@@ -78,8 +50,15 @@ class Database:
 
     def insert(self, table: str, **values: Any) -> int:
         marks = ", ".join("?" * len(values))
-        query = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({marks}) RETURNING rowid"
-        return int(self.rows(query, *values.values())[0][0])
+        query = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({marks})"
+        with self._lock, self._faults():
+            return int(self.connection.execute(query, tuple(values.values())).lastrowid or 0)
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """No other thread changes anything between the queries within it."""
+        with self._lock:
+            yield
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -105,12 +84,38 @@ class Database:
                 f"{self.path} has format {version}, and this mtsift reads up to format "
                 f"{len(MIGRATIONS)}. It was not touched. Upgrade mtsift."
             )
-        self.connection.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL")
-        for step in range(version, len(MIGRATIONS)):
-            self.connection.executescript(
-                f"BEGIN IMMEDIATE; {MIGRATIONS[step]}; PRAGMA user_version = {step + 1}; "
-                f"PRAGMA application_id = {APPLICATION_ID}; COMMIT"
-            )
+        self.rows("PRAGMA synchronous = FULL")
+        if version < len(MIGRATIONS):
+            self._upgrade()
+        self.rows("PRAGMA foreign_keys = ON")  # only now: a step may build a table anew
+
+    def _upgrade(self) -> None:
+        """All steps or none, while no other program can write."""
+        with self.transaction():
+            version = self.rows("PRAGMA user_version")[0][0]  # another may have been quicker
+            if 0 < version < len(MIGRATIONS):
+                self.copy_kept = self._keep_copy(version)
+            for step in MIGRATIONS[version:]:
+                for statement in step.split(";\n"):
+                    self.rows(statement)
+            self.rows(f"PRAGMA user_version = {len(MIGRATIONS)}")
+            self.rows(f"PRAGMA application_id = {APPLICATION_ID}")
+
+    def _keep_copy(self, version: int) -> Path:
+        """For the release that wrote it. An earlier copy is never replaced."""
+        copy, number = self.path.with_name(f"project.format-{version}.sqlite"), 1
+        while copy.exists():
+            number += 1
+            copy = self.path.with_name(f"project.format-{version}.{number}.sqlite")
+        draft = self.path.with_name(f".{uuid.uuid4().hex}.part")
+        try:
+            # Through SQLite, since closing the file by other means would drop its locks.
+            with closing(sqlite3.connect(self.path)) as old, closing(sqlite3.connect(draft)) as new:
+                draft.chmod(self.path.stat().st_mode)  # it holds the password hashes
+                old.backup(new)
+            return draft.replace(copy)
+        finally:
+            draft.unlink(missing_ok=True)
 
     @contextmanager
     def _faults(self) -> Iterator[None]:
@@ -128,4 +133,4 @@ class Database:
                 remedy = "Another program holds it: close that, and try again."
             else:
                 remedy = "If the file is damaged, restore it from a copy."
-            raise ProjectError(f"{self.path}: {error}. Nothing was changed. {remedy}") from None
+            raise ProjectError(f"{FILE_NAME}: {error}. Nothing was changed. {remedy}") from None

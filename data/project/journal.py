@@ -39,14 +39,21 @@ class Journal:
         self.database = database
         self.listeners = Listeners()
         self.revision = 0  # counts the changes made through this object
+        self._depth = 0  # only the thread that holds the transaction touches it
 
     @contextmanager
     def changing(self) -> Iterator[None]:
         """All of it is saved or none; listeners hear of it once it is."""
         with self.database.transaction():
-            yield
-        self.revision += 1
-        self.listeners.tell()
+            self._depth += 1
+            try:
+                yield
+            finally:
+                self._depth -= 1
+            outermost = not self._depth
+            self.revision += outermost
+        if outermost:
+            self.listeners.tell()
 
     def record(
         self, station: int, author: str, kind: str, summary: str, variant: int | None = None,
@@ -56,6 +63,15 @@ class Journal:
             "history", station=station, variant=variant, author=author, time=now(), kind=kind,
             summary=summary, before=before, after=after,
         )  # fmt: skip
+
+    def last_step(self) -> int:
+        return int(self.database.rows("SELECT coalesce(max(id), 0) FROM history")[0][0])
+
+    def changed_since(self, step: int) -> set[int]:
+        """The stations that have a later step."""
+        return {
+            row[0] for row in self.database.rows("SELECT station FROM history WHERE id > ?", step)
+        }
 
     def steps(self, station: int, most: int = -1) -> list[Step]:
         """The newest first."""

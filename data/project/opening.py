@@ -10,7 +10,7 @@ from ..readers.site_files import SiteFiles
 from ..support.folders import home
 from ..synthetic import demo
 from .project import Project
-from .records import StationEntry
+from .records import PROGRAM, StationEntry
 from .sources import Source
 
 
@@ -23,14 +23,16 @@ def demo_project(folder: Path | None = None) -> Project:
         "MD + DD_pol": robust.with_criterion("dd-pol").with_criterion("md"),
         "auto": builtin_recipe("auto"),
     }
-    there = {entry.name for entry in project.stations()}
+    there = {entry.name: entry for entry in project.stations()}
     for station in demo.STATIONS:
         source = Source(station.write(project.folder / "raw"), InputOptions())
         if station.name not in there:
-            about = station.description
             project.add_station(
-                source, "mtsift", variants=variants, description=about, synthetic=True
-            )
+                source, PROGRAM, variants=variants, description=station.description,
+                synthetic=True, place=station.place,
+            )  # fmt: skip
+        elif not there[station.name].place:  # the first release's demo had no places
+            project.set_place(there[station.name].id, station.place, PROGRAM)
     return project
 
 
@@ -47,7 +49,7 @@ def add_stations(project: Project, files: SiteFiles, author: str) -> list[Statio
     for station in files.each_station():
         source = Source(station.path, station.options).stamped()[0]
         partner = station.remote_input()
-        remote = Source(*partner).stamped()[0] if partner else None
-        known = (e for e in project.stations() if (e.source, e.remote) == (source, remote))
-        entries.append(next(known, None) or project.add_station(source, author, remote))
+        remotes = (Source(*partner).stamped()[0],) if partner else ()
+        known = (e for e in project.stations() if (e.source, e.remotes) == (source, remotes))
+        entries.append(next(known, None) or project.add_station(source, author, remotes))
     return entries

@@ -27,8 +27,10 @@ class People:
         )
 
     def remove(self, name: str) -> None:
-        if not self._database.rows("DELETE FROM people WHERE name = ? RETURNING name", name):
-            raise ProjectError(f"Nobody is named '{name}'. There are: {', '.join(self.names())}.")
+        with self._database.transaction():
+            if name not in (names := self.names()):
+                raise ProjectError(f"Nobody is named '{name}'. There are: {', '.join(names)}.")
+            self._database.rows("DELETE FROM people WHERE name = ?", name)
 
     def verify(self, name: str, password: str) -> bool:
         stored = self._stored(name)

@@ -1,39 +1,198 @@
-"""The processors of a project's stations, shared by all who look at them."""
+"""Computing a project's results. Each one is summarized, and compared with what was approved."""
 
-from dataclasses import replace
+import hashlib
+from contextlib import suppress
 
+from ... import __version__
 from ...core.processing.processor import DEFAULT_RUNNER, Processor
+from ...core.recording.site import Site
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.cache import Cache
+from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
 from ..running.cube_cache import CubeCache
-from .project import Project
-from .records import Variant
+from ..survey.deployments import Deployment
+from ..survey.summaries import CurveSummary
+from .approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Approval
+from .corrections import data_corrections
+from .database import ProjectError
+from .journal import Listeners
+from .program import program_token
+from .project import Project, open_site
+from .records import PROGRAM, StationEntry, Variant
+from .result_changes import result_changes
+from .sources import DataChanged, DataMoved
 
 OPEN_STATIONS = 4
 REMEMBERED_CURVES = 2000
 
 
 class Processing:
+    """Shared by all who look at the project. `listeners` hear of each new summary."""
+
     def __init__(self, project: Project, event_bytes: float = 0) -> None:
-        self._project, self._event_bytes = project, event_bytes
+        self.project, self._event_bytes = project, event_bytes
+        self.listeners = Listeners()
         self._processors = Cache(OPEN_STATIONS)
         self._curves = Cache(REMEMBERED_CURVES)
+        self._file_dates: dict[int, str] = {}
 
-    def processor(self, station: int) -> Processor:
-        def open_station() -> Processor:
-            site, name = self._project.site(station), self._project.station(station).name
-            local = replace(site.local, station=replace(site.local.station, name=name))
-            cache = CubeCache(self._project.cache_folder)
-            return Processor(replace(site, local=local), cache, self._event_bytes)
+    def processor(self, station: StationEntry) -> Processor:
+        def make() -> Processor:
+            cache = CubeCache(self.project.cache_folder)
+            return Processor(self._open(station), cache, self._event_bytes)
 
-        return self._processors.get_or_compute(repr(self._project.station(station)), open_station)
+        return self._processors.get_or_compute(self._key(station), make)
 
     def transfer_function(
         self, variant: Variant, runner: Runner = DEFAULT_RUNNER
     ) -> TransferFunction:
-        def compute() -> TransferFunction:
-            return self.processor(variant.station).result(variant.recipe, runner).transfer_function
+        """As it is computed today."""
+        return self._compute(self.project.station(variant.station), variant, runner)
 
-        data = repr(self._project.station(variant.station))
-        return self._curves.get_or_compute((data, variant.recipe), compute)
+    def published(self, variant: Variant, runner: Runner = DEFAULT_RUNNER) -> TransferFunction:
+        """The stored numbers of an approved variant, and today's for any other."""
+        approval = self.project.approvals.of(variant.id)
+        if approval and approval.stands and approval.has_numbers:
+            return self.project.approvals.result(approval)
+        return self.transfer_function(variant, runner)
+
+    def approve(
+        self, seen: Variant, author: str, runner: Runner = DEFAULT_RUNNER,
+        station: StationEntry | None = None,
+    ) -> None:  # fmt: skip
+        """Store today's numbers. `station` is as the reviewer saw it."""
+        station = station or self.project.station(seen.station)
+        self.approve_result(seen, station, self._compute(station, seen, runner), author)
+
+    def approve_result(
+        self, seen: Variant, station: StationEntry, result: TransferFunction, author: str
+    ) -> None:
+        """`result` is what `seen` gives on `station`."""
+        with self.project.journal.changing():
+            if self.project.station(station.id) != station:
+                raise ProjectError(f"{station.name} has just been changed. Look at it again first.")
+            self.project.approvals.approve(seen, station, result, author)
+            if approval := self.project.approvals.of(seen.id):
+                self.project.approvals.mark_checked(approval, self._check_token(station))
+
+    def is_checked(self, approval: Approval) -> bool:
+        """Whether it has been compared with this program's numbers, from the files as they are."""
+        station = self.project.station(approval.station)
+        self._file_dates[station.id] = _file_dates(station)
+        return approval.checked == self._check_token(station)
+
+    def check(self, approval: Approval, runner: Runner = DEFAULT_RUNNER) -> Approval:
+        """Compute it again from the files as they are. Returns it, with whatever was found."""
+        station = self.project.station(approval.station)
+        self._file_dates[station.id] = _file_dates(station)
+        try:
+            self._compute(station, self.project.variants.get(approval.variant), runner)
+        except (Cancelled, ProjectError):
+            raise
+        except MtsiftError as error:
+            self._flag_failure(approval, error)
+        return self.project.approvals.of(approval.variant) or approval
+
+    def take_note(self, station: StationEntry, variant: Variant, result: TransferFunction) -> None:
+        """Of a result that was just computed: compare it with the approval, and summarize it."""
+        approvals, database = self.project.approvals, self.project.database
+        approval = approvals.of(variant.id)
+        if approval and approval.stands and self._is_current(station, variant):
+            if approval.has_numbers:
+                self._compare(approval, result)
+            else:
+                self._carry_over(approval, station, variant, result)
+            with suppress(ProjectError):  # a project that cannot be written is still read
+                approvals.mark_checked(approval, self._check_token(station))
+        row = (variant.id, program_token(), variant.recipe.to_toml())
+        query = "SELECT 1 FROM summaries WHERE variant = ? AND program = ? AND recipe = ?"
+        if not database.rows(query, *row):
+            summary = CurveSummary.of(result).to_json()
+            with suppress(ProjectError), database.transaction():
+                if self._is_current(station, variant):
+                    database.rows(
+                        "INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?)", *row, summary
+                    )
+            self.listeners.tell()
+
+    def _compute(self, station: StationEntry, variant: Variant, runner: Runner) -> TransferFunction:
+        def compute() -> TransferFunction:
+            return self.processor(station).result(variant.recipe, runner).transfer_function
+
+        result = self._curves.get_or_compute((self._key(station), variant.recipe), compute)
+        self.take_note(station, variant, result)
+        return result
+
+    def _open(self, station: StationEntry) -> Site:
+        try:
+            site = open_site(station)
+        except MtsiftError as error:
+            for approval in self.project.approvals.of_station(station.id):
+                self._flag_failure(approval, error)
+            raise
+        with suppress(ProjectError):  # format 1 did not store where and when it recorded
+            self.project.database.rows(
+                "UPDATE stations SET deployment = ? WHERE id = ? AND deployment IS NULL",
+                Deployment.of(site.local).to_json(), station.id,
+            )  # fmt: skip
+        return site
+
+    def _compare(self, approval: Approval, result: TransferFunction) -> None:
+        changes = result_changes(self.project.approvals.result(approval), result)
+        cause = (
+            "A calibration has changed"
+            if approval.program == program_token()
+            else f"The method has changed (it was approved with mtsift {approval.version}; this "
+            f"is {'another build' if approval.version == __version__ else __version__})"
+        )
+        reason = f"{cause}, and gives other numbers: {'; '.join(changes)}."
+        self.project.approvals.flag(approval, *((OTHER_NUMBERS, reason) if changes else ()))
+
+    def _carry_over(
+        self, approval: Approval, station: StationEntry, variant: Variant, result: TransferFunction
+    ) -> None:
+        """An approval of format 1 gets its numbers, unless they may not be the ones it was for."""
+        causes = [
+            cause
+            for source in (station.source, *station.remotes)
+            for cause in data_corrections(variant.recipe, source, source.open())
+        ]
+        if causes:
+            self.project.approvals.void(approval, CORRECTED, list(dict.fromkeys(causes)), PROGRAM)
+        else:
+            self.project.approvals.store_numbers(approval.id, station, result)
+
+    def _flag_failure(self, approval: Approval, error: MtsiftError) -> None:
+        if not approval.stands:
+            return
+        if isinstance(error, DataChanged):
+            found = OTHER_DATA, "Its raw data have changed since it was approved."
+        elif not isinstance(error, DataMoved):
+            found = OTHER_NUMBERS, f"It can no longer be computed: {error}"
+        elif approval.concern:  # what was found earlier is not undone by unplugging a disk
+            return
+        else:
+            found = OFFLINE, "Its raw data are out of reach, so it could not be computed again."
+        self.project.approvals.flag(approval, *found)
+        with suppress(ProjectError):
+            token = self._check_token(self.project.station(approval.station))
+            self.project.approvals.mark_checked(approval, token)
+
+    def _is_current(self, station: StationEntry, variant: Variant) -> bool:
+        recipes = {other.id: other.recipe for other in self.project.variants.of(station.id)}
+        same_data = self.project.station(station.id) == station
+        return same_data and recipes.get(variant.id) == variant.recipe
+
+    def _key(self, station: StationEntry) -> tuple[str, str]:
+        if station.id not in self._file_dates:
+            self._file_dates[station.id] = _file_dates(station)
+        return repr(station), self._file_dates[station.id]
+
+    def _check_token(self, station: StationEntry) -> str:
+        return f"{program_token()} {self._key(station)[1]}"
+
+
+def _file_dates(station: StationEntry) -> str:
+    dates = [source.file_dates() for source in (station.source, *station.remotes)]
+    return hashlib.sha256(repr(dates).encode()).hexdigest()[:16]

@@ -1,23 +1,31 @@
 """A project folder: its stations, and the way to everything else in it."""
 
+import json
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...core.recipes.builtin import builtin_recipe
 from ...core.recipes.recipe import Recipe
+from ...core.recording.runs import Recording
 from ...core.recording.site import Site
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
 from ..exports import safe_file_name, write_whole
 from ..results import parse_result
+from ..survey.deployments import Deployment, Place
+from .approvals import CORRECTED, OTHER_INPUTS, Approvals
 from .comments import Comments
+from .corrections import method_corrections
 from .database import FILE_NAME, Database, ProjectError
+from .inputs import input_changes, inputs_of
 from .journal import Journal
 from .people import People
-from .records import APPROVED, IN_REVIEW, StationEntry, checked_text, unused_name
+from .records import PROGRAM, StationEntry, checked_text, unused_name
 from .sources import Source
+from .unread import Unread
 from .variants import Variants
 
 MOST_UPLOAD_BYTES = 64 * 2**20
@@ -31,10 +39,13 @@ class Project:
         self.database = Database(self.folder, create)
         self.journal = Journal(self.database)
         self.variants = Variants(self.journal)
+        self.approvals = Approvals(self.journal, self.variants)
+        self.unread = Unread(self.database)
         self.comments = Comments(self.journal)
         self.people = People(self.database)
         self.cache_folder = self.folder / "cache"
         self.uploads_folder = self.folder / "uploads"
+        self._void_corrected_approvals()
 
     @staticmethod
     def is_at(folder: Path) -> bool:
@@ -50,55 +61,87 @@ class Project:
             raise ProjectError("There is no such station in this project.")
         return self._entry(rows[0])
 
+    def station_names(self) -> dict[int, str]:
+        return {
+            row[0]: row[1]
+            for row in self.database.rows("SELECT id, name FROM stations ORDER BY id")
+        }
+
     def site(self, station: int) -> Site:
         """Raises DataMoved."""
-        entry = self.station(station)
-        return Site(entry.source.open(), entry.remote.open() if entry.remote else None)
+        return open_site(self.station(station))
 
     def add_station(
         self,
         source: Source,
         author: str,
-        remote: Source | None = None,
+        remotes: Sequence[Source] = (),
         *,
         variants: Mapping[str, Recipe] | None = None,
         description: str = "",
         synthetic: bool = False,
+        place: Place | None = None,
     ) -> StationEntry:
-        source, remote, site = _checked(source, remote)
+        source, remotes, site = _checked(source, remotes)
         with self.journal.changing():
-            taken = {entry.name for entry in self.stations()}
+            taken = set(self.station_names().values())
             name = unused_name(checked_text(site.local.station.name[:100]), taken)
             station = self.database.insert(
                 "stations", name=name, description=description, synthetic=synthetic,
-                source=source.to_json(self.folder), remote=remote and remote.to_json(self.folder),
+                place=place and place.model_dump_json(), **self._columns(source, remotes, site),
             )  # fmt: skip
-            self.journal.record(station, author, "data", f"added {name} from {source.path.name}")
+            self.journal.record(station, author, "new", f"added {name} from {source.path.name}")
             for title, recipe in (
                 variants or {n: builtin_recipe(n) for n in ("auto", "robust")}
             ).items():
-                self.variants.add(station, title, recipe, author)
+                self.variants.add(station, title, recipe, author, kind="new")
             return self.station(station)
 
-    def set_data(self, station: int, source: Source, remote: Source | None, author: str) -> None:
-        """Point to the raw data again, or change the remote. Other data void the approvals."""
-        source, remote, _ = _checked(source, remote)
+    def set_data(
+        self, station: int, source: Source, remotes: Sequence[Source], author: str
+    ) -> None:
+        """Point to the raw data again, or change the remotes. Other data void the approvals."""
+        source, remotes, site = _checked(source, remotes)
+        names = ", ".join(remote.path.name for remote in remotes)
+        with_remote = f"the remote {names}" if remotes else "no remote"
+        summary = f"pointed to {source.path.name}, with {with_remote}"
+        self._change_inputs(station, author, summary, **self._columns(source, remotes, site))
+
+    def set_place(self, station: int, place: Place | None, author: str) -> None:
+        """None goes back to what the files say. Another place voids the approvals."""
+        summary = f"placed it at {place.describe()}" if place else "took its place from its files"
+        self._change_inputs(station, author, summary, place=place and place.model_dump_json())
+
+    def _change_inputs(self, station: int, author: str, summary: str, **columns: Any) -> None:
         with self.journal.changing():
-            old = self.station(station)
+            old = inputs_of(self.station(station))
+            settings = ", ".join(f"{name} = ?" for name in columns)
             self.database.rows(
-                "UPDATE stations SET source = ?, remote = ? WHERE id = ?",
-                source.to_json(self.folder), remote and remote.to_json(self.folder), station,
-            )  # fmt: skip
-            with_remote = f"the remote {remote.path.name}" if remote else "no remote"
-            self.journal.record(
-                station, author, "data", f"pointed to {source.path.name}, with {with_remote}"
+                f"UPDATE stations SET {settings} WHERE id = ?", *columns.values(), station
             )
-            if [_content(s) for s in (source, remote)] != [
-                _content(s) for s in (old.source, old.remote)
-            ]:
-                for variant in self.variants.of(station):
-                    if variant.state == APPROVED:
-                        self.variants.review(variant, IN_REVIEW, author)
+            self.journal.record(station, author, "data", summary)
+            self.database.rows(
+                "DELETE FROM summaries "
+                "WHERE variant IN (SELECT id FROM variants WHERE station = ?)",
+                station,
+            )
+            if changes := input_changes(old, inputs_of(self.station(station))):
+                for approval in self.approvals.of_station(station):
+                    self.approvals.void(approval, OTHER_INPUTS, changes, author)
+
+    def _columns(self, source: Source, remotes: Sequence[Source], site: Site) -> dict[str, str]:
+        return {
+            "source": json.dumps(source.stored(self.folder)),
+            "remotes": json.dumps([remote.stored(self.folder) for remote in remotes]),
+            "deployment": Deployment.of(site.local).to_json(),
+        }
+
+    def _void_corrected_approvals(self) -> None:
+        """On every opening, since a later release may have corrected more."""
+        for approval in self.approvals.all():
+            unstored = approval.stands and not approval.has_numbers
+            if unstored and (causes := method_corrections(self.approvals.recipe(approval))):
+                self.approvals.void(approval, CORRECTED, causes, PROGRAM)
 
     def overlays(self, station: int) -> dict[int, str]:
         return dict(self.database.rows("SELECT id, name FROM overlays WHERE station = ?", station))  # type: ignore[arg-type]
@@ -131,11 +174,23 @@ class Project:
         return folder
 
     def _entry(self, row: Any) -> StationEntry:
-        source = Source.from_json(row["source"], self.folder)
-        remote = Source.from_json(row["remote"], self.folder) if row["remote"] else None
-        return StationEntry(
-            row["id"], row["name"], row["description"], bool(row["synthetic"]), source, remote
+        source, *remotes = (
+            Source.from_stored(stored, self.folder)
+            for stored in (json.loads(row["source"]), *json.loads(row["remotes"]))
         )
+        place = row["place"] and Place.model_validate_json(row["place"])
+        return StationEntry(
+            row["id"], row["name"], row["description"], bool(row["synthetic"]), source,
+            tuple(remotes), place,
+        )  # fmt: skip
+
+
+def open_site(entry: StationEntry) -> Site:
+    """Under the project's name for it, and at the place that was given. Raises DataMoved."""
+    local = entry.source.open()
+    given = entry.place.model_dump() if entry.place else {}
+    local = replace(local, station=replace(local.station, name=entry.name, **given))
+    return _site(local, [remote.open() for remote in entry.remotes])
 
 
 def require_within_limit(files: Mapping[str, bytes]) -> None:
@@ -147,15 +202,15 @@ def require_within_limit(files: Mapping[str, bytes]) -> None:
         )
 
 
-def _checked(source: Source, remote: Source | None) -> tuple[Source, Source | None, Site]:
+def _checked(source: Source, remotes: Sequence[Source]) -> tuple[Source, list[Source], Site]:
     source, local = source.stamped()
-    remote, reference = remote.stamped() if remote else (None, None)
-    return source, remote, Site(local, reference)
+    stamped = [remote.stamped() for remote in remotes]
+    return source, [pair[0] for pair in stamped], _site(local, [pair[1] for pair in stamped])
 
 
-def _content(source: Source | None) -> Any:
-    """What decides the result, wherever the files are."""
-    return source and (
-        source.fingerprint,
-        source.options.model_dump(exclude={"responses", "calibration"}),
-    )
+def _site(local: Recording, remotes: Sequence[Recording]) -> Site:
+    if len(remotes) > 1:
+        raise InputError(
+            f"A station takes one remote, and {local.station.name} has {len(remotes)}."
+        )
+    return Site(local, *remotes)

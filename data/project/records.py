@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from ...core.recipes.recipe import Recipe
+from ..survey.deployments import Place
 from .database import ProjectError
 from .sources import Source
 
 DRAFT, IN_REVIEW, APPROVED, REJECTED = STATES = ("draft", "in review", "approved", "rejected")
+PROGRAM = "mtsift"  # the author of what nobody asked for
 LONGEST_NAME = 120
 
 
@@ -18,7 +20,8 @@ class StationEntry:
     description: str
     synthetic: bool
     source: Source
-    remote: Source | None
+    remotes: tuple[Source, ...]
+    place: Place | None  # if a person gave one; it overrides what the files say
 
 
 @dataclass(frozen=True)

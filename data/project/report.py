@@ -1,115 +1,228 @@
-"""What leaves a project: one self-contained report, and the approved EDI files."""
+"""One self-contained report: a summary and the map, and then a page for each station."""
 
 import base64
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
 from html import escape
+from importlib.resources import files
+from itertools import groupby
 
-from ...core.checks.quality import summarize
-from ...core.sounding.transfer_function import TransferFunction
-from ...core.support.errors import MtsiftError
-from ..exports import render_result, safe_file_name
-from ..support.markup import table
+import numpy as np
+
+from ... import __version__
+from ...core.checks.quality import count_verdicts, quality
+from ...core.processing.processor import DEFAULT_RUNNER
+from ...core.recipes.recipe import Recipe
+from ...core.sounding.transfer_function import GOOD, TransferFunction
+from ...core.support.errors import Cancelled, MtsiftError
+from ...core.support.scheduling import Runner
+from ..support.markup import Markup, table, tag
+from ..survey.deployments import Deployment
+from .inputs import inputs_of, set_up_words, worded
+from .overview import Overview, StationRow
+from .processing import Processing
 from .project import Project
-from .records import APPROVED, StationEntry, Variant, now, unused_name
+from .records import APPROVED, Variant, now
+from .report_figures import map_picture, result_picture
 
-Compute = Callable[[Variant], TransferFunction]
-_STYLE = (
-    "body{font:15px system-ui,sans-serif;max-width:70em;margin:2em auto;padding:0 1em}"
-    "table{border-collapse:collapse}td,th{border-bottom:1px solid #ddd;padding:2px 10px;"
-    "text-align:left;white-space:pre-wrap}img{max-width:34em;width:100%}pre{background:#f5f5f5;"
-    "padding:1em;overflow:auto}h2{border-top:2px solid #444;padding-top:.5em}"
-)
+PRINTED_DOUBTS, PRINTED_NOTES = 8, 4  # the rest are one click away, so that a station fits its page
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def approved_edis(project: Project, compute: Compute) -> tuple[dict[str, bytes], list[str]]:
-    """The files by name, and what went wrong for any station; that does not stop the others."""
-    files: dict[str, bytes] = {}
-    faults = []
-    for station in project.stations():
-        approved = [v for v in project.variants.of(station.id) if v.state == APPROVED]
-        for variant in approved:
-            stem = safe_file_name(
-                station.name if len(approved) == 1 else f"{station.name}-{variant.name}"
-            )
-            taken = {name.removesuffix(".edi").lower() for name in files}
-            stem += unused_name(stem.lower(), taken)[len(stem) :]
+def render_report(processing: Processing, runner: Runner = DEFAULT_RUNNER) -> bytes:
+    project = processing.project
+    results: dict[int, TransferFunction | MtsiftError] = {}
+
+    def result_of(variant: int) -> TransferFunction | MtsiftError:
+        if variant not in results:
             try:
-                result = compute(variant)
-                note = f"Variant {variant.name}; {_review(project, variant)}."
-                files[f"{stem}.edi"] = render_result(
-                    replace(result, notes=(*result.notes, note)), ".edi"
-                )
+                results[variant] = processing.published(project.variants.get(variant), runner)
+            except Cancelled:
+                raise
             except MtsiftError as error:
-                faults.append(f"{station.name}, {variant.name}: {error}")
-    return files, faults
+                results[variant] = error
+        return results[variant]
 
-
-def render_report(project: Project, compute: Compute) -> bytes:
-    stations = project.stations()
+    for row in Overview.of(project).rows:  # first, since computing adds to the overview
+        result_of(row.variant)
+    overview = Overview.of(project)
     title = escape(f"Survey {project.folder.name}")
+    style = files(__package__).joinpath("report.css").read_text()
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
-        '<meta http-equiv="Content-Security-Policy" '
-        "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
-        f"<title>{title}</title><style>{_STYLE}</style><h1>{title}</h1>",
-        f"<p>Written {now()[:16]} UTC.</p>",
-        table(
-            ("Station", "Variant", "Review"),
-            [
-                (s.name, v.name, _review(project, v))
-                for s in stations
-                for v in project.variants.of(s.id)
-            ],
-        ),
-        *(part for station in stations for part in _station(project, station, compute)),
-        "</html>",
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        f"<title>{title}</title><style>{style}</style><h1>{title}</h1>",
+        *_summary(project, overview),
     ]
-    return "\n".join(parts).encode(errors="replace")
+    for row in overview.rows:
+        page = _station(project, row, result_of(row.variant))
+        parts += [f'<section id="station-{row.id}">', *page, "</section>"]
+    return "\n".join([*parts, "</html>"]).encode(errors="replace")
 
 
-def _station(project: Project, station: StationEntry, compute: Compute) -> Iterator[str]:
-    remote = f"; remote {station.remote.path.name}" if station.remote else ""
-    options = station.source.options.model_dump_json(exclude_defaults=True)
-    yield f"<h2>{escape(station.name)}</h2><p>{escape(station.description)}</p>"
-    yield f"<p>{escape(f'From {station.source.path.name}{remote}; input options {options}')}</p>"
-    for variant in project.variants.of(station.id):
-        yield f"<h3>{escape(variant.name)}: {escape(_review(project, variant))}</h3>"
-        try:
-            yield from _result(compute(variant))
-        except MtsiftError as error:
-            yield f"<p>{escape(str(error))}</p>"
-        recipe = escape(variant.recipe.to_toml())
-        yield f"<details><summary>Recipe</summary><pre>{recipe}</pre></details>"
+def _summary(project: Project, overview: Overview) -> Iterator[Markup]:
+    rows = overview.rows
+    states = ", ".join(f"{n} {state}" for state, n in Counter(r.review for r in rows).most_common())
+    sentences = [f"{len(rows)} station{'s' * (len(rows) != 1)}{': ' * bool(rows)}{states}."]
+    if known := [summary for summary in overview.summaries if summary]:
+        sentences.append(
+            f"Periods from {min(s.period[0] for s in known):.3g} to "
+            f"{max(s.period[-1] for s in known):.4g} s. The median quality is "
+            f"{np.median([s.quality for s in known]):.0f} of 100."
+        )
+    if unplaced := sum(not row.deployment.place for row in rows):
+        sentences.append(f"Without coordinates, and so not on the map: {unplaced}.")
+    yield tag(
+        "p", f"Written {now()[:16].replace('T', ' ')} UTC by mtsift {__version__}.", kind="help"
+    )
+    yield tag("p", " ".join(sentences))
+    if flagged := [row.name for row in rows if row.flagged]:
+        yield tag("p", tag("b", "To be reviewed again: "), ", ".join(flagged), ".", kind="flag")
+    if unplaced < len(rows):
+        yield _picture(map_picture(overview), "The map of the stations")
+    yield table(
+        ("No.", "Station", "Variant", "Review", "Quality", "Latitude, longitude"),
+        (
+            (
+                row.id,
+                Markup(f'<a href="#station-{row.id}">{escape(row.name)}</a>'),
+                row.variant_name,
+                row.review if row.flagged else _review(project, project.variants.get(row.variant)),
+                f"{row.summary.quality:.0f}" if row.summary else "",
+                row.deployment.place.describe() if row.deployment.place else "",
+            )
+            for row in rows
+        ),
+    )
+
+
+def _station(
+    project: Project, row: StationRow, result: TransferFunction | MtsiftError
+) -> Iterator[Markup]:
+    variant = project.variants.get(row.variant)
+    lead = "" if variant.state == APPROVED else "Not approved. "
+    yield tag("h2", f"{row.id}. {row.name}")
+    yield tag(
+        "p", tag("b", f"{lead}{variant.name}: {_review(project, variant)}. "), row.description
+    )
+    for approval in project.approvals.of_station(row.id):
+        if approval.caveat:
+            shown = " The approved numbers are shown." * (approval.stands and bool(approval.reason))
+            name = project.variants.get(approval.variant).name
+            own = approval.variant == variant.id
+            yield tag("p", f"{name}: " * (not own), approval.caveat, shown * own, kind="flag")
+    if isinstance(result, MtsiftError):
+        yield tag("p", str(result), kind="flag")
+    else:
+        yield _picture(result_picture(result), "The sounding curves")
+        key = "Open symbols are doubtful. Crosses have no usable signal, and are not exported."
+        yield tag("p", key, kind="help")
+    facts = [(name, words) for name, words in _facts(project, row, variant, result) if words]
+    yield tag("table", *(tag("tr", tag("td", n), tag("td", w)) for n, w in facts), kind="facts")
+    if isinstance(result, TransferFunction):
+        yield from _cut_short(
+            "Not good", ("Output", "Period (s)", "Why"), _doubts(result), PRINTED_DOUBTS
+        )
+        yield from _cut_short("Notes", (), ([note] for note in result.notes), PRINTED_NOTES)
     comments = [
-        (c.time[:16], c.author, "reply" if c.parent else c.subject, c.text, c.resolved_by or "")
-        for c in project.comments.of(station.id)
+        (c.time[:10], c.author, "reply" if c.parent else c.subject, c.resolved_by or "", c.text)
+        for c in project.comments.of(row.id)
     ]
     if comments:
-        yield "<h3>Comments</h3>" + table(("UTC", "By", "On", "Text", "Resolved by"), comments)
-    steps = [
-        (step.time[:19], step.author, step.summary) for step in project.journal.steps(station.id)
-    ]
-    yield f"<details><summary>History</summary>{table(('UTC', 'By', 'What'), steps)}</details>"
+        yield tag("h3", "Comments")
+        yield table(("Date", "By", "On", "Resolved by", "Text"), comments)
+    yield from _details(project, row.id, result)
 
 
-def _result(result: TransferFunction) -> Iterator[str]:
-    picture = base64.b64encode(render_result(result, ".png")).decode()
-    yield f'<img alt="The sounding curves" src="data:image/png;base64,{picture}">'
-    yield from (f"<p>{escape(line)}</p>" for line in (summarize(result), *result.notes))
-    frame = result.data[["kept", "events", "verdict", "reason"]].to_dataframe().reset_index()
-    rows = [
-        (
-            f"{r.period:.4g}",
-            r.output,
-            f"{r.kept} of {r.events} ({r.kept / max(r.events, 1):.0%})",
-            r.verdict,
-            r.reason,
+def _facts(
+    project: Project, row: StationRow, variant: Variant, result: TransferFunction | MtsiftError
+) -> Iterator[tuple[str, str]]:
+    if isinstance(result, TransferFunction):
+        counts = ", ".join(f"{n} {verdict}" for verdict, n in count_verdicts(result).items())
+        turn = result.data["rotation"].values[0]
+        axes = f"; x at {turn:g}° east of north" if turn else ""
+        yield "Result", f"Quality {quality(result):.0f} of 100; values: {counts}{axes}"
+    yield "Recipe", _recipe_words(variant.recipe)
+    yield "Place", row.deployment.place.describe() if row.deployment.place else "Not known"
+    yield "Recorded", _recorded(row.deployment)
+    inputs = inputs_of(project.station(row.id))
+    for title, each in (("Data", inputs["data"]), *(("Remote", r) for r in inputs["remotes"])):
+        responses = [f"responses {worded(each['responses'])}"] * bool(each["responses"])
+        words = (f"{each['name']} (fingerprint {each['fingerprint'][:12]})", *set_up_words(each))
+        yield title, "; ".join((*words, *responses))
+    others = (v for v in project.variants.of(row.id) if v.id != variant.id)
+    yield "Other variants", "; ".join(f"{v.name} ({_review(project, v)})" for v in others)
+
+
+def _details(
+    project: Project, station: int, result: TransferFunction | MtsiftError
+) -> Iterator[Markup]:
+    """Folded away, and printed only if a reader has opened them."""
+    if isinstance(result, TransferFunction):
+        frame = result.data[["kept", "events", "verdict", "reason"]].to_dataframe().reset_index()
+        rows = (
+            (f"{r.period:.4g}", r.output, f"{r.kept} of {r.events}", r.verdict, r.reason)
+            for r in frame.itertuples()
         )
-        for r in frame.itertuples()
+        heads = ("Period (s)", "Output", "Events kept", "Verdict", "Why")
+        yield _folded(
+            "Every verdict and note", table(heads, rows), *(tag("p", n) for n in result.notes)
+        )
+    recipes = (
+        tag("div", tag("h3", variant.name), tag("pre", variant.recipe.to_toml()))
+        for variant in project.variants.of(station)
+    )
+    yield _folded("Recipes", *recipes)
+    steps = ((s.time[:19], s.author, s.summary) for s in project.journal.steps(station))
+    yield _folded("History", table(("UTC", "By", "What"), steps))
+
+
+def _doubts(result: TransferFunction) -> Iterator[tuple[str, str, str]]:
+    """Neighbouring periods with the same verdict make one line, with the first one's reason."""
+    for output in result.outputs:
+        data = result.data.sel(output=output)
+        cells = zip(data["verdict"].values, result.period, data["reason"].values, strict=True)
+        for verdict, run in groupby(cells, lambda cell: cell[0]):
+            _, periods, reasons = zip(*run, strict=True)
+            if verdict != GOOD:
+                span = f"{periods[0]:.4g}" + f" to {periods[-1]:.4g}" * (len(periods) > 1)
+                first = f" (at {periods[0]:.4g} s)" * (len(set(reasons)) > 1)
+                yield output.capitalize(), span, f"{verdict}: {reasons[0]}{first}"
+
+
+def _cut_short(
+    title: str, heads: Iterable[str], rows: Iterable[Iterable[str]], most: int
+) -> Iterator[Markup]:
+    if listed := list(rows):
+        more = f" (the first {most} of {len(listed)})" if len(listed) > most else ""
+        yield tag("h3", title + more)
+        yield table(heads, listed[:most])
+
+
+def _recipe_words(recipe: Recipe) -> str:
+    criteria = [
+        c.label + (f" {limit:g}" if (limit := getattr(c, "threshold", None)) else "")
+        for c in recipe.criteria
+        if c.enabled
     ]
-    heads = ("Period (s)", "Output", "Events kept", "Verdict", "Why")
-    yield f"<details><summary>Share kept and verdicts</summary>{table(heads, rows)}</details>"
+    edits = sum(edit.enabled for edit in recipe.edits)
+    return (
+        f"Estimator {recipe.estimator.kind}; criteria: {', '.join(criteria) or 'none'}; "
+        f"edits by hand: {edits or 'none'}"
+    )
+
+
+def _recorded(deployment: Deployment) -> str:
+    if not deployment.spans:
+        return ""
+    if not deployment.dated:
+        return f"{deployment.hours:.3g} h; the files have no dates"
+    start, end = (
+        f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M}"
+        for seconds in (deployment.spans[0][0], deployment.spans[-1][1])
+    )
+    return f"{deployment.hours:.3g} h, from {start} to {end} UTC"
 
 
 def _review(project: Project, variant: Variant) -> str:
@@ -117,3 +230,13 @@ def _review(project: Project, variant: Variant) -> str:
         if (step.variant, step.kind) == (variant.id, "review"):
             return f"{variant.state}, by {step.author} on {step.time[:10]}"
     return variant.state
+
+
+def _folded(title: str, *contents: Markup) -> Markup:
+    return tag("details", tag("summary", title), *contents)
+
+
+def _picture(png: bytes, words: str) -> Markup:
+    return Markup(
+        f'<img alt="{words}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+    )

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ...core.recording.runs import Recording
 from ...core.support.errors import InputError
@@ -23,6 +24,10 @@ class DataMoved(InputError):
     """A station's raw data are not where they were, or not what they were."""
 
 
+class DataChanged(DataMoved):
+    """They are there, and differ."""
+
+
 @dataclass(frozen=True)
 class Source:
     path: Path
@@ -38,16 +43,30 @@ class Source:
         ), recording
 
     def open(self) -> Recording:
-        named = [self.path, *self.options.responses.values(), self.options.calibration]
-        if gone := next((path for path in named if path and not path.exists()), None):
-            raise DataMoved(f"The raw data have moved: {gone} is not there. Point to them again.")
+        if gone := next((path for path in self._named if not path.exists()), None):
+            raise DataMoved(
+                f"The raw data have moved: {gone.name} is not where it was. Point to them again."
+            )
         now, recording = self.stamped()
         if now.fingerprint != self.fingerprint and not now._differs_only_by_strays(self):
-            raise DataMoved(
-                f"The raw data in {self.path} have changed since they were added. Point to the "
-                "right files, or to these to accept them."
+            raise DataChanged(
+                f"The raw data in {self.path.name} have changed since they were added. Point to "
+                "the right files, or to these to accept them."
             )
         return recording
+
+    def file_dates(self) -> list[tuple[int, int]]:
+        """Each file's size and time: a quick sign that the fingerprint is worth taking again."""
+        try:
+            stats = [file.stat() for path in self._named for file in files_in(path)]
+        except (OSError, InputError):
+            return []
+        return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+
+    @property
+    def _named(self) -> list[Path]:
+        named = [self.path, *self.options.responses.values(), self.options.calibration]
+        return list(filter(None, named))
 
     def _differs_only_by_strays(self, stored: "Source") -> bool:
         """Notes may have come since; and a first-format project counted every text file."""
@@ -58,7 +77,7 @@ class Source:
             for files in (sample_files(self.path, self.options), texts)
         )
 
-    def to_json(self, folder: Path) -> str:
+    def stored(self, folder: Path) -> dict[str, Any]:
         """Each path both from the project and absolute, so that either may move alone."""
         places: dict[str, str] = {}
 
@@ -74,12 +93,10 @@ class Source:
         source = self.with_paths(relative)
         options = json.loads(source.options.model_dump_json(exclude_defaults=True))
         stored = {"path": source.path.as_posix(), "options": options, "absolute": places}
-        return json.dumps(stored | {"fingerprint": self.fingerprint})
+        return stored | {"fingerprint": self.fingerprint}
 
     @classmethod
-    def from_json(cls, text: str, folder: Path) -> "Source":
-        stored = json.loads(text)
-
+    def from_stored(cls, stored: dict[str, Any], folder: Path) -> "Source":
         def found(path: Path) -> Path:
             name = path.as_posix().replace("\\", "/")
             near = Path(os.path.normpath(folder / name))
@@ -112,7 +129,7 @@ class ServedRoot:
             real = None
         if real and any(real.is_relative_to(top.resolve()) for top in (self.folder, self.uploads)):
             return real
-        raise InputError(f"{path} is outside the served folder. Move it in, or serve with --root.")
+        raise InputError(f"{Path(path).name} is outside the served folder. Move it in first.")
 
     def confine(self, source: Source) -> Source:
         """Refuse it if anything that it would read lies outside, as through a link."""

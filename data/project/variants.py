@@ -8,7 +8,7 @@ from ...core.recipes.recipe import Recipe
 from .database import ProjectError
 from .journal import Journal
 from .merging import differences, merge, summarize_change
-from .records import APPROVED, DRAFT, STATES, Variant, checked_text, now, unused_name
+from .records import APPROVED, DRAFT, REJECTED, STATES, Variant, checked_text, now, unused_name
 
 ONE_GESTURE = timedelta(seconds=2)  # moves of one slider within this time are one step
 
@@ -32,8 +32,10 @@ class Variants:
         return _variant(rows[0])
 
     def add(
-        self, station: int, name: str, recipe: Recipe, author: str, origin: str = ""
-    ) -> Variant:
+        self, station: int, name: str, recipe: Recipe, author: str, origin: str = "",
+        kind: str = "add",
+    ) -> Variant:  # fmt: skip
+        """`kind` is that of its step in the history."""
         with self._journal.changing():
             name = unused_name(checked_text(name), {variant.name for variant in self.of(station)})
             text = recipe.to_toml()
@@ -41,7 +43,7 @@ class Variants:
                 "variants", station=station, name=name, recipe=text, state=DRAFT
             )
             summary = f"made {name}" + (f" from {origin}" if origin else "")
-            self._journal.record(station, author, "add", summary, made, after=text)
+            self._journal.record(station, author, kind, summary, made, after=text)
             return self.get(made)
 
     def rename(self, variant: int, name: str, author: str) -> None:
@@ -59,13 +61,32 @@ class Variants:
             self._set(old, author, "delete", f"deleted {old.name}", deleted=1)
 
     def review(self, seen: Variant, state: str, author: str) -> None:
-        """`seen` is the variant as its reviewer saw it: nobody approves what they have not seen."""
+        """To any state but approved, which needs the numbers: see `Approvals.approve`."""
         if state not in STATES:
             raise ProjectError(f"Unknown state '{state}'. Valid choices: {', '.join(STATES)}.")
+        if state == APPROVED:
+            raise ProjectError(f"{seen.name} can be approved only together with its result.")
+        self.set_state(seen, state, author, f"set {seen.name} to {state}")
+
+    def set_state(self, seen: Variant, state: str, author: str, summary: str) -> None:
+        """`seen` is the variant as its reviewer saw it: nobody judges what they have not seen."""
         with self._journal.changing():
-            if (current := self.get(seen.id)) != seen:
+            if self.get(seen.id) != seen:
                 raise ProjectError(f"{seen.name} has just been changed. Look at it again first.")
-            self._set(current, author, "review", f"set {current.name} to {state}", state=state)
+            self._set(seen, author, "review", summary, state=state)
+            # A new review answers whatever was held against the last approval.
+            self._database.rows(
+                "UPDATE approvals SET concern = '', reason = '' WHERE variant = ?", seen.id
+            )
+
+    def apply(self, station: int, name: str, recipe: Recipe, author: str) -> Variant:
+        """The station's variant with just this recipe, made if there is none, as its latest."""
+        with self._journal.changing():
+            same = (v for v in self.of(station) if v.recipe == recipe and v.state != REJECTED)
+            if (variant := next(same, None)) is None:
+                return self.add(station, name, recipe, author, kind="apply")
+            self._journal.record(station, author, "apply", f"applied {variant.name}", variant.id)
+            return variant
 
     def change(self, seen: Variant, recipe: Recipe, author: str) -> Variant:
         """Make the change from `seen` to `recipe`, keeping what others have changed since.

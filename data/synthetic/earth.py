@@ -37,6 +37,7 @@ class Earth:
     strike: float = 0.0
     tipper_period: float = 10.0
     turning_period: float | None = None
+    tipper_peak: float = 0.35  # across the strike; below 0, the conductor is on the other side
 
     @classmethod
     def drawn(cls, rng: np.random.Generator, sample_rate: float) -> "Earth":
@@ -66,7 +67,8 @@ class Earth:
             s = 1j * frequency * self.turning_period
             impedance[1] *= (s - 0.5) / (s + 1)
         s = 1j * frequency * self.tipper_period
-        return np.concatenate([impedance, np.outer(normal, 0.7 * s / (1 + s) ** 2)[None]])
+        tipper = np.outer(normal, 2 * self.tipper_peak * s / (1 + s) ** 2)
+        return np.concatenate([impedance, tipper[None]])
 
     def transfer_function(self, periods: Floats) -> TransferFunction:
         rows = np.moveaxis(self.rows(1 / np.asarray(periods)), -1, 0)

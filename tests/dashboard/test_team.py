@@ -78,6 +78,7 @@ def test_two_people_see_each_others_work_and_markup_stays_text(browser, team):
     project.variants.rename(1, MARKUP, MARKUP)
     two.press("Resolve")
     one.until(lambda: one.page.locator(".thread").count() == 0)
+    one.settle()
     one.press("approved")
     one.until(lambda: project.variants.get(1).state == "approved")
     two.until(lambda: "approved" in two.page.locator(".variant select").text_content())

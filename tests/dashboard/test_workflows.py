@@ -231,9 +231,9 @@ def test_every_view_opens_and_settings_are_reached(visit, project):
     assert_shows(person, by_api(project, 16), 4.8)
 
     person.press("Survey")
-    person.until(lambda: all(person.source("survey")["verdicts"][:3]))
-    person.page.get_by_text(person.source("survey")["verdicts"][0], exact=True).first.click()
-    person.until(lambda: "station=1&variant=1" in person.page.url)
+    person.until(lambda: all(person.source("survey")["verdicts"] or [""]))
+    person.page.get_by_role("link", name="synthetic-a1").click()
+    person.until(lambda: "station=8&variant=24" in person.page.url)
 
 
 def test_data_are_opened_from_the_page_which_asks_only_what_is_missing(visit, project):
@@ -251,8 +251,8 @@ def test_data_are_opened_from_the_page_which_asks_only_what_is_missing(visit, pr
     person.page.keyboard.press("Enter")
     person.sees("understood", "32768 samples  hx hy ex ey")
     person.press("Add as a new station")
-    person.until(lambda: "station=7" in person.page.url)
-    assert_shows(person, by_api(project, 19), 0.6)
+    person.until(lambda: "station=17" in person.page.url)
+    assert_shows(person, by_api(project, 49), 0.6)
 
     person.sees("legend", "Kept")
     person.drag("histogram of magnetic_polarization", (-89, 1), (-1, 2))

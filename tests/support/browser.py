@@ -23,10 +23,10 @@ PATIENCE = int(
     os.environ.get("MTSIFT_PATIENCE", 120)
 )  # seconds; the first start compiles the kernels
 _SOURCE = """name => Object.fromEntries(
-  Object.entries(Bokeh.documents[0].get_model_by_name(name)?.data ?? {})
+  Object.entries(window.Bokeh?.documents[0]?.get_model_by_name(name)?.data ?? {})
     .map(([column, values]) => [column, Array.from(values)]))"""
 _PLOT = """name => {
-  const model = Bokeh.documents[0].get_model_by_name(name)
+  const model = window.Bokeh?.documents[0]?.get_model_by_name(name)
   const view = model && Bokeh.index.find_one(model)
   if (!view || (model.x_range.start == 1 && model.x_range.end == 10)) return null  // no data yet
   const canvas = view.canvas_view.el.getBoundingClientRect(), frame = view.frame.bbox
@@ -54,7 +54,7 @@ def chromium():
 class Server:
     """`mtsift serve` with these arguments, or any other command that prints its address."""
 
-    def __init__(self, *arguments, command=None, cwd=None):
+    def __init__(self, *arguments, command=None, cwd=None, env=None):
         self._log = Path(tempfile.mkstemp(prefix="mtsift-server-")[1])
         command = command or [
             sys.executable,
@@ -67,7 +67,7 @@ class Server:
         ]
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [*command, *map(str, arguments)], stdout=log, stderr=log, cwd=cwd
+                [*command, *map(str, arguments)], stdout=log, stderr=log, cwd=cwd, env=env
             )
 
     @property

@@ -1,17 +1,33 @@
 """Small recordings on disk, and projects that hold them."""
 
+import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 from mtsift.core.selection.edits import Brush
 from mtsift.core.selection.regions import Box, Range
 from mtsift.data.project import Project, Source
+from mtsift.data.project.processing import Processing
 from mtsift.data.readers import InputOptions
 from mtsift.data.synthetic.simulation import ROWS
 from support.known_earth import ROBUST, simulated
 
 MARKUP = '<img src=x onerror="console.error(1)"><b>&amp;'
+_OTHER_METHOD = """
+
+def _unweighted(self, recipe, runner=DEFAULT_RUNNER, _result=Processor.result):
+    from dataclasses import replace
+
+    result = _result(self, recipe.changed(estimator={"kind": "least-squares"}), runner)
+    curve = replace(result.transfer_function, recipe=recipe.to_toml())
+    return replace(result, recipe=recipe, transfer_function=curve)
+
+
+Processor.result = _unweighted
+"""
 
 
 def write_site(
@@ -30,6 +46,22 @@ def small_project(folder, station=None):
     source = Source(write_site(folder / "raw" / "site.txt"), InputOptions(station=station))
     project.add_station(source, "reviewer-1", variants={"robust": ROBUST})
     return project
+
+
+def approve(project, variant=1, author="reviewer-2"):
+    Processing(project).approve(project.variants.get(variant), author)
+    return project.approvals.of(variant)
+
+
+def later_release(folder):
+    """The environment for a copy of the program whose estimators have lost their weights."""
+    root = Path(__file__).parents[2]
+    shutil.copytree(root / "api", folder / "mtsift")
+    for part in ("core", "data", "dashboard", "cli"):
+        shutil.copytree(root / part, folder / "mtsift" / part)
+    with (folder / "mtsift" / "core" / "processing" / "processor.py").open("a") as source:
+        source.write(_OTHER_METHOD)
+    return os.environ | {"PYTHONPATH": str(folder)}
 
 
 def rejection(second, note=""):

@@ -123,13 +123,13 @@ def test_a_stored_project_of_format_1_opens_whole(tmp_path):
     project = Project(tmp_path)
 
     (station,) = project.stations()
-    assert (station.name, station.source.options.flip, bool(station.remote)) == (
+    assert (station.name, station.source.options.flip, len(station.remotes)) == (
         "S-01",
         ("hz",),
-        True,
+        1,
     )
     variants = {variant.name: variant for variant in project.variants.of(1)}
-    assert len(variants) == 9 and variants["platz"].state == "approved"
+    assert len(variants) == 9 and project.approvals.of(variants["platz"].id).carried_over
     everything = variants["everything"].recipe
     assert len({criterion.kind for criterion in everything.criteria}) == 11
     assert [getattr(e, "region", e).kind for e in everything.edits] == [

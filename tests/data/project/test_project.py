@@ -11,7 +11,7 @@ from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, So
 from mtsift.data.project.merging import Conflict
 from mtsift.data.readers import InputOptions
 from support.known_earth import ROBUST
-from support.projects import MARKUP, mtsift_command, rejection, small_project, write_site
+from support.projects import MARKUP, approve, mtsift_command, rejection, small_project, write_site
 
 
 @pytest.fixture
@@ -66,9 +66,8 @@ def test_undo_takes_back_ones_own_step_only(project):
 
 def test_an_approved_variant_is_frozen_and_a_change_makes_a_copy(project):
     stale = project.variants.get(1)
-    project.variants.review(
-        change(project, lambda r: r.with_criterion("md")), "approved", "reviewer-2"
-    )
+    change(project, lambda r: r.with_criterion("md"))
+    approve(project)
     copy = change(project, lambda r: r.with_edit(rejection(5)))
     assert (copy.name, copy.state, len(copy.recipe.edits)) == ("robust copy", "draft", 1)
     assert project.variants.get(1).recipe == ROBUST.with_criterion("md")
@@ -104,17 +103,17 @@ def test_the_folder_can_move_with_its_data_or_without(tmp_path, moved):
 
 
 def test_moved_or_changed_data_are_noticed_and_can_be_pointed_to(project, tmp_path):
-    project.variants.review(project.variants.get(1), "approved", "reviewer-1")
+    approve(project)
     elsewhere = (tmp_path / "raw" / "site.txt").rename(tmp_path / "renamed.txt")
     with pytest.raises(DataMoved, match="have moved"):
         project.site(1)
-    project.set_data(1, Source(elsewhere, InputOptions()), None, "reviewer-1")
+    project.set_data(1, Source(elsewhere, InputOptions()), (), "reviewer-1")
     assert project.site(1) and project.variants.get(1).state == "approved"
 
     write_site(elsewhere, seed=2)
     with pytest.raises(DataMoved, match="have changed"):
         project.site(1)
-    project.set_data(1, Source(elsewhere, InputOptions()), None, "reviewer-1")
+    project.set_data(1, Source(elsewhere, InputOptions()), (), "reviewer-1")
     assert project.variants.get(1).state == "in review"
 
 
@@ -123,7 +122,7 @@ def test_the_export_has_the_approved_edi_whose_recipe_repeats_it(tmp_path):
     variant = change(
         project, lambda r: r.with_criterion("md").with_edit(rejection(900, MARKUP + "\n>END é"))
     )
-    project.variants.review(variant, "approved", "reviewer-2")
+    approve(project, variant.id)
     project.variants.add(1, "a draft", ROBUST, MARKUP)
     project.comments.reply(project.comments.add(1, MARKUP, MARKUP, MARKUP), "yes", "reviewer-2")
     assert mtsift_command("export", project.folder, "-o", tmp_path / "out").returncode == 0
@@ -141,7 +140,7 @@ def test_the_export_has_the_approved_edi_whose_recipe_repeats_it(tmp_path):
     )
     report = (tmp_path / "out" / "report.html").read_text()
     assert (
-        report.count("data:image/png") == 2 and "<img src=x" not in report and "://" not in report
+        report.count("data:image/png") == 1 and "<img src=x" not in report and "://" not in report
     )
     for part in ("approved, by reviewer-2", "Events kept", "kind = &quot;md&quot;", "<td>yes</td>"):
         assert part in report

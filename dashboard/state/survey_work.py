@@ -1,0 +1,173 @@
+"""Work on many stations. It belongs to the server: every tab sees it, and it outlasts a tab."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from ...core.recipes.recipe import Recipe
+from ...core.support.errors import Cancelled, MtsiftError
+from ...core.support.scheduling import Runner
+from ...data.project import ProjectError, Source, StationEntry, Variant
+from ...data.project.journal import Listeners
+from ...data.project.overview import Overview
+from ...data.project.processing import Processing
+from ...data.project.survey_folder import add_survey, recordings_in
+from ...data.readers.site_files import SiteFiles
+from .jobs import sentence
+
+# A station's or a file's name, and what is to be done for it.
+Task = tuple[str, Callable[[Runner], object]]
+
+
+@dataclass(eq=False)
+class Batch:
+    """`author` is empty for what the server does by itself, which gives way to a person's."""
+
+    title: str
+    author: str = ""
+    allowed: Callable[[], bool] = lambda: True
+    total: int = 0
+    done: int = 0
+    current: str = ""
+    faults: list[str] = field(default_factory=list)
+    running: bool = True
+    cancel: threading.Event = field(default_factory=threading.Event)
+
+
+class SurveyWork:
+    """One batch at a time. `faults` says, by variant, why it could not be computed."""
+
+    def __init__(self, processing: Processing, client: Any = None) -> None:
+        self._processing, self._project, self._client = processing, processing.project, client
+        self.listeners = Listeners()
+        self.batch: Batch | None = None  # the running one, or the last
+        self.ordered: Batch | None = None  # the last that a person asked for
+        self.faults: dict[int, str] = {}
+        self.paused = False
+        self._caught_up_with: int | None = None
+        self._starting, self._turn = threading.Lock(), threading.Lock()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.batch and self.batch.running)
+
+    def cancel(self) -> None:
+        """What is done stays done. Nothing starts by itself after it."""
+        self.paused = True
+        if self.batch:
+            self.batch.cancel.set()
+
+    def check_approvals(self) -> None:
+        """Those that this program has not yet compared with the files as they are."""
+        if not self.paused:
+            self._start(Batch("Checking the approvals"), self._unchecked)
+
+    def catch_up(self, resume: bool = False) -> None:
+        """Also compute whatever the overview lacks, unless nothing has changed since that was."""
+
+        def tasks() -> Iterator[Task]:
+            self._caught_up_with = self._project.journal.revision
+            yield from self._unchecked()
+            missing = (row for row in Overview.of(self._project).rows if row.summary is None)
+            for row in sorted(missing, key=lambda row: row.deployment.hours):
+                yield row.name, partial(self._compute, row.variant)
+
+        self.paused &= not resume
+        if resume or not (self.paused or self._caught_up_with == self._project.journal.revision):
+            self._start(Batch("Processing"), tasks)
+
+    def apply(self, batch: Batch, stations: Sequence[int], name: str, recipe: Recipe) -> None:
+        def apply_to(station: int, runner: Runner) -> None:
+            self._compute(
+                self._project.variants.apply(station, name, recipe, batch.author).id, runner
+            )
+
+        names = self._project.station_names()
+        self._start(batch, lambda: ((names[id_], partial(apply_to, id_)) for id_ in stations))
+
+    def approve(self, batch: Batch, seen: Sequence[tuple[StationEntry, Variant]]) -> None:
+        def approve(station: StationEntry, variant: Variant, runner: Runner) -> None:
+            result = self._processing.transfer_function(variant, runner)
+            if not batch.allowed():
+                raise Cancelled
+            self._processing.approve_result(variant, station, result, batch.author)
+
+        self._start(batch, lambda: ((s.name, partial(approve, s, v)) for s, v in seen))
+
+    def add_folder(
+        self, batch: Batch, files: SiteFiles, confine: Callable[[Source], Source]
+    ) -> None:
+        def tasks() -> Iterator[Task]:
+            outcomes = add_survey(self._project, files, batch.author, confine)
+
+            def add_next(_: Runner) -> None:
+                if fault := next(outcomes).fault:
+                    raise ProjectError(fault.replace(f"{files.path}/", ""))
+
+            return ((path.name, add_next) for path in recordings_in(files, self._project))
+
+        self._start(batch, tasks)
+
+    def _unchecked(self) -> Iterator[Task]:
+        names = self._project.station_names()
+        for approval in self._project.approvals.all():
+            if approval.stands and not self._processing.is_checked(approval):
+                yield names[approval.station], partial(self._processing.check, approval)
+
+    def _compute(self, variant: int, runner: Runner) -> None:
+        try:
+            self._processing.transfer_function(self._project.variants.get(variant), runner)
+        except Cancelled:
+            raise
+        except MtsiftError as error:
+            self.faults[variant] = str(error)
+            raise
+        self.faults.pop(variant, None)
+
+    def _start(self, batch: Batch, tasks: Callable[[], Iterator[Task]]) -> None:
+        with self._starting:
+            if self.batch and self.batch.running:
+                if not batch.author:
+                    return
+                if self.batch.author and not self.batch.cancel.is_set():
+                    raise ProjectError(
+                        f"{self.batch.author} has started other work on the survey. "
+                        "Wait for it, or cancel it."
+                    )
+                self.batch.cancel.set()
+            self.batch = batch
+            if batch.author:
+                self.ordered, self.paused = batch, False
+        threading.Thread(
+            target=self._run, args=(batch, tasks), name="mtsift-survey", daemon=True
+        ).start()
+
+    def _run(self, batch: Batch, tasks: Callable[[], Iterator[Task]]) -> None:
+        with self._turn:
+            try:
+                self._work_through(batch, list(tasks()))
+            except Cancelled:
+                batch.cancel.set()
+                self._caught_up_with = None
+            except Exception as error:
+                batch.faults.append(sentence(error))
+            batch.running = False
+        self.listeners.tell()
+
+    def _work_through(self, batch: Batch, tasks: Sequence[Task]) -> None:
+        batch.total, runner = len(tasks), Runner(None, self._client, None, batch.cancel)
+        for name, task in tasks:
+            if batch.cancel.is_set() or not batch.allowed():
+                raise Cancelled
+            batch.current = name
+            self.listeners.tell()
+            try:
+                task(runner)
+            except Cancelled:
+                raise
+            except Exception as error:
+                words = sentence(error)
+                batch.faults.append(words if words.startswith(name) else f"{name}: {words}")
+            batch.done += 1

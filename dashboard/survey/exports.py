@@ -1,0 +1,84 @@
+"""What leaves the page of a whole survey: the report, the EDI files and the data for ModEM."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from ...core.support.errors import OutputError, RecipeError
+from ...data.exports.modem import ModemSettings
+from ...data.project.publishing import ApprovedSurvey
+from ...data.project.report import render_report
+from ..controls.downloads import download
+from ..controls.forms import SettingsForm
+from ..controls.widgets import column, heading, hint, row, text
+from ..state.tab import Tab
+
+MOST_SAID = 3  # the archive has them all
+Files = Callable[[ApprovedSurvey], tuple[dict[str, bytes], list[str]]]
+
+
+def survey_downloads(tab: Tab) -> Any:
+    report = partial(render_report, tab.workspace.processing)
+    edis = partial(_archive, tab, lambda survey: (survey.edi_files(), []))
+    return row(
+        download(tab, "Report", lambda: ("report.html", report)),
+        download(tab, "All approved EDI files", lambda: ("approved.zip", edis)),
+    )
+
+
+class SurveyExports:
+    def __init__(self, tab: Tab) -> None:
+        self._tab, self._settings = tab, ModemSettings()
+        self._form = SettingsForm(ModemSettings, self._set)
+        self._form.show(self._settings)
+        self.layout = column(
+            heading("The approved survey"),
+            text(hint("Exports hold the numbers as they were approved, and need no raw data.")),
+            survey_downloads(tab),
+            heading("For a 3-D inversion with ModEM"),
+            self._form.layout,
+            row(download(tab, "ModEM data file", self._order_modem, color="primary")),
+            text(
+                hint(
+                    "Impedances and tippers with x north, in metres from the middle of the "
+                    "survey. A list of the stations' short codes comes with it."
+                )
+            ),
+            sizing_mode="stretch_both",
+            scroll="y-auto",
+        )
+
+    def _set(self, name: str, value: Any) -> None:
+        with self._tab.reporting():
+            try:
+                self._settings = self._settings.changed(**{name: value})
+            except RecipeError as error:
+                words = str(error)
+                for field in ModemSettings.model_fields:
+                    words = words.replace(field, field.replace("_", " "))
+                raise RecipeError(words) from None
+        self._form.show(self._settings)  # so that no refused value looks as if it held
+
+    def _order_modem(self) -> tuple[str, Callable[[], bytes]]:
+        files = partial(ApprovedSurvey.modem_files, settings=self._settings)
+        return "modem.zip", partial(_archive, self._tab, files)
+
+
+def _archive(tab: Tab, make: Files) -> bytes:
+    survey = ApprovedSurvey.of(tab.workspace.processing)
+    if not survey.results:
+        raise OutputError(
+            " ".join(survey.faults + survey.warnings) or "No variant is approved yet."
+        )
+    files, notes = make(survey)
+    if notes := [*survey.faults, *notes, *survey.warnings]:
+        files["notes.txt"] = "\n".join([*notes, ""]).encode(errors="replace")
+        more = f" The archive has {len(notes) - MOST_SAID} more notes." * (len(notes) > MOST_SAID)
+        tab.later(partial(tab.say, " ".join(notes[:MOST_SAID]) + more))
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()

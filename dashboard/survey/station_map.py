@@ -1,0 +1,247 @@
+"""The map: stations, phase-tensor ellipses and induction arrows. It needs no tiles."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import models, palettes, transform
+
+from ...core.support.arrays import Floats
+from ...data.project.overview import UNLIKE_NEIGHBOURS, Overview
+from ...data.support.markup import tag
+from ...data.survey import symbols
+from ...data.survey.common_periods import common_periods
+from ...data.survey.neighbours import spacing
+from ..controls.widgets import Control, Text, column, figure_pane, hint, key, row
+from ..plots import style
+from .stations import REVIEW_COLOURS, Stations
+
+MOST_NAMED = 60
+ELLIPSES, ARROWS, NAMES = "Phase tensors", "Arrows", "Names"
+PHASE_COLOURS = palettes.interp_palette(palettes.RdYlBu11, 90)
+# By their label: the column, and the colours with their range.
+STATION_SCALES = {
+    "Quality": ("quality", palettes.Viridis256, 0, 100),
+    "Phases unlike neighbours' (°)": (
+        "misfit",
+        palettes.Viridis256[::-1],
+        0,
+        2 * UNLIKE_NEIGHBOURS,
+    ),
+}
+ELLIPSE_SCALES = {
+    "Least phase (°)": ("least", PHASE_COLOURS, 0, 90),
+    "Skew (°)": ("skew", palettes.interp_palette(palettes.PuOr11, 90), -10, 10),
+}
+_ELLIPSE_COLUMNS = ("id", "station", "xs", "ys", "greatest", "least", "skew", "azimuth", "dash")
+_SYMBOLS = {"approved": "●", "in review": "■", "draft": "◆", "rejected": "✚", "review again": "▲"}
+
+
+class StationMap:
+    def __init__(self, stations: Stations, **layout: Any) -> None:
+        self._overview: Overview | None = None
+        self._period_chosen = self._named = False
+        self._ellipses = models.ColumnDataSource({n: [] for n in _ELLIPSE_COLUMNS}, name="ellipses")
+        self._arrows = models.ColumnDataSource({"xs": [], "ys": [], "dash": []}, name="arrows")
+        self._key = models.ColumnDataSource({"x": [], "y": [], "text": []})
+        self._corners = models.ColumnDataSource({"x": [], "y": []})
+        self._line = models.ColumnDataSource({"x": [], "y": []})
+        self._figure = self._plot(stations)
+        self._period = Control(
+            pn.widgets.Select,
+            self._choose_period,
+            label="Period",
+            width=100,
+            css_classes=["map-period"],
+        )
+        self._by, self._ellipses_by = (
+            Control(
+                pn.widgets.Select, lambda _: self._colour(), label=label, options=options,
+                sizing_mode="stretch_width", css_classes=[name],
+            )
+            for label, options, name in (
+                ("Stations by", ["Review", *STATION_SCALES], "stations-by"),
+                ("Ellipses by", list(ELLIPSE_SCALES), "ellipses-by"),
+            )
+        )  # fmt: skip
+        self._layers = Control(
+            pn.widgets.CheckBoxGroup,
+            lambda _: self._colour(),
+            options=[ELLIPSES, ARROWS, NAMES],
+            value=[ELLIPSES, ARROWS, NAMES],
+            inline=True,
+        )
+        self._legend = Text(name="map-legend", height=54)
+        self.layout = column(
+            row(self._period, self._by, self._ellipses_by),
+            self._layers,
+            figure_pane(self._figure),
+            self._legend,
+            **layout,
+        )
+        self._colour()
+
+    def show(self, overview: Overview) -> None:
+        if not self._named and len(overview.rows) > MOST_NAMED:
+            self._named = True
+            self._layers.show(value=[name for name in self._layers.value if name != NAMES])
+        self._overview, positions = overview, overview.positions
+        if known := [summary.period for summary in overview.summaries if summary]:
+            periods = common_periods(known)
+            wanted = self._period.value if self._period_chosen else overview.middle_period()
+            self._period.show(
+                options={f"{period:.4g} s": period for period in periods.tolist()},
+                value=float(periods[abs(np.log(periods / (wanted or 1))).argmin()]),
+            )
+        if np.isfinite(positions).any():
+            margin = spacing(positions)
+            low, high = np.nanmin(positions, axis=0) - margin, np.nanmax(positions, axis=0) + margin
+            corners = {"x": [low[0], high[0]], "y": [low[1], high[1]]}
+            if corners != dict(self._corners.data):
+                self._corners.data = corners
+        self._draw_symbols()
+        self._colour()
+
+    def show_profile(self, ends: Floats | None) -> None:
+        """(end, east north)."""
+        self._line.data = {"x": [], "y": []} if ends is None else {"x": ends[:, 0], "y": ends[:, 1]}
+
+    def _plot(self, stations: Stations) -> Any:
+        plot = style.bare_figure(
+            "East (km)", "North (km)", name="survey map", match_aspect=True,
+            x_range=models.DataRange1d(range_padding=0), toolbar_location="above",
+            y_range=models.DataRange1d(range_padding=0),
+        )  # fmt: skip
+        corners = plot.scatter("x", "y", source=self._corners, alpha=0)
+        plot.x_range.renderers = plot.y_range.renderers = [corners]
+        plot.line("x", "y", source=self._line, color=style.GHOST, line_width=8, alpha=0.5)
+        outline = {"line_color": style.INK, "line_dash": "dash"}
+        self._patches = plot.patches("xs", "ys", source=self._ellipses, line_width=0.8, **outline)
+        self._lines = plot.multi_line("xs", "ys", source=self._arrows, line_width=1.6, **outline)
+        label = {"text_font_size": "11px", "text_color": style.INK}
+        self._key_text = plot.text(
+            "x", "y", "text", source=self._key, y_offset=-5, text_align="right", **label
+        )
+        self._dots = plot.scatter(
+            "east", "north", source=stations.source, marker="marker", size=11, line_color=style.INK,
+            line_width=0.6,
+        )  # fmt: skip
+        self._dots.nonselection_glyph = self._dots.selection_glyph = None
+        plot.scatter(
+            "east", "north", source=stations.source, size=20, fill_color=None, line_alpha=0,
+            line_color=style.BRUSHED, line_width=2.5, selection_line_alpha=1,
+            nonselection_line_alpha=0,
+        )  # fmt: skip
+        self._names = plot.text(
+            "east", "north", "label", source=stations.source, x_offset=8, y_offset=-7,
+            background_fill_color="white", background_fill_alpha=0.7, **label,
+        )  # fmt: skip
+        self._names.nonselection_glyph = None
+        zoom = models.WheelZoomTool(zoom_on_axis=False)
+        station_tips = [
+            ("", "@station"),
+            ("Review", "@review"),
+            ("Quality", "@quality"),
+            ("At", "@place"),
+        ]
+        tensor_tips = [
+            ("Phases", "@least{0.0}° to @greatest{0.0}°"),
+            ("Long axis", "@azimuth{0}°"),
+            ("Skew", "@skew{0.0}°"),
+        ]
+        plot.add_tools(
+            models.PanTool(),
+            models.BoxSelectTool(renderers=[self._dots], description="Select stations"),
+            zoom,
+            models.ResetTool(),
+            stations.tap_tool(self._dots),
+            stations.tap_tool(self._patches),
+            models.HoverTool(renderers=[self._dots], tooltips=station_tips, visible=False),
+            models.HoverTool(
+                renderers=[self._patches], tooltips=tensor_tips, attachment="below", visible=False
+            ),
+        )
+        plot.toolbar.update(active_scroll=zoom, logo=None)
+        plot.add_layout(
+            models.ScaleBar(
+                range=plot.x_range, unit="km", location="bottom_left", bar_length=0.2,
+                background_fill_alpha=0.7, border_line_color=None, name="scale bar",
+            )
+        )  # fmt: skip
+        self._bars = [colour_bar(plot, "below") for _ in range(2)]
+        return plot
+
+    def _choose_period(self, _: float) -> None:
+        self._period_chosen = True
+        self._draw_symbols()
+
+    def _draw_symbols(self) -> None:
+        if not (self._overview and self._period.value):
+            return
+        positions, ellipses, arrows = self._overview.positions, [], []
+        step = spacing(positions)
+        for station, position in zip(self._overview.rows, positions, strict=True):
+            summary = station.summary if np.isfinite(position[0]) else None
+            if summary is None or (at := summary.index_near(self._period.value)) is None:
+                continue
+            dashes = np.where(summary.doubtful[at], "dotted", "solid").tolist()
+            if np.isfinite(tensor := summary.tensor[at]).all():
+                outline = symbols.ellipse(position, tensor, step).astype(np.float32)
+                ellipses.append((station.id, station.name, *outline, *tensor, min(dashes[:2])))
+            if np.isfinite(summary.arrow[at]).all():
+                arrows.append((*symbols.arrow(position, summary.arrow[at], step), dashes[2]))
+        self._key.data = {"x": [], "y": [], "text": []}
+        if arrows:
+            x, y = self._corners.data["x"][1] - step / 3, self._corners.data["y"][0] + step / 4
+            west = np.array([0, -symbols.KEY_ARROW])
+            arrows.append((*symbols.arrow(np.array([x, y]), west, step), "solid"))
+            self._key.data = {"x": [x], "y": [y], "text": [f"Tipper {symbols.KEY_ARROW:g}"]}
+        self._ellipses.data = {
+            n: [e[at] for e in ellipses] for at, n in enumerate(_ELLIPSE_COLUMNS)
+        }
+        self._arrows.data = {
+            n: [a[at] for a in arrows] for at, n in enumerate(("xs", "ys", "dash"))
+        }
+
+    def _colour(self) -> None:
+        layers, by_review = self._layers.value, self._by.value not in STATION_SCALES
+        self._patches.visible = self._bars[0].visible = ELLIPSES in layers
+        self._lines.visible = self._key_text.visible = ARROWS in layers
+        self._names.visible, self._bars[1].visible = NAMES in layers, not by_review
+        self._patches.glyph.fill_color = _scaled(
+            self._bars[0], self._ellipses_by.value, ELLIPSE_SCALES
+        )
+        self._dots.glyph.fill_color = (
+            "colour" if by_review else _scaled(self._bars[1], self._by.value, STATION_SCALES)
+        )
+        keys = [
+            key(colour if by_review else style.INK, review, _SYMBOLS[review])
+            for review, colour in REVIEW_COLOURS.items()
+        ]
+        rows = self._overview.rows if self._overview else []
+        unplaced = sum(not station.deployment.place for station in rows)
+        words = (
+            "Real arrows point away from conductors (Wiese). Dotted is doubtful. Click a station "
+            "to open it."
+        )
+        missing = f" Not on the map, for want of coordinates: {unplaced} of {len(rows)}."
+        self._legend.show(*keys, tag("div", hint(words), tag("b", missing * bool(unplaced))))
+
+
+def colour_bar(plot: Any, side: str, mapper: Any = None, title: str = "") -> Any:
+    thickness = {"height" if side == "below" else "width": 9}
+    bar = models.ColorBar(
+        color_mapper=mapper or models.LinearColorMapper(PHASE_COLOURS, nan_color="white"),
+        title=title, title_text_font_style="normal", title_text_font_size="11px", padding=3,
+        major_label_text_font_size="10px", label_standoff=3, title_standoff=1, **thickness,
+    )  # fmt: skip
+    plot.add_layout(bar, side)
+    return bar
+
+
+def _scaled(bar: Any, label: str, scales: dict[str, Any]) -> Any:
+    name, palette, low, high = scales[label]
+    if bar.title != label:
+        bar.title = label
+        bar.color_mapper.update(palette=palette, low=low, high=high)
+    return transform.transform(name, bar.color_mapper)

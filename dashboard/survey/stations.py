@@ -1,0 +1,63 @@
+"""The stations as the columns that the table and the map share, so that they share a selection."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bokeh import models
+
+from ...data.project.overview import Overview, StationRow
+from ...data.project.report_figures import REVIEW_MARKS
+from ...data.survey.names import without_shared_words
+
+_MARKERS = {"o": "circle", "s": "square", "D": "diamond", "X": "plus", "^": "triangle"}
+REVIEW_COLOURS = {review: colour for review, (colour, _) in REVIEW_MARKS.items()}
+COLUMNS = (
+    "id", "station", "label", "variant", "review", "quality", "verdicts", "misfit", "need", "news",
+    "place", "east", "north", "colour", "marker",
+)  # fmt: skip
+_OPEN_PICKED = """
+const at = cb_data.source.inspected.indices[0], data = cb_data.source.data
+if (at != null) opener.tags = [Date.now(), data.id[at], data.period?.[at] ?? null, output]
+"""
+
+
+class Stations:
+    """`on_open` hears a station's id, and the period and output if the click was on a value."""
+
+    def __init__(self, on_open: Callable[[int, float | None, str], None]) -> None:
+        self.source = models.ColumnDataSource({name: [] for name in COLUMNS}, name="survey")
+        self.opener = models.Spacer(visible=False, name="opener")
+        self.opener.on_change("tags", lambda attr, old, new: on_open(int(new[1]), *new[2:4]))
+        self.rows: list[StationRow] = []
+
+    @property
+    def selected(self) -> list[StationRow]:
+        return [self.rows[at] for at in sorted(self.source.selected.indices) if at < len(self.rows)]
+
+    def tap_tool(self, renderer: Any, output: str = "ex") -> Any:
+        """For a renderer whose source has the stations' `id`."""
+        opening = models.CustomJS(args={"opener": self.opener, "output": output}, code=_OPEN_PICKED)
+        return models.TapTool(
+            renderers=[renderer], behavior="inspect", callback=opening, visible=False
+        )
+
+    def show(self, overview: Overview) -> None:
+        """By need; but while some are selected the rows stay put, so that each keeps its tick."""
+        order = {row.id: at for at, row in enumerate(self.rows)} if self.selected else {}
+        self.rows = sorted(overview.by_need(), key=lambda row: order.get(row.id, len(order)))
+        positions = {row.id: at for row, at in zip(overview.rows, overview.positions, strict=True)}
+        labels = [name[:16] for name in without_shared_words([row.name for row in self.rows])]
+        cells = [
+            (
+                row.id, row.name, label, row.variant_name, row.review,
+                round(row.summary.quality) if row.summary else np.nan,
+                " / ".join(map(str, row.summary.verdicts)) if row.summary else "",
+                np.round(row.misfit), row.need[1], row.news.describe(),
+                row.deployment.place.describe() if row.deployment.place else "",
+                *positions[row.id], REVIEW_COLOURS[row.review],
+                _MARKERS[REVIEW_MARKS[row.review][1]],
+            )
+            for row, label in zip(self.rows, labels, strict=True)
+        ]  # fmt: skip
+        self.source.data = {name: [row[at] for row in cells] for at, name in enumerate(COLUMNS)}

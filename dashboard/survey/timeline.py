@@ -1,0 +1,82 @@
+"""Who recorded when: which stations overlap, and so can be each other's remote."""
+
+from bokeh import models
+
+from ...data.project.overview import Overview
+from ..controls.widgets import Text, column, figure_pane, hint
+from ..plots import style
+from .stations import REVIEW_COLOURS, Stations
+
+ROWS_IN_VIEW, MOST_LISTED = 40, 12
+_COLUMNS = ("id", "name", "row", "start", "end", "colour")
+
+
+class Timeline:
+    def __init__(self, stations: Stations) -> None:
+        self._spans = models.ColumnDataSource({name: [] for name in _COLUMNS}, name="timeline")
+        self._names = models.ColumnDataSource({"row": [], "end": [], "name": []})
+        self._extent: tuple[float, float, int] | None = None
+        self._plot = plot = style.bare_figure(
+            "Time (UTC)", "Stations, by their start", name="timeline plot"
+        )
+        time = models.DatetimeAxis(axis_label="Time (UTC)")
+        time.formatter = models.DatetimeTickFormatter(
+            hours="%H:%M", hourmin="%H:%M", days="%H:%M", context="%Y-%m-%d", context_which="all"
+        )
+        plot.below, plot.xgrid.ticker = [time], time.ticker
+        plot.yaxis.ticker, plot.ygrid.visible = [], False
+        bars = plot.hbar("row", 0.7, "end", "start", source=self._spans, color="colour")
+        plot.text(
+            "end",
+            "row",
+            "name",
+            source=self._names,
+            x_offset=5,
+            text_baseline="middle",
+            text_font_size="11px",
+        )
+        hover = models.HoverTool(
+            renderers=[bars],
+            tooltips=[("", "@name"), ("From", "@start{%F %H:%M}"), ("To", "@end{%F %H:%M}")],
+            formatters={"@start": "datetime", "@end": "datetime"},
+        )
+        zoom = models.WheelZoomTool()
+        plot.add_tools(stations.tap_tool(bars), hover, models.PanTool(), zoom)
+        plot.toolbar.active_scroll = zoom
+        style.styled(plot)
+        self._words = Text(name="undated")
+        self.layout = column(figure_pane(plot), self._words, sizing_mode="stretch_both")
+
+    def show(self, overview: Overview) -> None:
+        dated = sorted(
+            (r for r in overview.rows if r.deployment.dated), key=lambda r: r.deployment.spans[0]
+        )
+        spans = [
+            (station.id, station.name, at, 1000 * start, 1000 * end, REVIEW_COLOURS[station.review])
+            for at, station in enumerate(dated)
+            for start, end in station.deployment.spans
+        ]
+        self._spans.data = {name: [span[at] for span in spans] for at, name in enumerate(_COLUMNS)}
+        self._names.data = {
+            "row": list(range(len(dated))),
+            "end": [1000 * station.deployment.spans[-1][1] for station in dated],
+            "name": [station.name for station in dated],
+        }
+        self._plot.visible = bool(spans)
+        if spans:
+            start, end = min(span[3] for span in spans), max(span[4] for span in spans)
+            if (start, end, len(dated)) != self._extent:  # otherwise a person's zoom stays
+                self._extent = (start, end, len(dated))
+                style.set_range(
+                    self._plot.x_range, start - (end - start) / 40, end + (end - start) / 4
+                )
+                style.set_range(self._plot.y_range, min(max(len(dated), 12), ROWS_IN_VIEW), -1)
+        undated = [station.name for station in overview.rows if not station.deployment.dated]
+        listed = ", ".join(undated[:MOST_LISTED]) + ", …" * (len(undated) > MOST_LISTED)
+        self._words.show(
+            hint(
+                "Stations that overlap can be each other's remote. "
+                + "Drag to see the later ones. " * (len(dated) > ROWS_IN_VIEW)
+                + f"No dates are known for {len(undated)}: {listed}." * bool(undated)
+            )
+        )

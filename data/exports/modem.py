@@ -1,0 +1,199 @@
+"""A survey as a ModEM data file, in the list format that `read_Z_list` in its DataIO.f90 reads."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from ... import __version__
+from ...core.sounding.transfer_function import DOUBTFUL, TransferFunction
+from ...core.support.arrays import Complexes, Floats
+from ...core.support.errors import InputError, OutputError
+from ...core.support.settings import PeriodRange
+from ..survey.common_periods import common_periods, resampled
+from ..survey.deployments import Place
+from ..survey.names import without_shared_words
+from ..survey.projection import Projection
+from .safety import plain_identifier
+
+LONGEST_CODE = 12  # ModEM cuts a longer one, which could make two stations one
+NOTED_CONVERGENCE = 1.0  # degrees
+_COLUMNS = "# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component Real Imag Error"
+_BLOCKS = (
+    (
+        "Full_Impedance",
+        "[mV/km]/[nT]",
+        {"ZXX": (0, 0), "ZXY": (0, 1), "ZYX": (1, 0), "ZYY": (1, 1)},
+    ),
+    ("Full_Vertical_Components", "[]", {"TX": (2, 0), "TY": (2, 1)}),
+)
+
+
+class ModemSettings(PeriodRange):
+    periods_per_decade: float | None = Field(
+        None, gt=0, le=30, description="Unset, the periods that most stations have."
+    )
+    impedance_floor: float = Field(
+        5.0, gt=0, le=100, description="The least error, in percent of the root of |Zxy Zyx|."
+    )
+    tipper_floor: float = Field(0.03, gt=0, le=1, description="The least error of the tipper.")
+    time_dependence: Literal["exp(+iwt)", "exp(-iwt)"] = Field(
+        "exp(+iwt)", description="The file states it, and ModEM reads either."
+    )
+    doubtful_values: bool = Field(True, description="Write them too, as the EDI files do.")
+    topography: bool = Field(
+        False, description="Z is the depth below sea level, for a model with relief; otherwise 0."
+    )
+
+
+@dataclass(frozen=True)
+class ModemFile:
+    """`codes` and `positions` (north, east and down, in metres) are by the station's name."""
+
+    content: bytes
+    codes: dict[str, str]
+    positions: dict[str, tuple[float, float, float]]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _Station:
+    """`values` and `errors` are (period, ex ey hz, hx hy), with NaN for what is not written."""
+
+    name: str
+    place: Place
+    values: Complexes
+    errors: Floats
+
+
+def render_modem(results: Sequence[TransferFunction], settings: ModemSettings) -> ModemFile:
+    """With x north. A station that cannot be written is left out, and the notes say why."""
+    notes: list[str] = []
+    ready = list(_placed_and_turned(results, settings, notes))
+    if not ready:
+        raise OutputError(" ".join(["No station can be written for ModEM.", *notes]))
+    periods = common_periods([r.period for r, _ in ready], settings.periods_per_decade)
+    periods = periods[[settings.spans(period) for period in periods]]
+    stations = []
+    for result, place in ready:
+        values, errors = _at_periods(result, periods, settings)
+        if np.isfinite(values).any():
+            stations.append(_Station(result.station.name, place, values, errors))
+        else:
+            notes.append(f"{result.station.name} is left out: it has no value at these periods.")
+    if not stations:
+        raise OutputError("No station has a usable value at the periods asked for ModEM.")
+
+    places, names = [s.place for s in stations], [s.name for s in stations]
+    projection = Projection.around(places)
+    if (turn := abs(projection.convergence(places)).max()) > NOTED_CONVERGENCE:
+        notes.append(f"The grid's north is up to {turn:.1f} degrees from the data's true north.")
+    positions = {
+        s.name: (north, east, 0.0 - (s.place.elevation or 0) * settings.topography)
+        for s, (east, north) in zip(stations, projection.metres(places).tolist(), strict=True)
+    }
+    if not np.isfinite(list(positions.values())).all():
+        raise OutputError("The stations are too far apart for one ModEM grid. Check their places.")
+    notes += _shared_places(positions)
+    codes = dict(zip(names, station_codes(names), strict=True))
+    lines = _lines(stations, periods, codes, positions, projection, settings)
+    return ModemFile("\n".join([*lines, ""]).encode("ascii"), codes, positions, tuple(notes))
+
+
+def station_codes(names: Sequence[str]) -> list[str]:
+    """Short, plain and distinct. Long names first lose the words that they all begin with."""
+    plain = [plain_identifier(name).replace("-", "_") for name in names]
+    if max(map(len, plain)) > LONGEST_CODE:
+        plain = without_shared_words(plain)
+    codes: list[str] = []
+    for wanted in plain:
+        endings = ("", *(f"_{number}" for number in range(2, len(plain) + 2)))
+        tried = (wanted[: LONGEST_CODE - len(ending)] + ending for ending in endings)
+        taken = {code.lower() for code in codes}
+        codes.append(next(code for code in tried if code.lower() not in taken))
+    return codes
+
+
+def _placed_and_turned(
+    results: Sequence[TransferFunction], settings: ModemSettings, notes: list[str]
+) -> Iterator[tuple[TransferFunction, Place]]:
+    for result in results:
+        name, place = result.station.name, Place.of(result.station)
+        if place is None:
+            notes.append(f"{name} is left out: it has no coordinates.")
+        elif settings.topography and place.elevation is None:
+            notes.append(f"{name} is left out: it has no elevation.")
+        else:
+            try:
+                yield result.rotated(0) if result.data["rotation"].values.any() else result, place
+            except InputError as error:
+                notes.append(f"{name} is left out, since its x is not north. {error}")
+
+
+def _at_periods(
+    result: TransferFunction, periods: Floats, settings: ModemSettings
+) -> tuple[Complexes, Floats]:
+    outputs = ("ex", "ey", "hz")
+    own = result.usable().rows(*outputs).values.astype(complex)
+    # The root of the complex variance, as programs that fill ModEM files from EDIs take it.
+    own_errors = np.sqrt(result.rows(*outputs, variable="variance").values)
+    if not settings.doubtful_values:
+        own[result.rows(*outputs, variable="verdict").values == DOUBTFUL] = np.nan
+    values, errors = np.empty((len(periods), 3, 2), complex), np.empty((len(periods), 3, 2))
+    for row, column in np.ndindex(3, 2):
+        values[:, row, column], errors[:, row, column] = resampled(
+            result.period, own[:, row, column], own_errors[:, row, column], periods,
+            slope=-0.5 if row < 2 else 0,  # Z over a half-space
+        )  # fmt: skip
+    xy, yx = abs(values[:, 0, 1]), abs(values[:, 1, 0])
+    size = np.where(np.isnan(xy * yx), np.fmax(xy, yx), np.sqrt(xy * yx))
+    floors = np.full(errors.shape, settings.tipper_floor)
+    floors[:, :2] = (settings.impedance_floor / 100 * size)[:, None, None]
+    errors = np.maximum(errors, floors)  # a value with no error stays without one, and is dropped
+    values = values.conj() if settings.time_dependence == "exp(-iwt)" else values
+    return np.where(np.isfinite(errors) & (errors > 0), values, np.nan), errors
+
+
+def _shared_places(positions: dict[str, tuple[float, float, float]]) -> Iterator[str]:
+    first: dict[tuple[int, int], str] = {}
+    for name, (north, east, _) in positions.items():
+        if (other := first.setdefault((round(north), round(east)), name)) != name:
+            yield f"{name} and {other} are at the same place."
+
+
+def _lines(
+    stations: Sequence[_Station], periods: Floats, codes: dict[str, str],
+    positions: dict[str, tuple[float, float, float]], origin: Projection, settings: ModemSettings,
+) -> Iterator[str]:  # fmt: skip
+    for kind, unit, components in _BLOCKS:
+        cells = [
+            (station, at, label, (at, *element))
+            for station in stations
+            for at in range(len(periods))
+            for label, element in components.items()
+            if np.isfinite(station.values[at, *element])
+        ]
+        if not cells:
+            continue
+        floor = f"{settings.impedance_floor:g} %" if "ZXY" in components else settings.tipper_floor
+        yield (
+            f"# mtsift {__version__}; error floor {floor}; X north and Y east in transverse "
+            "Mercator (WGS 84; scale 1) about the origin below"
+        )
+        yield _COLUMNS
+        yield f"> {kind}"
+        yield f"> exp({settings.time_dependence[4]}i\\omega t)"
+        yield f"> {unit}"
+        yield "> 0.00"
+        yield f"> {origin.latitude:.6f} {origin.longitude:.6f}"
+        yield f"> {len({cell[1] for cell in cells})} {len({cell[0].name for cell in cells})}"
+        for station, at, label, index in cells:
+            place, value = station.place, station.values[index]
+            north, east, down = positions[station.name]
+            yield (
+                f"{periods[at]:.6E} {codes[station.name]:12} {place.latitude:10.6f} "
+                f"{place.longitude:11.6f} {north:12.3f} {east:12.3f} {down:10.3f} {label:3} "
+                f"{value.real:14.6E} {value.imag:14.6E} {station.errors[index]:13.6E}"
+            )

@@ -1,0 +1,179 @@
+"""Approved numbers, kept with all that they rest on, and what has come to be held against them."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ...core.recipes.recipe import Recipe
+from ...core.sounding.transfer_function import TransferFunction
+from ..exports import render_result
+from ..results import parse_result
+from ..survey.summaries import CurveSummary
+from .database import ProjectError
+from .inputs import Inputs, inputs_of
+from .journal import Journal
+from .program import program_token
+from .records import APPROVED, IN_REVIEW, PROGRAM, StationEntry, Variant, now
+from .variants import Variants
+
+# The approval stands, and exports keep its numbers:
+OTHER_NUMBERS = "other numbers"  # computing it again gives others, or fails
+OTHER_DATA = "other data"  # the raw data have changed where they lie
+OFFLINE = "offline"  # the raw data cannot be reached
+KEPT = "kept"  # there are other numbers, and a person chose to stay with the approved ones
+# The variant is back in review, and is not exported:
+OTHER_INPUTS = "other inputs"  # a person changed the data or the set-up
+CORRECTED = "corrected"  # it had no numbers, and today's may differ from those that were seen
+NEEDS_REVIEW = (OTHER_NUMBERS, OTHER_DATA, OTHER_INPUTS, CORRECTED)
+
+_LATEST = (
+    "SELECT approvals.id, variant, station, author, time, version, program, carried_over, concern, "
+    "reason, checked, result IS NOT NULL, state = 'approved' "
+    "FROM approvals JOIN variants ON variants.id = variant WHERE NOT deleted "
+    "AND approvals.id = (SELECT max(id) FROM approvals WHERE variant = variants.id)"
+)
+
+
+@dataclass(frozen=True)
+class Approval:
+    """A variant's latest approval. It `stands` while the variant is approved.
+
+    `concern` is one of the kinds above, and `reason` has it in words. `carried_over`: it was made
+    in format 1, which stored no numbers. `checked` tells what it was last compared with.
+    """
+
+    id: int
+    variant: int
+    station: int
+    author: str
+    time: str
+    version: str
+    program: str
+    carried_over: bool
+    concern: str
+    reason: str
+    checked: str
+    has_numbers: bool
+    stands: bool
+
+    @property
+    def needs_review(self) -> bool:
+        return self.concern in NEEDS_REVIEW
+
+    @property
+    def signature(self) -> str:
+        return f"approved, by {self.author} on {self.time[:10]}"
+
+    @property
+    def caveat(self) -> str:
+        """What a reader of its numbers should know, if anything."""
+        carried = self.carried_over and self.stands and self.has_numbers
+        return self.reason or carried * (
+            "Its approval is from a release that stored no numbers. No correction since touches "
+            "its values, but its verdicts, which decide what is exported, were made anew."
+        )
+
+
+class Approvals:
+    def __init__(self, journal: Journal, variants: Variants) -> None:
+        self._journal, self._database, self._variants = journal, journal.database, variants
+
+    def all(self) -> list[Approval]:
+        """The earliest first."""
+        return [Approval(*row) for row in self._database.rows(f"{_LATEST} ORDER BY approvals.id")]
+
+    def of_station(self, station: int) -> list[Approval]:
+        return [Approval(*r) for r in self._database.rows(f"{_LATEST} AND station = ?", station)]
+
+    def of(self, variant: int) -> Approval | None:
+        rows = self._database.rows(f"{_LATEST} AND variant = ?", variant)
+        return Approval(*rows[0]) if rows else None
+
+    def result(self, approval: Approval) -> TransferFunction:
+        if not approval.has_numbers:
+            raise ProjectError("Its approval holds no numbers yet, so it needs the raw data once.")
+        return parse_result(self._column(approval, "result"), Path("The approved result"))
+
+    def recipe(self, approval: Approval) -> Recipe:
+        return Recipe.from_toml(self._column(approval, "recipe"))
+
+    def inputs(self, approval: Approval) -> Inputs | None:
+        found: Inputs | None = json.loads(self._column(approval, "inputs") or "null")
+        return found
+
+    def approve(
+        self, seen: Variant, station: StationEntry, result: TransferFunction, author: str
+    ) -> None:
+        """`result` is what `seen` gives on `station`."""
+        with self._journal.changing():
+            self._variants.set_state(seen, APPROVED, author, f"set {seen.name} to {APPROVED}")
+            made = self._database.insert(
+                "approvals", variant=seen.id, author=author, time=now(), version=__version__,
+                recipe=seen.recipe.to_toml(),
+            )  # fmt: skip
+            self.store_numbers(made, station, result)
+
+    def store_numbers(self, approval: int, station: StationEntry, result: TransferFunction) -> None:
+        """Once: stored numbers are never replaced."""
+        with self._journal.changing():
+            self._database.rows(
+                "UPDATE approvals SET result = ?, summary = ?, inputs = ?, program = ?, "
+                "concern = '', reason = '' WHERE id = ? AND result IS NULL",
+                render_result(result, ".nc"), CurveSummary.of(result).to_json(),
+                json.dumps(inputs_of(station)), program_token(), approval,
+            )  # fmt: skip
+
+    def flag(self, approval: Approval, concern: str = "", reason: str = "") -> None:
+        """Say what is held against a standing approval now, or that nothing is."""
+        if (approval.concern, approval.reason) in ((concern, reason), (KEPT, reason)):
+            return
+        with self._journal.changing():
+            current = self.of(approval.variant)
+            if not (current and current.stands and current.id == approval.id):
+                return
+            if concern in NEEDS_REVIEW and current.reason != reason:
+                name = self._variants.get(approval.variant).name
+                self._journal.record(approval.station, PROGRAM, "approval", f"{name}: {reason}")
+            self._set_concern(approval, concern, reason)
+
+    def keep(self, seen: Approval, author: str) -> None:
+        """Stay with the approved numbers, having seen how today's differ."""
+        with self._journal.changing():
+            current, name = self.of(seen.variant), self._variants.get(seen.variant).name
+            if not current or (current.concern, current.reason) != (OTHER_NUMBERS, seen.reason):
+                raise ProjectError(f"{name} has just been changed. Look at it again first.")
+            self._set_concern(seen, KEPT, seen.reason)
+            self._journal.record(
+                seen.station, author, "approval", f"kept the approved numbers of {name}"
+            )
+
+    def void(self, approval: Approval, concern: str, causes: Sequence[str], author: str) -> None:
+        """Send the variant back into review. Its numbers are kept, to compare with."""
+        lead = (
+            "Its approval is from a release that stored no numbers, and today's may differ"
+            if concern == CORRECTED
+            else "Its data or set-up have changed since it was approved"
+        )
+        reason = f"{lead}: {'; '.join(causes)}."
+        with self._journal.changing():
+            variant = self._variants.get(approval.variant)
+            if variant.state == APPROVED:
+                summary = f"sent {variant.name} back into review. {reason}"
+                self._variants.set_state(variant, IN_REVIEW, author, summary)
+                self._set_concern(approval, concern, reason)
+
+    def mark_checked(self, approval: Approval, token: str) -> None:
+        if approval.checked != token:
+            self._database.rows("UPDATE approvals SET checked = ? WHERE id = ?", token, approval.id)
+
+    def _set_concern(self, approval: Approval, concern: str, reason: str) -> None:
+        self._database.rows(
+            "UPDATE approvals SET concern = ?, reason = ? WHERE id = ?",
+            concern, reason, approval.id,
+        )  # fmt: skip
+
+    def _column(self, approval: Approval, name: str) -> Any:
+        return self._database.rows(f"SELECT {name} FROM approvals WHERE id = ?", approval.id)[0][0]

@@ -1,0 +1,185 @@
+"""All stations at a glance, from what is stored: no raw data are opened and nothing is computed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...core.recipes.builtin import DEFAULT
+from ...core.support.arrays import Floats
+from ..survey.deployments import Deployment, Place
+from ..survey.neighbours import NEIGHBOURS, distances, nearest, phase_misfits
+from ..survey.projection import kilometres
+from ..survey.summaries import CurveSummary
+from .approvals import Approval
+from .program import program_token
+from .project import Project
+from .records import APPROVED, DRAFT, IN_REVIEW, PROGRAM, REJECTED
+from .unread import News
+
+UNLIKE_NEIGHBOURS = 10.0  # degrees; seven times what an error floor of 2.5 % allows
+LOW_QUALITY = 60  # less than a curve has with a third of its values unusable
+REVIEW_AGAIN = "review again"
+
+_summary = lru_cache(maxsize=4096)(CurveSummary.from_json)
+
+
+class Need(IntEnum):
+    """Why a station should be looked at, the most pressing first."""
+
+    APPROVAL = 0
+    FAULT = 1
+    COMMENTS = 2
+    POOR = 3
+    UNLIKE = 4
+    IN_REVIEW = 5
+    DRAFT = 6
+    NONE = 7
+
+
+@dataclass(frozen=True, eq=False)
+class StationRow:
+    """A station by its leading variant. `summary` is of the approved numbers, if there are any.
+
+    `flagged` is an approval of any of its variants that needs a new review.
+    """
+
+    id: int
+    name: str
+    description: str
+    deployment: Deployment
+    variant: int
+    variant_name: str
+    state: str
+    summary: CurveSummary | None
+    flagged: Approval | None
+    news: News
+    fault: str
+    misfit: float = np.nan  # from the neighbours' phases, in degrees
+
+    @property
+    def review(self) -> str:
+        return REVIEW_AGAIN if self.flagged else self.state
+
+    @property
+    def variant_to_open(self) -> int:
+        return self.flagged.variant if self.flagged else self.variant
+
+    @property
+    def need(self) -> tuple[Need, str]:
+        undecided = self.state in (DRAFT, IN_REVIEW)
+        cases = (
+            (Need.APPROVAL, self.flagged, self.flagged.reason if self.flagged else ""),
+            (Need.FAULT, undecided and self.fault, self.fault),
+            (Need.COMMENTS, self.news.comments, "Unread comments"),
+            (Need.POOR, undecided and self._quality < LOW_QUALITY, "Low quality"),
+            (
+                Need.UNLIKE,
+                undecided and self.misfit > UNLIKE_NEIGHBOURS,
+                f"Phases {self.misfit:.0f}° off its neighbours'",
+            ),
+            (Need.IN_REVIEW, self.state == IN_REVIEW, "Waits for a review"),
+            (Need.DRAFT, undecided, "Not reviewed" if self.summary else "Not processed yet"),
+        )
+        return next(((need, why) for need, holds, why in cases if holds), (Need.NONE, ""))
+
+    @property
+    def rank(self) -> tuple[Need, float, int]:
+        need = self.need[0]
+        return need, self._quality if need != Need.NONE else 0, self.id
+
+    @property
+    def _quality(self) -> float:
+        return self.summary.quality if self.summary else np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """In the order of adding. `positions` are kilometres east and north; NaN with no place."""
+
+    rows: list[StationRow]
+    positions: Floats
+
+    @classmethod
+    def of(
+        cls, project: Project, person: str = "", faults: Mapping[int, str] | None = None
+    ) -> "Overview":
+        """`faults` are by variant. The news are for `person`."""
+        rows = _rows(project, person, faults or {})
+        positions = kilometres([row.deployment.place for row in rows])
+        # What the team has rejected is no measure for its neighbours.
+        summaries = [row.summary if row.state != REJECTED else None for row in rows]
+        misfits = phase_misfits(nearest(positions, summaries), summaries)
+        rows = [replace(row, misfit=float(m)) for row, m in zip(rows, misfits, strict=True)]
+        return cls(rows, positions)
+
+    @property
+    def summaries(self) -> list[CurveSummary | None]:
+        return [row.summary for row in self.rows]
+
+    def by_need(self) -> list[StationRow]:
+        return sorted(self.rows, key=lambda row: row.rank)
+
+    def neighbours(self, station: int) -> list[tuple[StationRow, float]]:
+        """The nearest few that are not rejected, with their distance in kilometres."""
+        apart = distances(self.positions)[[row.id for row in self.rows].index(station)]
+        order = np.argsort(apart, kind="stable")[: np.isfinite(apart).sum()]
+        near = [(self.rows[at], float(apart[at])) for at in order]
+        return [pair for pair in near if pair[0].state != REJECTED][:NEIGHBOURS]
+
+    def middle_period(self) -> float | None:
+        """One of the stations' own, that most of them reach."""
+        middles = sorted(s.period[len(s.period) // 2] for s in self.summaries if s)
+        return float(middles[len(middles) // 2]) if middles else None
+
+
+def worked_on(project: Project, station: int | None = None) -> dict[int, int]:
+    """By station, the variant that counts: the last approved, or else the last that was worked on.
+
+    A station is missing if nobody has worked on it.
+    """
+    rows = project.database.rows(
+        "SELECT variants.station, variant FROM variants JOIN history ON variant = variants.id "
+        "WHERE NOT deleted AND kind NOT IN ('new', 'add', 'rename') AND coalesce(?, 0) IN "
+        "(0, variants.station) AND (author != ? OR kind = 'review') GROUP BY variant "
+        "ORDER BY state = ?, state != ?, max(history.id)",
+        station, PROGRAM, APPROVED, REJECTED,
+    )  # fmt: skip
+    return {row[0]: row[1] for row in rows}
+
+
+def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[StationRow]:
+    database = project.database
+    with database.reading():
+        stations = database.rows(
+            "SELECT id, name, description, place, deployment FROM stations ORDER BY id"
+        )
+        variants = database.rows(
+            "SELECT id, station, name, state, CASE state WHEN ? THEN (SELECT summary FROM "
+            "approvals WHERE variant = variants.id ORDER BY id DESC LIMIT 1) ELSE (SELECT summary "
+            "FROM summaries WHERE variant = variants.id AND program = ? AND recipe = "
+            "variants.recipe) END AS summary FROM variants WHERE NOT deleted "
+            "ORDER BY name = ?, id DESC",
+            APPROVED, program_token(), DEFAULT,
+        )  # fmt: skip
+        chosen, approvals = worked_on(project), project.approvals.all()
+        news = project.unread.of(person) if person else {}
+    leading: dict[int, Any] = {v["station"]: v for v in variants}
+    leading |= {v["station"]: v for v in variants if chosen.get(v["station"]) == v["id"]}
+    flagged = {approval.station: approval for approval in approvals if approval.needs_review}
+    rows = []
+    for id_, name, description, place, stored in stations:
+        variant, deployment = leading[id_], Deployment.from_json(stored) if stored else Deployment()
+        if place:
+            deployment = replace(deployment, place=Place.model_validate_json(place))
+        rows.append(
+            StationRow(
+                id_, name, description, deployment, variant["id"], variant["name"],
+                variant["state"], variant["summary"] and _summary(variant["summary"]),
+                flagged.get(id_), news.get(id_, News()), faults.get(variant["id"], ""),
+            )
+        )  # fmt: skip
+    return rows

@@ -1,0 +1,76 @@
+"""The tables of a project. Step n takes a file from format n to n + 1.
+
+Released steps never change; add a new one. They keep to what SQLite 3.8 understands.
+"""
+
+MIGRATIONS = (
+    """
+    CREATE TABLE stations (
+        id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, description TEXT NOT NULL,
+        synthetic INTEGER NOT NULL, source TEXT NOT NULL, remote TEXT
+    );
+    CREATE TABLE variants (
+        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations, name TEXT NOT NULL,
+        recipe TEXT NOT NULL, state TEXT NOT NULL, deleted INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE TABLE history (
+        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations,
+        variant INTEGER REFERENCES variants, author TEXT NOT NULL, time TEXT NOT NULL,
+        kind TEXT NOT NULL, summary TEXT NOT NULL, before TEXT, after TEXT,
+        undone INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE INDEX history_of_variant ON history (variant, id);
+    CREATE TABLE comments (
+        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations,
+        parent INTEGER REFERENCES comments, author TEXT NOT NULL, time TEXT NOT NULL,
+        text TEXT NOT NULL, subject TEXT NOT NULL, picture TEXT NOT NULL, resolved_by TEXT
+    );
+    CREATE TABLE overlays (
+        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations, name TEXT NOT NULL,
+        content BLOB NOT NULL
+    );
+    CREATE TABLE people (name TEXT PRIMARY KEY, password TEXT NOT NULL);
+    """,
+    """
+    -- `remotes` is a JSON list of sources. `place` is what a person gave, and overrides the one in
+    -- `deployment`, which is what the files say and is unknown until they have been opened.
+    CREATE TABLE new_stations (
+        id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, description TEXT NOT NULL,
+        synthetic INTEGER NOT NULL, source TEXT NOT NULL, remotes TEXT NOT NULL, place TEXT,
+        deployment TEXT
+    );
+    INSERT INTO new_stations (id, name, description, synthetic, source, remotes)
+        SELECT id, name, description, synthetic, source, '[' || coalesce(remote, '') || ']'
+        FROM stations;
+    DROP TABLE stations;
+    ALTER TABLE new_stations RENAME TO stations;
+
+    -- Rows are never deleted. `result` is netCDF; it, `summary` and `inputs` are unknown for an
+    -- approval of format 1 until its numbers are first computed.
+    CREATE TABLE approvals (
+        id INTEGER PRIMARY KEY, variant INTEGER NOT NULL REFERENCES variants, author TEXT NOT NULL,
+        time TEXT NOT NULL, version TEXT NOT NULL, program TEXT NOT NULL DEFAULT '',
+        carried_over INTEGER NOT NULL DEFAULT 0, concern TEXT NOT NULL DEFAULT '',
+        reason TEXT NOT NULL DEFAULT '', checked TEXT NOT NULL DEFAULT '', recipe TEXT NOT NULL,
+        inputs TEXT, summary TEXT, result BLOB
+    );
+    CREATE INDEX approvals_of_variant ON approvals (variant, id);
+    INSERT INTO approvals (variant, author, time, version, carried_over, recipe)
+        SELECT variants.id, coalesce(author, 'unknown'), coalesce(time, ''), '0.1.0', 1, recipe
+        FROM variants LEFT JOIN history ON history.id = (
+            SELECT max(id) FROM history WHERE variant = variants.id AND kind = 'review'
+        )
+        WHERE state = 'approved' AND NOT deleted ORDER BY history.id;
+
+    CREATE TABLE summaries (
+        variant INTEGER PRIMARY KEY REFERENCES variants, program TEXT NOT NULL,
+        recipe TEXT NOT NULL, summary TEXT NOT NULL
+    );
+    -- The last comment and the last step of the history that a person has seen.
+    CREATE TABLE seen (
+        person TEXT NOT NULL, station INTEGER NOT NULL REFERENCES stations,
+        comment INTEGER NOT NULL, step INTEGER NOT NULL, PRIMARY KEY (person, station)
+    );
+    CREATE INDEX history_of_station ON history (station, id);
+    """,
+)

@@ -1,0 +1,1 @@
+"""Many stations together: where they lie, and how their curves compare."""
