@@ -31,7 +31,7 @@ def read_z_file(text: str, name: str) -> TransferFunction:
             rows.put(output, column, values[:, 2 * i + column], variance)
     where = re.search(r"coordinate\s+(\S+)\s+(\S+)\s+declination\s+(\S+)", head)
     latitude, longitude, declination = map(float, where.groups()) if where else (0, 0, 0)
-    named = re.search(r"(?:station\s*:)?\s*(\S+)\s*\n\s*coordinate", head)
+    named = re.search(r"(?<!\S)(?:station\s*+:)?(\S++)[ \t]*+\n\s*+coordinate", head)
     result = rows.result(
         Station(named[1].lstrip(":") if named else name, latitude, (longitude + 180) % 360 - 180),
         azimuths["hx"] + declination,

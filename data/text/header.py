@@ -8,6 +8,7 @@ from itertools import pairwise
 from .layout import CLOCK, COMMENT_MARKS, DATE, Layout, split
 
 SEARCHED_LINES = 6
+LONGEST_HEADING = 200
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Heading:
 
 
 def parse_heading(text: str) -> Heading:
-    text = re.sub(r"\s*[=:]\s*", " ", text.strip().strip("\"'")).strip()
+    text = re.sub(r"\s*[=:]\s*", " ", text.strip()[:LONGEST_HEADING].strip("\"'")).strip()
     bracketed = re.fullmatch(r"(.+?)[\s_]*[(\[{](.*)[)\]}]", text)
     joined = re.fullmatch(r"([A-Za-z]+\d?)(?:\s+in\s+|\s*[/,]\s*|[\s_]+)(.+)", text)
     name, unit = found.groups() if (found := bracketed or joined) else (text, "")
@@ -56,11 +57,11 @@ def stated_value(layout: Layout, label: str) -> str:
 def _cells(line: str, layout: Layout) -> list[str] | None:
     """One for each column, or None if the line cannot be a header."""
     line = re.sub(r"[^\S\t]", " ", line).strip(" ").lstrip(COMMENT_MARKS)
-    line = re.sub(r" *= *(?=[(\[])", "", line)
+    line = re.sub(r"(?<! ) *+= *+(?=[(\[])", "", line)
     for delimiter in (layout.delimiter, ",", " "):
         # Between blanks, a unit in brackets belongs to the name before it, unless all are units.
         attached = delimiter == " " and not line.lstrip().startswith(("(", "["))
-        cells = split(re.sub(r"\s+(?=[(\[])", "", line) if attached else line, delimiter)
+        cells = split(re.sub(r"(?<!\s)\s++(?=[(\[])", "", line) if attached else line, delimiter)
         first = layout.sample[0]
         if len(cells) == layout.width - 1:
             # A time with a blank in it makes two columns under one name; a line may end in a mark.

@@ -15,7 +15,8 @@ MISSING_WORDS = (
 )  # fmt: skip
 NUMBER = re.compile(r"[-+−]?(\d[\d.,'’\xa0\u202f]*|[.,]\d+)([eEdD][-+]?\d+)?|[-+]?inf")
 CALENDAR_DAY = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}|\d\d? [A-Za-z]{3} \d{4}"
-_AFTER_SECONDS = r"([.,]\d+)?\s*([AaPp][Mm])?\s*([A-Z]{1,4}|[-+]\d\d:?(\d\d)?)?"
+# Runs of blanks are matched possessively, or a long one would take seconds to give up.
+_AFTER_SECONDS = r"([.,]\d+)?\s*+([AaPp][Mm])?\s*+([A-Z]{1,4}|[-+]\d\d:?(\d\d)?)?"
 DATE = re.compile(
     rf"({CALENDAR_DAY})([T _]+\d\d?:\d\d(:\d\d)?{_AFTER_SECONDS})?|\d{{8}}T\d{{6}}{_AFTER_SECONDS}"
 )
@@ -106,7 +107,7 @@ def _try(lines: list[str], delimiter: str) -> tuple[float, Layout] | None:
     sense = sum(is_value(c) or c.lower() in MISSING_WORDS for cells in sample for c in cells)
     # "1,5 2,5" splits at commas too, but its middle cell gives that away.
     broken = sum(
-        bool(re.fullmatch(r"[-+\d.,eE]+[\s;|]+[-+\d.,eE\s;|]+", c)) for r in sample for c in r
+        bool(re.fullmatch(r"[-+\d.,eE]++[\s;|][-+\d.,eE\s;|]+", c)) for r in sample for c in r
     )
     joined = sum(c.count(",") > 1 for cells in sample for c in cells) * (width == 1)
     score = (sense - 10 * broken - joined) / (width * len(data)) * len(data) / len(lines)

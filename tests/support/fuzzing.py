@@ -114,7 +114,12 @@ def _file(name, content, read):
 
 
 def _calibration(content):
-    return _file("coil", content, lambda p: read_response(p, "hx", "mV", True).at(FREQUENCIES))
+    def read(path):
+        stage = read_response(path, "hx", "mV", True)
+        with np.errstate(all="ignore"):
+            return stage.at(FREQUENCIES)
+
+    return _file("coil", content, read)
 
 
 def _result(suffix):
