@@ -105,7 +105,8 @@ def test_h_and_d_give_the_field_in_true_axes(tmp_path, baseline):
 
 def test_an_observatory_is_a_remote_and_its_gaps_are_missing(tmp_path):
     fields = half_space_fields()
-    far = {name: fields[name] + 20000 for name in ("hx", "hy", "hz")}
+    noise = np.random.default_rng(2).normal(20000, 1, (3, len(fields["hx"])))
+    far = {name: fields[name] + own for name, own in zip(("hx", "hy", "hz"), noise, strict=True)}
     far["hx"][100] = 99999
     remote = open_recording(files.write_iaga2002(tmp_path, far))
     assert np.isnan(remote.runs[0].channels["hx"].samples.read(99, 101)).tolist() == [False, True]
