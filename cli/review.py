@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from .options import Inputs, with_inputs
+from .options import Inputs, SheetOption, with_inputs
 from .terminal import SOME_FAILED, announce_compiling, progress_bar, warn
 
 if TYPE_CHECKING:
@@ -30,30 +30,31 @@ def open_project(folder: Path, create: bool = False) -> "Project":
 def add(
     inputs: Inputs,
     folder: ProjectArgument,
-    paths: Annotated[list[Path], Argument(metavar="INPUT...", help="Recordings or archives.")],
+    paths: Annotated[
+        list[Path] | None, Argument(metavar="INPUT...", help="Recordings or archives.")
+    ] = None,
     survey: Annotated[
-        bool, Option("--survey", help="Each INPUT is a folder with a file or folder per station.")
+        bool, Option("--survey", help="INPUT is a folder with a file or folder for each station.")
     ] = False,
+    sheet: SheetOption = None,
 ) -> None:
     """Add stations to a project, and make the project if it is new."""
+    from ..core.support.errors import InputError
     from ..data.project import add_stations
-    from ..data.project.survey_folder import Outcome, add_survey
     from ..data.support.folders import local_user
 
+    many = survey or bool(sheet)
+    stations = inputs.stations(paths or [], sheet, many, folder)
     project, failed = open_project(folder, create=True), False
-    for path in paths:
-        files, author = inputs.files(path), local_user()
-        outcomes = (
-            add_survey(project, files, author)
-            if survey
-            else [Outcome(path, tuple(add_stations(project, files, author)))]
-        )
-        for outcome in outcomes:
-            for station in outcome.stations:
+    for files in stations:
+        try:
+            for station in add_stations(project, files, local_user()):
                 warn(f"{station.name} is in {folder}.", "")
-            if outcome.fault:
-                failed = True
-                warn(outcome.fault, "not added")
+        except InputError as error:
+            if not many:
+                raise
+            failed = True
+            warn(str(error), "not added")
     if failed:
         raise Exit(SOME_FAILED)
 

@@ -43,6 +43,7 @@ def demo(tmp_path_factory):
         ("tutorial", "sh", "pump-chen.edi"),
         ("recipes", "sh", "results/synthetic-quiet.edi"),
         ("team", "sh", "published/report.html"),
+        ("survey", "sh", "published/report.html"),
         ("python", "python", "pump.edi"),
     ],
 )

@@ -1,20 +1,22 @@
 """Work on many stations. It belongs to the server: every tab sees it, and it outlasts a tab."""
 
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from ...core.recipes.recipe import Recipe
-from ...core.support.errors import Cancelled, MtsiftError
+from ...core.support.errors import Cancelled, InputError, MtsiftError
 from ...core.support.scheduling import Runner
-from ...data.project import ProjectError, Source, StationEntry, Variant
+from ...data.project import ProjectError, Source, StationEntry, Variant, add_stations
 from ...data.project.journal import Listeners
 from ...data.project.overview import Overview
 from ...data.project.processing import Processing
-from ...data.project.survey_folder import add_survey, recordings_in
 from ...data.readers.site_files import SiteFiles
+from ...data.sheet.survey import recordings_in
 from .jobs import sentence
 
 # A station's or a file's name, and what is to be done for it.
@@ -32,6 +34,7 @@ class Batch:
     done: int = 0
     current: str = ""
     faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     running: bool = True
     cancel: threading.Event = field(default_factory=threading.Event)
 
@@ -54,15 +57,14 @@ class SurveyWork:
         return bool(self.batch and self.batch.running)
 
     def cancel(self) -> None:
-        """What is done stays done. Nothing starts by itself after it."""
+        """What is done stays done, and missing results are no longer computed unasked."""
         self.paused = True
         if self.batch:
             self.batch.cancel.set()
 
     def check_approvals(self) -> None:
         """Those that this program has not yet compared with the files as they are."""
-        if not self.paused:
-            self._start(Batch("Checking the approvals"), self._unchecked)
+        self._start(Batch("Checking the approvals"), self._unchecked)
 
     def catch_up(self, resume: bool = False) -> None:
         """Also compute whatever the overview lacks, unless nothing has changed since that was."""
@@ -80,9 +82,12 @@ class SurveyWork:
 
     def apply(self, batch: Batch, stations: Sequence[int], name: str, recipe: Recipe) -> None:
         def apply_to(station: int, runner: Runner) -> None:
-            self._compute(
-                self._project.variants.apply(station, name, recipe, batch.author).id, runner
-            )
+            """The result first: a station where it is cancelled or fails stays as it was."""
+            self._processing.try_out(self._project.station(station), recipe, runner)
+            if not batch.allowed():
+                raise Cancelled
+            variant = self._project.variants.apply(station, name, recipe, batch.author)
+            self._compute(variant.id, runner)
 
         names = self._project.station_names()
         self._start(batch, lambda: ((names[id_], partial(apply_to, id_)) for id_ in stations))
@@ -99,14 +104,21 @@ class SurveyWork:
     def add_folder(
         self, batch: Batch, files: SiteFiles, confine: Callable[[Source], Source]
     ) -> None:
+        """Each file and each folder directly in `files.path` is a station, or an archive."""
+
+        def add(path: Path, _: Runner) -> None:
+            try:
+                source = confine(Source(path, files.options))
+                one = replace(files, path=source.path, options=source.options)
+                add_stations(self._project, one, batch.author)
+            except InputError as error:
+                raise InputError(str(error).replace(f"{files.path}{os.sep}", "")) from None
+
         def tasks() -> Iterator[Task]:
-            outcomes = add_survey(self._project, files, batch.author, confine)
-
-            def add_next(_: Runner) -> None:
-                if fault := next(outcomes).fault:
-                    raise ProjectError(fault.replace(f"{files.path}/", ""))
-
-            return ((path.name, add_next) for path in recordings_in(files, self._project))
+            paths, batch.notes = recordings_in(files.path, files, self._project.folder)
+            if not paths:
+                raise InputError(f"{files.path.name} holds no recordings.")
+            return ((path.name, partial(add, path)) for path in paths)
 
         self._start(batch, tasks)
 

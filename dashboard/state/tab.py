@@ -17,6 +17,7 @@ from ...data.project import APPROVED, ProjectError, StationEntry, Variant
 from ...data.project.approvals import Approval
 from ...data.project.overview import Need, Overview, worked_on
 from ...data.project.unread import News
+from .contention import Contention
 from .focus import Brushed, Curves, Focus, nearest_band
 from .jobs import Jobs, Later, sentence
 from .view_state import Picture
@@ -66,6 +67,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self._focus_wanted: Any = None
         self._curves_wanted: Any = None
         self._approved_wanted: int | None = None
+        self._contention = Contention()
         self._led_to: set[int] = set()
 
     def on(self, names: str, show: Callable[[], None]) -> None:
@@ -100,7 +102,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             yield
         except Exception as error:
             self.message = sentence(error)
-        self.reload()
+        self.reload(acted=True)
 
     def look(self, **changes: Any) -> None:
         """Change the picture. Another station starts afresh."""
@@ -172,7 +174,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
                 return
             if state != APPROVED:
                 self.project.variants.review(self.variant, state, self.user)
-            elif self.curves and not self.pending:
+            elif self.curves and self.curves.result.recipe == self.variant.recipe:
                 result = self.curves.result.transfer_function
                 self.workspace.processing.approve_result(
                     self.variant, self.station, result, self.user
@@ -209,8 +211,8 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         """Off the event loop: it may have to read the recording."""
         return self.workspace.processing.processor(self.project.station(station))
 
-    def reload(self, picture: Picture | None = None) -> None:
-        """Bring everything in line with the project and the picture."""
+    def reload(self, picture: Picture | None = None, acted: bool = False) -> None:
+        """Bring everything in line with the project, in which this tab may have `acted`."""
         picture = picture or self.picture
         project, revision = self.project, self.project.journal.revision
         try:
@@ -244,6 +246,11 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self.variant and self.variant.id
         ):
             changes |= {"focus": None, "brushed": None, "curves": None}
+        elif variant and self.variant and variant.recipe != self.variant.recipe:
+            author = project.variants.last_author(variant.id)
+            other = None if acted and author == self.user else author  # names can be shared
+            if words := self._contention.notice(self.variant, variant, other):
+                changes["message"] = words
         changes["revision"] = revision
         self.param.update(
             {name: new for name, new in changes.items() if new != getattr(self, name)}

@@ -29,15 +29,16 @@ class Actions:
             button("Ask for a review", self._ask_for_review),
             button("Approve selected", self._approve),
         ]
-        self._bar = pn.indicators.Progress(width=110, align="center", margin=MARGIN, active=False)
+        self._bar = pn.indicators.Progress(
+            width=110, height=20, align="center", margin=MARGIN, active=False
+        )
         self._words = Text(
             name="work",
             align="center",
-            height=36,
-            styles={"overflow-y": "auto", "align-content": "center"},
+            styles={"overflow-y": "auto", "max-height": "38px"},
         )
         self._cancel = button("Cancel", self._work.cancel)
-        self._resume = button("Process the rest", lambda: self._work.catch_up(resume=True))
+        self._resume = button("Compute missing results", lambda: self._work.catch_up(resume=True))
         self.layout = row(
             text(hint("Recipe"), width=44, align="center"),
             self._recipe,
@@ -48,6 +49,7 @@ class Actions:
             self._cancel,
             self._resume,
             height=44,
+            styles={"align-items": "center"},
         )
         stations.source.selected.on_change("indices", lambda attr, old, new: self.show_progress())
         tab.on("station variant", self._offer_recipes)
@@ -140,4 +142,4 @@ class Actions:
 def _outcome(batch: Batch) -> str:
     ending = "cancelled" if batch.cancel.is_set() and batch.done < batch.total else "finished"
     counts = f"{max(batch.done - len(batch.faults), 0)} of {batch.total} done"
-    return f"{batch.title}: {ending}, {counts}. {' '.join(batch.faults)}"
+    return f"{batch.title}: {ending}, {counts}. {' '.join(batch.faults + batch.notes)}"

@@ -17,7 +17,7 @@ from ..plots.curves import OFF_DIAGONAL, PHASE, RESISTIVITY
 from .station_map import PHASE_COLOURS, colour_bar
 from .stations import Stations
 
-MOST_NAMED, LETTERS_ACROSS = 25, 72
+LONGEST_LABEL, LETTERS_ACROSS = 12, 50
 UNITS = {RESISTIVITY: "Ω·m", PHASE: "Degrees"}
 # Conductors are red, as is the custom; and so are high phases, which lie above them.
 RESISTIVITY_COLOURS = palettes.interp_palette(palettes.RdYlBu11[::-1], 90)
@@ -142,14 +142,13 @@ class Sections:
             )  # to a decade, or scatter would look like geology
             self._mappers[RESISTIVITY].update(low=low / widening, high=high * widening)
         names = without_shared_words([station.name for station in overview.rows])
-        named = len(profile.stations) <= MOST_NAMED
+        labels = [names[at] for at in profile.stations]
+        labels = [n if len(n) <= LONGEST_LABEL else f"{n[: LONGEST_LABEL - 1]}…" for n in labels]
+        every = int(np.ceil((sum(map(len, labels)) + 2 * len(labels)) / LETTERS_ACROSS))
         self._marks.data = {
             "x": profile.along,
             "y": np.full(len(profile.along), top / (bottom / top) ** 0.02),
-            "label": [
-                names[at][: LETTERS_ACROSS // len(profile.stations)] * named
-                for at in profile.stations
-            ],
+            "label": [label * (at % every == 0) for at, label in enumerate(labels)],
         }
         style.set_range(self._along, profile.edges[0], profile.edges[-1])
         style.set_range(self._periods, bottom, top / (bottom / top) ** 0.12)

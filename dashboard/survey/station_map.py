@@ -86,6 +86,7 @@ class StationMap:
             self._named = True
             self._layers.show(value=[name for name in self._layers.value if name != NAMES])
         self._overview, positions = overview, overview.positions
+        self._dots.glyph.size = 11 if len(positions) <= MOST_NAMED else 6
         if known := [summary.period for summary in overview.summaries if summary]:
             periods = common_periods(known)
             wanted = self._period.value if self._period_chosen else overview.middle_period()
@@ -96,6 +97,7 @@ class StationMap:
         if np.isfinite(positions).any():
             margin = spacing(positions)
             low, high = np.nanmin(positions, axis=0) - margin, np.nanmax(positions, axis=0) + margin
+            low[1] -= (high - low).max() / 20  # room for the key
             corners = {"x": [low[0], high[0]], "y": [low[1], high[1]]}
             if corners != dict(self._corners.data):
                 self._corners.data = corners

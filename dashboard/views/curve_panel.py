@@ -13,6 +13,7 @@ from ...core.selection.criteria.mahalanobis import Mahalanobis
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD, TransferFunction
 from ...data.support.markup import tag
 from ...data.synthetic.demo import true_earth
+from ..controls.shared_slider import SharedSlider
 from ..controls.widgets import Control, Text, column, figure_pane, hint, key, row
 from ..plots import style
 from ..plots.curves import (
@@ -44,7 +45,9 @@ class CurvePanel:
             pn.widgets.CheckBoxGroup, lambda _: self._choose_extras(), inline=True
         )
         self._neighbours = NeighbourCurves(tab, self._show_curves)
-        self._more_keys = Text(name="more-keys", visible=False)
+        self._more_keys = Text(
+            name="more-keys", visible=False, height=36, styles={"overflow-y": "auto"}
+        )
         self._verdict = Text(name="verdict", height=56, styles={"overflow-y": "auto"})
         self._thresholds = [
             _Threshold(tab, Mahalanobis, 0.5, 8, 0.05),
@@ -207,7 +210,7 @@ class _Threshold:
     def __init__(
         self, tab: Tab, model: type[Mahalanobis | DdPol], start: float, end: float, step: float
     ) -> None:
-        self._tab, self._default, self._span = tab, model(), (start, end)
+        self._tab, self._default = tab, model()
         self._switch = Control(
             pn.widgets.Checkbox,
             lambda on: self._set(enabled=on),
@@ -216,36 +219,34 @@ class _Threshold:
             align="end",
             css_classes=[f"switch-{self._default.kind}"],
         )
-        self._slider = Control(
-            pn.widgets.FloatSlider,
+        self._slider = SharedSlider(
             lambda value: self._set(enabled=True, threshold=round(value, 4)),
-            start=start,
-            end=end,
-            step=step,
-            show_value=False,
-            sizing_mode="stretch_width",
+            self._criterion().threshold,
+            (start, end),
+            step,
+            f"slider-{self._default.kind}",
             margin=(0, 14, 6, 8),
-            css_classes=[f"slider-{self._default.kind}"],
         )
         self._words = Text(margin=(2, 4, 0, 8))
-        self.layout = row(self._switch, column(self._words, self._slider))
+        self.layout = row(self._switch, column(self._words, self._slider.pane))
         tab.on("variant", self._show)
 
     def _set(self, **settings: Any) -> None:
         self._tab.change(lambda recipe: recipe.with_criterion(self._default.kind, **settings))
 
-    def _show(self) -> None:
+    def _criterion(self) -> Mahalanobis | DdPol:
         variant = self._tab.variant
         found = variant.recipe.criterion(self._default.kind) if variant else None
-        criterion = found if isinstance(found, Mahalanobis | DdPol) else self._default
-        on, threshold = bool(found and found.enabled), criterion.threshold
+        return found if isinstance(found, Mahalanobis | DdPol) else self._default
+
+    def _show(self) -> None:
+        criterion = self._criterion()
+        on, threshold = criterion is not self._default and criterion.enabled, criterion.threshold
         meaning = "random directions give about 0.33"
         if isinstance(criterion, Mahalanobis):
             meaning = f"keeps {criterion.gaussian_share:.1%} of Gaussian events"
         self._switch.show(value=on)
-        self._slider.show(
-            start=min(self._span[0], threshold), end=max(self._span[1], threshold), value=threshold
-        )
+        self._slider.show(threshold)
         self._words.show(
             tag("b", f"At most {threshold:g}") if on else f"Off ({threshold:g})",
             hint(f" · {meaning}"),

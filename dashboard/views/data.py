@@ -21,6 +21,7 @@ from ..state.tab import Tab
 from .base import View
 
 MOST_LISTED = 500
+OF_ONE_STATION = ("station", "latitude", "longitude", "elevation")
 NO_REMOTE = "No remote site"
 DROP_STYLE = (
     "input { border: 2px dashed #B5B9BE; border-radius: 6px; padding: 18px 8px; height: auto; }"
@@ -233,6 +234,7 @@ class DataView(View):
         with tab.reporting():
             within = self._path is not None and self._path.parent == self._folder
             options = self._source().options if within else InputOptions()
+            options = options.changed(**dict.fromkeys(OF_ONE_STATION))
             batch = Batch(f"Adding {self._folder.name}", tab.user, tab.has_access)
             files = SiteFiles(self._root.inside(self._folder), options)
             tab.workspace.work.add_folder(batch, files, self._root.confine)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh import models
 
 from ...core.support.scheduling import Runner
 from ...data.project.overview import Overview
@@ -61,7 +62,7 @@ class SurveyView(View):
         self.layout = column(
             self._actions.layout,
             row(self._map.layout, beside, sizing_mode="stretch_both"),
-            pn.pane.Bokeh(stations.opener, visible=False),
+            pn.pane.Bokeh(models.Column(stations.opener), visible=False),
             sizing_mode="stretch_both",
         )
         for listeners in (tab.workspace.work.listeners, tab.workspace.processing.listeners):

@@ -140,7 +140,7 @@ def _at_periods(
     # The root of the complex variance, as programs that fill ModEM files from EDIs take it.
     own_errors = np.sqrt(result.rows(*outputs, variable="variance").values)
     if not settings.doubtful_values:
-        own[result.rows(*outputs, variable="verdict").values == DOUBTFUL] = np.nan
+        own[result.rows(*outputs, variable="element_verdict").values == DOUBTFUL] = np.nan
     values, errors = np.empty((len(periods), 3, 2), complex), np.empty((len(periods), 3, 2))
     for row, column in np.ndindex(3, 2):
         values[:, row, column], errors[:, row, column] = resampled(

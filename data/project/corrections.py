@@ -16,6 +16,7 @@ from ...core.recipes.recipe import Recipe
 from ...core.recording.response import Stage, Table
 from ...core.recording.runs import Recording
 from ...core.selection.edits import Brush
+from ...core.sounding.transfer_function import TransferFunction
 from ..readers import sample_files
 from ..readers.opening import READERS, head_of
 from ..readers.responses import POINTS_UP
@@ -103,6 +104,12 @@ def data_corrections(recipe: Recipe, source: Source, recording: Recording) -> li
     if (cleaning.despike != "off" or cleaning.fill_gaps) and shortest < cleaning.despike_window:
         reasons.append("short runs are now cleaned too")
     return list(dict.fromkeys(reasons))
+
+
+def result_corrections(recipe: Recipe, has_remote: bool, result: TransferFunction) -> list[str]:
+    """Why today's result, by what it says of itself, may not be the one that was seen."""
+    set_aside = has_remote and recipe.use_remote and not result.remote
+    return ["its remote is no longer used"] * set_aside
 
 
 def _other_format(read: Reading) -> Iterator[str]:

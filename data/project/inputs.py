@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..survey.deployments import Place
 from .records import StationEntry
 from .sources import Source
 
 Inputs = dict[str, Any]
+PARTNERS = {"remotes": "remote", "magnetic": "magnetic station"}
 
 
 def inputs_of(station: StationEntry) -> Inputs:
@@ -14,26 +16,27 @@ def inputs_of(station: StationEntry) -> Inputs:
     return {
         "data": _recording(station.source),
         "remotes": [_recording(remote) for remote in station.remotes],
-        "place": station.place and station.place.model_dump(),
+        "magnetic": [_recording(station.magnetic)] if station.magnetic else [],
     }
 
 
 def input_changes(old: Inputs, new: Inputs) -> list[str]:
     """Each in words; none if the two give the same result."""
     changes = list(_recording_changes("", old["data"], new["data"]))
-    if len(old["remotes"]) != len(new["remotes"]):
-        names = [", ".join(r["name"] for r in each["remotes"]) or "none" for each in (old, new)]
-        changes.append(f"remote: {names[0]} to {names[1]}")
-    else:
-        for before, after in zip(old["remotes"], new["remotes"], strict=True):
-            changes += _recording_changes("the remote's ", before, after)
-    if old["place"] != new["place"]:
-        changes.append(f"place: {worded(old['place'])} to {worded(new['place'])}")
+    for key, role in PARTNERS.items():
+        if len(old[key]) != len(new[key]):
+            names = [", ".join(r["name"] for r in each[key]) or "none" for each in (old, new)]
+            changes.append(f"{role}: {names[0]} to {names[1]}")
+        else:
+            for before, after in zip(old[key], new[key], strict=True):
+                changes += _recording_changes(f"the {role}'s ", before, after)
     return changes
 
 
 def set_up_words(recording: Inputs) -> list[str]:
-    return [f"{_label(name)} {worded(value)}" for name, value in recording["set-up"].items()]
+    """Without the place, which is told apart."""
+    given = (pair for pair in recording["set-up"].items() if pair[0] not in Place.model_fields)
+    return [f"{_label(name)} {worded(value)}" for name, value in given]
 
 
 def worded(value: Any) -> str:

@@ -1,12 +1,14 @@
 """The projects that mtsift makes by itself."""
 
 import hashlib
+from contextlib import suppress
 from pathlib import Path
 
 from ...core.recipes.builtin import builtin_recipe
+from ...core.support.errors import InputError
 from ..exports import safe_file_name
 from ..readers import InputOptions
-from ..readers.site_files import SiteFiles
+from ..readers.site_files import Partner, SiteFiles
 from ..support.folders import home
 from ..synthetic import demo
 from .project import Project
@@ -25,14 +27,18 @@ def demo_project(folder: Path | None = None) -> Project:
     }
     there = {entry.name: entry for entry in project.stations()}
     for station in demo.STATIONS:
-        source = Source(station.write(project.folder / "raw"), InputOptions())
-        if station.name not in there:
+        place = station.place.model_dump()
+        source = Source(station.write(project.folder / "raw"), InputOptions(**place))
+        if (known := there.get(station.name)) is None:
+            about = station.description
             project.add_station(
-                source, PROGRAM, variants=variants, description=station.description,
-                synthetic=True, place=station.place,
-            )  # fmt: skip
-        elif not there[station.name].place:  # the first release's demo had no places
-            project.set_place(there[station.name].id, station.place, PROGRAM)
+                source, PROGRAM, variants=variants, description=about, synthetic=True
+            )
+        elif known.source.path == source.path and known.source.options.latitude is None:
+            # The first release's demo had no places.
+            placed = Source(source.path, known.source.options.changed(**place))
+            with suppress(InputError):  # its remote may be gone, which its page will say
+                project.set_data(known.id, placed, known.remotes, PROGRAM)
     return project
 
 
@@ -48,8 +54,15 @@ def add_stations(project: Project, files: SiteFiles, author: str) -> list[Statio
     entries = []
     for station in files.each_station():
         source = Source(station.path, station.options).stamped()[0]
-        partner = station.remote_input()
-        remotes = (Source(*partner).stamped()[0],) if partner else ()
-        known = (e for e in project.stations() if (e.source, e.remotes) == (source, remotes))
-        entries.append(next(known, None) or project.add_station(source, author, remotes))
+        remotes = tuple(_source_of(station, remote) for remote in station.remotes)
+        magnetic = _source_of(station, station.magnetic) if station.magnetic else None
+        inputs = (source, remotes, magnetic)
+        known = (e for e in project.stations() if (e.source, e.remotes, e.magnetic) == inputs)
+        entries.append(
+            next(known, None) or project.add_station(source, author, remotes, magnetic=magnetic)
+        )
     return entries
+
+
+def _source_of(station: SiteFiles, partner: Partner) -> Source:
+    return Source(partner.path, station.open_partner(partner)[1]).stamped()[0]

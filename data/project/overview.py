@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.recipes.builtin import DEFAULT
 from ...core.support.arrays import Floats
-from ..survey.deployments import Deployment, Place
+from ..survey.deployments import Deployment
 from ..survey.neighbours import NEIGHBOURS, distances, nearest, phase_misfits
 from ..survey.projection import kilometres
 from ..survey.summaries import CurveSummary
@@ -155,7 +155,7 @@ def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[Stat
     database = project.database
     with database.reading():
         stations = database.rows(
-            "SELECT id, name, description, place, deployment FROM stations ORDER BY id"
+            "SELECT id, name, description, deployment FROM stations ORDER BY id"
         )
         variants = database.rows(
             "SELECT id, station, name, state, CASE state WHEN ? THEN (SELECT summary FROM "
@@ -171,10 +171,8 @@ def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[Stat
     leading |= {v["station"]: v for v in variants if chosen.get(v["station"]) == v["id"]}
     flagged = {approval.station: approval for approval in approvals if approval.needs_review}
     rows = []
-    for id_, name, description, place, stored in stations:
+    for id_, name, description, stored in stations:
         variant, deployment = leading[id_], Deployment.from_json(stored) if stored else Deployment()
-        if place:
-            deployment = replace(deployment, place=Place.model_validate_json(place))
         rows.append(
             StationRow(
                 id_, name, description, deployment, variant["id"], variant["name"],

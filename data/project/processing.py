@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from ... import __version__
 from ...core.processing.processor import DEFAULT_RUNNER, Processor
+from ...core.recipes.recipe import Recipe
 from ...core.recording.site import Site
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.cache import Cache
@@ -14,7 +15,7 @@ from ..running.cube_cache import CubeCache
 from ..survey.deployments import Deployment
 from ..survey.summaries import CurveSummary
 from .approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Approval
-from .corrections import data_corrections
+from .corrections import data_corrections, result_corrections
 from .database import ProjectError
 from .journal import Listeners
 from .program import program_token
@@ -64,6 +65,8 @@ class Processing:
         """Store today's numbers. `station` is as the reviewer saw it."""
         station = station or self.project.station(seen.station)
         self.approve_result(seen, station, self._compute(station, seen, runner), author)
+        if approval := self.project.approvals.of(seen.id):
+            self.project.approvals.mark_checked(approval, self._check_token(station))
 
     def approve_result(
         self, seen: Variant, station: StationEntry, result: TransferFunction, author: str
@@ -73,8 +76,6 @@ class Processing:
             if self.project.station(station.id) != station:
                 raise ProjectError(f"{station.name} has just been changed. Look at it again first.")
             self.project.approvals.approve(seen, station, result, author)
-            if approval := self.project.approvals.of(seen.id):
-                self.project.approvals.mark_checked(approval, self._check_token(station))
 
     def is_checked(self, approval: Approval) -> bool:
         """Whether it has been compared with this program's numbers, from the files as they are."""
@@ -116,11 +117,16 @@ class Processing:
                     )
             self.listeners.tell()
 
-    def _compute(self, station: StationEntry, variant: Variant, runner: Runner) -> TransferFunction:
-        def compute() -> TransferFunction:
-            return self.processor(station).result(variant.recipe, runner).transfer_function
+    def try_out(self, station: StationEntry, recipe: Recipe, runner: Runner) -> TransferFunction:
+        """It is remembered, but nothing is stored."""
 
-        result = self._curves.get_or_compute((self._key(station), variant.recipe), compute)
+        def compute() -> TransferFunction:
+            return self.processor(station).result(recipe, runner).transfer_function
+
+        return self._curves.get_or_compute((self._key(station), recipe), compute)
+
+    def _compute(self, station: StationEntry, variant: Variant, runner: Runner) -> TransferFunction:
+        result = self.try_out(station, variant.recipe, runner)
         self.take_note(station, variant, result)
         return result
 
@@ -155,9 +161,10 @@ class Processing:
         """An approval of format 1 gets its numbers, unless they may not be the ones it was for."""
         causes = [
             cause
-            for source in (station.source, *station.remotes)
+            for source in station.sources
             for cause in data_corrections(variant.recipe, source, source.open())
         ]
+        causes += result_corrections(variant.recipe, bool(station.remotes), result)
         if causes:
             self.project.approvals.void(approval, CORRECTED, list(dict.fromkeys(causes)), PROGRAM)
         else:
@@ -194,5 +201,5 @@ class Processing:
 
 
 def _file_dates(station: StationEntry) -> str:
-    dates = [source.file_dates() for source in (station.source, *station.remotes)]
+    dates = [source.file_dates() for source in station.sources]
     return hashlib.sha256(repr(dates).encode()).hexdigest()[:16]

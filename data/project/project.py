@@ -4,18 +4,19 @@ import json
 import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ...core.processing.pairing import site_of
 from ...core.recipes.builtin import builtin_recipe
 from ...core.recipes.recipe import Recipe
-from ...core.recording.runs import Recording
 from ...core.recording.site import Site
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
 from ..exports import safe_file_name, write_whole
 from ..results import parse_result
-from ..survey.deployments import Deployment, Place
+from ..survey.deployments import Deployment
 from .approvals import CORRECTED, OTHER_INPUTS, Approvals
 from .comments import Comments
 from .corrections import method_corrections
@@ -80,16 +81,14 @@ class Project:
         variants: Mapping[str, Recipe] | None = None,
         description: str = "",
         synthetic: bool = False,
-        place: Place | None = None,
+        magnetic: Source | None = None,
     ) -> StationEntry:
-        source, remotes, site = _checked(source, remotes)
+        name, columns = self._read(source, remotes, magnetic)
         with self.journal.changing():
-            taken = set(self.station_names().values())
-            name = unused_name(checked_text(site.local.station.name[:100]), taken)
+            name = unused_name(checked_text(name[:100]), set(self.station_names().values()))
             station = self.database.insert(
-                "stations", name=name, description=description, synthetic=synthetic,
-                place=place and place.model_dump_json(), **self._columns(source, remotes, site),
-            )  # fmt: skip
+                "stations", name=name, description=description, synthetic=synthetic, **columns
+            )
             self.journal.record(station, author, "new", f"added {name} from {source.path.name}")
             for title, recipe in (
                 variants or {n: builtin_recipe(n) for n in ("auto", "robust")}
@@ -100,40 +99,41 @@ class Project:
     def set_data(
         self, station: int, source: Source, remotes: Sequence[Source], author: str
     ) -> None:
-        """Point to the raw data again, or change the remotes. Other data void the approvals."""
-        source, remotes, site = _checked(source, remotes)
-        names = ", ".join(remote.path.name for remote in remotes)
-        with_remote = f"the remote {names}" if remotes else "no remote"
-        summary = f"pointed to {source.path.name}, with {with_remote}"
-        self._change_inputs(station, author, summary, **self._columns(source, remotes, site))
+        """Point to the raw data again, or change the set-up or the remotes.
 
-    def set_place(self, station: int, place: Place | None, author: str) -> None:
-        """None goes back to what the files say. Another place voids the approvals."""
-        summary = f"placed it at {place.describe()}" if place else "took its place from its files"
-        self._change_inputs(station, author, summary, place=place and place.model_dump_json())
-
-    def _change_inputs(self, station: int, author: str, summary: str, **columns: Any) -> None:
+        Whatever may give other numbers voids the approvals.
+        """
+        _, columns = self._read(source, remotes, self.station(station).magnetic)
         with self.journal.changing():
             old = inputs_of(self.station(station))
             settings = ", ".join(f"{name} = ?" for name in columns)
             self.database.rows(
                 f"UPDATE stations SET {settings} WHERE id = ?", *columns.values(), station
             )
+            changes = input_changes(old, inputs_of(self.station(station)))
+            summary = "; ".join(changes) or f"pointed to {source.path.name}"
             self.journal.record(station, author, "data", summary)
             self.database.rows(
                 "DELETE FROM summaries "
                 "WHERE variant IN (SELECT id FROM variants WHERE station = ?)",
                 station,
             )
-            if changes := input_changes(old, inputs_of(self.station(station))):
-                for approval in self.approvals.of_station(station):
-                    self.approvals.void(approval, OTHER_INPUTS, changes, author)
+            for approval in self.approvals.of_station(station) if changes else ():
+                self.approvals.void(approval, OTHER_INPUTS, changes, author)
 
-    def _columns(self, source: Source, remotes: Sequence[Source], site: Site) -> dict[str, str]:
-        return {
+    def _read(
+        self, source: Source, remotes: Sequence[Source], magnetic: Source | None
+    ) -> tuple[str, dict[str, str | None]]:
+        """The station's name, and its columns with the fingerprints as they are now."""
+        source, local = source.stamped()
+        others = [remote.stamped() for remote in remotes]
+        magnetic, field = magnetic.stamped() if magnetic else (None, None)
+        site_of(local, [pair[1] for pair in others], magnetic=field)  # refuses what does not fit
+        return local.station.name, {
             "source": json.dumps(source.stored(self.folder)),
-            "remotes": json.dumps([remote.stored(self.folder) for remote in remotes]),
-            "deployment": Deployment.of(site.local).to_json(),
+            "remotes": json.dumps([pair[0].stored(self.folder) for pair in others]),
+            "magnetic": json.dumps(magnetic.stored(self.folder)) if magnetic else None,
+            "deployment": Deployment.of(local).to_json(),
         }
 
     def _void_corrected_approvals(self) -> None:
@@ -174,23 +174,19 @@ class Project:
         return folder
 
     def _entry(self, row: Any) -> StationEntry:
-        source, *remotes = (
-            Source.from_stored(stored, self.folder)
-            for stored in (json.loads(row["source"]), *json.loads(row["remotes"]))
-        )
-        place = row["place"] and Place.model_validate_json(row["place"])
+        source = partial(Source.from_stored, folder=self.folder)
         return StationEntry(
-            row["id"], row["name"], row["description"], bool(row["synthetic"]), source,
-            tuple(remotes), place,
+            row["id"], row["name"], row["description"], bool(row["synthetic"]),
+            source(json.loads(row["source"])), tuple(map(source, json.loads(row["remotes"]))),
+            source(json.loads(row["magnetic"])) if row["magnetic"] else None,
         )  # fmt: skip
 
 
 def open_site(entry: StationEntry) -> Site:
-    """Under the project's name for it, and at the place that was given. Raises DataMoved."""
-    local = entry.source.open()
-    given = entry.place.model_dump() if entry.place else {}
-    local = replace(local, station=replace(local.station, name=entry.name, **given))
-    return _site(local, [remote.open() for remote in entry.remotes])
+    """Under the project's name for it. Raises DataMoved."""
+    local, remotes = entry.source.open(), [remote.open() for remote in entry.remotes]
+    local = replace(local, station=replace(local.station, name=entry.name))
+    return site_of(local, remotes, magnetic=entry.magnetic.open() if entry.magnetic else None)
 
 
 def require_within_limit(files: Mapping[str, bytes]) -> None:
@@ -200,17 +196,3 @@ def require_within_limit(files: Mapping[str, bytes]) -> None:
             f"{size / 2**20:.0f}. "
             "Copy larger files into the served folder."
         )
-
-
-def _checked(source: Source, remotes: Sequence[Source]) -> tuple[Source, list[Source], Site]:
-    source, local = source.stamped()
-    stamped = [remote.stamped() for remote in remotes]
-    return source, [pair[0] for pair in stamped], _site(local, [pair[1] for pair in stamped])
-
-
-def _site(local: Recording, remotes: Sequence[Recording]) -> Site:
-    if len(remotes) > 1:
-        raise InputError(
-            f"A station takes one remote, and {local.station.name} has {len(remotes)}."
-        )
-    return Site(local, *remotes)

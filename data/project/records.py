@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from ...core.recipes.recipe import Recipe
-from ..survey.deployments import Place
 from .database import ProjectError
 from .sources import Source
 
@@ -21,7 +20,11 @@ class StationEntry:
     synthetic: bool
     source: Source
     remotes: tuple[Source, ...]
-    place: Place | None  # if a person gave one; it overrides what the files say
+    magnetic: Source | None  # the neighbour that gives Hx and Hy
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return (self.source, *self.remotes, *filter(None, [self.magnetic]))
 
 
 @dataclass(frozen=True)

@@ -19,11 +19,11 @@ from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
 from ..support.markup import Markup, table, tag
 from ..survey.deployments import Deployment
-from .inputs import inputs_of, set_up_words, worded
+from .inputs import PARTNERS, inputs_of, set_up_words, worded
 from .overview import Overview, StationRow
 from .processing import Processing
 from .project import Project
-from .records import APPROVED, Variant, now
+from .records import APPROVED, Comment, Variant, now
 from .report_figures import map_picture, result_picture
 
 PRINTED_DOUBTS, PRINTED_NOTES = 8, 4  # the rest are one click away, so that a station fits its page
@@ -47,7 +47,7 @@ def render_report(processing: Processing, runner: Runner = DEFAULT_RUNNER) -> by
     for row in Overview.of(project).rows:  # first, since computing adds to the overview
         result_of(row.variant)
     overview = Overview.of(project)
-    title = escape(f"Survey {project.folder.name}")
+    title = escape(f"Survey report: {project.folder.name}")
     style = files(__package__).joinpath("report.css").read_text()
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
@@ -82,7 +82,7 @@ def _summary(project: Project, overview: Overview) -> Iterator[Markup]:
     if unplaced < len(rows):
         yield _picture(map_picture(overview), "The map of the stations")
     yield table(
-        ("No.", "Station", "Variant", "Review", "Quality", "Latitude, longitude"),
+        ("No.", "Station", "Variant", "Review", "Quality"),
         (
             (
                 row.id,
@@ -90,7 +90,6 @@ def _summary(project: Project, overview: Overview) -> Iterator[Markup]:
                 row.variant_name,
                 row.review if row.flagged else _review(project, project.variants.get(row.variant)),
                 f"{row.summary.quality:.0f}" if row.summary else "",
-                row.deployment.place.describe() if row.deployment.place else "",
             )
             for row in rows
         ),
@@ -125,14 +124,17 @@ def _station(
             "Not good", ("Output", "Period (s)", "Why"), _doubts(result), PRINTED_DOUBTS
         )
         yield from _cut_short("Notes", (), ([note] for note in result.notes), PRINTED_NOTES)
-    comments = [
-        (c.time[:10], c.author, "reply" if c.parent else c.subject, c.resolved_by or "", c.text)
-        for c in project.comments.of(row.id)
-    ]
-    if comments:
+    if comments := project.comments.of(row.id):
         yield tag("h3", "Comments")
-        yield table(("Date", "By", "On", "Resolved by", "Text"), comments)
+        yield table((), ((_comment_heading(comment), comment.text) for comment in comments))
     yield from _details(project, row.id, result)
+
+
+def _comment_heading(comment: Comment) -> Markup:
+    about = "in reply" if comment.parent else comment.subject and f"on {comment.subject}"
+    resolved = comment.resolved_by and f"resolved by {comment.resolved_by}"
+    lines = (f"{comment.author}, {comment.time[:10]}", about, resolved)
+    return tag("div", "\n".join(filter(None, lines)), kind="help who")
 
 
 def _facts(
@@ -147,7 +149,8 @@ def _facts(
     yield "Place", row.deployment.place.describe() if row.deployment.place else "Not known"
     yield "Recorded", _recorded(row.deployment)
     inputs = inputs_of(project.station(row.id))
-    for title, each in (("Data", inputs["data"]), *(("Remote", r) for r in inputs["remotes"])):
+    partners = ((role.capitalize(), r) for key, role in PARTNERS.items() for r in inputs[key])
+    for title, each in (("Data", inputs["data"]), *partners):
         responses = [f"responses {worded(each['responses'])}"] * bool(each["responses"])
         words = (f"{each['name']} (fingerprint {each['fingerprint'][:12]})", *set_up_words(each))
         yield title, "; ".join((*words, *responses))

@@ -91,7 +91,7 @@ def result_picture(result: TransferFunction) -> bytes:
     shown = shown[shown > 0] if (shown > 0).any() else np.array([10, 1000])
     resistivity.set(xscale="log", yscale="log", ylabel="Apparent resistivity (Ω·m)")
     resistivity.set_ylim(shown.min() / 3, shown.max() * 3)
-    phase.update_datalim([(result.period[0], 0), (result.period[0], 90)])
+    phase.set_ylim(min(phase.get_ylim()[0], 0), max(phase.get_ylim()[1], 90))
     phase.set(xlabel="Period (s)", ylabel="Phase (°), yx + 180°")
     tipper.set(ylabel="Tipper", ylim=(-1, 1))
     kept.set(xlabel="Period (s)", ylabel="Events kept (%)", ylim=(0, 104))
@@ -104,7 +104,7 @@ def result_picture(result: TransferFunction) -> bytes:
 def _tensors(figure: Any, axes: Any, overview: Overview, period: float, step: float) -> None:
     from matplotlib.collections import PolyCollection
 
-    outlines, least = [], []
+    outlines, least, dashes = [], [], list[Any]()
     for summary, position in zip(overview.summaries, overview.positions, strict=True):
         at = summary.index_near(period) if summary and np.isfinite(position[0]) else None
         if summary is None or at is None:
@@ -112,11 +112,16 @@ def _tensors(figure: Any, axes: Any, overview: Overview, period: float, step: fl
         if np.isfinite(summary.tensor[at]).all():
             outlines.append(symbols.ellipse(position, summary.tensor[at], step).T)
             least.append(summary.tensor[at, 1])
+            dashes.append(":" if summary.doubtful[at, :2].any() else "-")
         if np.isfinite(summary.arrow[at]).all():
-            axes.plot(*symbols.arrow(position, summary.arrow[at], step), "k", linewidth=0.9)
+            line = "k:" if summary.doubtful[at, 2] else "k-"
+            axes.plot(*symbols.arrow(position, summary.arrow[at], step), line, linewidth=0.9)
     ellipses = PolyCollection(outlines, array=least, cmap="RdYlBu_r", clim=(0, 90), ec="k", lw=0.4)
+    ellipses.set_linestyle(dashes or "-")
     figure.colorbar(axes.add_collection(ellipses), shrink=0.7, label="Least phase (°)")
-    axes.set_title(f"Phase tensors, real arrows (Wiese) at {period:.3g} s", size=9)
+    axes.set_title(
+        f"Phase tensors and real arrows (Wiese)\nat {period:.3g} s; dotted is doubtful", size=9
+    )
 
 
 def _points(

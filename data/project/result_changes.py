@@ -53,11 +53,12 @@ def _value_changes(old: TransferFunction, new: TransferFunction) -> list[str]:
             + (f" ({abs(b[at] / a[at] - 1):.1%})" if a[at] else "")
         )
     other_error = (abs(new_error - error) > slack) | (np.isnan(error) != np.isnan(new_error))
+    verdicts = [result.data["element_verdict"].values for result in (old, new)]
     counts = {
         "error bars that differ": both & other_error,
         "values that are no longer usable": np.isfinite(a) & ~both,
         "values that have become usable": np.isfinite(b) & ~both,
-        "verdicts that differ": old.data["verdict"].values != new.data["verdict"].values,
+        "verdicts that differ": verdicts[0] != verdicts[1],
     }
     return changes + [f"{what}: {which.sum()}" for what, which in counts.items() if which.any()]
 

@@ -32,11 +32,11 @@ MIGRATIONS = (
     CREATE TABLE people (name TEXT PRIMARY KEY, password TEXT NOT NULL);
     """,
     """
-    -- `remotes` is a JSON list of sources. `place` is what a person gave, and overrides the one in
-    -- `deployment`, which is what the files say and is unknown until they have been opened.
+    -- `remotes` is a JSON list of sources. `magnetic` is the source of a neighbour that gives Hx
+    -- and Hy. `deployment` says where and when it recorded, once its files have been opened.
     CREATE TABLE new_stations (
         id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, description TEXT NOT NULL,
-        synthetic INTEGER NOT NULL, source TEXT NOT NULL, remotes TEXT NOT NULL, place TEXT,
+        synthetic INTEGER NOT NULL, source TEXT NOT NULL, remotes TEXT NOT NULL, magnetic TEXT,
         deployment TEXT
     );
     INSERT INTO new_stations (id, name, description, synthetic, source, remotes)

@@ -108,6 +108,11 @@ class Variants:
             before = self._absorb_gesture(current, merged, author)
             return self._save(current, before, merged, author, "change")
 
+    def last_author(self, variant: int) -> str:
+        """Of a step in its history."""
+        query = "SELECT author FROM history WHERE variant = ? ORDER BY id DESC LIMIT 1"
+        return str(self._database.rows(query, variant)[0][0])
+
     def undo(self, variant: int, author: str) -> Variant:
         """Take back this person's last change, and nobody else's."""
         return self._replay(variant, author, undo=True)

@@ -119,3 +119,13 @@ STATIONS = (
 
 def true_earth(name: str) -> Earth | None:
     return next((station.earth for station in STATIONS if station.name == name), None)
+
+
+def write_sheet(folder: Path) -> Path:
+    """The field sheet with the stations' places, unless it is there already."""
+    path = folder / "stations.csv"
+    if not path.exists():
+        places = ((station.name, *station.place.model_dump().values()) for station in STATIONS)
+        rows = (",".join(map(str, row)) for row in (("station", *Place.model_fields), *places))
+        write_whole(path, "\n".join([*rows, ""]).encode())
+    return path

@@ -15,12 +15,18 @@ from mtsift.dashboard.plots.comparison import comparison_figures
 from mtsift.dashboard.plots.frames import OUTSIDE, UNDEFINED, _cells
 from mtsift.dashboard.state.comparison import Entry
 from mtsift.dashboard.state.jobs import Jobs
+from mtsift.dashboard.state.survey_work import Batch
 from mtsift.dashboard.state.tab import Tab
 from mtsift.dashboard.state.view_state import Picture
 from mtsift.dashboard.state.workspace import Workspace
+from mtsift.data.project import Source
+from mtsift.data.project.overview import Overview
+from mtsift.data.readers import InputOptions
 from mtsift.data.synthetic.earth import Earth
 from pydantic import Field
-from support.projects import small_project
+from support.browser import until
+from support.known_earth import ROBUST
+from support.projects import approve, small_project, write_site
 
 
 def settle(ticks, jobs):
@@ -120,3 +126,50 @@ def test_a_comparisons_figures_can_be_freed():
     figure = weakref.ref(comparison_figures([Entry("a", curve)], side_by_side=False)[0][0])
     gc.collect()
     assert figure() is None
+
+
+@pytest.fixture
+def three(tmp_path):
+    project = small_project(tmp_path)
+    for _ in range(2):
+        project.add_station(project.station(1).source, "reviewer-1", variants={"robust": ROBUST})
+    return Workspace(project, tmp_path)
+
+
+@pytest.mark.parametrize("stop", ["cancel", "removal"])
+def test_work_on_many_stops_between_stations_and_keeps_what_is_done(three, stop):
+    work, removed = three.work, threading.Event()
+    batch = Batch("Applying", "reviewer-1", lambda: not removed.is_set())
+    three.processing.listeners.subscribe(work.cancel if stop == "cancel" else removed.set)
+    work.apply(batch, [1, 2, 3], "chen", mtsift.load_recipe("chen"))
+    until(lambda: not work.busy)
+    rows = Overview.of(three.project).rows
+    assert [(row.variant_name, bool(row.summary)) for row in rows] == [
+        ("chen", True),
+        ("robust", False),
+        ("robust", False),
+    ]
+    assert (batch.done, batch.total, batch.faults) == (1, 3, [])
+
+
+def test_a_station_that_fails_does_not_stop_the_others(three, tmp_path):
+    lost = write_site(tmp_path / "lost.txt")
+    three.project.set_data(2, Source(lost, InputOptions()), (), "reviewer-1")
+    lost.unlink()
+    three.work.catch_up()
+    until(lambda: not three.work.busy)
+    first, *others = Overview.of(three.project, faults=three.work.faults).by_need()
+    assert first.id == 2 and "have moved" in first.need[1] and all(row.summary for row in others)
+
+
+def test_next_leads_to_each_station_that_needs_a_look_in_turn(three):
+    approve(three.project, 1)
+    three.project.comments.add(3, "Look at this", "reviewer-2")
+    ticks, visited = queue.Queue(), []
+    tab = Tab(three, "reviewer-1", ticks.put, Picture())
+    tab.reload()
+    for _ in range(3):
+        tab.open_next()
+        visited.append(tab.station.id)
+    settle(ticks, tab.jobs)
+    assert visited == [3, 2, 3]

@@ -2,24 +2,22 @@
 
 import base64
 import http.client
+import json
+import re
 import zipfile
 from urllib.parse import urlparse
 
 import mtsift
 import pytest
+from bokeh.util.token import get_token_payload
 from mtsift.dashboard.serving.access import admit
 from mtsift.dashboard.serving.server import LARGEST_MESSAGE
 from support.browser import Person, Server
+from support.known_earth import ROBUST
 from support.projects import MARKUP, mtsift_command, small_project
 
 DIRECTION = "magnetic_polarization of time"
 PASSWORD = "a long test password"
-
-
-def sign_in(person, name, password):
-    person.page.get_by_label("Name").fill(name)
-    person.page.get_by_label("Password").fill(password)
-    person.press("Sign in")
 
 
 @pytest.fixture(scope="module")
@@ -36,8 +34,8 @@ def team(tmp_path_factory):
 def test_two_people_see_each_others_work_and_markup_stays_text(browser, team):
     project, server = team
     one, two = (Person(browser, server.url + query, wait=False) for query in ("?period=2.4", ""))
-    sign_in(one, "reviewer-1", PASSWORD)
-    sign_in(two, MARKUP, PASSWORD + "!")
+    one.sign_in("reviewer-1", PASSWORD)
+    two.sign_in(MARKUP, PASSWORD + "!")
     one.sees("verdict", "Ex at 2.42 s")
     two.sees("verdict", "Ex at 0.604 s")
 
@@ -66,7 +64,9 @@ def test_two_people_see_each_others_work_and_markup_stays_text(browser, team):
 
     one.page.keyboard.press("ArrowLeft")
     one.sees("verdict", "Ex at 1.71 s")
+    one.sees("badge", "New: 1 comment")
     one.press("Team")
+    one.until(lambda: not one.read("badge"))
     one.page.locator(".thread p").get_by_text(MARKUP, exact=True).wait_for()
     one.press("Show")
     one.sees("verdict", "Ex at 2.42 s")
@@ -118,22 +118,122 @@ def test_nothing_is_served_before_sign_in_or_after_removal(browser, team):
 
     project.people.set_password("reviewer-3", PASSWORD)
     person = Person(browser, server.url, wait=False)
-    sign_in(person, "anyone", PASSWORD)
+    person.sign_in("anyone", PASSWORD)
     person.page.get_by_text("do not match").wait_for()
-    sign_in(person, "reviewer-3", PASSWORD)
+    person.sign_in("reviewer-3", PASSWORD)
     person.settle()
-    project.people.remove("reviewer-3")
-    person.page.reload()
-    person.page.get_by_label("Password").wait_for()
+    assert mtsift_command("person", project.folder, "reviewer-3", "--remove").returncode == 0
+    person.page.get_by_label("Password").wait_for()  # with no click, and no reload by hand
+    assert "events kept" not in person.page.content()
     person.page.close()
     assert PASSWORD.encode() not in project.database.path.read_bytes()
+
+
+def open_as(browser, team, name, query=""):
+    team[0].people.set_password(name, PASSWORD)
+    person = Person(browser, team[1].url + query, wait=False)
+    person.sign_in(name, PASSWORD)
+    person.settle()
+    return person
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("first", ["it acts", "another acts", "nobody acts"])
+def test_a_removed_persons_open_tab_can_read_and_change_nothing(browser, team, first):
+    project, _ = team
+    stays, goes = (open_as(browser, team, name) for name in ("reviewer-4", "reviewer-5"))
+    stays.press("Team")
+    goes.press("Team")
+    goes.page.get_by_placeholder("Write a comment").fill("too late")
+    # A page that does not leave by itself, and that records all it is sent from now on.
+    goes.page.route("**/login?state", lambda route: route.fulfill(body="signed in"))
+    frames, downloads, session = [], [], goes.page.context.new_cdp_session(goes.page)
+    goes.page.on("download", lambda download: downloads.append(download))
+    session.send("Network.enable")
+    session.on("Network.webSocketFrameReceived", lambda frame: frames.append(json.dumps(frame)))
+    stays.page.get_by_placeholder("Write a comment").fill(f"known while {first}")
+    stays.press("Comment")
+    goes.until(lambda: any(f"known while {first}" in frame for frame in frames))
+    stays.page.get_by_placeholder("Write a comment").fill(secret := f"a secret since {first}")
+    labels = ("approved", "rejected", "Comment", "Report", "Open data")
+    buttons = [goes.page.get_by_text(label, exact=True).first.element_handle() for label in labels]
+
+    before = project.journal.last_step(), project.variants.of(1)
+    project.people.remove("reviewer-5")
+    if first == "it acts":
+        goes.page.evaluate("buttons => buttons.forEach(button => button.click())", buttons)
+    elif first == "nobody acts":
+        goes.page.locator("#lost").wait_for()
+    stays.press("Comment")
+    stays.page.locator(".thread").get_by_text(secret).wait_for()
+    goes.page.locator("#lost").wait_for()
+    goes.page.evaluate("buttons => buttons.forEach(button => button.click())", buttons)
+    stays.page.keyboard.press("ArrowRight")  # a round trip, after which those clicks have arrived
+    stays.sees("verdict", "Ex at 0.855 s")
+
+    assert (project.journal.last_step(), project.variants.of(1)) == before and not downloads
+    assert "too late" not in [comment.text for comment in project.comments.of(1)]
+    assert not [frame for frame in frames if secret in frame or "Pick a file" in frame]
+    for person in (stays, goes):
+        person.page.close()
+
+
+@pytest.mark.browser
+def test_the_page_cannot_read_the_sign_in_cookie(browser, team):
+    person = open_as(browser, team, "reviewer-6")
+    (cookie,) = (c for c in person.page.context.cookies() if c["name"] == "mtsift_user")
+    signature, source = cookie["value"].strip('"').rpartition("|")[2], person.page.content()
+    payload = get_token_payload(re.search(r'"token":\s*"([^"]+)"', source)[1])
+    assert len(signature) == 64 and "User-Agent" in payload["headers"]
+    assert signature not in json.dumps(payload) + source + person.page.evaluate("document.cookie")
+    person.page.close()
+
+
+@pytest.mark.browser
+def test_two_people_on_one_slider_end_on_the_stored_value_and_are_told(browser, team):
+    project, _ = team
+    variant = project.variants.add(1, "shared", ROBUST.with_criterion("md"), "reviewer-1").id
+    one, two = (open_as(browser, team, f"reviewer-{n}", f"?variant={variant}") for n in (7, 8))
+
+    def move(person, threshold):
+        track = person.page.locator(".slider-md .noUi-base").bounding_box()
+        x = track["x"] + (threshold - 0.5) / 7.5 * track["width"]
+        person.page.mouse.move(x, track["y"] + 3, steps=4)
+
+    def stored():
+        return project.variants.get(variant).recipe.criterion("md").threshold
+
+    def handles():
+        found = (p.page.locator(".slider-md .noUi-handle") for p in (one, two))
+        return [float(handle.get_attribute("aria-valuenow")) for handle in found]
+
+    for last, (mine, theirs) in ((two, (5.3, 2.0)), (one, (1.5, 7.0))):
+        for person in (one, two):
+            person.page.locator(".slider-md .noUi-handle").hover()
+            person.page.mouse.down()
+        move(two, 4)
+        move(one, 3)
+        moves = [(one, mine), (two, theirs)]
+        for person, value in moves if last is two else reversed(moves):
+            move(person, value)
+            person.until(lambda value=value: abs(stored() - value) < 0.11)
+        for person in (one, two):
+            person.page.mouse.up()
+        one.until(lambda: handles() == pytest.approx([stored()] * 2, abs=0.051))
+        assert stored() == pytest.approx(theirs if last is two else mine, abs=0.11)
+        for person in (one, two):
+            person.sees("message", f"both changed MD threshold. It is now {stored():g}")
+        last.sees("message", "as you set it")
+    for person in (one, two):
+        assert not person.faults
+        person.page.close()
 
 
 @pytest.mark.browser
 def test_a_dropped_file_opens_and_the_server_enforces_the_limit(browser, team, tmp_path):
     project, server = team
     person = Person(browser, server.url + "?view=data", wait=False)
-    sign_in(person, "reviewer-1", PASSWORD)
+    person.sign_in("reviewer-1", PASSWORD)
     drop = person.page.locator("input[type=file]")
     drop.set_input_files(project.station(1).source.path)
     person.sees("understood", "32768 samples")

@@ -133,6 +133,11 @@ class Person:
         """Until the verdict has this text, and the whole curve is up to date."""
         self.until(lambda: text in (said := self.read("verdict")) and "being computed" not in said)
 
+    def sign_in(self, name, password):
+        self.page.get_by_label("Name").fill(name)
+        self.page.get_by_label("Password").fill(password)
+        self.press("Sign in")
+
     def press(self, label):
         self.page.get_by_role("button", name=label, exact=True).first.click()
 

@@ -16,7 +16,6 @@ from mtsift.data.project.overview import Overview
 from mtsift.data.project.processing import Processing
 from mtsift.data.project.result_changes import result_changes
 from mtsift.data.readers import InputOptions
-from mtsift.data.survey.deployments import Place
 from mtsift.data.synthetic.earth import Earth
 from mtsift.data.synthetic.simulation import ROWS
 from support.known_earth import ROBUST, simulated
@@ -123,7 +122,12 @@ def test_a_running_server_notices_raw_data_that_change(project):
             ),
             "remote: none to far.txt",
         ),
-        (lambda p, s: p.set_place(1, Place(latitude=1, longitude=2), "a"), "place: unset to lat"),
+        (
+            lambda p, s: p.set_data(
+                1, Source(s.path, InputOptions(latitude=1, longitude=2)), (), "a"
+            ),
+            "latitude: unset to 1",
+        ),
     ],
 )
 def test_another_set_up_sends_the_station_back_into_review(project, change, words):
@@ -142,7 +146,9 @@ def test_differences_are_told_by_their_size_in_errors():
     old = replace(old, data=old.data.assign(variance=(0.02 * abs(old.data["value"])) ** 2))
 
     def changed(name, at, how):
-        data = old.data.copy(deep=True).assign(verdict=old.data["verdict"].astype(object))
+        data = old.data.copy(deep=True).assign(
+            element_verdict=old.data["element_verdict"].astype(object)
+        )
         data[name].values[at] = how(data[name].values[at])
         return result_changes(old, replace(old, data=data))
 
@@ -151,7 +157,9 @@ def test_differences_are_told_by_their_size_in_errors():
         "1 of 18 values differ, most of all Zxy at 10 s, by 3 times its error (6.0%)"
     ]
     assert changed("variance", (0, 1, 0), lambda v: 1.5 * v) == ["error bars that differ: 1"]
-    assert "values that are no longer usable: 2" in changed("verdict", (2, 1), lambda _: NO_SIGNAL)
+    assert "values that are no longer usable: 2" in changed(
+        "element_verdict", (2, 1), lambda _: NO_SIGNAL
+    )
     (words,) = result_changes(old, replace(old, data=old.data.isel(period=[0, 1])))
     assert words == "the periods were 3 from 1 to 100 s and are 2 from 1 to 10 s"
 

@@ -9,6 +9,7 @@ import pytest
 from mtsift.core.support.errors import InputError
 from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, Source
 from mtsift.data.project.merging import Conflict
+from mtsift.data.project.unread import News
 from mtsift.data.readers import InputOptions
 from support.known_earth import ROBUST
 from support.projects import MARKUP, approve, mtsift_command, rejection, small_project, write_site
@@ -172,3 +173,40 @@ def test_nothing_outside_the_served_root_is_reached(tmp_path):
 def test_an_upload_stays_in_its_folder(project):
     folder = project.store_upload({"../../evil.txt": b"1", "C:\\x\\y.txt": b"2"})
     assert len(list(folder.iterdir())) == 2 and folder.parent == project.uploads_folder
+
+
+def test_others_comments_and_changes_are_news_until_they_are_read(project):
+    project.comments.add(1, "Noisy?", "reviewer-2")
+    change(project, lambda r: r.with_criterion("md"), "reviewer-2")
+    change(project, lambda r: r.with_criterion("dd-pol"), "reviewer-1")
+    assert project.unread.of("reviewer-1") == {1: News(comments=1, changes=1)}
+    assert project.unread.of("reviewer-2") == {1: News(changes=1)}
+    project.unread.mark_read("reviewer-1", 1)
+    assert not Project(project.folder).unread.of("reviewer-1") and project.unread.of("reviewer-2")
+    project.comments.reply(1, "Very", "reviewer-3")
+    assert project.unread.of("reviewer-1")[1].describe() == "1 comment"
+
+
+def test_a_survey_folder_is_added_whole_and_only_once(tmp_path):
+    line, folder = tmp_path / "line", tmp_path / "line" / "project"
+    write_site(line / "A1.txt", samples=2**11)
+    write_site(line / "A2" / "run.txt", samples=2**11, seed=2)
+    (line / "A0.txt").write_text("hx hy ex ey\n1 2 3 4\n1 2 oops 4\n5 6 7 8\n")
+    for _ in range(2):
+        done = mtsift_command("add", folder, line, "--survey")
+        assert done.returncode == 1 and done.stderr.count("not added") == 1 and "A0" in done.stderr
+        assert list(Project(folder).station_names().values()) == ["A1", "A2"]
+
+
+def test_the_command_writes_a_modem_file_and_names_what_it_leaves_out(project, tmp_path):
+    placed = Source(project.station(1).source.path, InputOptions(latitude=-20, longitude=30))
+    project.add_station(placed, "reviewer-1")
+    for variant in (1, 2, 3):
+        approve(project, variant)
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "withdrawn.edi").touch()
+    done = mtsift_command("export", project.folder, "-o", tmp_path / "out", "--minus-iwt")
+    assert done.returncode == 0 and "site is left out: it has no coordinates" in done.stderr
+    assert "the last, robust, is written" in done.stderr and "holds withdrawn.edi" in done.stderr
+    assert "> exp(-i" in (tmp_path / "out" / "modem.dat").read_text()
+    assert mtsift.read_result(tmp_path / "out" / "site_2_-auto.edi").station.latitude == -20
