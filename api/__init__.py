@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .core.recipes.recipe import Recipe
     from .core.recording.runs import Recording
+    from .core.sounding.dplus import check_consistency
+    from .core.sounding.finding import Finding
     from .core.sounding.transfer_function import TransferFunction
     from .core.support.errors import MtsiftError
     from .data.exports import plot_sounding, write_result
@@ -19,10 +21,12 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Finding",
     "MtsiftError",
     "Recipe",
     "Recording",
     "TransferFunction",
+    "check_consistency",
     "event_statistics",
     "load_recipe",
     "open_recording",
@@ -33,6 +37,8 @@ __all__ = [
 ]
 
 _MODULES = {
+    "Finding": ".core.sounding.finding",
+    "check_consistency": ".core.sounding.dplus",
     "MtsiftError": ".core.support.errors",
     "Recipe": ".core.recipes.recipe",
     "Recording": ".core.recording.runs",

@@ -9,6 +9,7 @@ from .options import (
     KeepUnusableOption,
     RecipeOption,
     SchedulerOption,
+    SheetOption,
     ThreadsOption,
     named_recipe,
     with_inputs,
@@ -19,12 +20,17 @@ from .terminal import SOME_FAILED, announce_compiling, progress_bar, warn
 @with_inputs
 def batch(
     inputs: Inputs,
-    paths: Annotated[
-        list[Path], Argument(metavar="INPUT...", help="Recordings, or archives of several.")
-    ],
     output: Annotated[
         Path, Option("--output", "-o", metavar="DIR", help="For the EDI files and summary.csv.")
     ],
+    paths: Annotated[
+        list[Path] | None,
+        Argument(metavar="INPUT...", help="Recordings or archives; with --array, or their folder."),
+    ] = None,
+    array: Annotated[
+        bool, Option("--array", help="Give each station the others as remotes.")
+    ] = False,
+    sheet: SheetOption = None,
     recipe: RecipeOption = "auto",
     scheduler: SchedulerOption = None,
     keep_unusable: KeepUnusableOption = False,
@@ -35,12 +41,13 @@ def batch(
     from ..data.running.cluster import connect
 
     announce_compiling()
-    work = Batch(
-        [inputs.files(path) for path in paths], named_recipe(recipe), output, keep_unusable
-    )
+    stations = inputs.stations(paths or [], sheet, array or bool(sheet), output)
+    work = Batch(stations, named_recipe(recipe), output, keep_unusable)
     failed = 0
     with ExitStack() as stack:
         client = stack.enter_context(connect(scheduler)) if scheduler else None
+        for choice in work.as_array(client, threads) if array else ():
+            warn(f"{choice}.", "")
         progress = stack.enter_context(progress_bar())
         for done, report in enumerate(work.run(client, threads), 1):
             failed += bool(report.error)
@@ -48,7 +55,8 @@ def batch(
             if report.error:
                 warn(f"{place} {report.input}: {report.error}", "error")
             else:
-                warn(f"{place} {report.summary}{' (done before)' if report.resumed else ''}", "")
+                found = f" Findings: {report.findings}." if report.findings else ""
+                warn(f"{place} {report.summary}{found}{' (done before)' * report.resumed}", "")
             if progress:
                 progress("Stations", done, len(work.jobs))
     warn(f"{len(work.jobs) - failed} stations done, {failed} failed; see {output / SUMMARY}.", "")

@@ -16,5 +16,5 @@ def info(
 
     for station in inputs.files(path).each_station():
         print(describe(station.open_local()))
-    if remote := inputs.files(path).open_remote():
+    for remote in inputs.files(path).open_remotes():
         print(f"Remote reference\n{describe(remote)}")

@@ -11,12 +11,14 @@ import typer
 from .. import __version__
 from ..core.support.errors import MtsiftError
 from .batch import batch
+from .check import check
 from .demo import demo
 from .info import info
 from .process import process
 from .recipe import recipe
 from .review import add, export, person
 from .serve import serve
+from .sheet import sheet
 from .terminal import INPUT_FAULT, warn
 
 app = typer.Typer(
@@ -27,9 +29,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(process)
+app.command()(check)
 app.command()(serve)
 app.command()(info)
 app.command()(batch)
+app.command()(sheet)
 app.command()(recipe)
 app.command()(add)
 app.command()(person)

@@ -3,7 +3,8 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,8 +16,9 @@ from .terminal import warn
 if TYPE_CHECKING:
     from ..core.recipes.recipe import Recipe
     from ..data.readers import InputOptions
-    from ..data.readers.site_files import SiteFiles
+    from ..data.readers.site_files import Partner, SiteFiles
 
+_CLOCK = ("clock_offset", "clock_drift")
 RecipeOption = Annotated[
     str,
     Option(
@@ -27,6 +29,9 @@ RecipeOption = Annotated[
 ]
 KeepUnusableOption = Annotated[
     bool, Option("--keep-unusable", help="Also write values that have no usable signal.")
+]
+SheetOption = Annotated[
+    Path | None, Option(metavar="FILE", help="A field sheet, with each station's set-up.")
 ]
 SchedulerOption = Annotated[
     str | None, Option(metavar="ADDRESS", help="Work on this dask.distributed scheduler.")
@@ -66,16 +71,35 @@ class Inputs:
         list[str] | None, _text("CHANNEL=UNIT", "A channel's unit after its gain; repeatable.")
     ] = None
     date_order: Annotated[str | None, _text("dmy|mdy", "How to read 01/02/2024.")] = None
-    remote: Annotated[list[Path] | None, _text("INPUT", "The remote reference's recording.")] = None
-    remote_station: Annotated[str | None, _text("ID", "The remote station in an archive.")] = None
-
-    def __post_init__(self) -> None:
-        if self.remote and len(self.remote) > 1:
-            warn(f"One remote is used, the last that --remote names: {self.remote[-1]}.")
+    swap: Annotated[
+        list[str] | None, _text("CHANNEL,CHANNEL", "Two cables that were exchanged; repeatable.")
+    ] = None
+    clock: Annotated[
+        str | None, _text("SECONDS[,PPM]", "How far the clock is ahead, and what it gains.")
+    ] = None
+    place: Annotated[str | None, _text("LAT,LON[,METRES]", "Where the station is.")] = None
+    header: Annotated[
+        list[str] | None, _text("FIELD=TEXT", "operator, survey or location; repeatable.")
+    ] = None
+    remote: Annotated[
+        list[Path] | None, _text("INPUT", "A remote reference's recording; repeatable.")
+    ] = None
+    remote_station: Annotated[
+        list[str] | None, _text("ID", "A remote station in an archive; repeatable.")
+    ] = None
+    remote_clock: Annotated[
+        list[str] | None, _text("[NAME=]SECONDS[,PPM]", "As --clock, for a remote; repeatable.")
+    ] = None
+    remote_sample_rate: Annotated[
+        float | None, _text("HZ", "Where the remotes' files do not say, and it is another.")
+    ] = None
+    magnetic_from: Annotated[
+        Path | None, _text("INPUT", "The neighbour that gives Hx and Hy to a site without.")
+    ] = None
 
     def options(self) -> "InputOptions":
         """Those of the local station."""
-        from ..data.readers.site_files import checked_options
+        from ..data.readers.options import checked_options
 
         return checked_options(
             sample_rate=self.sample_rate,
@@ -90,13 +114,63 @@ class Inputs:
             gains=_pairs("--gain", self.gain),
             units=_pairs("--unit", self.unit),
             date_order=self.date_order,
+            swap=[_listed(pair) for pair in self.swap or ()],
+            header=_pairs("--header", self.header),
+            **_numbers("--clock", self.clock, _CLOCK),
+            **_numbers("--place", self.place, ("latitude", "longitude", "elevation"), least=2),
         )
 
     def files(self, path: Path) -> "SiteFiles":
-        from ..data.readers.site_files import SiteFiles
+        from ..data.readers.site_files import Partner, SiteFiles
 
-        remote = self.remote[-1] if self.remote else None
-        return SiteFiles(path, self.options(), remote, self.remote_station)
+        magnetic = Partner(self.magnetic_from) if self.magnetic_from else None
+        files = SiteFiles(path, self.options(), self._remotes(path), magnetic)
+        return replace(files, remotes=self._with_clocks(files))
+
+    def stations(
+        self, paths: list[Path], sheet: Path | None, survey: bool, output: Path
+    ) -> list["SiteFiles"]:
+        """Those of the inputs and of the sheet. With `survey`, a lone folder holds them."""
+        from ..data.sheet.survey import gather_stations
+
+        if not (paths or sheet):
+            raise InputError("Name the recordings, or a field sheet with --sheet.")
+        if not (sheet or survey):
+            return [self.files(path) for path in paths]
+        stations, notes = gather_stations(
+            self.files([*paths, output][0]), paths, sheet, survey, output
+        )
+        for note in notes:
+            warn(note)
+        return stations
+
+    def _remotes(self, local: Path) -> tuple["Partner", ...]:
+        """Stations with no path of their own are in the one remote archive, or in the local one."""
+        from ..data.readers.site_files import Partner
+
+        paths, stations = self.remote or [], self.remote_station or []
+        if stations and len(paths) < 2:
+            paths = (paths or [local]) * len(stations)
+        if stations and len(stations) != len(paths):
+            raise InputError("Give one --remote-station for each --remote, or one archive for all.")
+        changes = (("sample_rate", self.remote_sample_rate),) * bool(self.remote_sample_rate)
+        named = zip_longest(paths, stations)
+        return tuple(dict.fromkeys(Partner(path, name, None, changes) for path, name in named))
+
+    def _with_clocks(self, files: "SiteFiles") -> tuple["Partner", ...]:
+        remotes = list(files.remotes)
+        for text in self.remote_clock or ():
+            name, _, numbers = text.rpartition("=")
+            names = [files.open_partner(r)[0].station.name if name else "" for r in remotes]
+            if names.count(name) != 1:
+                listed = ", ".join(remote.station.name for remote in files.open_remotes())
+                raise InputError(
+                    f"--remote-clock {text} must name one of the remotes, as in NAME=18. "
+                    f"They are: {listed or 'none'}."
+                )
+            at, clock = names.index(name), _numbers("--remote-clock", numbers, _CLOCK)
+            remotes[at] = replace(remotes[at], changes=(*remotes[at].changes, *clock.items()))
+        return tuple(remotes)
 
 
 def named_recipe(source: str) -> "Recipe":
@@ -131,14 +205,23 @@ def _listed(text: str | None) -> tuple[str, ...]:
     return tuple((text or "").replace(",", " ").split())
 
 
+def _numbers(flag: str, text: str | None, names: tuple[str, ...], least: int = 1) -> dict[str, str]:
+    numbers = _listed(text)
+    if text is not None and not least <= len(numbers) <= len(names):
+        raise InputError(
+            f"{flag} takes {least} to {len(names)} numbers with commas between them, not '{text}'."
+        )
+    return dict(zip(names, numbers, strict=False))
+
+
 def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for item in given or ():
         channel, _, value = item.partition("=")
         channel = channel.strip().lower()
         if not (channel and value):
-            raise InputError(f"{flag} takes a channel, '=' and its value, not '{item}'.")
+            raise InputError(f"{flag} takes a name, '=' and its value, not '{item}'.")
         if channel in pairs:
-            raise InputError(f"{flag} names {channel} twice. Give each channel once.")
+            raise InputError(f"{flag} names {channel} twice. Give each once.")
         pairs[channel] = value
     return pairs

@@ -4,13 +4,17 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-SOME_FAILED, INPUT_FAULT = 1, 2
+SOME_FAILED = NEEDS_ATTENTION = 1
+INPUT_FAULT = 2
 
 
 def warn(text: str, kind: str = "warning") -> None:
-    # Names come from files; an escape sequence in one must not steer the terminal.
-    printable = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
-    print(f"{kind}: {printable}" if kind else printable, file=sys.stderr, flush=True)
+    print(printable(f"{kind}: {text}" if kind else text), file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """Names come from files; an escape sequence in one must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 @contextmanager

@@ -6,7 +6,8 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.core.recipes.builtin import NAMES
-from support.real_sites import over_reference, real_site
+from mtsift.core.recording.runs import Clock
+from support.real_sites import over_reference, real_site, reference_values
 
 pytestmark = pytest.mark.reference
 
@@ -46,3 +47,83 @@ def test_no_other_recipe_is_far_ahead(reference, site):
 def test_with_a_remote_it_is_no_worse_than_robust(reference, site, remote):
     auto, robust = (within(ratios(reference, site, r, remote)).sum() for r in ("auto", "robust"))
     assert auto >= robust
+
+
+@pytest.mark.parametrize(
+    ("site", "kinds"),
+    [
+        ("ST61", ["reversed-polarity"]),
+        ("ST62", []),
+        ("HAD", ["reversed-polarity"]),
+        ("d05", ["reversed-polarity"]),
+        ("ESK", ["change", "reversed-polarity"]),
+    ],
+)
+def test_it_has_the_true_findings_and_no_others(reference, site, kinds):
+    findings = {f.kind: f for f in mtsift.process(real_site(reference, site)).findings}
+    assert sorted(findings) == kinds
+    if kinds:
+        flipped = ["ey"] if site == "ST61" else ["ex", "ey"]
+        assert findings["reversed-polarity"].remedies[0].setup == {"flip": flipped}
+    if site == "ESK":
+        assert (
+            "2017-05-27" in findings["change"].message and "exchanged" in findings["change"].message
+        )
+
+
+@pytest.mark.parametrize("site", ["ST61", "ST62"])
+def test_good_means_right(reference, site):
+    curve = mtsift.process(real_site(reference, site))
+    periods, values = reference_values(reference, site)
+    verdicts = curve.data["verdict"].sel(period=periods, method="nearest").values[:, :2]
+    good = (verdicts == "good")[np.isfinite(values)]
+    assert good.mean() >= 0.7 and np.mean(~within(ratios(reference, site)[good])) <= 0.03
+
+
+@pytest.mark.parametrize("recipe", NAMES)
+@pytest.mark.parametrize(("site", "remote"), [("BP02", None), ("BP03", None), ("BP03", "BP02")])
+def test_a_city_park_is_not_taken_for_an_earth(reference, recipe, site, remote):
+    other = remote and real_site(reference, remote)
+    curve = mtsift.process(real_site(reference, site), recipe, remote=other)
+    good = curve.rows("ex", "ey", variable="element_verdict").values == "good"
+    assert not (good & (curve.impedance_error / abs(curve.impedance) > 0.1).values).any()
+    phase = curve.phase.values[:, [0, 1], [1, 0]] + [0, 180]
+    assert not (good[:, [0, 1], [1, 0]] & ~((phase > 0) & (phase < 90))).any()
+    assert np.isfinite(curve.usable().impedance.values[:, 1, 0]).mean() <= 0.2
+
+
+def test_coils_with_no_response_are_not_good(reference):
+    curve = mtsift.process(real_site(reference, "d05", calibrated=False))
+    assert {"missing-response", "field-size"} <= {finding.kind for finding in curve.findings}
+    assert "good" not in curve.data["verdict"].values[:, :2]
+
+
+def test_the_two_stuart_sites_serve_each_other(reference):
+    both = [
+        ratios(reference, *pair) for pair in (("ST61", "auto", "ST62"), ("ST62", "auto", "ST61"))
+    ]
+    assert within(np.concatenate(both), 0.05).mean() >= 0.9
+
+
+@pytest.mark.parametrize("late", [18, 3600])
+def test_a_real_remotes_clock_is_found_and_corrected(reference, late):
+    local, whole = (real_site(reference, site) for site in ("ST62", "ST61"))
+    (run,) = whole.runs
+    coils = {name: run.channels[name].samples for name in ("hx", "hy")}
+    wrong = mtsift.Recording.from_arrays({n: c.read(late, len(c)) for n, c in coils.items()}, 1.0)
+    (finding,) = mtsift.process(local, remote=wrong).findings
+    assert finding.remedies[0].setup == {"clock_offset": -late}
+    mended = mtsift.process(local, remote=wrong.on_true_time(Clock(-late)))
+    apart = abs(
+        over_reference(mended, reference, "ST62") / ratios(reference, "ST62", "auto", "ST61") - 1
+    )
+    assert not mended.findings and np.median(apart) < 0.005 and apart.max() < 0.03
+
+
+def test_the_coherence_criterion_invents_no_tipper_at_musanda(reference):
+    recipe = mtsift.load_recipe("auto").with_criterion("coherence")
+    recipe = recipe.changed(spectra=recipe.spectra.changed(shortest_period=0.15, longest_period=10))
+    tipper = mtsift.process(real_site(reference, "musanda"), recipe).tipper.sel(
+        period=slice(0.5, 10)
+    )
+    assert abs(tipper.sel(input="hx").real).max() < 0.05

@@ -109,7 +109,8 @@ class Choice:
         """Above 1 for a disturbed event."""
 
         def compute() -> Floats:
-            return relative_misfits(Ensemble.of(events, events.valid), self.model)[0] / DISTURBED
+            misfits = relative_misfits(Ensemble.of(events, events.valid), self.model)
+            return np.asarray(misfits[0] / DISTURBED)
 
         key = ("disturbance", events.names, self.model.row.tobytes())
         return events.shared.cache.get_or_compute(key, compute)

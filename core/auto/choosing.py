@@ -9,7 +9,7 @@ from ..estimators.steady_noise.ensemble import Ensemble
 from ..estimators.steady_noise.fitting import FEWEST_EVENTS
 from ..events.band_events import ELECTRIC, Events
 from ..spectra.bands import Band
-from ..support.arrays import Integers
+from ..support.arrays import Integers, Mask
 from ..support.scheduling import Runner
 from .candidates import find_candidates, sampled_events
 from .choice import Choice
@@ -22,14 +22,23 @@ RELIABLE_COST = 0.5  # a dipole whose row may be wrong by more cannot say which 
 
 
 def choose(
-    bands: Sequence[Band], events_at: Callable[[Band], Iterable[Events]], runner: Runner
+    bands: Sequence[Band],
+    events_at: Callable[[Band], Iterable[Events]],
+    allowed: Callable[[Events], Mask],
+    runner: Runner,
 ) -> Choices:
-    """For each band and output that has events enough to choose among."""
+    """For each band and output that has events enough to choose among the `allowed`."""
 
     def sample(band: Band) -> dict[Key, Sampled]:
-        found = {}
+        found: dict[Key, Sampled] = {}
         for events in events_at(band):
-            known = np.flatnonzero(events.shared.has_data(*events.names[1:]))
+            within = events.shared.has_data(*events.names[1:]) & allowed(events)
+            if events.covered is not None:  # the greater part, with or without a remote, chooses
+                if 2 * np.count_nonzero(within & events.covered) >= np.count_nonzero(within):
+                    within &= events.covered
+                else:
+                    events = events.referred_to(None)
+            known = np.flatnonzero(within)
             some = known[sampled_events(len(known))]
             if np.count_nonzero(events.valid[some]) >= FEWEST_EVENTS:
                 ensemble = Ensemble.of(events, events.valid, some)
@@ -79,7 +88,7 @@ def _along_paths(choices: Choices) -> Choices:
     paths: dict[Key | str, list[Key]] = {}
     for band, output in choices:
         paths.setdefault(output if band.primary else (band, output), []).append((band, output))
-    chosen = {}
+    chosen: Choices = {}
     for keys in paths.values():
         path = cheapest_path(
             [band.period for band, _ in keys],

@@ -24,26 +24,6 @@ def quality(result: TransferFunction) -> float:
     return float(100 * np.mean(worth * np.nan_to_num(sharpness)))
 
 
-def polarity_warning(result: TransferFunction) -> str | None:
-    """A sentence, if most trusted phases lie opposite to where an earth puts them."""
-    reversed_ = []
-    for output, main, sign in (("ex", 1, 1), ("ey", 0, -1)):
-        if output in result.outputs:
-            column = result.outputs.index(output)
-            verdict = result.data["verdict"].values[:, column]
-            trusted = verdict == GOOD if np.sum(verdict == GOOD) >= 3 else verdict == DOUBTFUL
-            z = sign * result.data["value"].values[trusted, column, main]
-            if len(z) and np.mean((z.real < 0) & (z.imag < 0)) > 0.6:
-                reversed_.append(output)
-    if not reversed_:
-        return None
-    names = " and ".join({"ex": "Zxy", "ey": "Zyx"}[output] for output in reversed_)
-    return (
-        f"The polarity looks reversed: the phase of {names} is 180 degrees from where an earth "
-        f"puts it. Nothing was changed. For reversed wiring, use --flip {','.join(reversed_)}."
-    )
-
-
 def count_verdicts(result: TransferFunction) -> dict[str, int]:
     """Over all periods and outputs."""
     verdict = result.data["verdict"].values

@@ -1,136 +1,195 @@
-"""Whether each value of a curve can be trusted, and if not, why."""
+"""Whether each element of a curve can be trusted, and if not, why."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..events.band_events import ELECTRIC
+from ..sounding.finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST, Finding, Rating
+from ..sounding.precision import DOUBTFUL_ERROR, by_error, main_input, relative_errors
 from ..sounding.solution import Solution
-from ..sounding.transfer_function import DOUBTFUL, GOOD, NO_SIGNAL
-from ..support.arrays import Floats
+from ..sounding.transfer_function import INPUTS
+from ..support.arrays import Integers, Mask
+from .curve.near_source import Marks
+from .curve.readings import Readings, runs_of
+from .curve.scale import unexpected_change
 
 FEW_EVENTS = 8
-DOUBTFUL_ERROR, HOPELESS_ERROR = 0.1, 0.5
-DOUBTFUL_COHERENCE, HOPELESS_COHERENCE = 0.8, 0.2
+# Noise on H lowers a single site's Z by up to the incoherent share; good means within 10 %.
+UNBIASED_COHERENCE = 0.9
+HOPELESS_COHERENCE = 0.2
 SUBTRACTED_COHERENCE = 0.5  # below it, more was taken off the strong events than is left of them
+TIPPER_COHERENCE = 0.8
 LUCK = 2.5  # over the number of events: the coherence that picking them from noise can give
-TIPPER_SCALE = 0.5  # a tipper may be zero, so its errors are measured against this
-NEAR_PHASE = 12.0
-ONE_DIRECTION = 0.02  # magnetic power across the main direction over that along it
-TRACE_OF_NOISE = 0.015  # unexplained power, beside a near source, that may still be that source
+GAP = 0.05  # between two fits to the same events, beyond three standard errors
 KINK = 0.12  # in ln Z, beyond what the phase and the errors allow
-NEAR_SOURCE = "near source"
+OUT_OF_LINE = "out of line with the neighbouring periods"
+COMPANY = 4  # good periods in a row, that vouch for a phase outside its quadrant
 
 
-@dataclass(frozen=True)
-class Verdict:
-    rating: str = GOOD
-    reason: str = ""
+class Verdicts:
+    """One output's (period, input) ratings. The first reason given for the worst rating stays."""
 
-    def or_doubtful(self, reason: str) -> "Verdict":
-        return Verdict(DOUBTFUL, reason) if self.rating == GOOD else self
+    def __init__(self, periods: int) -> None:
+        self.rank: Integers = np.full((periods, len(INPUTS)), WORST_LAST.index(GOOD))
+        self.reason = np.full(self.rank.shape, "", object)
+
+    @property
+    def rating(self) -> np.ndarray:
+        return np.asarray(np.array(WORST_LAST)[self.rank])
+
+    def lower(self, where: object, rating: Rating, reason: str) -> None:
+        """`where` indexes the (period, input) array."""
+        chosen = np.zeros(self.rank.shape, bool)
+        chosen[where] = True  # type: ignore[call-overload]
+        chosen &= self.rank < WORST_LAST.index(rating)
+        self.rank[chosen], self.reason[chosen] = WORST_LAST.index(rating), reason
+
+    def of_main(self, output: str, rating: Rating) -> Mask:
+        return np.asarray(self.rank[:, main_input(output)] == WORST_LAST.index(rating))
 
 
-def judge(periods: Floats, curves: Mapping[str, Sequence[Solution]]) -> dict[str, list[Verdict]]:
-    """From each output's solutions, by rising period."""
-    verdicts = {output: [_alone(o, output) for o in curve] for output, curve in curves.items()}
-    electric = [output for output in ELECTRIC if output in curves]
-    for output in electric:
-        _doubt_beside_sources(periods, curves[output], verdicts[output])
-        _doubt_kinks(periods, curves[output], verdicts[output], ELECTRIC.index(output))
-    for i, solution in enumerate(curves.get("hz", ())):
-        witnesses = [verdicts[name][i] for name in electric if not curves[name][i].failure]
-        verdicts["hz"][i] = _tipper_given(verdicts["hz"][i], solution, witnesses)
+def judge(
+    curves: Mapping[str, Readings], findings: Sequence[Finding], marks: Mapping[str, Marks]
+) -> dict[str, Verdicts]:
+    verdicts = {name: Verdicts(len(curve.periods)) for name, curve in curves.items()}
+    for name, curve in curves.items():
+        own = verdicts[name]
+        for at, solution in enumerate(curve.solutions):
+            if solution.failure:
+                own.lower(at, NO_SIGNAL, solution.failure)
+        _apply_findings(findings, curve, own)
+        if name in marks:
+            own.lower(marks[name].possible, DOUBTFUL, "possible near source")
+        _apply_own_figures(curve, own)
+        for other, mark in marks.items():
+            if other == name:
+                own.lower(mark.beside, DOUBTFUL, "beside a possible source")
+            # A source that shows on one dipole is in H, and so in every row.
+            traces = (curve.coherence < UNBIASED_COHERENCE + 0.05) | (name == "hz")
+            where = (mark.possible | (mark.beside & (name == "hz"))) & traces & ~curve.referenced
+            own.lower(where, DOUBTFUL, f"{other.capitalize()} shows a possible source nearby")
+        if name in ELECTRIC:
+            _doubt_kinks(curve, own)
+            _doubt_lone_values(curve, own)
+        else:
+            _doubt_jumps(curve, own)
+    if "hz" in curves:
+        _vouch_for_tipper(curves, verdicts)
     return verdicts
 
 
-def _alone(solution: Solution, output: str) -> Verdict:
-    if solution.failure:
-        return Verdict(NO_SIGNAL, solution.failure)
-    estimate, tipper = solution.estimate, output == "hz"
-    size = max(float(np.linalg.norm(estimate.row)), TIPPER_SCALE if tipper else 1e-300)
-    error = np.sqrt(estimate.variance.sum()) / size
-    coherence = 1.0 if tipper else estimate.coherence
-    one_direction = estimate.weaker_input < ONE_DIRECTION
-    subtracted = estimate.roles is not None and estimate.roles.subtracted
-    # A remote, or a subtraction that has come out sharp, finds a field that noise outweighs.
-    found = solution.referenced or (subtracted and error < DOUBTFUL_ERROR)
-    if coherence < HOPELESS_COHERENCE + min(LUCK / solution.kept, 0.4) and not found:
-        return Verdict(NO_SIGNAL, f"noise only: coherence {coherence:.2f}")
-    if not error < HOPELESS_ERROR:
-        return Verdict(NO_SIGNAL, f"noise only: the error is {error:.0%} of the value")
-    if output in ELECTRIC:
-        phase = np.angle(estimate.row[1 - ELECTRIC.index(output)], deg=True)
-        if min(abs(phase), 180 - abs(phase)) < NEAR_PHASE:
-            sign = f"{NEAR_SOURCE}: phase {round(phase)} degrees"
-            if one_direction:
-                return Verdict(NO_SIGNAL, f"{sign}, one magnetic direction")
-            return Verdict(DOUBTFUL, f"possible {sign}")
+def _apply_findings(findings: Sequence[Finding], curve: Readings, verdicts: Verdicts) -> None:
+    for finding in findings:
+        for effect in (effect for effect in finding.effects if curve.output in effect.outputs):
+            shortest, longest = effect.periods or (0, np.inf)
+            within = (curve.periods >= shortest) & (curve.periods <= longest)
+            verdicts.lower(
+                np.outer(within, np.isin(INPUTS, effect.inputs)), effect.verdict, finding.title
+            )
+
+
+def _apply_own_figures(curve: Readings, verdicts: Verdicts) -> None:
+    errors = relative_errors([curve.output], curve.row[:, None], curve.variance[:, None])[:, 0]
+    for at, solution in enumerate(curve.solutions):
+        if solution.failure:
+            continue
+        coherence = 1.0 if curve.output == "hz" else curve.coherence[at]
+        roles = solution.estimate.roles
+        # A remote, or a subtraction that has come out sharp, finds a field that noise outweighs.
+        found = solution.referenced or bool(
+            roles and roles.subtracted and curve.error[at] < DOUBTFUL_ERROR
+        )
+        if coherence < HOPELESS_COHERENCE + min(LUCK / solution.kept, 0.4) and not found:
+            verdicts.lower(at, NO_SIGNAL, f"noise only: coherence {coherence:.2f}")
+        if doubt := _doubt(solution, coherence, curve.output):
+            verdicts.lower(at, DOUBTFUL, doubt)
+        for column, error in enumerate(errors[at]):
+            verdicts.lower((at, column), *by_error(error))
+
+
+def _doubt(solution: Solution, coherence: float, output: str) -> str:
+    estimate = solution.estimate
+    size = float(np.linalg.norm(estimate.row))
+    # The steady-noise estimator has the bias in its error bar already.
+    least = SUBTRACTED_COHERENCE if estimate.roles else UNBIASED_COHERENCE
+    gap = 0.0 if estimate.roles or solution.referenced else estimate.gap * size
+    gap -= 3 * np.sqrt(estimate.variance.sum())
     doubts = {
-        f"possible {NEAR_SOURCE}: one magnetic direction": one_direction,
         f"too few events: {solution.kept}": solution.kept < FEW_EVENTS,
         "another cluster is about as credible": solution.contested,
         "hardly any event passes the criteria": solution.selection.starved,
-        f"coherence {coherence:.2f}: noise on H may bias it low": (
-            coherence < (SUBTRACTED_COHERENCE if subtracted else DOUBTFUL_COHERENCE)
-            and not solution.referenced
-        ),
-        f"the error is {error:.0%} of the value": error > DOUBTFUL_ERROR,
-        f"possible {NEAR_SOURCE}: a tipper of {size:.1f}": tipper and size > 1,
+        f"coherence {coherence:.2f}: noise may bias it": coherence < least
+        and not solution.referenced,
+        f"two fits to its events differ by {estimate.gap:.0%}": gap
+        > GAP * max(size, 0.5 * (output == "hz")),
+        f"possible near source: a tipper of {size:.1f}": output == "hz" and size > 1,
     }
-    return next((Verdict(DOUBTFUL, doubt) for doubt, holds in doubts.items() if holds), Verdict())
+    return next((doubt for doubt, holds in doubts.items() if holds), "")
 
 
-def _doubt_beside_sources(
-    periods: Floats, curve: Sequence[Solution], verdicts: list[Verdict]
-) -> None:
-    """Where a source fades, its mixture with the natural field has an earth-like phase."""
-    for source in [i for i, verdict in enumerate(verdicts) if NEAR_SOURCE in verdict.reason]:
-        for onward in (range(source + 1, len(curve)), range(source - 1, -1, -1)):
-            for i in onward:
-                traces = 1 - curve[i].estimate.coherence > TRACE_OF_NOISE
-                within_decade = abs(np.log10(periods[i] / periods[source])) < 1
-                if not (abs(i - source) == 1 or (traces and within_decade)):
-                    break
-                verdicts[i] = verdicts[i].or_doubtful(
-                    f"beside a possible source at {periods[source]:.3g} s"
-                )
-
-
-def _doubt_kinks(
-    periods: Floats, curve: Sequence[Solution], verdicts: list[Verdict], row: int
-) -> None:
+def _doubt_kinks(curve: Readings, verdicts: Verdicts) -> None:
     """An earth's Z is smooth, and the slope of its size follows its phase."""
-    at = [i for i, verdict in enumerate(verdicts) if verdict.rating != NO_SIGNAL]
+    at = np.flatnonzero(~verdicts.of_main(curve.output, NO_SIGNAL))
     if len(at) < 2:
         return
-    z = np.array([curve[i].estimate.row[1 - row] for i in at])
-    error = np.sqrt([curve[i].estimate.variance[1 - row] for i in at]) / abs(z)
-    step, change = np.diff(np.log(periods[at])), np.log(z[1:] / z[:-1])
-    phase = np.angle(z[:-1] * np.exp(0.5j * change.imag)) % np.pi  # whatever the polarity
-    slope = np.where(phase < np.pi / 2, phase / (np.pi / 2), 0.5)
-    rise = change.real + slope * step
+    z, error, step = curve.main[at], curve.main_error[at], np.diff(np.log(curve.periods[at]))
+    change = unexpected_change(curve.periods[at], z)
     allowed = KINK * np.maximum(1, step / 0.35) + 2 * np.hypot(error[1:], error[:-1])
-    allowed = allowed + np.where(phase < np.pi / 2, 0, 0.5 * step)
-    kinked = (abs(rise) > allowed) | (abs(change.imag) > allowed + 0.3 * step)
-    # Between a jump and the jump back, the curve is smooth but on another level.
-    level = np.concatenate([[0], np.cumsum(np.where(kinked, rise, 0))])
-    displaced = np.minimum(abs(level), abs(level - level[-1])) > 2 * KINK
-    for place, i in enumerate(at):
-        if kinked[max(place - 1, 0) : place + 1].any() or displaced[place]:
-            verdicts[i] = verdicts[i].or_doubtful("out of line with the neighbouring periods")
+    # Around a phase that leaves its quadrant, that no longer holds.
+    outside = np.convolve(np.angle(z) % np.pi > np.pi / 2, np.ones(6))[3:-3] > 0
+    allowed = allowed + 0.5 * step * outside
+    kinked = (abs(change.real) > allowed) | (abs(change.imag) > allowed + 0.3 * step)
+    verdicts.lower(at[_out_of_line(kinked, change.real, 2 * KINK)], DOUBTFUL, OUT_OF_LINE)
 
 
-def _tipper_given(verdict: Verdict, solution: Solution, electric: Sequence[Verdict]) -> Verdict:
+def _doubt_jumps(curve: Readings, verdicts: Verdicts) -> None:
+    """A tipper is smooth too."""
+    at = np.flatnonzero((verdicts.rank < WORST_LAST.index(NO_SIGNAL)).all(axis=1))
+    step = np.diff(np.log(curve.periods[at]))
+    for values, variance in zip(curve.row[at].T, curve.variance[at].T, strict=True):
+        allowed = KINK * np.maximum(1, step / 0.35) + 2 * np.sqrt(variance[1:] + variance[:-1])
+        change = np.diff(values)
+        if len(change):
+            verdicts.lower(
+                at[_out_of_line(abs(change) > allowed, change, KINK)], DOUBTFUL, OUT_OF_LINE
+            )
+
+
+def _out_of_line(kinked: Mask, change: np.ndarray, shift: float) -> Mask:
+    """Beside a kink; or between a jump and the jump back, where the curve is smooth but shifted."""
+    level = np.concatenate([[0], np.cumsum(np.where(kinked, change, 0))])
+    displaced = np.minimum(abs(level), abs(level - level[-1])) > shift
+    return np.asarray(np.append(kinked, False) | np.append(False, kinked) | displaced)
+
+
+def _doubt_lone_values(curve: Readings, verdicts: Verdicts) -> None:
+    """A phase leaves its quadrant over many periods, and noise gives a sharp value now and then."""
+    good = verdicts.of_main(curve.output, GOOD)
+    lost = np.pad(verdicts.of_main(curve.output, NO_SIGNAL), 1, constant_values=len(good) > 2)
+    along = np.sign(np.sum((curve.main.real + curve.main.imag)[good] / abs(curve.main[good])))
+    along = along if good.sum() >= COMPANY else 1 if curve.output == "ex" else -1
+    outside = ((along * curve.main).real < 0) | ((along * curve.main).imag < 0)
+    for run in runs_of(good):
+        if len(run) < COMPANY:
+            verdicts.lower(
+                [i for i in run if outside[i]], DOUBTFUL, "a lone phase outside its quadrant"
+            )
+        if len(run) == 1 and lost[run[0]] and lost[run[0] + 2]:
+            verdicts.lower(run[0], DOUBTFUL, "the neighbouring periods have no signal")
+
+
+def _vouch_for_tipper(curves: Mapping[str, Readings], verdicts: Mapping[str, Verdicts]) -> None:
     """A tipper of zero looks the same over a layered earth and in noise. E tells them apart."""
-    if verdict.rating == NO_SIGNAL:
-        return verdict
-    if any(NEAR_SOURCE in other.reason or "source at" in other.reason for other in electric):
-        return verdict.or_doubtful("Ex or Ey shows a possible source nearby")
-    coherence = solution.estimate.coherence
-    if coherence >= DOUBTFUL_COHERENCE or any(other.rating == GOOD for other in electric):
-        return verdict
-    if coherence < HOPELESS_COHERENCE and electric and all(o.rating == NO_SIGNAL for o in electric):
-        return Verdict(NO_SIGNAL, "noise only: neither Hz nor E follows the horizontal field")
-    return verdict.or_doubtful(f"coherence {coherence:.2f}, and no good Ex or Ey to vouch for H")
+    for at, coherence in enumerate(curves["hz"].coherence):
+        witnesses = [n for n in ELECTRIC if n in curves and not curves[n].solutions[at].failure]
+        ratings = {WORST_LAST[verdicts[name].rank[at].min()] for name in witnesses}
+        # A wrong unit or a reversed dipole spoils Z, but its sharp fit still shows that H is sound.
+        sharp = any(curves[name].coherence[at] > UNBIASED_COHERENCE for name in witnesses)
+        if coherence >= TIPPER_COHERENCE or GOOD in ratings or (sharp and DOUBTFUL in ratings):
+            continue
+        if coherence < HOPELESS_COHERENCE and ratings == {NO_SIGNAL}:
+            reason = "noise only: neither Hz nor E follows the horizontal field"
+            verdicts["hz"].lower(at, NO_SIGNAL, reason)
+        reason = f"coherence {coherence:.2f}, and no good Ex or Ey to vouch for H"
+        verdicts["hz"].lower(at, DOUBTFUL, reason)

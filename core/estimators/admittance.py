@@ -9,6 +9,7 @@ from .huber_tukey import HuberTukey
 class Admittance(HuberTukey):
     """The inverse of the admittance: noise on E biases it upward, so it bounds Z from above."""
 
+    takes_remote = False
     kind: Literal["admittance"] = "admittance"  # type: ignore[assignment]
 
     def _estimate(self, events: Events, chosen: Integers) -> Estimate:

@@ -1,6 +1,7 @@
 """What all estimators share."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -56,16 +57,29 @@ class Estimate:
         return float(np.clip((solve(local) @ local[INPUTS, 0]).real / local[0, 0].real, 0, 1))
 
     @property
+    def gap(self) -> float:
+        """How far the row lies from the one that its own spectra give, as a share of it."""
+        return float(np.linalg.norm(self.row - solve(self.stacked)) / np.linalg.norm(self.row))
+
+    @property
     def weaker_input(self) -> float:
         """The magnetic power across its main direction over that along it."""
-        (xx, xy), (_, yy) = self.stacked[INPUTS, INPUTS]
-        split = np.hypot((xx - yy).real, 2 * abs(xy)) / (xx + yy).real
-        return float((1 - split) / (1 + split))
+        return polarization_of(self.stacked[INPUTS, INPUTS])[1]
+
+
+def polarization_of(spectra: Complexes) -> tuple[float, float]:
+    """From a field's 2 by 2 spectra: its azimuth in degrees from x, and its power across that
+    direction over the power along it."""
+    (xx, xy), (_, yy) = spectra
+    split = np.hypot((xx - yy).real, 2 * abs(xy)) / (xx + yy).real
+    azimuth = np.degrees(np.arctan2(2 * xy.real, (xx - yy).real)) / 2
+    return float(azimuth), float((1 - split) / (1 + split))
 
 
 class Estimator(Settings):
     """The first line of a subclass's docstring is its help on the page."""
 
+    takes_remote: ClassVar[bool] = True
     kind: str
 
     def estimate(self, events: Events, chosen: Integers) -> Estimate:

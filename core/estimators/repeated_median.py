@@ -10,6 +10,9 @@ from .base import Estimate, Estimator, Unsolvable
 from .weighted import tukey, typical
 
 FULL_WEIGHT, NO_WEIGHT = 1.5, 4.5  # c and b of eq. 28
+# With a remote, pairs of single events keep much of the single-site bias: so few values make it a
+# weak instrument. Stacks of this many events do not.
+STACK, FEWEST_STACKS = 8, 8
 
 
 class RepeatedMedian(Estimator):
@@ -30,8 +33,9 @@ class RepeatedMedian(Estimator):
     )
 
     def _estimate(self, events: Events, chosen: Integers) -> Estimate:
-        sample = thinned(chosen, self.most_events)
-        pairs = pair_estimates(_spectra(events, sample), self.partners)
+        sample = thinned(chosen, self.most_events * (STACK if events.reference else 1))
+        spectra = _spectra(events, sample)
+        pairs = pair_estimates(spectra, self.partners)
         partial = _median(pairs, axis=0)  # eq. 22
         if self.phase_test and events.output in ELECTRIC:
             partial = _in_quadrant(partial, events)
@@ -43,7 +47,8 @@ class RepeatedMedian(Estimator):
         if len(chosen) < self.m_step_below:
             centre = _reduced_m_step(every, centre, scale)
         row = centre.view(complex)
-        independent = len(sample) * (1 if events.reference else events.shared.freedom)
+        # Pairs of stacks are near Gaussian: half as variable as one, and a median loses 2 / pi.
+        independent = len(spectra) * (1 / np.pi if events.reference else events.shared.freedom)
         variance = (scale**2).reshape(2, 2).sum(axis=1) / independent  # eq. 26
         misfit = events.spectra.misfit(sample, row)
         weights = tukey(4.0)(misfit / typical(misfit))
@@ -64,7 +69,8 @@ def pair_estimates(spectra: Complexes, partners: int) -> Floats:
 
 def _spectra(events: Events, chosen: Integers) -> Complexes:
     if events.reference:  # two unsmoothed spectra fit exactly, whatever the reference
-        return events.spectra.matrices(chosen)[:, None]
+        stacks = min(len(chosen), max(len(chosen) // STACK, FEWEST_STACKS))
+        return events.spectra.stack(chosen, np.ones(len(chosen)), stacks)[:, None]
     columns = [events.shared.channels.index(name) for name in events.names]
     values = events.shared.coefficients[chosen]
     single = CrossSpectra.of(values.reshape(-1, 1, values.shape[2]), columns)

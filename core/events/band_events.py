@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..recording.site import REMOTE
 from ..spectra.bands import Band, centring_slope
 from ..spectra.cubes import Cubes, event_times
 from ..spectra.windows import correlation
@@ -28,7 +29,8 @@ class BandEvents:
     `coefficients` (event, harmonic, channel) are weighted so that their products sum to the
     band's power density. `freedom` counts the independent complex values in one event, and
     `redundancy` is what overlap with a neighbour adds to a variance. `beside` reads the same
-    events at the harmonics next to the band, if there are any.
+    events at the harmonics next to the band, if there are any. Where remotes give a reference,
+    `covered` says for which events; in the others, the local field stands in for it.
     """
 
     band: Band
@@ -38,6 +40,7 @@ class BandEvents:
     freedom: float
     redundancy: float
     beside: Callable[[], Complexes | None] | None = None
+    covered: Mask | None = None
     cache: Cache = field(default_factory=lambda: Cache(24))
 
     @classmethod
@@ -134,8 +137,21 @@ class Events:
         """The output power that each event's own least-squares fit accounts for."""
         return self._own(False)[1]
 
+    @property
+    def covered(self) -> Mask | None:
+        """The events that have a remote's field, if only some do."""
+        return self.shared.covered if self.reference == REMOTE else None
+
     def referred_to(self, reference: tuple[str, str] | None) -> "Events":
-        return replace(self, reference=reference, cache=Cache(16))
+        build = partial(replace, self, reference=reference, cache=Cache(16))
+        return self.cached(("referred to", reference), build)
+
+    def from_reference(self) -> "Events":
+        """With the reference as the inputs, if there is one, so that the local H has no part."""
+        if self.reference is None:
+            return self
+        build = partial(Events, self.shared, self.output, self.reference)
+        return self.cached("from reference", build)
 
     def for_output(self, output: str) -> "Events":
         """The same events and inputs, for another output."""

@@ -65,7 +65,7 @@ def misfit_of_one(packed: Floats, event: int, first: complex, second: complex) -
     power += (second.real**2 + second.imag**2) * packed[event, 2, 2]
     power -= 2 * (first.real * packed[event, 0, 1] + first.imag * packed[event, 1, 0])
     power -= 2 * (second.real * packed[event, 0, 2] + second.imag * packed[event, 2, 0])
-    return abs(power)
+    return float(abs(power))
 
 
 @summing_kernel

@@ -26,7 +26,8 @@ def expected_power(shared: BandEvents) -> Floats:
         beside = shared.beside() if shared.beside else None
         if beside is None:
             return around
-        power = band_power(beside)
+        power = np.full(own.shape, np.nan)  # the remotes' joint reference is not in the cubes
+        power[:, : beside.shape[2]] = band_power(beside)
         step = len(own) // LEVEL_EVENTS + 1
         with np.errstate(invalid="ignore", divide="ignore"):
             for channel, ratios in enumerate((own[::step] / power[::step]).T):

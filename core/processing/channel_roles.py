@@ -8,11 +8,11 @@ from ..events.band_events import BandEvents, Events
 from ..recipes.recipe import Recipe
 from ..recording.response import Stage, Table
 from ..recording.runs import Recording
-from ..recording.site import BASE, REMOTE, Site
+from ..recording.site import BASE, REMOTE, Site, remote_channels
 from ..support.errors import InputError, RecipeError
 
 INTERSTATION = ("hx", "hy")
-WITHOUT_REMOTE = "the remote site has too few events here, so this is a single-site estimate"
+WITHOUT_REMOTE = "no remote site serves here, so this is a single-site estimate"
 FEWEST_PAIRED = 10
 
 
@@ -22,7 +22,7 @@ def outputs_of(site: Site, recipe: Recipe) -> tuple[str, ...]:
         raise RecipeError("interstation needs a second station: give --remote or --base.")
     if not (recipe.interstation or site.base or not own):
         return own
-    inputs = site.base or site.remote
+    inputs = site.base or next(iter(site.remotes), None)
     if inputs and _has_stage(site.local, Table) and not _has_stage(inputs, Stage):
         raise InputError(
             f"{site.local.station.name} has responses for hx and hy, and {inputs.station.name} "
@@ -40,12 +40,15 @@ def _has_stage(recording: Recording, kind: type[Stage]) -> bool:
 def events_for(
     shared: BandEvents, output: str, use_remote: bool, adjacent: Callable[[], Events] | None = None
 ) -> Events:
-    has_base, has_remote = BASE[0] in shared.channels, REMOTE[0] in shared.channels
-    inputs = ("hx", "hy") if output not in INTERSTATION else BASE if has_base else REMOTE
-    if not (use_remote and has_remote) or inputs == REMOTE:
+    """`shared` has the remotes' joint reference, if any of them serves at this period."""
+    first_remote = remote_channels(0)
+    inputs = ("hx", "hy")
+    if output in INTERSTATION:
+        inputs = BASE if BASE[0] in shared.channels else first_remote
+    if not (use_remote and first_remote[0] in shared.channels) or inputs == first_remote:
         return Events(shared, output, inputs, None, adjacent)
-    alone = np.count_nonzero(shared.has_data(output, *inputs))
-    paired = np.count_nonzero(shared.has_data(output, *inputs, *REMOTE))
-    if paired < min(FEWEST_PAIRED, alone / 2):
+    own = shared.has_data(output, *inputs)
+    paired = np.count_nonzero(own if shared.covered is None else own & shared.covered)
+    if REMOTE[0] not in shared.channels or paired < min(FEWEST_PAIRED, np.count_nonzero(own) / 2):
         return Events(shared, output, inputs, None, adjacent, (WITHOUT_REMOTE,))
     return Events(shared, output, inputs, REMOTE, adjacent)

@@ -1,18 +1,23 @@
 """The statistics and the fate of every event, as xarray cubes over (event, period, output)."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
+from ..events.band_events import Events
 from ..recipes.recipe import Recipe
+from ..selection.criteria.mahalanobis import Mahalanobis
 from ..selection.rejection import rejection_labels
 from ..spectra.bands import Band
+from ..statistics.mahalanobis import NotApplicable, distances
 from ..statistics.registry import STATISTICS, statistic
 from ..support.arrays import Floats
 from ..support.scheduling import Runner
 from .processor import DEFAULT_RUNNER, Processor
+from .result import Solutions
 
 DIMS = ("event", "period", "output")
 EVERY_STATISTIC = tuple(name for name in STATISTICS if name != "time")  # time is a coordinate
@@ -27,7 +32,7 @@ def event_tables(
     """A Dataset for each sample rate and decimation level."""
     cubes, outputs = processor.cubes(recipe, runner), processor.outputs(recipe)
     solutions = processor.result(recipe, runner).solutions
-    measure = partial(_measure, processor, recipe, names)
+    measure = partial(_measure, processor, recipe, names, solutions)
     measured = dict(zip(cubes.bands, runner.map("Statistics", measure, cubes.bands), strict=True))
     labels = [label.lower().replace(" ", "_") for label in rejection_labels(recipe)]
     flags = {
@@ -51,16 +56,29 @@ def event_tables(
     return xr.DataTree.from_dict(levels)
 
 
-def _measure(processor: Processor, recipe: Recipe, names: Sequence[str], band: Band) -> Floats:
+def _measure(
+    processor: Processor, recipe: Recipe, names: Sequence[str], solutions: Solutions, band: Band
+) -> Floats:
     """(output, statistic, event)."""
+
+    def measured(events: Events, name: str) -> Floats:
+        selection = solutions[band, events.output].selection
+        for place, md in enumerate(recipe.criteria if name == "md" else ()):
+            if isinstance(md, Mahalanobis) and md.holds_for(band.period, events.output):
+                with suppress(NotApplicable):  # the distance that decided the event's fate
+                    return distances(events, md.ellipsoid(events, selection.reaching(place)))
+        return statistic(events, name)
+
     every = processor.events_at(recipe, band, processor.outputs(recipe))
-    return np.array([[statistic(events, name) for name in names] for events in every], np.float32)
+    return np.array([[measured(events, name) for name in names] for events in every], np.float32)
 
 
 def _attributes(name: str) -> dict[str, str]:
     definition = STATISTICS[name]
     electric, magnetic = definition.unit_for("ex"), definition.unit_for("hz")
     return {
-        "long_name": definition.label.format(output="Output", z1="Z1", z2="Z2"),
+        "long_name": "MD"
+        if name == "md"
+        else definition.label.format(output="Output", z1="Z1", z2="Z2"),
         "units": electric if electric == magnetic else f"{electric} for E, {magnetic or 1} for H",
     }

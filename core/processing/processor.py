@@ -1,19 +1,26 @@
 """The one way from a site and a recipe to a result, for the page, the commands and Python alike."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..auto.choice import Choice
 from ..auto.choosing import Choices, choose
+from ..checks.recording.diagnosis import diagnose
+from ..estimators.vetting import SAMPLE_EVENTS, Vetted, Vetting, convict, vet_at
 from ..events.band_events import BandEvents, Events
+from ..events.reference import Pair, with_reference
 from ..recipes.recipe import Recipe
-from ..recording.site import Site
+from ..recording.site import Site, remote_channels
+from ..selection.criteria.base import Criterion
 from ..selection.criteria.natural_signal import NaturalSignal
 from ..sounding.solution import Solution
 from ..spectra.bands import Band
 from ..spectra.cubes import CubeMaker, Cubes, cubes_in_memory
 from ..spectra.plan import plan_cubes
+from ..support.arrays import Mask
 from ..support.cache import Cache
 from ..support.scheduling import Runner
 from .channel_roles import events_for, outputs_of
@@ -38,9 +45,11 @@ class Processor:
         self.site = site
         self._make_cubes = make_cubes
         self._cubes = Cache(4)
+        self._vettings = Cache(4)
+        self._diagnoses = Cache(4)
         self._choices = Cache(4)
         self._events = Cache(event_bytes, _bytes_of_events)
-        self._solutions = Cache(SOLUTION_BYTES, lambda o: 2000 + 2 * o.selection.rejected_by.nbytes)
+        self._solutions = Cache(SOLUTION_BYTES, lambda o: 2000 + 3 * o.selection.rejected_by.nbytes)
 
     def outputs(self, recipe: Recipe) -> tuple[str, ...]:
         return outputs_of(self.site, recipe)
@@ -58,12 +67,29 @@ class Processor:
     def events_at(self, recipe: Recipe, band: Band, outputs: tuple[str, ...]) -> Iterator[Events]:
         """One output after another, from one reading of the cubes."""
         cubes = self.cubes(recipe)
-        key = (recipe.cleaning, recipe.spectra, band)
-        shared = self._events.get_or_compute(key, partial(BandEvents.load, cubes, band))
+        key, load = (_events_key(recipe), band), partial(_load, cubes, self.vetting(recipe))
+        shared = self._events.get_or_compute(key, partial(load, band))
         for output in outputs:
-            adjacent = partial(_adjacent_events, cubes, shared, output, recipe.use_remote)
-            build = partial(events_for, shared, output, recipe.use_remote, adjacent)
-            yield self._events.get_or_compute((*key, output, recipe.use_remote), build)
+            adjacent = partial(_adjacent_events, cubes, load, shared, output, recipe.takes_remote)
+            build = partial(events_for, shared, output, recipe.takes_remote, adjacent)
+            yield self._events.get_or_compute((*key, output), build)
+
+    def vetting(self, recipe: Recipe, runner: Runner = DEFAULT_RUNNER) -> Vetting:
+        """How each remote stands at each period; empty if none is used."""
+        remotes = [remote_channels(i) for i in range(len(self.site.remotes))]
+        if not (remotes and recipe.takes_remote):
+            return {}
+
+        def compute() -> Vetting:
+            cubes = self.cubes(recipe, runner)
+
+            def vet(band: Band) -> dict[Pair, Vetted]:
+                return vet_at(BandEvents.load(cubes, band, SAMPLE_EVENTS), remotes)
+
+            found = runner.map("Remotes", vet, cubes.bands)
+            return convict(dict(zip(cubes.bands, found, strict=True)))
+
+        return self._vettings.get_or_compute(_events_key(recipe), compute)
 
     def solution(
         self, recipe: Recipe, band: Band, output: str, runner: Runner = DEFAULT_RUNNER
@@ -74,6 +100,7 @@ class Processor:
     def result(self, recipe: Recipe, runner: Runner = DEFAULT_RUNNER) -> Result:
         outputs = self.outputs(recipe)
         cubes = self.cubes(recipe, runner)
+        vetting = self.vetting(recipe, runner)
         at_band = partial(self._solutions_at, recipe, self._auto(recipe, runner), outputs)
         found = runner.map("Periods", at_band, cubes.bands)
         solutions = {
@@ -81,19 +108,23 @@ class Processor:
             for band, some in zip(cubes.bands, found, strict=True)
             for output, solution in zip(outputs, some, strict=True)
         }
-        return assemble(cubes, recipe, outputs, solutions)
+        diagnosis = self._diagnoses.get_or_compute(
+            _events_key(recipe), partial(diagnose, cubes, vetting, runner)
+        )
+        return assemble(cubes, recipe, outputs, solutions, diagnosis, vetting)
 
     def _solutions_at(
         self, recipe: Recipe, choices: Choices, outputs: tuple[str, ...], band: Band
     ) -> list[Solution]:
         source = self.events_at(recipe, band, outputs)  # nothing is read while solutions are known
+        key = _events_key(recipe), _rules_on_time(recipe)
 
         def compute(output: str, choice: Choice | None) -> Solution:
             return solve_row(next(e for e in source if e.output == output), recipe, choice)
 
         return [
             self._solutions.get_or_compute(
-                (_events_key(recipe), band, output, relevant_settings(recipe, band.period, output)),
+                (key, band, output, relevant_settings(recipe, band.period, output)),
                 partial(
                     compute,
                     output,
@@ -110,12 +141,31 @@ class Processor:
         outputs = self.outputs(recipe)
         events_at = partial(self.events_at, recipe, outputs=outputs)
         return self._choices.get_or_compute(
-            (_events_key(recipe), outputs), partial(choose, bands, events_at, runner)
+            (_events_key(recipe), outputs, _rules_on_time(recipe)),
+            partial(choose, bands, events_at, partial(_in_chosen_time, recipe), runner),
         )
 
 
 def _events_key(recipe: Recipe) -> Hashable:
-    return recipe.cleaning, recipe.spectra, recipe.use_remote
+    return recipe.cleaning, recipe.spectra, recipe.takes_remote
+
+
+def _rules_on_time(recipe: Recipe) -> tuple[Criterion, ...]:
+    return tuple(c for c in recipe.criteria if c.excludes_time and c.enabled)
+
+
+def _in_chosen_time(recipe: Recipe, events: Events) -> Mask:
+    kept = np.ones(len(events), bool)
+    for rule in _rules_on_time(recipe):
+        if rule.holds_for(events.period, events.output):
+            kept = rule.keep(events, kept)
+    return kept
+
+
+def _load(cubes: Cubes, vetting: Vetting, band: Band, most: int | None = None) -> BandEvents:
+    shared = BandEvents.load(cubes, band, most)
+    used = [names for names, remote in vetting.get(band, {}).items() if remote.is_used]
+    return with_reference(shared, used) if used else shared
 
 
 def _uses_auto(recipe: Recipe, band: Band, output: str) -> bool:
@@ -124,13 +174,13 @@ def _uses_auto(recipe: Recipe, band: Band, output: str) -> bool:
     )
 
 
-def _adjacent_events(cubes: Cubes, shared: BandEvents, output: str, use_remote: bool) -> Events:
+def _adjacent_events(
+    cubes: Cubes, load: Callable[..., BandEvents], shared: BandEvents, output: str, use_remote: bool
+) -> Events:
     """A sample of the next shorter period; for the shortest, of the next longer one."""
     at = cubes.bands.index(shared.band)
     band = cubes.bands[at - 1 if at else min(1, len(cubes.bands) - 1)]
-    sample = shared.cache.get_or_compute(
-        "adjacent", partial(BandEvents.load, cubes, band, ADJACENT_EVENTS)
-    )
+    sample = shared.cache.get_or_compute("adjacent", partial(load, band, ADJACENT_EVENTS))
     return sample.cache.get_or_compute(
         (output, use_remote), partial(events_for, sample, output, use_remote)
     )

@@ -6,17 +6,25 @@ from itertools import groupby
 
 import numpy as np
 
-from ..checks.quality import polarity_warning, quality
-from ..checks.verdicts import judge
+from ..checks.curve.readings import Readings
+from ..checks.findings import find_all
+from ..checks.phrases import sensors
+from ..checks.quality import quality
+from ..checks.recording.diagnosis import Diagnosis
+from ..checks.verdicts import Verdicts, judge
 from ..estimators.steady_noise.estimator import STEADY_FIELD
+from ..estimators.vetting import Vetting
 from ..recipes.recipe import Recipe
+from ..sounding.precision import leading_element
 from ..sounding.solution import Solution
 from ..sounding.transfer_function import TransferFunction
+from ..sounding.wording import as_note
 from ..spectra.bands import Band
 from ..spectra.cubes import Cubes
 from .channel_roles import WITHOUT_REMOTE
 
 Solutions = Mapping[tuple[Band, str], Solution]
+SINGLE_SITE_ONLY = "The admittance is a single-site estimate, so the remote is not used."
 FALLBACKS = (WITHOUT_REMOTE, STEADY_FIELD)
 
 
@@ -35,57 +43,78 @@ class Result:
         return quality(self.transfer_function)
 
 
-def assemble(cubes: Cubes, recipe: Recipe, outputs: Sequence[str], solutions: Solutions) -> Result:
+def assemble(
+    cubes: Cubes, recipe: Recipe, outputs: Sequence[str], solutions: Solutions,
+    diagnosis: Diagnosis, vetting: Vetting,
+) -> Result:  # fmt: skip
     plan = cubes.plan
     primary = tuple(band for band in plan.bands if band.primary)
     spare = [band for band in plan.bands if not band.primary]
-    curve = _curve(cubes, primary, outputs, solutions)
+    curves = _readings(primary, outputs, solutions)
+    findings, marks = find_all(cubes, diagnosis, curves, solutions)
     notes = (
         *plan.site.notes,
         *plan.notes,
         *cubes.notes,
         _rate_note(primary),
         *_failure_notes(primary, outputs, solutions),
-        polarity_warning(curve),
+        SINGLE_SITE_ONLY if plan.site.remotes and recipe.use_remote and not vetting else None,
+        *map(as_note, findings),
     )
-    remote = plan.site.remote if any(o.referenced for o in solutions.values()) else None
+    referenced = {band for (band, _), solution in solutions.items() if solution.referenced}
+    used = {names for band in referenced for names, one in vetting[band].items() if one.is_used}
     curve = replace(
-        curve,
+        _curve(cubes, primary, curves, judge(curves, findings, marks)),
         recipe=recipe.to_toml(),
         notes=tuple(filter(None, notes)),
-        remote=remote.station.name if remote else "",
+        remote=", ".join(sorted(plan.site.partners[names].station.name for names in used)),
+        findings=tuple(findings),
     )
-    overlap = _curve(cubes, spare, outputs, solutions) if spare else None
+    overlap = None
+    if spare:
+        others = _readings(spare, outputs, solutions)
+        overlap = _curve(cubes, spare, others, judge(others, findings, {}))
     return Result(recipe, primary, solutions, curve, overlap)
 
 
-def _curve(
-    cubes: Cubes, bands: Sequence[Band], outputs: Sequence[str], solutions: Solutions
-) -> TransferFunction:
+def _readings(
+    bands: Sequence[Band], outputs: Sequence[str], solutions: Solutions
+) -> dict[str, Readings]:
     periods = np.array([band.period for band in bands])
-    table = [[solutions[band, output] for output in outputs] for band in bands]
-    judged = judge(periods, {name: [solutions[band, name] for band in bands] for name in outputs})
-    verdicts = list(zip(*judged.values(), strict=True))
+    return {name: Readings(name, periods, [solutions[b, name] for b in bands]) for name in outputs}
+
+
+def _curve(
+    cubes: Cubes,
+    bands: Sequence[Band],
+    curves: Mapping[str, Readings],
+    verdicts: Mapping[str, Verdicts],
+) -> TransferFunction:
+    outputs = list(curves)
+    table = list(zip(*(curve.solutions for curve in curves.values()), strict=True))
+    ranks = np.stack([verdicts[name].rank for name in outputs], axis=1)
+    ratings = np.stack([verdicts[name].rating for name in outputs], axis=1)
+    reasons = np.stack([verdicts[name].reason for name in outputs], axis=1)
+    for (period, output, column), reason in np.ndenumerate(reasons):
+        parts = (reason, *table[period][output].notes)
+        reasons[period, output, column] = "; ".join(part.rstrip(".") for part in parts if part)
+    leading = leading_element(outputs, ranks)
     return TransferFunction.from_arrays(
         cubes.plan.site.local.station,
-        periods,
+        [band.period for band in bands],
         outputs,
         [[o.estimate.row for o in row] for row in table],
         [[o.estimate.variance for o in row] for row in table],
         rotation=cubes.plan.rotation,
         sample_rate=[band.level.recorded_rate for band in bands],
         covariance=[[o.estimate.covariance[0, 1] for o in row] for row in table],
-        coherence=[[o.estimate.coherence for o in row] for row in table],
+        coherence=np.transpose([curve.coherence for curve in curves.values()]),
         events=[[o.events for o in row] for row in table],
         kept=[[o.kept for o in row] for row in table],
-        verdict=[[verdict.rating for verdict in row] for row in verdicts],
-        reason=[
-            [
-                "; ".join(part.rstrip(".") for part in (verdict.reason, *o.notes) if part)
-                for verdict, o in zip(*rows, strict=True)
-            ]
-            for rows in zip(verdicts, table, strict=True)
-        ],
+        element_verdict=ratings,
+        element_reason=reasons.astype(str),
+        verdict=np.take_along_axis(ratings, leading, 2)[..., 0],
+        reason=np.take_along_axis(reasons, leading, 2)[..., 0].astype(str),
     )
 
 
@@ -100,13 +129,13 @@ def _rate_note(bands: Sequence[Band]) -> str | None:
 def _failure_notes(
     bands: Sequence[Band], outputs: Sequence[str], solutions: Solutions
 ) -> list[str]:
-    notes = []
+    affected: dict[tuple[str, int], list[str]] = {}
     for output in outputs:
         curve = [solutions[band, output] for band in bands]
         causes = [o.failure or next((n for n in FALLBACKS if n in o.notes), "") for o in curve]
         for cause in dict.fromkeys(filter(None, causes)):
-            notes.append(
-                f"{output.capitalize()}, at {causes.count(cause)} of {len(bands)} periods: "
-                f"{cause.rstrip('.')}."
-            )
-    return notes
+            affected.setdefault((cause, causes.count(cause)), []).append(output)
+    return [
+        f"{sensors(names)}, at {count} of {len(bands)} periods: {cause.rstrip('.')}."
+        for (cause, count), names in affected.items()
+    ]

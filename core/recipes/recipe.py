@@ -58,22 +58,43 @@ class Recipe(Settings):
         """With every setting spelled out, so that it means the same if a default changes."""
         return tomli_w.dumps({"format": FORMAT} | _kind_first(self.model_dump(exclude_none=True)))
 
+    @property
+    def takes_remote(self) -> bool:
+        return self.use_remote and self.estimator.takes_remote
+
     def criterion(self, kind: str) -> Criterion | None:
         """The first of this kind."""
         return next((criterion for criterion in self.criteria if criterion.kind == kind), None)
 
     def with_criterion(self, kind: str, **settings: Any) -> Self:
-        """Change the first criterion of this kind, or add one: last, but before MD."""
+        """Change the first criterion of this kind, or add one: last, but before MD.
+
+        Limits on another statistic are another criterion.
+        """
         criteria: list[Any] = list(self.criteria)
         kinds = [criterion.kind for criterion in criteria]
-        if kind in kinds:
-            at = kinds.index(kind)
+        statistic = settings.get("statistic")
+        same = [
+            place
+            for place, criterion in enumerate(criteria)
+            if criterion.kind == kind and statistic in (None, dict(criterion).get("statistic"))
+        ]
+        if same:
+            at = same[0]
             criteria[at] = dict(criteria[at]) | settings
         else:
             criteria.insert(
                 kinds.index("md") if "md" in kinds else len(kinds), {"kind": kind} | settings
             )
         return self.changed(criteria=criteria)
+
+    def with_changes(self, changes: dict[str, Any]) -> Self:
+        """As a remedy gives them: a table adds to that of its name, and criteria to the others."""
+        merged = {
+            name: dict(getattr(self, name)) | value if isinstance(value, dict) else value
+            for name, value in changes.items()
+        }
+        return self.changed(**merged | {"criteria": (*self.criteria, *changes.get("criteria", ()))})
 
     def with_edit(self, edit: Edit) -> Self:
         return self.changed(edits=(*self.edits, edit))

@@ -1,8 +1,8 @@
 """One station's time series: runs of channels whose samples are read when needed."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any, Protocol
@@ -104,16 +104,35 @@ class Station:
     longitude: float | None = None
     elevation: float | None = None
     declination: float = 0.0
+    _: KW_ONLY
+    operator: str = ""
+    survey: str = ""
+    location: str = ""
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How far a logger's clock is ahead at its first sample, in s, and what it gains, in ppm."""
+
+    offset: float = 0.0
+    drift: float = 0.0
 
 
 @dataclass(frozen=True)
 class Recording:
-    """One station. Without `has_times` it starts at 0. `notes` are its reader's warnings."""
+    """One station. Without `has_times` it starts at 0. `notes` are its reader's warnings.
+
+    `clock` and `swapped` say what has been corrected. `magnetic_from` names the station whose hx
+    and hy these are, if it is another.
+    """
 
     station: Station
     runs: tuple[Run, ...]
     has_times: bool = True
     notes: tuple[str, ...] = ()
+    clock: Clock = Clock()
+    swapped: tuple[tuple[str, str], ...] = ()
+    magnetic_from: str = ""
 
     def __post_init__(self) -> None:
         if not self.runs:
@@ -173,11 +192,10 @@ class Recording:
                 f"Cannot flip {', '.join(sorted(absent))}: "
                 f"the channels are {', '.join(self.channels)}."
             )
-        flip = Gain(name="flipped on request", factor=-1.0)
 
         def flip_run(run: Run) -> Run:
             turned = {
-                name: replace(channel, response=channel.response.then(flip))
+                name: replace(channel, response=channel.response.then(_FLIP))
                 for name, channel in run.channels.items()
                 if name in wanted
             }
@@ -185,7 +203,65 @@ class Recording:
 
         return replace(self, runs=tuple(map(flip_run, self.runs)))
 
+    @property
+    def flips(self) -> frozenset[str]:
+        """The channels that `flipped` has reversed."""
+        channels = (item for run in self.runs for item in run.channels.items())
+        return frozenset(name for name, c in channels if c.response.stages.count(_FLIP) % 2)
 
+    def exchanged(self, one: str, other: str) -> "Recording":
+        """With two cables changed back: each sensor's response gets the other input's samples."""
+        if absent := {one, other} - set(self.channels):
+            raise InputError(
+                f"Cannot swap {one} and {other}: there is no {' or '.join(sorted(absent))}."
+            )
+
+        def exchange(run: Run) -> Run:
+            if not {one, other} <= set(run.channels):
+                return run
+            changed = {
+                name: replace(
+                    run.channels[name],
+                    samples=source.samples,
+                    start_ns=source.start_ns,
+                    full_scale=source.full_scale,
+                )
+                for name, source in ((one, run.channels[other]), (other, run.channels[one]))
+            }
+            return replace(run, channels={**run.channels, **changed})
+
+        runs = tuple(map(exchange, self.runs))
+        return replace(self, runs=runs, swapped=(*self.swapped, (one, other)))
+
+    def delayed(self, delay_ns: int) -> "Recording":
+        return self._retimed(lambda time_ns: time_ns + delay_ns, 1.0)
+
+    def on_true_time(self, clock: Clock) -> "Recording":
+        """With the error of its logger's clock taken out."""
+        if clock == Clock():
+            return self
+        first, pace = self.start_ns, 1 + clock.drift / 1e6
+        origin = first - round(clock.offset * 1e9)
+        mended = self._retimed(lambda time_ns: origin + round((time_ns - first) / pace), pace)
+        gain = f" and {clock.drift:g} ppm" if clock.drift else ""
+        note = f"The clock was corrected for being {clock.offset:g} s{gain} ahead."
+        return replace(mended, clock=clock, notes=(*self.notes, note))
+
+    def _retimed(self, true_time: Callable[[int], int], pace: float) -> "Recording":
+        def retime(run: Run) -> Run:
+            moved = {n: replace(c, start_ns=true_time(c.start_ns)) for n, c in run.channels.items()}
+            return replace(
+                run,
+                channels=moved,
+                sample_rate=float(f"{run.sample_rate * pace:.13g}")
+                if pace != 1
+                else run.sample_rate,
+            )
+
+        return replace(self, runs=tuple(map(retime, self.runs)))
+
+
+_FLIP = Gain(name="flipped on request", factor=-1.0)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

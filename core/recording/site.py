@@ -1,45 +1,64 @@
 """A recording together with the other stations that it is processed against."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 from ..support.errors import InputError
 from .runs import Recording, Run, format_time
 
-REMOTE = ("rx", "ry")
+REMOTE = ("rx", "ry")  # the reference that the remotes give together
 BASE = ("bx", "by")
+
+
+def remote_channels(number: int) -> tuple[str, str]:
+    """The names that the hx and hy of one remote get; the first has number 0."""
+    return f"r{number + 1}x", f"r{number + 1}y"
+
+
+class NoOverlap(InputError):
+    """Two stations did not record at the same time, by their clocks."""
 
 
 @dataclass(frozen=True)
 class Site:
-    """`remote` is the reference. `base` gives the inputs of the inter-station transfer function."""
+    """`remote` is the reference, or several. `base` gives an inter-station function's inputs."""
 
     local: Recording
-    remote: Recording | None = None
+    remote: Recording | tuple[Recording, ...] | None = None
     base: Recording | None = None
+    only_spectra: bool = False  # they serve other sites, so it need have nothing to estimate
 
     def __post_init__(self) -> None:
         _require_inputs(self.local, "Station")
-        if not {"ex", "ey", "hz"} & set(self.local.channels) and not self.partners:
+        if not {"ex", "ey", "hz"} & set(self.local.channels) and not (
+            self.partners or self.only_spectra
+        ):
             raise InputError(
                 f"Station {self.local.station.name} has only hx and hy, so there is nothing to "
                 "estimate. It needs ex, ey or hz as well, or another station as --base."
             )
-        for names, partner in self.partners.items():
-            role = "The remote station" if names == REMOTE else "The base station"
-            _require_inputs(partner, role)
-            if not any(overlap_ns(a, b) > 0 for a in self.local.runs for b in partner.runs):
-                raise InputError(
-                    f"{role} {partner.station.name} ({_span(partner)}) does not overlap with "
-                    f"{self.local.station.name} ({_span(self.local)}). Choose one that recorded "
-                    "at the same time, or check the clocks."
+        for role, others in (("remote", self.remotes), ("base", [self.base] if self.base else [])):
+            for other in others:
+                _require_inputs(other, f"The {role} station")
+            if others and not any(map(self._overlaps, others)):
+                other = others[0]
+                raise NoOverlap(
+                    f"The {role} station {other.station.name} ({_span(other)}) does not overlap "
+                    f"with {self.local.station.name} ({_span(self.local)}). Choose one that "
+                    "recorded at the same time, or check the clocks."
                 )
 
     @property
+    def remotes(self) -> tuple[Recording, ...]:
+        return (self.remote,) if isinstance(self.remote, Recording) else self.remote or ()
+
+    @cached_property
     def partners(self) -> dict[tuple[str, str], Recording]:
         """The other stations by the names that their hx and hy get, on the local clock."""
-        given = {REMOTE: self.remote, BASE: self.base}
-        return {names: self._on_local_clock(other) for names, other in given.items() if other}
+        given = {remote_channels(i): other for i, other in enumerate(self.remotes)}
+        given |= {BASE: self.base} if self.base else {}
+        return {names: on_clock_of(self.local, other) for names, other in given.items()}
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -47,20 +66,25 @@ class Site:
 
     @property
     def token(self) -> str:
-        parts = [other and (other.token, other.has_times) for other in vars(self).values()]
+        stations = (self.local, *self.partners.values())
+        parts = [self.channels, *((other.token, other.has_times) for other in stations)]
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     @property
     def notes(self) -> tuple[str, ...]:
         notes = list(self.local.notes)
-        for other in filter(None, (self.remote, self.base)):
+        for other in filter(None, (*self.remotes, self.base)):
             notes += [f"{other.station.name}: {note}" for note in other.notes]
+            if not self._overlaps(other):
+                notes.append(f"{other.station.name} ({_span(other)}) recorded at another time.")
             if other.has_times != self.local.has_times:
                 notes.append(
                     f"Only one of {self.local.station.name} and {other.station.name} has times: "
                     "they are taken to start together."
                 )
-            elif not other.has_times and (lag := other.start_ns - self.local.start_ns):
+            elif not other.has_times and (
+                lag := _stamped_start(other) - _stamped_start(self.local)
+            ):
                 notes.append(
                     f"The times of {other.station.name} begin {lag / 1e9:g} s after those of "
                     f"{self.local.station.name}, but have no date: they are set aside, and the two "
@@ -68,16 +92,20 @@ class Site:
                 )
         return tuple(notes)
 
-    def _on_local_clock(self, other: Recording) -> Recording:
-        if other.has_times and self.local.has_times:
-            return other
-        shift = self.local.start_ns - other.start_ns
+    def _overlaps(self, other: Recording) -> bool:
+        runs = on_clock_of(self.local, other).runs
+        return any(overlap_ns(a, b) > 0 for a in self.local.runs for b in runs)
 
-        def shifted(run: Run) -> Run:
-            moved = {n: replace(c, start_ns=c.start_ns + shift) for n, c in run.channels.items()}
-            return replace(run, channels=moved)
 
-        return replace(other, runs=tuple(map(shifted, other.runs)))
+def on_clock_of(local: Recording, other: Recording) -> Recording:
+    """Unless both have times, they are taken to start together, but for their clocks' offsets."""
+    if other.has_times and local.has_times:
+        return other
+    return other.delayed(_stamped_start(local) - _stamped_start(other))
+
+
+def _stamped_start(recording: Recording) -> int:
+    return recording.start_ns + round(recording.clock.offset * 1e9)
 
 
 def overlap_ns(one: Run, other: Run) -> int:
@@ -89,7 +117,7 @@ def _require_inputs(recording: Recording, role: str) -> None:
         raise InputError(
             f"{role} {recording.station.name} has no {' and no '.join(missing)} (found: "
             f"{', '.join(recording.channels)}). Both horizontal magnetic channels are needed: "
-            "check the files, or name the columns with --channels."
+            "check the files, name the columns with --channels, or give --magnetic-from."
         )
 
 

@@ -31,12 +31,16 @@ class Rules(Protocol):
 class Selection:
     """For each event KEPT, NO_DATA, EDITED, or FIRST_CRITERION plus its criterion's place.
 
-    `starved` says that a criterion was left with its best events because too few passed.
+    `offered` are the events that a person's edits and rules on times left to the other criteria.
+    `starved` says that a criterion was left with its best events because too few passed, and
+    `widening` is what the estimate's variance is to be multiplied by.
     """
 
     rejected_by: Integers
+    offered: Mask
     notes: tuple[str, ...] = ()
     starved: bool = False
+    widening: float = 1.0
 
     @property
     def kept(self) -> Mask:
@@ -44,7 +48,9 @@ class Selection:
 
     def reaching(self, place: int) -> Mask:
         """The events that the criterion at this place in the recipe was given."""
-        return np.asarray(self.kept | (self.rejected_by >= FIRST_CRITERION + place))
+        return np.asarray(
+            self.kept | (self.offered & (self.rejected_by >= FIRST_CRITERION + place))
+        )
 
 
 def rejection_labels(recipe: Rules) -> tuple[str, ...]:
@@ -58,7 +64,7 @@ def brushes_for(recipe: Rules, period: float, output: str) -> tuple[Brush, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Edited:
-    """What a person's brushes leave. `by_hand`: they kept only a region, so `auto` stands aside."""
+    """What a person's own rules leave. `by_hand`: they kept only a region, so `auto` yields."""
 
     rejected_by: Integers
     restored: Mask
@@ -66,7 +72,7 @@ class Edited:
 
 
 def apply_edits(events: Events, recipe: Rules) -> Edited:
-    """Edits come first, so that statistics such as MD see what a person left of the events."""
+    """Edits and rules on times come first, so that MD and the like see what a person left."""
     rejected_by = np.where(events.valid, KEPT, NO_DATA).astype(np.int8)
     restored, by_hand = np.zeros(len(events), bool), False
     for brush in brushes_for(recipe, events.period, events.output):
@@ -79,6 +85,10 @@ def apply_edits(events: Events, recipe: Rules) -> Edited:
             inside, by_hand = ~inside, True
         rejected_by[inside & events.valid] = EDITED
         restored &= ~inside
+    for place, rule in enumerate(recipe.criteria):
+        if rule.excludes_time and rule.holds_for(events.period, events.output):
+            kept = rejected_by == KEPT
+            rejected_by[kept & ~rule.keep(events, kept) & ~restored] = FIRST_CRITERION + place
     return Edited(rejected_by, restored, by_hand)
 
 
@@ -89,10 +99,11 @@ def apply_criteria(
     rejected_by, restored = edited.rejected_by.copy(), edited.restored
     auto = _standing_aside if edited.by_hand else auto
     notes: list[str] = []
-    starved = False
+    starved, widening = False, 1.0
     for place, criterion in enumerate(recipe.criteria):
         kept = rejected_by == KEPT
-        if not (criterion.holds_for(events.period, events.output) and kept.any()):
+        applies = criterion.holds_for(events.period, events.output) and kept.any()
+        if criterion.excludes_time or not applies:
             continue
         try:
             excess = _excess(criterion, events, kept, auto)
@@ -107,7 +118,8 @@ def apply_criteria(
             notes.append(f"{criterion.label} passed {count} events, so its best {fewest} are kept.")
             starved |= 2 * count < fewest
         rejected_by[kept & ~passed & ~restored] = FIRST_CRITERION + place
-    return Selection(rejected_by, tuple(notes), starved)
+        widening *= criterion.widening
+    return Selection(rejected_by, edited.rejected_by == KEPT, tuple(notes), starved, widening)
 
 
 def _excess(

@@ -10,12 +10,16 @@ from numpy.typing import ArrayLike
 
 from ..recording.runs import Station
 from ..support.arrays import Floats
+from .finding import DOUBTFUL, GOOD, NO_SIGNAL, Finding
+from .wording import as_note
+
+__all__ = ["DOUBTFUL", "GOOD", "INPUTS", "NO_SIGNAL", "OF_ELEMENTS", "OUTPUTS", "TransferFunction"]
 
 INPUTS = ("hx", "hy")
 # Ex and Ey give the impedance and Hz the tipper. Hx and Hy as outputs give the inter-station
 # transfer function, whose inputs are the other station's.
 OUTPUTS = ("ex", "ey", "hz", "hx", "hy")
-GOOD, DOUBTFUL, NO_SIGNAL = "good", "doubtful", "no usable signal"
+OF_ELEMENTS = {"element_verdict": "verdict", "element_reason": "reason"}
 
 _DETAILS: dict[str, Any] = {
     "covariance": 0j,  # E[d(from hx) conj(d(from hy))], which rotating the errors needs
@@ -31,11 +35,13 @@ _DETAILS: dict[str, Any] = {
 class TransferFunction:
     """Impedance in (mV/km)/nT, tipper and inter-station function, for exp(+iwt).
 
-    `data` holds `value` and `variance` (E|dZ|^2) over (period, output, input); `covariance`,
-    `coherence`, `events`, `kept`, `verdict` and `reason` over (period, output); and `rotation`
-    (of x, in degrees clockwise from north) and `sample_rate` over period. Periods rise. A missing
-    value is NaN. `recipe` is the TOML that made it; it and the verdicts are empty for the results
-    of other programs.
+    `data` holds `value`, `variance` (E|dZ|^2), `element_verdict` and `element_reason` over (period,
+    output, input); `covariance`, `coherence`, `events`, `kept`, `verdict` and `reason` over
+    (period, output); and `rotation` (of x, in degrees clockwise from north) and `sample_rate` over
+    period. A row's verdict is that of Zxy or Zyx, or the worse of the tipper's.
+
+    Periods rise. A missing value is NaN. `recipe` is the TOML that made it; it and the verdicts
+    are empty for the results of other programs. `notes` include the `findings`, in words.
     """
 
     station: Station
@@ -43,6 +49,14 @@ class TransferFunction:
     recipe: str = ""
     notes: tuple[str, ...] = ()
     remote: str = ""
+    findings: tuple[Finding, ...] = ()
+
+    def __post_init__(self) -> None:
+        """Where only the rows have verdicts, each element takes its row's."""
+        rows = {name: row for name, row in OF_ELEMENTS.items() if name not in self.data}
+        if rows:
+            spread = {n: self.data[r].broadcast_like(self.data["value"]) for n, r in rows.items()}
+            object.__setattr__(self, "data", self.data.assign(spread))
 
     @classmethod
     def from_arrays(
@@ -57,7 +71,7 @@ class TransferFunction:
         sample_rate: ArrayLike = np.nan,
         **details: ArrayLike,
     ) -> "TransferFunction":
-        """From (period, output, input) arrays, and any of the (period, output) `details`."""
+        """From (period, output, input) arrays, and any of the other variables as `details`."""
         periods = np.asarray(period, float)
         order = np.argsort(periods, kind="stable")
         dims = ("period", "output", "input")
@@ -71,7 +85,9 @@ class TransferFunction:
             "variance": spread(np.asarray(variance, float), 3),
             "rotation": spread(np.asarray(rotation, float), 1),
             "sample_rate": spread(sample_rate, 1),
-        } | {name: spread(values, 2) for name, values in (_DETAILS | details).items()}
+        }
+        for name, values in (_DETAILS | details).items():
+            variables[name] = spread(values, 3 if name in OF_ELEMENTS else 2)
         coords = {"period": periods[order], "output": list(outputs), "input": list(INPUTS)}
         return cls(station, xr.Dataset(variables, coords))
 
@@ -82,6 +98,12 @@ class TransferFunction:
     @property
     def outputs(self) -> tuple[str, ...]:
         return tuple(map(str, self.data["output"].values))
+
+    @property
+    def other_notes(self) -> tuple[str, ...]:
+        """Those that are no finding."""
+        worded = set(map(as_note, self.findings))
+        return tuple(note for note in self.notes if note not in worded)
 
     def rows(self, *outputs: str, variable: str = "value") -> xr.DataArray:
         """A variable for these outputs, NaN for those that the station lacks."""
@@ -127,7 +149,7 @@ class TransferFunction:
 
     def usable(self) -> "TransferFunction":
         """With NaN wherever the verdict is that there is no usable signal."""
-        usable = self.data["verdict"] != NO_SIGNAL
+        usable = self.data["element_verdict"] != NO_SIGNAL
         blanked = {
             "value": self.data["value"].where(usable, complex(np.nan, np.nan)),
             "variance": self.data["variance"].where(usable),

@@ -87,11 +87,12 @@ def plan_bands(rate: float, runs: Sequence[Extent], settings: Spectra) -> list[B
     return bands
 
 
-def with_harmonics(bands: Sequence[Band]) -> list[Band]:
-    """Tell each level which harmonics its bands need."""
+def with_harmonics(bands: Sequence[Band], every: bool = False) -> list[Band]:
+    """Tell each level which harmonics its bands need, or with `every`, that any band could."""
 
     def needed(level: Level) -> Level:
         used = [band.harmonics for band in bands if band.level == level]
+        used += [_usable_harmonics(level)] * every
         return replace(
             level, harmonics=range(min(h.start for h in used), max(h.stop for h in used))
         )
@@ -157,10 +158,10 @@ def _band(low: float, high: float, level: Level, events: int, settings: Spectra)
     """Its period is the same whatever the window, so that variants can be compared."""
     low, high = low * level.duration, high * level.duration
     centre = np.sqrt(low * high)
-    harmonics = np.arange(LOWEST_HARMONIC - 1, int(0.29 * level.window) + 1)
+    harmonics = np.array(_usable_harmonics(level))
     if settings.bands == "parzen":
-        # Eq. 8 of Parnian-Khoy, with the width of a band as its radius.
-        reach = (harmonics - centre) / max(high - low, FEWEST_HARMONICS)
+        # Eq. 8 of Parnian-Khoy, whose radius is given in widths of a band.
+        reach = (harmonics - centre) / max(settings.parzen_radius * (high - low), FEWEST_HARMONICS)
         weights = np.where(abs(reach) < 0.8, np.sinc(reach) ** 4, 0)
     else:
         spare = max(0, FEWEST_HARMONICS - (high - low)) / 2
@@ -176,6 +177,10 @@ def _band(low: float, high: float, level: Level, events: int, settings: Spectra)
     return Band(
         float(f"{level.duration / centre:.6g}"), level, span, tuple(weights.tolist()), events
     )
+
+
+def _usable_harmonics(level: Level) -> range:
+    return range(LOWEST_HARMONIC - 1, int(0.29 * level.window) + 1)
 
 
 def centring_slope(weights: Floats, offsets: Floats) -> float:

@@ -17,6 +17,7 @@ from .cascade import CHUNK, ChunkSpectra, cascade_graph
 from .grid import run_extent
 from .pilot import choose_treatments
 from .plan import CubePlan, Source
+from .sample_facts import FATES, SampleFacts
 from .series import Tally, Treatment
 
 BESIDE_HARMONICS = 6  # on each side: about a band's width
@@ -28,10 +29,12 @@ class Cubes:
 
     plan: CubePlan
     tree: xr.DataTree
-    notes: tuple[str, ...]
+    facts: tuple[SampleFacts, ...]
 
     @classmethod
-    def assemble(cls, plan: CubePlan, arrays: Mapping[str, Any], notes: tuple[str, ...]) -> "Cubes":
+    def assemble(
+        cls, plan: CubePlan, arrays: Mapping[str, Any], facts: tuple[SampleFacts, ...]
+    ) -> "Cubes":
         def dataset(level: Level) -> xr.Dataset:
             time = (event_times(plan, level) * 1e9).astype("datetime64[ns]")
             return xr.Dataset(
@@ -46,11 +49,15 @@ class Cubes:
             )
 
         levels = {level.path: dataset(level) for level in plan.window_numbers}
-        return cls(plan, xr.DataTree.from_dict(levels), notes)
+        return cls(plan, xr.DataTree.from_dict(levels), facts)
 
     @property
     def bands(self) -> tuple[Band, ...]:
         return self.plan.bands
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(note for facts in self.facts for note in facts.notes)
 
     def coefficients(self, band: Band, step: int = 1) -> Complexes:
         """The band's (event, harmonic, channel), for every `step`-th event."""
@@ -88,8 +95,8 @@ def cubes_in_memory(plan: CubePlan, runner: Runner, chunk_size: int = CHUNK) -> 
 
 def fill_cubes(
     plan: CubePlan, arrays: Mapping[str, Any], runner: Runner, chunk_size: int = CHUNK
-) -> tuple[str, ...]:
-    """Write the coefficients into `arrays`, and return notes on the samples.
+) -> tuple[SampleFacts, ...]:
+    """Write the coefficients into `arrays`, and return what was seen in the samples.
 
     Where another station has no data, its channels are not written: they must start as NaN.
     """
@@ -118,9 +125,8 @@ def fill_cubes(
                 sinks |= dict.fromkeys(keys, partial(store, source, tally))
     runner.drain("Spectra", graph, sinks)
     return tuple(
-        note
+        _facts(rate, stations[0], treatments[rate][0], tallies[rate])
         for rate, stations in plan.sources.items()
-        for note in _sample_notes(rate, stations[0], treatments[rate][0], tallies[rate])
     )
 
 
@@ -137,27 +143,11 @@ def _treatments(plan: CubePlan, runner: Runner) -> dict[float, list[Treatment]]:
     return chosen
 
 
-def _sample_notes(
-    rate: float, sources: list[Source], treatment: Treatment, tally: Tally
-) -> list[str]:
-    total = sum(len(run_extent(source.run)) for source in sources)
-    notes = []
-    if lines := treatment.notch.frequencies:
-        listed = ", ".join(f"{line:.4g}" for line in lines[:6])
-        more = f" and {len(lines) - 6} more" if len(lines) > 6 else ""
-        notes.append(f"At {rate:g} Hz, lines were removed at {listed} Hz{more}.")
-    fates = {
-        "missing": "are missing",
-        "flat": "do not change (a dead channel, or zeros) and are left out",
-        "saturated": "are saturated and are left out",
-        "replaced": "were replaced as spikes, steps or short gaps",
-    }
-    for fault, fate in fates.items():
-        counts = [
-            f"{count} of {name} ({100 * count / total:.2g} %)".replace("1e+02", "100")
-            for name in sources[0].components
-            if (count := tally[name, fault])
-        ]
-        if counts:
-            notes.append(f"At {rate:g} Hz, these samples {fate}: {', '.join(counts)}.")
-    return notes
+def _facts(rate: float, sources: list[Source], treatment: Treatment, tally: Tally) -> SampleFacts:
+    names = sources[0].components
+    return SampleFacts(
+        rate=rate,
+        samples=sum(len(run_extent(source.run)) for source in sources),
+        counts={fate: {n: tally[n, fate] for n in names if tally[n, fate]} for fate in FATES},
+        removed_lines=tuple(treatment.notch.frequencies),
+    )

@@ -14,6 +14,7 @@ LENGTHS = np.array(
     [1, 2, 3, 4, 5, 6, 8, 12, 16, 25]
 )  # tried in turn; the last bounds a replacement
 LONGEST_STEP = 4
+SHORTEST_WINDOW = 64  # of the spectra: a shorter run gives no event either
 LEFT_OVER = 0.55  # of the threshold: a replacement must take a pulse's tail too
 SCALE_SAMPLES = 128
 SURROUNDINGS, OVER_SURROUNDINGS = 48, 7.0  # samples on each side, and times their median error
@@ -43,10 +44,10 @@ def despike(differences: Floats, first: int, bridged: Mask, settings: Cleaning, 
     `first` is the first sample's number: the models' blocks lie on the grid of absolute time.
     """
     changed = np.zeros(len(differences), bool)
-    size = settings.despike_window
-    starts = np.arange(-first % size, len(differences) - size + 1, size)
-    if len(differences) < size:
+    size = min(settings.despike_window, len(differences))
+    if size < SHORTEST_WINDOW:
         return changed
+    starts = np.arange(-first % size, len(differences) - size + 1, size)
     # The ends of a run get blocks of their own, which overlap their neighbours.
     starts = np.unique(np.concatenate([[0], starts, [len(differences) - size]]))
     models, means, scales = _fit_models(differences, starts, size, settings.despike_order)

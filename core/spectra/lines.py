@@ -15,6 +15,7 @@ SHARED_LINE, LONE_LINE = 5.0, 20.0  # power over the background, in two channels
 BACKGROUND_BINS = 32
 SKIRT = 3  # bins that the filter needs on each side to reach its full depth
 MOST_SEGMENTS = 48
+LOWEST_BIN = 5  # below it, the skirt would reach zero frequency
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,18 @@ def find_lines(samples: Sequence[Floats], rate: float, length: int, settings: Cl
     """The lines in stretches of (channel, sample) differences."""
     excess = _power_over_background(samples, length)
     found = (np.sum(excess > SHARED_LINE, axis=0) >= 2) | (excess > LONE_LINE).any(axis=0)
-    found[: 4 * BACKGROUND_BINS // 2] = False  # a notch this low would take a whole band with it
+    # A notch this low takes much of a band with it, so only the mains are worth it.
+    low = np.arange(len(found)) < 2 * BACKGROUND_BINS
+    mains = _harmonic_bins(MAINS, rate, length)
+    found = (found & ~low) | (_lines_touching(found & low, mains) & (np.cumsum(low) > LOWEST_BIN))
     if settings.notch == "mains":
         families = [settings.mains_frequency] if settings.mains_frequency else MAINS
         found = _lines_touching(found, _harmonic_bins(families, rate, length))
     if settings.mains_frequency:
         # A given frequency is removed even where it is too weak or too rare to be found.
         found |= _harmonic_bins([settings.mains_frequency], rate, length, drift=0)
+    reach = min(int(settings.notch_width / 2 * length / rate), len(found) // 2 - 1)
+    found = np.convolve(found, np.ones(2 * reach + 1), "same") > 0
     return Notch(rate, length, frozenset(np.flatnonzero(found).tolist()))
 
 

@@ -30,7 +30,9 @@ def choose_treatments(stations: Sequence[Sequence[Run]], settings: Cleaning) -> 
         bins: frozenset[int] = frozenset()
         for runs in filter(None, stations if settings.notch != "off" else ()):
             treatment = local if runs is stations[0] else plain
-            samples = [read_series(*at, treatment)[0].values for at in _stretches(runs, length)]
+            samples = [
+                read_series(*at, treatment)[0].values for at in pilot_stretches(runs, length)
+            ]
             bins |= find_lines(samples, rate, length, settings).bins
         return Treatment(settings, Notch(rate, length, bins), settings.despike)
 
@@ -47,7 +49,7 @@ def choose_treatments(stations: Sequence[Sequence[Run]], settings: Cleaning) -> 
     return [local] + [replace(treatment, despike="off")] * (len(stations) - 1)
 
 
-def _stretches(runs: Sequence[Run], shortest: int = 0) -> list[tuple[Run, Extent]]:
+def pilot_stretches(runs: Sequence[Run], shortest: int = 0) -> list[tuple[Run, Extent]]:
     """Evenly spread over the runs that have all the channels."""
     fullest = max((tuple(run.channels) for run in runs), key=len)
     size = max(STRETCH, shortest)
@@ -67,7 +69,7 @@ def _best_despiking(runs: Sequence[Run], treatment: Treatment) -> str:
     Lightning makes spikes too, and they are the best signal there is. Removing those leaves
     tails that no longer fit the earth, so the unexplained power rises, and they are left alone.
     """
-    places = _stretches(runs)
+    places = pilot_stretches(runs)
     names = list(places[0][0].channels)
     if not {"hx", "hy"} < set(names):
         return "off"

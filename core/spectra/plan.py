@@ -74,7 +74,7 @@ def plan_cubes(site: Site, cleaning: Cleaning, spectra: Spectra) -> CubePlan:
     ]
     if not bands:
         raise _too_short(local, spectra)
-    bands = merge_rates(with_harmonics(_calibrated(bands, runs, notes)), spectra)
+    bands = merge_rates(with_harmonics(_calibrated(bands, runs, notes), site.only_spectra), spectra)
     sources: dict[float, list[list[Source]]] = {}
     numbers = {}
     for rate in dict.fromkeys(band.level.recorded_rate for band in bands):
@@ -140,7 +140,7 @@ def _layout_notes(rate: float, sources: list[Source]) -> list[str]:
 
 
 def _calibrated(bands: list[Band], runs: dict[float, list[Run]], notes: list[str]) -> list[Band]:
-    """The bands at which hx and hy have a response. A channel that lacks most is refused."""
+    """The bands at which hx and hy have a response. A channel that lacks all is refused."""
     lost: set[Band] = set()
     for name in CHANNELS:
         responses = {
@@ -168,7 +168,7 @@ def _calibrated(bands: list[Band], runs: dict[float, list[Run]], notes: list[str
             f"{min(b.frequency[0] for b in bands):.3g} to "
             f"{max(b.frequency[-1] for b in bands):.3g} Hz."
         )
-        if 2 * len(lacking) >= len(bands):
+        if len(lacking) == len(bands):
             raise InputError(
                 f"{fault} Give a table that covers them, or narrow spectra.shortest_period and "
                 "spectra.longest_period in the recipe."

@@ -19,6 +19,9 @@ class Cleaning(Settings):
     mains_frequency: float | None = Field(
         None, ge=10, description="In Hz; unset, it is found from the data."
     )
+    notch_width: float = Field(
+        0.0, ge=0, description="In Hz, for mains that wander; it is never narrower than the line."
+    )
     despike: Literal["off", "spikes", "pulses", "spikes-and-steps", "auto"] = Field(
         "off",
         description="Replace what an autoregressive model cannot predict; auto: only if it helps.",
@@ -58,6 +61,9 @@ class Spectra(PeriodRange):
     )
     bands: Literal["boxcar", "parzen"] = Field(
         "boxcar", description="How the harmonics around a period are weighted."
+    )
+    parzen_radius: float = Field(
+        1.0, ge=0.5, le=3, description="The radius of Parzen's weights, in widths of a band."
     )
     axes: Literal["north", "sensors"] = Field(
         "north",

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..events.band_events import Events
 from ..events.cross_spectra import CrossSpectra, solve
-from ..support.arrays import Floats
+from ..support.arrays import Floats, Integers, Mask, fingerprint
 from .polarization import Coefficients
 
 GROUP = 20
@@ -21,15 +21,19 @@ class Prediction:
     multiple_coherence: Floats
 
 
-def predict(events: Events, group: int = GROUP, coefficients: Coefficients = "one") -> Prediction:
-    return events.cached(
-        ("prediction", group, coefficients), lambda: _predict(events, group, coefficients)
-    )
+def predict(
+    events: Events, group: int = GROUP, coefficients: Coefficients = "one", kept: Mask | None = None
+) -> Prediction:
+    """With `kept`, the groups are of those events alone."""
+    among = events.valid if kept is None else kept & events.valid
+    key = ("prediction", group, coefficients, fingerprint(among))
+    return events.cached(key, lambda: _predict(events, group, coefficients, np.flatnonzero(among)))
 
 
-def _predict(events: Events, group: int, coefficients: Coefficients) -> Prediction:
+def _predict(
+    events: Events, group: int, coefficients: Coefficients, chosen: Integers
+) -> Prediction:
     values = np.full((3, len(events)), np.nan)
-    chosen = np.flatnonzero(events.valid)
     if len(chosen) < 3:
         return Prediction(*values)
     shared = events.shared

@@ -1,12 +1,11 @@
 """The Mahalanobis distance of events, over the real and imaginary parts of their two elements."""
 
-import hashlib
 from contextlib import suppress
 
 import numpy as np
 
 from ..events.band_events import Events
-from ..support.arrays import Floats, Mask
+from ..support.arrays import Floats, Mask, fingerprint
 from .mcd import Ellipsoid, SingularCovariance, fit_mcd
 
 FEWEST_EVENTS = 20  # with fewer, the MCD of four variables finds structure in chance
@@ -44,8 +43,7 @@ def fit_ellipsoid(
             raise NotApplicable("the events' covariance is singular") from None
         return classical
 
-    which = hashlib.sha256(np.packbits(kept).tobytes()).digest()
-    return events.cached(("ellipsoid", which, robust, support), fit)
+    return events.cached(("ellipsoid", fingerprint(kept), robust, support), fit)
 
 
 def _seventh_start(events: Events, kept: Mask, support: float) -> Ellipsoid | None:

@@ -75,8 +75,18 @@ def fit_mcd(points: Floats, support: float = 0.5, seventh: Ellipsoid | None = No
     if count > CONTEST_EVENTS:
         _, best = _concentrate(points, best.squared_distances(points), support)
     raw = best.widened_for(_subset_size(points, support) / count)
+    raw = Ellipsoid(raw.centre, raw.covariance * _small_sample_factor(count, support))
     limit = chi_squared.quantile(REWEIGHTING, len(points))
     return Ellipsoid.of(points, raw.squared_distances(points), limit).widened_for(REWEIGHTING)
+
+
+def _small_sample_factor(count: int, support: float) -> float:
+    """Among few events, the tightest subset is tighter than the law that they follow.
+
+    As in Pison, Van Aelst and Willems (2002), it is fitted to simulations: of four Gaussian
+    variables, so that the reweighted fit keeps 97.5 % of 20 to 1,000 events.
+    """
+    return 1 + (38 / count + (24 / count) ** 3) * 2 * (1 - support)
 
 
 def _subset_size(points: Floats, support: float) -> int:

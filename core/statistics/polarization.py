@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
-from ..events.band_events import BandEvents
+from ..events.band_events import BandEvents, Events
 from ..events.cross_spectra import CrossSpectra
 from ..support.arrays import Floats
 from ..support.kernel import summing_kernel
@@ -15,8 +15,13 @@ from ..support.settings import Settings
 Coefficients = Literal["one", "band"]
 
 
+def magnetic_fields(events: Events) -> list[str]:
+    """The local "h", and for an inter-station function the other station's too (Platz, 5.2.3)."""
+    return list(dict.fromkeys(["h", events.inputs[0].removesuffix("x")]))
+
+
 def stokes(events: BandEvents, field: str, coefficients: Coefficients) -> tuple[Floats, Floats]:
-    """|X|^2 - |Y|^2 and 2 Re(X Y*) of the field "h" or "e"; NaN without both components."""
+    """|X|^2 - |Y|^2 and 2 Re(X Y*) of a field such as "h" or "e"; NaN without both components."""
     names = (f"{field}x", f"{field}y")
     if not set(names) <= set(events.channels):
         return np.full(len(events.time), np.nan), np.full(len(events.time), np.nan)
@@ -59,15 +64,15 @@ class Dispersion(Settings):
         "one", description="Directions from one Fourier coefficient, or from the whole band."
     )
 
-    def measure(self, events: BandEvents) -> Floats:
+    def measure(self, events: BandEvents, field: str = "h") -> Floats:
         def compute() -> Floats:
-            angles = direction(events, "h", self.coefficients)
+            angles = direction(events, field, self.coefficients)
             known = np.isfinite(angles)
             result = np.full(len(angles), np.nan)
             result[known] = self.of_angles(angles[known])
             return result
 
-        key = ("dd_pol", self.neighbours, self.half_width, self.circular, self.coefficients)
+        key = ("dd_pol", field, self.neighbours, self.half_width, self.circular, self.coefficients)
         return events.cache.get_or_compute(key, compute)
 
     def of_angles(self, angles: Floats) -> Floats:

@@ -73,13 +73,27 @@ def _partial_coherence(events: Events, of: int) -> Floats:
 
 
 def _error(events: Events, of: int) -> Floats:
-    """Weckmann's eq. 12 and 13, at 68 %."""
+    """Weckmann's eq. 12 and 13, at 68 %; with a remote, for the event's referenced estimate."""
     from scipy.special import fdtri
 
-    spectra = events.spectra
-    spare = max(2 * events.shared.freedom - 4, 1.0)
-    determinant = spectra.power(1) * spectra.power(2) - abs(spectra.cross(1, 2)) ** 2
-    ratio = (1 - _coherence(events)) * spectra.power(0) * spectra.power(2 - of) / determinant
+    spectra, spare = events.spectra, max(2 * events.shared.freedom - 4, 1.0)
+    if events.reference is None:
+        determinant = spectra.power(1) * spectra.power(2) - abs(spectra.cross(1, 2)) ** 2
+        ratio = (1 - _coherence(events)) * spectra.power(0) * spectra.power(2 - of) / determinant
+    else:
+        # The residual power times that diagonal element of [H R*]^-H [R R*] [H R*]^-1.
+        first, second = events.rows.T
+        residual = spectra.power(0) + abs(first) ** 2 * spectra.power(1)
+        residual += abs(second) ** 2 * spectra.power(2)
+        residual += 2 * (first * second.conj() * spectra.cross(1, 2)).real
+        residual -= (
+            2 * (first.conj() * spectra.cross(0, 1) + second.conj() * spectra.cross(0, 2)).real
+        )
+        (a, b), (c, d) = ((spectra.cross(h, 3), spectra.cross(h, 4)) for h in (1, 2))
+        x, y = (d, -c) if of == 0 else (-b, a)
+        spread = abs(x) ** 2 * spectra.power(3) + abs(y) ** 2 * spectra.power(4)
+        spread += 2 * (x.conj() * y * spectra.cross(3, 4)).real
+        ratio = abs(residual) * spread / abs(a * d - b * c) ** 2
     return np.asarray(np.sqrt(ratio * 4 / spare * fdtri(4, spare, 0.68)))
 
 

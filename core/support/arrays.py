@@ -1,5 +1,6 @@
 """Short names for array types."""
 
+import hashlib
 from typing import Any
 
 import numpy as np
@@ -9,3 +10,8 @@ Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 Integers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+
+
+def fingerprint(mask: Mask) -> bytes:
+    """A short key for a set of events."""
+    return hashlib.sha256(np.packbits(mask).tobytes()).digest()

@@ -1,5 +1,7 @@
 """The SEG's EDI format, in its impedance form."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
@@ -24,7 +26,10 @@ def _head(result: TransferFunction) -> Iterator[str]:
     station, info = result.station, list(remarks(result))
     yield ">HEAD"
     yield f'  DATAID="{plain_identifier(station.name)}"'
-    yield '  ACQBY="unknown"'
+    yield f'  ACQBY="{_header_text(station.operator) or "unknown"}"'
+    for key, text in (("PROSPECT", station.survey), ("LOC", station.location)):
+        if text:
+            yield f'  {key}="{_header_text(text)}"'
     yield '  FILEBY="mtsift"'
     yield f"  FILEDATE={datetime.now(UTC):%m/%d/%Y}"
     if station.latitude is not None and station.longitude is not None:
@@ -82,6 +87,12 @@ def _block(title: str, values: Floats) -> str:
     cells = [f"{value:15.7E}" for value in np.where(np.isfinite(values), values, EMPTY)]
     rows = ("".join(cells[i : i + 5]) for i in range(0, len(cells), 5))
     return "\n".join([f"\n>{title} // {len(cells)}", *rows])
+
+
+def _header_text(text: str) -> str:
+    """The remarks keep it whole; here it must be plain enough for any reader."""
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return " ".join(re.sub(r"[^\w.,()/&' -]", " ", letters).split())
 
 
 def _angle(degrees: float) -> str:

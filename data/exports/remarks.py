@@ -3,17 +3,23 @@
 from collections.abc import Iterable, Iterator
 from urllib.parse import unquote
 
+import numpy as np
+
 from ... import __version__
-from ...core.sounding.transfer_function import TransferFunction
+from ...core.sounding.transfer_function import INPUTS, TransferFunction
 from .safety import escaped
 
 WIDTH = 110
+HEADER = ("operator", "survey", "location")
 
 
 def remarks(result: TransferFunction) -> Iterator[str]:
     """Each line is a topic, `|` and text; a topic and `+` continues the line before."""
     yield from _lines("program", f"mtsift {__version__}")
     yield from _lines("station", result.station.name)
+    for topic in HEADER:
+        if text := getattr(result.station, topic):
+            yield from _lines(topic, text)
     yield from _lines(
         "units", "Z in (mV/km)/nT; time dependence exp(+iwt); variance of the complex value"
     )
@@ -21,14 +27,31 @@ def remarks(result: TransferFunction) -> Iterator[str]:
         yield from _lines("remote", result.remote)
     for note in result.notes:
         yield from _lines("note", note)
-    verdicts, reasons = result.data["verdict"].values, result.data["reason"].values
-    for period, *row in zip(result.period, verdicts, reasons, strict=True):
-        for output, verdict, reason in zip(result.outputs, *row, strict=True):
-            if verdict:
-                cause = f" ({reason})" if reason else ""
-                yield from _lines("verdict", f"{period:.6g} s {output} {verdict}{cause}")
+    for finding in result.findings:
+        yield from _lines("finding", finding.model_dump_json(exclude_defaults=True))
+    yield from _verdicts(result)
     for line in result.recipe.split("\n") if result.recipe else ():
         yield from _lines("recipe", line)
+
+
+def _verdicts(result: TransferFunction) -> Iterator[str]:
+    """Each row's, and then that of any element that has another."""
+    names = ("verdict", "reason", "element_verdict", "element_reason")
+    of_row, why, of_element, element_why = (result.data[name].values for name in names)
+    for at, verdict in np.ndenumerate(of_row):
+        place, row = (
+            f"{result.period[at[0]]:.6g} s {result.outputs[at[1]]}",
+            (verdict, str(why[at])),
+        )
+        if verdict:
+            yield from _lines("verdict", f"{place} {_with_reason(*row)}")
+        for name, *own in zip(INPUTS, of_element[at], element_why[at], strict=True):
+            if tuple(own) != row:
+                yield from _lines("element", f"{place} {name} {_with_reason(*own)}")
+
+
+def _with_reason(verdict: str, reason: str) -> str:
+    return f"{verdict} ({reason})" if reason else verdict
 
 
 def read_remarks(lines: Iterable[str], topic: str) -> list[str]:

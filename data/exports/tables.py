@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core.sounding.transfer_function import TransferFunction
+from ...core.sounding.transfer_function import OF_ELEMENTS, TransferFunction
 from .safety import spreadsheet_text
 
+DETAILS = ("rotation", "sample_rate", "coherence", "events", "kept")
 COMPLEX = ("value", "covariance")
 
 
@@ -29,24 +30,16 @@ def render_csv(result: TransferFunction) -> bytes:
                 "phase_deg": result.phase.reindex_like(data),
                 "phase_error": result.phase_error.reindex_like(data),
             }
-            | {
-                name: data[name]
-                for name in (
-                    "rotation",
-                    "sample_rate",
-                    "coherence",
-                    "events",
-                    "kept",
-                    "verdict",
-                    "reason",
-                )
-            }
+            | {name: data[name] for name in DETAILS}
+            | {name: data[of_element] for of_element, name in OF_ELEMENTS.items()}
         )
         .to_dataframe(["period", "output", "input"])
         .reset_index()
     )
     table.insert(0, "station", spreadsheet_text(result.station.name))
     table["reason"] = table["reason"].map(spreadsheet_text)
+    if borrowed := [f.title for f in result.findings if f.kind == "borrowed-field"]:
+        table["reason"] = [f"{reason}; {borrowed[0]}".lstrip("; ") for reason in table["reason"]]
     table = table.rename(columns={"period": "period_s", "rotation": "rotation_deg"})
     text: str = table.to_csv(
         index=False, float_format="%.8g", quoting=csv.QUOTE_MINIMAL, lineterminator="\r\n"
@@ -65,6 +58,7 @@ def render_netcdf(result: TransferFunction) -> bytes:
         "recipe": result.recipe,
         "notes": result.notes,
         "remote": result.remote,
+        "findings": [finding.model_dump_json() for finding in result.findings],
     }
     data.attrs = {"conventions": "Z in (mV/km)/nT, exp(+iwt)", "mtsift": json.dumps(about)}
     return bytes(data.to_netcdf(engine="h5netcdf"))

@@ -8,7 +8,7 @@ from ... import __version__
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import OutputError
-from .safety import plain_identifier
+from .safety import escaped, plain_identifier
 
 # The input whose error is exact for each output: those of Zxy and Zyx.
 _EXACT_FOR = {"ex": 1, "ey": 0}
@@ -47,7 +47,11 @@ def _head(result: TransferFunction, outputs: list[str], count: int) -> Iterator[
     station, name = result.station, plain_identifier(result.station.name)
     yield " TRANSFER FUNCTIONS IN MEASUREMENT COORDINATES"
     yield " ********* WITH FULL ERROR COVARIANCE ********"
-    yield f"{'Remote Reference' if result.remote else 'Single Site'}, mtsift {__version__}"
+    borrowed = "".join(
+        f", {escaped(f.title)}" for f in result.findings if f.kind == "borrowed-field"
+    )
+    method = "Remote Reference" if result.remote else "Single Site"
+    yield f"{method}, mtsift {__version__}{borrowed}"
     yield f"station    :{name}"
     # The azimuths below are from true north already.
     place = f"{station.latitude or 0:9.5f} {station.longitude or 0:9.5f}"

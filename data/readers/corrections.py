@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from ...core.recording.response import Gain
-from ...core.recording.runs import Channel, Recording
+from ...core.recording.runs import Channel, Clock, Recording
 from ...core.spectra.calibration import PAIRS, azimuth
 from ...core.support.errors import InputError
 from .base import Reader
@@ -16,6 +17,7 @@ BY_CHANNEL = {
     "gains": "--gain",
     "units": "--unit",
 }
+_OF_STATION = ("latitude", "longitude", "elevation", "declination")
 _NOT_FOR_EVERY_FORMAT = {"channels": "--channels", "dipoles": "--dipole", "units": "--unit"}
 
 
@@ -32,10 +34,18 @@ def corrected(recording: Recording, options: InputOptions) -> Recording:
         replace(run, channels={name: changed(name, c) for name, c in run.channels.items()})
         for run in recording.runs
     )
-    station = recording.station
-    if options.declination is not None:
-        station = replace(station, declination=options.declination)
-    return replace(recording, station=station, runs=runs).flipped(options.flip)
+    given: dict[Any, Any] = {name: getattr(options, name) for name in _OF_STATION} | {
+        **options.header
+    }
+    station = replace(recording.station, **{k: v for k, v in given.items() if v is not None})
+    if station.longitude is not None and station.longitude > 180:
+        station = replace(station, longitude=station.longitude - 360)
+    recording = replace(recording, station=station, runs=runs)
+    for pair in options.swap:
+        recording = recording.exchanged(*pair)
+    return recording.flipped(options.flip).on_true_time(
+        Clock(options.clock_offset, options.clock_drift)
+    )
 
 
 def require_channels(recording: Recording, options: InputOptions) -> None:
@@ -53,7 +63,10 @@ def doubts(recording: Recording, reader: Reader, options: InputOptions) -> Itera
         if getattr(options, option) and option not in reader.takes:
             yield f"{flag} is not used: {reader.name} files say that themselves."
     given = options.sample_rate
-    if given and not any(abs(rate / given - 1) < 1e-3 for rate in recording.sample_rates):
+    if given and not any(
+        abs(rate / given - 1) < 1e-3 + abs(options.clock_drift) / 1e6
+        for rate in recording.sample_rates
+    ):
         rates = ", ".join(f"{rate:g}" for rate in recording.sample_rates)
         yield f"--sample-rate is not used: the files say {rates} Hz."
     for pair in PAIRS:

@@ -76,6 +76,15 @@ def open_with_spare_options(path: Path, options: InputOptions) -> Recording:
         return replace(recording, station=station, notes=tuple(dict.fromkeys(filter(None, notes))))
 
 
+def is_recording(path: Path) -> bool:
+    """Whether it is meant as one, though it may be damaged or need options."""
+    try:
+        reader, found = _find(path)
+        return reader is not text.READER or any(map(text.holds_samples, found.files))
+    except InputError:
+        return False
+
+
 def list_stations(path: Path) -> tuple[str, ...]:
     """Those of an archive; none for a format that holds just one."""
     reader, found = _find(path)

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
 from ...core.support.errors import InputError
 from ...core.support.settings import Settings
+from ...core.support.validation import explain
 
 _ALIASES = {
     "hx": "bx h1 b1 hn bn magx", "hy": "by h2 b2 he be magy", "hz": "bz h3 b3 magz",
@@ -32,7 +33,15 @@ def _not_zero(gain: float) -> float:
     return gain
 
 
+def _two(pair: tuple[str, str]) -> tuple[str, str]:
+    if pair[0] == pair[1]:
+        raise ValueError("name two channels that differ")
+    return pair
+
+
 class InputOptions(Settings):
+    """A station's set-up: the same for flags, a row of the field sheet, Python and the page."""
+
     sample_rate: float | None = Field(None, gt=0, description="Samples a second.")
     channels: tuple[str, ...] | None = Field(
         None,
@@ -61,8 +70,30 @@ class InputOptions(Settings):
         {}, description="For a channel, its unit once divided by the gain, such as mV or pT."
     )
 
+    swap: tuple[Annotated[tuple[ChannelName, ChannelName], AfterValidator(_two)], ...] = Field(
+        (), description="Pairs of channels whose cables were exchanged."
+    )
+    clock_offset: float = Field(
+        0.0, ge=-1e9, le=1e9, description="Seconds by which the clock is ahead at the first sample."
+    )
+    clock_drift: float = Field(
+        0.0, ge=-1e5, le=1e5, description="Microseconds that the clock gains in a second."
+    )
+    latitude: float | None = Field(None, ge=-90, le=90, description="Degrees north.")
+    longitude: float | None = Field(None, ge=-180, le=360, description="Degrees east.")
+    elevation: float | None = Field(None, ge=-12000, le=9000, description="In metres.")
+    header: dict[
+        Literal["operator", "survey", "location"], Annotated[str, Field(max_length=200)]
+    ] = Field({}, description="Who recorded it, for which survey, and where: for the exports.")
+
     def unit(self, channel: str) -> str:
         return next((unit for name, unit in self.units.items() if name == channel), "")
+
+    def updated(self, changes: dict[str, Any]) -> "InputOptions":
+        """With these values; a table by channel adds to the one that is there."""
+        own = self.model_dump(exclude_defaults=True)
+        merged = {k: own.get(k, {}) | v if isinstance(v, dict) else v for k, v in changes.items()}
+        return checked_options(**own | merged)
 
     def calibrates(self, channel: str) -> bool:
         """Whether the user has said anything of the way from the field to its numbers."""
@@ -70,6 +101,13 @@ class InputOptions(Settings):
 
     def dipole(self, channel: str) -> float | None:
         return next((metres for name, metres in self.dipoles.items() if name == channel), None)
+
+
+def checked_options(**values: Any) -> InputOptions:
+    try:
+        return InputOptions(**values)
+    except ValidationError as error:
+        raise InputError(explain(error, InputOptions)) from None
 
 
 class MissingOption(InputError):

@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
+from ...core.processing.pairing import site_of
 from ...core.recording.runs import Recording
 from ...core.recording.site import Site
 from ...core.support.errors import InputError, OutputError
-from ...core.support.validation import explain
 from .opening import input_files, list_stations, open_recording, open_with_spare_options
-from .options import InputOptions, MissingOption
+from .options import InputOptions, MissingOption, checked_options
 
 _INSTEAD_OF = {
     # Together they lead from the field to the numbers, so a remote borrows all or none of them.
@@ -22,49 +20,63 @@ _INSTEAD_OF = {
 }
 
 
-def checked_options(**values: Any) -> InputOptions:
-    try:
-        return InputOptions(**values)
-    except ValidationError as error:
-        raise InputError(explain(error, InputOptions)) from None
+@dataclass(frozen=True)
+class Partner:
+    """Another station's files. `station` picks it from an archive.
+
+    With no `options` of its own, it borrows the local ones where its files are silent. `changes`
+    come on top either way.
+    """
+
+    path: Path
+    station: str | None = None
+    options: InputOptions | None = None
+    changes: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def key(self) -> tuple[Path, str | None]:
+        return self.path, self.options.station if self.options else self.station
 
 
 @dataclass(frozen=True)
 class SiteFiles:
-    """With `remote_station` alone, the remote site is in the same archive as the local one."""
+    """`magnetic` is the neighbour that gives hx and hy."""
 
     path: Path
     options: InputOptions
-    remote: Path | None = None
-    remote_station: str | None = None
+    remotes: tuple[Partner, ...] = ()
+    magnetic: Partner | None = None
 
     def open(self, base: Path | None = None) -> Site:
-        inputs = self._open_partner(base, None)[0] if base else None
-        return Site(self.open_local(), self.open_remote(), inputs)
+        others = (Partner(base) if base else None, self.magnetic)
+        inputs, magnetic = (self.open_partner(other)[0] if other else None for other in others)
+        return site_of(self.open_local(), self.open_remotes(), inputs, magnetic)
 
     def open_local(self) -> Recording:
         return open_recording(self.path, self.options)
 
-    def open_remote(self) -> Recording | None:
-        if not (self.remote or self.remote_station):
-            return None
-        return self._open_partner(self.remote or self.path, self.remote_station)[0]
+    def open_remotes(self) -> list[Recording]:
+        return [self.open_partner(remote)[0] for remote in self.remotes]
 
     def each_station(self) -> list["SiteFiles"]:
         """One for each station of an archive, unless the options name one."""
         names = () if self.options.station else list_stations(self.path)
         if len(names) < 2:
             return [self]
+        serving = {remote.station for remote in self.remotes if remote.path == self.path}
         return [
             replace(self, options=self.options.model_copy(update={"station": name}))
             for name in names
-            if self.remote or name != self.remote_station
+            if name not in serving
         ]
 
     def files(self, *others: Path | None) -> list[Path]:
         """All that is read."""
-        partners = [path for path in (self.remote, *others) if path]
-        theirs = [file for path in partners for file in input_files(path)]
+        partners = [
+            *filter(None, (*self.remotes, self.magnetic)),
+            *(Partner(p) for p in others if p),
+        ]
+        theirs = [f for p in partners for f in input_files(p.path, p.options or InputOptions())]
         return [*input_files(self.path, self.options), *theirs]
 
     def refuse_to_overwrite(self, destinations: Sequence[Path], base: Path | None) -> None:
@@ -72,15 +84,24 @@ class SiteFiles:
             if any(file.exists() and destination.samefile(file) for file in self.files(base)):
                 raise OutputError(f"{destination} is one of the inputs. Write to another file.")
 
-    def remote_input(self) -> tuple[Path, InputOptions] | None:
-        if not (self.remote or self.remote_station):
-            return None
-        path = self.remote or self.path
-        return path, self._open_partner(path, self.remote_station)[1]
+    def absolute(self) -> "SiteFiles":
+        """For workers, which have working folders of their own."""
 
-    def _open_partner(self, path: Path, station: str | None) -> tuple[Recording, InputOptions]:
-        """It borrows from the local options only what its own files do not say."""
-        values: dict[str, Any] = {"station": station, "calibration": self.options.calibration}
+        def moved(other: Partner) -> Partner:
+            options = other.options and _absolute(other.options)
+            return replace(other, path=other.path.absolute(), options=options)
+
+        remotes, magnetic = tuple(map(moved, self.remotes)), self.magnetic and moved(self.magnetic)
+        return SiteFiles(self.path.absolute(), _absolute(self.options), remotes, magnetic)
+
+    def open_partner(self, other: Partner) -> tuple[Recording, InputOptions]:
+        """With the options that it was read with."""
+        path = other.path
+        if other.options:
+            options = other.options.updated(dict(other.changes))
+            return open_recording(path, options), options
+        values: dict[str, Any] = {"station": other.station, "calibration": self.options.calibration}
+        values |= other.changes
         while True:
             try:
                 recording = open_with_spare_options(path, checked_options(**values))
@@ -99,3 +120,11 @@ class SiteFiles:
                     own = set(recording.channels) & set(values[option])
                     values[option] = {name: values[option][name] for name in sorted(own)}
                 return recording, checked_options(**values)
+
+
+def _absolute(options: InputOptions) -> InputOptions:
+    paths = {
+        "responses": {name: file.absolute() for name, file in options.responses.items()},
+        "calibration": options.calibration and options.calibration.absolute(),
+    }
+    return options.model_copy(update=paths)

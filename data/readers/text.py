@@ -68,6 +68,24 @@ def _choose(found: Found, options: InputOptions) -> list[Path]:
     return single or several or sorted(files, key=lambda file: file.stat().st_size)[-1:]
 
 
+def holds_samples(file: Path) -> bool:
+    """A table that names a channel, or a long one of numbers alone."""
+    from ..calibrations.tables import is_response_table
+
+    with reading(file), file.open("rb") as stream:
+        head = stream.read(SNIFFED_BYTES)
+    own = _channel_in_name(file)
+    try:
+        layout = find_layout("\n".join(first_lines(head)[:-1]), single_column=bool(own))
+    except NoRows:
+        return False
+    except InputError:  # a damaged table is reported, and not passed over
+        return True
+    named = any(channel_named(heading.name) for heading in _found_headings(layout) or ())
+    long = len(layout.sample) >= FEWEST_ROWS
+    return long and not is_response_table(layout) and bool(named or own or not layout.above)
+
+
 def _read(found: Found, options: InputOptions) -> Recording:
     pieces: list[Piece] = []
     notes: list[str] = []

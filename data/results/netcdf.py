@@ -9,6 +9,7 @@ from ...core.recording.runs import Station
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
 from ..exports.tables import COMPLEX
+from .rows import read_findings
 
 MOST_BYTES = 2**27
 
@@ -31,4 +32,5 @@ def read_netcdf(raw: bytes) -> TransferFunction:
         data[name] = data[f"{name}_real"] + 1j * data[f"{name}_imag"]
         data = data.drop_vars([f"{name}_real", f"{name}_imag"])
     station = Station(**about["station"])
-    return TransferFunction(station, data, about["recipe"], tuple(about["notes"]), about["remote"])
+    notes, findings = tuple(about["notes"]), read_findings(about.get("findings", ()))
+    return TransferFunction(station, data, about["recipe"], notes, about["remote"], findings)

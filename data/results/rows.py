@@ -1,18 +1,24 @@
 """What the readers of results have in common."""
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from pydantic import ValidationError
 
 from ...core.recording.runs import Station
+from ...core.sounding.finding import Finding
 from ...core.sounding.transfer_function import OUTPUTS, TransferFunction
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
-from ..exports.remarks import read_remarks
+from ..exports.remarks import HEADER, read_remarks
 
 MISSING_FROM = 1e30
-_VERDICT = re.compile(r"(\S+) s (\w\w) (good|doubtful|no usable signal)(?: \((.*)\))?", re.DOTALL)
+_VERDICT = re.compile(
+    r"(\S+) s (ex|ey|h[xyz])(?: h([xy]))? (good|doubtful|no usable signal)(?: \((.*)\))?", re.DOTALL
+)
 
 
 class Rows:
@@ -46,17 +52,20 @@ class Rows:
     ) -> TransferFunction:
         """`remarks` may hold what mtsift wrote beside the numbers."""
         lines = remarks.split("\n")
-        verdicts = [
-            m.groups("") for m in map(_VERDICT.fullmatch, read_remarks(lines, "verdict")) if m
-        ]
+        said = (*read_remarks(lines, "verdict"), *read_remarks(lines, "element"))
+        verdicts = [match.groups("") for match in map(_VERDICT.fullmatch, said) if match]
         present = np.isfinite(self.value).any(axis=(0, 2)) | np.isin(
             OUTPUTS, [v[1] for v in verdicts]
         )
         if not present.any():
             raise InputError("it holds no impedance and no tipper.")
-        words = np.full((2, len(self.period), len(OUTPUTS)), "", object)
-        for period, output, *said in verdicts:
-            words[:, abs(self.period - float(period)).argmin(), OUTPUTS.index(output)] = said
+        words = np.full((len(self.period), len(OUTPUTS), 3, 2), "", object)  # x, y, and the row
+        for period, output, column, *pair in verdicts:
+            at = abs(self.period - float(period)).argmin(), OUTPUTS.index(output)
+            words[at]["xy".index(column) if column else slice(None)] = pair
+        words = words[:, present].astype(str)
+        header = {topic: text for topic in HEADER for text in read_remarks(lines, topic)[:1]}
+        station = replace(station, **header)  # type: ignore[arg-type]
         found = TransferFunction.from_arrays(
             replace(station, name=next(iter(read_remarks(lines, "station")), station.name)),
             self.period,
@@ -64,16 +73,29 @@ class Rows:
             self.value[:, present],
             self.variance[:, present],
             rotation=np.nan_to_num(rotation),
-            verdict=words[0][:, present].astype(str),
-            reason=words[1][:, present].astype(str),
+            verdict=words[..., 2, 0],
+            reason=words[..., 2, 1],
+            element_verdict=words[..., :2, 0],
+            element_reason=words[..., :2, 1],
         )
         recipe, remote = (
             "\n".join(read_remarks(lines, "recipe")),
             "".join(read_remarks(lines, "remote")),
         )
-        return replace(
-            found, recipe=recipe, notes=tuple(read_remarks(lines, "note")), remote=remote
+        notes, findings = (
+            tuple(read_remarks(lines, "note")),
+            read_findings(read_remarks(lines, "finding")),
         )
+        return replace(found, recipe=recipe, notes=notes, remote=remote, findings=findings)
+
+
+def read_findings(texts: Iterable[str]) -> tuple[Finding, ...]:
+    """One that another program has mangled is passed over: the notes say the same in words."""
+    findings = []
+    for text in texts:
+        with suppress(ValidationError):
+            findings.append(Finding.model_validate_json(text))
+    return tuple(findings)
 
 
 def numbers(text: str) -> Floats:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...core.spectra.cubes import Cubes, cubes_in_memory, fill_cubes
 from ...core.spectra.plan import CubePlan
+from ...core.spectra.sample_facts import SampleFacts
 from ...core.support.errors import OutputError
 from ...core.support.scheduling import Runner
 
@@ -84,7 +85,9 @@ def _write(plan: CubePlan, runner: Runner, store: Path) -> None:
             )
             for path, shape in plan.shapes.items()
         }
-        root.attrs["notes"] = list(fill_cubes(plan, arrays, runner))
+        root.attrs["facts"] = [
+            facts.model_dump_json() for facts in fill_cubes(plan, arrays, runner)
+        ]
         shutil.rmtree(store, ignore_errors=True)
         draft.rename(store)
     finally:
@@ -107,8 +110,8 @@ def _open(plan: CubePlan, store: Path, verify: bool = False) -> Cubes:
             arrays[path][:, 0, 0].compute(scheduler="threads")  # reading checks each chunk's sum
     with suppress(OSError):
         store.touch()
-    notes: Any = root.attrs["notes"]
-    cubes = Cubes.assemble(plan, arrays, tuple(notes))
+    facts: Any = root.attrs["facts"]
+    cubes = Cubes.assemble(plan, arrays, tuple(map(SampleFacts.model_validate_json, facts)))
     if plan.nbytes <= MEMORY_BYTES:
         return replace(cubes, tree=cubes.tree.compute(scheduler="threads"))
     return cubes

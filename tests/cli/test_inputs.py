@@ -23,14 +23,14 @@ def run(*arguments, encoding="utf-8"):
     return done.returncode, done.stdout.decode(errors="replace"), done.stderr.decode()
 
 
-def test_info_shows_gains_units_and_the_last_remote_in_any_code_page(tmp_path):
+def test_info_shows_gains_units_and_the_remote_in_any_code_page(tmp_path):
     site = files.write_text(tmp_path, files.random_fields())
     status, shown, said = run(
         *("info", site, "--station", "Sarıçam", "--gain", "hx=4", "--unit", "hx=pT"),  # noqa: RUF001
-        *("--remote", "first.csv", "--remote", site),
+        *("--remote", site),
         encoding="cp1252",
     )
-    assert status == 0 and "One remote is used, the last" in said
+    assert status == 0 and "Remote reference" in shown and not said
     assert "Station Sar\\u0131" in shown and "gain as given: gain 4" in shown and "to pT" in shown
 
 

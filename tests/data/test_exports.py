@@ -20,7 +20,7 @@ HOSTILE = '=cmd|../a "b"\n>END\r<x>&$\\frac{$ é\x00 %41  '
 @pytest.fixture(scope="module")
 def curve():
     recipe = ROBUST.with_edit(rejection(10, HOSTILE * 9))
-    found = curve_of(simulated("endless-source").recording(), recipe).rotated(12)
+    found = curve_of(simulated("endless-source", samples=2**17).recording(), recipe).rotated(12)
     assert "no usable signal" in found.data["verdict"] and "good" in found.data["verdict"]
     return replace(found, station=Station("S-01", -0.5, -73.25, 80.0))
 

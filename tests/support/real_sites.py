@@ -55,5 +55,6 @@ def over_reference(curve, folder, site):
         if len(known):
             level = np.interp(np.log(periods), np.log(known), ours[np.isfinite(ours)] * known**0.5)
             near = abs(np.log2(periods[:, None] / known)).min(axis=1) <= 0.5
+            near &= np.isfinite(theirs[:, i])
             ratios[near, i] = level[near] / periods[near] ** 0.5 / theirs[near, i]
     return ratios[np.isfinite(theirs)]

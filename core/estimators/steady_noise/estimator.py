@@ -5,7 +5,8 @@ import numpy as np
 from ...events.band_events import Events
 from ...events.cross_spectra import INPUTS, REFERENCES
 from ...support.arrays import Complexes, Floats, Integers
-from ..base import FEWEST_EVENTS, Estimate, Estimator, Roles, Unsolvable
+from ..base import FEWEST_EVENTS, Estimate, Estimator, Roles
+from ..huber_tukey import HuberTukey
 from ..uncertainty import BLOCKS, JACKKNIFE_FROM, jackknife_spread
 from .ensemble import Ensemble, NoiseModels, row_sizes
 from .fitting import Fits, fit, start_from, strongest_events
@@ -34,8 +35,8 @@ class SteadyNoise(Estimator):
         ensemble = _ensemble(events, chosen)
         subsets = np.array([ensemble.eligible, strongest_events(ensemble)])
         fits = fit(ensemble, start_from(ensemble, subsets))
-        if not len(fits):
-            raise Unsolvable("Hx and Hy are not independent")
+        if not len(fits):  # as with a handful of events, which give no floor
+            return HuberTukey().estimate(events, chosen)
         errors = fits.subtraction.variance / row_sizes(fits.models.row, events.output) ** 2
         return _estimate(ensemble, fits[[int(errors.argmin())]])
 

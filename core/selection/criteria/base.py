@@ -11,6 +11,8 @@ class Criterion(Scoped):
     """The first line of a subclass's docstring is its help on the page."""
 
     title: ClassVar[str]
+    # A person's rule on times. It acts before all others, and holds however few events it leaves.
+    excludes_time: ClassVar[bool] = False
     kind: str
 
     @property
@@ -23,6 +25,11 @@ class Criterion(Scoped):
         It ranks the events where too few pass. Raises NotApplicable where it cannot judge.
         """
         raise NotImplementedError
+
+    @property
+    def widening(self) -> float:
+        """What an estimate's variance is multiplied by, for having been made from what it keeps."""
+        return 1.0
 
     def keep(self, events: Events, kept: Mask) -> Mask:
         return kept & (self.excess(events, kept) <= 0)

@@ -13,16 +13,20 @@ class FitCriterion(Criterion):
     """Events that are chosen for their fit are chosen for noise that happens to fit.
 
     A tipper may be zero, and then only noise makes Hz coherent. So Hz keeps the events in which
-    either dipole passes, which says that H is sound.
+    either dipole passes, which says that H is sound. With a remote, the fit is to its field: one to
+    the local H would bring back the bias that the remote is there to remove.
     """
 
-    as_published: bool = Field(False, description="Judge Hz by its own fit. It biases the tipper.")
+    as_published: bool = Field(
+        False, description="Judge Hz by its own fit, and never by a remote's field. Both bias."
+    )
 
     def misfit_excess(self, events: Events, kept: Mask) -> Floats:
         """`excess`, by the fit of this very output."""
         raise NotImplementedError
 
     def excess(self, events: Events, kept: Mask) -> Floats:
+        events = events if self.as_published else events.from_reference()
         if self.as_published or events.output != "hz":
             return self.misfit_excess(events, kept)
         dipoles = [events.for_output(name) for name in ELECTRIC if name in events.shared.channels]

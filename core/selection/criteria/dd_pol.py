@@ -1,10 +1,11 @@
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
 from ...events.band_events import Events
 from ...statistics.mahalanobis import NotApplicable
-from ...statistics.polarization import Dispersion
+from ...statistics.polarization import Dispersion, magnetic_fields
 from ...support.arrays import Floats, Mask
 from .base import Criterion
 
@@ -25,4 +26,5 @@ class DdPol(Criterion, Dispersion):
     def excess(self, events: Events, kept: Mask) -> Floats:
         if events.valid.sum() <= self.neighbours:
             raise NotApplicable(f"it needs more than {self.neighbours} events")
-        return self.measure(events.shared) - self.threshold
+        steadiness = [self.measure(events.shared, field) for field in magnetic_fields(events)]
+        return np.asarray(np.max(steadiness, axis=0) - self.threshold)

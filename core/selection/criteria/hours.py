@@ -12,6 +12,7 @@ class Hours(Criterion):
     """Keeps the events whose middle falls in certain hours of the day, such as the night."""
 
     title = "Hours of the day"
+    excludes_time = True
     kind: Literal["hours"] = "hours"
     start: float = Field(22.0, ge=0, le=24, description="The hour from which events are kept.")
     end: float = Field(5.0, ge=0, le=24, description="The hour until which; it may be next day's.")

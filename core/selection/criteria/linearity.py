@@ -23,5 +23,5 @@ class Linearity(FitCriterion):
     )
 
     def misfit_excess(self, events: Events, kept: Mask) -> Floats:
-        prediction = predict(events, self.group, self.coefficients)
+        prediction = predict(events, self.group, self.coefficients, kept)
         return np.asarray(np.maximum(self.plcoh - prediction.plcoh, self.par - prediction.par))

@@ -28,6 +28,16 @@ class Mahalanobis(Criterion):
         """The share of Gaussian events that the threshold keeps (Platz's table 1)."""
         return chi_squared.probability_below(self.threshold**2, 4)
 
+    @property
+    def widening(self) -> float:
+        """The kept events crowd around a centre that has an error of its own, which they hide.
+
+        A share P4 - P6 of their mean is that centre, where Pn is the chi-squared probability of
+        the squared threshold for n degrees of freedom. To first order, the variance grows by twice
+        that: by 41 % at a threshold of 1.5.
+        """
+        return 1 + 2 * (self.gaussian_share - chi_squared.probability_below(self.threshold**2, 6))
+
     def ellipsoid(self, events: Events, kept: Mask) -> Ellipsoid:
         return fit_ellipsoid(events, kept, self.robust, self.support)
 

@@ -3,13 +3,16 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ...estimators.base import Unsolvable
+from ...estimators.base import Estimate, Unsolvable
 from ...estimators.least_squares import LeastSquares
-from ...events.band_events import Events
+from ...estimators.steady_noise.estimator import SteadyNoise
+from ...events.band_events import Events, thinned
 from ...statistics.mahalanobis import NotApplicable
 from ...statistics.registry import partial_coherence, statistic
 from ...support.arrays import Floats, Mask
 from .by_fit import FitCriterion
+
+PILOT_EVENTS = 2048
 
 
 class PartialCoherence(FitCriterion):
@@ -23,7 +26,7 @@ class PartialCoherence(FitCriterion):
 
     def misfit_excess(self, events: Events, kept: Mask) -> Floats:
         try:
-            whole = LeastSquares().estimate(events, np.flatnonzero(kept))
+            whole = _pilot(events, kept, self.as_published)
         except Unsolvable as error:
             raise NotApplicable(str(error)) from None
         if events.output == "hz":  # neither input is the one that matters
@@ -33,3 +36,10 @@ class PartialCoherence(FitCriterion):
         threshold = self.share * partial_coherence(np.array(whole.coherence), alone)
         name = ("hx_partial_coherence", "hy_partial_coherence")[events.main_input]
         return np.asarray(threshold - statistic(events, name))
+
+
+def _pilot(events: Events, kept: Mask, as_published: bool) -> Estimate:
+    """Under least squares, the very noise that is to be rejected would lower the threshold."""
+    if as_published:
+        return LeastSquares().estimate(events, np.flatnonzero(kept))
+    return SteadyNoise().estimate(events, thinned(np.flatnonzero(kept), PILOT_EVENTS))

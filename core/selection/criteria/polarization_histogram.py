@@ -5,7 +5,7 @@ import numpy as np
 from pydantic import Field
 
 from ...events.band_events import Events
-from ...statistics.polarization import direction
+from ...statistics.polarization import direction, magnetic_fields
 from ...support.arrays import Floats, Mask
 from .base import Criterion
 
@@ -26,7 +26,11 @@ class PolarizationHistogram(Criterion):
     sigmas: float = Field(1.5, gt=0, le=10, description="For the sigma rule.")
 
     def excess(self, events: Events, kept: Mask) -> Floats:
-        angles = direction(events.shared)
+        fields = magnetic_fields(events)
+        return np.asarray(np.max([self._of_field(events, kept, f) for f in fields], axis=0))
+
+    def _of_field(self, events: Events, kept: Mask, field: str) -> Floats:
+        angles = direction(events.shared, field)
         known = kept & np.isfinite(angles)
         result = np.full(len(events), np.nan)
         if known.any():

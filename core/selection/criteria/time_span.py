@@ -14,6 +14,7 @@ class TimeSpan(Criterion):
     """Keeps the events that lie wholly within a span of time, or drops those that touch it."""
 
     title = "Time span"
+    excludes_time = True
     kind: Literal["time-span"] = "time-span"
     start: datetime | None = Field(None, description="UTC, unless it names its zone.")
     end: datetime | None = Field(None, description="A recording with no times starts in 1970.")

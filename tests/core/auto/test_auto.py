@@ -50,8 +50,7 @@ def test_no_period_under_an_endless_source_is_good(seed):
     curve = curve_of(site.recording(), AUTO)
     affected = misses(curve, site.earth, longest=np.inf) > 0.05
     assert affected.sum() > 20 and "good" not in curve.data["verdict"].values[:, :2][affected]
-    reasons = " ".join(curve.data["reason"].values.ravel())
-    assert "near source: phase" in reasons and "one magnetic direction" in reasons
+    assert [finding.kind for finding in curve.findings] == ["near-source"]
 
 
 def test_quality_ranks_variants_and_stations():
@@ -123,5 +122,9 @@ def test_the_choice_between_two_equally_clean_clusters_is_doubted(seed):
     fields["ex"][: LONG // 3] *= 0.5  # as if its gain had been switched
     curve = curve_of(recording_of(fields), AUTO)
     short = curve.data.sel(period=slice(0, 10))
-    assert set(short["reason"].values[:, 0]) == {"another cluster is about as credible"}
-    assert set(short["verdict"].values[:, 1]) == {"good"}
+    assert set(short["verdict"].values[:, 0]) == {"doubtful"}
+    result = result_of(recording_of(fields), AUTO)
+    assert [result.solutions[result.bands[2], name].contested for name in ("ex", "ey")] == [
+        True,
+        False,
+    ]

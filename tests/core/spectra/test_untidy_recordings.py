@@ -65,7 +65,8 @@ def test_bad_stretches_are_reported_and_do_not_leak(value, full_scale, word, len
 
 def test_coarse_counts_are_not_taken_for_saturation():
     fields = fields_of(simulated())
-    fields["hx"] = np.round(3 * fields["hx"] / np.diff(fields["hx"]).std())
+    count = np.diff(fields["hx"]).std() / 3
+    fields["hx"] = count * np.round(fields["hx"] / count)
     assert not curve_of(recording_of(fields)).notes
 
 
@@ -193,8 +194,10 @@ def test_a_table_is_never_extrapolated():
     recording = simulated().recording()
     curve = curve_of(with_channels(recording, hx=flat_table(0.01, 10)))
     assert 50 < curve.period[-1] < 100 and "hx (coil.csv" in curve.notes[0]
-    with pytest.raises(InputError, match=r"hx \(coil.csv: table from 1 to 10 Hz\) does not cover"):
-        curve_of(with_channels(recording, hx=flat_table(1, 10)))
+    with pytest.raises(
+        InputError, match=r"hx \(coil.csv: table from 10 to 100 Hz\) does not cover"
+    ):
+        curve_of(with_channels(recording, hx=flat_table(10, 100)))
 
 
 def test_sample_rates_merge_into_one_curve():
@@ -213,6 +216,6 @@ def test_sample_rates_merge_into_one_curve():
 
 def test_reversed_polarity_is_named_and_left_as_it_is():
     simulation = simulated()
-    curve = curve_of(simulation.recording().flipped(["ey"]))
+    curve = curve_of(recording_of(fields_of(simulation) | {"ey": -simulation.fields[3]}))
     assert "--flip ey." in curve.notes[-1]
     np.testing.assert_allclose(misses(curve, simulation.earth)[:, 1], 2, atol=0.02)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
 from mtsift.data.readers import InputOptions, MissingOption, open_recording
-from mtsift.data.readers.site_files import SiteFiles
+from mtsift.data.readers.site_files import Partner, SiteFiles
 from support import logger_files as files
 
 FIELDS = files.random_fields()
@@ -92,6 +92,8 @@ def test_gains_stand_for_stationxml_at_the_remote_too(inventory, tmp_path):
     (tmp_path / "station.xml").unlink()
     with pytest.raises(MissingOption, match="--gain"):
         open_recording(tmp_path)
-    site = SiteFiles(tmp_path, InputOptions(gains=dict.fromkeys(FIELDS, 1000)), tmp_path)
-    for recording in (site.open_local(), site.open_remote()):
+    site = SiteFiles(
+        tmp_path, InputOptions(gains=dict.fromkeys(FIELDS, 1000)), (Partner(tmp_path),)
+    )
+    for recording in (site.open_local(), *site.open_remotes()):
         np.testing.assert_allclose(files.physical(recording.runs[0].channels["hy"]), FIELDS["hy"])

@@ -1,0 +1,1 @@
+"""Findings from the result: wiring, scale and near sources."""

@@ -1,0 +1,66 @@
+"""All the findings on one result."""
+
+from collections.abc import Mapping, Sequence
+
+from ..events.band_events import ELECTRIC
+from ..recording.runs import Recording
+from ..sounding.finding import WORST_LAST, Finding
+from ..spectra.cubes import Cubes
+from .curve.near_source import Marks, mark_sources, source_findings
+from .curve.readings import Readings
+from .curve.scale import check_rates, check_resistivity, check_response
+from .curve.wiring import check_wiring
+from .recording.change_findings import Solutions, change_finding
+from .recording.diagnosis import Diagnosis
+from .recording.probes import directions
+from .recording.remotes import skewed_coils
+
+FUNDAMENTAL = ("dead-channel", "copied-channel", "swapped-channels")
+
+
+def find_all(
+    cubes: Cubes, diagnosis: Diagnosis, curves: Mapping[str, Readings], solutions: Solutions
+) -> tuple[list[Finding], dict[str, Marks]]:
+    """The worst first; and for each dipole, where a near source shows."""
+    plan, found = cubes.plan, list(diagnosis.findings)
+    if diagnosis.changes:  # a sensor that is odd for a time fits badly over all the time
+        found = [finding for finding in found if finding.kind != "noisy-sensor"]
+    changes = (change_finding(c, cubes, diagnosis.probes, solutions) for c in diagnosis.changes)
+    found += filter(None, changes)
+    dipoles = {name: curves[name] for name in ELECTRIC if name in curves and not _lost(name, found)}
+    marks: dict[str, Marks] = {}
+    if dipoles:
+        response = list(check_response(dipoles))
+        marks = {} if response else mark_sources(dipoles)
+        natural = {name: curve.measured for name, curve in dipoles.items()}
+        for name, mark in marks.items():
+            natural[name] = natural[name] & ~(mark.ruled | mark.possible)
+        found += [*response, *check_resistivity(dipoles, natural)]
+        found += check_rates(plan.bands, solutions)
+        if not response:
+            earth_like = {n: natural[n] & (c.phase > 0) for n, c in dipoles.items()}
+            found += check_wiring(plan, dipoles, earth_like, diagnosis.coils)
+            found += source_findings(
+                plan.site.local, dipoles, marks, diagnosis.source, plan.rotation
+            )
+    if not any(mark.ruled.any() for mark in marks.values()):  # its field is no plane wave
+        found += skewed_coils(diagnosis.coils, directions(plan.site.local.runs[0], ("hx", "hy"), 0))
+    found += _borrowed_field(plan.site.local)
+    return sorted(found, key=lambda f: (-WORST_LAST.index(f.verdict), not f.is_mistake)), marks
+
+
+def _lost(output: str, findings: Sequence[Finding]) -> bool:
+    """What a dead, copied or misplaced sensor gives would pass for every other fault."""
+    effects = (e for finding in findings if finding.kind in FUNDAMENTAL for e in finding.effects)
+    return any(output in effect.outputs for effect in effects)
+
+
+def _borrowed_field(local: Recording) -> list[Finding]:
+    if not local.magnetic_from:
+        return []
+    message = (
+        f"{local.station.name} has no coils of its own: Hx and Hy are those of "
+        f"{local.magnetic_from}. That holds where the magnetic field is the same at both."
+    )
+    title = f"H is that of {local.magnetic_from}"
+    return [Finding(kind="borrowed-field", title=title, message=message, channels=("hx", "hy"))]

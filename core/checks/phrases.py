@@ -1,0 +1,75 @@
+"""Pieces of a finding's message."""
+
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime, timedelta
+
+from ..recording.runs import Recording
+from ..sounding.finding import Remedy
+
+Span = tuple[float, float]  # seconds since 1970
+MOST_LISTED = 3
+
+
+def listed(names: Iterable[str], joint: str = "and") -> str:
+    *first, last = names
+    return f"{', '.join(first)} {joint} {last}" if first else last
+
+
+def sensors(names: Iterable[str], joint: str = "and") -> str:
+    return listed((name.capitalize() for name in names), joint)
+
+
+def period_range(shortest: float, longest: float) -> str:
+    return (
+        f"at {shortest:.3g} s" if shortest == longest else f"from {shortest:.3g} to {longest:.4g} s"
+    )
+
+
+def moments(spans: Iterable[Span]) -> tuple[tuple[datetime, datetime], ...]:
+    return tuple((_moment(first), _moment(last)) for first, last in spans)
+
+
+def during(recording: Recording, spans: Sequence[Span]) -> str:
+    """With the names of the runs that the spans cover, if they leave others out."""
+    origin = recording.start_ns / 1e9
+
+    def words(span: Span) -> str:
+        if recording.has_times:
+            return "from {:%Y-%m-%d %H:%M:%S} to {:%Y-%m-%d %H:%M:%S} UTC".format(
+                *map(_moment, span)
+            )
+        return f"from {span[0] - origin:.0f} to {span[1] - origin:.0f} s after the start"
+
+    more = [f"at {len(spans) - MOST_LISTED} later times"] * (len(spans) > MOST_LISTED)
+    said = listed([*map(words, spans[:MOST_LISTED]), *more])
+    names = [
+        run.name or f"number {number}"
+        for number, run in enumerate(recording.runs if len(recording.runs) > 1 else (), 1)
+        for first, last in spans
+        if first < (3 * run.start_ns + run.end_ns) / 4e9
+        and last > (run.start_ns + 3 * run.end_ns) / 4e9
+    ]  # fmt: skip
+    return f"in run {listed(names)} ({said})" if 0 < len(names) <= MOST_LISTED else said
+
+
+def leaving_out(action: str, spans: Iterable[Span]) -> Remedy:
+    criteria = [
+        {"kind": "time-span", "action": "reject", "start": a.isoformat(), "end": b.isoformat()}
+        for a, b in moments(spans)
+    ]
+    return Remedy(action=action, recipe={"criteria": criteria})
+
+
+def flipping(recording: Recording, names: Iterable[str]) -> dict[str, list[str]]:
+    """The set-up in which these channels have the other sign than now."""
+    return {"flip": sorted(recording.flips ^ set(names))}
+
+
+def swapping(recording: Recording, pair: tuple[str, str]) -> dict[str, list[list[str]]]:
+    """The set-up in which these cables lie the other way round than now."""
+    others = [list(done) for done in recording.swapped if set(done) != set(pair)]
+    return {"swap": others if len(others) < len(recording.swapped) else [*others, list(pair)]}
+
+
+def _moment(seconds: float) -> datetime:
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(seconds, 3))

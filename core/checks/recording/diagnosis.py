@@ -1,0 +1,48 @@
+"""All that the recording itself shows. It is found once, and serves every selection."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ...estimators.vetting import Vetting
+from ...sounding.finding import NO_SIGNAL, Finding
+from ...spectra.cubes import Cubes
+from ...support.arrays import Floats
+from ...support.scheduling import Runner
+from .changes import Change, find_changes
+from .field_size import check_field_size
+from .interference import check_interference
+from .probes import Probe, probed_bands
+from .remotes import check_remotes, coils_against_remote
+from .sensors import check_sensors
+from .source_times import SourceTimes, find_source_times
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """`coils` (coil, component) is how the local coils lie, as a remote's field shows it."""
+
+    findings: Sequence[Finding]
+    probes: Sequence[Probe]
+    changes: Sequence[Change]
+    source: SourceTimes | None
+    coils: Floats | None
+
+
+def diagnose(cubes: Cubes, vetting: Vetting, runner: Runner) -> Diagnosis:
+    site = cubes.plan.site
+    probes = runner.map("Checks", partial(Probe.load, cubes), probed_bands(cubes))
+    checks: list[partial[Any]] = [
+        partial(check_interference, cubes),
+        partial(check_remotes, site, vetting, probes),
+        partial(check_sensors, cubes, probes),
+        partial(find_changes, site.local, probes),
+        partial(find_source_times, site.local, probes),
+    ]
+    noise, remotes, sensors, changes, source = runner.map("Checks", lambda check: check(), checks)
+    if any(finding.verdict == NO_SIGNAL for finding in sensors):
+        changes, source = [], None
+    coils = coils_against_remote(site, probes) if vetting and not sensors else None
+    findings = [*sensors, *check_field_size(probes), *remotes, *noise]
+    return Diagnosis(findings, probes, changes, source, coils)

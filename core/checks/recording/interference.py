@@ -1,0 +1,152 @@
+"""Power lines, and pulses at a fixed interval, in a few stretches of the samples."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...recording.runs import Run
+from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
+from ...spectra.cubes import Cubes
+from ...spectra.lines import DRIFT, MAINS, Notch, find_lines, notch_length
+from ...spectra.pilot import pilot_stretches
+from ...spectra.sample_facts import SampleFacts
+from ...spectra.series import Treatment, differences_extent, read_series
+from ...spectra.settings import Cleaning
+from ...support.arrays import Floats
+from ..phrases import sensors
+
+LEAKAGE = 2  # harmonics on each side of a band that a Hann taper lets into it
+PULSE = 8.0  # robust standard deviations of the second difference
+STACKED = 6.0  # standard errors of the mean pulse
+DEAD_TIME = 12  # samples: a pulse rings for about so long in an anti-alias filter
+FEWEST_INTERVALS = 6
+# This share of the intervals within JITTER of one value. Random lightning gives 4 %.
+REGULAR, JITTER = 0.5, 0.04
+
+
+def check_interference(cubes: Cubes) -> list[Finding]:
+    """One finding of each kind: from the rate that shows it on most channels."""
+    found: dict[str, Finding] = {}
+    for facts in sorted(cubes.facts, key=lambda facts: facts.rate):
+        runs = [source.run for source in cubes.plan.sources[facts.rate][0]]
+        notch, stretches, names = _read(runs)
+        for finding in (*_mains(cubes, facts, notch), *_pulses(cubes, facts, stretches, names)):
+            first = found.get(finding.kind)
+            effects = (*first.effects, *finding.effects) if first else finding.effects
+            clearer = max(
+                first or finding, finding, key=lambda f: (len(f.channels), len(f.effects))
+            )
+            found[finding.kind] = clearer.changed(effects=effects)
+    return list(found.values())
+
+
+def _read(runs: Sequence[Run]) -> tuple[Notch, list[Floats], list[str]]:
+    """The mains' lines, and (channel, sample) differences without them."""
+    rate = runs[0].sample_rate
+    length = notch_length(rate, max(len(differences_extent(run)) for run in runs))
+    plain, places = Treatment(Cleaning(), Notch(rate, length)), pilot_stretches(runs, length)
+    stretches = [read_series(*place, plain)[0].values for place in places]
+    notch = Notch(rate, length)
+    if rate > 2 * min(MAINS):
+        notch = find_lines(stretches, rate, length, Cleaning(notch="mains"))
+        for values in stretches:
+            notch.apply(values)
+    return notch, stretches, list(places[0][0].channels)
+
+
+def _mains(cubes: Cubes, facts: SampleFacts, notch: Notch) -> Iterator[Finding]:
+    lines, step = np.array(notch.frequencies), notch.rate / notch.length
+
+    def harmonics(base: float) -> Floats:
+        orders = np.round(lines / base)
+        return orders[(orders > 0) & (abs(lines - orders * base) <= DRIFT * lines + step)]
+
+    # Other combs of lines touch a few harmonics by chance, but the mains begin with 1 or 3.
+    bases = [base for base in MAINS if {1, 3} & set(harmonics(base))]
+    bases = [b for b in bases if b > 20 or 1 in harmonics(b)]
+    if not bases:
+        return
+    base = max(bases, key=lambda base: (base < 20, len(harmonics(base))))
+    removed = np.array([*facts.removed_lines, np.inf])
+    left = [line for line in lines if abs(removed - line).min() > 4 * step]
+    touched = [
+        band.period
+        for band in cubes.bands
+        for reach in [LEAKAGE / band.level.duration]
+        if band.level.recorded_rate == facts.rate
+        and any(band.frequency[0] - reach < line < band.frequency[-1] + reach for line in left)
+    ]
+    remedy = Remedy(action="Remove the lines", recipe={"cleaning": {"notch": "mains"}})
+    yield Finding(
+        kind="mains",
+        title=f"power lines at {base:.3g} Hz",
+        message=f"Power lines hum at {base:.3g} Hz and its harmonics. "
+        + (
+            f"They lie in {len(touched)} periods."
+            if touched
+            else "They lie in no period's band, or were removed."
+        ),
+        periods=(min(touched), max(touched)) if touched else None,
+        evidence={"frequency_hz": base, "lines": len(lines)},
+        remedies=(remedy,) if touched else (),
+        effects=tuple(Effect(verdict=DOUBTFUL, periods=(period, period)) for period in touched),
+    )
+
+
+def _pulses(
+    cubes: Cubes, facts: SampleFacts, stretches: Sequence[Floats], names: Sequence[str]
+) -> Iterator[Finding]:
+    times = [[_pulse_times(row) for row in values] for values in stretches]
+    beats = [
+        _regular(np.concatenate([np.diff(t[row]) for t in times])) for row in range(len(names))
+    ]
+    clearest = int(np.argmax([len(regular) for regular in beats]))
+    if not len(beats[clearest]):
+        return
+    interval = float(beats[clearest].mean() / facts.rate)
+    around = [
+        values[
+            :, np.clip(at[clearest].astype(int)[:, None] + np.arange(-2, 6), 0, values.shape[1] - 1)
+        ]
+        for values, at in zip(stretches, times, strict=True)
+    ]
+    # Too faint to be seen one by one, the same pulses still add up on the other channels.
+    stack = np.nan_to_num(np.concatenate(around, axis=1))
+    sharpness = abs(stack.mean(axis=1)) * np.sqrt(stack.shape[1]) / (stack.std(axis=1) + 1e-300)
+    found = [n for row, n in enumerate(names) if row == clearest or sharpness[row].max() > STACKED]
+    if any(abs(interval * base * pulses - 1) < 0.01 for base in MAINS for pulses in (1, 2, 3, 6)):
+        return  # a rectifier, which is part of the mains
+    remedies = [Remedy(action="Ask for the fence or the pump to be switched off")]
+    if cubes.plan.cleaning.despike == "off":
+        remedies.append(
+            Remedy(action="Replace the pulses", recipe={"cleaning": {"despike": "auto"}})
+        )
+    yield Finding(
+        kind="pulses",
+        title=f"pulses every {interval:.3g} s",
+        message=f"Pulses come every {interval:.3g} s on {sensors(found)}, as from an electric "
+        "fence. At longer periods than that, every window holds some.",
+        channels=tuple(found),
+        evidence={"interval_s": interval},
+        remedies=tuple(remedies),
+    )
+
+
+def _regular(intervals: Floats) -> Floats:
+    """Those that are about equal, if they are most."""
+    usual = np.median(intervals) if len(intervals) else 0
+    regular = intervals[abs(intervals - usual) <= max(1, JITTER * usual)]
+    enough = len(regular) >= max(FEWEST_INTERVALS, REGULAR * len(intervals))
+    return regular if enough and usual > 2 * DEAD_TIME else regular[:0]
+
+
+def _pulse_times(differences: Floats) -> Floats:
+    """The sample numbers at which pulses peak."""
+    size = np.nan_to_num(abs(np.diff(differences)))
+    scale = 1.483 * np.median(size[:: len(size) // 2048 + 1]) if len(size) else 0
+    loud = np.flatnonzero(size > PULSE * scale) if scale else np.empty(0, int)
+    if not len(loud):
+        return np.empty(0)
+    firsts = np.flatnonzero(np.diff(loud, prepend=-2 * DEAD_TIME) > DEAD_TIME)
+    weight = size[loud] ** 2
+    return np.asarray(np.add.reduceat(weight * loud, firsts) / np.add.reduceat(weight, firsts))

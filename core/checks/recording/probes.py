@@ -1,0 +1,124 @@
+"""A sample of the events at every other period, as each sensor recorded them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...events.band_events import BandEvents
+from ...events.cross_spectra import CrossSpectra, solve
+from ...recording.runs import Run
+from ...spectra.bands import Band
+from ...spectra.calibration import PAIRS, azimuth
+from ...spectra.cubes import Cubes
+from ...support.arrays import Complexes, Floats, Integers
+
+PROBED_EVENTS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """For each group of events: the (group, input) row, its squared coherence less what chance
+    gives, the number of independent values, and the (group, 3, 3) mean spectra."""
+
+    row: Complexes
+    coherence: Floats
+    values: Floats
+    spectra: Complexes
+
+    @property
+    def error(self) -> Floats:
+        """What sampling, and the bias from noise on H, may move the row by, as a share."""
+        missing = np.clip(1 - self.coherence, 0, 1)
+        return np.asarray(missing + 3 * np.sqrt(missing / np.maximum(self.values, 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """`turned` has the axes of the result, and `coefficients` (event, harmonic, channel) those of
+    the sensors."""
+
+    turned: BandEvents
+    coefficients: Complexes
+
+    @classmethod
+    def load(cls, cubes: Cubes, band: Band) -> "Probe":
+        events, plan = BandEvents.load(cubes, band, PROBED_EVENTS), cubes.plan
+        values, names = events.coefficients.copy(), events.channels
+        turn = plan.site.local.station.declination - plan.rotation
+        for source in plan.sources[band.level.recorded_rate][0]:
+            within = np.searchsorted(
+                events.time, [source.run.start_ns / 1e9, source.run.end_ns / 1e9]
+            )
+            for pair in PAIRS if within[1] > within[0] else ():
+                mix = directions(source.run, pair, turn)
+                if (mix != np.eye(2)).any():
+                    place = np.s_[slice(*within), :, [names.index(name) for name in pair]]
+                    values[place] = events.coefficients[place] @ mix.T
+        return cls(events, values)
+
+    @property
+    def band(self) -> Band:
+        return self.turned.band
+
+    @property
+    def time(self) -> Floats:
+        return self.turned.time
+
+    @cached_property
+    def powers(self) -> dict[str, Floats]:
+        """Each event's, by sensor."""
+        power = np.sum(abs(self.coefficients.astype(complex)) ** 2, axis=1)
+        return dict(zip(self.turned.channels, power.T, strict=True))
+
+    @cached_property
+    def usual_power(self) -> dict[str, float]:
+        """The median; NaN for a sensor with no data."""
+        known = {name: power[np.isfinite(power)] for name, power in self.powers.items()}
+        return {name: float(np.median(p)) if len(p) else np.nan for name, p in known.items()}
+
+    def fits(
+        self, output: str, inputs: tuple[str, str] = ("hx", "hy"), groups: Integers | None = None,
+        count: int = 1,
+    ) -> Fits:  # fmt: skip
+        """In each of `count` groups; a negative number is none.
+
+        A first fit gives all events the same say, and a second weighs them by their misfit to it.
+        """
+        names = (output, *inputs)
+        columns = [self.turned.channels.index(name) for name in names]
+        spectra = self.turned.cache.get_or_compute(
+            ("sensors", names), lambda: CrossSpectra.of(self.coefficients, columns)
+        )
+        with np.errstate(all="ignore"):
+            levels = [self.powers[name] / self.usual_power[name] for name in names]
+            weight = np.nan_to_num(1 / (levels[0] + (levels[1] + levels[2]) / 2), posinf=0)
+            groups = np.zeros(len(weight), int) if groups is None else groups
+            members = (np.arange(count)[:, None] == groups) & (weight > 0)
+            first = solve(spectra.stack_each(weight * members))[groups]
+            seen = self.coefficients[..., columns]
+            left = seen[..., 0] - seen[..., 1] * first[:, :1] - seen[..., 2] * first[:, 1:]
+            misfit = np.nan_to_num(np.sum(abs(left) ** 2, axis=1), nan=np.inf)
+            usual = np.exp(
+                members @ np.nan_to_num(np.log(misfit), posinf=0, neginf=0) / members.sum(axis=1)
+            )
+            weights = np.nan_to_num(members / np.maximum(misfit, usual[:, None]), posinf=0)
+            sums = spectra.stack_each(weights) / weights.sum(axis=1)[:, None, None]
+            row = solve(sums)
+            explained = np.einsum("gi,gi->g", row, sums[:, 1:, 0]).real / sums[:, 0, 0].real
+            values = np.count_nonzero(weights, axis=1) * self.turned.freedom
+            coherence = 1 - (1 - explained) * values / np.maximum(values - 2, 0)
+        return Fits(row, np.nan_to_num(coherence, nan=0, neginf=0), values, sums)
+
+
+def directions(run: Run, pair: tuple[str, str], turn: float) -> Floats:
+    """(sensor, component): what each of a pair of sensors sees of the result's x and y."""
+    if not set(pair) <= set(run.channels):
+        return np.eye(2)
+    angles = np.radians([azimuth(run, name) + turn for name in pair])
+    return np.column_stack([np.cos(angles), np.sin(angles)]).round(12)
+
+
+def probed_bands(cubes: Cubes) -> list[Band]:
+    primary = [band for band in cubes.bands if band.primary]
+    return primary[:: 1 if len(primary) < 16 else 2]

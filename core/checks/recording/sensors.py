@@ -1,0 +1,159 @@
+"""Each sensor against the others: silent, out of place, of another gain, or noisy."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...sounding.finding import DOUBTFUL, NO_SIGNAL, Effect, Finding, Remedy
+from ...spectra.calibration import PAIRS
+from ...spectra.cubes import Cubes
+from ...spectra.plan import CubePlan
+from ..phrases import period_range, sensors, swapping
+from .channels import check_azimuths, check_copies, check_samples
+from .probes import Probe
+from .sensor_effects import FACING, TWIN, dead_sensor
+
+SILENT, LIVE = 0.1, 0.6  # a sensor's best coherence, at any period
+# In power, of one coil over the other. At real sites the natural field gives up to 4.
+UNEQUAL_COILS = 40.0
+NOISIER = 8.0  # in unexplained share of power, of one dipole over the other
+ENOUGH_VALUES = 100  # chance then gives a coherence above SILENT less than once in 10,000 times
+
+
+def check_sensors(cubes: Cubes, probes: Sequence[Probe]) -> list[Finding]:
+    plan = cubes.plan
+    found = [*check_samples(cubes), *check_azimuths(plan.site.local), *check_copies(plan, probes)]
+    ample = [probe for probe in probes if len(probe.time) * probe.turned.freedom >= ENOUGH_VALUES]
+    if len(ample) >= 3 and not any(finding.verdict == NO_SIGNAL for finding in found):
+        # Each of these would be taken for the next, so only the first that holds is named.
+        checks = (
+            _silent(plan, ample),
+            _vertical_coil(plan, probes),
+            _unequal_coils(probes),
+            _noisy(ample),
+        )
+        found += next(filter(None, map(list, checks)), [])
+    return found
+
+
+def _over(probes: Sequence[Probe], one: str, other: str) -> np.ndarray:
+    """The ratio of two sensors' powers at each period where both have data."""
+    ratios = np.array(
+        [probe.usual_power[one] / (probe.usual_power[other] + 1e-300) for probe in probes]
+    )
+    return ratios[np.isfinite(ratios)] if np.isfinite(ratios).any() else np.ones(1)
+
+
+def _best_coherence(probe: Probe, name: str) -> float:
+    """With the other field, in any third of the time: one that is reversed halfway is not dead."""
+    ample = len(probe.time) * probe.turned.freedom >= 3 * ENOUGH_VALUES
+    parts = 3 if ample else 1
+    thirds = np.arange(len(probe.time)) * parts // len(probe.time)
+    return float(probe.fits(name, PAIRS[name[0] == "h"], thirds, parts).coherence.max())
+
+
+def _silent(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Finding]:
+    """A sensor that follows the other field at no period, where its twin does."""
+    if not all(np.isfinite(probes[0].usual_power.get(name, np.nan)) for name in TWIN):
+        return
+    best = {name: max(_best_coherence(probe, name) for probe in probes) for name in TWIN}
+    silent = [name for name in TWIN if best[name] < SILENT and best[TWIN[name]] > LIVE]
+    if len(silent) == 2:
+        # Over a layered earth, a dead coil silences the dipole that faces it, and the reverse.
+        coil, dipole = silent
+        oddity = [abs(np.log(np.median(_over(probes, name, TWIN[name])))) for name in silent]
+        odd = np.log([UNEQUAL_COILS / 4, UNEQUAL_COILS])
+        silent = [coil] if oddity[0] > odd[0] else [dipole] + [coil] * bool(oddity[1] < odd[1])
+    if silent:
+        other = "magnetic" if silent[0] in FACING else "electric"
+        sign = (
+            f"it follows the {other} field at no period, though {sensors([TWIN[silent[0]]])} does"
+        )
+        yield dead_sensor(plan, silent, sign, coherence=best[silent[0]])
+
+
+def _vertical_coil(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Finding]:
+    """The natural Hz is weaker than either horizontal component, but at the edge of the sea."""
+    if "hz" not in plan.site.local.channels:
+        return
+    weaker = "hx" if np.median(_over(probes, "hx", "hy")) < 1 else "hy"
+    over_weaker, over_stronger = (_over(probes, "hz", name) for name in (weaker, TWIN[weaker]))
+    if (
+        np.quantile(over_weaker, 0.25) < 4 or over_weaker.min() < 1.5
+    ):  # a source spares some periods
+        return
+    swapped = np.median(over_stronger) < 4 < np.median(_over(probes, TWIN[weaker], weaker))
+    ratio = float(np.sqrt(np.median(over_weaker)))
+    swap = Remedy(
+        action=f"If Hz and {sensors([weaker])} were swapped",
+        setup=swapping(plan.site.local, (weaker, "hz")),
+    )
+    yield Finding(
+        kind="swapped-channels" if swapped else "vertical-field",
+        title=f"Hz and {sensors([weaker])} may be swapped" if swapped else "Hz is too strong",
+        message=f"Hz is {ratio:.3g} times as strong as {sensors([weaker])} at most periods, which "
+        "the natural field is not: "
+        + (
+            "their cables may be swapped."
+            if swapped
+            else "its gain is wrong, or its coil is noisy."
+        ),
+        channels=(weaker, "hz") if swapped else ("hz",),
+        evidence={"ratio": ratio},
+        remedies=(
+            swap if swapped else Remedy(action="Check the gain and the burial of that coil"),
+        ),
+        effects=(
+            Effect(verdict=DOUBTFUL) if swapped else Effect(verdict=DOUBTFUL, outputs=("hz",)),
+        ),
+        is_mistake=True,
+    )
+
+
+def _unequal_coils(probes: Sequence[Probe]) -> Iterator[Finding]:
+    for name in PAIRS[0]:
+        if (
+            np.quantile(ratios := _over(probes, name, TWIN[name]), 0.25) > UNEQUAL_COILS
+            and ratios.min() > 4
+        ):
+            ratio = float(np.sqrt(np.median(ratios)))
+            yield Finding(
+                kind="unequal-coils",
+                title="Hx and Hy differ in size",
+                message=f"{sensors([name])} is {ratio:.3g} times as strong as "
+                f"{sensors([TWIN[name]])} at most periods. The natural field gives both the same.",
+                channels=PAIRS[0],
+                evidence={"ratio": ratio},
+                remedies=(Remedy(action="Check both coils' gains, responses and cables"),),
+                effects=(Effect(verdict=DOUBTFUL),),
+                is_mistake=True,
+            )
+
+
+def _noisy(probes: Sequence[Probe]) -> Iterator[Finding]:
+    """One dipole fits far worse than the other, at most of the periods where that one fits."""
+    if not all(np.isfinite(probes[0].usual_power.get(name, np.nan)) for name in FACING):
+        return
+    missing = {name: np.array([1 - p.fits(name).coherence[0] for p in probes]) for name in FACING}
+    for name, coil in FACING.items():
+        clear = missing[TWIN[name]] < 0.1
+        noisy = clear & (missing[name] > np.maximum(0.3, NOISIER * missing[TWIN[name]]))
+        if noisy.sum() >= max(3, clear.sum() / 2):
+            some = [probe for probe, bad in zip(probes, noisy, strict=True) if bad]
+            # Noise that rivals the signal doubles a coil's power, which its twin then shows.
+            excess = np.median(_over(some, coil, TWIN[coil]))
+            names = [name] if excess < 1.2 else [coil] if excess > 5 else [name, coil]
+            periods = some[0].band.period, some[-1].band.period
+            yield Finding(
+                kind="noisy-sensor",
+                title=f"{sensors(names, 'or')} is noisy",
+                message=f"{sensors(names, 'or')} is noisy {period_range(*periods)}: the magnetic "
+                f"field explains {1 - np.median(missing[name][noisy]):.0%} of {sensors([name])}, "
+                f"and over 90% of {sensors([TWIN[name]])}."
+                + " Noise on a coil lowers Z, and noise on a dipole only scatters it."
+                * (len(names) > 1),
+                channels=tuple(names),
+                periods=periods,
+                evidence={"coherence": float(1 - np.median(missing[name][noisy]))},
+                remedies=(Remedy(action="Check its contact, its cable, and that it lies still"),),
+            )

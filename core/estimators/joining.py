@@ -1,0 +1,43 @@
+"""One estimate from a referenced and a single-site one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .base import Estimate, Roles
+
+
+def joined(referenced: Estimate, alone: Estimate) -> Estimate:
+    """From the events that have a remote and those that have none, by their inverse covariances.
+
+    The single site's bias is taken to be at least what separates the two beyond chance, so a
+    source that only the remote removes cannot pull the result.
+    """
+    apart = np.sum(abs(alone.row - referenced.row) ** 2)
+    bias = max(apart - np.sum(alone.variance + referenced.variance), 0.0)
+    if alone.roles is None:  # noise on H lowers the row by up to the incoherent share
+        bias += np.sum(abs((1 - alone.coherence) * alone.row) ** 2)
+    total = referenced.covariance + alone.covariance + bias * np.eye(2)
+    gain = referenced.covariance @ np.linalg.pinv(total)
+    roles = referenced.roles
+    if roles and alone.roles:
+        roles = Roles(roles.of_events + alone.roles.of_events, roles.subtracted)
+    return replace(
+        referenced,
+        row=referenced.row + gain @ (alone.row - referenced.row),
+        covariance=referenced.covariance - gain @ referenced.covariance,
+        roles=roles,
+    )
+
+
+def helped(referenced: Estimate, alone: Estimate) -> Estimate:
+    """Both from the same events, where the remote is so noisy that the local H says as much.
+
+    Their errors are partly the same, so the bar is that of the sharper one, and no shorter.
+    """
+    sharper = min(referenced, alone, key=lambda estimate: estimate.variance.sum())
+    agree = np.sum(abs(alone.row - referenced.row) ** 2) < np.sum(
+        alone.variance + referenced.variance
+    )
+    covariance = sharper.covariance if agree else referenced.covariance
+    return replace(referenced, row=joined(referenced, alone).row, covariance=covariance)

@@ -1,0 +1,63 @@
+"""Giving a site that has dipoles only the magnetic field of a neighbour."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ..recording.runs import Channel, Recording, Run, Samples
+from ..recording.site import on_clock_of
+from ..support.errors import InputError
+from .calibration import azimuth
+from .grid import Extent, channel_extent, run_extent
+from .resampling import magnetic_runs_at
+
+
+@dataclass(frozen=True)
+class _Part:
+    samples: Samples
+    extent: Extent
+
+    def __len__(self) -> int:
+        return len(self.extent)
+
+    @property
+    def token(self) -> str:
+        return f"{self.samples.token} {self.extent}"
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        return self.samples.read(self.extent.first + start, self.extent.first + stop)
+
+
+def with_field_of(neighbour: Recording, local: Recording) -> Recording:
+    """The local station during the time that they share, with the neighbour's hx and hy."""
+    name = neighbour.station.name
+    if not {"hx", "hy"} <= set(neighbour.channels):
+        raise InputError(f"{name} has no hx and hy to give. Choose a neighbour with coils.")
+    neighbour, runs = on_clock_of(local, neighbour), []
+    turn = neighbour.station.declination - local.station.declination
+    for own in local.runs:
+        for theirs in magnetic_runs_at(own.sample_rate, neighbour, [own]):
+            coils = {
+                n: replace(c, azimuth=azimuth(theirs, n) + turn) for n, c in theirs.channels.items()
+            }
+            both = run_extent(own) & run_extent(theirs)
+            cut = {n: _cut(c, own.sample_rate, both) for n, c in {**own.channels, **coils}.items()}
+            if kept := {n: channel for n, channel in cut.items() if len(channel.samples)}:
+                runs.append(Run(own.sample_rate, kept, own.name))
+    if not runs:
+        raise InputError(
+            f"{name} did not record while {local.station.name} did, so it cannot give hx and hy. "
+            "Choose another neighbour, or check the clocks."
+        )
+    notes = (*local.notes, *(f"{name}: {note}" for note in neighbour.notes))
+    return replace(local, runs=tuple(runs), notes=notes, magnetic_from=name)
+
+
+def _cut(channel: Channel, rate: float, wanted: Extent) -> Channel:
+    own = channel_extent(channel, rate)
+    place = (own & wanted).within(own)
+    start_ns = channel.start_ns + round(place.start / rate * 1e9)
+    return replace(
+        channel, samples=_Part(channel.samples, Extent(place.start, place.stop)), start_ns=start_ns
+    )

@@ -1,0 +1,80 @@
+"""The report of `mtsift check`, for people and for scripts."""
+
+import json
+import textwrap
+from typing import Any
+
+import numpy as np
+
+from ...core.checks.assessment import Assessment
+from ...core.checks.phrases import listed, period_range
+from ...core.checks.quality import count_verdicts, quality
+from ...core.sounding.dplus import check_consistency
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.sounding.wording import as_advice, as_options
+
+WIDTH = 100
+DECISIONS = {
+    "keep": "worth keeping",
+    "mend": "something needs mending",
+    "repeat": "not worth keeping as it is; record for longer, or elsewhere",
+}
+
+
+def report_text(result: TransferFunction, assessment: Assessment) -> str:
+    lines = [f"{result.station.name}: {DECISIONS[assessment.decision]}."]
+    if assessment.good:
+        gaps = [period_range(*gap) for gap in assessment.gaps]
+        but = f", but not {listed(gaps)}" if gaps else ""
+        lines.append(f"Good from {assessment.good[0]:.3g} s up to {assessment.good[1]:.4g} s{but}.")
+    else:
+        lines.append("It is good over no range of periods.")
+    ranges = (
+        f"{name.capitalize()} {period_range(*span) if span else 'nowhere'}"
+        for name, span in assessment.by_output.items()
+    )
+    lines.append(f"Each alone: {'; '.join(ranges)}. Quality {quality(result):.0f} of 100.")
+    if misfits := [f"{value:.1f} for {mode}" for mode, value in _misfits(result).items()]:
+        lines.append(f"A layered earth (D+) misfits by {listed(misfits)}; about 1 or less fits.")
+    lines = [textwrap.fill(line, WIDTH) for line in lines]
+    for finding in result.findings:
+        lines += ["", f"{'Mistake' if finding.is_mistake else 'Note'} ({finding.kind})"]
+        lines.append(_indented(finding.message, "  "))
+        lines += [f"  - {as_advice(remedy)}" for remedy in finding.remedies]
+    lines += ["", "No findings."] * (not result.findings)
+    lines += ["", "Also"] * bool(result.other_notes)
+    return "\n".join([*lines, *(_indented(note, "  - ") for note in result.other_notes)])
+
+
+def report_json(result: TransferFunction, assessment: Assessment) -> str:
+    def described(finding: Any) -> dict[str, Any]:
+        values = finding.model_dump(mode="json") | {"verdict": finding.verdict}
+        for entry, remedy in zip(values["remedies"], finding.remedies, strict=True):
+            entry["command_line"] = as_options(remedy)
+        return dict(values)
+
+    report = {
+        "station": result.station.name,
+        "decision": assessment.decision,
+        "worth_keeping": assessment.good is not None and assessment.decision != "repeat",
+        "shortest_good_period_s": assessment.good and assessment.good[0],
+        "longest_good_period_s": assessment.good and assessment.good[1],
+        "gaps_s": assessment.gaps,
+        "good_periods_s": assessment.by_output,
+        "verdicts": count_verdicts(result),
+        "quality": round(quality(result), 1),
+        "dplus_misfit": _misfits(result),
+        "findings": list(map(described, result.findings)),
+        "notes": result.other_notes,
+    }
+    return json.dumps(report, indent=2)
+
+
+def _misfits(result: TransferFunction) -> dict[str, float]:
+    misfit = check_consistency(result)["misfit"]
+    pairs = zip(misfit["mode"].values, misfit.values, strict=True)
+    return {f"Z{mode}": round(float(value), 2) for mode, value in pairs if np.isfinite(value)}
+
+
+def _indented(text: str, first: str) -> str:
+    return textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=" " * len(first))

@@ -1,0 +1,73 @@
+"""A field sheet with what the files say, for the crew to fill in."""
+
+import csv
+import io
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...core.recording.runs import Recording, format_time
+from ...core.support.errors import InputError
+from ..exports import spreadsheet_text
+from ..readers import InputOptions
+from ..readers.site_files import SiteFiles
+from .columns import COLUMNS, WRITTEN
+
+
+def render_sheet(stations: Sequence[SiteFiles], folder: Path) -> bytes:
+    """Paths are from `folder`. A station that cannot be read yet says in `found` what it lacks."""
+    text = io.StringIO()
+    table = csv.DictWriter(text, WRITTEN)
+    table.writeheader()
+    names: set[str] = set()
+    for files in stations:
+        row = {"station": files.options.station or files.path.stem, "path": files.path}
+        try:
+            row |= _found(files.open_local())
+        except InputError as error:
+            row["found"] = str(error).replace(f"{files.path}: ", "")
+        if str(row["station"]).casefold() in names:  # two folders of one logger may say the same
+            row["station"] = f"{row['station']} {files.path.name}"
+        names.add(str(row["station"]).casefold())
+        table.writerow(
+            {name: _cell(v, folder) for name, v in (row | _given(files.options)).items()}
+        )
+    return text.getvalue().encode("utf-8-sig", "replace")  # without the mark, Excel garbles it
+
+
+def _found(recording: Recording) -> dict[str, Any]:
+    station, rates = recording.station, " and ".join(f"{rate:g}" for rate in recording.sample_rates)
+    row = {
+        name: getattr(station, name)
+        for name in ("latitude", "longitude", "elevation", "declination")
+    }
+    row |= {"station": station.name, "found": f"{' '.join(recording.channels)} at {rates} Hz"}
+    if recording.has_times:
+        row |= {"start": format_time(recording.start_ns), "end": format_time(recording.end_ns)}
+    for name in set(recording.channels) - {"hz"}:
+        azimuths = {run.channels[name].azimuth for run in recording.runs if name in run.channels}
+        if len(azimuths) == 1:
+            row[f"{name}_azimuth"] = azimuths.pop()
+    return row
+
+
+def _given(options: InputOptions) -> dict[str, Any]:
+    given = options.model_dump(exclude_defaults=True, exclude={"station"})
+    columns = {name: COLUMNS[name] for name in WRITTEN if COLUMNS[name].option in given}
+    row = {n: given[c.option].get(c.key) if c.key else given[c.option] for n, c in columns.items()}
+    return {name: value for name, value in row.items() if value is not None}
+
+
+def _cell(value: Any, folder: Path) -> str:
+    if isinstance(value, Path):
+        try:
+            value = Path(os.path.relpath(value, folder)).as_posix()
+        except ValueError:  # on another drive
+            value = str(value.absolute())
+    if isinstance(value, float):
+        text = f"{value:.10g}"
+        return text + "0" * (text[-4:-3] == ".")  # 1.250 could be read as thousands elsewhere
+    if isinstance(value, tuple):
+        value = " ".join(" ".join(part) if isinstance(part, tuple) else part for part in value)
+    return "" if value is None else spreadsheet_text(str(value))
