@@ -157,7 +157,8 @@ class Sections:
         self._words.show(
             hint(
                 f"{len(profile.stations)} stations towards {bearing:.0f}°, with x north. "
-                "Hatched is doubtful, and blank has no usable signal or result. A click opens it."
+                "Hatched is doubtful, and blank is unusable, rejected or not computed. "
+                "A click opens it."
             )
         )
         self._on_profile(ends)

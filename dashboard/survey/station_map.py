@@ -182,9 +182,10 @@ class StationMap:
             return
         positions, ellipses, arrows = self._overview.positions, [], []
         step = spacing(positions)
-        for station, position in zip(self._overview.rows, positions, strict=True):
-            summary = station.summary if np.isfinite(position[0]) else None
-            if summary is None or (at := summary.index_near(self._period.value)) is None:
+        each = zip(self._overview.rows, self._overview.summaries, positions, strict=True)
+        for station, summary, position in each:
+            at = summary.index_near(self._period.value) if summary else None
+            if summary is None or at is None or np.isnan(position[0]):
                 continue
             dashes = np.where(summary.doubtful[at], "dotted", "solid").tolist()
             if np.isfinite(tensor := summary.tensor[at]).all():

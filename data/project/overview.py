@@ -73,7 +73,7 @@ class StationRow:
         undecided = self.state in (DRAFT, IN_REVIEW)
         cases = (
             (Need.APPROVAL, self.flagged, self.flagged.reason if self.flagged else ""),
-            (Need.FAULT, undecided and self.fault, self.fault),
+            (Need.FAULT, self.state != REJECTED and not self.summary and self.fault, self.fault),
             (Need.COMMENTS, self.news.comments, "Unread comments"),
             (Need.POOR, undecided and self._quality < LOW_QUALITY, "Low quality"),
             (
@@ -110,15 +110,15 @@ class Overview:
         """`faults` are by variant. The news are for `person`."""
         rows = _rows(project, person, faults or {})
         positions = kilometres([row.deployment.place for row in rows])
-        # What the team has rejected is no measure for its neighbours.
-        summaries = [row.summary if row.state != REJECTED else None for row in rows]
+        summaries = cls(rows, positions).summaries
         misfits = phase_misfits(nearest(positions, summaries), summaries)
         rows = [replace(row, misfit=float(m)) for row, m in zip(rows, misfits, strict=True)]
         return cls(rows, positions)
 
     @property
     def summaries(self) -> list[CurveSummary | None]:
-        return [row.summary for row in self.rows]
+        """Without what the team has rejected: it is neither drawn nor a measure for others."""
+        return [row.summary if row.state != REJECTED else None for row in self.rows]
 
     def by_need(self) -> list[StationRow]:
         return sorted(self.rows, key=lambda row: row.rank)

@@ -106,15 +106,18 @@ class Processing:
                 self._carry_over(approval, station, variant, result)
             with suppress(ProjectError):  # a project that cannot be written is still read
                 approvals.mark_checked(approval, self._check_token(station))
-        row = (variant.id, program_token(), variant.recipe.to_toml())
-        query = "SELECT 1 FROM summaries WHERE variant = ? AND program = ? AND recipe = ?"
-        if not database.rows(query, *row):
+        # With the recipe as it is stored, which an earlier release may have spelled otherwise.
+        known = "SELECT 1 FROM summaries JOIN variants ON id = variant AND variants.recipe = "
+        known += "summaries.recipe WHERE id = ? AND program = ?"
+        if not database.rows(known, variant.id, program_token()):
             summary = CurveSummary.of(result).to_json()
             with suppress(ProjectError), database.transaction():
                 if self._is_current(station, variant):
                     database.rows(
-                        "INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?)", *row, summary
-                    )
+                        "INSERT OR REPLACE INTO summaries "
+                        "SELECT id, ?, recipe, ? FROM variants WHERE id = ?",
+                        program_token(), summary, variant.id,
+                    )  # fmt: skip
             self.listeners.tell()
 
     def try_out(self, station: StationEntry, recipe: Recipe, runner: Runner) -> TransferFunction:

@@ -169,9 +169,10 @@ def test_the_map_and_the_sections_show_the_earth_and_lead_to_a_station(browser, 
         )
     )
     cells = person.source("section xy")
-    assert (
-        cells["name"][np.argmin(cells["resistivity"][: cells["name"].index(BAD)])] == "synthetic-b3"
-    )
+    sound = [
+        pair for pair in zip(cells["resistivity"], cells["name"], strict=True) if BAD not in pair
+    ]
+    assert min(sound)[1] == "synthetic-b3"
     person.page.wait_for_timeout(500)
     person.page.mouse.click(*person.pixel("phase section yx", 6, 4.8))
     person.sees("verdict", "Ey at 4.84 s")
@@ -234,7 +235,7 @@ def test_the_page_says_why_an_old_approval_is_back_in_review(browser, tmp_path):
         assert "auto has a new method" in person.read("approval")
         person.press("Survey")
         person.until(lambda: "title lines" in table(person).get("titled", {}).get("need", ""))
-        person.until(lambda: table(person)["dated"]["verdicts"])
+        person.until(lambda: all(row["verdicts"] for row in table(person).values()))
         assert table(person)["dated"]["review"] == "approved"
         person.sees("map-legend", "for want of coordinates: 6 of 6")
         for part in ("Sections", "Who recorded when"):

@@ -281,3 +281,9 @@ def test_no_statement_needs_a_recent_sqlite():
     recent = ("RETURNING", "DROP COLUMN", "RENAME COLUMN", "ON CONFLICT", "NULLS LAST", " OVER (")
     for file in Path(database.__file__).parent.glob("*.py"):
         assert not [word for word in recent if word in file.read_text(encoding="utf-8")], file
+
+
+def test_a_recipe_that_an_earlier_release_spelled_gets_its_summary(project):
+    project.database.rows("UPDATE variants SET recipe = 'format = 1\nminimum_events = 10'")
+    Processing(project).transfer_function(project.variants.get(1))
+    assert Overview.of(project).rows[0].summary

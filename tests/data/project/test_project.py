@@ -191,7 +191,7 @@ def test_a_survey_folder_is_added_whole_and_only_once(tmp_path):
     line, folder = tmp_path / "line", tmp_path / "line" / "project"
     write_site(line / "A1.txt", samples=2**11)
     write_site(line / "A2" / "run.txt", samples=2**11, seed=2)
-    (line / "A0.txt").write_text("hx hy ex ey\n1 2 3 4\n1 2 oops 4\n5 6 7 8\n")
+    write_site(line / "A0.txt", samples=2**11, rows=3, rate_line="")
     for _ in range(2):
         done = mtsift_command("add", folder, line, "--survey")
         assert done.returncode == 1 and done.stderr.count("not added") == 1 and "A0" in done.stderr
