@@ -128,7 +128,8 @@ def _points(
     axes: Any, result: TransferFunction, output: str, values: np.ndarray, errors: np.ndarray,
     row: int, label: str,
 ) -> None:  # fmt: skip
-    verdict, colour = result.rows(output, variable="verdict").values[:, 0], COLOURS[row]
+    column, colour = row if output == "hz" else 1 - row, COLOURS[row]
+    verdict = result.rows(output, variable="element_verdict").values[:, 0, column]
     usable = verdict != NO_SIGNAL
     period, look = result.period[usable], {"color": colour, "linewidth": 0.7}
     axes.errorbar(period, values[usable], errors[usable], fmt="none", **look)
