@@ -6,7 +6,9 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.core.recipes.builtin import NAMES
-from mtsift.core.recording.runs import Clock
+from mtsift.core.recording.runs import ArraySamples, Clock
+from support import mistakes
+from support.known_earth import with_channels
 from support.real_sites import over_reference, real_site, reference_values
 
 pytestmark = pytest.mark.reference
@@ -127,3 +129,21 @@ def test_the_coherence_criterion_invents_no_tipper_at_musanda(reference):
         period=slice(0.5, 10)
     )
     assert abs(tipper.sel(input="hx").real).max() < 0.05
+
+
+@pytest.mark.parametrize("site", ["ST62", "d05"])
+@pytest.mark.parametrize(
+    "mistake", ["swapped_pair", "unplugged", "copied", "gain_changes", "reversed_later"]
+)
+def test_a_mistake_at_a_real_site_is_named(reference, site, mistake):
+    recording, spoil = real_site(reference, site), getattr(mistakes, mistake)
+    (run,) = recording.runs
+    fields = {
+        name: c.samples.read(0, len(c.samples)).astype(float) for name, c in run.channels.items()
+    }
+    fields = {name: values - np.nanmedian(values) for name, values in fields.items()}
+    spoil(np.random.default_rng(0), fields)
+    spoilt = with_channels(
+        recording, **{n: {"samples": ArraySamples(v)} for n, v in fields.items()}
+    )
+    assert {finding.kind for finding in mtsift.process(spoilt).findings} & mistakes.MISTAKES[spoil]

@@ -14,7 +14,7 @@ from ...spectra.bands import Band
 from ...spectra.cubes import Cubes, event_times
 from ...support.arrays import Floats
 from ..phrases import Span, during, leaving_out, moments, sensors
-from .changes import Change
+from .change_model import Change
 from .probes import Probe
 from .stretches import within
 
@@ -73,7 +73,9 @@ def _described(change: Change) -> tuple[tuple[str, ...], str, bool]:
     if change.left is None and change.right is None:
         return change.outputs, f"{sensors(change.outputs)} is dead", False
     causes = [] if change.left is None else [_cause(change.left, change.outputs)]
-    if change.right is not None:
+    if change.right is not None and len(change.outputs) == 1:  # one row cannot say how
+        causes.append((COILS, "a coil is otherwise than before", True))
+    elif change.right is not None:
         causes.append(_cause(np.linalg.pinv(change.right), COILS))
         expected = np.sqrt(np.mean(np.linalg.svd(change.right)[1] ** -2.0))
         if abs(np.log(change.magnetic_gain / expected)) < abs(np.log(change.magnetic_gain)):
@@ -99,8 +101,11 @@ def _cause(matrix: Floats, names: tuple[str, ...]) -> tuple[tuple[str, ...], str
             return some, f"{sensors(some)} {'is' if len(some) == 1 else 'are'} reversed", False
         factors = " and ".join(dict.fromkeys(f"{gain:.2g}" for gain in gains[changed]))
         return some, f"the gain of {sensors(some)} is {factors} times the usual", True
-    angle = np.degrees(np.arctan2(matrix[0, 1] - matrix[1, 0], matrix.trace()))
-    return names, f"{sensors(names, 'or')} has moved, as by a turn of {angle:.0f} degrees", True
+    angles = np.degrees(np.arctan2([matrix[0, 1], -matrix[1, 0]], gains))
+    moved = np.flatnonzero(abs(angles) > OFF_PATTERN * abs(angles).max())
+    some = tuple(names[i] for i in moved)
+    verb = "is" if len(some) == 1 else "are"
+    return some, f"{sensors(some)} {verb} turned by {angles[moved].mean():.0f} degrees", True
 
 
 def _follows_the_rest(change: Change, probes: Sequence[Probe], solutions: Solutions) -> bool:

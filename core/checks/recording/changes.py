@@ -1,45 +1,27 @@
-"""A gain, a cable or a direction that changes during a recording.
-
-Such a change multiplies the transfer function by a real matrix, the same at every period: from the
-left for the outputs, from the right for the coils. Noise that comes and goes does not.
-"""
+"""Searching a recording for the times at which its response is another."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...events.band_events import ELECTRIC
 from ...recording.runs import Recording
-from ...support.arrays import Complexes, Floats, Mask
+from ...support.arrays import Floats, Mask
 from ..phrases import Span
+from .change_model import AGREEING_PERIODS, SMALLEST_CHANGE, Change, explain
 from .probes import Fits, Probe
 from .stretches import Stretches, within
 
-STRETCHES = (32, 8)  # fine for brief changes; coarse for sites that are coherent at long periods
+STRETCHES = (
+    32,
+    12,
+    5,
+)  # fine for brief changes; coarse for sites that are coherent at long periods
 COHERENT = 0.7
-SMALLEST_CHANGE = 0.06  # beyond the errors; electrodes and soil drift by less
-AGREEING_PERIODS = 0.85
-UNEXPLAINED = 0.2  # of the change, by the best real matrix
-LOUDER = 10.0  # times the power of both E and H: that is a source, since a gain raises only one
+CLEAR = 0.85  # an event's own coherence
+FEWEST_CLEAR = 12  # events in each state, over all periods
 FAINT = 0.03  # of a sensor's usual power over its twin's
-
-
-@dataclass(frozen=True, eq=False)
-class Change:
-    """In `spans`, which hold this `share` of the events, `outputs` differ from the usual.
-
-    They are `left` @ usual, or usual @ `right`; where both explain it, both are given. With
-    neither, `outputs` is one dipole that goes dead. `magnetic_gain` is the amplitude of H
-    in the spans over that outside them.
-    """
-
-    outputs: tuple[str, ...]
-    spans: Sequence[Span]
-    share: float
-    left: Floats | None = None
-    right: Floats | None = None
-    magnetic_gain: float = 1.0
 
 
 def find_changes(recording: Recording, probes: Sequence[Probe]) -> list[Change]:
@@ -55,6 +37,8 @@ def find_changes(recording: Recording, probes: Sequence[Probe]) -> list[Change]:
                 found = found or list(_changes(stretches, {name: fits[name] for name in outputs}))
             if found:
                 return found
+        if len(some) >= 3 and dipoles and (change := _among_clear_events(recording, some, dipoles)):
+            return [change]
     return []
 
 
@@ -66,8 +50,68 @@ def _changes(stretches: Stretches, fits: dict[str, Fits]) -> Iterator[Change]:
         members = odd & alike[int((alike[:, odd].sum(axis=1) * odd).argmax())]
         members[odd.argmax()] |= not members.any()
         odd &= ~members
-        if change := _explain(stretches, tuple(fits), alike[usual], members):
+        state = np.where(members, 1, np.where(alike[usual], 0, -1))
+        states = [state[stretches.numbers(probe)] for probe in stretches.probes]
+        spans_from = partial(stretches.spans, _bridged(members, alike[usual]))
+        if change := explain(stretches.probes, tuple(fits), states, spans_from):
             yield change
+
+
+def _among_clear_events(
+    recording: Recording, probes: Sequence[Probe], outputs: tuple[str, ...]
+) -> Change | None:
+    """Where noise fills most stretches, the clear events of all periods may still show one span.
+
+    Each votes by how its row lies along and across that of the earliest ones.
+    """
+    clear = [np.zeros(len(probe.time), bool) for probe in probes]
+    best: tuple[float, Span] = (2 * SMALLEST_CHANGE, (0.0, 0.0))
+    for name in outputs:
+        times, parts = [np.empty(0)], [np.empty((0, 2))]
+        for probe, any_clear in zip(probes, clear, strict=True):
+            rows, coherence = probe.own_fits(name)
+            own = coherence > CLEAR
+            early = rows[own][: max(3, np.count_nonzero(own) // 4)]
+            if np.count_nonzero(own) >= 6:
+                first = np.median(early.real, axis=0) + 1j * np.median(early.imag, axis=0)
+                axes = np.array([first, first[::-1] * [1, -1]]).conj() / np.vdot(first, first).real
+                # Noise passes for clear by chance, but then its rows point anywhere.
+                if np.median(np.linalg.norm(early - first, axis=1)) < 0.5 * np.linalg.norm(first):
+                    times.append(probe.time[own])
+                    parts.append((rows[own] @ axes.T).real)
+                    any_clear |= own
+        order = np.argsort(time := np.concatenate(times))
+        best = max(best, *(_odd_span(time[order], v[order]) for v in np.concatenate(parts).T))
+    if best[1][0] == best[1][1]:
+        return None
+    whole = recording.start_ns / 1e9, recording.end_ns / 1e9
+    spans = [(max(best[1][0], whole[0]), min(best[1][1], whole[1]))]
+    states = [
+        np.where(some, within(p.time, spans), -1) for p, some in zip(probes, clear, strict=True)
+    ]
+    return explain(probes, outputs, states, lambda *_: spans)
+
+
+def _odd_span(time: Floats, values: Floats) -> tuple[float, Span]:
+    """By how much the values differ in the span in which their ranks differ most, and that span."""
+    if len(values) < 2 * FEWEST_CLEAR:
+        return 0.0, (0.0, 0.0)
+    walk = np.append(0, np.cumsum(values.argsort().argsort() - (len(values) - 1) / 2))
+    first, stop = sorted([int(walk.argmin()), int(walk.argmax())])
+    # Near an end, the walk turns by chance.
+    first, stop = (
+        first * (first >= FEWEST_CLEAR),
+        stop if stop <= len(values) - FEWEST_CLEAR else len(values),
+    )
+    first, stop = (stop, len(values)) if first == 0 else (first, stop)
+    if not FEWEST_CLEAR <= stop - first <= len(values) - FEWEST_CLEAR:
+        return 0.0, (0.0, 0.0)
+    inside, outside = (
+        np.median(values[first:stop]),
+        np.median(np.delete(values, slice(first, stop))),
+    )
+    between = np.concatenate([[-np.inf], (time[1:] + time[:-1]) / 2, [np.inf]])
+    return float(abs(inside - outside)), (float(between[first]), float(between[stop]))
 
 
 def _compare(fits: Sequence[Fits]) -> tuple[Mask, Mask]:
@@ -94,73 +138,6 @@ def _compare(fits: Sequence[Fits]) -> tuple[Mask, Mask]:
     ]
     alike = (np.min(clear, axis=0) >= 2) & (np.max(shares, axis=0) < 0.5)
     return alike, np.max(shares, axis=0) >= AGREEING_PERIODS
-
-
-def _explain(
-    stretches: Stretches, outputs: tuple[str, ...], usual: Mask, changed: Mask
-) -> Change | None:
-    """None unless a real matrix turns the usual rows into the changed ones."""
-    state = np.where(changed, 1, np.where(usual, 0, -1))
-    pooled = [
-        [probe.fits(name, groups=state[stretches.numbers(probe)], count=2) for name in outputs]
-        for probe in stretches.probes
-    ]
-    rows = np.array([[fit.row for fit in fits] for fits in pooled]).transpose(2, 0, 1, 3)
-    sizes = np.linalg.norm(rows, axis=(2, 3)).max(axis=0)
-    errors = np.array([max(fit.error.max() for fit in fits) for fits in pooled])
-    with np.errstate(all="ignore"):
-        rows = rows / sizes[:, None, None]
-    apart = np.linalg.norm(rows[1] - rows[0], axis=(1, 2))
-    departure = np.nanmedian(apart[np.argsort(errors)[: max(3, len(errors) // 2)]])
-    telling = np.flatnonzero((errors < departure / 2) & np.isfinite(apart))
-    if len(telling) < 3 or departure < 2 * SMALLEST_CHANGE:
-        return None
-
-    (before, after), allowed = rows[:, telling], errors[telling] + UNEXPLAINED * departure
-    left, left_miss = _real_matrix(before.swapaxes(1, 2), after.swapaxes(1, 2), allowed)
-    right, right_miss = _real_matrix(before, after, allowed if "hz" not in outputs else 0 * allowed)
-    powers = np.array([[np.einsum("gii->gi", f.spectra).real for f in pooled[i]] for i in telling])
-    magnetic, output = powers[:, 0, :, 1:].sum(axis=2), powers[..., 0].sum(axis=1)
-    louder = np.array([power[:, 1] / power[:, 0] for power in (magnetic, output)])
-    both = max(np.median(louder.min(axis=0)), 1 / np.median(louder.max(axis=0)))
-    # No source swaps, reverses or turns a sensor, whatever the field does meanwhile.
-    fitting = left if left_miss < right_miss else right
-    rewired = np.allclose(np.linalg.svd(fitting)[1], 1, atol=0.15)
-    if min(left_miss, right_miss) == np.inf or (both > LOUDER and not rewired):
-        return None
-
-    probe = stretches.probes[telling[0]]
-    votes = _votes(probe, dict(zip(outputs, pooled[telling[0]], strict=True)))
-    if not (spans := stretches.spans(_bridged(changed, usual), probe, votes)):
-        return None
-    return Change(
-        outputs,
-        spans,
-        float(within(probe.time, spans).mean()),
-        left.T if left_miss < 2 * right_miss else None,
-        right if right_miss < 2 * left_miss else None,
-        float(np.sqrt(np.median(louder[0]))),
-    )
-
-
-def _real_matrix(before: Complexes, after: Complexes, allowed: Floats) -> tuple[Floats, float]:
-    """M for after = before @ M, and its misfit: infinite if too many periods exceed `allowed`."""
-    given, wanted = (
-        np.concatenate([m.real, m.imag]).reshape(-1, m.shape[2]) for m in (before, after)
-    )
-    matrix = np.linalg.lstsq(given, wanted)[0]
-    misses = np.linalg.norm(after - before @ matrix, axis=(1, 2))
-    return matrix, float(misses.mean()) if np.mean(misses < allowed) >= AGREEING_PERIODS else np.inf
-
-
-def _votes(probe: Probe, fits: dict[str, Fits]) -> Floats:
-    """For each event, 1 if the second group's rows fit it better, and else -1."""
-    misfits = np.zeros((len(probe.time), 2))
-    for name, fit in fits.items():
-        seen = probe.coefficients[..., [probe.turned.channels.index(name)]]
-        left = seen - probe.coefficients[..., :2] @ fit.row.T
-        misfits += np.sum(abs(left) ** 2, axis=1) / probe.usual_power[name]
-    return np.asarray(np.sign(misfits[:, 0] - misfits[:, 1]))
 
 
 def _bridged(changed: Mask, usual: Mask) -> Mask:

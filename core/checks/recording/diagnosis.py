@@ -10,7 +10,8 @@ from ...sounding.finding import NO_SIGNAL, Finding
 from ...spectra.cubes import Cubes
 from ...support.arrays import Floats
 from ...support.scheduling import Runner
-from .changes import Change, find_changes
+from .change_model import Change
+from .changes import find_changes
 from .field_size import check_field_size
 from .interference import check_interference
 from .probes import Probe, probed_bands
@@ -41,8 +42,10 @@ def diagnose(cubes: Cubes, vetting: Vetting, runner: Runner) -> Diagnosis:
         partial(find_source_times, site.local, probes),
     ]
     noise, remotes, sensors, changes, source = runner.map("Checks", lambda check: check(), checks)
-    if any(finding.verdict == NO_SIGNAL for finding in sensors):
+    if any(f.verdict == NO_SIGNAL or f.kind == "swapped-channels" for f in sensors):
         changes, source = [], None
+    if source:  # its own Hz is a real multiple of its H, just as a gain would make it
+        changes = [change for change in changes if change.outputs != ("hz",)]
     coils = coils_against_remote(site, probes) if vetting and not sensors else None
     findings = [*sensors, *check_field_size(probes), *remotes, *noise]
     return Diagnosis(findings, probes, changes, source, coils)

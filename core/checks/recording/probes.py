@@ -1,7 +1,7 @@
-"""A sample of the events at every other period, as each sensor recorded them."""
+"""A sample of the events at most periods, as each sensor recorded them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -77,6 +77,17 @@ class Probe:
         known = {name: power[np.isfinite(power)] for name, power in self.powers.items()}
         return {name: float(np.median(p)) if len(p) else np.nan for name, p in known.items()}
 
+    def own_fits(self, output: str) -> tuple[Complexes, Floats]:
+        """Each event's row and coherence."""
+        rows, explained = self._spectra((output, "hx", "hy")).own_rows(False)
+        with np.errstate(all="ignore"):
+            return rows, explained / self.powers[output]
+
+    def _spectra(self, names: tuple[str, ...]) -> CrossSpectra:
+        columns = [self.turned.channels.index(name) for name in names]
+        build = partial(CrossSpectra.of, self.coefficients, columns)
+        return self.turned.cache.get_or_compute(("sensors", names), build)
+
     def fits(
         self, output: str, inputs: tuple[str, str] = ("hx", "hy"), groups: Integers | None = None,
         count: int = 1,
@@ -87,9 +98,7 @@ class Probe:
         """
         names = (output, *inputs)
         columns = [self.turned.channels.index(name) for name in names]
-        spectra = self.turned.cache.get_or_compute(
-            ("sensors", names), lambda: CrossSpectra.of(self.coefficients, columns)
-        )
+        spectra = self._spectra(names)
         with np.errstate(all="ignore"):
             levels = [self.powers[name] / self.usual_power[name] for name in names]
             weight = np.nan_to_num(1 / (levels[0] + (levels[1] + levels[2]) / 2), posinf=0)
@@ -120,5 +129,6 @@ def directions(run: Run, pair: tuple[str, str], turn: float) -> Floats:
 
 
 def probed_bands(cubes: Cubes) -> list[Band]:
+    """Every other one, and all that have so few events that each is needed."""
     primary = [band for band in cubes.bands if band.primary]
-    return primary[:: 1 if len(primary) < 16 else 2]
+    return [b for at, b in enumerate(primary) if at % 2 == 0 or b.events <= PROBED_EVENTS // 2]

@@ -16,6 +16,7 @@ from .sensor_effects import FACING, TWIN, dead_sensor
 SILENT, LIVE = 0.1, 0.6  # a sensor's best coherence, at any period
 # In power, of one coil over the other. At real sites the natural field gives up to 4.
 UNEQUAL_COILS = 40.0
+IN_PHASE = 12.0  # degrees from the real axis
 NOISIER = 8.0  # in unexplained share of power, of one dipole over the other
 ENOUGH_VALUES = 100  # chance then gives a coherence above SILENT less than once in 10,000 times
 
@@ -27,9 +28,10 @@ def check_sensors(cubes: Cubes, probes: Sequence[Probe]) -> list[Finding]:
     if len(ample) >= 3 and not any(finding.verdict == NO_SIGNAL for finding in found):
         # Each of these would be taken for the next, so only the first that holds is named.
         checks = (
+            _vertical_swapped(plan, probes),
             _silent(plan, ample),
-            _vertical_coil(plan, probes),
             _unequal_coils(probes),
+            _vertical_too_strong(plan, probes),
             _noisy(ample),
         )
         found += next(filter(None, map(list, checks)), [])
@@ -72,42 +74,59 @@ def _silent(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Finding]:
         yield dead_sensor(plan, silent, sign, coherence=best[silent[0]])
 
 
-def _vertical_coil(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Finding]:
-    """The natural Hz is weaker than either horizontal component, but at the edge of the sea."""
+def _vertical_swapped(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Finding]:
+    """Hz explains E better than a horizontal coil does; or as well, and is much stronger."""
+    local = plan.site.local
+    for dipole, coil in FACING.items():
+        if not {dipole, "hz"} <= set(local.channels):
+            continue
+        inputs = (("hx", "hy"), (TWIN[coil], "hz"))
+        fits = [[probe.fits(dipole, pair) for probe in probes] for pair in inputs]
+        as_read, as_swapped = (1 - np.array([fit.coherence[0] for fit in some]) for some in fits)
+        # A near source puts its own field on Hz too, but in phase with E.
+        off_axis = abs(np.angle([np.sum(fit.row**2) for fit in fits[0]], deg=True)) / 2
+        clear = (as_swapped < 0.2) & ((off_axis > IN_PHASE) | (as_read > 0.2))
+        over_coil, over_twin = (_over(probes, "hz", name) for name in (coil, TWIN[coil]))
+        stronger = over_coil.min() > 1.5 and np.median(over_coil) > 4 > np.median(over_twin)
+        better = as_swapped < (2 if stronger else 0.4) * as_read
+        # Through the tipper, a true Hz stands in for a faulty coil too, but it is faint.
+        better &= np.median(over_twin) > 0.2 and np.median(over_coil) > 1
+        if clear.sum() >= 3 and better[clear].sum() >= 0.75 * np.sum(
+            np.minimum(as_read, as_swapped) < 0.2
+        ):
+            swap = swapping(local, (coil, "hz"))
+            yield Finding(
+                kind="swapped-channels",
+                title=f"Hz and {sensors([coil])} look swapped",
+                message=f"The cables of Hz and {sensors([coil])} look swapped: "
+                f"{sensors([dipole])} follows Hz, as it should follow {sensors([coil])}.",
+                channels=(coil, "hz"),
+                evidence={"coherence_if_swapped": float(1 - np.median(as_swapped[clear]))},
+                remedies=(Remedy(action=f"If Hz and {sensors([coil])} are swapped", setup=swap),),
+                effects=(Effect(verdict=DOUBTFUL),),
+                is_mistake=True,
+            )
+            return
+
+
+def _vertical_too_strong(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Finding]:
+    """The natural Hz is weaker than the horizontal field, but at the edge of the sea."""
     if "hz" not in plan.site.local.channels:
         return
-    weaker = "hx" if np.median(_over(probes, "hx", "hy")) < 1 else "hy"
-    over_weaker, over_stronger = (_over(probes, "hz", name) for name in (weaker, TWIN[weaker]))
-    if (
-        np.quantile(over_weaker, 0.25) < 4 or over_weaker.min() < 1.5
-    ):  # a source spares some periods
-        return
-    swapped = np.median(over_stronger) < 4 < np.median(_over(probes, TWIN[weaker], weaker))
-    ratio = float(np.sqrt(np.median(over_weaker)))
-    swap = Remedy(
-        action=f"If Hz and {sensors([weaker])} were swapped",
-        setup=swapping(plan.site.local, (weaker, "hz")),
-    )
-    yield Finding(
-        kind="swapped-channels" if swapped else "vertical-field",
-        title=f"Hz and {sensors([weaker])} may be swapped" if swapped else "Hz is too strong",
-        message=f"Hz is {ratio:.3g} times as strong as {sensors([weaker])} at most periods, which "
-        "the natural field is not: "
-        + (
-            "their cables may be swapped."
-            if swapped
-            else "its gain is wrong, or its coil is noisy."
-        ),
-        channels=(weaker, "hz") if swapped else ("hz",),
-        evidence={"ratio": ratio},
-        remedies=(
-            swap if swapped else Remedy(action="Check the gain and the burial of that coil"),
-        ),
-        effects=(
-            Effect(verdict=DOUBTFUL) if swapped else Effect(verdict=DOUBTFUL, outputs=("hz",)),
-        ),
-        is_mistake=True,
-    )
+    ratios = _over(probes, "hz", "hx" if np.median(_over(probes, "hx", "hy")) > 1 else "hy")
+    if np.quantile(ratios, 0.25) > 4 and ratios.min() > 1.5:  # a source spares some periods
+        ratio = float(np.sqrt(np.median(ratios)))
+        yield Finding(
+            kind="vertical-field",
+            title="Hz is too strong",
+            message=f"Hz is {ratio:.3g} times as strong as the horizontal field at most periods, "
+            "which the natural field is not. A gain is wrong, or that coil is noisy.",
+            channels=("hz",),
+            evidence={"ratio": ratio},
+            remedies=(Remedy(action="Check the coils' gains, and the burial of that of Hz"),),
+            effects=(Effect(verdict=DOUBTFUL, outputs=("hz",)),),
+            is_mistake=True,
+        )
 
 
 def _unequal_coils(probes: Sequence[Probe]) -> Iterator[Finding]:
