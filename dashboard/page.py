@@ -14,7 +14,7 @@ from .controls.widgets import column, row, text
 from .serving.access import Admission, PasswordSignIn, admit
 from .state.tab import Tab
 from .state.ticks import Ticks
-from .state.view_state import Picture
+from .state.view_state import ViewState
 from .state.workspace import Workspace
 from .survey.table import OPEN_BY_NAME
 from .team.drawer import Team
@@ -113,14 +113,16 @@ def page_for_visitor(workspace: Workspace, sign_in: PasswordSignIn | None) -> An
         admission = replace(admission, holds=pass_.holds)
         document.js_on_event("connection_lost", models.CustomJS(code=_LEAVE_IF_SIGNED_OUT))
     query = {key: values[0].decode(errors="replace") for key, values in request.arguments.items()}
-    return Page(workspace, admission, document, Picture.from_address(query)).layout
+    return Page(workspace, admission, document, ViewState.from_address(query)).layout
 
 
 class Page:
     def __init__(
-        self, workspace: Workspace, admission: Admission, document: Any, picture: Picture
+        self, workspace: Workspace, admission: Admission, document: Any, view_state: ViewState
     ) -> None:
-        self.tab = tab = Tab(workspace, admission.name, Ticks(document), picture, admission.holds)
+        self.tab = tab = Tab(
+            workspace, admission.name, Ticks(document), view_state, admission.holds
+        )
         document.on_session_destroyed(lambda _: tab.close())
         tab.reload()
         workspace.work.check_approvals()
@@ -146,7 +148,7 @@ class Page:
             row(self._curves.layout, main, sizing_mode="stretch_both", margin=(0, 6, 6, 6)),
             self._drawer,
             self._listen_to_keys(document),
-            # The browser is sent only the scripts that the first picture needs; Survey needs this.
+            # The browser is sent only the scripts that the first view needs; Survey needs this.
             pn.pane.Bokeh(models.DataTable(visible=False), visible=False),
             sizing_mode="stretch_both",
             min_width=1100,
@@ -155,20 +157,20 @@ class Page:
         document.js_on_event("connection_lost", models.CustomJS(code=_CONNECTION_LOST))
         document.js_on_event("document_ready", models.CustomJS(code=OPEN_BY_NAME))
         self._location = pn.state.location
-        tab.on("picture", self._show_view)
+        tab.on("view_state", self._show_view)
         tab.on("news station", self._mark_read)
 
     def _show_view(self) -> None:
-        picture = self.tab.picture
-        if picture.view not in self._views:
-            self._views[picture.view] = VIEWS[picture.view](self.tab)
-        view = self._views[picture.view]
+        view_state = self.tab.view_state
+        if view_state.view not in self._views:
+            self._views[view_state.view] = VIEWS[view_state.view](self.tab)
+        view = self._views[view_state.view]
         if self._stage.objects != [view.layout]:
             self._stage.objects = [view.layout]
         self._curves.layout.visible = view.beside_curves
-        self._brush_bar.layout.visible = picture.view in BRUSHABLE
+        self._brush_bar.layout.visible = view_state.view in BRUSHABLE
         if self._location:
-            self._location.search = f"?{urlencode(picture.address)}"
+            self._location.search = f"?{urlencode(view_state.address)}"
 
     def _open_drawer(self, name: str | None) -> None:
         if name and name not in self._drawers:

@@ -17,7 +17,7 @@ SAMPLED = 4000
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeAxis:
     """Time axes count hours, minutes or seconds from the recording's start."""
 
     origin: float
@@ -25,7 +25,7 @@ class Clock:
     label: str
 
     @classmethod
-    def of(cls, focus: Focus) -> "Clock":
+    def of(cls, focus: Focus) -> "TimeAxis":
         length = focus.span[1] - focus.origin
         seconds, unit = (
             (3600, "h") if length > 3 * 3600 else (60, "min") if length > 600 else (1, "s")

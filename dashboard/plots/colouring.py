@@ -14,10 +14,10 @@ from ..state.focus import Focus
 from . import style
 from .axes import axis_label, bulk_span, natural_span, to_screen
 
-BY_CRITERION, BY_FATE, BY_ROLE = "criterion", "fate", "role"
+BY_CRITERION, BY_KEPT, BY_ROLE = "criterion", "fate", "role"
 CHOICES = {
     "Rejecting criterion": BY_CRITERION,
-    "Kept or rejected": BY_FATE,
+    "Kept or rejected": BY_KEPT,
     "Strong or quiet": BY_ROLE,
 }
 QUIET = "#E69F00"
@@ -46,7 +46,7 @@ class Colouring:
             colours = (style.KEPT, QUIET, style.REJECTED)
             labels = ("Strong" if roles.subtracted else "Used", "Quiet, taken off", "Not used")
             return _counted(codes, colours, labels, focus.events.valid)
-        if by in (BY_FATE, BY_ROLE):
+        if by in (BY_KEPT, BY_ROLE):
             palette = (style.KEPT, style.REJECTED)
             return _counted(
                 (fate != KEPT).astype(int), palette, ("Kept", "Rejected"), focus.events.valid

@@ -8,9 +8,9 @@ import numpy as np
 from bokeh.document import Document
 from bokeh.models import WheelZoomTool
 
-from ..state.comparison import Entry, difference_in_errors, fates
+from ..state.comparison import Entry, difference_in_errors, kept_events
 from . import style
-from .axes import Clock
+from .axes import TimeAxis
 from .curves import LABELS, OFF_DIAGONAL, PHASE, RESISTIVITY, points, value_span
 
 MOST_SIDE_BY_SIDE = 4
@@ -78,12 +78,12 @@ def comparison_figures(entries: Sequence[Entry], side_by_side: bool) -> list[lis
     return rows
 
 
-def fate_figure(entries: Sequence[Entry], period: float, output: str, clock: Clock) -> Any:
+def kept_figure(entries: Sequence[Entry], period: float, output: str, time_axis: TimeAxis) -> Any:
     """For each result, a strip that is coloured where it keeps the events."""
-    found = fates(entries, period, output)
+    found = kept_events(entries, period, output)
     colours = colours_of(entries)
     figure = style.bare_figure(
-        clock.label, "Variant", title=f"When {output.capitalize()} is kept at {period:.3g} s"
+        time_axis.label, "Variant", title=f"When {output.capitalize()} is kept at {period:.3g} s"
     )
     if not found:
         return figure
@@ -91,7 +91,7 @@ def fate_figure(entries: Sequence[Entry], period: float, output: str, clock: Clo
     edges = np.linspace(
         first, last + 1e-6, min(STRIP_COLUMNS, *(len(time) for _, time, _ in found)) + 1
     )
-    shown = clock.shown(edges)
+    shown = time_axis.shown(edges)
     for place, (entry, time, kept) in enumerate(found):
         share = np.histogram(time[kept], edges)[0] / np.maximum(1, np.histogram(time, edges)[0])
         figure.quad(

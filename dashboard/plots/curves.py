@@ -88,7 +88,7 @@ def lines(
     return {
         "xs": [result.period] * len(names),
         "ys": [element(result, quantity, name)[0] for name in names],
-        "colour": [colour or style.ELEMENTS.get(name, style.GHOST) for name in names],
+        "colour": [colour or style.ELEMENTS.get(name, style.UNSELECTED) for name in names],
     }
 
 

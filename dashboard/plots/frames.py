@@ -12,7 +12,7 @@ from ...core.support.arrays import Complexes, Floats, Integers, Mask
 from ...core.support.kernel import kernel
 from ..state.focus import Focus
 from . import style
-from .axes import Clock, Span, bulk_span, natural_span, to_screen
+from .axes import Span, TimeAxis, bulk_span, natural_span, to_screen
 from .colouring import Colouring
 from .specs import ARGAND, DD_POL, Spec
 
@@ -39,7 +39,7 @@ class Frame:
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class PlotContext:
     """What all the plots of a page have in common."""
 
     focus: Focus
@@ -50,18 +50,18 @@ class Scene:
     preview: complex | None = None
 
 
-def make_frame(spec: Spec, scene: Scene, spans: list[Span] | None) -> Frame:
+def make_frame(spec: Spec, context: PlotContext, spans: list[Span] | None) -> Frame:
     """With `spans` None, the axes are fitted."""
-    focus = scene.focus
+    focus = context.focus
     x, y = spec.values(focus)
     spans = list(spans or _fitted(spec, focus, x, y))
     if y is None:
-        sources, spans[1], outside = _histogram(x, scene, spans[0])
+        sources, spans[1], outside = _histogram(x, context, spans[0])
     else:
-        sources, outside = _scatter(x, y, scene.colouring, spans, spec.logarithmic)
-    sources["outline"] = spec.outline(focus, scene.brush, spans)
+        sources, outside = _scatter(x, y, context.colouring, spans, spec.logarithmic)
+    sources["outline"] = spec.outline(focus, context.brush, spans)
     if spec == ARGAND:
-        sources |= _landmarks(scene)
+        sources |= _markers(context)
     elif spec == DD_POL and (dd_pol := focus.active("dd-pol")):
         sources["guide"] = {"x": list(spans[0]), "y": [dict(dd_pol)["threshold"]] * 2}
     elif spec.x == "strength" and spec.y in TRENDS:
@@ -80,7 +80,7 @@ def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]
         return [(0.0, reach), (0.0, min(max(reach, bulk_span(y, kept, False)[1]), 20 * reach))]
     x_name, y_name = spec.names(focus)
     if x_name == "time":
-        first, last = Clock.of(focus).shown(np.array(focus.span))
+        first, last = TimeAxis.of(focus).shown(np.array(focus.span))
         across = (first - 0.01 * (last - first), last + 0.01 * (last - first))
     else:
         across = natural_span(x_name) or bulk_span(x, kept, False)
@@ -89,10 +89,12 @@ def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]
     return [across, natural_span(y_name) or bulk_span(y, kept, spec.logarithmic)]
 
 
-def _histogram(values: Floats, scene: Scene, span: Span) -> tuple[dict[str, Columns], Span, int]:
+def _histogram(
+    values: Floats, context: PlotContext, span: Span
+) -> tuple[dict[str, Columns], Span, int]:
     bins = _cells(values, np.zeros(len(values)), span, (-1.0, 1.0), (1, BARS))
-    groups = [bins, bins[scene.focus.solution.selection.kept]]
-    groups += [bins[scene.brushed] if scene.brushed is not None else bins[:0]]
+    groups = [bins, bins[context.focus.solution.selection.kept]]
+    groups += [bins[context.brushed] if context.brushed is not None else bins[:0]]
     every, kept, brushed = (np.bincount(group + 2, minlength=BARS + 2)[2:] for group in groups)
     edges = np.linspace(*span, BARS + 1)
     bars = {"left": edges[:-1], "right": edges[1:], "all": every, "kept": kept, "brushed": brushed}
@@ -120,13 +122,16 @@ def _scatter(
     return {"image": {"image": [pixels.reshape(IMAGE_SHAPE)]} | place}, outside
 
 
-def _landmarks(scene: Scene) -> dict[str, Columns]:
-    focus, main = scene.focus, scene.focus.events.main_input
+def _markers(context: PlotContext) -> dict[str, Columns]:
+    focus, main = context.focus, context.focus.events.main_input
     marks = [
         (cluster.row[main], "diamond", "#FFFFFF", f" {number}")
         for number, cluster in enumerate(focus.solution.clusters, 1)
     ]
-    marks += [(scene.adjacent, "star", "#F0E442", ""), (scene.preview, "hex", style.BRUSHED, "")]
+    marks += [
+        (context.adjacent, "star", "#F0E442", ""),
+        (context.preview, "hex", style.BRUSHED, ""),
+    ]
     marks += [(focus.solution.estimate.row[main], "plus", style.INK, "")]
     known = [(z.real, z.imag, *rest) for z, *rest in marks if z is not None and np.isfinite(z)]
     names = ("x", "y", "marker", "colour", "label")

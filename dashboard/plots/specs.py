@@ -9,7 +9,7 @@ from ...core.statistics.mahalanobis import distances
 from ...core.statistics.registry import STATISTICS, statistic
 from ...core.support.arrays import Floats
 from ..state.focus import Focus
-from .axes import Clock, axis_label
+from .axes import TimeAxis, axis_label
 
 # `main` stands for the element that matters most to the chosen output, `other` for the other one.
 MD_QQ, RESIDUAL_QQ = "md_qq", "residual_qq"
@@ -41,7 +41,7 @@ class Spec:
         if self.is_quantiles:
             return "Gaussian expectation", "MD" if self.y == MD_QQ else "Residual over its median"
         x, y = self.names(focus)
-        x_label = Clock.of(focus).label if x == "time" else axis_label(x, focus.output)
+        x_label = TimeAxis.of(focus).label if x == "time" else axis_label(x, focus.output)
         return x_label, axis_label(y, focus.output) if y else "Events"
 
     def values(self, focus: Focus) -> tuple[Floats, Floats | None]:
@@ -53,7 +53,7 @@ class Spec:
         )
         assert isinstance(x, np.ndarray)
         shown = np.where(
-            focus.events.valid, Clock.of(focus).shown(x) if self.x == "time" else x, np.nan
+            focus.events.valid, TimeAxis.of(focus).shown(x) if self.x == "time" else x, np.nan
         )
         return shown, y if isinstance(y, np.ndarray) else None
 
@@ -63,7 +63,7 @@ class Spec:
         if self.is_quantiles:
             return _beyond_fit(focus, self.y == MD_QQ, min(ys), max(ys))
         if x == "time":
-            xs = [Clock.of(focus).absolute(value) for value in xs]
+            xs = [TimeAxis.of(focus).absolute(value) for value in xs]
         if y and not box:
             corners = tuple(zip(xs, ys, strict=True))
             return Polygon(
@@ -88,7 +88,7 @@ class Spec:
                 (left, right), (low, high) = limits[names[0]], limits.get(names[1] or "", spans[1])
                 xs, ys = [left, right, right, left], [low, low, high, high]  # type: ignore[list-item]
         if self.x == "time":
-            xs = Clock.of(focus).shown(np.array(xs)).tolist()
+            xs = TimeAxis.of(focus).shown(np.array(xs)).tolist()
         return {"x": xs, "y": ys}
 
 

@@ -6,7 +6,7 @@ from bokeh.models import CustomJSTicker, CustomJSTickFormatter, LogAxis, Range1d
 from bokeh.plotting import figure
 
 ELEMENTS = {"xy": "#0072B2", "yx": "#D55E00", "xx": "#56B4E9", "yy": "#E69F00"}
-KEPT, REJECTED, BRUSHED, GHOST, INK = "#00866B", "#B5B9BE", "#C2299B", "#A9AEB4", "#1B1F23"
+KEPT, REJECTED, BRUSHED, UNSELECTED, INK = "#00866B", "#B5B9BE", "#C2299B", "#A9AEB4", "#1B1F23"
 CRITERIA = ("#E69F00", "#56B4E9", "#8C6D31", "#D55E00", "#7B68B5", "#B8AE1F", "#0072B2")
 EDITED = "#4A4F55"
 VARIANTS = (

@@ -69,7 +69,7 @@ def difference_in_errors(first: TransferFunction, other: TransferFunction) -> Fl
     return found
 
 
-def fates(
+def kept_events(
     entries: Sequence[Entry], period: float, output: str
 ) -> list[tuple[Entry, Floats, np.ndarray]]:
     """Each of our results' event times at this period, and which events it keeps."""

@@ -23,7 +23,7 @@ from ...core.statistics.polarization import Dispersion
 from ...core.statistics.strength_trend import rows_by_strength
 from ...core.support.arrays import Complexes, Floats, Mask
 from ...core.support.scheduling import Runner
-from .view_state import Picture
+from .view_state import ViewState
 
 FIRST_PERIOD_EVENTS = 1200  # enough to show clusters, and few enough to draw each
 
@@ -40,14 +40,16 @@ class Focus:
     solution: Solution
 
     @classmethod
-    def of(cls, processor: Processor, recipe: Recipe, picture: Picture, runner: Runner) -> "Focus":
+    def of(
+        cls, processor: Processor, recipe: Recipe, view_state: ViewState, runner: Runner
+    ) -> "Focus":
         bands = tuple(band for band in processor.cubes(recipe, runner).bands if band.primary)
-        if picture.period is None:
+        if view_state.period is None:
             band = min(bands, key=lambda band: abs(np.log(band.events / FIRST_PERIOD_EVENTS)))
         else:
-            band = nearest_band(bands, picture.period)
+            band = nearest_band(bands, view_state.period)
         outputs = processor.outputs(recipe)
-        output = picture.output if picture.output in outputs else outputs[0]
+        output = view_state.output if view_state.output in outputs else outputs[0]
         solution = processor.solution(recipe, band, output, runner)
         return cls(processor, recipe, bands, band, processor.events(recipe, band, output), solution)
 
@@ -100,20 +102,20 @@ class Brushed:
     estimate: Estimate
 
     @classmethod
-    def of(cls, focus: Focus, picture: Picture) -> "Brushed | None":
-        if picture.brush is None:
+    def of(cls, focus: Focus, view_state: ViewState) -> "Brushed | None":
+        if view_state.brush is None:
             return None
-        brush = Brush(action="keep-only", region=picture.brush, drawn_at=picture.brushed_at)
+        brush = Brush(action="keep-only", region=view_state.brush, drawn_at=view_state.brushed_at)
         inside = brush.contains(focus.events) & focus.events.valid
         return cls(focus, inside, estimate_from(focus.events, focus.recipe, inside)[0])
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """`ghost` is what the same estimator makes of all events."""
+    """`unselected` is what the same estimator makes of all events."""
 
     result: Result
-    ghost: TransferFunction | None
+    unselected: TransferFunction | None
 
     @classmethod
     def of(cls, processor: Processor, recipe: Recipe, runner: Runner) -> "Curves":

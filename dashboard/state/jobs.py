@@ -1,4 +1,4 @@
-"""Work off the event loop, of which only the latest wish is ever shown."""
+"""Work off the event loop, of which only the latest request is ever shown."""
 
 import logging
 import threading

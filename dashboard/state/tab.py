@@ -20,7 +20,7 @@ from ...data.project.unread import News
 from .contention import Contention
 from .focus import Brushed, Curves, Focus, nearest_band
 from .jobs import Jobs, Later, sentence
-from .view_state import Picture
+from .view_state import ViewState
 from .workspace import Workspace
 
 CURVE_DELAY = 0.12  # seconds; the chosen period's plots get the processor first
@@ -36,7 +36,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     `approval` is the open variant's latest, and `approved` has its numbers once they are read.
     """
 
-    picture: Picture = _value()
+    view_state: ViewState = _value()
     station: StationEntry | None = _value()
     variant: Variant | None = _value()
     revision: int = _value(0)  # rises with any change in the project
@@ -56,10 +56,10 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         workspace: Workspace,
         user: str,
         later: Later,
-        picture: Picture,
+        view_state: ViewState,
         has_access: Callable[[], bool] = lambda: True,
     ) -> None:
-        super().__init__(user=user, picture=picture)
+        super().__init__(user=user, view_state=view_state)
         self.workspace, self.project, self.later = workspace, workspace.project, later
         self.has_access = has_access
         self.jobs = Jobs(later, self.say, self._on_progress, workspace.client)
@@ -105,16 +105,16 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self.reload(acted=True)
 
     def look(self, **changes: Any) -> None:
-        """Change the picture. Another station starts afresh."""
-        if changes.get("station", self.picture.station) != self.picture.station:
+        """Change what is shown. Another station starts afresh."""
+        if changes.get("station", self.view_state.station) != self.view_state.station:
             changes = dict.fromkeys(("variant", "brush", "period", "moment")) | changes
             self.message = ""
-        self.reload(self.picture.changed(**changes))
+        self.reload(self.view_state.changed(**changes))
 
     def step_period(self, steps: int) -> None:
-        if self.focus and self.picture.period:
+        if self.focus and self.view_state.period:
             bands = self.focus.bands
-            at = bands.index(nearest_band(bands, self.picture.period)) + steps
+            at = bands.index(nearest_band(bands, self.view_state.period)) + steps
             self.look(period=bands[max(0, min(at, len(bands) - 1))].period)
 
     def set_brush(self, region: Region | None) -> None:
@@ -133,15 +133,19 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     def apply_brush(
         self, action: str, periods: tuple[float | None, float | None], all_outputs: bool = False
     ) -> None:
-        picture = self.picture
+        view_state = self.view_state
 
         def add(recipe: Recipe) -> Recipe:
             scope = {"shortest_period": periods[0], "longest_period": periods[1]}
-            outputs = None if all_outputs else (picture.output,)
-            values = {"action": action, "region": picture.brush, "drawn_at": picture.brushed_at}
+            outputs = None if all_outputs else (view_state.output,)
+            values = {
+                "action": action,
+                "region": view_state.brush,
+                "drawn_at": view_state.brushed_at,
+            }
             return recipe.with_edit(Brush.checked(values | scope | {"outputs": outputs}))
 
-        if picture.brush is not None:
+        if view_state.brush is not None:
             self.change(add)
             self.set_brush(None)
 
@@ -191,7 +195,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     def open_next(self) -> None:
         """The station that most needs a look, of those that this has not yet led to."""
         rows = Overview.of(self.project, self.user, self.workspace.work.faults).by_need()
-        here = self.picture.station if self.picture.view != "survey" else None
+        here = self.view_state.station if self.view_state.view != "survey" else None
         waiting = [row for row in rows if row.need[0] != Need.NONE and row.id != here]
         if not waiting:
             return self.say("No other station needs a look.")
@@ -199,7 +203,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self._led_to.clear()
         row = next(row for row in waiting if row.id not in self._led_to)
         self._led_to.add(row.id)
-        view = "events" if self.picture.view in ("survey", "data") else self.picture.view
+        view = "events" if self.view_state.view in ("survey", "data") else self.view_state.view
         return self.look(station=row.id, variant=row.variant_to_open, view=view)
 
     def cancel(self) -> None:
@@ -211,17 +215,17 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         """Off the event loop: it may have to read the recording."""
         return self.workspace.processing.processor(self.project.station(station))
 
-    def reload(self, picture: Picture | None = None, acted: bool = False) -> None:
+    def reload(self, view_state: ViewState | None = None, acted: bool = False) -> None:
         """Bring everything in line with the project, in which this tab may have `acted`."""
-        picture = picture or self.picture
+        view_state = view_state or self.view_state
         project, revision = self.project, self.project.journal.revision
         try:
             names = project.station_names()
-            ids = (picture.station, self.workspace.first_station, *names)
+            ids = (view_state.station, self.workspace.first_station, *names)
             station = next((project.station(id_) for id_ in ids if id_ and id_ in names), None)
             variants = {v.id: v for v in project.variants.of(station.id)} if station else {}
             ids = (
-                picture.variant,
+                view_state.variant,
                 *worked_on(project, station.id if station else None).values(),
                 *variants,
             )
@@ -233,10 +237,10 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         where = (
             {"station": station.id, "variant": variant.id}
             if station and variant
-            else {"view": "survey" if picture.view == "survey" else "data"}
+            else {"view": "survey" if view_state.view == "survey" else "data"}
         )
         changes: dict[str, Any] = {
-            "picture": picture.changed(**where),
+            "view_state": view_state.changed(**where),
             "station": station,
             "variant": variant,
             "approval": approval,
@@ -266,11 +270,18 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self.approved = self.project.approvals.result(approval) if approval and wanted else None
 
     def _refocus(self) -> None:
-        station, variant, picture = self.station, self.variant, self.picture
+        station, variant, view_state = self.station, self.variant, self.view_state
         if not (station and variant):
             return
         recipe = variant.recipe
-        wanted = (station, variant.id, recipe, picture.period, picture.output, picture.brush)
+        wanted = (
+            station,
+            variant.id,
+            recipe,
+            view_state.period,
+            view_state.output,
+            view_state.brush,
+        )
         if wanted == self._focus_wanted:
             return
         self._focus_wanted, known = wanted, self.focus
@@ -279,16 +290,18 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self._curves_wanted, self.pending = None, True
 
         def work(runner: Runner) -> tuple[Focus, Brushed | None]:
-            focus = Focus.of(self.workspace.processing.processor(station), recipe, picture, runner)
+            focus = Focus.of(
+                self.workspace.processing.processor(station), recipe, view_state, runner
+            )
             if known and known.solution is focus.solution and known.recipe == recipe:
                 focus = known
-            return focus, Brushed.of(focus, picture)
+            return focus, Brushed.of(focus, view_state)
 
         def publish(found: tuple[Focus, Brushed | None]) -> None:
             focus, brushed = found
-            self._focus_wanted = (*wanted[:3], focus.band.period, focus.output, picture.brush)
-            shown = self.picture.changed(period=focus.band.period, output=focus.output)
-            self.param.update(focus=focus, brushed=brushed, picture=shown)
+            self._focus_wanted = (*wanted[:3], focus.band.period, focus.output, view_state.brush)
+            shown = self.view_state.changed(period=focus.band.period, output=focus.output)
+            self.param.update(focus=focus, brushed=brushed, view_state=shown)
             if wanted[:3] != self._curves_wanted:
                 self._curves_wanted = wanted[:3]
                 self._compute_curves(focus, station, variant)

@@ -14,7 +14,7 @@ VIEWS: tuple[View, ...] = get_args(View)
 IN_ADDRESS = ("station", "variant", "period", "output", "view")
 
 
-class Picture(Settings):
+class ViewState(Settings):
     """`brushed_at` is the period at which the brush was drawn."""
 
     station: int | None = None
@@ -28,13 +28,13 @@ class Picture(Settings):
     moment: float | None = None  # the event whose samples are shown, in seconds since 1970
 
     @classmethod
-    def from_address(cls, query: dict[str, str]) -> "Picture":
+    def from_address(cls, query: dict[str, str]) -> "ViewState":
         """A part that makes no sense is passed over, so that an old link still opens."""
-        picture = cls()
+        view_state = cls()
         for name in IN_ADDRESS:
             with suppress(KeyError, RecipeError):
-                picture = picture.changed(**{name: query[name]})
-        return picture
+                view_state = view_state.changed(**{name: query[name]})
+        return view_state
 
     @property
     def address(self) -> dict[str, str]:

@@ -116,7 +116,7 @@ class StationMap:
         )  # fmt: skip
         corners = plot.scatter("x", "y", source=self._corners, alpha=0)
         plot.x_range.renderers = plot.y_range.renderers = [corners]
-        plot.line("x", "y", source=self._line, color=style.GHOST, line_width=8, alpha=0.5)
+        plot.line("x", "y", source=self._line, color=style.UNSELECTED, line_width=8, alpha=0.5)
         outline = {"line_color": style.INK, "line_dash": "dash"}
         self._patches = plot.patches("xs", "ys", source=self._ellipses, line_width=0.8, **outline)
         self._lines = plot.multi_line("xs", "ys", source=self._arrows, line_width=1.6, **outline)

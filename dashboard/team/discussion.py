@@ -9,7 +9,7 @@ from ...data.project.records import Comment
 from ...data.support.markup import tag
 from ..controls.widgets import MARGIN, Control, button, column, hint, row, text
 from ..state.tab import Tab
-from ..state.view_state import Picture
+from ..state.view_state import ViewState
 
 STATION, VARIANT, PERIOD, SELECTION = SUBJECTS = (
     "the station",
@@ -53,21 +53,21 @@ class Discussion:
         tab.on("station revision", self._show)
 
     def _add(self) -> None:
-        tab, picture = self._tab, self._tab.picture
+        tab, view_state = self._tab, self._tab.view_state
         with tab.reporting():
             if tab.station and tab.variant:
-                cell = f"{picture.output.capitalize()} at {picture.period or 0:.3g} s"
+                cell = f"{view_state.output.capitalize()} at {view_state.period or 0:.3g} s"
                 where = f"{tab.variant.name}, {cell}"
                 subjects = {STATION: tab.station.name, VARIANT: tab.variant.name, PERIOD: where}
                 subject = subjects.get(self._subject.value, where)
-                if self._subject.value == SELECTION and picture.brush:
-                    subject += f", {picture.brush.describe()}"
+                if self._subject.value == SELECTION and view_state.brush:
+                    subject += f", {view_state.brush.describe()}"
                 self._comments.add(
                     tab.station.id,
                     self._words.value_input,
                     tab.user,
                     subject,
-                    picture.model_dump_json(),
+                    view_state.model_dump_json(),
                 )
                 self._words.param.update(value="", value_input="")
 
@@ -82,7 +82,7 @@ class Discussion:
 
     def _visit(self, comment: Comment) -> None:
         with self._tab.reporting():
-            self._tab.reload(Picture.model_validate_json(comment.picture))
+            self._tab.reload(ViewState.model_validate_json(comment.picture))
 
     def _show(self) -> None:
         comments = self._comments.of(self._tab.station.id) if self._tab.station else []

@@ -17,7 +17,8 @@ class Following:
         tab.at_close(self._presence.listeners.subscribe(lambda: tab.later(self._update)))
         tab.at_close(lambda: self._presence.leave(self.key))
         tab.on(
-            "picture user", lambda: self._presence.report(self.key, Visitor(tab.user, tab.picture))
+            "view_state user",
+            lambda: self._presence.report(self.key, Visitor(tab.user, tab.view_state)),
         )
 
     @property
@@ -34,5 +35,5 @@ class Following:
             self.leader = ""
         elif leader != self._copied:  # only when they move, so that one can look around meanwhile
             self._copied = leader
-            self._tab.reload(leader.picture)
+            self._tab.reload(leader.view_state)
         self._on_change()

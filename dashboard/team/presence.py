@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from ...data.project.journal import Listeners
-from ..state.view_state import Picture
+from ..state.view_state import ViewState
 
 
 @dataclass(frozen=True)
 class Visitor:
     name: str
-    picture: Picture
+    view_state: ViewState
 
 
 class Presence:

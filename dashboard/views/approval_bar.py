@@ -22,7 +22,7 @@ class ApprovalBar:
         self._keep = button("Keep the approved numbers", self._keep_approved)
         self._open = button("Open that variant", self._open_flagged)
         self.layout = row(self._words, self._approve, self._keep, self._open, visible=False)
-        tab.on("approval approved variant revision curves pending picture", self._show)
+        tab.on("approval approved variant revision curves pending view_state", self._show)
 
     def _flagged(self) -> Approval | None:
         station = self._tab.station
@@ -33,7 +33,7 @@ class ApprovalBar:
         tab = self._tab
         own = tab.approval if tab.approval and tab.approval.caveat else None
         shown = own if own and own.needs_review else self._flagged() or own
-        self.layout.visible = bool(shown) and tab.picture.view != "survey"
+        self.layout.visible = bool(shown) and tab.view_state.view != "survey"
         if shown is None:
             return self._words.show()
         is_open = shown is own

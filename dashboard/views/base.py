@@ -23,7 +23,7 @@ class View:
 
         def catch_up() -> None:
             nonlocal behind
-            if behind and self.tab.picture.view == self.name:
+            if behind and self.tab.view_state.view == self.name:
                 behind = False
                 show()
 
@@ -33,4 +33,4 @@ class View:
             catch_up()
 
         self.tab.on(parameters, changed)
-        self.tab.on("picture", catch_up)
+        self.tab.on("view_state", catch_up)

@@ -52,12 +52,12 @@ class BrushBar:
             styles={"background": "#F3F5F7", "border-radius": "6px", "align-items": "center"},
         )
         self._taken: tuple[float, float] | None = None
-        tab.on("picture", self._take_periods)
+        tab.on("view_state", self._take_periods)
         tab.on("brushed focus", self._show)
 
     def _take_periods(self) -> None:
         """A brush on the map comes with its own range of periods."""
-        periods = self._tab.picture.brushed_periods
+        periods = self._tab.view_state.brushed_periods
         if periods and periods != self._taken:
             self._scope.show(value=RANGE)
             for end, period in zip(self._ends, periods, strict=True):
@@ -65,7 +65,7 @@ class BrushBar:
         self._taken = periods
 
     def _apply(self, action: str) -> None:
-        period = self._tab.picture.period
+        period = self._tab.view_state.period
         low, high = sorted(end.value for end in self._ends)
         periods = {THIS: (period, period), RANGE: (low, high), ALL: (None, None)}[self._scope.value]
         self._tab.apply_brush(action, periods, self._outputs.value)

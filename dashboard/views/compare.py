@@ -27,9 +27,9 @@ from ..controls.widgets import (
     text,
 )
 from ..plots import style
-from ..plots.axes import Clock
-from ..plots.comparison import MOST_SIDE_BY_SIDE, colours_of, comparison_figures, fate_figure
-from ..state.comparison import Entry, disagreement, fates, sweep
+from ..plots.axes import TimeAxis
+from ..plots.comparison import MOST_SIDE_BY_SIDE, colours_of, comparison_figures, kept_figure
+from ..state.comparison import Entry, disagreement, kept_events, sweep
 from ..state.tab import Tab
 from .base import View
 
@@ -199,7 +199,9 @@ class CompareView(View):
             self._strips.objects = []
             return self._table.show("")
         period, output = focus.band.period, focus.output
-        kept = {entry: (time, mask) for entry, time, mask in fates(self._entries, period, output)}
+        kept = {
+            entry: (time, mask) for entry, time, mask in kept_events(self._entries, period, output)
+        }
         first = next(iter(kept), None)
         rows = []
         for entry, colour in colours_of(self._entries).items():
@@ -234,7 +236,7 @@ class CompareView(View):
         )
         self._table.show(table(heads, rows))
         self._strips.objects = [
-            figure_pane(fate_figure(self._entries, period, output, Clock.of(focus)))
+            figure_pane(kept_figure(self._entries, period, output, TimeAxis.of(focus)))
         ]
         return None
 

@@ -56,7 +56,7 @@ class CurvePanel:
         legend = tag(
             "div", key(style.ELEMENTS["xy"], "xy"), key(style.ELEMENTS["yx"], "yx", "■"),
             key(style.INK, "doubtful", "○"), key(style.INK, "no usable signal", "×"),
-            key(style.GHOST, "all events", "━"), kind="help",
+            key(style.UNSELECTED, "all events", "━"), kind="help",
         )  # fmt: skip
         self.layout = column(
             Text(legend),
@@ -80,7 +80,7 @@ class CurvePanel:
         log = "xy" if quantity == RESISTIVITY else "x"
         plot = CurvePlot(LABELS[quantity], log, partial(self._clicked, quantity), name=quantity)
         plot.add_lines("neighbours", line_width=2.5, line_alpha=0.3, line_dash="dash")
-        plot.add_lines("ghost", line_width=1.5)
+        plot.add_lines("unselected", line_width=1.5)
         plot.add_lines("truth", line_dash="dashed")
         plot.add_points("overlap", size=4, alpha=0.35)
         plot.add_points("approved", size=9)
@@ -91,7 +91,7 @@ class CurvePanel:
 
     def _clicked(self, quantity: str, period: float, value: float) -> None:
         """On or near a point, its output is chosen too."""
-        output = self._tab.picture.output
+        output = self._tab.view_state.output
         if self._tab.curves and output in ("ex", "ey"):
             result = self._tab.curves.result.transfer_function
             at = abs(np.log(result.period / period)).argmin()
@@ -134,7 +134,9 @@ class CurvePanel:
         self._more_keys.pane.visible = bool(keys)
         for quantity, plot in self._plots.items():
             shown = points(result, quantity, names)
-            ghost = lines(curves.ghost if curves else None, quantity, OFF_DIAGONAL, style.GHOST)
+            unselected = lines(
+                curves.unselected if curves else None, quantity, OFF_DIAGONAL, style.UNSELECTED
+            )
             true = lines(truth, quantity, names)
             overlap = points(curves.result.overlap if curves else None, quantity, names)
             stored = points(approved and approved.usable(), quantity, OFF_DIAGONAL, style.INK)
@@ -143,7 +145,7 @@ class CurvePanel:
                 "marker": ["diamond"] * len(stored["fill"]),
             }
             around = self._neighbours.lines(quantity)
-            plot.show(curve=shown, ghost=ghost, truth=true, overlap=overlap)
+            plot.show(curve=shown, unselected=unselected, truth=true, overlap=overlap)
             plot.show(approved=stored, neighbours=around)
             if fitted := result or approved:
                 values = [
@@ -153,7 +155,7 @@ class CurvePanel:
                 # The unselected estimate widens the axis, so that the curve is seen to come down.
                 values += [
                     v
-                    for ys in ghost["ys"]
+                    for ys in unselected["ys"]
                     for v in np.nanquantile([*ys, *values[:1], 1], [0.2, 0.9])
                 ]
                 plot.fit(fitted.period.tolist(), value_span(quantity, values or shown["value"]))

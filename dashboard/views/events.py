@@ -13,7 +13,7 @@ from ..controls.widgets import Control, Text, button, column, figure_pane, hint,
 from ..plots import colouring, style
 from ..plots.axes import to_screen
 from ..plots.event_plot import EventPlot
-from ..plots.frames import Frame, Scene, make_frame
+from ..plots.frames import Frame, PlotContext, make_frame
 from ..plots.specs import PAGES, STRENGTH_PAGE, Spec
 from ..state.focus import Curves, Focus
 from ..state.tab import Tab
@@ -98,7 +98,7 @@ class EventsView(View):
 
     def _redraw(self) -> None:
         tab, plots, page = self.tab, self._plots(), self._page.value
-        focus, brushed, brush, by = tab.focus, tab.brushed, tab.picture.brush, self._colour.value
+        focus, brushed, brush, by = tab.focus, tab.brushed, tab.view_state.brush, self._colour.value
         if focus is None:
             tab.jobs.cancel("events")
             self._legend.show("")
@@ -115,10 +115,10 @@ class EventsView(View):
             for plot in plots
         ]
 
-        def work(runner: Runner) -> tuple[Scene, list[Frame]]:
+        def work(runner: Runner) -> tuple[PlotContext, list[Frame]]:
             inside = brushed.inside if brushed else None
             preview = brushed.estimate.row[focus.events.main_input] if brushed else None
-            scene = Scene(
+            context = PlotContext(
                 focus,
                 colouring.Colouring.of(focus, by, inside),
                 brush,
@@ -126,17 +126,17 @@ class EventsView(View):
                 _adjacent(focus, curves),
                 preview,
             )
-            return scene, runner.map(
-                "Plots", lambda i: make_frame(plots[i].spec, scene, spans[i]), range(len(plots))
+            return context, runner.map(
+                "Plots", lambda i: make_frame(plots[i].spec, context, spans[i]), range(len(plots))
             )
 
-        def publish(found: tuple[Scene, list[Frame]]) -> None:
-            scene, frames = found
+        def publish(found: tuple[PlotContext, list[Frame]]) -> None:
+            context, frames = found
             self._fitted_to[page] = subject
             for plot, frame in zip(plots, frames, strict=True):
                 plot.zoomed &= keep
-                plot.show(frame, scene.colouring.palette)
-            self._legend.show(scene.colouring.legend, *_landmark_keys(scene, page))
+                plot.show(frame, context.colouring.palette)
+            self._legend.show(context.colouring.legend, *_marker_keys(context, page))
             self._offer_clusters(focus)
 
         tab.jobs.submit("events", work, publish)
@@ -183,14 +183,14 @@ def _adjacent(focus: Focus, curves: Curves | None) -> complex | None:
     return complex(row_[focus.events.main_input] * focus.events.rescaling_from(band.period))
 
 
-def _landmark_keys(scene: Scene, page: str) -> list[Any]:
+def _marker_keys(context: PlotContext, page: str) -> list[Any]:
     if page == STRENGTH_PAGE:
         return [key(style.INK, "each strength alone", "━"), key(style.INK, "estimate", "┅")]
     if page != "Main":
         return []
     keys = [key(style.INK, "estimate", "✚"), key("#B8AE1F", "adjacent period", "★")]
-    if scene.focus.active("md"):
+    if context.focus.active("md"):
         keys.append(
-            key(style.INK, "MD limit", "◯") if scene.focus.md else hint("too few events for MD")
+            key(style.INK, "MD limit", "◯") if context.focus.md else hint("too few events for MD")
         )
     return keys

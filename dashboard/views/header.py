@@ -89,7 +89,7 @@ class Header:
         )
         self.layout = column(first, second, ApprovalBar(tab).layout, self._message_row)
         tab.on("station variant revision news", self._show_project)
-        tab.on("picture focus", self._show_picture)
+        tab.on("view_state focus", self._show_view_state)
         tab.on("progress station curves pending", self._show_status)
         tab.on("message", self._show_message)
 
@@ -123,9 +123,9 @@ class Header:
             }
             self._variant.show(options=labels, value=variant.id)
 
-    def _show_picture(self) -> None:
-        picture, focus = self._tab.picture, self._tab.focus
-        self._view.show(value=picture.view)
+    def _show_view_state(self) -> None:
+        view_state, focus = self._tab.view_state, self._tab.focus
+        self._view.show(value=view_state.view)
         if focus:
             periods = {f"{band.period:.4g} s": band.period for band in focus.bands}
             outputs = {name.capitalize(): name for name in focus.processor.outputs(focus.recipe)}

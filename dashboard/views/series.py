@@ -15,7 +15,7 @@ from ...core.support.scheduling import Runner
 from ...data.text.units import physical_unit
 from ..controls.widgets import Text, button, column, figure_pane, hint, key, row
 from ..plots import style
-from ..plots.axes import Clock, Span
+from ..plots.axes import Span, TimeAxis
 from ..plots.event_plot import select_tools
 from ..state.focus import Focus
 from ..state.tab import Tab
@@ -51,7 +51,7 @@ class SeriesView(View):
             *(parts["row"] for parts in self._channels.values()),
             sizing_mode="stretch_both",
         )
-        self.follow("focus brushed picture", self._compute)
+        self.follow("focus brushed view_state", self._compute)
 
     def _channel(self, name: str) -> dict[str, Any]:
         trace = style.bare_figure(x_range=self._time, name=f"series {name}", min_border_left=70)
@@ -80,17 +80,17 @@ class SeriesView(View):
 
     def _zoomed(self, event: Any) -> None:
         if self.tab.focus:
-            clock = Clock.of(self.tab.focus)
-            self._span = (clock.absolute(event.x0), clock.absolute(event.x1))
+            time_axis = TimeAxis.of(self.tab.focus)
+            self._span = (time_axis.absolute(event.x0), time_axis.absolute(event.x1))
             self._compute()
 
     def _brush(self, xs: list[float], *_: Any) -> None:
         if self.tab.focus:
-            start, end = (Clock.of(self.tab.focus).absolute(x) for x in (min(xs), max(xs)))
+            start, end = (TimeAxis.of(self.tab.focus).absolute(x) for x in (min(xs), max(xs)))
             self.tab.set_brush(Box(ranges=(Range(statistic="time", lower=start, upper=end),)))
 
     def _compute(self) -> None:
-        focus, brushed, moment = self.tab.focus, self.tab.brushed, self.tab.picture.moment
+        focus, brushed, moment = self.tab.focus, self.tab.brushed, self.tab.view_state.moment
         if focus is None:
             self.layout.styles = {"opacity": "0.2"}
             return self.tab.jobs.cancel("series")
@@ -106,9 +106,9 @@ class SeriesView(View):
         )
 
     def _show(self, traces: _Traces) -> None:
-        focus, clock = traces.focus, Clock.of(traces.focus)
+        focus, time_axis = traces.focus, TimeAxis.of(traces.focus)
         self.layout.styles = {"opacity": "1"}
-        style.set_range(self._time, *clock.shown(np.array(traces.span)))
+        style.set_range(self._time, *time_axis.shown(np.array(traces.span)))
         self._shading.data = traces.shading
         for name, parts in self._channels.items():
             parts["row"].visible = name in traces.samples
@@ -121,10 +121,10 @@ class SeriesView(View):
             unit = (stages[-1].units_out or "recorded") if stages else physical_unit(name)
             parts["trace"].yaxis.axis_label = f"{name.capitalize()} ({unit.removesuffix(' units')})"
             last = name == list(traces.samples)[-1]
-            parts["trace"].xaxis.axis_label = clock.label if last else ""
+            parts["trace"].xaxis.axis_label = time_axis.label if last else ""
             parts["spectrum"].xaxis.axis_label = "Period (s)" if last else ""
             (time, values), (period, level) = traces.samples[name], traces.spectra[name]
-            parts["trace source"].data = {"x": clock.shown(time), "y": values}
+            parts["trace source"].data = {"x": time_axis.shown(time), "y": values}
             parts["spectrum source"].data = {"x": period, "y": level}
             if np.isfinite(values).any():
                 low, high = float(np.nanmin(values)), float(np.nanmax(values))
@@ -221,5 +221,7 @@ def _spans(focus: Focus, marked: Mask, span: Span) -> list[Span]:
     middles, sums = (edges[1:] + edges[:-1]) / 2, np.append(0, np.cumsum(marked))
     first, stop = np.searchsorted(time, [middles - half, middles + half])
     most = 2 * (sums[stop] - sums[first]) > stop - first
-    turns = Clock.of(focus).shown(edges[np.flatnonzero(np.diff(most, prepend=False, append=False))])
+    turns = TimeAxis.of(focus).shown(
+        edges[np.flatnonzero(np.diff(most, prepend=False, append=False))]
+    )
     return list(zip(turns[::2].tolist(), turns[1::2].tolist(), strict=True))

@@ -217,7 +217,7 @@ class SoundingView(View):
             "y": np.repeat([0.4, -0.4], len(period))[known],
             "length": np.clip(ARROW_PIXELS * abs(vectors[known]), 0.1, 80),
             "angle": np.angle(vectors[known]),
-            "colour": np.repeat([style.INK, style.GHOST], len(period))[known].tolist(),
+            "colour": np.repeat([style.INK, style.UNSELECTED], len(period))[known].tolist(),
         }
         ratio = np.tan(np.radians(tensor["phi_min"].values)) / np.tan(
             np.radians(tensor["phi_max"].values)
@@ -232,7 +232,11 @@ class SoundingView(View):
         }
         angles = [tensor[name].values for name in ("phi_max", "phi_min", "skew")]
         self._principal.show(
-            angles={"xs": [period] * 3, "ys": angles, "colour": [style.INK, "#7B68B5", style.GHOST]}
+            angles={
+                "xs": [period] * 3,
+                "ys": angles,
+                "colour": [style.INK, "#7B68B5", style.UNSELECTED],
+            }
         )
         self._principal.fit(period.tolist(), (-20, 95))
         for plot in (self._arrows, self._ellipses):

@@ -67,12 +67,12 @@ class SurveyView(View):
         )
         for listeners in (tab.workspace.work.listeners, tab.workspace.processing.listeners):
             tab.at_close(listeners.subscribe(lambda: tab.later(self._refresh)))
-        tab.on("revision news picture", self._refresh)
+        tab.on("revision news view_state", self._refresh)
 
     def _refresh(self) -> None:
         """While it is looked at. A stream of changes delays no answer: one more load follows it."""
         tab = self.tab
-        if tab.picture.view != self.name:
+        if tab.view_state.view != self.name:
             return
         self._actions.show_progress()
         self._behind = tab.jobs.has("survey")

@@ -16,7 +16,7 @@ from ...core.support.arrays import Floats
 from ...core.support.scheduling import Runner
 from ..controls.widgets import Control, Text, column, figure_pane, hint, row
 from ..plots import style
-from ..plots.axes import Clock, Span, axis_label, natural_span, to_screen
+from ..plots.axes import Span, TimeAxis, axis_label, natural_span, to_screen
 from ..plots.colouring import SCALE, scale_legend
 from ..plots.event_plot import select_tools
 from ..state.focus import Focus, nearest_band
@@ -72,7 +72,7 @@ class MapView(View):
             row(self._what, self._legend), figure_pane(plot), sizing_mode="stretch_both"
         )
         self.follow("curves pending focus", self._compute)
-        self.follow("picture", self._point)
+        self.follow("view_state", self._point)
 
     def _compute(self) -> None:
         focus, curves, what = self.tab.focus, self.tab.curves, self._what.value
@@ -95,7 +95,7 @@ class MapView(View):
             "dh": [top - bottom],
         }
         self._mapper.update(low=found.colours[0], high=found.colours[1])
-        self._figure.xaxis.axis_label = Clock.of(found.focus).label
+        self._figure.xaxis.axis_label = TimeAxis.of(found.focus).label
         style.set_range(self._figure.x_range, left, right)
         style.set_range(self._figure.y_range, bottom, top)
         label = "Share kept" if what == SHARE_KEPT else axis_label(what, found.focus.output)
@@ -110,19 +110,19 @@ class MapView(View):
         )
 
     def _point(self) -> None:
-        picture, focus = self.tab.picture, self.tab.focus
-        self._cursor.location = picture.period or 1.0
-        ranges = picture.brush.ranges if isinstance(picture.brush, Box) else ()
+        view_state, focus = self.tab.view_state, self.tab.focus
+        self._cursor.location = view_state.period or 1.0
+        ranges = view_state.brush.ranges if isinstance(view_state.brush, Box) else ()
         span = next(((r.lower, r.upper) for r in ranges if r.statistic == "time"), (None,))
         self._outline.visible = focus is not None and None not in span
         if focus and self._outline.visible:
-            left, right = Clock.of(focus).shown(np.array(span))
-            bottom, top = picture.brushed_periods or (picture.period or 1.0,) * 2
+            left, right = TimeAxis.of(focus).shown(np.array(span))
+            bottom, top = view_state.brushed_periods or (view_state.period or 1.0,) * 2
             self._outline.update(left=left, right=right, bottom=bottom / 1.18, top=top * 1.18)
 
     def _brush(self, xs: list[float], ys: list[float], _: bool) -> None:
         if focus := self.tab.focus:
-            start, end = (Clock.of(focus).absolute(x) for x in (min(xs), max(xs)))
+            start, end = (TimeAxis.of(focus).absolute(x) for x in (min(xs), max(xs)))
             shortest, longest = (nearest_band(focus.bands, y).period for y in (min(ys), max(ys)))
             self.tab.look(
                 brush=Box(ranges=(Range(statistic="time", lower=start, upper=end),)),
@@ -132,7 +132,7 @@ class MapView(View):
 
 
 def _make_map(focus: Focus, what: str, runner: Runner) -> _Map:
-    local, clock = focus.processor.site.local, Clock.of(focus)
+    local, time_axis = focus.processor.site.local, TimeAxis.of(focus)
     start, end = local.start_ns / 1e9, local.end_ns / 1e9
     strips = np.array(
         runner.map(
@@ -148,7 +148,7 @@ def _make_map(focus: Focus, what: str, runner: Runner) -> _Map:
         if what == SHARE_KEPT or not len(known)
         else natural_span(what) or tuple(np.quantile(known, [0.02, 0.98]))
     )
-    left, right = clock.shown(np.array([start, end]))
+    left, right = time_axis.shown(np.array([start, end]))
     return _Map(
         focus,
         strips[nearest].astype(np.float32),

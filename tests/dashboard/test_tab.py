@@ -17,7 +17,7 @@ from mtsift.dashboard.state.comparison import Entry
 from mtsift.dashboard.state.jobs import Jobs
 from mtsift.dashboard.state.survey_work import Batch
 from mtsift.dashboard.state.tab import Tab
-from mtsift.dashboard.state.view_state import Picture
+from mtsift.dashboard.state.view_state import ViewState
 from mtsift.dashboard.state.workspace import Workspace
 from mtsift.data.project import Source
 from mtsift.data.project.overview import Overview
@@ -37,12 +37,12 @@ def settle(ticks, jobs):
 @pytest.fixture
 def opened(tmp_path):
     ticks = queue.Queue()
-    tab = Tab(Workspace(small_project(tmp_path), tmp_path), "reviewer-1", ticks.put, Picture())
+    tab = Tab(Workspace(small_project(tmp_path), tmp_path), "reviewer-1", ticks.put, ViewState())
     tab.reload()
     return tab, lambda: settle(ticks, tab.jobs)
 
 
-def test_only_the_latest_wish_is_shown_and_stale_ones_never_start():
+def test_only_the_latest_request_is_shown_and_stale_ones_never_start():
     ticks, release, started, shown = queue.Queue(), threading.Event(), [], []
     jobs = Jobs(ticks.put, pytest.fail, lambda _: None)
     for number in range(20):
@@ -77,7 +77,7 @@ def test_moved_data_give_a_sentence(opened, tmp_path):
     wait()
     (tmp_path / "raw" / "site.txt").unlink()
     ticks = queue.Queue()
-    again = Tab(Workspace(tab.project, tmp_path), "reviewer-2", ticks.put, Picture())
+    again = Tab(Workspace(tab.project, tmp_path), "reviewer-2", ticks.put, ViewState())
     again.reload()
     settle(ticks, again.jobs)
     assert "The raw data have moved" in again.message and again.focus is None
@@ -91,8 +91,10 @@ def test_a_closed_tab_stops_listening(opened):
 
 
 def test_a_link_with_nonsense_still_opens():
-    picture = Picture.from_address({"station": "2", "period": "-1", "view": "<b>", "output": "ey"})
-    assert picture == Picture(station=2, output="ey")
+    view_state = ViewState.from_address(
+        {"station": "2", "period": "-1", "view": "<b>", "output": "ey"}
+    )
+    assert view_state == ViewState(station=2, output="ey")
 
 
 def test_a_new_criterion_gets_its_controls_from_its_definition():
@@ -166,7 +168,7 @@ def test_next_leads_to_each_station_that_needs_a_look_in_turn(three):
     approve(three.project, 1)
     three.project.comments.add(3, "Look at this", "reviewer-2")
     ticks, visited = queue.Queue(), []
-    tab = Tab(three, "reviewer-1", ticks.put, Picture())
+    tab = Tab(three, "reviewer-1", ticks.put, ViewState())
     tab.reload()
     for _ in range(3):
         tab.open_next()
