@@ -53,6 +53,8 @@ def process(
 
     announce_compiling()
     chosen, files = named_recipe(recipe), inputs.files(path)
+    if rotate is not None:
+        chosen = chosen.changed(rotation=rotate)
     for destination in output:
         exports.check_destination(destination)
     if events:
@@ -67,8 +69,6 @@ def process(
         tables = event_tables(processor, chosen, runner=runner) if events else None
     for note in result.notes:
         warn(note)
-    if rotate is not None:
-        result = result.rotated(rotate)
     # All are rendered before any is written, so that a fault leaves no part of the output.
     contents = {
         file: exports.render_result(result, file.suffix, keep_unusable=keep_unusable)

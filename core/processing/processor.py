@@ -24,6 +24,7 @@ from ..support.arrays import Mask
 from ..support.cache import Cache
 from ..support.scheduling import Runner
 from .channel_roles import events_for, outputs_of
+from .finishing import finish
 from .result import Result, assemble
 from .solving import relevant_settings, solve_row
 
@@ -111,7 +112,8 @@ class Processor:
         diagnosis = self._diagnoses.get_or_compute(
             _events_key(recipe), partial(diagnose, cubes, vetting, runner)
         )
-        return assemble(cubes, recipe, outputs, solutions, diagnosis, vetting)
+        result = assemble(cubes, recipe, outputs, solutions, diagnosis, vetting)
+        return finish(result, partial(self.result, runner=runner))
 
     def _solutions_at(
         self, recipe: Recipe, choices: Choices, outputs: tuple[str, ...], band: Band

@@ -30,13 +30,18 @@ FALLBACKS = (WITHOUT_REMOTE, STEADY_FIELD)
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`bands` are the curve's periods. `overlap` has those that lost to another sample rate."""
+    """`bands` are the curve's periods. `overlap` has those that lost to another sample rate.
+
+    `processed` is the curve before the rotation, splices and masks, and `unmasked` before the last.
+    """
 
     recipe: Recipe
     bands: tuple[Band, ...]
     solutions: Solutions
     transfer_function: TransferFunction
     overlap: TransferFunction | None
+    processed: TransferFunction
+    unmasked: TransferFunction
 
     @property
     def quality(self) -> float:
@@ -74,7 +79,7 @@ def assemble(
     if spare:
         others = _readings(spare, outputs, solutions)
         overlap = _curve(cubes, spare, others, judge(others, findings, {}))
-    return Result(recipe, primary, solutions, curve, overlap)
+    return Result(recipe, primary, solutions, curve, overlap, curve, curve)
 
 
 def _readings(

@@ -4,7 +4,7 @@ import tomllib
 from typing import Any, Self
 
 import tomli_w
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..estimators.huber_tukey import HuberTukey
 from ..estimators.registry import AnyEstimator
@@ -14,8 +14,27 @@ from ..selection.edits import Edit
 from ..spectra.settings import Cleaning, Spectra
 from ..support.errors import RecipeError
 from ..support.settings import Settings
+from .masks import CurveEdit, ValueMask
 
 FORMAT = 1
+
+
+class Splice(CurveEdit):
+    """Takes a range of periods from another recipe, from one sample rate, or both."""
+
+    sample_rate: float | None = Field(None, gt=0, description="In Hz; unset, the usual choice.")
+    recipe: "Recipe | None" = Field(None, description="Unset, the recipe that holds the splice.")
+
+    @model_validator(mode="after")
+    def _has_a_source(self) -> Self:
+        if not (self.sample_rate or self.recipe):
+            raise ValueError("a splice needs a recipe or a sample rate")
+        return self
+
+    def describe(self) -> str:
+        parts = [self.note or "another recipe"] * bool(self.recipe)
+        parts += [f"the {self.sample_rate:g} Hz data"] if self.sample_rate else []
+        return f"Splice in {', '.join(parts)} {self.periods_in_words()}"
 
 
 class Recipe(Settings):
@@ -33,6 +52,11 @@ class Recipe(Settings):
     interstation: bool = Field(
         False, description="Also estimate the local Hx and Hy from the remote site's."
     )
+    rotation: float | None = Field(
+        None, ge=-360, le=360, description="Turn x this many degrees east of north."
+    )
+    splices: tuple[Splice, ...] = Field((), max_length=100)
+    masks: tuple[ValueMask, ...] = Field((), max_length=10_000)
 
     @classmethod
     def from_toml(cls, text: str) -> Self:
@@ -115,8 +139,8 @@ def _in_lower_case(value: Any) -> Any:
 
 
 def _kind_first(value: Any) -> Any:
+    """Without empty masks and splices, so that the first release reads what does not use them."""
     if isinstance(value, dict):
-        return {
-            key: _kind_first(value[key]) for key in sorted(value, key=lambda key: key != "kind")
-        }
+        keys = [key for key in value if value[key] or key not in ("masks", "splices")]
+        return {key: _kind_first(value[key]) for key in sorted(keys, key=lambda key: key != "kind")}
     return [_kind_first(item) for item in value] if isinstance(value, tuple | list) else value

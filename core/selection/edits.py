@@ -7,7 +7,7 @@ from pydantic import Field
 from ..events.band_events import Events
 from ..support.arrays import Mask
 from ..support.settings import Scoped
-from .regions import Region
+from .regions import Box, Polygon, Region
 
 
 class _Edit(Scoped):
@@ -22,10 +22,10 @@ class _Edit(Scoped):
     def _scope(self) -> str:
         shortest, longest = self.shortest_period, self.longest_period
         if shortest and shortest == longest:
-            periods = f"at {shortest:.3g} s"
+            periods = f"at {shortest:.4g} s"
         else:
-            since = f"from {shortest:.3g} s " if shortest else ""
-            periods = f"{since}up to {longest:.3g} s" if longest else since.strip() or "all periods"
+            since = f"from {shortest:.4g} s " if shortest else ""
+            periods = f"{since}up to {longest:.4g} s" if longest else since.strip() or "all periods"
         outputs = ", ".join(name.capitalize() for name in self.outputs or ()) or "all outputs"
         return f"{outputs}; {periods}"
 
@@ -34,6 +34,7 @@ class Brush(_Edit):
     """Rejects a region, keeps only it, or restores it whatever the criteria say.
 
     Where a person keeps only a region, `auto` stands aside; the other criteria work within it.
+    Kept spans of time that do not overlap add up.
     """
 
     kind: Literal["brush"] = "brush"
@@ -42,6 +43,25 @@ class Brush(_Edit):
 
     def contains(self, events: Events) -> Mask:
         return self.region.contains(events, self.rescaling(events))
+
+    @property
+    def kept_span(self) -> tuple[float, float] | None:
+        """The first and last time of a region that is kept, if it has limits in time."""
+        region = self.region
+        if self.action != "keep-only":
+            return None
+        if isinstance(region, Polygon) and region.x == "time":
+            times = [time for time, _ in region.points]
+            return min(times), max(times)
+        for part in region.ranges if isinstance(region, Box) else ():
+            if part.statistic == "time":
+                lower = -float("inf") if part.lower is None else part.lower
+                return lower, float("inf") if part.upper is None else part.upper
+        return None
+
+    def adds_to(self, other: "Brush") -> bool:
+        own, theirs = self.kept_span, other.kept_span
+        return bool(own and theirs and (own[1] <= theirs[0] or theirs[1] <= own[0]))
 
     def describe(self) -> str:
         action = self.action.replace("-", " ").capitalize()

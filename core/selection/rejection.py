@@ -75,8 +75,12 @@ def apply_edits(events: Events, recipe: Rules) -> Edited:
     """Edits and rules on times come first, so that MD and the like see what a person left."""
     rejected_by = np.where(events.valid, KEPT, NO_DATA).astype(np.int8)
     restored, by_hand = np.zeros(len(events), bool), False
-    for brush in brushes_for(recipe, events.period, events.output):
+    brushes = brushes_for(recipe, events.period, events.output)
+    spans = [(brush, brush.contains(events)) for brush in brushes if brush.kept_span]
+    for brush in brushes:
         inside = brush.contains(events)
+        for other, within in spans:
+            inside = inside | within if brush.adds_to(other) else inside
         if brush.action == "restore":
             restored |= inside & events.valid
             rejected_by[restored] = KEPT

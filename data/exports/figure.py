@@ -51,7 +51,7 @@ def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figur
             )
             axes.plot(
                 result.period,
-                result.tipper.values[:, row].imag,
+                result.usable().tipper.values[:, row].imag,
                 ":",
                 color=COLOURS[row],
                 label=f"Im Tz{'xy'[row]}",
@@ -90,7 +90,8 @@ def _points(
     axes: "Axes", result: TransferFunction, output: str, values: np.ndarray, errors: np.ndarray,
     row: int, label: str,
 ) -> None:  # fmt: skip
-    verdict = result.rows(output, variable="verdict").values[:, 0]
+    column = row if output == "hz" else 1 - row
+    verdict = result.rows(output, variable="element_verdict").values[:, 0, column]
     doubtful, unusable = verdict == DOUBTFUL, verdict == NO_SIGNAL
     for which, face in ((~doubtful & ~unusable, COLOURS[row]), (doubtful, "white")):
         axes.errorbar(
