@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
-from urllib.parse import urlencode
 
 import panel as pn
 from bokeh import models
 
 from ..data.support.markup import tag
 from .controls.widgets import column, row, text
+from .curves.panel import CurvePanel
+from .navigation import navigation
 from .serving.access import Admission, PasswordSignIn, admit
 from .state.tab import Tab
 from .state.ticks import Ticks
@@ -22,12 +23,15 @@ from .views.base import View
 from .views.brush_bar import BrushBar
 from .views.compare import CompareView
 from .views.criteria import CriteriaView
-from .views.curve_panel import CurvePanel
+from .views.curves import CurvesView
 from .views.data import DataView
 from .views.drawers import export_drawer, variants_drawer
 from .views.events import EventsView
-from .views.header import Header
+from .views.findings import Findings
+from .views.header import FINDINGS, Header
+from .views.help import help_drawer
 from .views.series import SeriesView
+from .views.setup import SetUpView
 from .views.sounding import SoundingView
 from .views.survey import SurveyView
 from .views.time_map import MapView
@@ -35,7 +39,9 @@ from .views.time_map import MapView
 VIEWS: dict[str, type[View]] = {
     view.name: view
     for view in (
+        SetUpView,
         EventsView,
+        CurvesView,
         SoundingView,
         CriteriaView,
         MapView,
@@ -75,23 +81,6 @@ fetch("login?state", {cache: "no-store"}).then((answer) => answer.text()).then((
   if (state == "signed out") location.reload()
 }, () => {})
 """
-# Keys that are typed into a field or move a slider are left alone.
-_KEYS = """
-let count = 0
-window.addEventListener("keydown", (event) => {
-  const target = event.composedPath()[0]
-  const typing = target.matches?.("input[type=text], textarea")
-  const steering = typing || target.matches?.("select, [role=slider]")
-  const plain = {ArrowLeft: "shorter", ArrowRight: "longer", Escape: "clear"}
-  let action = steering ? null : plain[event.key]
-  if ((event.ctrlKey || event.metaKey) && !typing)
-    action = {z: event.shiftKey ? "redo" : "undo", y: "redo"}[event.key.toLowerCase()]
-  if (action && !event.altKey) {
-    event.preventDefault()
-    keys.tags = [...keys.tags.slice(-20), [++count, action]]
-  }
-})
-"""
 
 
 def serve_page(workspace: Workspace) -> None:
@@ -129,17 +118,21 @@ class Page:
         team = Team(tab, admission.signed_in)
         self._drawers: dict[str, Any] = {}
         self._drawer_makers: dict[str, Callable[[], Any]] = {
+            FINDINGS: lambda: Findings(tab, tab.on).layout,
             "Variants": partial(variants_drawer, tab),
             "Export": partial(export_drawer, tab),
             "Team": team.drawer,
+            "Help": help_drawer,
         }
         self._opened: str | None = None
-        self._drawer = column(width=370, styles=DRAWER, visible=False)
+        self._drawer = column(width=400, styles=DRAWER, visible=False)
         self._views: dict[str, View] = {}
         self._curves, self._brush_bar = CurvePanel(tab), BrushBar(tab)
         self._stage = column(sizing_mode="stretch_both")
         titles = {view.title: name for name, view in VIEWS.items()}
-        header = Header(tab, titles, list(self._drawer_makers), self._open_drawer, team.here)
+        self._header = header = Header(
+            tab, titles, list(self._drawer_makers), self._open_drawer, team.here
+        )
         main = column(
             self._stage, self._brush_bar.layout, sizing_mode="stretch_both", margin=(0, 0, 0, 8)
         )
@@ -147,7 +140,7 @@ class Page:
             header.layout,
             row(self._curves.layout, main, sizing_mode="stretch_both", margin=(0, 6, 6, 6)),
             self._drawer,
-            self._listen_to_keys(document),
+            navigation(tab, document, self._key_actions()),
             # The browser is sent only the scripts that the first view needs; Survey needs this.
             pn.pane.Bokeh(models.DataTable(visible=False), visible=False),
             sizing_mode="stretch_both",
@@ -156,7 +149,6 @@ class Page:
         )
         document.js_on_event("connection_lost", models.CustomJS(code=_CONNECTION_LOST))
         document.js_on_event("document_ready", models.CustomJS(code=OPEN_BY_NAME))
-        self._location = pn.state.location
         tab.on("view_state", self._show_view)
         tab.on("news station", self._mark_read)
 
@@ -169,8 +161,6 @@ class Page:
             self._stage.objects = [view.layout]
         self._curves.layout.visible = view.beside_curves
         self._brush_bar.layout.visible = view_state.view in BRUSHABLE
-        if self._location:
-            self._location.search = f"?{urlencode(view_state.address)}"
 
     def _open_drawer(self, name: str | None) -> None:
         if name and name not in self._drawers:
@@ -184,22 +174,20 @@ class Page:
         if self._opened == "Team":
             self.tab.mark_read()
 
-    def _listen_to_keys(self, document: Any) -> Any:
-        tab, keys = self.tab, models.Spacer(visible=False)
-        actions: dict[str, Callable[[], None]] = {
+    def _key_actions(self) -> dict[str, Callable[[], None]]:
+        tab = self.tab
+        return {
             "shorter": partial(tab.step_period, -1),
             "longer": partial(tab.step_period, 1),
-            "clear": partial(tab.set_brush, None),
+            "escape": self._escape,
+            "help": lambda: self._header.open_drawer("Help"),
             "undo": tab.undo,
             "redo": partial(tab.undo, redo=True),
         }
 
-        def pressed(attr: str, old: list[Any], new: list[Any]) -> None:
-            # Quick presses arrive together, so each has a number.
-            for number, action in new:
-                if not old or number > old[-1][0]:
-                    actions[action]()
-
-        keys.on_change("tags", pressed)
-        document.js_on_event("document_ready", models.CustomJS(args={"keys": keys}, code=_KEYS))
-        return pn.pane.Bokeh(keys, visible=False)
+    def _escape(self) -> None:
+        if self._opened:
+            self._header.open_drawer(None)
+        else:
+            self.tab.say("")
+            self.tab.set_brush(None)

@@ -38,7 +38,11 @@ class Bounds(Settings):
             return format_time(round(value * 1e9)) if name == "time" else f"{value:.4g}"
 
         lower = "" if self.lower is None else f" from {word(self.lower)}"
-        return name.replace("_", " ") + lower + ("" if self.upper is None else f" up to {word(self.upper)}")
+        return (
+            name.replace("_", " ")
+            + lower
+            + ("" if self.upper is None else f" up to {word(self.upper)}")
+        )
 
 
 class Range(Bounds):

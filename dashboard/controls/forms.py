@@ -39,8 +39,8 @@ class SettingsForm:
     def show(self, settings: Settings) -> None:
         for name, control in self._controls.items():
             value = getattr(settings, name)
-            typed = value is None or isinstance(control.widget, pn.widgets.TextInput)
-            control.show(value=_typed(value) if typed else value)
+            as_text = value is None or isinstance(control.widget, pn.widgets.TextInput)
+            control.show(value=typed(value) if as_text else value)
 
 
 def summary_of(model: type[Settings]) -> str:
@@ -75,15 +75,17 @@ def _control(name: str, field: FieldInfo, act: Callable[[Any], object]) -> Contr
         else:
             act(tuple(typed.replace(",", " ").split()) if tuple in origins else typed.strip())
 
-    example = (
-        "hx=…, hy=…" if dict in origins else "2024-05-31 22:00" if datetime in parts else "unset"
-    )
+    example = "2024-05-31 22:00" if datetime in parts else "unset"
+    if dict in origins:
+        keys = get_args(get_args(field.annotation)[0])
+        keys = get_args(keys[0]) or keys  # a name with a validator has its choices within
+        example = ", ".join(f"{key}=…" for key in keys[:2])
     return Control(pn.widgets.TextInput, parse, placeholder=example, **options)
 
 
-def _typed(value: Any) -> str:
+def typed(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key}={_typed(part)}" for key, part in value.items())
+        return ", ".join(f"{key}={typed(part)}" for key, part in value.items())
     if isinstance(value, tuple):
-        return ", ".join(map(_typed, value))
+        return ", ".join(map(typed, value))
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -11,6 +11,14 @@ from ...data.support.markup import Markup, as_html, tag
 from ..state.ticks import with_document_lock
 
 MARGIN = (3, 4)
+SMALL: dict[str, Any] = {
+    "height": 26,
+    "stylesheets": [".bk-btn { padding: 0 8px; font-size: 12px; }"],
+}
+WRAPPING: dict[str, Any] = {
+    "align": "start",
+    "stylesheets": [":host { max-width: 97% } .bk-btn { white-space: normal; text-align: left }"],
+}
 _TEXT_STYLE = """
 :host { font-size: 13px; line-height: 1.35; overflow-wrap: anywhere; }
 table { border-collapse: collapse; }
@@ -21,7 +29,7 @@ h3 { margin: 8px 0 2px; font-size: 14px; }
 p { margin: 2px 0; white-space: pre-wrap; }
 pre { margin: 0; font-size: 12px; white-space: pre-wrap; }
 .help { color: #5c6570; font-size: 12px; }
-.key { margin-right: 12px; white-space: nowrap; }
+.key { display: inline-block; margin-right: 12px; white-space: nowrap; }
 """
 
 
@@ -102,6 +110,10 @@ def row(*parts: Any, **layout: Any) -> Any:
 def column(*parts: Any, **layout: Any) -> Any:
     sizing = {} if "width" in layout else {"sizing_mode": "stretch_width"}
     return pn.Column(*map(_viewable, parts), **(sizing | layout))
+
+
+def spacer() -> Any:
+    return pn.layout.HSpacer()
 
 
 def figure_pane(figure: Any) -> Any:

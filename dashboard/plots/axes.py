@@ -1,44 +1,15 @@
 """How a statistic lies along an axis."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ...core.recording.runs import format_time
 from ...core.statistics.registry import STATISTICS
 from ...core.support.arrays import Floats, Mask
-from ..state.focus import Focus
 
 Span = tuple[float, float]
 _NATURAL_SPANS = {"°": (-90.0, 90.0), "h UTC": (0.0, 24.0)}
 _SPANS = {"phase": (-180.0, 180.0), "plcoh": (-1.05, 1.05), "chen_class": (-0.5, 2.5)}
 _SHARES = ("coherence", "par", "dd_pol")
 SAMPLED = 4000
-
-
-@dataclass(frozen=True)
-class TimeAxis:
-    """Time axes count hours, minutes or seconds from the recording's start."""
-
-    origin: float
-    seconds: float
-    label: str
-
-    @classmethod
-    def of(cls, focus: Focus) -> "TimeAxis":
-        length = focus.span[1] - focus.origin
-        seconds, unit = (
-            (3600, "h") if length > 3 * 3600 else (60, "min") if length > 600 else (1, "s")
-        )
-        local = focus.processor.site.local
-        since = f" from {format_time(local.start_ns)[5:16]} UTC" if local.has_times else ""
-        return cls(focus.origin, seconds, f"Time ({unit}{since})")
-
-    def shown(self, time: Floats) -> Floats:
-        return (time - self.origin) / self.seconds
-
-    def absolute(self, shown: float) -> float:
-        return self.origin + shown * self.seconds
 
 
 def axis_label(name: str, output: str) -> str:
@@ -52,6 +23,13 @@ def natural_span(name: str) -> Span | None:
     if name.endswith(_SHARES):
         return -0.03, 1.03
     return _SPANS.get(name) or _NATURAL_SPANS.get(STATISTICS[name].unit)
+
+
+def colour_span(name: str) -> Span | None:
+    """Without the margins that an axis has."""
+    if name.endswith(_SHARES):
+        return 0.0, 1.0
+    return {"plcoh": (-1.0, 1.0), "chen_class": (0.0, 2.0)}.get(name) or natural_span(name)
 
 
 def bulk_span(values: Floats, kept: Mask, logarithmic: bool) -> Span:

@@ -12,7 +12,7 @@ from ...data.support.markup import Markup, tag
 from ..controls.widgets import key
 from ..state.focus import Focus
 from . import style
-from .axes import axis_label, bulk_span, natural_span, to_screen
+from .axes import axis_label, bulk_span, colour_span, to_screen
 
 BY_CRITERION, BY_KEPT, BY_ROLE = "criterion", "fate", "role"
 CHOICES = {
@@ -83,7 +83,7 @@ def _scaled(focus: Focus, name: str) -> Colouring:
         statistic(focus.events, name, focus.dispersion),
         STATISTICS[name].logarithmic,
     )
-    span = natural_span(name) or bulk_span(values, focus.events.valid, logarithmic)
+    span = colour_span(name) or bulk_span(values, focus.events.valid, logarithmic)
     low, high = to_screen(np.array(span), logarithmic)
     shares = np.nan_to_num((to_screen(values, logarithmic) - low) / (high - low)).clip(0, 0.999)
     legend = scale_legend(axis_label(name, focus.output), *span)

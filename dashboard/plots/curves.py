@@ -1,13 +1,13 @@
 """Transfer functions as the columns that curve plots draw."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from bokeh import events, models
 from bokeh.core.properties import field
 
-from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
+from ...core.sounding.transfer_function import DOUBTFUL, GOOD, NO_SIGNAL, TransferFunction
 from ...core.support.arrays import Floats
 from ...data.exports.figure import folded_phase
 from . import style
@@ -22,6 +22,11 @@ LABELS = {
     TIPPER: "Tipper",
 }
 OFF_DIAGONAL = ("xy", "yx")
+TIPPER_PARTS = ("xr", "yr", "xi", "yi")
+UNITS = {RESISTIVITY: " Ω·m", PHASE: "°", TIPPER: ""}
+# How far beyond the good values a doubtful one may lie and still be given room.
+DOUBTFUL_REACH = {RESISTIVITY: 10, PHASE: 30, TIPPER: 0.3}
+FEWEST_GOOD = 4
 
 
 def element(result: TransferFunction, quantity: str, name: str) -> tuple[Floats, Floats]:
@@ -52,8 +57,14 @@ def points(
         if result is None or output not in result.outputs:
             continue
         value, error = element(result, quantity, name)
-        at = result.outputs.index(output)
-        verdict, reason = (result.data[v].values[:, at].astype(str) for v in ("verdict", "reason"))
+        verdict, reason = (
+            _of_element(result, quantity, name, f"element_{v}") for v in ("verdict", "reason")
+        )
+        counts = result.data[["kept", "events"]].sel(output=output)
+        about = _hover_texts(
+            quantity, name, result.period, value, error, counts["kept"].values,
+            counts["events"].values, verdict, reason,
+        )  # fmt: skip
         own = (
             colour
             or style.ELEMENTS[{"xr": "xy", "yr": "yx", "xi": "xx", "yi": "yy"}.get(name, name)]
@@ -69,15 +80,57 @@ def points(
             "colour": np.full(len(value), own),
             "fill": np.where(verdict == DOUBTFUL, "#FFFFFF", own),
             "marker": np.where(verdict == NO_SIGNAL, "x", "circle" if name[0] == "x" else "square"),
-            "about": np.array(
-                [
-                    f"{output.capitalize()} {v}{': ' * bool(r)}{r}"
-                    for v, r in zip(verdict, reason, strict=True)
-                ]
-            ),
+            "about": np.array(about),
         }
         parts.append({key: column[np.isfinite(value)] for key, column in part.items()})
     return {key: [cell for part in parts for cell in part[key].tolist()] for key in NAMES}
+
+
+def outlined(columns: Columns, marker: str = "") -> Columns:
+    """The same points, not filled, and perhaps in another shape."""
+    count = len(columns["fill"])
+    return columns | {"fill": [None] * count} | ({"marker": [marker] * count} if marker else {})
+
+
+def trusted_values(result: TransferFunction, quantity: str, names: Sequence[str]) -> list[float]:
+    """Those that may set an axis: the good ones, and the doubtful ones that lie near them."""
+    present = [n for n in names if ("hz" if quantity == TIPPER else f"e{n[0]}") in result.outputs]
+    if not present:
+        return []
+    values = np.concatenate([element(result, quantity, name)[0] for name in present])
+    verdicts = np.concatenate(
+        [_of_element(result, quantity, n, "element_verdict") for n in present]
+    )
+    known = np.isfinite(values)
+    good, usable = values[known & (verdicts == GOOD)], values[known & (verdicts != NO_SIGNAL)]
+    if len(good) >= FEWEST_GOOD:
+        reach = DOUBTFUL_REACH[quantity]
+        low, high = (
+            (good.min() / reach, good.max() * reach)
+            if quantity == RESISTIVITY
+            else (good.min() - reach, good.max() + reach)
+        )
+        usable = usable[(usable >= low) & (usable <= high)]
+    return list(usable if len(usable) else values[known])
+
+
+def _of_element(result: TransferFunction, quantity: str, name: str, variable: str) -> np.ndarray:
+    output, input_ = ("hz", name[0]) if quantity == TIPPER else (f"e{name[0]}", name[1])
+    at = result.outputs.index(output), "xy".index(input_)
+    return np.asarray(result.data[variable].values[:, at[0], at[1]]).astype(str)
+
+
+def _hover_texts(quantity: str, name: str, *columns: np.ndarray) -> list[str]:
+    title = f"{'Re' if name[1] == 'r' else 'Im'} Tz{name[0]}" if quantity == TIPPER else f"Z{name}"
+    texts = []
+    for period, value, error, kept, events_, verdict, reason in zip(*columns, strict=True):
+        parts = [
+            f"{title} at {style.seconds(period)}: {value:.4g} ± {error:.2g}{UNITS[quantity]}",
+            f"{kept} of {events_} events kept" if events_ else "",
+            verdict.capitalize() + f": {reason}" * bool(reason),
+        ]
+        texts.append("\n".join(filter(None, parts)))
+    return texts
 
 
 def lines(
@@ -110,6 +163,7 @@ class CurvePlot:
     def __init__(self, y_label: str, log: str = "x", on_click: Any = None, **options: Any) -> None:
         self.figure = style.bare_figure("Period (s)", y_label, log, min_border_left=54, **options)
         self._sources: dict[str, Any] = {}
+        self._fitted: tuple[float, ...] = (1, 10, 1, 10)
         self._cursor = models.Span(
             dimension="height", line_color=style.INK, line_alpha=0.13, line_width=9, visible=False
         )
@@ -139,7 +193,7 @@ class CurvePlot:
             alpha=alpha,
         )
         if hover:
-            tips = '<div style="max-width:260px">@period{0.[000]} s: @value{0.[00]}<br>@about</div>'
+            tips = '<div style="max-width:280px;white-space:pre-line">@about</div>'
             self.figure.add_tools(models.HoverTool(renderers=[dots], tooltips=tips, limit=1))
         return [bars, dots]
 
@@ -152,13 +206,27 @@ class CurvePlot:
             look["line_dash"] = field("dash")
         self.figure.multi_line("xs", "ys", source=source, color="colour", **look)
 
+    def allow_zoom(self, on_move: Callable[[], None]) -> None:
+        """By the wheel and by dragging. `on_move` hears that a person has moved the axes."""
+        wheel, pan = models.WheelZoomTool(maintain_focus=False), models.PanTool()
+        self.figure.add_tools(wheel, pan)
+        self.figure.toolbar.update(active_scroll=wheel, active_drag=pan)
+
+        def moved(event: Any) -> None:
+            seen = np.array([event.x0, event.x1, event.y0, event.y1], float)
+            if not np.allclose(seen, self._fitted, rtol=1e-6):
+                on_move()
+
+        self.figure.on_event(events.RangesUpdate, moved)
+
     def show(self, **layers: Columns) -> None:
         for name, columns in layers.items():
             if len(columns["colour"]) or len(self._sources[name].data["colour"]):
                 self._sources[name].data = columns
 
     def fit(self, periods: Sequence[float], values: Span) -> None:
-        style.set_range(self.figure.x_range, min(periods) / 1.4, max(periods) * 1.4)
+        self._fitted = (min(periods) / 1.4, max(periods) * 1.4, *values)
+        style.set_range(self.figure.x_range, *self._fitted[:2])
         style.set_range(self.figure.y_range, *values)
 
     def point_at(self, period: float | None) -> None:

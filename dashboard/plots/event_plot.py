@@ -9,6 +9,7 @@ from bokeh.transform import transform
 
 from . import style
 from .axes import Span
+from .finding_marks import draw_times
 from .frames import Frame
 from .specs import ARGAND, Spec
 
@@ -19,6 +20,7 @@ _COLUMNS = {
     "guide": ("x", "y"),
     "level": ("x", "y"),
     "outline": ("x", "y"),
+    "findings": ("x0", "x1"),
     "marks": ("x", "y", "marker", "colour", "label"),
 }
 OnBrush = Callable[[list[float], list[float], bool], None]
@@ -83,6 +85,8 @@ class EventPlot:
 
     def _draw(self) -> None:
         plot, sources = self.figure, self._sources
+        if self.spec.x == "time":
+            draw_times(plot, sources["findings"])
         if self.spec.y is None:
             for top, colour in (
                 ("all", style.REJECTED),

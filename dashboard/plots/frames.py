@@ -12,9 +12,10 @@ from ...core.support.arrays import Complexes, Floats, Integers, Mask
 from ...core.support.kernel import kernel
 from ..state.focus import Focus
 from . import style
-from .axes import Span, TimeAxis, bulk_span, natural_span, to_screen
+from .axes import Span, bulk_span, natural_span, to_screen
 from .colouring import Colouring
 from .specs import ARGAND, DD_POL, Spec
+from .time_axis import TimeAxis
 
 MOST_POINTS = 2500
 IMAGE_SHAPE = (90, 110)
@@ -48,6 +49,7 @@ class PlotContext:
     brushed: Mask | None
     adjacent: complex | None = None
     preview: complex | None = None
+    finding_times: Columns | None = None
 
 
 def make_frame(spec: Spec, context: PlotContext, spans: list[Span] | None) -> Frame:
@@ -60,6 +62,8 @@ def make_frame(spec: Spec, context: PlotContext, spans: list[Span] | None) -> Fr
     else:
         sources, outside = _scatter(x, y, context.colouring, spans, spec.logarithmic)
     sources["outline"] = spec.outline(focus, context.brush, spans)
+    if spec.x == "time" and context.finding_times:
+        sources["findings"] = context.finding_times
     if spec == ARGAND:
         sources |= _markers(context)
     elif spec == DD_POL and (dd_pol := focus.active("dd-pol")):

@@ -9,7 +9,8 @@ from ...core.statistics.mahalanobis import distances
 from ...core.statistics.registry import STATISTICS, statistic
 from ...core.support.arrays import Floats
 from ..state.focus import Focus
-from .axes import TimeAxis, axis_label
+from .axes import axis_label
+from .time_axis import TimeAxis
 
 # `main` stands for the element that matters most to the chosen output, `other` for the other one.
 MD_QQ, RESIDUAL_QQ = "md_qq", "residual_qq"

@@ -66,6 +66,7 @@ def styled(plot: Any, ticks: int = 9) -> Any:
     plot.grid.grid_line_color = "#EEF0F2"
     plot.title.text_font_size, plot.title.text_font_style = "12px", "normal"
     plot.title.standoff = 2
+    plot.toolbar.logo = None
     return plot
 
 
@@ -76,6 +77,11 @@ def log_ticks(most: int = 9) -> dict[str, Any]:
         ),
         "formatter": CustomJSTickFormatter(code=_TICK_LABEL),
     }
+
+
+def seconds(period: float) -> str:
+    """Three digits, and never an exponent for a long period."""
+    return f"{period:.0f} s" if period >= 999.5 else f"{period:.3g} s"
 
 
 def set_range(axis_range: Any, low: float, high: float) -> None:

@@ -20,18 +20,21 @@ MOST_SWEPT = 6
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """`result` and `times` are None for another program's result."""
+    """`result` and `times` are None for another program's result. `slot` picks its colour."""
 
     name: str
     curve: TransferFunction
     result: Result | None = None
     times: Mapping[float, Floats] | None = None
+    slot: int = 0
 
     @classmethod
-    def of(cls, name: str, processor: Processor, recipe: Recipe, runner: Runner) -> "Entry":
+    def of(
+        cls, name: str, processor: Processor, recipe: Recipe, runner: Runner, slot: int = 0
+    ) -> "Entry":
         result, plan = processor.result(recipe, runner), processor.cubes(recipe, runner).plan
         times = {band.period: event_times(plan, band.level) for band in result.bands}
-        return cls(name, result.transfer_function, result, times)
+        return cls(name, result.transfer_function, result, times, slot)
 
 
 def sweep(recipe: Recipe, kind: str, setting: str, typed: str) -> dict[str, Recipe]:

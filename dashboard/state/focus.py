@@ -1,6 +1,6 @@
 """The computations behind the page: one period in detail, and the whole curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...core.processing.processor import Processor
 from ...core.processing.result import Result
 from ...core.processing.solving import estimate_from
 from ...core.recipes.recipe import Recipe
+from ...core.recording.runs import Station
 from ...core.selection.criteria.base import Criterion
 from ...core.selection.criteria.mahalanobis import Mahalanobis
 from ...core.selection.edits import Brush
@@ -82,10 +83,21 @@ class Focus:
     def rows_by_strength(self) -> tuple[Floats, Complexes]:
         return rows_by_strength(self.events, self.solution.selection.kept)
 
-    @property
-    def origin(self) -> float:
-        """The time, in seconds since 1970, from which the time axes count."""
-        return self.processor.site.local.start_ns / 1e9
+    def as_curve(self, estimate: Estimate, curves: "Curves | None") -> TransferFunction | None:
+        """An estimate of this row, in the curve's axes. Turning it takes the other rows too."""
+        cell = [[estimate.row]], [[estimate.variance]]
+        alone = TransferFunction.from_arrays(Station(), [self.band.period], [self.output], *cell)
+        if self.recipe.rotation is None:
+            return alone
+        if curves is None or self.band not in curves.result.bands:
+            return None
+        processed, at = curves.result.processed, {"output": [self.output]}
+        data = processed.data.sel(period=[self.band.period]).copy(deep=True)
+        for name in ("value", "variance"):
+            data[name].loc[at] = alone.data[name].values
+        data["element_verdict"].loc[at] = ""
+        turned = replace(processed, data=data).rotated(self.recipe.rotation)
+        return replace(turned, data=turned.data.sel(at))
 
     @property
     def span(self) -> tuple[float, float]:
@@ -119,10 +131,21 @@ class Curves:
 
     @classmethod
     def of(cls, processor: Processor, recipe: Recipe, runner: Runner) -> "Curves":
-        result, plain = processor.result(recipe, runner), recipe.changed(criteria=(), edits=())
-        return cls(
-            result, None if plain == recipe else processor.result(plain, runner).transfer_function
-        )
+        result, unselected = processor.result(recipe, runner), None
+        if recipe.criteria or recipe.edits:
+            plain = recipe.changed(criteria=(), edits=(), masks=(), splices=())
+            unselected = processor.result(plain, runner).transfer_function
+        return cls(result, unselected)
+
+    @cached_property
+    def masked(self) -> TransferFunction | None:
+        """Just the values that the masks took, with the reasons for it."""
+        final, before = self.result.transfer_function, self.result.unmasked.data
+        taken = final.data["value"].isnull() & before["value"].notnull()
+        if not taken.any():
+            return None
+        numbers = {"value": before["value"].where(taken), "variance": before["variance"]}
+        return replace(final, data=final.data.assign(numbers))
 
 
 def nearest_band(bands: tuple[Band, ...], period: float) -> Band:

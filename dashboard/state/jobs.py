@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
+from ...data.support.page_words import for_page
 
 Value = TypeVar("Value")
 Later = Callable[[Callable[[], None]], Any]
@@ -107,8 +108,8 @@ class Jobs:
 
 def sentence(error: Exception) -> str:
     if isinstance(error, MtsiftError):
-        return str(error)
+        return for_page(str(error))
     logging.getLogger("mtsift").error("A fault of mtsift's own", exc_info=error)
-    return (
+    return for_page(
         f"mtsift failed here ({type(error).__name__}: {error}). The server's log has the details."
     )

@@ -1,6 +1,5 @@
 """Work on many stations. It belongs to the server: every tab sees it, and it outlasts a tab."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,14 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from ...core.recipes.recipe import Recipe
-from ...core.support.errors import Cancelled, InputError, MtsiftError
+from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
 from ...data.project import ProjectError, Source, StationEntry, Variant, add_stations
 from ...data.project.journal import Listeners
 from ...data.project.overview import Overview
 from ...data.project.processing import Processing
+from ...data.readers import InputOptions
 from ...data.readers.site_files import SiteFiles
-from ...data.sheet.survey import recordings_in
+from ...data.sheet.survey import gather_stations
+from ...data.support.page_words import for_page
 from .jobs import sentence
 
 # A station's or a file's name, and what is to be done for it.
@@ -102,23 +103,29 @@ class SurveyWork:
         self._start(batch, lambda: ((s.name, partial(approve, s, v)) for s, v in seen))
 
     def add_folder(
-        self, batch: Batch, files: SiteFiles, confine: Callable[[Source], Source]
-    ) -> None:
-        """Each file and each folder directly in `files.path` is a station, or an archive."""
+        self, batch: Batch, usual: SiteFiles, confine: Callable[[Source], Source],
+        sheet: Path | None = None,
+    ) -> None:  # fmt: skip
+        """Each row of the sheet, and each other file and folder directly in `usual.path`."""
 
-        def add(path: Path, _: Runner) -> None:
-            try:
-                source = confine(Source(path, files.options))
-                one = replace(files, path=source.path, options=source.options)
-                add_stations(self._project, one, batch.author)
-            except InputError as error:
-                raise InputError(str(error).replace(f"{files.path}{os.sep}", "")) from None
+        def confined(files: Any) -> Any:
+            """A station's files or a partner's; a sheet may name any path."""
+            source = confine(Source(files.path, files.options or InputOptions()))
+            return replace(files, path=source.path, options=files.options and source.options)
+
+        def add(files: SiteFiles, _: Runner) -> None:
+            remotes, magnetic = tuple(map(confined, files.remotes)), files.magnetic
+            files = replace(
+                confined(files), remotes=remotes, magnetic=magnetic and confined(magnetic)
+            )
+            add_stations(self._project, files, batch.author)
 
         def tasks() -> Iterator[Task]:
-            paths, batch.notes = recordings_in(files.path, files, self._project.folder)
-            if not paths:
-                raise InputError(f"{files.path.name} holds no recordings.")
-            return ((path.name, partial(add, path)) for path in paths)
+            stations, notes = gather_stations(
+                usual, [usual.path], sheet, True, self._project.folder
+            )
+            batch.notes = list(map(for_page, notes))
+            return ((files.path.name, partial(add, files)) for files in stations)
 
         self._start(batch, tasks)
 
@@ -134,7 +141,7 @@ class SurveyWork:
         except Cancelled:
             raise
         except MtsiftError as error:
-            self.faults[variant] = str(error)
+            self.faults[variant] = sentence(error)
             raise
         self.faults.pop(variant, None)
 

@@ -10,16 +10,21 @@ from ...core.processing.processor import Processor
 from ...core.recipes.recipe import Recipe
 from ...core.selection.edits import Brush, ClusterChoice
 from ...core.selection.regions import Region
+from ...core.sounding.finding import Remedy
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
 from ...data.project import APPROVED, ProjectError, StationEntry, Variant
 from ...data.project.approvals import Approval
 from ...data.project.overview import Need, Overview, worked_on
+from ...data.project.set_up import with_remedy
 from ...data.project.unread import News
+from ...data.support.page_words import for_page
+from .brushing import with_brush
 from .contention import Contention
 from .focus import Brushed, Curves, Focus, nearest_band
 from .jobs import Jobs, Later, sentence
+from .set_up_changes import Change, SetUpChanges
 from .view_state import ViewState
 from .workspace import Workspace
 
@@ -39,6 +44,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     view_state: ViewState = _value()
     station: StationEntry | None = _value()
     variant: Variant | None = _value()
+    draft: StationEntry | None = _value()  # the station with a set-up that cannot be read yet
     revision: int = _value(0)  # rises with any change in the project
     approval: Approval | None = _value()
     approved: TransferFunction | None = _value()
@@ -69,6 +75,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self._approved_wanted: int | None = None
         self._contention = Contention()
         self._led_to: set[int] = set()
+        self._set_up = SetUpChanges(self.project, self.jobs, self._set_up_done)
 
     def on(self, names: str, show: Callable[[], None]) -> None:
         """Call `show` now, and whenever one of these blank-separated parameters changes."""
@@ -92,7 +99,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self.param.update(focus=None, brushed=None, curves=None, approved=None)
 
     def say(self, message: str) -> None:
-        self.message = message
+        self.message = for_page(message)
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -143,7 +150,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
                 "region": view_state.brush,
                 "drawn_at": view_state.brushed_at,
             }
-            return recipe.with_edit(Brush.checked(values | scope | {"outputs": outputs}))
+            return with_brush(recipe, Brush.checked(values | scope | {"outputs": outputs}))
 
         if view_state.brush is not None:
             self.change(add)
@@ -165,11 +172,40 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             )
             self.change(lambda recipe: recipe.with_edit(edit))
 
+    def change_set_up(self, how: Change) -> None:
+        """Change the open station's set-up in the project, for everyone and every variant."""
+        if self.station:
+            self.param.update(message="", progress="Reading the recording")
+            self._set_up.submit(self.station.id, how, self.user)
+
+    def apply_remedy(self, remedy: Remedy) -> None:
+        if remedy.setup:
+            self.change_set_up(lambda station: with_remedy(station, remedy))
+        if remedy.recipe:
+            self.change(lambda recipe: recipe.with_changes(remedy.recipe))
+
+    def remove_station(self) -> None:
+        with self.reporting():
+            if station := self.station:
+                self.project.changes.remove(station.id, self.user)
+                self.say(f"{station.name} is removed. Undo, or Open data, brings it back.")
+
     def undo(self, redo: bool = False) -> None:
-        variants = self.project.variants
+        """In the recipe or the set-up, whichever this person changed last."""
+        if self.draft and not redo:
+            self._set_up.discard_draft()
+            return self._set_up_done(None, "")
         with self.reporting():
             if self.variant:
-                (variants.redo if redo else variants.undo)(self.variant.id, self.user)
+                self.look(station=self.project.undo(self.variant, self.user, redo))
+            elif not redo and (removed := self.project.changes.removed()):
+                self.project.changes.bring_back(max(removed), self.user)
+        return None
+
+    def _set_up_done(self, draft: StationEntry | None, message: str) -> None:
+        here = draft and self.station and draft.id == self.station.id
+        self.param.update(draft=draft if here else None, message=message)
+        self.reload(acted=True)
 
     def review(self, state: str) -> None:
         """Of the open variant. Only a curve that is on the page can be approved."""
@@ -233,7 +269,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             approval = project.approvals.of(variant.id) if variant else None
             news = project.unread.of(self.user)
         except MtsiftError as error:
-            return self.say(str(error))
+            return self.say(sentence(error))
         where = (
             {"station": station.id, "variant": variant.id}
             if station and variant
@@ -255,6 +291,9 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             other = None if acted and author == self.user else author  # names can be shared
             if words := self._contention.notice(self.variant, variant, other):
                 changes["message"] = words
+        if self.draft and station != self.station:
+            self._set_up.discard_draft()
+            changes["draft"] = None
         changes["revision"] = revision
         self.param.update(
             {name: new for name, new in changes.items() if new != getattr(self, name)}
@@ -272,6 +311,8 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     def _refocus(self) -> None:
         station, variant, view_state = self.station, self.variant, self.view_state
         if not (station and variant):
+            self.jobs.cancel("focus", "curves")
+            self._focus_wanted = self._curves_wanted = None
             return
         recipe = variant.recipe
         wanted = (

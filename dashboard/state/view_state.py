@@ -9,7 +9,18 @@ from ...core.selection.regions import Region
 from ...core.support.errors import RecipeError
 from ...core.support.settings import Output, Settings
 
-View = Literal["events", "sounding", "criteria", "map", "series", "compare", "survey", "data"]
+View = Literal[
+    "events",
+    "curves",
+    "sounding",
+    "criteria",
+    "map",
+    "series",
+    "compare",
+    "setup",
+    "survey",
+    "data",
+]
 VIEWS: tuple[View, ...] = get_args(View)
 IN_ADDRESS = ("station", "variant", "period", "output", "view")
 

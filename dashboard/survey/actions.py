@@ -97,9 +97,9 @@ class Actions:
         with self._tab.reporting():
             if name == OPEN_VARIANT and variant:
                 # What was drawn on one station's events means nothing at another.
-                name, recipe = variant.name, variant.recipe.changed(edits=())
-                if variant.recipe.edits:
-                    self._tab.say(f"{name} is applied without its edits by hand.")
+                name, recipe = variant.name, variant.recipe.changed(edits=(), masks=(), splices=())
+                if recipe != variant.recipe:
+                    self._tab.say(f"{name} is applied without its edits, masks and splices.")
             else:
                 recipe = builtin_recipe(name)
             self._work.apply(self._batch(f"Applying {name}"), [r.id for r in rows], name, recipe)

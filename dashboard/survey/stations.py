@@ -14,7 +14,7 @@ _MARKERS = {"o": "circle", "s": "square", "D": "diamond", "X": "plus", "^": "tri
 REVIEW_COLOURS = {review: colour for review, (colour, _) in REVIEW_MARKS.items()}
 COLUMNS = (
     "id", "station", "label", "variant", "review", "quality", "verdicts", "misfit", "need", "news",
-    "place", "east", "north", "colour", "marker",
+    "findings", "place", "east", "north", "colour", "marker",
 )  # fmt: skip
 _OPEN_PICKED = """
 const at = cb_data.source.inspected.indices[0], data = cb_data.source.data
@@ -54,6 +54,7 @@ class Stations:
                 round(row.summary.quality) if row.summary else np.nan,
                 " / ".join(map(str, row.summary.verdicts)) if row.summary else "",
                 np.round(row.misfit), row.need[1], row.news.describe(),
+                "; ".join(row.summary.findings) if row.summary else "",
                 row.deployment.place.describe() if row.deployment.place else "",
                 *positions[row.id], REVIEW_COLOURS[row.review],
                 _MARKERS[REVIEW_MARKS[row.review][1]],

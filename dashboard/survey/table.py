@@ -19,13 +19,14 @@ _BADGE = (
 )
 _NUMBER = "<%- isFinite(value) ? value : '' %>"
 _HEADS = {
-    "station": ("Station", 165, _NAME),
-    "variant": ("Variant", 80, _TEXT),
+    "station": ("Station", 150, _NAME),
+    "variant": ("Variant", 70, _TEXT),
     "review": ("Review", 100, _REVIEW),
     "quality": ("Quality", 55, _NUMBER),
     "verdicts": ("Good / doubtful / none", 135, _TEXT),
-    "need": ("Needs a look", 195, _TEXT),
-    "news": ("New", 130, _BADGE),
+    "need": ("Needs a look", 150, _TEXT),
+    "findings": ("Findings", 150, _TEXT),
+    "news": ("New", 90, _BADGE),
 }
 # A table tells of no click, so the page listens for one on a station's name.
 OPEN_BY_NAME = """

@@ -7,7 +7,8 @@ import panel as pn
 
 from ...data.project.records import Comment
 from ...data.support.markup import tag
-from ..controls.widgets import MARGIN, Control, button, column, hint, row, text
+from ..controls.widgets import MARGIN, SMALL, Control, button, column, hint, row, text
+from ..plots.style import seconds
 from ..state.tab import Tab
 from ..state.view_state import ViewState
 
@@ -17,10 +18,6 @@ STATION, VARIANT, PERIOD, SELECTION = SUBJECTS = (
     "this period",
     "the brushed events",
 )
-SMALL: dict[str, Any] = {
-    "height": 26,
-    "stylesheets": [".bk-btn { padding: 0 8px; font-size: 12px; }"],
-}
 
 
 class Discussion:
@@ -56,7 +53,7 @@ class Discussion:
         tab, view_state = self._tab, self._tab.view_state
         with tab.reporting():
             if tab.station and tab.variant:
-                cell = f"{view_state.output.capitalize()} at {view_state.period or 0:.3g} s"
+                cell = f"{view_state.output.capitalize()} at {seconds(view_state.period or 0)}"
                 where = f"{tab.variant.name}, {cell}"
                 subjects = {STATION: tab.station.name, VARIANT: tab.variant.name, PERIOD: where}
                 subject = subjects.get(self._subject.value, where)

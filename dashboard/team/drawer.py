@@ -96,15 +96,16 @@ class Team:
     def _history(self) -> Any:
         tab = self._tab
         chosen = Control(
-            pn.widgets.Select, lambda _: None, sizing_mode="stretch_width", css_classes=["steps"]
+            pn.widgets.Select, lambda _: show(), sizing_mode="stretch_width", css_classes=["steps"]
         )
         listed = Text(name="history")
 
         def show() -> None:
             steps = tab.project.journal.steps(tab.station.id, LISTED_STEPS) if tab.station else []
-            chosen.show(
-                options={f"After {s.id}: {s.summary[:70]}": s.id for s in steps if s.restorable}
-            )
+            options = {f"After {s.id}: {s.summary[:70]}": s.id for s in steps if s.restorable}
+            kept = chosen.value if chosen.value in options.values() else 0
+            chosen.show(options={"Choose a step…": 0} | options, value=kept)
+            restorer.disabled = not kept
             kinds = {"undo": "undid: ", "redo": "redid: "}
             listed.show(
                 *(
@@ -120,7 +121,13 @@ class Team:
 
         def restore() -> None:
             with tab.reporting():
-                tab.look(variant=tab.project.variants.restore(chosen.value, tab.user).id)
+                steps = tab.project.journal.steps(tab.station.id) if tab.station else []
+                for step in (step for step in steps if step.id == chosen.value):
+                    if step.variant is None:
+                        tab.project.changes.restore(step.id, tab.user)
+                    else:
+                        tab.look(variant=tab.project.variants.restore(step.id, tab.user).id)
 
+        restorer = button("Restore", restore)
         tab.on("station revision", show)
-        return column(row(chosen, button("Restore", restore)), listed)
+        return column(row(chosen, restorer), listed)

@@ -27,7 +27,7 @@ class BrushBar:
             css_classes=["scope"],
         )
         self._ends = [
-            Control(pn.widgets.Select, lambda _: None, width=92, css_classes=[name])
+            Control(pn.widgets.Select, lambda _: None, width=112, css_classes=[name])
             for name in ("shortest", "longest")
         ]
         self._outputs = Control(
@@ -51,18 +51,19 @@ class BrushBar:
             height=44,
             styles={"background": "#F3F5F7", "border-radius": "6px", "align-items": "center"},
         )
-        self._taken: tuple[float, float] | None = None
-        tab.on("view_state", self._take_periods)
+        self._taken: object = None
+        tab.on("view_state", self._take_scope)
         tab.on("brushed focus", self._show)
 
-    def _take_periods(self) -> None:
-        """A brush on the map comes with its own range of periods."""
-        periods = self._tab.view_state.brushed_periods
-        if periods and periods != self._taken:
-            self._scope.show(value=RANGE)
-            for end, period in zip(self._ends, periods, strict=True):
+    def _take_scope(self) -> None:
+        """Each brush starts with what its preview shows, or on the map, with its own periods."""
+        state = self._tab.view_state
+        if (state.brush, state.brushed_periods) != self._taken:
+            self._taken = state.brush, state.brushed_periods
+            self._scope.show(value=RANGE if state.brushed_periods else THIS)
+            self._outputs.show(value=False)
+            for end, period in zip(self._ends, state.brushed_periods or (), strict=False):
                 end.show(value=period)
-        self._taken = periods
 
     def _apply(self, action: str) -> None:
         period = self._tab.view_state.period
@@ -76,7 +77,7 @@ class BrushBar:
         for end, prefix, at in zip(self._ends, ("", "to "), (0, -1), strict=True):
             end.widget.visible = self._scope.value == RANGE
             options = (
-                {f"{prefix}{band.period:.3g} s": band.period for band in focus.bands}
+                {f"{prefix}{style.seconds(band.period)}": band.period for band in focus.bands}
                 if focus
                 else {}
             )
@@ -95,7 +96,8 @@ class BrushBar:
                 f"{np.count_nonzero(brushed.inside)} events brushed",
                 style=f"color:{style.BRUSHED}",
             )
-            self._words.show(count, _preview(brushed))
+            wider = hint(" The preview is of this period alone." * (self._scope.value != THIS))
+            self._words.show(count, _preview(brushed), wider)
 
 
 def _preview(brushed: Brushed) -> str:

@@ -13,6 +13,8 @@ from ...core.support.scheduling import Runner
 from ...data.project.merging import differences
 from ...data.project.project import require_within_limit
 from ...data.support.markup import Markup, table, tag
+from ...data.support.page_words import for_page
+from ...data.synthetic.demo import true_earth
 from ..controls.forms import kinds_in
 from ..controls.widgets import (
     Control,
@@ -27,8 +29,14 @@ from ..controls.widgets import (
     text,
 )
 from ..plots import style
-from ..plots.axes import TimeAxis
-from ..plots.comparison import MOST_SIDE_BY_SIDE, colours_of, comparison_figures, kept_figure
+from ..plots.comparison import (
+    MOST_SIDE_BY_SIDE,
+    colours_of,
+    comparison_figures,
+    kept_figure,
+    symbol_of,
+)
+from ..plots.time_axis import TimeAxis
 from ..state.comparison import Entry, disagreement, kept_events, sweep
 from ..state.tab import Tab
 from .base import View
@@ -47,6 +55,7 @@ class CompareView(View):
         self._entries: list[Entry] = []
         self._wanted: Any = None
         self._station: Any = None
+        self._earth: Any = None
         self._variants = Control(
             pn.widgets.CheckBoxGroup, lambda _: self._compare(None), css_classes=["compared"]
         )
@@ -55,7 +64,7 @@ class CompareView(View):
             pn.widgets.RadioButtonGroup, lambda _: self._compute(), options=[OVERLAID, SIDE_BY_SIDE]
         )
         thresholds = {
-            f"{getattr(model, 'title', kind)}: {name}": (kind, name)
+            f"{getattr(model, 'title', kind)}: {name.replace('_', ' ')}": (kind, name)
             for kind, model in kinds_in(AnyCriterion).items()
             for name, field in model.model_fields.items()
             if field.annotation is float
@@ -155,22 +164,48 @@ class CompareView(View):
             for v in tab.project.variants.of(station.id)
             if v.id in self._variants.value
         }
-        wanted = (station, stored, passing, passing and own, side_by_side, list(overlays))
+        all_variants = [variant.name for variant in tab.project.variants.of(station.id)]
+        earth = self._earth = true_earth(station.name) if station.synthetic else None
+        wanted = (
+            station,
+            stored,
+            passing,
+            passing and own,
+            own.rotation,
+            side_by_side,
+            list(overlays),
+        )
         if wanted == self._wanted:
             return
         self._wanted = wanted
 
         def work(runner: Runner) -> tuple[list[Entry], list[list[Any]]]:
             recipes = passing(own) if passing else stored
+            processor, names = tab.processor(station.id), tab.project.overlays(station.id)
+            # By its place among all that can be ticked, so that each keeps its colour.
+            known = [*(recipes if passing else all_variants), *names]
             entries = [
-                Entry.of(name, tab.processor(station.id), recipe, runner)
+                # In the open variant's axes: different ones cannot be compared.
+                Entry.of(
+                    name,
+                    processor,
+                    recipe.changed(rotation=own.rotation),
+                    runner,
+                    known.index(name),
+                )
                 for name, recipe in recipes.items()
             ]
-            names = tab.project.overlays(station.id)
+            turn = entries[0].curve.data["rotation"].item(0) if entries else own.rotation or 0
             entries += [
-                Entry(names[id_], _facing_north(tab.project.overlay(id_))) for id_ in overlays
+                Entry(names[id_], _turned(tab.project.overlay(id_), turn), slot=known.index(id_))
+                for id_ in overlays
             ]
-            return entries, comparison_figures(entries, side_by_side) if entries else []
+            if not entries:
+                return [], []
+            truth = (
+                earth.transfer_function(entries[0].curve.period).rotated(turn) if earth else None
+            )
+            return entries, comparison_figures(entries, side_by_side, truth)
 
         self._plots.styles = {"opacity": "0.3"}
         tab.progress = "Comparing"
@@ -179,11 +214,14 @@ class CompareView(View):
     def _show(self, found: tuple[list[Entry], list[list[Any]]]) -> None:
         self._entries, figures = found
         if self._arrangement.value == OVERLAID:
-            keys = [key(colour, e.name) for e, colour in colours_of(self._entries).items()]
+            keys = [
+                key(colour, e.name, symbol_of(e)) for e, colour in colours_of(self._entries).items()
+            ]
         else:
             keys = [key(style.ELEMENTS[name], name) for name in ("xy", "yx")]
         self._legend.show(
             *keys,
+            key(style.INK, "true curve", "┅") if self._earth else "",
             hint("Open: doubtful; ×: no usable signal. Click to choose a period."),
         )
         for figure in (figure for line in figures for figure in line):
@@ -206,12 +244,12 @@ class CompareView(View):
         rows = []
         for entry, colour in colours_of(self._entries).items():
             cells: list[Any] = [
-                key(colour, entry.name),
+                key(colour, entry.name, symbol_of(entry)),
                 "",
                 "",
                 "",
                 "",
-                hint("; ".join(entry.curve.notes) or "another program's result"),
+                hint(for_page("; ".join(entry.curve.other_notes)) or "another program's result"),
             ]
             if entry.result and first and first.result and entry in kept:
                 cells[1:4] = (
@@ -230,7 +268,7 @@ class CompareView(View):
             "Result",
             "Quality",
             "Good / doubtful / none",
-            f"Kept at {period:.3g} s",
+            f"Kept at {style.seconds(period)}",
             "Only the first / only it",
             "Settings that differ from the first",
         )
@@ -250,6 +288,10 @@ def _settings(first: Recipe, other: Recipe) -> Markup:
     return tag("span", "; ".join(parts), kind="help")
 
 
-def _facing_north(curve: Any) -> Any:
+def _turned(curve: Any, azimuth: float) -> Any:
     """Where the whole tensor is there to turn."""
-    return curve.rotated(0) if curve.impedance.notnull().all(["output", "input"]).any() else curve
+    return (
+        curve.rotated(azimuth)
+        if curve.impedance.notnull().all(["output", "input"]).any()
+        else curve
+    )

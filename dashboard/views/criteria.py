@@ -16,6 +16,7 @@ from ...core.support.settings import Scoped
 from ...data.support.markup import tag
 from ..controls.forms import SettingsForm, kinds_in, summary_of
 from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
+from ..plots.style import seconds
 from ..state.tab import Tab
 from .base import View
 
@@ -80,7 +81,15 @@ class CriteriaView(View):
             row(heading("Criteria, in the order they act"), adder),
             *(
                 [self._criterion(i, c) for i, c in enumerate(recipe.criteria)]
-                or [text(hint("None: every event is kept."))]
+                or [
+                    text(
+                        hint(
+                            "None, so only the edits below remove events."
+                            if recipe.edits
+                            else "None: every event is kept."
+                        )
+                    )
+                ]
             ),
             row(heading("Edits, which act first"), self._counts[EDITED]),
             *(
@@ -211,7 +220,7 @@ class CriteriaView(View):
             if focus:
                 here = np.count_nonzero(focus.solution.selection.rejected_by == code)
                 parts.append(
-                    f"removed {here} of {focus.solution.events} at {focus.band.period:.3g} s"
+                    f"removed {here} of {focus.solution.events} at {seconds(focus.band.period)}"
                 )
             if curves:
                 solutions = curves.result.solutions.values()

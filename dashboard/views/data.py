@@ -1,28 +1,37 @@
 """Opening a recording: pick it, say what its files do not, see what was understood."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 
+from ...core.recording.runs import CHANNELS
 from ...core.support.errors import InputError
 from ...core.support.scheduling import Runner
-from ...data.project import Source
+from ...data.project import Source, StationEntry
+from ...data.project.nearby import calibration_folders, response_files, uploaded_source
 from ...data.project.project import MOST_UPLOAD_BYTES
+from ...data.project.set_up import with_option
 from ...data.readers import InputOptions, MissingOption, describe, open_recording
 from ...data.readers.site_files import SiteFiles
 from ...data.support.markup import tag
+from ...data.support.page_words import for_page
+from ..controls.confirmation import Confirmation
 from ..controls.forms import SettingsForm
 from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
+from ..setup.browser import FileBrowser
+from ..setup.fields import FileField, SourceChange, served
 from ..state.survey_work import Batch
 from ..state.tab import Tab
 from .base import View
 
-MOST_LISTED = 500
 OF_ONE_STATION = ("station", "latitude", "longitude", "elevation")
-NO_REMOTE = "No remote site"
+# What it may take to read the files. The rest of the set-up can wait until the station is there.
+FOR_READING = ("sample_rate", "channels", "station", "date_order", "units", "gains", "dipoles")
+FILES = ("responses", "calibration")
 DROP_STYLE = (
     "input { border: 2px dashed #B5B9BE; border-radius: 6px; padding: 18px 8px; height: auto; }"
 )
@@ -32,9 +41,12 @@ DROP_STYLE = (
 class _Reading:
     """What was understood of a source, or what stands in the way and which option could mend it."""
 
+    source: Source
     description: str = ""
     fault: str = ""
     option: str = ""
+    responses: list[Path] = field(default_factory=list)
+    folders: list[Path] = field(default_factory=list)
 
 
 class DataView(View):
@@ -43,73 +55,55 @@ class DataView(View):
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
         self._root = tab.workspace.root
-        self._folder = self._root.folder
-        self._path: Path | None = None
-        self._options = InputOptions()
+        self._source: Source | None = None
         self._asked: list[str] = []
-        self._where = Text()
-        self._list = Control(
-            pn.widgets.Select,
-            self._pick,
-            size=16,
-            sizing_mode="stretch_width",
-            css_classes=["files"],
-        )
+        self._browser = FileBrowser(tab, lambda path: self._choose(Source(path, InputOptions())))
         self._upload = Control(
-            pn.widgets.FileInput,
-            lambda _: tab.later(self._uploaded),
-            multiple=True,
-            sizing_mode="stretch_width",
-            stylesheets=[DROP_STYLE],
-        )
+            pn.widgets.FileInput, lambda _: tab.later(self._uploaded), multiple=True,
+            sizing_mode="stretch_width", stylesheets=[DROP_STYLE],
+        )  # fmt: skip
         self._question, self._form = Text(name="question"), column()
+        self._calibration = FileField(self._change, "calibration", label="Calibration folder")
+        self._responses = [
+            FileField(self._change, "responses", name, label=f"Response of {name.capitalize()}")
+            for name in CHANNELS
+        ]
+        self._files = row(self._calibration, *self._responses, visible=False)
         self._all = Control(
-            pn.widgets.Checkbox, lambda _: self._show_form(), label="Show all input options"
-        )
-        self._understood = Text(name="understood")
-        self._actions = row(
-            button("Add as a new station", partial(self._commit, "add"), "primary"),
-            button("Use as the open station's remote", partial(self._commit, "remote")),
-            button("These are the open station's data", partial(self._commit, "local")),
+            pn.widgets.Checkbox, lambda _: self._show_form(), label="Show all input options",
             visible=False,
+        )  # fmt: skip
+        self._understood = Text(name="understood")
+        self._replacement = Confirmation("Yes, replace them", partial(self._give, "local"))
+        self._for_station = [
+            button("Add as a remote of the open station", partial(self._give, "remote")),
+            button("These are the open station's data", self._ask_to_replace),
+        ]
+        self._actions = row(
+            button("Add as a new station", self._add, "primary"), *self._for_station, visible=False
         )
-        self._current = Text()
-        self._remote = Control(
+        self._removed = Control(
             pn.widgets.Select,
-            self._choose_remote,
-            label="Remote site",
+            self._bring_back,
             sizing_mode="stretch_width",
-            css_classes=["remote"],
+            css_classes=["removed"],
         )
+        limit = f"{MOST_UPLOAD_BYTES // 2**20} MiB"
         picker = column(
             heading("1. Pick a file, or a logger's folder"),
-            self._where,
-            self._list,
-            row(
-                button("Up", lambda: self._browse(self._folder.parent)),
-                button("Open this folder", lambda: self._choose(self._folder)),
-                button("Add all its stations", self._add_survey),
-            ),
-            text(hint(f"Or drop files here, up to {MOST_UPLOAD_BYTES // 2**20} MiB:")),
+            self._browser.layout,
+            row(button("Add all its stations", self._add_survey, align="end"), self._browser.sheet),
+            text(hint(f"Or drop a recording here with its response tables, up to {limit}:")),
             self._upload,
-            heading("The open station"),
-            self._current,
-            self._remote,
-            width=400,
-            sizing_mode="stretch_height",
-            scroll="y-auto",
-        )
+            self._removed,
+            width=400, sizing_mode="stretch_height", scroll="y-auto",
+        )  # fmt: skip
         details = column(
             heading("2. Check what was understood"),
-            self._question,
-            self._form,
-            self._all,
-            self._actions,
-            self._understood,
-            sizing_mode="stretch_both",
-            scroll="y-auto",
-            margin=(0, 0, 0, 16),
-        )
+            self._question, self._form, self._files, self._all, self._actions,
+            self._replacement.layout, self._understood,
+            sizing_mode="stretch_both", scroll="y-auto", margin=(0, 0, 0, 16),
+        )  # fmt: skip
         self.layout = row(picker, details, sizing_mode="stretch_both")
         self._question.show(
             hint(
@@ -117,150 +111,157 @@ class DataView(View):
                 "recognized by their content."
             )
         )
-        self._browse(self._folder)
-        self.follow("station revision", self._show_station)
-
-    def _browse(self, folder: Path) -> None:
-        try:
-            entries = self._root.listing(folder)
-        except InputError as error:
-            return self.tab.say(str(error))
-        self._folder = folder
-        options = {"Choose…": ""} | {
-            entry.name + "/" * entry.is_dir(): entry.name for entry in entries[:MOST_LISTED]
-        }
-        self._list.show(options=options, value="")
-        more = f" (the first {MOST_LISTED} of {len(entries)})" if len(entries) > MOST_LISTED else ""
-        return self._where.show(f"{self._shown(folder)}{more}")
-
-    def _shown(self, path: Path) -> Path:
-        return (
-            path.relative_to(self._root.folder.parent)
-            if path.is_relative_to(self._root.folder)
-            else Path(path.name)
-        )
-
-    def _pick(self, name: str) -> None:
-        if name:
-            path = self._folder / name
-            (self._browse if path.is_dir() else self._choose)(path)
+        self.follow("station revision", self._show_project)
 
     def _uploaded(self) -> None:
         widget = self._upload.widget
         with self.tab.reporting():
             if widget.value:
-                folder = self.tab.project.store_upload(
-                    dict(zip(widget.filename, widget.value, strict=True))
-                )
-                files = list(folder.iterdir())
-                self._choose(files[0] if len(files) == 1 else folder)
+                files = dict(zip(widget.filename, widget.value, strict=True))
+                self._choose(uploaded_source(self.tab.project.store_upload(files)))
         self._upload.show(value=None)
 
-    def _choose(self, path: Path) -> None:
-        self._path, self._options, self._asked = path, InputOptions(), []
+    def _choose(self, source: Source) -> None:
+        self._source, self._asked = source, ["responses"] * bool(source.options.responses)
         self._show_form()
-        self._read()
+        self._read(guess=True)
+
+    def _change(self, how: SourceChange) -> None:
+        with self.tab.reporting():
+            if self._source:
+                self._source = how(self._source)
+                self._read()
 
     def _set_option(self, name: str, value: Any) -> None:
-        with self.tab.reporting():
-            self._options = self._options.changed(**{name: value})
-            self._read()
+        self._change(lambda source: with_option(source, name, value))
 
     def _show_form(self) -> None:
-        names = list(InputOptions.model_fields) if self._all.value else self._asked
-        form = SettingsForm(InputOptions, self._set_option, names) if names else None
-        if form:
-            form.show(self._options)
+        names = [*FOR_READING, *FILES] if self._all.value else self._asked
+        self._all.widget.visible = self._source is not None
+        self._files.visible = bool(set(names) & set(FILES))
+        typed = [name for name in names if name not in FILES]
+        form = SettingsForm(InputOptions, self._set_option, typed) if typed else None
+        if form and self._source:
+            form.show(self._source.options)
         self._form.objects = [form.layout] if form else []
 
-    def _source(self) -> Source:
-        """Files that the options name are looked for beside the recording, then from the root."""
-        assert self._path is not None
-        places = (self._path.parent, self._path)
+    def _read(self, guess: bool = False) -> None:
+        if source := self._source:
+            self._actions.visible = False
+            self._replacement.close()
+            self._question.show(f"Reading {_name(source)}…")
+            self.tab.jobs.submit("data", partial(self._reading, source, guess), self._show_reading)
 
-        def near(path: Path) -> Path:
-            return next((place / path for place in places if (place / path).exists()), path)
+    def _reading(self, source: Source, guess: bool, _: Runner) -> _Reading:
+        def read(source: Source) -> str:
+            confined = self._root.confine(source)
+            return describe(open_recording(confined.path, confined.options))
 
-        return Source(self._path, self._options).with_paths(near)
-
-    def _read(self) -> None:
-        if self._path is None:
-            return
-        source = self._source()
-
-        def work(_: Runner) -> _Reading:
-            try:
-                confined = self._root.confine(source)
-                return _Reading(describe(open_recording(confined.path, confined.options)))
-            except InputError as error:
-                return _Reading(
-                    fault=str(error),
-                    option=error.option if isinstance(error, MissingOption) else "",
-                )
-
-        self._actions.visible = False
-        self._question.show(f"Reading {self._shown(self._path)}…")
-        self.tab.jobs.submit("data", work, self._show_reading)
+        places = served(self._root, [source.path.parent, source.path])
+        folders = served(self._root, calibration_folders(source.path))
+        tables = [file for place in places for file in response_files(place)]
+        reading = _Reading(source, responses=tables, folders=folders)
+        try:
+            return replace(reading, description=read(source))
+        except InputError as error:
+            option = error.option if isinstance(error, MissingOption) else ""
+            reading = replace(reading, fault=str(error), option=option)
+        # A coil's calibration is found by its serial number, so a folder that serves is its own.
+        for folder in folders[:1] if guess and option in FILES else ():
+            with suppress(InputError):
+                tried = with_option(source, "calibration", folder)
+                return replace(reading, source=tried, description=read(tried), fault="")
+        return reading
 
     def _show_reading(self, reading: _Reading) -> None:
+        self._source = source = reading.source
         if reading.option and reading.option not in self._asked:
             self._asked.append(reading.option)
             self._show_form()
+        self._calibration.show_source(source, reading.folders)
+        for response in self._responses:
+            response.show_source(source, reading.responses)
         self._question.show(
-            tag("b", reading.fault, style="color:#B3261E")
+            tag("b", for_page(reading.fault), style="color:#B3261E")
             if reading.fault
-            else f"{self._shown(self._path or Path())} reads as follows."
+            else f"{_name(source)} reads as follows. The rest can be mended later, under Set-up."
         )
-        self._understood.show(tag("pre", reading.description))
+        self._understood.show(tag("pre", for_page(reading.description)))
         self._actions.visible = not reading.fault
 
-    def _commit(self, role: str) -> None:
-        tab, station, source = self.tab, self.tab.station, self._source()
+    def _add(self) -> None:
+        tab, source = self.tab, self._source
+
+        def show(station: int) -> None:
+            self._actions.visible = True
+            tab.look(station=station, view="events")
 
         def work(_: Runner) -> int:
-            confined = self._root.confine(source)
-            if role == "add" or station is None:
-                return tab.project.add_station(confined, tab.user).id
-            both = (confined, station.remotes) if role == "local" else (station.source, (confined,))
-            tab.project.set_data(station.id, *both, tab.user)
-            return station.id
+            assert source is not None
+            return tab.project.add_station(self._root.confine(source), tab.user).id
 
-        tab.say("")
-        tab.jobs.submit("data", work, lambda id_: tab.look(station=id_, view="events"))
+        if source and self._actions.visible:  # a double click adds it once
+            self._actions.visible = False
+            tab.say("")
+            tab.jobs.submit("data", work, show)
+
+    def _ask_to_replace(self) -> None:
+        if self.tab.station and self._source:
+            self._replacement.ask(
+                f"Replace the data and the set-up of {self.tab.station.name} by "
+                f"{_name(self._source)}, as it reads here? If the numbers may differ, its "
+                "approvals go back into review. Undo brings the old data back."
+            )
+
+    def _give(self, role: str) -> None:
+        def change(station: StationEntry) -> StationEntry:
+            assert source is not None
+            confined = self._root.confine(source)
+            if role == "remote":
+                return replace(station, remotes=(*station.remotes, confined))
+            if confined.stamped()[0].fingerprint == station.source.fingerprint:
+                confined = _with_set_up_of(station.source, confined)
+            return replace(station, source=confined)
+
+        if source := self._source:
+            self.tab.change_set_up(change)
+            self.tab.look(view="events")
 
     def _add_survey(self) -> None:
         """Each file or folder in the listed one, with any options given for one of them."""
-        tab = self.tab
+        tab, folder, source = self.tab, self._browser.folder, self._source
         with tab.reporting():
-            within = self._path is not None and self._path.parent == self._folder
-            options = self._source().options if within else InputOptions()
+            options = source.options if source and source.path.parent == folder else InputOptions()
             options = options.changed(**dict.fromkeys(OF_ONE_STATION))
-            batch = Batch(f"Adding {self._folder.name}", tab.user, tab.has_access)
-            files = SiteFiles(self._root.inside(self._folder), options)
-            tab.workspace.work.add_folder(batch, files, self._root.confine)
+            batch = Batch(f"Adding {folder.name}", tab.user, tab.has_access)
+            files = SiteFiles(self._root.inside(folder), options)
+            tab.workspace.work.add_folder(
+                batch, files, self._root.confine, self._browser.chosen_sheet
+            )
             tab.look(view="survey")
 
-    def _show_station(self) -> None:
-        station = self.tab.station
-        self._remote.widget.visible = station is not None
-        if station is None:
-            return self._current.show(hint("This project has no station yet."))
-        options: dict[str, Any] = {NO_REMOTE: ""} | {
-            s.name: s.source for s in self.tab.project.stations() if s.id != station.id
-        }
-        options |= {r.path.name: r for r in station.remotes if r not in options.values()}
-        self._remote.show(options=options, value=next(iter(station.remotes), ""))
-        return self._current.show(
-            tag("b", station.name),
-            f", from {self._shown(station.source.path)}. ",
-            hint(station.description),
-        )
+    def _bring_back(self, station: int) -> None:
+        with self.tab.reporting():
+            if station:
+                self.tab.project.changes.bring_back(station, self.tab.user)
+                self.tab.look(station=station, view="events")
 
-    def _choose_remote(self, chosen: Source | str) -> None:
-        if station := self.tab.station:
-            tab, remotes = self.tab, [chosen] if isinstance(chosen, Source) else []
-            tab.jobs.submit(
-                "data",
-                lambda _: tab.project.set_data(station.id, station.source, remotes, tab.user),
-                lambda _: None,
-            )
+    def _show_project(self) -> None:
+        removed = {name: id_ for id_, name in self.tab.project.changes.removed().items()}
+        self._removed.show(
+            options={"Bring back a removed station…": 0} | removed, value=0, visible=bool(removed)
+        )
+        self._replacement.close()
+        for each in self._for_station:
+            each.visible = self.tab.station is not None
+
+
+def _name(source: Source) -> str:
+    return source.options.station or source.path.name
+
+
+def _with_set_up_of(old: Source, moved: Source) -> Source:
+    """The same data in another place keep all that was said of them, but for the files."""
+    kept = old.options.model_dump(exclude_defaults=True, exclude=set(FILES))
+    given = moved.options.model_dump(exclude_defaults=True)
+    return replace(moved, options=InputOptions().updated(kept).updated(given))

@@ -1,6 +1,7 @@
 """The side panels for variants and for exports."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...core.processing.event_tables import event_tables
 from ...core.recipes.builtin import NAMES, builtin_recipe
 from ...core.recipes.recipe import Recipe
 from ...core.support.errors import InputError
+from ...core.support.scheduling import Runner
 from ...data.exports import (
     EVENT_FORMATS,
     RESULT_FORMATS,
@@ -98,16 +100,21 @@ def export_drawer(tab: Tab) -> Any:
         label="Keep values with no usable signal in EDI, XML, z- and j-files", margin=MARGIN
     )
     azimuth = pn.widgets.FloatInput(
-        label="Turn x to (degrees east of north)", value=None, placeholder="as processed", **STRETCH
-    )
+        label="Turn x to (degrees east of north)", value=None, placeholder="as on the page",
+        start=-360, end=360, **STRETCH,
+    )  # fmt: skip
     processing = tab.workspace.processing
 
     def result(suffix: str, variant: Variant) -> bytes:
-        curve, approval = processing.published(variant), tab.project.approvals.of(variant.id)
+        approval, turn = tab.project.approvals.of(variant.id), azimuth.value
+        recipe = variant.recipe if turn is None else variant.recipe.changed(rotation=turn)
         if approval and approval.stands:
-            curve = signed(curve, variant, approval)
-        turned = curve if azimuth.value is None else curve.rotated(azimuth.value)
-        return render_result(turned, suffix, keep_unusable=unusable.value)
+            curve = signed(processing.published(variant), variant, approval)
+            if recipe != variant.recipe:
+                curve = replace(curve.rotated(turn), recipe=recipe.to_toml())
+        else:
+            curve = processing.try_out(tab.project.station(variant.station), recipe, Runner())
+        return render_result(curve, suffix, keep_unusable=unusable.value)
 
     def events(suffix: str, variant: Variant) -> bytes:
         return render_events(event_tables(tab.processor(variant.station), variant.recipe), suffix)
@@ -132,7 +139,7 @@ def export_drawer(tab: Tab) -> Any:
         text(
             hint(
                 "An approved variant gives the numbers that were approved. EDI, XML and netCDF "
-                "hold the recipe too."
+                "hold the recipe too. Masked values are left out of every format."
             )
         ),
         heading("Every event's statistics and fate"),

@@ -10,11 +10,12 @@ from ...core.events.band_events import ELECTRIC
 from ...core.statistics.registry import STATISTICS
 from ...core.support.scheduling import Runner
 from ..controls.widgets import Control, Text, button, column, figure_pane, hint, key, row
-from ..plots import colouring, style
+from ..plots import colouring, finding_marks, style
 from ..plots.axes import to_screen
 from ..plots.event_plot import EventPlot
 from ..plots.frames import Frame, PlotContext, make_frame
 from ..plots.specs import PAGES, STRENGTH_PAGE, Spec
+from ..plots.time_axis import TimeAxis
 from ..state.focus import Curves, Focus
 from ..state.tab import Tab
 from .base import View
@@ -109,6 +110,7 @@ class EventsView(View):
         # Axes stay still while thresholds move, so that the eye can follow what changes.
         subject = (tab.station, focus.band, focus.output)
         curves = tab.curves
+        findings = curves.result.transfer_function.findings if curves else ()
         keep = self._fitted_to.get(page) == subject
         spans = [
             plot.spans if keep and (plot.zoomed or not plot.spec.is_quantiles) else None
@@ -125,6 +127,7 @@ class EventsView(View):
                 inside,
                 _adjacent(focus, curves),
                 preview,
+                finding_marks.time_strips(findings, TimeAxis.of(focus), focus.band.period),
             )
             return context, runner.map(
                 "Plots", lambda i: make_frame(plots[i].spec, context, spans[i]), range(len(plots))
@@ -136,7 +139,9 @@ class EventsView(View):
             for plot, frame in zip(plots, frames, strict=True):
                 plot.zoomed &= keep
                 plot.show(frame, context.colouring.palette)
-            self._legend.show(context.colouring.legend, *_marker_keys(context, page))
+            hatched = context.finding_times and context.finding_times["x0"]
+            more = [key(finding_marks.COLOUR, "finding", "▨")] * bool(hatched)
+            self._legend.show(context.colouring.legend, *_marker_keys(context, page), *more)
             self._offer_clusters(focus)
 
         tab.jobs.submit("events", work, publish)

@@ -11,7 +11,19 @@ from ..controls.widgets import Control, Text, button, column, hint, row, text
 from ..state.tab import Tab
 from .approval_bar import ApprovalBar
 
-MESSAGE = {"background": "#FFF3E0", "border-left": "4px solid #D55E00", "padding": "4px 8px"}
+# It floats, so that no plot moves when it comes or goes.
+MESSAGE = {
+    "position": "fixed",
+    "bottom": "56px",
+    "right": "calc(50vw - 330px)",
+    "z-index": "60",
+    "background": "#FFF3E0",
+    "border-left": "4px solid #D55E00",
+    "box-shadow": "0 2px 10px #0005",
+    "padding": "4px 8px",
+}
+FINDINGS = "Findings"
+TIGHT = ".bk-btn { padding-left: 9px; padding-right: 9px; }"
 BADGE = "background:#C2299B;color:white;border-radius:9px;padding:2px 8px;white-space:nowrap"
 
 
@@ -36,18 +48,33 @@ class Header:
         self._period = chooser(pn.widgets.Select, "period", width=110)
         self._output = chooser(pn.widgets.RadioButtonGroup, "output", options={"Ex": "ex"})
         self._view = chooser(
-            pn.widgets.RadioButtonGroup, "view", options=views, color="primary", variant="outline"
+            pn.widgets.RadioButtonGroup,
+            "view",
+            options=views,
+            color="primary",
+            variant="outline",
+            stylesheets=[TIGHT],
         )
         self._drawer = Control(
-            pn.widgets.CheckButtonGroup, self._toggle_drawer, options=drawers, align="center"
+            pn.widgets.CheckButtonGroup,
+            self._toggle_drawer,
+            options=drawers,
+            align="center",
+            stylesheets=[TIGHT],
         )
-        self._opened: str | None = None
-        self._status = Text(name="status", align="center")
+        self.opened: str | None = None
+        self._status = Text(
+            name="status", align="center", styles={"max-height": "38px", "overflow": "hidden"}
+        )
         self._badge = Text(name="badge", align="center", width=None)
         self._cancel = button("Cancel", tab.cancel, "light")
         self._message = Text(name="message", align="center")
         self._message_row = row(
-            self._message, button("Dismiss", partial(tab.say, ""), "light"), styles=MESSAGE
+            self._message,
+            button("Dismiss", partial(tab.say, ""), "light"),
+            styles=MESSAGE,
+            width=660,
+            sizing_mode=None,
         )
 
         def label(words: str) -> Any:
@@ -62,11 +89,9 @@ class Header:
             ),
             self._view,
             pn.layout.HSpacer(),
-            visitors,
             button("Undo", tab.undo),
             button("Redo", partial(tab.undo, redo=True)),
             self._drawer,
-            self._badge,
             height=44,
             styles={
                 "background": "#EEF2F6",
@@ -85,6 +110,8 @@ class Header:
             self._output,
             self._status,
             self._cancel,
+            self._badge,
+            visitors,
             height=44,
         )
         self.layout = column(first, second, ApprovalBar(tab).layout, self._message_row)
@@ -97,10 +124,13 @@ class Header:
         with self._tab.reporting():
             self._tab.open_next()
 
+    def open_drawer(self, name: str | None) -> None:
+        self.opened = name
+        self._drawer.show(value=[name] if name else [])
+        self._open_drawer(name)
+
     def _toggle_drawer(self, pressed: list[str]) -> None:
-        self._opened = next((name for name in pressed if name != self._opened), None)
-        self._drawer.show(value=[self._opened] if self._opened else [])
-        self._open_drawer(self._opened)
+        self.open_drawer(next((name for name in pressed if name != self.opened), None))
 
     def _show_project(self) -> None:
         project, station, variant = self._tab.project, self._tab.station, self._tab.variant
@@ -122,12 +152,20 @@ class Header:
                 for v in project.variants.of(station.id)
             }
             self._variant.show(options=labels, value=variant.id)
+        else:
+            self._station.show(options={"No station yet": None}, value=None)
+            self._variant.show(options={"": None}, value=None)
 
     def _show_view_state(self) -> None:
         view_state, focus = self._tab.view_state, self._tab.focus
         self._view.show(value=view_state.view)
         if focus:
-            periods = {f"{band.period:.4g} s": band.period for band in focus.bands}
+            periods = {
+                f"{band.period:.0f} s"
+                if band.period > 9999
+                else f"{band.period:.4g} s": band.period
+                for band in focus.bands
+            }
             outputs = {name.capitalize(): name for name in focus.processor.outputs(focus.recipe)}
             self._period.show(options=periods, value=focus.band.period)
             self._output.show(options=outputs, value=focus.output)
@@ -135,26 +173,18 @@ class Header:
     def _show_status(self) -> None:
         tab = self._tab
         self._cancel.visible = bool(tab.progress)
-        notes = tab.curves.result.transfer_function.notes if tab.curves else ()
-        polarity = next((note for note in notes if "polarity" in note), "")
         if tab.progress:
-            self._status.show(tag("b", f"{tab.progress}…"))
-        elif polarity:
-            self._status.show(tag("span", polarity, style="color:#A86400;font-size:12px"))
-        else:
-            quality = (
-                f"Quality {tab.curves.result.quality:.0f} of 100. "
-                if tab.curves and not tab.pending
-                else ""
+            return self._status.show(tag("b", f"{tab.progress}…"))
+        result = tab.curves.result if tab.curves and not tab.pending else None
+        parts: list[object] = [f"Quality {result.quality:.0f} of 100. "] if result else []
+        if findings := result.transfer_function.findings if result else ():
+            first = next((finding for finding in findings if finding.is_mistake), findings[0])
+            more = f", and {len(findings) - 1} more" * (len(findings) > 1)
+            colour = "#B3261E" if first.is_mistake else "#A86400"
+            parts.append(
+                tag("span", f"⚠ {FINDINGS}: {first.title}{more}. ", style=f"color:{colour}")
             )
-            more = (
-                f" {len(notes)} note{'s' * (len(notes) > 1)} on the data: see Sounding."
-                if notes
-                else ""
-            )
-            self._status.show(
-                quality, hint((tab.station.description if tab.station else "") + more)
-            )
+        return self._status.show(*parts, hint(tab.station.description if tab.station else ""))
 
     def _show_message(self) -> None:
         self._message.show(self._tab.message)

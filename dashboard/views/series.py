@@ -1,36 +1,39 @@
-"""The samples themselves, and their spectra, with the rejected spans shaded."""
+"""The samples before and after cleaning, and their spectra, with the rejected spans shaded."""
 
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
+import panel as pn
 from bokeh import events, models
 
-from ...core.recording.runs import CHANNELS, Run
+from ...core.recording.runs import CHANNELS, format_time
 from ...core.selection.regions import Box, Range
-from ...core.spectra.grid import Extent, read_channel, run_extent
 from ...core.support.arrays import Floats, Mask
 from ...core.support.scheduling import Runner
 from ...data.text.units import physical_unit
-from ..controls.widgets import Text, button, column, figure_pane, hint, key, row
-from ..plots import style
-from ..plots.axes import Span, TimeAxis
+from ..controls.widgets import Control, Text, button, column, figure_pane, hint, key, row
+from ..plots import finding_marks, style
+from ..plots.axes import Span
 from ..plots.event_plot import select_tools
+from ..plots.time_axis import TimeAxis
+from ..plots.utc_ticks import UtcTicks
 from ..state.focus import Focus
+from ..state.samples import PIXELS, Samples, median_spectra
 from ..state.tab import Tab
 from .base import View
 
-PIXELS = 700
-MOST_READ = 2**21  # samples of a channel; beyond that, a snippet stands for each pixel
-SPECTRUM_EVENTS = 200
+REJECTED, CLEANED = "#E69F00", "#0072B2"
+MOST_DOTS, FEWEST_SAMPLES, ZOOM = 250, 8, 8
+BRUSH, PAN = "Brush", "Pan"
 
 
 @dataclass(frozen=True, eq=False)
 class _Traces:
     focus: Focus
     span: Span
-    samples: dict[str, tuple[Floats, Floats]]
+    samples: Samples
     spectra: dict[str, tuple[Floats, Floats]]
     shading: dict[str, list[Any]]
 
@@ -40,188 +43,206 @@ class SeriesView(View):
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
-        self._time = models.Range1d(0, 1)
+        self._time, self._ticks = models.Range1d(0, 1), UtcTicks()
         self._span: Span | None = None  # in seconds since 1970; None: all of it
+        self._moved_by_hand = False
         self._place: Any = None
         self._shading = models.ColumnDataSource({"x0": [], "x1": [], "colour": []})
+        self._found = models.ColumnDataSource({"x0": [], "x1": []})
         self._channels = {name: self._channel(name) for name in CHANNELS}
-        self._words = Text(align="center")
+        self._words = Text(name="series", align="center", height=38)
         self.layout = column(
-            row(self._words, button("Whole recording", self._show_all)),
+            row(
+                self._words,
+                Control(
+                    pn.widgets.RadioButtonGroup,
+                    self._drag_with,
+                    options=[BRUSH, PAN],
+                    align="center",
+                ),
+                button("Zoom in", partial(self._zoom, 1 / ZOOM)),
+                button("Zoom out", partial(self._zoom, ZOOM)),
+                button("Whole recording", self._show_all),
+            ),
             *(parts["row"] for parts in self._channels.values()),
             sizing_mode="stretch_both",
         )
         self.follow("focus brushed view_state", self._compute)
+        self.follow("focus curves", self._show_findings)
 
     def _channel(self, name: str) -> dict[str, Any]:
-        trace = style.bare_figure(x_range=self._time, name=f"series {name}", min_border_left=70)
+        trace = style.bare_figure(x_range=self._time, name=f"series {name}", min_border_left=84)
+        self._ticks.put_on(trace.xaxis[0])
+        trace.xgrid.ticker = trace.xaxis[0].ticker
         trace.vstrip(
             "x0", "x1", source=self._shading, fill_color="colour", fill_alpha=0.25, line_color=None
         )
+        finding_marks.draw_times(trace, self._found)
         spectrum = style.bare_figure("Period (s)", f"{physical_unit(name)}/√Hz", "xy", ticks=4)
         spectrum.update(sizing_mode="stretch_height", width=250, min_border_left=60)
-        parts = {"trace": trace, "spectrum": spectrum}
-        for label, plot in list(parts.items()):
-            parts[f"{label} source"] = source = models.ColumnDataSource({"x": [], "y": []})
-            plot.line("x", "y", source=source, color=style.INK, line_width=0.8)
-        select_tools(trace, self._brush, both_axes=False)
-        wheel = models.WheelZoomTool(dimensions="width", maintain_focus=False)
-        trace.add_tools(wheel)
+        parts = {"trace": trace, "spectrum plot": spectrum}
+        for layer in ("recorded", "cleaned", "dots", "spectrum"):
+            parts[layer] = models.ColumnDataSource({"x": [], "y": []}, name=f"{layer} {name}")
+        parts["line"] = trace.line("x", "y", source=parts["recorded"], line_width=0.8).glyph
+        trace.line("x", "y", source=parts["cleaned"], color=CLEANED, line_width=0.8)
+        trace.scatter("x", "y", source=parts["dots"], color=style.INK, size=3)
+        spectrum.line("x", "y", source=parts["spectrum"], color=style.INK, line_width=0.8)
+        parts[BRUSH] = select_tools(trace, self._brush, both_axes=False)["Box"]
+        parts[PAN] = models.PanTool(dimensions="width")
+        wheel = models.WheelZoomTool(dimensions="width", maintain_focus=False, speed=1 / 300)
+        trace.add_tools(wheel, parts[PAN])
         trace.toolbar.active_scroll = wheel
-        trace.on_event(events.RangesUpdate, self._zoomed)
+        trace.on_event(events.RangesUpdate, self._moved)
         side = figure_pane(spectrum)
         side.param.update(sizing_mode="stretch_height", width=250)
         return parts | {"row": row(figure_pane(trace), side, sizing_mode="stretch_both")}
 
+    def _drag_with(self, tool: str) -> None:
+        for parts in self._channels.values():
+            parts["trace"].toolbar.active_drag = parts[tool]
+
     def _show_all(self) -> None:
-        self._span = None
+        self._span, self._moved_by_hand = None, False
         self.tab.look(moment=None)
         self._compute()
 
-    def _zoomed(self, event: Any) -> None:
+    def _zoom(self, factor: float) -> None:
+        if not (focus := self.tab.focus):
+            return
+        axis = TimeAxis.of(focus)
+        (left, right), whole = (
+            axis.shown(np.array(s)) for s in (self._span or focus.span, focus.span)
+        )
+        middle = (left + right) / 2
+        if axis.has_pauses and np.searchsorted(axis.places, middle) % 2 == 0:  # into a burst
+            middle = axis.places[np.searchsorted(axis.places, middle) - 2 :][:2].mean()
+        least = FEWEST_SAMPLES / focus.band.level.recorded_rate / axis.seconds
+        half = max(least, (right - left) * factor) / 2
+        ends = np.clip([middle - half, middle + half], *whole)
+        self._span = None if 2 * half >= np.ptp(whole) else tuple(map(axis.absolute, ends))  # type: ignore[assignment]
+        self._moved_by_hand = False
+        self._compute()
+
+    def _moved(self, event: Any) -> None:
         if self.tab.focus:
-            time_axis = TimeAxis.of(self.tab.focus)
-            self._span = (time_axis.absolute(event.x0), time_axis.absolute(event.x1))
+            axis = TimeAxis.of(self.tab.focus)
+            self._span = (axis.absolute(event.x0), axis.absolute(event.x1))
+            self._moved_by_hand = True
             self._compute()
 
     def _brush(self, xs: list[float], *_: Any) -> None:
-        if self.tab.focus:
-            start, end = (TimeAxis.of(self.tab.focus).absolute(x) for x in (min(xs), max(xs)))
-            self.tab.set_brush(Box(ranges=(Range(statistic="time", lower=start, upper=end),)))
+        if not (focus := self.tab.focus):
+            return
+        start, end = map(TimeAxis.of(focus).absolute, (min(xs), max(xs)))
+        # An event is placed by its middle, and a few bad samples spoil each window that holds them.
+        reach = focus.band.level.duration / 2
+        if end - start < 2 * reach:
+            start, end = start - reach, end + reach
+        self.tab.set_brush(Box(ranges=(Range(statistic="time", lower=start, upper=end),)))
 
     def _compute(self) -> None:
-        focus, brushed, moment = self.tab.focus, self.tab.brushed, self.tab.view_state.moment
+        tab, focus, moment = self.tab, self.tab.focus, self.tab.view_state.moment
         if focus is None:
             self.layout.styles = {"opacity": "0.2"}
-            return self.tab.jobs.cancel("series")
-        if (place := (self.tab.station, focus.band.level.recorded_rate, moment)) != self._place:
+            return tab.jobs.cancel("series")
+        if (
+            place := (tab.view_state.station, focus.band.level.recorded_rate, moment)
+        ) != self._place:
             reach = 1.5 * focus.band.level.duration
-            self._place, self._span = (
-                place,
-                None if moment is None else (moment - reach, moment + reach),
-            )
-        inside = brushed.inside if brushed else None
-        return self.tab.jobs.submit(
-            "series", partial(_read, focus, inside, self._span or focus.span), self._show
+            self._place, self._moved_by_hand = place, False
+            self._span = None if moment is None else (moment - reach, moment + reach)
+        inside = tab.brushed.inside if tab.brushed else None
+        work = partial(_read, focus, inside, self._span or focus.span)
+        return tab.jobs.submit("series", work, self._show)
+
+    def _show_findings(self) -> None:
+        focus, curves = self.tab.focus, self.tab.curves
+        findings = curves.result.transfer_function.findings if curves else ()
+        self._found.data = (
+            finding_marks.time_strips(findings, TimeAxis.of(focus))
+            if focus
+            else {"x0": [], "x1": []}
         )
 
     def _show(self, traces: _Traces) -> None:
-        focus, time_axis = traces.focus, TimeAxis.of(traces.focus)
+        focus, axis, samples = traces.focus, TimeAxis.of(traces.focus), traces.samples
+        local = focus.processor.site.local
         self.layout.styles = {"opacity": "1"}
-        style.set_range(self._time, *time_axis.shown(np.array(traces.span)))
+        self._ticks.follow(axis, local.has_times)
+        if not self._moved_by_hand:  # the wheel may have turned on meanwhile
+            style.set_range(self._time, *axis.shown(np.array(traces.span)))
         self._shading.data = traces.shading
+        first = max(round(traces.span[0] * 1e9), local.start_ns)
+        label = f"UTC, from {format_time(first)[:10]}" if local.has_times else "Time from the start"
+        label += "; the pauses between bursts are left out" * axis.has_pauses
         for name, parts in self._channels.items():
-            parts["row"].visible = name in traces.samples
-            if name not in traces.samples:
-                continue
-            channel = next(
-                r.channels[name] for r in focus.processor.site.local.runs if name in r.channels
-            )
-            stages = channel.response.stages
-            unit = (stages[-1].units_out or "recorded") if stages else physical_unit(name)
-            parts["trace"].yaxis.axis_label = f"{name.capitalize()} ({unit.removesuffix(' units')})"
-            last = name == list(traces.samples)[-1]
-            parts["trace"].xaxis.axis_label = time_axis.label if last else ""
-            parts["spectrum"].xaxis.axis_label = "Period (s)" if last else ""
-            (time, values), (period, level) = traces.samples[name], traces.spectra[name]
-            parts["trace source"].data = {"x": time_axis.shown(time), "y": values}
-            parts["spectrum source"].data = {"x": period, "y": level}
-            if np.isfinite(values).any():
-                low, high = float(np.nanmin(values)), float(np.nanmax(values))
-                margin = 0.05 * (high - low) or 1.0
-                style.set_range(parts["trace"].y_range, low - margin, high + margin)
-            if (level > 0).any():
-                style.set_range(parts["spectrum"].x_range, period.min(), period.max())
-                known = level[level > 0].tolist()
-                style.set_range(parts["spectrum"].y_range, min(known) / 2, max(known) * 2)
+            parts["row"].visible = name in samples.recorded
+            if name in samples.recorded:
+                last = name == list(samples.recorded)[-1]
+                parts["trace"].xaxis.axis_label = label * last
+                parts["spectrum plot"].xaxis.axis_label = "Period (s)" * last
+                _show_channel(name, parts, traces, axis)
+        recorded = style.UNSELECTED if samples.cleaned else style.INK
+        where = f"{focus.output.capitalize()} at {style.seconds(focus.band.period)}"
         self._words.show(
-            key(
-                "#E69F00",
-                f"rejected for {focus.output.capitalize()} at {focus.band.period:.3g} s",
-                "■",
-            ),
-            hint(
-                f"Raw samples at {focus.band.level.recorded_rate:g} Hz; scroll to zoom. Right: "
-                "median calibrated spectra."
-            ),
+            key(recorded, f"recorded, {focus.band.level.recorded_rate:g} Hz", "━"),
+            key(CLEANED, "cleaned" + " (zoom in to see)" * (not samples.cleaned), "━")
+            if samples.cleans
+            else "",
+            key(REJECTED, f"rejected for {where}", "■"),
+            key(finding_marks.COLOUR, "finding", "▨") if len(self._found.data["x0"]) else "",
+            hint(f"Right: median spectra, {'cleaned and ' * samples.cleans}calibrated."),
         )
 
 
+def _show_channel(name: str, parts: dict[str, Any], traces: _Traces, axis: TimeAxis) -> None:
+    runs, samples = traces.focus.processor.site.local.runs, traces.samples
+    stages = next(run.channels[name] for run in runs if name in run.channels).response.stages
+    units = [stage.units_out for stage in stages if stage.units_out]
+    unit = units[-1].removesuffix(" units") if units else "raw" if stages else physical_unit(name)
+    parts["trace"].yaxis.axis_label = f"{name.capitalize()} ({unit})"
+    parts["line"].line_color = style.UNSELECTED if samples.cleaned else style.INK
+    recorded, nothing = samples.recorded[name], np.empty((2, 0))
+    layers = {
+        "recorded": recorded,
+        "cleaned": samples.cleaned.get(name, nothing),
+        "dots": recorded if samples.step == 1 and recorded.shape[1] <= MOST_DOTS else nothing,
+    }
+    for layer, (time, values) in layers.items():
+        parts[layer].data = {"x": axis.shown(time), "y": values}
+    values = np.append(recorded[1], layers["cleaned"][1])
+    if np.isfinite(values).any():
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        margin = 0.05 * (high - low) or 1.0
+        style.set_range(parts["trace"].y_range, low - margin, high + margin)
+    period, level = traces.spectra[name]
+    parts["spectrum"].data = {"x": period, "y": level}
+    if known := level[level > 0].tolist():
+        style.set_range(parts["spectrum plot"].x_range, period.min(), period.max())
+        style.set_range(parts["spectrum plot"].y_range, min(known) / 2, max(known) * 2)
+
+
 def _read(focus: Focus, brushed: Mask | None, span: Span, _: Runner) -> _Traces:
-    local, rate = focus.processor.site.local, focus.band.level.recorded_rate
-    runs = sorted(
-        (run for run in local.runs if run.sample_rate == rate), key=lambda run: run.start_ns
-    )
-    wanted = Extent(int(span[0] * rate), int(span[1] * rate) + 2)
-    samples = {}
-    for name in local.channels:
-        parts = [
-            _envelope(run, name, wanted)
-            for run in runs
-            if name in run.channels and len(run_extent(run) & wanted)
-        ]
-        time, values = np.concatenate([np.empty((2, 0)), *parts], axis=1)
-        samples[name] = time, values
-    spectra = focus.events.shared.cache.get_or_compute("spectra", partial(_spectra, focus))
+    spectra = focus.events.shared.cache.get_or_compute("spectra", partial(median_spectra, focus))
     rejected = focus.events.valid & ~focus.solution.selection.kept
     spans = [
         (*s, colour)
-        for mask, colour in ((rejected, "#E69F00"), (brushed, style.BRUSHED))
+        for mask, colour in ((rejected, REJECTED), (brushed, style.BRUSHED))
         if mask is not None
         for s in _spans(focus, mask, span)
     ]
     shading = {name: [each[i] for each in spans] for i, name in enumerate(("x0", "x1", "colour"))}
-    return _Traces(focus, span, samples, spectra, shading)
-
-
-def _envelope(run: Run, name: str, wanted: Extent) -> Floats:
-    """Times and values: each pixel's least and greatest sample; then a break in the line."""
-    extent, rate, channel = run_extent(run) & wanted, run.sample_rate, run.channels[name]
-    step = min(max(1, len(wanted) // PIXELS), len(extent))
-    starts = np.arange(extent.first, extent.stop - step + 1, step)
-    if len(extent) <= MOST_READ:
-        cells = read_channel(
-            channel, rate, Extent(extent.first, extent.first + step * len(starts))
-        ).reshape(-1, step)
-    else:
-        cells = np.array(
-            [
-                read_channel(channel, rate, Extent(at, at + min(step, MOST_READ // PIXELS)))
-                for at in starts.tolist()
-            ]
-        )
-    values = np.column_stack([np.fmin.reduce(cells, axis=1), np.fmax.reduce(cells, axis=1)]).ravel()
-    return np.array(
-        [np.append(np.repeat(starts / rate, 2), starts[-1] / rate), np.append(values, np.nan)]
-    )
-
-
-def _spectra(focus: Focus) -> dict[str, tuple[Floats, Floats]]:
-    cubes = focus.processor.cubes(focus.recipe)
-    sizes = [
-        np.sort(abs(cubes.coefficients(b, b.events // SPECTRUM_EVENTS + 1)), axis=0)
-        for b in focus.bands
-    ]
-    # NaN sorts last, so the median is half way through what is known.
-    levels = np.concatenate(
-        [np.take_along_axis(s, np.isfinite(s).sum(axis=0, keepdims=True) // 2, 0)[0] for s in sizes]
-    )
-    period = 1 / np.concatenate([band.frequency for band in focus.bands])
-    order = np.argsort(period)
-    return {
-        name: (period[order], levels[order, i])
-        for i, name in enumerate(focus.processor.site.channels)
-    }
+    return _Traces(focus, span, Samples.of(focus, span), spectra, shading)
 
 
 def _spans(focus: Focus, marked: Mask, span: Span) -> list[Span]:
     """On the time axis, the pixels in which most events are marked."""
-    edges, time = np.linspace(*span, PIXELS + 1), focus.events.time
-    half = max(edges[1] - edges[0], focus.band.level.hop / focus.band.level.sample_rate) / 2
+    axis, level = TimeAxis.of(focus), focus.band.level
+    left, right = axis.shown(np.array(span)).tolist()
+    edges, time = np.linspace(left, right, PIXELS + 1), axis.shown(focus.events.time)
+    half = max(edges[1] - edges[0], level.hop / level.sample_rate / axis.seconds) / 2
     middles, sums = (edges[1:] + edges[:-1]) / 2, np.append(0, np.cumsum(marked))
     first, stop = np.searchsorted(time, [middles - half, middles + half])
     most = 2 * (sums[stop] - sums[first]) > stop - first
-    turns = TimeAxis.of(focus).shown(
-        edges[np.flatnonzero(np.diff(most, prepend=False, append=False))]
-    )
+    turns = edges[np.flatnonzero(np.diff(most, prepend=False, append=False))]
     return list(zip(turns[::2].tolist(), turns[1::2].tolist(), strict=True))

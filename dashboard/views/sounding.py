@@ -13,6 +13,7 @@ from ...core.checks.quality import summarize
 from ...core.sounding.dplus import check_consistency
 from ...core.sounding.phase_tensor import induction_arrows, phase_tensor
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import Complexes
 from ...core.support.scheduling import Runner
 from ...data.exports.figure import folded_phase
 from ...data.support.markup import tag
@@ -24,18 +25,19 @@ from ..plots.curves import (
     PHASE,
     RESISTIVITY,
     TIPPER,
+    TIPPER_PARTS,
     CurvePlot,
     lines,
     points,
+    trusted_values,
     value_span,
 )
 from ..state.tab import Tab
 from .base import View
 
-ARROW_PIXELS, ELLIPSE_PIXELS, GREATEST_SKEW = 120, 26, 10
-ELLIPSE_ROWS = (0.66, 0.22, -0.22, -0.66)  # in turn, so that neighbours do not overlap
+ARROW_PIXELS, LONGEST_ARROW, HEAD_PIXELS = 120, 60, 5
+ELLIPSE_PIXELS, GREATEST_SKEW = 30, 10
 SCALE_ARROW = 0.2
-TIPPER_PARTS = ("xr", "yr", "xi", "yi")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,10 @@ class SoundingView(View):
         )
         self._principal.add_lines("angles", line_width=2)
         self._shapes = self._draw_shapes()
+        self._derived: _Derived | None = None
+        self._frame = {"inner_width": 400, "inner_height": 170}  # until the browser has told
+        for name in self._frame:
+            self._arrows.figure.on_change(name, self._resized)
         self._words = Text(name="summary", styles={"overflow-y": "auto", "max-height": "160px"})
         self._all = [
             *self._checks.values(),
@@ -97,26 +103,16 @@ class SoundingView(View):
 
     def _draw_shapes(self) -> dict[str, Any]:
         arrows = models.ColumnDataSource(
-            {name: [] for name in ("x", "y", "length", "angle", "colour")}
+            {name: [] for name in ("xs", "ys", "colour")}, name="arrows"
         )
         ellipses = models.ColumnDataSource(
-            {name: [] for name in ("x", "y", "height", "angle", "skew")}
+            {name: [] for name in ("x", "y", "width", "height", "angle", "skew")}, name="ellipses"
         )
-        self._arrows.figure.ray(
-            "x",
-            "y",
-            "length",
-            "angle",
-            source=arrows,
-            length_units="screen",
-            color="colour",
-            line_width=1.5,
-        )
-        self._arrows.figure.scatter("x", "y", source=arrows, size=3, color="colour")
+        self._arrows.figure.multi_line("xs", "ys", source=arrows, color="colour", line_width=1.3)
         self._ellipses.figure.ellipse(
             "x",
             "y",
-            ELLIPSE_PIXELS,
+            "width",
             "height",
             "angle",
             source=ellipses,
@@ -145,6 +141,11 @@ class SoundingView(View):
             plot.figure.yaxis.ticker = []
             plot.figure.ygrid.visible = False
         return {"arrows": arrows, "ellipses": ellipses}
+
+    def _resized(self, name: str, old: int, new: int) -> None:
+        self._frame[name] = new or self._frame[name]
+        if self._derived:
+            self._show_shapes(self._derived)
 
     def _point(self) -> None:
         for plot in self._all:
@@ -176,18 +177,19 @@ class SoundingView(View):
         for quantity, plot in self._checks.items():
             data = points(result.usable(), quantity, OFF_DIAGONAL)
             plot.show(data=data, fit=curves | {"ys": list(fits[quantity])})
-            plot.fit(periods, value_span(quantity, data["value"]))
+            plot.fit(periods, value_span(quantity, trusted_values(result, quantity, OFF_DIAGONAL)))
         self._checks[RESISTIVITY].show(
             from_phase=curves | {"ys": list(check["resistivity_from_phase"].values.T)}
         )
         tipper = points(result.usable(), TIPPER, TIPPER_PARTS)
         self._tipper.show(data=tipper)
-        self._tipper.fit(periods, value_span(TIPPER, tipper["value"]))
+        self._tipper.fit(periods, value_span(TIPPER, trusted_values(result, TIPPER, TIPPER_PARTS)))
         self._tipper.figure.title.text = (
             "Tipper: x blue, y orange; real dark, imaginary light"
             if "hz" in result.outputs
             else "This site has no Hz, so no tipper"
         )
+        self._derived = derived
         self._show_shapes(derived)
         misfits = ", ".join(
             f"{m} {v:.1f}"
@@ -204,7 +206,6 @@ class SoundingView(View):
                     "replaces the data."
                 ),
             ),
-            *(tag("p", hint(note)) for note in result.notes),
         )
 
     def _show_shapes(self, derived: _Derived) -> None:
@@ -212,21 +213,27 @@ class SoundingView(View):
         north, east = (derived.arrows[name].values for name in ("north", "east"))
         vectors = np.concatenate([east.real + 1j * north.real, east.imag + 1j * north.imag])
         known = np.isfinite(vectors) & np.tile(np.isfinite(north), 2)
+        per_pixel = np.log(1.4**2 * period[-1] / period[0]) / self._frame["inner_width"]
+        outlines = _arrow_outlines(vectors[known])
+        feet = np.repeat([0.4, -0.4], len(period))[known, None]
         self._shapes["arrows"].data = {
-            "x": np.tile(period, 2)[known],
-            "y": np.repeat([0.4, -0.4], len(period))[known],
-            "length": np.clip(ARROW_PIXELS * abs(vectors[known]), 0.1, 80),
-            "angle": np.angle(vectors[known]),
-            "colour": np.repeat([style.INK, style.UNSELECTED], len(period))[known].tolist(),
+            "xs": list(np.tile(period, 2)[known, None] * np.exp(per_pixel * outlines.real)),
+            "ys": list(feet + 2 * outlines.imag / self._frame["inner_height"]),
+            "colour": np.repeat([style.INK, "#7B68B5"], len(period))[known].tolist(),
         }
         ratio = np.tan(np.radians(tensor["phi_min"].values)) / np.tan(
             np.radians(tensor["phi_max"].values)
         )
-        known = np.isfinite(ratio)
+        # In one row: where they would overlap, every second or third is drawn.
+        apart = self._frame["inner_width"] / (len(period) + 1)
+        every = int(np.ceil(0.7 * ELLIPSE_PIXELS / apart))
+        known = np.isfinite(ratio) & (np.arange(len(period)) % every == 0)
+        size = min(ELLIPSE_PIXELS, every * apart)
         self._shapes["ellipses"].data = {
             "x": period[known],
-            "y": np.resize(ELLIPSE_ROWS, len(period))[known],
-            "height": ELLIPSE_PIXELS * abs(ratio[known]).clip(0.04, 1),
+            "y": np.zeros(known.sum()),
+            "width": np.full(known.sum(), size),
+            "height": size * abs(ratio[known]).clip(0.04, 1),
             "angle": np.radians(90 - tensor["azimuth"].values[known]),
             "skew": tensor["skew"].values[known],
         }
@@ -241,3 +248,11 @@ class SoundingView(View):
         self._principal.fit(period.tolist(), (-20, 95))
         for plot in (self._arrows, self._ellipses):
             plot.fit(period.tolist(), (-1, 1))
+
+
+def _arrow_outlines(vectors: Complexes) -> Complexes:
+    """(arrow, corner) in pixels, east + i north: from the foot to the tip, and the two barbs."""
+    length = np.minimum(ARROW_PIXELS * abs(vectors), LONGEST_ARROW)
+    head = np.minimum(HEAD_PIXELS, length / 2) * np.exp(0.45j)
+    corners = np.column_stack([0 * length, length, length - head, length, length - head.conj()])
+    return np.asarray(corners * np.exp(1j * np.angle(vectors))[:, None])

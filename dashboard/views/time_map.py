@@ -15,10 +15,11 @@ from ...core.statistics.registry import STATISTICS, statistic
 from ...core.support.arrays import Floats
 from ...core.support.scheduling import Runner
 from ..controls.widgets import Control, Text, column, figure_pane, hint, row
-from ..plots import style
-from ..plots.axes import Span, TimeAxis, axis_label, natural_span, to_screen
+from ..plots import finding_marks, style
+from ..plots.axes import Span, axis_label, colour_span, to_screen
 from ..plots.colouring import SCALE, scale_legend
 from ..plots.event_plot import select_tools
+from ..plots.time_axis import TimeAxis, bursts
 from ..state.focus import Focus, nearest_band
 from ..state.tab import Tab
 from .base import View
@@ -37,7 +38,7 @@ class _Map:
 
 
 class MapView(View):
-    name, title = "map", "Map"
+    name, title = "map", "Time and period"
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
@@ -59,6 +60,8 @@ class MapView(View):
         )
         self._mapper = models.LinearColorMapper(palette=SCALE, nan_color="#FFFFFF")
         plot.image("image", "x", "y", "dw", "dh", source=self._source, color_mapper=self._mapper)
+        self._found = models.ColumnDataSource({"x0": [], "x1": []})
+        finding_marks.draw_times(plot, self._found)
         self._cursor = models.Span(dimension="width", line_color="white", line_dash="dotted")
         self._outline = models.BoxAnnotation(
             line_color=style.BRUSHED, line_alpha=1, line_width=2, fill_alpha=0.1, visible=False
@@ -94,8 +97,10 @@ class MapView(View):
             "dw": [right - left],
             "dh": [top - bottom],
         }
+        findings = self.tab.curves.result.transfer_function.findings if self.tab.curves else ()
+        self._found.data = finding_marks.time_strips(findings, _whole(found.focus))
         self._mapper.update(low=found.colours[0], high=found.colours[1])
-        self._figure.xaxis.axis_label = TimeAxis.of(found.focus).label
+        self._figure.xaxis.axis_label = _whole(found.focus).label
         style.set_range(self._figure.x_range, left, right)
         style.set_range(self._figure.y_range, bottom, top)
         label = "Share kept" if what == SHARE_KEPT else axis_label(what, found.focus.output)
@@ -104,8 +109,8 @@ class MapView(View):
         self._legend.show(
             scale_legend(label, *found.colours),
             hint(
-                f"{found.focus.output.capitalize()}; white: no events. Drag a box to brush a span "
-                "of time and periods."
+                f"{found.focus.output.capitalize()}; white: no events; hatched: a finding. A burst "
+                "fills the pause around it. Drag a box to brush a span of time and periods."
             ),
         )
 
@@ -116,13 +121,13 @@ class MapView(View):
         span = next(((r.lower, r.upper) for r in ranges if r.statistic == "time"), (None,))
         self._outline.visible = focus is not None and None not in span
         if focus and self._outline.visible:
-            left, right = TimeAxis.of(focus).shown(np.array(span))
+            left, right = _whole(focus).shown(np.array(span))
             bottom, top = view_state.brushed_periods or (view_state.period or 1.0,) * 2
             self._outline.update(left=left, right=right, bottom=bottom / 1.18, top=top * 1.18)
 
     def _brush(self, xs: list[float], ys: list[float], _: bool) -> None:
         if focus := self.tab.focus:
-            start, end = (TimeAxis.of(focus).absolute(x) for x in (min(xs), max(xs)))
+            start, end = (_whole(focus).absolute(x) for x in (min(xs), max(xs)))
             shortest, longest = (nearest_band(focus.bands, y).period for y in (min(ys), max(ys)))
             self.tab.look(
                 brush=Box(ranges=(Range(statistic="time", lower=start, upper=end),)),
@@ -131,8 +136,13 @@ class MapView(View):
             )
 
 
+def _whole(focus: Focus) -> TimeAxis:
+    local = focus.processor.site.local
+    return TimeAxis.whole(local, local.end_ns / 1e9)
+
+
 def _make_map(focus: Focus, what: str, runner: Runner) -> _Map:
-    local, time_axis = focus.processor.site.local, TimeAxis.of(focus)
+    local, time_axis = focus.processor.site.local, _whole(focus)
     start, end = local.start_ns / 1e9, local.end_ns / 1e9
     strips = np.array(
         runner.map(
@@ -146,7 +156,7 @@ def _make_map(focus: Focus, what: str, runner: Runner) -> _Map:
     colours = (
         (0.0, 1.0)
         if what == SHARE_KEPT or not len(known)
-        else natural_span(what) or tuple(np.quantile(known, [0.02, 0.98]))
+        else colour_span(what) or tuple(np.quantile(known, [0.02, 0.98]))
     )
     left, right = time_axis.shown(np.array([start, end]))
     return _Map(
@@ -180,5 +190,7 @@ def _strip(focus: Focus, what: str, edges: Floats, band: Band) -> Floats:
         (edges[1:] + edges[:-1]) / 2,
         max(edges[1] - edges[0], band.level.hop / band.level.sample_rate) / 2,
     )
+    if len(spans := bursts(processor.site.local, band.level.recorded_rate)):
+        half = max(half, np.median(np.diff(spans[:, 0])) / 2)  # or each would be a thin stripe
     first, stop = np.searchsorted(time, [middles - half, middles + half])
     return np.asarray((sums[stop] - sums[first]) / np.where(stop > first, stop - first, np.nan))

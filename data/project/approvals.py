@@ -33,6 +33,7 @@ _LATEST = (
     "SELECT approvals.id, variant, station, author, time, version, program, carried_over, concern, "
     "reason, checked, result IS NOT NULL, state = 'approved' "
     "FROM approvals JOIN variants ON variants.id = variant WHERE NOT deleted "
+    "AND station NOT IN (SELECT id FROM stations WHERE removed) "
     "AND approvals.id = (SELECT max(id) FROM approvals WHERE variant = variants.id)"
 )
 

@@ -64,6 +64,13 @@ class Journal:
             summary=summary, before=before, after=after,
         )  # fmt: skip
 
+    def forget_undone(self, station: int, author: str, variant: int | None = None) -> None:
+        """A new step ends what this person could redo: in a variant, or with none, in all."""
+        self.database.rows(
+            "UPDATE history SET undone = 2 WHERE station = ? AND author = ? AND undone = 1 "
+            "AND coalesce(variant = ?, 1)", station, author, variant,
+        )  # fmt: skip
+
     def last_step(self) -> int:
         return int(self.database.rows("SELECT coalesce(max(id), 0) FROM history")[0][0])
 

@@ -8,7 +8,7 @@ from ...core.recipes.recipe import Recipe
 from .database import ProjectError
 
 _ABSENT = object()
-_LISTS = ("criteria", "edits")
+_LISTS = ("criteria", "edits", "splices", "masks")
 
 
 class Conflict(ProjectError):
@@ -100,7 +100,10 @@ def _comparable(a: Any, b: Any) -> bool:
 
 def _name(path: tuple[str, ...]) -> str:
     shown = path[1:] if path[0] in _LISTS else path
-    return " ".join(part.partition("\0")[0] for part in shown)
+    return " ".join(
+        part.partition("\0")[0] if "\0" in part or not part.islower() else part.replace("_", " ")
+        for part in shown
+    )
 
 
 def _worded(value: Any) -> str:

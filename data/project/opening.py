@@ -25,11 +25,13 @@ def demo_project(folder: Path | None = None) -> Project:
         "MD + DD_pol": robust.with_criterion("dd-pol").with_criterion("md"),
         "auto": builtin_recipe("auto"),
     }
-    there = {entry.name: entry for entry in project.stations()}
+    # By the order of adding, since a person may have renamed or removed them.
+    ids = sorted([*project.station_names(), *project.changes.removed()])
+    there = iter([entry for entry in map(project.station, ids) if entry.synthetic])
     for station in demo.STATIONS:
         place = station.place.model_dump()
         source = Source(station.write(project.folder / "raw"), InputOptions(**place))
-        if (known := there.get(station.name)) is None:
+        if (known := next(there, None)) is None:
             about = station.description
             project.add_station(
                 source, PROGRAM, variants=variants, description=about, synthetic=True

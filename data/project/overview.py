@@ -33,11 +33,12 @@ class Need(IntEnum):
     APPROVAL = 0
     FAULT = 1
     COMMENTS = 2
-    POOR = 3
-    UNLIKE = 4
-    IN_REVIEW = 5
-    DRAFT = 6
-    NONE = 7
+    MISTAKE = 3
+    POOR = 4
+    UNLIKE = 5
+    IN_REVIEW = 6
+    DRAFT = 7
+    NONE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +72,14 @@ class StationRow:
     @property
     def need(self) -> tuple[Need, str]:
         undecided = self.state in (DRAFT, IN_REVIEW)
+        decision = self.summary.decision if self.summary else ""
         cases = (
             (Need.APPROVAL, self.flagged, self.flagged.reason if self.flagged else ""),
             (Need.FAULT, self.state != REJECTED and not self.summary and self.fault, self.fault),
             (Need.COMMENTS, self.news.comments, "Unread comments"),
+            (Need.MISTAKE, undecided and decision == "mend", "Its wiring or set-up needs mending"),
             (Need.POOR, undecided and self._quality < LOW_QUALITY, "Low quality"),
+            (Need.POOR, undecided and decision == "repeat", "Under a decade of good values"),
             (
                 Need.UNLIKE,
                 undecided and self.misfit > UNLIKE_NEIGHBOURS,
@@ -155,7 +159,7 @@ def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[Stat
     database = project.database
     with database.reading():
         stations = database.rows(
-            "SELECT id, name, description, deployment FROM stations ORDER BY id"
+            "SELECT id, name, description, deployment FROM stations WHERE NOT removed ORDER BY id"
         )
         variants = database.rows(
             "SELECT id, station, name, state, CASE state WHEN ? THEN (SELECT summary FROM "

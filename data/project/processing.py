@@ -2,6 +2,7 @@
 
 import hashlib
 from contextlib import suppress
+from dataclasses import replace
 
 from ... import __version__
 from ...core.processing.processor import DEFAULT_RUNNER, Processor
@@ -55,7 +56,11 @@ class Processing:
         """The stored numbers of an approved variant, and today's for any other."""
         approval = self.project.approvals.of(variant.id)
         if approval and approval.stands and approval.has_numbers:
-            return self.project.approvals.result(approval)
+            result, name = (
+                self.project.approvals.result(approval),
+                self.project.station(variant.station).name,
+            )
+            return replace(result, station=replace(result.station, name=name))
         return self.transfer_function(variant, runner)
 
     def approve(

@@ -17,15 +17,16 @@ from ...core.support.errors import InputError
 from ..exports import safe_file_name, write_whole
 from ..results import parse_result
 from ..survey.deployments import Deployment
-from .approvals import CORRECTED, OTHER_INPUTS, Approvals
+from .approvals import CORRECTED, Approvals
 from .comments import Comments
 from .corrections import method_corrections
 from .database import FILE_NAME, Database, ProjectError
-from .inputs import input_changes, inputs_of
 from .journal import Journal
+from .merging import Conflict
 from .people import People
-from .records import PROGRAM, StationEntry, checked_text, unused_name
+from .records import PROGRAM, StationEntry, Variant, checked_text, unused_name
 from .sources import Source
+from .station_changes import KIND, StationChanges
 from .unread import Unread
 from .variants import Variants
 
@@ -41,6 +42,7 @@ class Project:
         self.journal = Journal(self.database)
         self.variants = Variants(self.journal)
         self.approvals = Approvals(self.journal, self.variants)
+        self.changes = StationChanges(self.journal, self.approvals, self.station)
         self.unread = Unread(self.database)
         self.comments = Comments(self.journal)
         self.people = People(self.database)
@@ -54,7 +56,8 @@ class Project:
 
     def stations(self) -> list[StationEntry]:
         return [
-            self._entry(row) for row in self.database.rows("SELECT * FROM stations ORDER BY id")
+            self._entry(row)
+            for row in self.database.rows("SELECT * FROM stations WHERE NOT removed ORDER BY id")
         ]
 
     def station(self, station: int) -> StationEntry:
@@ -65,7 +68,9 @@ class Project:
     def station_names(self) -> dict[int, str]:
         return {
             row[0]: row[1]
-            for row in self.database.rows("SELECT id, name FROM stations ORDER BY id")
+            for row in self.database.rows(
+                "SELECT id, name FROM stations WHERE NOT removed ORDER BY id"
+            )
         }
 
     def site(self, station: int) -> Site:
@@ -85,11 +90,13 @@ class Project:
     ) -> StationEntry:
         name, columns = self._read(source, remotes, magnetic)
         with self.journal.changing():
-            name = unused_name(checked_text(name[:100]), set(self.station_names().values()))
+            taken = {*self.station_names().values(), *self.changes.removed().values()}
+            name = unused_name(checked_text(name[:100]), taken)
             station = self.database.insert(
                 "stations", name=name, description=description, synthetic=synthetic, **columns
             )
-            self.journal.record(station, author, "new", f"added {name} from {source.path.name}")
+            summary, after = f"added {name} from {source.path.name}", self.changes.columns(station)
+            self.journal.record(station, author, "new", summary, after=json.dumps(after))
             for title, recipe in (
                 variants or {n: builtin_recipe(n) for n in ("auto", "robust")}
             ).items():
@@ -99,27 +106,36 @@ class Project:
     def set_data(
         self, station: int, source: Source, remotes: Sequence[Source], author: str
     ) -> None:
-        """Point to the raw data again, or change the set-up or the remotes.
+        """Point to the raw data again, or change the set-up or the remotes."""
+        seen = self.station(station)
+        self.set_up(seen, replace(seen, source=source, remotes=tuple(remotes)), author)
 
-        Whatever may give other numbers voids the approvals.
-        """
-        _, columns = self._read(source, remotes, self.station(station).magnetic)
+    def set_up(self, seen: StationEntry, wanted: StationEntry, author: str) -> None:
+        """Store another set-up, once the files have been read with it. Raises Conflict."""
+        _, columns = self._read(wanted.source, wanted.remotes, wanted.magnetic)
         with self.journal.changing():
-            old = inputs_of(self.station(station))
-            settings = ", ".join(f"{name} = ?" for name in columns)
-            self.database.rows(
-                f"UPDATE stations SET {settings} WHERE id = ?", *columns.values(), station
-            )
-            changes = input_changes(old, inputs_of(self.station(station)))
-            summary = "; ".join(changes) or f"pointed to {source.path.name}"
-            self.journal.record(station, author, "data", summary)
-            self.database.rows(
-                "DELETE FROM summaries "
-                "WHERE variant IN (SELECT id FROM variants WHERE station = ?)",
-                station,
-            )
-            for approval in self.approvals.of_station(station) if changes else ():
-                self.approvals.void(approval, OTHER_INPUTS, changes, author)
+            if self.station(seen.id).sources != seen.sources:
+                raise Conflict(f"{seen.name} has just been changed. Make your change again.")
+            self.changes.write(seen.id, columns, author)
+
+    def undo(self, variant: Variant, author: str, redo: bool = False) -> int:
+        """This person's last step in a variant or its station's set-up, or their last removal.
+
+        Returns the station that it was at.
+        """
+        with self.journal.changing():
+            rows = self.database.rows(
+                "SELECT * FROM history WHERE author = ? AND undone = ? AND ((kind = 'change' AND "
+                "variant = ?) OR (kind = ? AND before IS NOT NULL AND (station = ? OR (station IN "
+                "(SELECT id FROM stations WHERE removed) AND id = (SELECT max(id) FROM history "
+                f"WHERE author = ?))))) ORDER BY id {'ASC' if redo else 'DESC'} LIMIT 1",
+                author, int(redo), variant.id, KIND, variant.station, author,
+            )  # fmt: skip
+            if rows and rows[0]["kind"] == KIND:
+                self.changes.replay(rows[0], author, undo=not redo)
+                return int(rows[0]["station"])
+            (self.variants.redo if redo else self.variants.undo)(variant.id, author)
+            return variant.station
 
     def _read(
         self, source: Source, remotes: Sequence[Source], magnetic: Source | None

@@ -11,13 +11,15 @@ from itertools import groupby
 import numpy as np
 
 from ... import __version__
+from ...core.checks.assessment import assess
 from ...core.checks.quality import count_verdicts, quality
 from ...core.processing.processor import DEFAULT_RUNNER
 from ...core.recipes.recipe import Recipe
-from ...core.sounding.transfer_function import GOOD, TransferFunction
+from ...core.sounding.transfer_function import GOOD, INPUTS, TransferFunction
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
 from ..support.markup import Markup, table, tag
+from ..support.page_words import DECISIONS, for_page
 from ..survey.deployments import Deployment
 from .inputs import PARTNERS, inputs_of, set_up_words, worded
 from .overview import Overview, StationRow
@@ -82,7 +84,7 @@ def _summary(project: Project, overview: Overview) -> Iterator[Markup]:
     if unplaced < len(rows):
         yield _picture(map_picture(overview), "The map of the stations")
     yield table(
-        ("No.", "Station", "Variant", "Review", "Quality"),
+        ("No.", "Station", "Variant", "Review", "Quality", "Findings"),
         (
             (
                 row.id,
@@ -90,6 +92,7 @@ def _summary(project: Project, overview: Overview) -> Iterator[Markup]:
                 row.variant_name,
                 row.review if row.flagged else _review(project, project.variants.get(row.variant)),
                 f"{row.summary.quality:.0f}" if row.summary else "",
+                "; ".join(row.summary.findings[:2]) if row.summary else "",
             )
             for row in rows
         ),
@@ -112,7 +115,7 @@ def _station(
             own = approval.variant == variant.id
             yield tag("p", f"{name}: " * (not own), approval.caveat, shown * own, kind="flag")
     if isinstance(result, MtsiftError):
-        yield tag("p", str(result), kind="flag")
+        yield tag("p", for_page(str(result)), kind="flag")
     else:
         yield _picture(result_picture(result), "The sounding curves")
         key = "Open symbols are doubtful. Crosses have no usable signal, and are not exported."
@@ -121,9 +124,11 @@ def _station(
     yield tag("table", *(tag("tr", tag("td", n), tag("td", w)) for n, w in facts), kind="facts")
     if isinstance(result, TransferFunction):
         yield from _cut_short(
-            "Not good", ("Output", "Period (s)", "Why"), _doubts(result), PRINTED_DOUBTS
+            "Not good", ("Element", "Period (s)", "Why"), _doubts(result), PRINTED_DOUBTS
         )
-        yield from _cut_short("Notes", (), ([note] for note in result.notes), PRINTED_NOTES)
+        yield from _cut_short(
+            "Findings and notes", (), ([note] for note in _notes(result)), PRINTED_NOTES
+        )
     if comments := project.comments.of(row.id):
         yield tag("h3", "Comments")
         yield table((), ((_comment_heading(comment), comment.text) for comment in comments))
@@ -145,6 +150,7 @@ def _facts(
         turn = result.data["rotation"].values[0]
         axes = f"; x at {turn:g}° east of north" if turn else ""
         yield "Result", f"Quality {quality(result):.0f} of 100; values: {counts}{axes}"
+        yield "Site", DECISIONS[assess(result).decision]
     yield "Recipe", _recipe_words(variant.recipe)
     yield "Place", row.deployment.place.describe() if row.deployment.place else "Not known"
     yield "Recorded", _recorded(row.deployment)
@@ -170,7 +176,7 @@ def _details(
         )
         heads = ("Period (s)", "Output", "Events kept", "Verdict", "Why")
         yield _folded(
-            "Every verdict and note", table(heads, rows), *(tag("p", n) for n in result.notes)
+            "Every verdict and note", table(heads, rows), *(tag("p", n) for n in _notes(result))
         )
     recipes = (
         tag("div", tag("h3", variant.name), tag("pre", variant.recipe.to_toml()))
@@ -181,17 +187,25 @@ def _details(
     yield _folded("History", table(("UTC", "By", "What"), steps))
 
 
+def _notes(result: TransferFunction) -> list[str]:
+    found = (" ".join([f.message, *(f"{r.action}." for r in f.remedies)]) for f in result.findings)
+    return [*found, *map(for_page, result.other_notes)]
+
+
 def _doubts(result: TransferFunction) -> Iterator[tuple[str, str, str]]:
     """Neighbouring periods with the same verdict make one line, with the first one's reason."""
-    for output in result.outputs:
-        data = result.data.sel(output=output)
-        cells = zip(data["verdict"].values, result.period, data["reason"].values, strict=True)
+    elements = [(output, input_) for output in result.outputs for input_ in INPUTS]
+    for output, input_ in sorted(elements, key=lambda pair: pair[0][1] == pair[1][1]):
+        data = result.data.sel(output=output, input=input_)
+        name = {"ex": "Zx", "ey": "Zy", "hz": "Tz"}.get(output, f"M{output[1]}") + input_[1]
+        verdicts, why = data["element_verdict"].values, data["element_reason"].values
+        cells = zip(verdicts, result.period, why, strict=True)
         for verdict, run in groupby(cells, lambda cell: cell[0]):
             _, periods, reasons = zip(*run, strict=True)
             if verdict != GOOD:
                 span = f"{periods[0]:.4g}" + f" to {periods[-1]:.4g}" * (len(periods) > 1)
                 first = f" (at {periods[0]:.4g} s)" * (len(set(reasons)) > 1)
-                yield output.capitalize(), span, f"{verdict}: {reasons[0]}{first}"
+                yield name, span, f"{verdict}: {reasons[0]}{first}"
 
 
 def _cut_short(
@@ -209,11 +223,12 @@ def _recipe_words(recipe: Recipe) -> str:
         for c in recipe.criteria
         if c.enabled
     ]
+    counts = {name: sum(x.enabled for x in getattr(recipe, name)) for name in ("masks", "splices")}
     edits = sum(edit.enabled for edit in recipe.edits)
     return (
         f"Estimator {recipe.estimator.kind}; criteria: {', '.join(criteria) or 'none'}; "
         f"edits by hand: {edits or 'none'}"
-    )
+    ) + "".join(f"; {name}: {count}" for name, count in counts.items() if count)
 
 
 def _recorded(deployment: Deployment) -> str:

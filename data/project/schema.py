@@ -37,7 +37,7 @@ MIGRATIONS = (
     CREATE TABLE new_stations (
         id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, description TEXT NOT NULL,
         synthetic INTEGER NOT NULL, source TEXT NOT NULL, remotes TEXT NOT NULL, magnetic TEXT,
-        deployment TEXT
+        deployment TEXT, removed INTEGER NOT NULL DEFAULT 0
     );
     INSERT INTO new_stations (id, name, description, synthetic, source, remotes)
         SELECT id, name, description, synthetic, source, '[' || coalesce(remote, '') || ']'

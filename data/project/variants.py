@@ -101,10 +101,7 @@ class Variants:
             if current.state == APPROVED:
                 name = f"{current.name[:100]} copy"
                 current = self.add(current.station, name, current.recipe, author, current.name)
-            self._database.rows(
-                "UPDATE history SET undone = 2 WHERE variant = ? AND author = ? AND undone = 1",
-                current.id, author,
-            )  # fmt: skip
+            self._journal.forget_undone(current.station, author, current.id)
             before = self._absorb_gesture(current, merged, author)
             return self._save(current, before, merged, author, "change")
 

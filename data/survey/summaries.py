@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.checks.assessment import assess
 from ...core.checks.quality import count_verdicts, quality
 from ...core.sounding.phase_tensor import induction_arrows, phase_tensor
 from ...core.sounding.transfer_function import DOUBTFUL, TransferFunction
@@ -33,6 +34,8 @@ class CurveSummary:
     tensor: Floats
     arrow: Floats
     doubtful: Floats
+    decision: str = ""  # whether the site is worth keeping
+    findings: tuple[str, ...] = ()  # their titles, the worst first
 
     @classmethod
     def of(cls, result: TransferFunction) -> "CurveSummary":
@@ -48,6 +51,8 @@ class CurveSummary:
             np.column_stack([tensor[name] for name in ("phi_max", "phi_min", "skew", "azimuth")]),
             np.column_stack([arrows[name].values.real for name in ("north", "east")]),
             1.0 * (shown.rows("ex", "ey", "hz", variable="verdict").values == DOUBTFUL),
+            assess(result).decision,
+            tuple(dict.fromkeys(finding.title for finding in result.findings)),
         )
 
     def to_json(self) -> str:
@@ -57,7 +62,9 @@ class CurveSummary:
     def from_json(cls, text: str) -> "CurveSummary":
         stored: dict[str, Any] = json.loads(text)
         rating, verdicts = stored.pop("quality"), tuple(stored.pop("verdicts"))
-        return cls(rating, verdicts, **{name: np.array(v, float) for name, v in stored.items()})
+        decision, findings = stored.pop("decision", ""), tuple(stored.pop("findings", ()))
+        arrays = {name: np.array(values, float) for name, values in stored.items()}
+        return cls(rating, verdicts, **arrays, decision=decision, findings=findings)
 
     def index_near(self, period: float) -> int | None:
         """Of the nearest period, unless that is too far to stand for this one."""

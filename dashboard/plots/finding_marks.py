@@ -1,0 +1,72 @@
+"""Findings on the axes that they concern."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh import models
+
+from ...core.recording.runs import nanoseconds
+from ...core.sounding.finding import Finding
+from .time_axis import TimeAxis
+
+COLOUR = "#B3261E"
+ROWS, ROW_PIXELS = 3, 15
+HALF_STEP = 1.15  # a bar reaches this factor beyond a finding's periods
+
+
+class PeriodMarks:
+    """Named bars along the foot of a curve plot, for the worst findings that have periods."""
+
+    def __init__(self, figure: Any) -> None:
+        self._rows = []
+        for row in range(ROWS):
+            foot = 2 + row * ROW_PIXELS
+            bar = models.BoxAnnotation(
+                bottom=foot, top=foot + ROW_PIXELS - 2, bottom_units="screen", top_units="screen",
+                fill_color=COLOUR, fill_alpha=0.13, line_color=None, visible=False,
+            )  # fmt: skip
+            label = models.Label(
+                x=1, y=foot + 1, y_units="screen", text="", text_font_size="10px",
+                text_color=COLOUR, visible=False, name=f"{figure.name} finding {row}",
+            )  # fmt: skip
+            figure.add_layout(bar)
+            figure.add_layout(label)
+            self._rows.append((bar, label))
+
+    def show(self, findings: Sequence[Finding], middle: float) -> None:
+        """A label runs from its bar's outer end toward the `middle` period, so that it fits."""
+        placed = list(dict.fromkeys((f.periods, f.title) for f in findings if f.periods))
+        for at, (bar, label) in enumerate(self._rows):
+            bar.visible = label.visible = at < len(placed)
+            if at < len(placed):
+                (shortest, longest), title = placed[at]
+                left = shortest * longest <= middle**2
+                bar.update(left=shortest / HALF_STEP, right=longest * HALF_STEP)
+                label.update(
+                    x=bar.left if left else bar.right, text_align="left" if left else "right",
+                    text=f" {title[:60].replace('$$', '$ $')} ",
+                )  # fmt: skip
+
+
+def time_strips(
+    findings: Sequence[Finding], axis: TimeAxis, period: float | None = None
+) -> dict[str, list[float]]:
+    """The spans of those that concern this period, or any, along the axis."""
+    spans = [
+        [nanoseconds(moment) / 1e9 for moment in span]
+        for finding in findings
+        if not (period and finding.periods)
+        or finding.periods[0] / 1.005 <= period <= finding.periods[1] * 1.005
+        for span in finding.times
+    ]
+    starts, ends = axis.shown(np.array(spans).reshape(-1, 2)).T
+    return {"x0": starts.tolist(), "x1": ends.tolist()}
+
+
+def draw_times(figure: Any, source: Any) -> None:
+    """From a source with the columns x0 and x1. Hatched, so that it hides no colour."""
+    figure.vstrip(
+        "x0", "x1", source=source, fill_alpha=0, line_color=COLOUR, line_alpha=0.35,
+        hatch_pattern="/", hatch_color=COLOUR, hatch_alpha=0.25, hatch_scale=14,
+    )  # fmt: skip

@@ -1,0 +1,112 @@
+"""The channels as a table that can be edited."""
+
+from collections.abc import Sequence
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from ...core.recording.runs import CHANNELS, Recording
+from ...core.sounding.finding import Finding
+from ...core.spectra.calibration import azimuth
+from ...data.project import Source
+from ...data.project.set_up import columns_of, dipole_length, with_column, with_polarity
+from ...data.support.markup import Markup, tag
+from ...data.text.units import physical_unit
+from ..controls.widgets import Control, Text, column, hint, row, text
+from .fields import Act, FileField, OptionField
+
+HEADS = {
+    "Channel": 62,
+    "Column": 66,
+    "Unit": 76,
+    "Gain": 76,
+    "Dipole (m)": 76,
+    "Azimuth (°)": 76,
+    "Polarity": 100,
+}
+HELP = (
+    "Grey values are the files' own. Column is the input that the sensor was plugged into. The "
+    "numbers are divided by the gain."
+)
+
+
+class ChannelTable:
+    def __init__(self, act: Act) -> None:
+        self._rows = {name: _Row(act, name) for name in CHANNELS}
+        heads = (text(hint(head), width=width) for head, width in HEADS.items())
+        self.layout = column(
+            row(*heads, text(hint("Response"))),
+            *(line.layout for line in self._rows.values()),
+            text(hint(HELP)),
+        )
+
+    def show(self, source: Source, recording: Recording | None, responses: list[Path]) -> None:
+        """Without `recording`, as when its files cannot be read, all five are offered."""
+        channels = recording.channels if recording else CHANNELS
+        for name, line in self._rows.items():
+            line.layout.visible = name in channels
+            if name in channels:
+                line.show(source, recording, channels, responses)
+
+    def mark(self, findings: Sequence[Finding]) -> None:
+        for name, line in self._rows.items():
+            line.mark([f.title for f in findings if name in f.channels and not f.station])
+
+
+class _Row:
+    def __init__(self, act: Act, name: str) -> None:
+        self._name, widths = name, list(HEADS.values())
+        self._label = Text(name=f"channel-{name}", width=widths[0], align="center")
+        self._column = Control(
+            pn.widgets.Select, lambda other: act(partial(with_column, channel=name, column=other)),
+            width=widths[1], css_classes=[f"column-{name}"],
+        )  # fmt: skip
+        self._fields = {
+            option: OptionField(act, option, name, width=width)
+            for option, width in zip(
+                ("units", "gains", "dipoles", "azimuths"), widths[2:6], strict=True
+            )
+        }
+        self._fields["dipoles"].widget.disabled = name[0] == "h"
+        self._fields["azimuths"].widget.disabled = name == "hz"
+        self._polarity = Control(
+            pn.widgets.Select, lambda flip: act(partial(with_polarity, channel=name, flip=flip)),
+            options={"Normal": False, "Reversed": True}, width=widths[6],
+            css_classes=[f"polarity-{name}"],
+        )  # fmt: skip
+        self._response = FileField(act, "responses", name, "As the files say")
+        cells: list[Any] = [self._label, self._column, *self._fields.values()]
+        self.layout = row(*cells, self._polarity, self._response)
+        self.mark([])
+
+    def show(
+        self, source: Source, recording: Recording | None, channels: Sequence[str],
+        responses: list[Path],
+    ) -> None:  # fmt: skip
+        name = self._name
+        own = _own_values(recording, name) if recording else {}
+        for option, field in self._fields.items():
+            field.show_source(source, placeholder=own.get(option, ""))
+        self._column.show(options=list(channels), value=columns_of(source)[name])
+        self._polarity.show(value=name in source.options.flip)
+        self._response.show_source(source, responses)
+
+    def mark(self, titles: list[str]) -> None:
+        words = escape("; ".join(titles))
+        warning = Markup(f' <span title="{words}" style="color:#B3261E;cursor:help">⚠</span>')
+        self._label.show(tag("b", self._name.capitalize()), warning if titles else "")
+
+
+def _own_values(recording: Recording, name: str) -> dict[str, str]:
+    run = next(run for run in recording.runs if name in run.channels)
+    units = [stage.units_out for stage in run.channels[name].response.stages if stage.units_out]
+    length = dipole_length(run.channels[name])
+    return {
+        "units": units[-1].removesuffix(" units") if units else physical_unit(name),
+        "gains": "1",
+        "dipoles": f"{length:g}" if length else "",
+        "azimuths": "down" if name == "hz" else f"{azimuth(run, name):g}",
+    }

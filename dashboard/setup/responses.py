@@ -1,0 +1,62 @@
+"""Each channel's whole response, as it is used."""
+
+from typing import Any
+
+import numpy as np
+from bokeh import models
+
+from ...core.recording.runs import Recording
+from ...data.support.markup import tag
+from ...data.support.page_words import for_page
+from ...data.text.units import physical_unit
+from ..controls.widgets import Text, column, figure_pane, hint, key, row
+from ..plots import style
+
+COLOURS = {"hx": "#0072B2", "hy": "#D55E00", "hz": "#5C6570", "ex": "#56B4E9", "ey": "#E69F00"}
+# Twin sensors have the same response: the narrower line lies within the wider.
+WIDTHS = {"hx": 6.0, "hy": 3.5, "hz": 1.2, "ex": 6.0, "ey": 2.5}
+
+
+class ResponsePlots:
+    def __init__(self) -> None:
+        self._source = models.ColumnDataSource(
+            {name: [] for name in ("period", "size", "phase", "colour", "width")}, name="responses"
+        )
+        self._size = style.bare_figure("Period (s)", "Recorded per nT or mV/km", "xy", ticks=6)
+        self._phase = style.bare_figure("Period (s)", "Phase (°)", "x", x_range=self._size.x_range)
+        for plot, name in ((self._size, "size"), (self._phase, "phase")):
+            plot.multi_line("period", name, source=self._source, color="colour", line_width="width")
+        self._phase.yaxis.ticker = [-180, -90, 0, 90, 180, 270]
+        style.set_range(self._phase.y_range, -190, 280)
+        self._stages = Text(name="stages")
+        plots = row(figure_pane(self._size), figure_pane(self._phase), height=215)
+        self.layout = column(plots, self._stages)
+
+    def show(self, recording: Recording | None) -> None:
+        if recording is None:
+            self._source.data = {name: [] for name in self._source.data}
+            return self._stages.show(hint("The responses are shown once the files are read."))
+        shortest = 2.5 / recording.sample_rates[0]
+        longest = max(10 * shortest, (recording.end_ns - recording.start_ns) / 1e10)
+        period = np.geomspace(shortest, longest, 200)
+        lines: list[tuple[Any, ...]] = []
+        words = []
+        for name in recording.channels:
+            run = max(
+                (r for r in recording.runs if name in r.channels), key=lambda r: r.sample_rate
+            )
+            response = run.channels[name].response
+            values = response.at(1 / period)
+            phase = (np.angle(values, deg=True) + 135) % 360 - 135
+            lines.append((period, abs(values), phase, COLOURS[name], WIDTHS[name]))
+            stages = "; ".join(f"{stage.name}: {stage.summary()}" for stage in response.stages)
+            said = hint(for_page(stages) or f"taken as {physical_unit(name)}")
+            words.append(tag("p", key(COLOURS[name], name.capitalize(), "━"), said))
+        self._source.data = dict(
+            zip(self._source.data, map(list, zip(*lines, strict=True)), strict=True)
+        )
+        sizes = np.concatenate([line[1] for line in lines])
+        sizes = sizes[sizes > 0] if (sizes > 0).any() else np.ones(1)
+        style.set_range(self._size.x_range, shortest, longest)
+        style.set_range(self._size.y_range, sizes.min() / 3, sizes.max() * 3)
+        return self._stages.show(*words)

@@ -1,0 +1,116 @@
+"""The samples in a span of time, as recorded and as cleaned, at the resolution of a screen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.recording.runs import Run
+from ...core.spectra.grid import Extent, lateness, read_channel, run_extent
+from ...core.spectra.pilot import choose_treatments
+from ...core.spectra.series import Treatment, read_series
+from ...core.support.arrays import Floats
+from .focus import Focus
+
+PIXELS = 700
+MOST_READ = 2**21  # samples of a channel; beyond that, a snippet stands for each pixel
+MOST_CLEANED = 2**19
+SPECTRUM_EVENTS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """By channel, (time value, point), with NaN between runs. A point stands for `step` samples.
+
+    `cleaned` is empty if the recipe cleans nothing, or if too many samples are in view.
+    """
+
+    recorded: dict[str, Floats]
+    cleaned: dict[str, Floats]
+    step: int
+    cleans: bool
+
+    @classmethod
+    def of(cls, focus: Focus, span: tuple[float, float]) -> "Samples":
+        rate, local = focus.band.level.recorded_rate, focus.processor.site.local
+        stations = focus.processor.cubes(focus.recipe).plan.sources[rate]
+        wanted = Extent(int(span[0] * rate) - 1, int(span[1] * rate) + 2)
+        parts = [(source.run, run_extent(source.run) & wanted) for source in stations[0]]
+        parts = [(run, extent) for run, extent in parts if len(extent)]
+        count = sum(len(extent) for _, extent in parts)
+        step = max(1, count // PIXELS) if count > 4 * PIXELS else 1
+        cleaning = focus.recipe.cleaning
+        cleans = cleaning.notch != "off" or cleaning.despike != "off" or cleaning.fill_gaps > 0
+        recorded: dict[str, list[Floats]] = {name: [np.empty((2, 0))] for name in local.channels}
+        cleaned: dict[str, list[Floats]] = {}
+        treatment = None
+        if cleans and count <= MOST_CLEANED:
+            runs = [[source.run for source in sources] for sources in stations]
+            treatment = focus.events.shared.cache.get_or_compute(
+                "treatment", lambda: choose_treatments(runs, cleaning)[0]
+            )
+        for run, extent in parts:
+            size = min(step, len(extent))
+            for name in run.channels:
+                cells = _cells(run, name, extent, size, count > MOST_READ)
+                recorded[name].append(_envelope(run, name, extent, size, cells))
+            for name, values in _cleaned(run, extent, treatment).items() if treatment else ():
+                cells = values[: len(values) // size * size].reshape(-1, size)
+                cleaned.setdefault(name, []).append(_envelope(run, name, extent, size, cells))
+        joined = ({n: np.hstack(some) for n, some in each.items()} for each in (recorded, cleaned))
+        return cls(next(joined), next(joined), step, cleans)
+
+
+def median_spectra(focus: Focus) -> dict[str, tuple[Floats, Floats]]:
+    """By channel, the periods and the median size of the cleaned and calibrated coefficients."""
+    cubes = focus.processor.cubes(focus.recipe)
+    sizes = [
+        np.sort(abs(cubes.coefficients(b, b.events // SPECTRUM_EVENTS + 1)), axis=0)
+        for b in focus.bands
+    ]
+    # NaN sorts last, so the median is half way through what is known.
+    levels = np.concatenate(
+        [np.take_along_axis(s, np.isfinite(s).sum(axis=0, keepdims=True) // 2, 0)[0] for s in sizes]
+    )
+    period = 1 / np.concatenate([band.frequency for band in focus.bands])
+    order = np.argsort(period)
+    return {
+        name: (period[order], levels[order, i])
+        for i, name in enumerate(focus.processor.site.channels)
+    }
+
+
+def _cells(run: Run, name: str, extent: Extent, size: int, snippets: bool) -> Floats:
+    """(pixel, sample)."""
+    channel, rate = run.channels[name], run.sample_rate
+    starts = range(extent.first, extent.stop - size + 1, size)
+    if snippets:
+        length = min(size, MOST_READ // PIXELS)
+        return np.array([read_channel(channel, rate, Extent(at, at + length)) for at in starts])
+    whole = Extent(extent.first, extent.first + size * len(starts))
+    return read_channel(channel, rate, whole).reshape(-1, size)
+
+
+def _envelope(run: Run, name: str, extent: Extent, size: int, cells: Floats) -> Floats:
+    """Times and values: each pixel's least and greatest sample; then a break in the line."""
+    rate = run.sample_rate
+    times = (extent.first + size * np.arange(len(cells))) / rate + lateness(
+        run.channels[name], rate
+    )
+    values = cells[:, 0]
+    if size > 1:
+        times = np.repeat(times, 2)
+        values = np.column_stack([np.fmin.reduce(cells, 1), np.fmax.reduce(cells, 1)]).ravel()
+    return np.array([np.append(times, times[-1]), np.append(values, np.nan)])
+
+
+def _cleaned(run: Run, extent: Extent, treatment: Treatment) -> dict[str, Floats]:
+    """Cleaning works on first differences; their sum is laid on the level of the record."""
+    differences = read_series(run, extent.widened(-1, 0), treatment)[0].values
+    found = {}
+    for steps, (name, channel) in zip(differences, run.channels.items(), strict=True):
+        summed = np.append(0, np.nancumsum(steps))
+        summed[1:][np.isnan(steps)] = np.nan
+        offsets = read_channel(channel, run.sample_rate, extent) - summed
+        known = offsets[np.isfinite(offsets)]
+        found[name] = summed + (np.median(known) if len(known) else np.nan)
+    return found

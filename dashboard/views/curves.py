@@ -1,0 +1,104 @@
+"""The curves at full size, with the tools that finish them."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import models
+
+from ...core.sounding.strike import strike
+from ..controls.widgets import Control, button, column, figure_pane, row
+from ..curves.finishing import FinishingTools
+from ..curves.sounding_plots import SoundingPlots
+from ..plots import style
+from ..plots.axes import Span
+from ..plots.curves import PHASE, RESISTIVITY, TIPPER, CurvePlot
+from ..plots.event_plot import select_tools
+from ..state.tab import Tab
+from .base import View
+
+SELECT, PAN = "Select periods", "Pan"
+HALF_STEP = 1.15  # the shading reaches this factor beyond the chosen periods
+
+
+class CurvesView(View):
+    name, title, beside_curves = "curves", "Curves", False
+
+    def __init__(self, tab: Tab) -> None:
+        super().__init__(tab)
+        self._curves = curves = SoundingPlots(
+            tab, (RESISTIVITY, PHASE, TIPPER), self.follow, "large "
+        )
+        self._tools = FinishingTools(tab, self._shade)
+        self._strike = CurvePlot("Strike (° east of north)", name="strike", x_range=curves.periods)
+        self._strike.add_lines("axes", line_dash="dashed")
+        self._angles = models.ColumnDataSource({"x": [], "y": []})
+        self._strike.figure.scatter("x", "y", source=self._angles, color=style.INK, size=5)
+        self._strike.figure.title.text = "Strike by period, and the axes (dashed)"
+        self._strike.figure.yaxis.ticker = [-90, -45, 0, 45, 90]
+        style.set_range(self._strike.figure.y_range, -95, 95)
+        self._drags: list[tuple[Any, dict[str, Any]]] = []
+        self._shading = []
+        for plot in curves.plots.values():
+            pan = plot.figure.toolbar.active_drag
+            box = select_tools(plot.figure, self._dragged, both_axes=False)["Box"]
+            self._drags.append((plot.figure, {SELECT: box, PAN: pan}))
+            self._shading.append(
+                models.BoxAnnotation(fill_color=style.BRUSHED, fill_alpha=0.08, visible=False)
+            )
+            plot.figure.add_layout(self._shading[-1])
+        drag = Control(pn.widgets.RadioButtonGroup, self._drag_with, options=[SELECT, PAN])
+        panes = {quantity: figure_pane(plot.figure) for quantity, plot in curves.plots.items()}
+        self._tipper = panes[TIPPER]
+        panes[RESISTIVITY].styles, panes[PHASE].styles = {"flex": "5 1 0"}, {"flex": "4 1 0"}
+        below = row(
+            self._tipper, figure_pane(self._strike.figure), sizing_mode="stretch_both",
+            styles={"flex": "3 1 0"},
+        )  # fmt: skip
+        top = row(curves.legend, curves.extras, drag, button("Fit axes", curves.fit))
+        plots = column(top, panes[RESISTIVITY], panes[PHASE], below, sizing_mode="stretch_both")
+        self.layout = row(plots, self._tools.layout, sizing_mode="stretch_both")
+        self._pointed_at: float | None = None
+        self.follow("curves", self._show_curve)
+        self.follow("variant revision focus", self._tools.show_recipe)
+        self.follow("focus", self._point)
+        for plot in curves.plots.values():
+            plot.figure.on_event("tap", lambda event: self._tools.choose(event.x, event.x))
+
+    def _drag_with(self, name: str) -> None:
+        for figure, tools in self._drags:
+            figure.toolbar.active_drag = tools[name]
+
+    def _dragged(self, periods: list[float], *_: Any) -> None:
+        self._tools.choose(min(periods), max(periods))
+
+    def _shade(self, periods: Span) -> None:
+        for box in self._shading:
+            box.update(left=periods[0] / HALF_STEP, right=periods[1] * HALF_STEP, visible=True)
+
+    def _point(self) -> None:
+        if self.tab.focus and (period := self.tab.focus.band.period) != self._pointed_at:
+            self._pointed_at = period
+            self._tools.choose(period, period)
+
+    def _show_curve(self) -> None:
+        if self.tab.curves is None:
+            self._angles.data = {"x": [], "y": []}
+            return
+        result = self.tab.curves.result.transfer_function
+        found, turn = strike(result), float(result.data["rotation"].values[0])
+        self._tipper.visible = "hz" in result.outputs
+        self._curves.plots[
+            TIPPER
+        ].figure.title.text = "x blue, y orange; real dark, imaginary light"
+        self._tools.show_curve(result.period.tolist(), found)
+        both = np.concatenate([found.by_period, found.by_period % 180 - 90])
+        self._angles.data = {"x": np.tile(result.period, 2), "y": both}
+        ends, x = result.period[[0, -1]], (turn + 90) % 180 - 90
+        self._strike.show(
+            axes={
+                "xs": [ends] * 2,
+                "ys": [[x] * 2, [x % 180 - 90] * 2],
+                "colour": [style.BRUSHED] * 2,
+            }
+        )

@@ -1,0 +1,67 @@
+"""The keys, and one sentence on each plot and term."""
+
+from typing import Any
+
+from ...data.support.markup import tag
+from ..controls.widgets import column, heading, text
+
+SECTIONS = {
+    "From a recording to an EDI": {
+        "1. Open data": "Pick the logger's folder or drop the files, and add the station.",
+        "2. Findings": "Press the remedy that fits what the crew did, or mend it under Set-up.",
+        "3. Events": "Click a period that looks wrong; remove its noise with a slider or a brush.",
+        "4. Curves": "Mask what cannot be saved, splice in a better variant, and rotate.",
+        "5. Export": "The EDI holds the recipe, and so can be made again.",
+    },
+    "Keys and gestures": {
+        "← →": "The next shorter or longer period.",
+        "Ctrl+Z, Ctrl+Shift+Z": "Undo and redo your own step, in the recipe or the set-up.",
+        "Esc": "Closes the side panel, or else clears the brush and the message.",
+        "?": "Opens this help.",
+        "Wheel": "Zooms a plot; over an axis, that axis alone.",
+        "Drag": "Brushes events, or pans the curves beside them.",
+        "Double-click": "On an event, shows its samples; on a curve, fits the axes.",
+    },
+    "Plots": {
+        "Apparent resistivity, phase": "Open symbols are doubtful, and crosses are not exported.",
+        "Argand plot": "Each event's own transfer function; a second cloud is a second source.",
+        "Real and imaginary part": "The same as histograms, the kept events over all.",
+        "Direction of the field": "Natural fields scatter; a line is a source that stays put.",
+        "Strength": "A value that changes with the field's strength is biased by steady noise.",
+        "Power": "Bursts of power in one channel alone are noise.",
+        "Z in time, errors": "A step or a drift shows when a sensor or a source changed.",
+        "Q-Q plots": "Gaussian events follow the line, and outliers leave it at the top.",
+        "Time and period": "Where in the recording each period finds its events.",
+        "Time series": "The samples as recorded and as cleaned, and the cleaned spectra.",
+        "D+ fit": "The best layered earth; values far from it disagree with their own phase.",
+        "Phase tensor": "A circle is a layered earth; a skew above 3° points to three dimensions.",
+        "Induction arrows": "After Wiese, real arrows point away from a conductor.",
+        "Difference in errors": "Above about 2, two results differ by more than chance.",
+    },
+    "Terms": {
+        "Event": "One window of the recording, at one period.",
+        "Output": "Ex, Ey or Hz; each is selected and solved apart.",
+        "Recipe, variant": "All settings, edits and masks; a variant is a recipe with a name.",
+        "Set-up": "What the field sheet says of a station; all its variants share it.",
+        "Finding": "A mistake or a source of noise that was recognized in the data.",
+        "Verdict": "Good, doubtful or no usable signal, from the error and the findings.",
+        "Quality": "From 0 to 100: good values count in full, doubtful and imprecise ones less.",
+        "MD": "An event's Mahalanobis distance from the main cloud of the Argand plot.",
+        "DD_pol": "The share of neighbouring events whose magnetic field has one direction.",
+        "Coherence": "The share of the output's power that the magnetic field explains.",
+        "PLcoh, PAR": "How well an event's phase and size follow from the others' fit.",
+        "Leverage": "How much one event alone can pull the estimate.",
+        "Remote": "A station that recorded at the same time, and has other noise.",
+        "Mask": "Leaves values out of every export, with the reason.",
+        "Splice": "Takes a range of periods from a copy of another variant, or one sample rate.",
+        "Strike": "The direction along which the earth changes least, known to within 90°.",
+    },
+}
+
+
+def help_drawer() -> Any:
+    parts = []
+    for title, entries in SECTIONS.items():
+        lines = (tag("p", tag("b", f"{term}: "), words) for term, words in entries.items())
+        parts += [heading(title), text(*lines)]
+    return column(*parts)

@@ -1,0 +1,197 @@
+"""What the field sheet says of the open station, beside what was found in its data."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from ...core.recording.runs import Recording
+from ...core.support.errors import MtsiftError
+from ...core.support.scheduling import Runner
+from ...data.project import Source, StationEntry
+from ...data.project.nearby import calibration_folders, response_files, responses_by_name
+from ..controls.confirmation import Confirmation
+from ..controls.widgets import MARGIN, Control, button, column, heading, hint, row, text
+from ..setup.channels import ChannelTable
+from ..setup.fields import FileField, OptionField, on_station, served
+from ..setup.partners import Partners
+from ..setup.responses import ResponsePlots
+from ..state.tab import Tab
+from .base import View
+from .findings import Findings
+
+PLACE = {
+    "latitude": "Latitude (° north)",
+    "longitude": "Longitude (° east)",
+    "elevation": "Elevation (m)",
+    "declination": "Declination (° east)",
+}
+HEADER = {"operator": "Operator", "survey": "Survey", "location": "Location"}
+RECORDING = {
+    "sample_rate": "Sample rate (Hz)",
+    "channels": "Order of the columns",
+    "clock_offset": "Clock ahead (s)",
+    "clock_drift": "Clock gains (ppm)",
+}
+CHANNELS, CALIBRATIONS, STATION = PARTS = (
+    "Channels and findings",
+    "Calibrations",
+    "Station and remotes",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Files:
+    """The recording, if it can be read, and what lies beside it."""
+
+    recording: Recording | None = None
+    responses: list[Path] = field(default_factory=list)
+    folders: list[Path] = field(default_factory=list)
+
+
+class SetUpView(View):
+    name, title = "setup", "Set-up"
+
+    def __init__(self, tab: Tab) -> None:
+        super().__init__(tab)
+        act = on_station(tab.change_set_up)
+        self._files, self._uploaded = _Files(), list[Path]()
+        self._read_for: Any = None
+        self._table, self._plots, self._partners = ChannelTable(act), ResponsePlots(), Partners(tab)
+        self._calibration = FileField(
+            act, "calibration", label="Folder with the coils' calibrations"
+        )
+        self._upload = Control(
+            pn.widgets.FileInput, lambda _: tab.later(self._take_upload), multiple=True,
+            sizing_mode="stretch_width",
+        )  # fmt: skip
+        self._fields = {
+            name: OptionField(act, name, label=label) for name, label in (PLACE | RECORDING).items()
+        } | {name: OptionField(act, "header", name, label=label) for name, label in HEADER.items()}
+        self._name = pn.widgets.TextInput(
+            label="Station name", sizing_mode="stretch_width", margin=MARGIN
+        )
+        self._named = ""
+        self._removal = Confirmation("Yes, remove it", tab.remove_station)
+        self._parts = {
+            CHANNELS: column(self._table.layout, Findings(tab, self.follow).layout),
+            CALIBRATIONS: self._calibrations(),
+            STATION: self._station(),
+        }
+        self._body = column(self._parts[CHANNELS], sizing_mode="stretch_both", scroll="y-auto")
+        part = Control(pn.widgets.RadioButtonGroup, self._turn_to, options=list(PARTS))
+        said = hint("Every change is saved for all variants, and Undo takes it back.")
+        self.layout = column(
+            row(part, text(said, align="center")), self._body, sizing_mode="stretch_both"
+        )
+        self.follow("station draft revision message", self._show)
+        self.follow("curves", self._mark)
+
+    def _calibrations(self) -> Any:
+        words = "Upload response tables. One that is named for a channel becomes its response."
+        upload = column(text(hint(words)), self._upload)
+        return column(row(self._calibration, upload), self._plots.layout)
+
+    def _station(self) -> Any:
+        def fields(names: Any) -> Any:
+            return row(*(self._fields[name] for name in names))
+
+        return column(
+            row(
+                self._name,
+                button("Rename", self._rename, align="end"),
+                button("Remove station", self._ask_to_remove, "danger", "end"),
+            ),
+            self._removal.layout,
+            heading("Place"), fields(PLACE),
+            heading("Header of the exports"), fields(HEADER),
+            heading("Recording"), fields(RECORDING),
+            heading("Remotes"), self._partners.layout,
+        )  # fmt: skip
+
+    def _turn_to(self, part: str) -> None:
+        self._body.objects = [self._parts[part]]
+
+    def _rename(self) -> None:
+        with self.tab.reporting():
+            if station := self.tab.station:
+                self.tab.project.changes.rename(station.id, self._name.value_input, self.tab.user)
+
+    def _ask_to_remove(self) -> None:
+        if station := self.tab.station:
+            self._removal.ask(
+                f"Remove {station.name} from the survey and its exports? Its files stay, and "
+                "Open data can bring it back."
+            )
+
+    def _take_upload(self) -> None:
+        widget = self._upload.widget
+        with self.tab.reporting():
+            if widget.value:
+                files = dict(zip(widget.filename, widget.value, strict=True))
+                stored = sorted(self.tab.project.store_upload(files).iterdir())
+                self._uploaded += stored
+                if named := responses_by_name(stored):
+                    on_station(self.tab.change_set_up)(
+                        lambda s: replace(s, options=s.options.updated({"responses": named}))
+                    )
+                else:
+                    self.tab.say("Now choose each one's channel, under Channels and findings.")
+        self._upload.show(value=None)
+
+    def _show(self) -> None:
+        if (station := self.tab.draft or self.tab.station) is None:
+            return
+        if (saved := self.tab.station) and saved != self._read_for:
+            if not self._read_for or saved.id != self._read_for.id:
+                self._files, self._uploaded = _Files(), []
+                self._removal.close()
+            self._read_for = saved
+            self.tab.jobs.submit("files", lambda runner: self._read(saved, runner), self._take)
+        source, files = station.source, self._files
+        self._table.show(source, files.recording, files.responses + self._uploaded)
+        self._calibration.show_source(source, files.folders)
+        own = _own_values(files.recording) if files.recording else {}
+        for name, control in self._fields.items():
+            control.show_source(source, placeholder=own.get(name, ""))
+        if station.name != self._named:
+            self._named = station.name
+            self._name.param.update(value=station.name, value_input=station.name)
+        self._partners.show(station)
+
+    def _read(self, station: StationEntry, _: Runner) -> _Files:
+        source: Source = station.source
+        recording = None
+        with suppress(MtsiftError):  # the curve's own job says why
+            recording = self.tab.workspace.processing.processor(station).site.local
+        if recording is None or recording.magnetic_from:
+            with suppress(MtsiftError):
+                recording = source.open()
+        places = [source.path.parent, source.path, source.options.calibration]
+        places += [file.parent for file in source.options.responses.values()]
+        root = self.tab.workspace.root
+        near = served(root, list(dict.fromkeys(filter(None, places))))
+        tables = [file for folder in near for file in response_files(folder)]
+        return _Files(recording, tables, served(root, calibration_folders(source.path)))
+
+    def _take(self, files: _Files) -> None:
+        self._files = files
+        self._plots.show(files.recording)
+        self._show()
+
+    def _mark(self) -> None:
+        curves = self.tab.curves
+        self._table.mark(curves.result.transfer_function.findings if curves else ())
+
+
+def _own_values(recording: Recording) -> dict[str, str]:
+    station = recording.station
+    place = {name: getattr(station, name) for name in PLACE}
+    return (
+        {name: "" if value is None else f"{value:.8g}" for name, value in place.items()}
+        | {name: getattr(station, name) for name in HEADER}
+        | {"sample_rate": ", ".join(f"{rate:g}" for rate in recording.sample_rates)}
+        | {"channels": "as the files say", "clock_offset": "0", "clock_drift": "0"}
+    )
