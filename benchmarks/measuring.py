@@ -1,22 +1,26 @@
 """Timing whole processes and single calls, and the recordings that they are timed on."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 from statistics import median
 
+import h5py
 import numpy as np
 from mtsift.data.synthetic.noises import simulate
 from mtsift.data.synthetic.simulation import ROWS
-from support.logger_files import write_mth5
+from support.logger_files import START, write_mth5
 
 MTSIFT = (sys.executable, "-m", "mtsift.cli")
 SCRATCH = Path(tempfile.gettempdir()) / "mtsift-benchmarks"
+STATION = "Experiment/Surveys/survey/Stations/S1"
 LONGEST_SIMULATION = 2**23
 # A child starts with its parent's peak memory, so a small process in between does the measuring.
 _LAUNCHER = """
@@ -76,3 +80,32 @@ def mth5_file(samples: int) -> Path:
         channels = {name: np.resize(row, samples) for name, row in zip(ROWS, fields, strict=True)}
         write_mth5(path.with_name("draft.h5"), {"S1": channels}, rate=8.0).rename(path)
     return path
+
+
+def rewritten(
+    name: str, samples: int, runs: Sequence[tuple[float, float, int]], **storage: object
+) -> Path:
+    """The samples of `mth5_file` cut into runs of (start in s, rate, count), stored this way."""
+    path = SCRATCH / f"{name}.h5"
+    if path.exists():
+        return path
+    whole, draft = mth5_file(samples), shutil.copy(mth5_file(2**12), path.with_suffix(".part"))
+    with h5py.File(whole) as source, h5py.File(draft, "a") as file:
+        station, at = file[STATION], 0
+        fields = {channel: source[f"{STATION}/a/{channel}"][:] for channel in ROWS}
+        for number, (start, rate, count) in enumerate(runs):
+            run = station.create_group(f"run{number}")
+            run.attrs.update(station["a"].attrs)
+            for channel, values in fields.items():
+                part = (
+                    np.roll(values, -at)[:count]
+                    if at + count > len(values)
+                    else values[at : at + count]
+                )
+                stored = run.create_dataset(channel, data=part, chunks=True, **storage)
+                stored.attrs.update(station["a"][channel].attrs)
+                stored.attrs["sample_rate"] = rate
+                stored.attrs["time_period.start"] = (START + timedelta(seconds=start)).isoformat()
+            at = (at + count) % samples
+        del station["a"]
+    return Path(draft).rename(path)

@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from .options import Inputs, RecipeOption, ThreadsOption, named_recipe, with_inputs
+from .quick_start import put_off_dask_arrays
 from .terminal import NEEDS_ATTENTION, announce_compiling, printable, progress_bar
 
 
@@ -23,6 +24,7 @@ def check(
     from ..data.running.cube_cache import uncached_cubes
 
     announce_compiling()
+    put_off_dask_arrays()
     chosen = named_recipe(recipe)
     with progress_bar() as progress:
         processor = Processor(inputs.files(path).open(), uncached_cubes)

@@ -12,6 +12,7 @@ from .options import (
     named_recipe,
     with_inputs,
 )
+from .quick_start import put_off_dask_arrays
 from .terminal import announce_compiling, progress_bar, warn
 
 
@@ -52,6 +53,7 @@ def process(
     from ..data.running.cube_cache import uncached_cubes
 
     announce_compiling()
+    put_off_dask_arrays()
     chosen, files = named_recipe(recipe), inputs.files(path)
     if rotate is not None:
         chosen = chosen.changed(rotation=rotate)

@@ -83,11 +83,11 @@ class Run:
                 f"found {', '.join(self.channels) or 'none'}."
             )
 
-    @property
+    @cached_property
     def start_ns(self) -> int:
         return min(channel.start_ns for channel in self.channels.values())
 
-    @property
+    @cached_property
     def end_ns(self) -> int:
         return max(
             channel.start_ns + round(len(channel.samples) / self.sample_rate * 1e9)

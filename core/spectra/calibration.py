@@ -6,9 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..recording.response import Response
 from ..recording.runs import NOMINAL_AZIMUTH, Recording, Run
 from ..support.arrays import Complexes, Floats
 from ..support.errors import InputError
+from ..support.kernel import kernel
 from .bands import Level
 from .decimation import cascade_gain
 from .grid import lateness
@@ -61,27 +63,42 @@ def calibrate(
     raw: Complexes, run: Run, level: Level, taper_name: str, axes: Axes, components: Sequence[str]
 ) -> Complexes:
     """(channel, window, harmonic) to (window, harmonic, component); NaN for a missing component."""
-    factors = _factors(run, level, taper_name)
-    rows = {name: row for row, name in enumerate(run.channels)}
+    factors = np.array(
+        [
+            _factor(channel.response, lateness(channel, run.sample_rate), level, taper_name)
+            for channel in run.channels.values()
+        ],
+        np.complex64,
+    )
+    shares = [[axes.shares.get(part, {}).get(n, 0.0) for n in run.channels] for part in components]
     result = np.empty((*raw.shape[1:], len(components)), np.complex64)
-    for column, component in enumerate(components):
-        terms = [
-            raw[rows[name]] * (share * factors[rows[name]]).astype(np.complex64)
-            for name, share in axes.shares.get(component, {}).items()
-        ]
-        result[..., column] = sum(terms[1:], terms[0]) if terms else np.nan
+    _mix(raw, factors, np.array(shares, np.float32), result)
     return result
 
 
-def _factors(run: Run, level: Level, taper_name: str) -> Complexes:
-    frequency = level.frequency
-    theirs = np.array(
-        [
-            channel.response.at(frequency)
-            * np.exp(2j * np.pi * frequency * lateness(channel, run.sample_rate))
-            for channel in run.channels.values()
-        ]
-    )
+@kernel
+def _mix(raw: Complexes, factors: Complexes, shares: Floats, result: Complexes) -> None:
+    """A share of zero takes nothing, not even a NaN; a component with no share at all is NaN."""
+    for window in range(raw.shape[1]):
+        for part in range(len(shares)):
+            started = False
+            for channel in range(len(raw)):
+                share = shares[part, channel]
+                if share != 0:
+                    for k in range(raw.shape[2]):
+                        term = raw[channel, window, k] * (share * factors[channel, k])
+                        result[window, k, part] = (
+                            result[window, k, part] + term if started else term
+                        )
+                    started = True
+            if not started:
+                for k in range(raw.shape[2]):
+                    result[window, k, part] = np.nan
+
+
+@lru_cache(maxsize=2048)  # a logger's bursts share their responses
+def _factor(response: Response, late: float, level: Level, taper_name: str) -> Complexes:
+    theirs = response.at(level.frequency) * np.exp(2j * np.pi * level.frequency * late)
     with np.errstate(invalid="ignore", divide="ignore"):
         return np.asarray(_undoing_our_filters(level, taper_name) / theirs)
 

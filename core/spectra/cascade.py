@@ -96,8 +96,9 @@ def _from_remainders(chunk: _Chunk, *parts: Series) -> tuple[ChunkSpectra, Serie
 
 def _descend(chunk: _Chunk, series: Series, tally: Tally) -> tuple[ChunkSpectra, Series]:
     source, blocks = chunk.source, []
+    levels = chunk.levels
     for step in range(TIER):
-        if level := chunk.levels.get(step):
+        if level := levels.get(step):
             windows = chunk.own.divided(level.hop << step) & source.windows[level]
             if len(windows):
                 raw = fourier_coefficients(series, level, windows, chunk.taper)

@@ -3,6 +3,7 @@
 import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -108,12 +109,14 @@ def fill_cubes(
     def store(source: Source, tally: Tally, spectra: ChunkSpectra) -> None:
         with lock:
             tally.update(spectra.tally)
-            for level, windows, block in spectra.blocks:
-                numbers = plan.window_numbers[level]
-                rows = slice(*np.searchsorted(numbers, [windows.first, windows.stop]).tolist())
-                if rows.stop - rows.start < len(windows):
-                    block = block[numbers[rows] - windows.first]
-                arrays[level.path][rows, :, source.columns] = block
+        for level, windows, block in spectra.blocks:
+            numbers, array = plan.window_numbers[level], arrays[level.path]
+            rows = slice(*np.searchsorted(numbers, [windows.first, windows.stop]).tolist())
+            if rows.stop - rows.start < len(windows):
+                block = block[numbers[rows] - windows.first]
+            # Tasks never share a place in memory, but they do share Zarr's chunks.
+            with nullcontext() if isinstance(array, np.ndarray) else lock:
+                array[rows, :, source.columns] = block
 
     treatments = _treatments(plan, runner)
     for rate, stations in plan.sources.items():

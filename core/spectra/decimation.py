@@ -21,17 +21,17 @@ TAPS = _low_pass()
 
 
 def decimated_extent(extent: Extent, times: int = 1) -> Extent:
+    first, stop = extent.first, extent.stop
     for _ in range(times):
-        extent = extent.widened(-REACH, -REACH).divided(2)
-    return extent
+        first, stop = -(-(first + REACH) // 2), -(-(stop - REACH) // 2)
+    return Extent(first, stop)
 
 
 def decimate(values: Floats, extent: Extent) -> Floats:
     """(channel, sample) over `extent` to the same over `decimated_extent(extent)`."""
     after = decimated_extent(extent)
     result = np.empty((len(values), len(after)))
-    for row, out in zip(values, result, strict=True):
-        _filter_even(row[2 * after.first - REACH - extent.first :], out)
+    _filter_even(np.ascontiguousarray(values), 2 * after.first - REACH - extent.first, result)
     return result
 
 
@@ -52,9 +52,11 @@ def cascade_gain(cycles_per_sample: Floats, depth: int) -> Floats:
 
 
 @summing_kernel
-def _filter_even(values: Floats, out: Floats) -> None:
-    for i in range(len(out)):
-        total = TAPS[REACH] * values[2 * i + REACH]
-        for j in range(REACH):
-            total += TAPS[j] * (values[2 * i + j] + values[2 * i + 2 * REACH - j])
-        out[i] = total
+def _filter_even(channels: Floats, first: int, result: Floats) -> None:
+    for channel in range(len(channels)):
+        values, out = channels[channel, first:], result[channel]
+        for i in range(len(out)):
+            total = TAPS[REACH] * values[2 * i + REACH]
+            for j in range(REACH):
+                total += TAPS[j] * (values[2 * i + j] + values[2 * i + 2 * REACH - j])
+            out[i] = total

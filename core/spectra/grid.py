@@ -36,20 +36,25 @@ class Extent:
         return slice(start, start + len(self))
 
 
-@lru_cache(maxsize=1024)
 def sample_number(time_ns: int, rate: float) -> Fraction:
     return Fraction(time_ns, 10**9) * Fraction(str(float(rate)))
 
 
+@lru_cache(maxsize=16384)
+def _place_on_grid(time_ns: int, rate: float) -> tuple[int, float]:
+    """The nearest sample's number, and the seconds since that sample."""
+    exact = sample_number(time_ns, rate)
+    return round(exact), float(exact - round(exact)) / rate
+
+
 def channel_extent(channel: Channel, rate: float) -> Extent:
-    first = round(sample_number(channel.start_ns, rate))
+    first = _place_on_grid(channel.start_ns, rate)[0]
     return Extent(first, first + len(channel.samples))
 
 
 def lateness(channel: Channel, rate: float) -> float:
     """Seconds by which the samples were taken after their places on the grid."""
-    exact = sample_number(channel.start_ns, rate)
-    return float(exact - round(exact)) / rate
+    return _place_on_grid(channel.start_ns, rate)[1]
 
 
 def run_extent(run: Run) -> Extent:

@@ -111,9 +111,9 @@ def _sources(
     sources = []
     taken: dict[Level, int] = {}  # where runs overlap, the earlier one gives the window
     for run in sorted(runs, key=lambda run: run.start_ns):
-        windows = {}
+        windows, extent = {}, differences_extent(run)
         for level in levels:
-            fitting = level.windows(differences_extent(run))
+            fitting = level.windows(extent)
             first = max(fitting.first, taken.get(level, fitting.first))
             windows[level] = Extent(first, fitting.stop)
             if len(windows[level]):

@@ -11,7 +11,7 @@ from .gaps import bridged_windows
 from .grid import Extent
 from .series import Series
 
-BATCH_SAMPLES = 2**16  # transformed at a time, so that they stay in the processor's cache
+BATCH_SAMPLES = 2**17  # transformed at a time, so that they stay in the processor's cache
 
 
 @cache
@@ -33,16 +33,19 @@ def fourier_coefficients(
 ) -> Complexes:
     """(channel, window, harmonic), uncalibrated; NaN for a window that touches a gap."""
     shape = taper(taper_name, level.window)
-    batch = max(1, BATCH_SAMPLES // level.window)
-    tapered = np.empty((min(batch, len(windows)), level.window), np.float32)
-    result = np.empty((len(series.values), len(windows), len(level.harmonics)), np.complex64)
+    values = np.ascontiguousarray(series.values)
+    batch = max(1, BATCH_SAMPLES // level.window // len(values))
+    result = np.empty((len(values), len(windows), len(level.harmonics)), np.complex64)
     offset = windows.first * level.hop - series.extent.first
-    for values, out in zip(series.values, result, strict=True):
-        for first in range(0, len(windows), batch):
-            some = tapered[: len(windows) - first]
-            _detrend_and_taper(values[offset + first * level.hop :], level.hop, shape, some)
-            spectra = np.fft.rfft(some, norm="forward")
-            out[first : first + batch] = spectra[:, level.harmonics.start : level.harmonics.stop]
+    for first in range(0, len(windows), batch):
+        tapered = np.empty(
+            (len(values), min(batch, len(windows) - first), level.window), np.float32
+        )
+        _detrend_and_taper(values, offset + first * level.hop, level.hop, shape, tapered)
+        spectra = np.fft.rfft(tapered, norm="forward")
+        result[:, first : first + batch] = spectra[
+            ..., level.harmonics.start : level.harmonics.stop
+        ]
     if series.bridged is not None:
         starts = np.arange(windows.first, windows.stop) * level.hop
         result[bridged_windows(series.bridged, series.extent, starts, level.window)] = np.nan
@@ -64,18 +67,19 @@ def correlation(level: Level, taper_name: str, harmonics: int, windows_apart: in
 
 
 @summing_kernel
-def _detrend_and_taper(values: Floats, hop: int, shape: Floats, out: Floats) -> None:
+def _detrend_and_taper(channels: Floats, first: int, hop: int, shape: Floats, out: Floats) -> None:
     length = len(shape)
     ramp = np.empty(length)
     for i in range(length):
         ramp[i] = i - (length - 1) / 2
     spread = length * (length**2 - 1) / 12
-    for w in range(len(out)):
-        window, row = values[w * hop :], out[w]
-        total = moment = 0.0
-        for i in range(length):
-            total += window[i]
-            moment += window[i] * ramp[i]
-        mean, slope = total / length, moment / spread
-        for i in range(length):
-            row[i] = (window[i] - mean - slope * ramp[i]) * shape[i]
+    for channel in range(len(channels)):
+        for w in range(out.shape[1]):
+            window, row = channels[channel, first + w * hop :], out[channel, w]
+            total = moment = 0.0
+            for i in range(length):
+                total += window[i]
+                moment += window[i] * ramp[i]
+            mean, slope = total / length, moment / spread
+            for i in range(length):
+                row[i] = (window[i] - mean - slope * ramp[i]) * shape[i]

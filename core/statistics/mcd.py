@@ -9,7 +9,7 @@ import numpy as np
 
 from ..support import chi_squared
 from ..support.arrays import Floats
-from ..support.kernel import summing_kernel
+from ..support.kernel import kernel, summing_kernel
 from .mcd_starts import middle, robust_scale, starting_distances
 
 MOST_STEPS = 100
@@ -37,14 +37,9 @@ class Ellipsoid:
         return cls(centre, covariance)
 
     def squared_distances(self, points: Floats) -> Floats:
-        try:
-            root = np.linalg.cholesky(self.covariance)
-        except np.linalg.LinAlgError:
-            raise SingularCovariance from None
-        if not root.diagonal().min() > 1e-7 * root.diagonal().max():
-            raise SingularCovariance
         result = np.empty(points.shape[1])
-        _distances(np.ascontiguousarray(points), self.centre, np.linalg.inv(root), result)
+        if np.isnan(_measure(np.ascontiguousarray(points), self.centre, self.covariance, result)):
+            raise SingularCovariance
         return result
 
     def scaled(self, factor: float) -> "Ellipsoid":
@@ -97,14 +92,42 @@ def _subset_size(points: Floats, support: float) -> int:
 def _concentrate(points: Floats, distances: Floats, support: float) -> tuple[float, Ellipsoid]:
     """C-steps: the logarithm of the determinant at which they end, and the subset's ellipsoid."""
     last, previous = _subset_size(points, support) - 1, np.inf
+    points, limited, distances = np.ascontiguousarray(points), distances, np.empty(len(distances))
+    fit = Ellipsoid(np.empty(len(points)), np.empty((len(points), len(points))))
     for _ in range(MOST_STEPS):
-        fit = Ellipsoid.of(points, distances, np.partition(distances, last)[last])
-        distances = fit.squared_distances(points)
-        volume = float(np.linalg.slogdet(fit.covariance)[1])
+        _moments(points, limited, np.partition(limited, last)[last], fit.centre, fit.covariance)
+        volume, limited = _measure(points, fit.centre, fit.covariance, distances), distances
+        if volume != volume:
+            raise SingularCovariance
         if previous - volume < SETTLED:
             break
         previous = volume
     return volume, fit
+
+
+@kernel
+def _measure(points: Floats, centre: Floats, covariance: Floats, result: Floats) -> float:
+    """Fills in the squared distances; returns ln det of the covariance, or NaN if singular."""
+    size = len(centre)
+    root, whitening = np.zeros((size, size)), np.zeros((size, size))
+    volume, least, most = 0.0, np.inf, 0.0
+    for a in range(size):  # Cholesky's factor and its inverse, a row at a time
+        for b in range(a + 1):
+            left = covariance[a, b]
+            for c in range(b):
+                left -= root[a, c] * root[b, c]
+            root[a, b] = left / root[b, b] if b < a else np.sqrt(left)
+        if not root[a, a] > 0:
+            return np.nan
+        for b in range(a + 1):
+            left = 1.0 if a == b else 0.0
+            for c in range(b, a):
+                left -= root[a, c] * whitening[c, b]
+            whitening[a, b] = left / root[a, a]
+        volume += 2 * np.log(root[a, a])
+        least, most = min(least, root[a, a]), max(most, root[a, a])
+    _distances(points, centre, whitening, result)
+    return volume if least > 1e-7 * most else np.nan
 
 
 @summing_kernel

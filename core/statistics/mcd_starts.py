@@ -28,7 +28,7 @@ def middle(rows: Floats) -> Floats:
 def qn_scale(rows: Floats) -> Floats:
     """Rousseeuw and Croux's Qn: about the first quartile of the distances between values."""
     half = rows.shape[1] // 2 + 1
-    return 2.2191 * np.array([_kth_distance(row, half * (half - 1) // 2) for row in np.sort(rows)])
+    return 2.2191 * _kth_distances(np.sort(rows), half * (half - 1) // 2)
 
 
 def tau_scale(rows: Floats) -> Floats:
@@ -44,9 +44,9 @@ def tau_scale(rows: Floats) -> Floats:
 def starting_distances(standard: Floats, scale: Scale) -> list[Floats]:
     """For each start, the squared distances of standardized (variable, event) data."""
     axes = np.linalg.eigh(np.array(_shapes(standard, scale)))[1]
-    projected = np.einsum("svp,ve->spe", axes, standard)
+    projected = axes.swapaxes(1, 2) @ standard
     scales = np.maximum(scale(projected.reshape(-1, standard.shape[1])), 1e-12)
-    whitened = np.einsum("svp,spe->sve", axes, projected / scales.reshape(len(axes), -1, 1))
+    whitened = axes @ (projected / scales.reshape(len(axes), -1, 1))
     return list(np.sum((whitened - middle(whitened)[..., None]) ** 2, axis=1))
 
 
@@ -78,6 +78,14 @@ def _gnanadesikan_kettenring(standard: Floats, scale: Scale) -> Floats:
 def _normal_scores(count: int) -> Floats:
     inverse = NormalDist().inv_cdf
     return np.array([inverse((rank + 2 / 3) / (count + 1 / 3)) for rank in range(count)])
+
+
+@kernel
+def _kth_distances(rows: Floats, k: int) -> Floats:
+    result = np.empty(len(rows))
+    for row in range(len(rows)):
+        result[row] = _kth_distance(rows[row], k)
+    return result
 
 
 @kernel

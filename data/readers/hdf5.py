@@ -6,51 +6,69 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ...core.recording.runs import Samples
 from ...core.support.errors import InputError
 from ..support.faults import reading
+from .deflated import DeflatedSamples
 from .samples import BinarySamples, JoinedSamples, file_token
 
 GREATEST_COMPRESSION = 2000
 MOST_STRETCHES = 1000
+DEFLATE, SHUFFLE, CHECKSUM = 1, 2, 3  # HDF5's numbers for these filters
+DEFLATED = {(DEFLATE,), (SHUFFLE, DEFLATE), (DEFLATE, CHECKSUM), (SHUFFLE, DEFLATE, CHECKSUM)}
 
 
 def samples_of(path: Path, dataset: Any) -> Samples:
-    if dataset.nbytes > GREATEST_COMPRESSION * dataset.id.get_storage_size():
-        raise InputError(f"{dataset.name} claims {len(dataset)} samples that it does not hold.")
-    # h5py lets only one thread read at a time, so plain bytes are read without it.
-    if 0 < len(stretches := _plain_stretches(dataset)) <= MOST_STRETCHES:
-        return JoinedSamples(tuple(BinarySamples(path, *s, dataset.dtype.str) for s in stretches))
-    return _Samples(path, dataset.name, len(dataset))
+    """h5py lets one thread read at a time, so plain and deflated chunks are read without it."""
+    stored, dtype, length = dataset.id, dataset.dtype, len(dataset)
+    if length * dtype.itemsize > GREATEST_COMPRESSION * stored.get_storage_size():
+        raise InputError(f"{dataset.name} claims {length} samples that it does not hold.")
+    layout = stored.get_create_plist()
+    filters = tuple(layout.get_filter(at)[0] for at in range(layout.get_nfilters()))
+    if (not filters or filters in DEFLATED) and (chunks := _chunks(dataset, layout)):
+        size = layout.get_chunk()[0]
+        if filters:
+            return DeflatedSamples(
+                path, np.array(chunks), size, length, dtype.str, SHUFFLE in filters
+            )
+        if len(stretches := _stretches(chunks, size, length, dtype.itemsize)) <= MOST_STRETCHES:
+            return JoinedSamples(tuple(BinarySamples(path, *s, dtype.str) for s in stretches))
+    return _Samples(path, dataset.name, length)
 
 
-def _plain_stretches(dataset: Any) -> list[tuple[int, int]]:
-    """Each one's place in the file and count; none unless all samples are stored as they are."""
+def _chunks(dataset: Any, layout: Any) -> list[tuple[int, int]]:
+    """Each one's place in the file and bytes; none unless all are there, and are plain numbers."""
     import h5py
 
     stored, dtype = dataset.id, dataset.dtype
     if not (
-        dataset.chunks
+        layout.get_layout() == h5py.h5d.CHUNKED
         and hasattr(stored, "chunk_iter")
-        and not stored.get_create_plist().get_nfilters()
         and dtype.kind in "fiu"
         and stored.get_type() == h5py.h5t.py_create(dtype)
     ):
         return []
-    places: dict[int, int] = {}
-    stored.chunk_iter(lambda chunk: places.update({chunk.chunk_offset[0]: chunk.byte_offset}))
+    found: list[Any] = []
+    stored.chunk_iter(found.append)
+    places = {c.chunk_offset[0]: (c.byte_offset, c.size) for c in found if not c.filter_mask}
+    firsts = range(0, len(dataset), layout.get_chunk()[0])
+    return [places[first] for first in firsts] if all(first in places for first in firsts) else []
+
+
+def _stretches(
+    chunks: list[tuple[int, int]], size: int, length: int, item_bytes: int
+) -> list[tuple[int, int]]:
+    """The place and count of each unbroken series of chunks."""
     stretches: list[tuple[int, int]] = []
-    length, size = len(dataset), dataset.chunks[0]
-    for first in range(0, length, size):
-        if first not in places:
-            return []
+    for first, (at, _) in zip(range(0, length, size), chunks, strict=True):
         place, count = stretches[-1] if stretches else (-1, 0)
-        if place + count * dtype.itemsize == places[first]:
+        if place + count * item_bytes == at:
             stretches[-1] = (place, count + min(size, length - first))
         else:
-            stretches.append((places[first], min(size, length - first)))
+            stretches.append((at, min(size, length - first)))
     return stretches
 
 
@@ -98,15 +116,17 @@ def refuse_outside_data(file: Any) -> None:
     """An HDF5 file must not make us read some other file."""
     import h5py
 
-    def leads_outside(name: str, link: Any) -> str | None:
-        if isinstance(link, h5py.SoftLink):
+    def leads_outside(name: bytes, link: Any) -> bytes | None:
+        if link.type != h5py.h5l.TYPE_HARD:
+            return None if link.type == h5py.h5l.TYPE_SOFT else name
+        node = h5py.h5o.open(file.id, name)
+        if not isinstance(node, h5py.h5d.DatasetID):
             return None
-        if isinstance(link, h5py.ExternalLink):
-            return name
-        node = file[name]
+        layout = node.get_create_plist()
         return (
-            name if isinstance(node, h5py.Dataset) and (node.is_virtual or node.external) else None
+            name if layout.get_layout() == h5py.h5d.VIRTUAL or layout.get_external_count() else None
         )
 
-    if name := file.visititems_links(leads_outside):
-        raise InputError(f"{name} is stored in another file. Copy the data into this one.")
+    if name := file.id.links.visit(leads_outside, info=True):
+        shown = name.decode(errors="replace")
+        raise InputError(f"{shown} is stored in another file. Copy the data into this one.")

@@ -77,13 +77,14 @@ def _runs(
         if not (name and getattr(dataset, "ndim", 0) == 1 and len(dataset) > 1):
             continue
         # measurement_tilt is the dip: 90 is down (mt-metadata's timeseries.Channel).
-        upward = name == "hz" and number_of(dataset.attrs, "measurement_tilt") < -45
-        by_rate.setdefault(float(dataset.attrs["sample_rate"]), {})[name] = Channel(
+        attributes = dataset.attrs
+        upward = name == "hz" and number_of(attributes, "measurement_tilt") < -45
+        by_rate.setdefault(float(attributes["sample_rate"]), {})[name] = Channel(
             samples_of(path, dataset),
-            _start(text_of(dataset.attrs, "time_period.start")),
+            _start(text_of(attributes, "time_period.start")),
             Response((*[POINTS_UP] * upward, *_stages(dataset, filters, name, options, notes))),
-            number_of(dataset.attrs, "measurement_azimuth"),
-            sensor=text_of(dataset.attrs, "sensor.id"),
+            number_of(attributes, "measurement_azimuth"),
+            sensor=text_of(attributes, "sensor.id"),
         )
     for rate, channels in by_rate.items():
         for x, y in (("hx", "hy"), ("ex", "ey")):

@@ -1,6 +1,7 @@
 """Units of the magnetic and the electric field."""
 
 import re
+from functools import lru_cache
 
 from ...core.recording.response import Gain
 from ...core.support.errors import InputError
@@ -28,6 +29,7 @@ def remedy(channel: str, unit: str) -> str:
     )
 
 
+@lru_cache(maxsize=1024)
 def in_physical_units(unit: str, channel: str) -> float | None:
     """How many nT or mV/km one `unit` is; None if it is not a unit of that channel's field."""
     for spelling, short in _SPELLINGS:

@@ -27,7 +27,7 @@ FAINT = 0.03  # of a sensor's usual power over its twin's
 def find_changes(recording: Recording, probes: Sequence[Probe]) -> list[Change]:
     dipoles = tuple(name for name in ELECTRIC if name in recording.channels)
     rows = [rows for rows in (dipoles, ("hz",) * ("hz" in recording.channels)) if rows]
-    for rate in recording.sample_rates[::-1]:
+    for rate in _telling_rates(recording):
         some = [probe for probe in probes if probe.band.level.recorded_rate == rate]
         for count in STRETCHES if len(some) >= 3 else ():
             stretches = Stretches.of(recording, some, count)
@@ -40,6 +40,25 @@ def find_changes(recording: Recording, probes: Sequence[Probe]) -> list[Change]:
         if len(some) >= 3 and dipoles and (change := _among_clear_events(recording, some, dipoles)):
             return [change]
     return []
+
+
+def _telling_rates(recording: Recording) -> list[float]:
+    """The one with most time, and any that go beyond it: bursts within it show nothing new."""
+    runs = {
+        r: [run for run in recording.runs if run.sample_rate == r] for r in recording.sample_rates
+    }
+    longest = max(runs, key=lambda rate: sum(run.end_ns - run.start_ns for run in runs[rate]))
+    first, last = (
+        min(run.start_ns for run in runs[longest]),
+        max(run.end_ns for run in runs[longest]),
+    )
+    margin = (last - first) // 10
+    beyond = [
+        r
+        for r in runs
+        if any(run.start_ns < first - margin or run.end_ns > last + margin for run in runs[r])
+    ]
+    return [longest, *beyond]
 
 
 def _changes(stretches: Stretches, fits: dict[str, Fits]) -> Iterator[Change]:

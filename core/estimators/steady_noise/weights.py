@@ -172,9 +172,12 @@ def _fill_weights(
             give += mean[event] * 2 * relative / (DISTURBED - relative)
             inverse_strength += mean[event] / strength[event]
     least = 0.1 * total / inverse_strength  # of p0: no single event may be the quiet mean
+    quiet_total = 0.0
     for event in range(count):
         if mean[event]:
             mean[event] /= total
             quiet[event] = mean[event] / (strength[event] + least)
-    quiet /= quiet.sum()
+            quiet_total += quiet[event]
+    for event in range(count):  # a call of NumPy's in a kernel would load SciPy with it
+        quiet[event] /= quiet_total
     return give / total
