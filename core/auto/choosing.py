@@ -67,7 +67,7 @@ def choose(
 def _undisturbed_on_dipoles(
     ensemble: Ensemble, sample: Integers, band: Band, choices: Choices
 ) -> tuple[Ensemble, tuple[Choice, ...]]:
-    """Hz within the events that Ex and Ey keep: a tipper may be zero, so it cannot vouch for H."""
+    """Hz within the events that Ex and Ey keep: a tipper may be zero, so it cannot confirm H."""
     dipoles = [choices[band, name] for name in ELECTRIC if (band, name) in choices]
     used = []
     for dipole in sorted(dipoles, key=_cost):

@@ -8,7 +8,7 @@ import numpy as np
 from ..events.band_events import ELECTRIC
 from ..sounding.finding import GOOD
 from ..sounding.transfer_function import TransferFunction
-from .curve.readings import runs_of
+from .curve.row_curve import runs_of
 
 # With less than a decade of good values, a site constrains no model.
 FEWEST_DECADES = 1.0

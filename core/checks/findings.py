@@ -7,7 +7,7 @@ from ..recording.runs import Recording
 from ..sounding.finding import WORST_LAST, Finding
 from ..spectra.cubes import Cubes
 from .curve.near_source import Marks, mark_sources, source_findings
-from .curve.readings import Readings
+from .curve.row_curve import RowCurve
 from .curve.scale import check_rates, check_resistivity, check_response
 from .curve.wiring import check_wiring
 from .recording.change_findings import Solutions, change_finding
@@ -19,7 +19,7 @@ FUNDAMENTAL = ("dead-channel", "copied-channel", "swapped-channels")
 
 
 def find_all(
-    cubes: Cubes, diagnosis: Diagnosis, curves: Mapping[str, Readings], solutions: Solutions
+    cubes: Cubes, diagnosis: Diagnosis, curves: Mapping[str, RowCurve], solutions: Solutions
 ) -> tuple[list[Finding], dict[str, Marks]]:
     """The worst first; and for each dipole, where a near source shows."""
     plan, found = cubes.plan, list(diagnosis.findings)

@@ -11,7 +11,7 @@ from ..sounding.solution import Solution
 from ..sounding.transfer_function import INPUTS
 from ..support.arrays import Integers, Mask
 from .curve.near_source import Marks
-from .curve.readings import Readings, runs_of
+from .curve.row_curve import RowCurve, runs_of
 from .curve.scale import unexpected_change
 
 FEW_EVENTS = 8
@@ -24,7 +24,7 @@ LUCK = 2.5  # over the number of events: the coherence that picking them from no
 GAP = 0.05  # between two fits to the same events, beyond three standard errors
 KINK = 0.12  # in ln Z, beyond what the phase and the errors allow
 OUT_OF_LINE = "out of line with the neighbouring periods"
-COMPANY = 4  # good periods in a row, that vouch for a phase outside its quadrant
+COMPANY = 4  # good periods in a row, that confirm a phase outside its quadrant
 
 
 class Verdicts:
@@ -50,7 +50,7 @@ class Verdicts:
 
 
 def judge(
-    curves: Mapping[str, Readings], findings: Sequence[Finding], marks: Mapping[str, Marks]
+    curves: Mapping[str, RowCurve], findings: Sequence[Finding], marks: Mapping[str, Marks]
 ) -> dict[str, Verdicts]:
     verdicts = {name: Verdicts(len(curve.periods)) for name, curve in curves.items()}
     for name, curve in curves.items():
@@ -75,11 +75,11 @@ def judge(
         else:
             _doubt_jumps(curve, own)
     if "hz" in curves:
-        _vouch_for_tipper(curves, verdicts)
+        _confirm_tipper(curves, verdicts)
     return verdicts
 
 
-def _apply_findings(findings: Sequence[Finding], curve: Readings, verdicts: Verdicts) -> None:
+def _apply_findings(findings: Sequence[Finding], curve: RowCurve, verdicts: Verdicts) -> None:
     for finding in findings:
         for effect in (effect for effect in finding.effects if curve.output in effect.outputs):
             shortest, longest = effect.periods or (0, np.inf)
@@ -89,7 +89,7 @@ def _apply_findings(findings: Sequence[Finding], curve: Readings, verdicts: Verd
             )
 
 
-def _apply_own_figures(curve: Readings, verdicts: Verdicts) -> None:
+def _apply_own_figures(curve: RowCurve, verdicts: Verdicts) -> None:
     errors = relative_errors([curve.output], curve.row[:, None], curve.variance[:, None])[:, 0]
     for at, solution in enumerate(curve.solutions):
         if solution.failure:
@@ -128,7 +128,7 @@ def _doubt(solution: Solution, coherence: float, output: str) -> str:
     return next((doubt for doubt, holds in doubts.items() if holds), "")
 
 
-def _doubt_kinks(curve: Readings, verdicts: Verdicts) -> None:
+def _doubt_kinks(curve: RowCurve, verdicts: Verdicts) -> None:
     """An earth's Z is smooth, and the slope of its size follows its phase."""
     at = np.flatnonzero(~verdicts.of_main(curve.output, NO_SIGNAL))
     if len(at) < 2:
@@ -143,7 +143,7 @@ def _doubt_kinks(curve: Readings, verdicts: Verdicts) -> None:
     verdicts.lower(at[_out_of_line(kinked, change.real, 2 * KINK)], DOUBTFUL, OUT_OF_LINE)
 
 
-def _doubt_jumps(curve: Readings, verdicts: Verdicts) -> None:
+def _doubt_jumps(curve: RowCurve, verdicts: Verdicts) -> None:
     """A tipper is smooth too."""
     at = np.flatnonzero((verdicts.rank < WORST_LAST.index(NO_SIGNAL)).all(axis=1))
     step = np.diff(np.log(curve.periods[at]))
@@ -163,7 +163,7 @@ def _out_of_line(kinked: Mask, change: np.ndarray, shift: float) -> Mask:
     return np.asarray(np.append(kinked, False) | np.append(False, kinked) | displaced)
 
 
-def _doubt_lone_values(curve: Readings, verdicts: Verdicts) -> None:
+def _doubt_lone_values(curve: RowCurve, verdicts: Verdicts) -> None:
     """A phase leaves its quadrant over many periods, and noise gives a sharp value now and then."""
     good = verdicts.of_main(curve.output, GOOD)
     lost = np.pad(verdicts.of_main(curve.output, NO_SIGNAL), 1, constant_values=len(good) > 2)
@@ -179,17 +179,17 @@ def _doubt_lone_values(curve: Readings, verdicts: Verdicts) -> None:
             verdicts.lower(run[0], DOUBTFUL, "the neighbouring periods have no signal")
 
 
-def _vouch_for_tipper(curves: Mapping[str, Readings], verdicts: Mapping[str, Verdicts]) -> None:
+def _confirm_tipper(curves: Mapping[str, RowCurve], verdicts: Mapping[str, Verdicts]) -> None:
     """A tipper of zero looks the same over a layered earth and in noise. E tells them apart."""
     for at, coherence in enumerate(curves["hz"].coherence):
-        witnesses = [n for n in ELECTRIC if n in curves and not curves[n].solutions[at].failure]
-        ratings = {WORST_LAST[verdicts[name].rank[at].min()] for name in witnesses}
+        dipoles = [n for n in ELECTRIC if n in curves and not curves[n].solutions[at].failure]
+        ratings = {WORST_LAST[verdicts[name].rank[at].min()] for name in dipoles}
         # A wrong unit or a reversed dipole spoils Z, but its sharp fit still shows that H is sound.
-        sharp = any(curves[name].coherence[at] > UNBIASED_COHERENCE for name in witnesses)
+        sharp = any(curves[name].coherence[at] > UNBIASED_COHERENCE for name in dipoles)
         if coherence >= TIPPER_COHERENCE or GOOD in ratings or (sharp and DOUBTFUL in ratings):
             continue
         if coherence < HOPELESS_COHERENCE and ratings == {NO_SIGNAL}:
             reason = "noise only: neither Hz nor E follows the horizontal field"
             verdicts["hz"].lower(at, NO_SIGNAL, reason)
-        reason = f"coherence {coherence:.2f}, and no good Ex or Ey to vouch for H"
+        reason = f"coherence {coherence:.2f}, and no good Ex or Ey to confirm H"
         verdicts["hz"].lower(at, DOUBTFUL, reason)

@@ -7,7 +7,7 @@ import numpy as np
 from .base import Estimate, Roles
 
 
-def joined(referenced: Estimate, alone: Estimate) -> Estimate:
+def join_disjoint(referenced: Estimate, alone: Estimate) -> Estimate:
     """From the events that have a remote and those that have none, by their inverse covariances.
 
     The single site's bias is taken to be at least what separates the two beyond chance, so a
@@ -30,7 +30,7 @@ def joined(referenced: Estimate, alone: Estimate) -> Estimate:
     )
 
 
-def helped(referenced: Estimate, alone: Estimate) -> Estimate:
+def join_overlapping(referenced: Estimate, alone: Estimate) -> Estimate:
     """Both from the same events, where the remote is so noisy that the local H says as much.
 
     Their errors are partly the same, so the bar is that of the sharper one, and no shorter.
@@ -40,4 +40,4 @@ def helped(referenced: Estimate, alone: Estimate) -> Estimate:
         alone.variance + referenced.variance
     )
     covariance = sharper.covariance if agree else referenced.covariance
-    return replace(referenced, row=joined(referenced, alone).row, covariance=covariance)
+    return replace(referenced, row=join_disjoint(referenced, alone).row, covariance=covariance)

@@ -64,7 +64,7 @@ Vetting = Mapping[Band, Mapping[Pair, Vetted]]
 
 
 def vet_at(shared: BandEvents, remotes: Sequence[Pair]) -> dict[Pair, Vetted]:
-    """As far as one period can tell; `convict` has the last word."""
+    """As far as one period can tell; `settle_standings` has the last word."""
     found = {names: _alone(shared, names) for names in remotes}
     sound = [names for names in remotes if found[names].is_used]
     for one, other in combinations(sound, 2):
@@ -77,7 +77,7 @@ def vet_at(shared: BandEvents, remotes: Sequence[Pair]) -> dict[Pair, Vetted]:
     return found
 
 
-def convict(vetting: Vetting) -> Vetting:
+def settle_standings(vetting: Vetting) -> Vetting:
     """A remote is spoilt if, at two periods or more, it differs from two that agree.
 
     It is then set aside wherever it differs from any, and at the periods next to those, where the

@@ -9,7 +9,7 @@ import numpy as np
 from ..auto.choice import Choice
 from ..auto.choosing import Choices, choose
 from ..checks.recording.diagnosis import diagnose
-from ..estimators.vetting import SAMPLE_EVENTS, Vetted, Vetting, convict, vet_at
+from ..estimators.vetting import SAMPLE_EVENTS, Vetted, Vetting, settle_standings, vet_at
 from ..events.band_events import BandEvents, Events
 from ..events.reference import Pair, with_reference
 from ..recipes.recipe import Recipe
@@ -88,7 +88,7 @@ class Processor:
                 return vet_at(BandEvents.load(cubes, band, SAMPLE_EVENTS), remotes)
 
             found = runner.map("Remotes", vet, cubes.bands)
-            return convict(dict(zip(cubes.bands, found, strict=True)))
+            return settle_standings(dict(zip(cubes.bands, found, strict=True)))
 
         return self._vettings.get_or_compute(_events_key(recipe), compute)
 

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..checks.curve.readings import Readings
+from ..checks.curve.row_curve import RowCurve
 from ..checks.findings import find_all
 from ..checks.phrases import sensors
 from ..checks.quality import quality
@@ -55,7 +55,7 @@ def assemble(
     plan = cubes.plan
     primary = tuple(band for band in plan.bands if band.primary)
     spare = [band for band in plan.bands if not band.primary]
-    curves = _readings(primary, outputs, solutions)
+    curves = _row_curves(primary, outputs, solutions)
     findings, marks = find_all(cubes, diagnosis, curves, solutions)
     notes = (
         *plan.site.notes,
@@ -77,22 +77,22 @@ def assemble(
     )
     overlap = None
     if spare:
-        others = _readings(spare, outputs, solutions)
+        others = _row_curves(spare, outputs, solutions)
         overlap = _curve(cubes, spare, others, judge(others, findings, {}))
     return Result(recipe, primary, solutions, curve, overlap, curve, curve)
 
 
-def _readings(
+def _row_curves(
     bands: Sequence[Band], outputs: Sequence[str], solutions: Solutions
-) -> dict[str, Readings]:
+) -> dict[str, RowCurve]:
     periods = np.array([band.period for band in bands])
-    return {name: Readings(name, periods, [solutions[b, name] for b in bands]) for name in outputs}
+    return {name: RowCurve(name, periods, [solutions[b, name] for b in bands]) for name in outputs}
 
 
 def _curve(
     cubes: Cubes,
     bands: Sequence[Band],
-    curves: Mapping[str, Readings],
+    curves: Mapping[str, RowCurve],
     verdicts: Mapping[str, Verdicts],
 ) -> TransferFunction:
     outputs = list(curves)

@@ -10,7 +10,7 @@ import numpy as np
 from ..auto.choice import Choice
 from ..estimators.base import Estimate, Unsolvable
 from ..estimators.huber_tukey import HuberTukey
-from ..estimators.joining import helped, joined
+from ..estimators.joining import join_disjoint, join_overlapping
 from ..estimators.steady_noise.ensemble import NoiseModels
 from ..estimators.steady_noise.estimator import SteadyNoise
 from ..events.band_events import Events
@@ -97,9 +97,9 @@ def estimate_from(
         return Estimate.missing(), str(error)
     with suppress(Unsolvable):
         if found.roles and events.reference and coherence(found.stacked[1:, 1:]) < NOISY_REMOTE:
-            found = helped(found, estimate(events.referred_to(None), covered))
+            found = join_overlapping(found, estimate(events.referred_to(None), covered))
         if np.count_nonzero(rest := chosen & ~covered) >= FEWEST_ALONE:
-            found = joined(found, estimate(events.referred_to(None), rest))
+            found = join_disjoint(found, estimate(events.referred_to(None), rest))
     return found, ""
 
 

@@ -30,7 +30,7 @@ WRONG_RATES = (2, 4, 8, 10, 1.024, 60)  # factors by which a rate is commonly mi
 
 
 @dataclass(frozen=True)
-class ClockError:
+class ClockLag:
     """The other clock is `offset` s ahead at its first sample, and gains `drift` ppm.
 
     `error` is the offset's standard error, and `matters` says that the lag is beyond doubt.
@@ -97,7 +97,7 @@ class _Coils:
         )
 
 
-def measure_clock(local: Recording, other: Recording) -> ClockError | None:
+def measure_clock(local: Recording, other: Recording) -> ClockLag | None:
     """None if no lag makes their fields alike."""
     own, theirs = (_Coils.of(recording, other.start_ns) for recording in (local, other))
     finest = max(own.interval, theirs.interval)
@@ -118,7 +118,7 @@ def measure_clock(local: Recording, other: Recording) -> ClockError | None:
     offset += 0 if drift else gained / 2
     error = float(np.hypot(error, SOURCE_LAG * (finest >= SLOW_SAMPLING)))
     matters = bool(drift) or abs(offset) > max(SIGNIFICANT * error, SMALLEST_LAG * finest)
-    return ClockError(float(offset), float(1e6 * drift / (1 - drift)), error, bool(matters))
+    return ClockLag(float(offset), float(1e6 * drift / (1 - drift)), error, bool(matters))
 
 
 def true_sample_rate(local: Recording, other: Recording) -> float | None:

@@ -20,7 +20,7 @@ from ...core.sounding.transfer_function import TransferFunction
 from ..readers import sample_files
 from ..readers.opening import READERS, head_of
 from ..readers.responses import POINTS_UP
-from ..readers.text_titles import stated_units
+from ..readers.formats.text_titles import stated_units
 from ..support.faults import reading
 from ..text.decode import first_lines
 from ..text.header import find_headings

@@ -9,7 +9,10 @@ import numpy as np
 from ...core.recording.runs import Recording
 from ...core.support.errors import InputError
 from ..support.faults import reading
-from . import (
+from .base import Found, Reader
+from .corrections import corrected, doubts, require_channels
+from .files import files_in
+from .formats import (
     edl,
     iaga2002,
     lemi424,
@@ -22,11 +25,8 @@ from . import (
     text,
     usgs_ascii,
 )
-from .base import Found, Reader
-from .corrections import corrected, doubts, require_channels
-from .files import files_in
+from .formats.stationxml import is_stationxml
 from .options import InputOptions
-from .stationxml import is_stationxml
 from .strays import is_result, passed_over
 
 # In a folder, the first that recognizes any file takes it. A new reader is one file and one line.

@@ -17,7 +17,7 @@ MOST_BYTES = 2**27
 def read_netcdf(raw: bytes) -> TransferFunction:
     import h5py
 
-    from ..readers.hdf5 import refuse_outside_data
+    from ..readers.formats.hdf5 import refuse_outside_data
 
     with h5py.File(io.BytesIO(raw)) as file:
         refuse_outside_data(file)

@@ -19,7 +19,7 @@ EMPTY = ("", "-", "--", "n/a", "#n/a", "none")
 
 
 @dataclass(frozen=True)
-class Row:
+class SheetRow:
     """`remotes` and `magnetic_from` name other rows, or files beside the sheet."""
 
     line: int
@@ -33,7 +33,7 @@ class Row:
 @dataclass(frozen=True)
 class Sheet:
     path: Path
-    rows: list[Row]
+    rows: list[SheetRow]
     notes: list[str]
 
     @classmethod
@@ -69,7 +69,7 @@ class Sheet:
             replace(usual, path=path) for path in inputs if path.resolve() not in listed
         ]
 
-    def _files(self, row: Row, usual: SiteFiles, inputs: Sequence[Path]) -> SiteFiles:
+    def _files(self, row: SheetRow, usual: SiteFiles, inputs: Sequence[Path]) -> SiteFiles:
         near = (
             [] if row.path else inputs or [p for p in self.path.parent.iterdir() if p != self.path]
         )
@@ -84,7 +84,7 @@ class Sheet:
         path = row.path or next(iter(named), self.path.parent / row.name)
         return replace(usual, path=path, options=options)
 
-    def _paired(self, row: Row, stations: dict[str, SiteFiles]) -> SiteFiles:
+    def _paired(self, row: SheetRow, stations: dict[str, SiteFiles]) -> SiteFiles:
         def partner(name: str) -> Partner:
             if other := stations.get(name.casefold()):
                 return Partner(other.path, options=other.options)
@@ -125,7 +125,7 @@ def _by_name(names: list[str | None], line: int, cells: list[str]) -> dict[str, 
     return {n: cell for n, cell in pairs if n and COLUMNS[n].option and cell.lower() not in EMPTY}
 
 
-def _row(folder: Path, line: int, cells: dict[str, str], mark: str) -> Row:
+def _row(folder: Path, line: int, cells: dict[str, str], mark: str) -> SheetRow:
     setup: dict[str, Any] = {}
     for name, cell in cells.items():
         column = COLUMNS[name]
@@ -147,7 +147,7 @@ def _row(folder: Path, line: int, cells: dict[str, str], mark: str) -> Row:
         raise InputError(f"line {line} has neither a station nor a path.")
     remotes = list(filter(None, map(str.strip, re.split("[,;+]", setup.pop("remotes", "")))))
     neighbour = setup.pop("magnetic_from", "")
-    return Row(line, setup.get("station") or path.stem, path, setup, remotes, neighbour)
+    return SheetRow(line, setup.get("station") or path.stem, path, setup, remotes, neighbour)
 
 
 def _place(folder: Path, cell: str) -> Path:
@@ -155,7 +155,7 @@ def _place(folder: Path, cell: str) -> Path:
     return Path(os.path.normpath(folder.resolve() / plain))
 
 
-def _require_distinct(rows: Sequence[Row]) -> None:
+def _require_distinct(rows: Sequence[SheetRow]) -> None:
     if not rows:
         raise InputError("it has no stations.")
     lines: dict[str, int] = {}

@@ -2,7 +2,7 @@
 
 Close to a grounded source, E is in phase with H and their ratio does not change with period: the
 phase is 0 or 180 degrees, and the resistivity rises in proportion to period. One source also keeps
-H to one direction. The earth has each of these marks now and then, so no single one convicts.
+H to one direction. The earth has each of these marks now and then, so no single one decides.
 """
 
 from collections.abc import Iterator, Mapping
@@ -16,7 +16,7 @@ from ...sounding.finding import DOUBTFUL, NO_SIGNAL, Effect, Finding, Remedy
 from ...support.arrays import Floats, Mask
 from ..phrases import during, leaving_out, moments, period_range, sensors
 from ..recording.source_times import SourceTimes
-from .readings import Readings, runs_of
+from .row_curve import RowCurve, runs_of
 
 NEAR_PHASE = 12.0  # degrees from the real axis
 FLAT_PHASE = 4.0  # a layered earth gets there only under a contrast of 1,000 or more
@@ -38,14 +38,14 @@ class Marks:
     beside: Mask
 
 
-def mark_sources(dipoles: Mapping[str, Readings]) -> dict[str, Marks]:
+def mark_sources(dipoles: Mapping[str, RowCurve]) -> dict[str, Marks]:
     """A source that is proved on one dipole needs only its phase to be proved on the other."""
     alone = {name: _marks(curve, False) for name, curve in dipoles.items()}
     proved = np.logical_or.reduce([marks.ruled for marks in alone.values()])
     return {name: _marks(c, proved) for name, c in dipoles.items()} if proved.any() else alone
 
 
-def _marks(curve: Readings, proved: Mask | bool) -> Marks:
+def _marks(curve: RowCurve, proved: Mask | bool) -> Marks:
     known = (curve.error < 0.6) & ((curve.coherence > 0.3) | curve.referenced)
     weaker = np.array([solution.estimate.weaker_input for solution in curve.solutions])
     many = np.array([solution.kept for solution in curve.solutions]) >= STEADY_DIRECTION
@@ -74,7 +74,7 @@ def _marks(curve: Readings, proved: Mask | bool) -> Marks:
 
 
 def source_findings(
-    local: Recording, curves: Mapping[str, Readings], marks: Mapping[str, Marks],
+    local: Recording, curves: Mapping[str, RowCurve], marks: Mapping[str, Marks],
     times: SourceTimes | None, rotation: float,
 ) -> Iterator[Finding]:  # fmt: skip
     ruled = {name: mark.ruled for name, mark in marks.items() if mark.ruled.any()}
@@ -155,7 +155,7 @@ def _runs_over_gaps(near: Mask, known: Mask) -> list[range]:
     return [run for run in runs_of(near | between | ~known) if near[run].any()]
 
 
-def _is_the_earth(curve: Readings, phase: Floats, error: Floats, at: np.ndarray) -> bool:
+def _is_the_earth(curve: RowCurve, phase: Floats, error: Floats, at: np.ndarray) -> bool:
     """A clean phase that crosses the axis, as in 3-D, or stays short of it, as over a basin."""
     clean = (curve.coherence[at] > UNMIXED).all() or (
         curve.referenced[at].all() and np.median(error[at]) < 0.05
@@ -168,14 +168,14 @@ def _is_the_earth(curve: Readings, phase: Floats, error: Floats, at: np.ndarray)
     return through or bool(phase[at].min() > FLAT_PHASE)
 
 
-def _is_flat(curve: Readings, phase: Floats, at: np.ndarray) -> bool:
+def _is_flat(curve: RowCurve, phase: Floats, at: np.ndarray) -> bool:
     if len(at) < 3:
         return False
     slope = np.polyfit(np.log(curve.periods[at]), np.log(curve.size[at]), 1)[0]
     return bool(np.median(phase[at]) < FLAT_PHASE and slope > -FLAT_SLOPE)
 
 
-def _like_the_source(curve: Readings, ruled: Mask) -> Mask:
+def _like_the_source(curve: RowCurve, ruled: Mask) -> Mask:
     """Where nothing says that the row is another than the source's."""
     if not ruled.any():
         return ruled
@@ -191,7 +191,7 @@ def _spread(seeds: Mask, through: Mask) -> Mask:
     return grown
 
 
-def _beside(curve: Readings, marked: Mask) -> Mask:
+def _beside(curve: RowCurve, marked: Mask) -> Mask:
     """Where a source fades, its mixture with the natural field has an earth-like phase."""
     if not marked.any():
         return marked

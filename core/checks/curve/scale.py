@@ -11,7 +11,7 @@ from ...sounding.solution import Solution
 from ...spectra.bands import Band
 from ...support.arrays import Complexes, Floats, Mask
 from ..phrases import period_range, sensors
-from .readings import Readings
+from .row_curve import RowCurve
 
 # In ohm-m. Brine and graphite reach 0.05 and dry shields 1e5; a static shift adds a decade.
 LEAST_RESISTIVITY, MOST_RESISTIVITY = 5e-3, 1e6
@@ -21,7 +21,7 @@ SMALLEST_STEP = 0.08  # in ln Z between two rates; their calibrations differ by 
 
 
 def check_resistivity(
-    curves: Mapping[str, Readings], natural: Mapping[str, Mask]
+    curves: Mapping[str, RowCurve], natural: Mapping[str, Mask]
 ) -> Iterator[Finding]:
     usual = {
         name: float(np.median((0.2 * curves[name].periods * curves[name].size ** 2)[where]))
@@ -46,7 +46,7 @@ def check_resistivity(
         )
 
 
-def check_response(curves: Mapping[str, Readings]) -> Iterator[Finding]:
+def check_response(curves: Mapping[str, RowCurve]) -> Iterator[Finding]:
     """Below its corner, a coil's response turns every element by up to 90 degrees.
 
     A 3-D body turns one row out of its quadrant, and not at the shortest periods alone.
@@ -96,7 +96,7 @@ def check_rates(
         steps = {}
         for name in (name for name in ELECTRIC if (bands[0], name) in solutions):
             fast, slow = (
-                Readings(name, np.array([b.period for b in own]), [solutions[b, name] for b in own])
+                RowCurve(name, np.array([b.period for b in own]), [solutions[b, name] for b in own])
                 for own in (
                     [band for band in bands if band.level.recorded_rate == rate] for rate in pair
                 )
@@ -136,7 +136,7 @@ def unexpected_change(periods: Floats, z: Complexes) -> Complexes:
     return np.asarray(change + slope * np.diff(np.log(periods)))
 
 
-def _step(fast: Readings, slow: Readings) -> complex | None:
+def _step(fast: RowCurve, slow: RowCurve) -> complex | None:
     """In ln Z, if it is beyond the errors and the single site's bias."""
     doubts = [c.main_error + np.where(c.referenced, 0, (1 - c.coherence) / 2) for c in (fast, slow)]
     apart = abs(np.log2(fast.periods[:, None] / slow.periods))

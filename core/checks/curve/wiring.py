@@ -17,7 +17,7 @@ from ...spectra.plan import CubePlan
 from ...support.arrays import Floats, Mask
 from ..phrases import flipping, sensors, swapping
 from ..recording.probes import directions
-from .readings import Readings
+from .row_curve import RowCurve
 
 COILS = ("hx", "hy")
 LAYERED = np.array([[0.0, 1.0], [-1.0, 0.0]])
@@ -58,7 +58,7 @@ class Rewiring:
 
 def check_wiring(
     plan: CubePlan,
-    curves: Mapping[str, Readings],
+    curves: Mapping[str, RowCurve],
     natural: Mapping[str, Mask],
     coils: Floats | None,
 ) -> Iterator[Finding]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...support.arrays import Complexes, Floats, Integers
 from ..phrases import Span
-from .probes import Fits, Probe
+from .probes import GroupFits, Probe
 from .stretches import within
 
 SMALLEST_CHANGE = 0.06  # beyond the errors; electrodes and soil drift by less
@@ -118,7 +118,7 @@ def _is_possible(matrix: Floats) -> bool:
     return bool(mirrored or np.all((gains > 0.98 * sizes) | (abs(sizes - 1) < 0.15)))
 
 
-def _votes(probe: Probe, fits: dict[str, Fits]) -> Floats:
+def _votes(probe: Probe, fits: dict[str, GroupFits]) -> Floats:
     """For each event, 1 if the second group's rows fit it better, and else -1."""
     misfits = np.zeros((len(probe.time), 2))
     for name, fit in fits.items():

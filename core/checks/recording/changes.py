@@ -10,7 +10,7 @@ from ...recording.runs import Recording
 from ...support.arrays import Floats, Mask
 from ..phrases import Span
 from .change_model import AGREEING_PERIODS, SMALLEST_CHANGE, Change, explain
-from .probes import Fits, Probe
+from .probes import GroupFits, Probe
 from .stretches import Stretches, within
 
 STRETCHES = (
@@ -61,7 +61,7 @@ def _telling_rates(recording: Recording) -> list[float]:
     return [longest, *beyond]
 
 
-def _changes(stretches: Stretches, fits: dict[str, Fits]) -> Iterator[Change]:
+def _changes(stretches: Stretches, fits: dict[str, GroupFits]) -> Iterator[Change]:
     alike, differing = _compare(list(fits.values()))
     usual = int(alike.sum(axis=1).argmax())
     odd = differing[usual].copy()
@@ -133,7 +133,7 @@ def _odd_span(time: Floats, values: Floats) -> tuple[float, Span]:
     return float(abs(inside - outside)), (float(between[first]), float(between[stop]))
 
 
-def _compare(fits: Sequence[Fits]) -> tuple[Mask, Mask]:
+def _compare(fits: Sequence[GroupFits]) -> tuple[Mask, Mask]:
     """(stretch, stretch): whether all rows agree, and whether one differs at nearly all periods."""
     shares, counts = [], []
     for fit in fits:
@@ -165,7 +165,7 @@ def _bridged(changed: Mask, usual: Mask) -> Mask:
     return np.asarray(changed[known[abs(np.arange(len(changed))[:, None] - known).argmin(axis=1)]])
 
 
-def _dropouts(stretches: Stretches, fits: dict[str, Fits]) -> Iterator[Change]:
+def _dropouts(stretches: Stretches, fits: dict[str, GroupFits]) -> Iterator[Change]:
     """A dipole that fades at every period, against the coils and against the other dipole."""
     if not set(ELECTRIC) <= set(fits):
         return
@@ -193,6 +193,6 @@ def _dropouts(stretches: Stretches, fits: dict[str, Fits]) -> Iterator[Change]:
                 yield Change((name,), spans, float(within(probe.time, spans).mean()))
 
 
-def _keeps_its_row(fit: Fits, some: Mask) -> bool:
+def _keeps_its_row(fit: GroupFits, some: Mask) -> bool:
     """Whether it is the same in these stretches as in the others."""
     return bool((~some).any() and _compare([fit])[0][some][:, ~some].mean() > 0.5)

@@ -17,7 +17,7 @@ PROBED_EVENTS = 1024
 
 
 @dataclass(frozen=True, eq=False)
-class Fits:
+class GroupFits:
     """For each group of events: the (group, input) row, its squared coherence less what chance
     gives, the number of independent values, and the (group, 3, 3) mean spectra."""
 
@@ -91,7 +91,7 @@ class Probe:
     def fits(
         self, output: str, inputs: tuple[str, str] = ("hx", "hy"), groups: Integers | None = None,
         count: int = 1,
-    ) -> Fits:  # fmt: skip
+    ) -> GroupFits:  # fmt: skip
         """In each of `count` groups; a negative number is none.
 
         A first fit gives all events the same say, and a second weighs them by their misfit to it.
@@ -117,7 +117,7 @@ class Probe:
             explained = np.einsum("gi,gi->g", row, sums[:, 1:, 0]).real / sums[:, 0, 0].real
             values = np.count_nonzero(weights, axis=1) * self.turned.freedom
             coherence = 1 - (1 - explained) * values / np.maximum(values - 2, 0)
-        return Fits(row, np.nan_to_num(coherence, nan=0, neginf=0), values, sums)
+        return GroupFits(row, np.nan_to_num(coherence, nan=0, neginf=0), values, sums)
 
 
 def directions(run: Run, pair: tuple[str, str], turn: float) -> Floats:

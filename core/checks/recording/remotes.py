@@ -11,7 +11,7 @@ from ...recording.runs import Recording
 from ...recording.site import Site, remote_channels
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.bands import Band
-from ...spectra.clock import ClockError, measure_clock, true_sample_rate
+from ...spectra.clock import ClockLag, measure_clock, true_sample_rate
 from ...support.arrays import Floats
 from ..phrases import listed, period_range
 from .probes import Probe
@@ -82,7 +82,7 @@ def skewed_coils(matrix: Floats | None, stated: Floats) -> Iterator[Finding]:
         )
 
 
-def clock_finding(remote: Recording, error: ClockError, lost: Sequence[float] = ()) -> Finding:
+def clock_finding(remote: Recording, error: ClockLag, lost: Sequence[float] = ()) -> Finding:
     name, side = remote.station.name, "ahead of" if error.offset > 0 else "behind"
     offset = error.rounded(error.offset + remote.clock.offset)
     setup = {"clock_offset": offset}

@@ -10,7 +10,7 @@ from ...events.band_events import ELECTRIC
 from ...recording.runs import Recording
 from ...support.arrays import Mask
 from ..phrases import Span
-from .probes import Fits, Probe
+from .probes import GroupFits, Probe
 from .stretches import Stretches
 
 STRETCHES = 48
@@ -72,7 +72,7 @@ def _at_one_rate(
     )
 
 
-def _in_phase(fit: Fits) -> Mask:
+def _in_phase(fit: GroupFits) -> Mask:
     """(probe, stretch): along its main direction of H, the row is real, and not the natural one."""
     coherent = fit.coherence > COHERENT
     natural = coherent & (abs(np.angle(np.sum(fit.row**2, axis=2), deg=True)) / 2 > EARTH_LIKE)

@@ -8,7 +8,7 @@ import numpy as np
 from ...recording.runs import Recording
 from ...support.arrays import Floats, Integers, Mask
 from ..phrases import Span
-from .probes import Fits, Probe
+from .probes import GroupFits, Probe
 
 FEWEST_EVENTS = 4  # in a stretch, at one period
 
@@ -44,7 +44,7 @@ class Stretches:
         """Each event's stretch."""
         return np.asarray(np.searchsorted(self.edges[1:-1], probe.time))
 
-    def fits(self, output: str) -> Fits:
+    def fits(self, output: str) -> GroupFits:
         """Over (probe, stretch). With too few events, the coherence is 0."""
         each = [
             probe.fits(output, groups=self.numbers(probe), count=len(self)) for probe in self.probes
@@ -53,7 +53,7 @@ class Stretches:
             f.values >= FEWEST_EVENTS * p.turned.freedom
             for f, p in zip(each, self.probes, strict=True)
         ]
-        return Fits(
+        return GroupFits(
             np.array([fit.row for fit in each]),
             np.array([fit.coherence for fit in each]) * enough,
             np.array([fit.values for fit in each]) * enough,

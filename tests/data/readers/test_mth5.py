@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
 from mtsift.data.readers import InputOptions, MissingOption, list_stations, open_recording
-from mtsift.data.readers.hdf5 import samples_of
+from mtsift.data.readers.formats.hdf5 import samples_of
 from support.half_space import assert_half_space, half_space_fields
 from support.known_earth import curve_of, fields_of, recording_of, simulated
 from support.logger_files import random_fields, write_mth5

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.recording.response import Delay, Fir, Gain, PolesZeros, Stage, Table
-from ...core.support.errors import InputError
-from ..calibrations import phoenix
-from ..text.units import conversion, in_physical_units, in_volts
-from .options import MissingOption
+from ....core.recording.response import Delay, Fir, Gain, PolesZeros, Stage, Table
+from ....core.support.errors import InputError
+from ...calibrations import phoenix
+from ...text.units import conversion, in_physical_units, in_volts
+from ..options import MissingOption
 
 MOST_VALUES = 1_000_000
 _UNSAID = ("", "unknown")

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...core.recording.runs import CHANNELS, NOMINAL_AZIMUTH, Channel, Recording, Station
-from ...core.support.errors import InputError
-from ..support.faults import reading
-from .base import Found, Reader, choose_station
-from .files import files_in
+from ....core.recording.runs import CHANNELS, NOMINAL_AZIMUTH, Channel, Recording, Station
+from ....core.support.errors import InputError
+from ...support.faults import reading
+from ..base import Found, Reader, choose_station
+from ..files import files_in
+from ..options import InputOptions
+from ..samples import Piece, assemble_runs
 from .mtu5a_files import is_series, is_table, read_stretches, read_table
 from .mtu5a_responses import FULL_SCALE, Calibration
-from .options import InputOptions
-from .samples import Piece, assemble_runs
 
 
 def _is_tbl(path: Path) -> bool:

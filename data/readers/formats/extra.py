@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from ...core.support.errors import InputError
+from ....core.support.errors import InputError
 
 
 @contextmanager

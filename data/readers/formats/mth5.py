@@ -6,14 +6,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ...core.recording.response import Response, Stage
-from ...core.recording.runs import Channel, Recording, Run, Station, nanoseconds
-from ...core.support.errors import InputError
-from .base import Found, Reader, choose_station
+from ....core.recording.response import Response, Stage
+from ....core.recording.runs import Channel, Recording, Run, Station, nanoseconds
+from ....core.support.errors import InputError
+from ..base import Found, Reader, choose_station
+from ..options import InputOptions, MissingOption, channel_named
+from ..responses import POINTS_UP, stated_stages
 from .hdf5 import opened, refuse_outside_data, samples_of
 from .mth5_filters import number_of, stages_in_data, text_of
-from .options import InputOptions, MissingOption, channel_named
-from .responses import POINTS_UP, stated_stages
 
 
 def _stations(found: Found) -> dict[str, tuple[Path, str]]:

@@ -15,17 +15,17 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ...core.recording.response import Response, Stage
-from ...core.recording.runs import Channel, Recording, Station, nanoseconds
-from ...core.support.arrays import Floats
-from ...core.support.errors import InputError
-from ..support.faults import reading
-from ..text.decode import first_lines, looks_like_text, read_text
-from ..text.layout import NUMBER
-from .base import Found, Reader, choose_station
-from .options import InputOptions, MissingOption, channel_named
-from .responses import stated_stages
-from .samples import Piece, assemble_runs, file_stamp, file_token
+from ....core.recording.response import Response, Stage
+from ....core.recording.runs import Channel, Recording, Station, nanoseconds
+from ....core.support.arrays import Floats
+from ....core.support.errors import InputError
+from ...support.faults import reading
+from ...text.decode import first_lines, looks_like_text, read_text
+from ...text.layout import NUMBER
+from ..base import Found, Reader, choose_station
+from ..options import InputOptions, MissingOption, channel_named
+from ..responses import stated_stages
+from ..samples import Piece, assemble_runs, file_stamp, file_token
 
 _NAME = re.compile(r"(.*?)_?(\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d)\.(B[XYZ]|E[XY])", re.I)
 _ROW = re.compile(r"^[ \t\"]*(?:[-+.\d]|nan\b)", re.MULTILINE | re.IGNORECASE)
@@ -61,7 +61,7 @@ class _File:
 
 @lru_cache(maxsize=16)  # two files for each channel of a site and its remote
 def _parsed(path: Path, _stamp: str) -> Floats:
-    from ..text.table import TextTable
+    from ...text.table import TextTable
 
     table = TextTable.parse(path, _whole_lines(path, []), single_column=True)
     if table.layout.filled != [0]:

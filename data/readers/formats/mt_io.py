@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ...core.recording.response import Delay, Gain, PolesZeros, Response, Stage, Table
-from ...core.recording.runs import ArraySamples, Channel, Recording, Station
-from ...core.support.errors import InputError
-from ..calibrations.sensors import read_response
-from ..support.faults import reading
-from ..text.units import in_physical_units, physical_unit
-from .base import Found, Reader
+from ....core.recording.response import Delay, Gain, PolesZeros, Response, Stage, Table
+from ....core.recording.runs import ArraySamples, Channel, Recording, Station
+from ....core.support.errors import InputError
+from ...calibrations.sensors import read_response
+from ...support.faults import reading
+from ...text.units import in_physical_units, physical_unit
+from ..base import Found, Reader
+from ..options import InputOptions, MissingOption, channel_named
+from ..responses import stated_stages
+from ..samples import Piece, assemble_runs, unset_y_azimuths
 from .extra import foreign, optional_module
 from .mth5_filters import fir_stage
-from .options import InputOptions, MissingOption, channel_named
-from .responses import stated_stages
-from .samples import Piece, assemble_runs, unset_y_azimuths
 
 
 def _kind(path: Path, head: bytes) -> str | None:

@@ -14,7 +14,7 @@ MEASURED_ERROR, MEASURED_COHERENCE = 0.2, 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class RowCurve:
     output: str
     periods: Floats
     solutions: Sequence[Solution]

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.recording.response import Gain
-from ...core.recording.runs import Samples
-from .samples import BinarySamples, PackedSamples
+from ....core.recording.response import Gain
+from ....core.recording.runs import Samples
+from ..samples import BinarySamples, PackedSamples
 
 HEADER, BURST_HEADER = 128, 32
 NATIVE, DECIMATED = 1, 2

@@ -6,21 +6,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.recording.response import Response
-from ...core.recording.runs import ArraySamples, Channel, Recording, Station
-from ...core.support.arrays import Floats
-from ...core.support.errors import InputError
-from ..support.faults import reading
-from ..text.decode import first_lines, read_text
-from ..text.header import Heading, stated_value
-from .base import Found, Reader, choose_station
-from .options import InputOptions, MissingOption
-from .responses import stated_stages
-from .samples import Piece, assemble_runs
-from .timing import find_timing
+from ....core.recording.response import Response
+from ....core.recording.runs import ArraySamples, Channel, Recording, Station
+from ....core.support.arrays import Floats
+from ....core.support.errors import InputError
+from ...support.faults import reading
+from ...text.decode import first_lines, read_text
+from ...text.header import Heading, stated_value
+from ..base import Found, Reader, choose_station
+from ..options import InputOptions, MissingOption
+from ..responses import stated_stages
+from ..samples import Piece, assemble_runs
+from ..timing import find_timing
 
 if TYPE_CHECKING:
-    from ..text.table import TextTable
+    from ...text.table import TextTable
 
 MISSING = (88888, 99999)  # not observed, and lost
 _HEADER = re.compile(r"(?im)^\W*DATE\W+TIME\W+DOY\b(.*)$")
@@ -38,8 +38,8 @@ def _by_station(found: Found) -> dict[str, list[Path]]:
 
 
 def _read(found: Found, options: InputOptions) -> Recording:
-    from ..text.table import TextTable
-    from ..text.times import AmbiguousDates, read_times
+    from ...text.table import TextTable
+    from ...text.times import AmbiguousDates, read_times
 
     stations = _by_station(found)
     station = Station(

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.support.arrays import Integers
-from ...core.support.kernel import kernel
-from ..support.faults import reading
-from .samples import file_token
+from ....core.support.arrays import Integers
+from ....core.support.kernel import kernel
+from ...support.faults import reading
+from ..samples import file_token
 
 
 @dataclass(frozen=True, eq=False)

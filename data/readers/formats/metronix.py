@@ -7,20 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.recording.response import Response, Stage
-from ...core.recording.runs import CHANNELS, NOMINAL_AZIMUTH, Recording, Station
-from ...core.support.errors import InputError
-from ..calibrations import metronix as coils
-from ..calibrations.metronix_boards import FASTEST_LF, generation
-from ..calibrations.sensors import dipole_stages, given_response, read_response
-from ..support.faults import reading
-from ..text.units import conversion, in_physical_units
-from .base import Found, Reader
-from .files import files_in
+from ....core.recording.response import Response, Stage
+from ....core.recording.runs import CHANNELS, NOMINAL_AZIMUTH, Recording, Station
+from ....core.support.errors import InputError
+from ...calibrations import metronix as coils
+from ...calibrations.metronix_boards import FASTEST_LF, generation
+from ...calibrations.sensors import dipole_stages, given_response, read_response
+from ...support.faults import reading
+from ...text.units import conversion, in_physical_units
+from ..base import Found, Reader
+from ..files import files_in
+from ..options import InputOptions, MissingOption
+from ..responses import POINTS_UP
+from ..samples import Piece, assemble_runs, unset_y_azimuths
 from .metronix_files import ChannelFile, is_ats, read_ats, read_atss
-from .options import InputOptions, MissingOption
-from .responses import POINTS_UP
-from .samples import Piece, assemble_runs, unset_y_azimuths
 
 SAME_PLACE = 0.002  # degrees
 

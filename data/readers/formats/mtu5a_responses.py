@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ...core.recording.response import Gain, Response, Stage, Table
-from ...core.support.errors import InputError
-from ..calibrations.mtu5a import SystemResponse, read_box, read_cts
-from ..calibrations.phoenix import POLARITY
-from ..calibrations.sensors import dipole_stages, read_response
-from ..support.faults import reading
-from ..text.decode import read_text
-from .options import InputOptions, MissingOption
+from ....core.recording.response import Gain, Response, Stage, Table
+from ....core.support.errors import InputError
+from ...calibrations.mtu5a import SystemResponse, read_box, read_cts
+from ...calibrations.phoenix import POLARITY
+from ...calibrations.sensors import dipole_stages, read_response
+from ...support.faults import reading
+from ...text.decode import read_text
+from ..options import InputOptions, MissingOption
 
 FULL_SCALE = 2**23
 

@@ -10,16 +10,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.recording.response import Response
-from ...core.recording.runs import ArraySamples, Channel, Recording, Station, nanoseconds
-from ...core.support.errors import InputError
-from ..support.faults import reading
-from ..text.decode import first_lines, read_text
-from ..text.header import find_headings
-from .base import Found, Reader
-from .options import InputOptions, channel_named
-from .responses import stated_stages
-from .samples import Piece, assemble_runs, unset_y_azimuths
+from ....core.recording.response import Response
+from ....core.recording.runs import ArraySamples, Channel, Recording, Station, nanoseconds
+from ....core.support.errors import InputError
+from ...support.faults import reading
+from ...text.decode import first_lines, read_text
+from ...text.header import find_headings
+from ..base import Found, Reader
+from ..options import InputOptions, channel_named
+from ..responses import stated_stages
+from ..samples import Piece, assemble_runs, unset_y_azimuths
 
 FASTEST_FLUXGATE = 8.0  # Hz, the rate of a NIMS
 
@@ -34,7 +34,7 @@ def _read(found: Found, options: InputOptions) -> Recording:
 
 
 def _read_file(path: Path, options: InputOptions, notes: list[str]) -> tuple[Station, list[Piece]]:
-    from ..text.table import TextTable
+    from ...text.table import TextTable
 
     header, *marked = read_text(path).split("DataSet:", 1)
     header = _between_blanks(header)

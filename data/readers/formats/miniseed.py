@@ -12,17 +12,17 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ...core.recording.response import Response, Stage
-from ...core.recording.runs import Channel, Recording, Station
-from ...core.support.errors import InputError
-from ..support.faults import reading
+from ....core.recording.response import Response, Stage
+from ....core.recording.runs import Channel, Recording, Station
+from ....core.support.errors import InputError
+from ...support.faults import reading
+from ..base import Found, Reader, choose_station
+from ..files import files_in
+from ..options import InputOptions, MissingOption, channel_named
+from ..responses import POINTS_UP, stated_stages
+from ..samples import Piece, assemble_runs, file_stamp, file_token
 from . import edl
-from .base import Found, Reader, choose_station
 from .extra import foreign, optional_module
-from .files import files_in
-from .options import InputOptions, MissingOption, channel_named
-from .responses import POINTS_UP, stated_stages
-from .samples import Piece, assemble_runs, file_stamp, file_token
 from .stationxml import read_inventory, response_stages
 
 _FIELDS = {"F": "h", "Q": "e"}  # SEED's instrument codes

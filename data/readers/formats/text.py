@@ -7,24 +7,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.recording.response import Response
-from ...core.recording.runs import ArraySamples, Channel, Recording, Station
-from ...core.support.arrays import Floats
-from ...core.support.errors import InputError
-from ..support.faults import reading
-from ..text.decode import first_lines, looks_like_text
-from ..text.header import Heading, find_headings, parse_heading
-from ..text.layout import Layout, NoRows, find_layout
-from ..text.units import physical_unit
-from .base import Found, Reader
-from .options import InputOptions, MissingOption, channel_named
-from .responses import stated_stages
-from .samples import Piece, assemble_runs
+from ....core.recording.response import Response
+from ....core.recording.runs import ArraySamples, Channel, Recording, Station
+from ....core.support.arrays import Floats
+from ....core.support.errors import InputError
+from ...support.faults import reading
+from ...text.decode import first_lines, looks_like_text
+from ...text.header import Heading, find_headings, parse_heading
+from ...text.layout import Layout, NoRows, find_layout
+from ...text.units import physical_unit
+from ..base import Found, Reader
+from ..options import InputOptions, MissingOption, channel_named
+from ..responses import stated_stages
+from ..samples import Piece, assemble_runs
+from ..timing import find_timing
 from .text_titles import stated_count, stated_rate, stated_units
-from .timing import find_timing
 
 if TYPE_CHECKING:
-    from ..text.table import TextTable
+    from ...text.table import TextTable
 
 FILL_VALUES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 88888, 99999, 99999.9, 99999.99, 999999)
 SNIFFED_BYTES = 2**16
@@ -33,8 +33,8 @@ FEWEST_ROWS = 10  # in a folder, a shorter table with no times is a crew's list
 
 def _choose(found: Found, options: InputOptions) -> list[Path]:
     """The tables that hold channels; where some are named for their one channel, only those."""
-    from ..calibrations.tables import is_response_table
-    from ..text.times import stamped_columns
+    from ...calibrations.tables import is_response_table
+    from ...text.times import stamped_columns
 
     responses = {path.resolve() for path in options.responses.values()}
     files = [file for file in found.files if file.resolve() not in responses]
@@ -70,7 +70,7 @@ def _choose(found: Found, options: InputOptions) -> list[Path]:
 
 def holds_samples(file: Path) -> bool:
     """A table that names a channel, or a long one of numbers alone."""
-    from ..calibrations.tables import is_response_table
+    from ...calibrations.tables import is_response_table
 
     with reading(file), file.open("rb") as stream:
         head = stream.read(SNIFFED_BYTES)
@@ -131,8 +131,8 @@ def _uncalibrated(pieces: list[Piece], options: InputOptions) -> list[str]:
 def _read_file(
     path: Path, own_channel: str | None, options: InputOptions, notes: list[str]
 ) -> tuple[list[Piece], bool]:
-    from ..text import times
-    from ..text.table import TextTable
+    from ...text import times
+    from ...text.table import TextTable
 
     table = TextTable.read(path, single_column=own_channel is not None)
     headings = _headings(table, own_channel, options, notes)
@@ -195,7 +195,7 @@ def _look_like_counts(values: Floats) -> bool:
 
 
 def _found_headings(layout: Layout) -> list[Heading] | None:
-    from ..text.times import is_time
+    from ...text.times import is_time
 
     return find_headings(layout, lambda h: bool(channel_named(h.name)) or is_time(h))
 
@@ -203,7 +203,7 @@ def _found_headings(layout: Layout) -> list[Heading] | None:
 def _headings(
     table: "TextTable", own_channel: str | None, options: InputOptions, notes: list[str]
 ) -> list[Heading]:
-    from ..text.times import is_time, stamped_columns
+    from ...text.times import is_time, stamped_columns
 
     headings = list(_found_headings(table.layout) or [Heading()] * table.layout.width)
     stamped, filled = stamped_columns(table.layout), table.layout.filled

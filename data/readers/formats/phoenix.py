@@ -6,18 +6,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...core.recording.response import Gain, Response, Stage
-from ...core.recording.runs import NOMINAL_AZIMUTH, Channel, Recording, Station
-from ...core.support.errors import InputError
-from ..calibrations.phoenix import MILLIVOLTS, POLARITY, channel_mismatch, find_file, low_pass
-from ..calibrations.sensors import dipole_stages, read_response
-from ..support.faults import reading
-from ..text.decode import read_text
-from .base import Found, Reader, choose_station
-from .files import files_in
-from .options import InputOptions, MissingOption
+from ....core.recording.response import Gain, Response, Stage
+from ....core.recording.runs import NOMINAL_AZIMUTH, Channel, Recording, Station
+from ....core.support.errors import InputError
+from ...calibrations.phoenix import MILLIVOLTS, POLARITY, channel_mismatch, find_file, low_pass
+from ...calibrations.sensors import dipole_stages, read_response
+from ...support.faults import reading
+from ...text.decode import read_text
+from ..base import Found, Reader, choose_station
+from ..files import files_in
+from ..options import InputOptions, MissingOption
+from ..samples import Piece, assemble_runs
 from .phoenix_files import DECIMATED, FULL_SCALE, NATIVE, Header, is_of_kind, stretches
-from .samples import Piece, assemble_runs
 
 # An MTU-8A has a second set of sockets for coils.
 _SOCKETS = {

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.recording.response import Response
-from ...core.recording.runs import ArraySamples, Channel, Recording, Station
-from ..support.faults import reading
-from ..text.decode import first_lines
-from .base import Found, Reader
-from .options import InputOptions, channel_named
-from .responses import stated_stages
-from .samples import Piece, assemble_runs
-from .timing import Timing
+from ....core.recording.response import Response
+from ....core.recording.runs import ArraySamples, Channel, Recording, Station
+from ...support.faults import reading
+from ...text.decode import first_lines
+from ..base import Found, Reader
+from ..options import InputOptions, channel_named
+from ..responses import stated_stages
+from ..samples import Piece, assemble_runs
+from ..timing import Timing
 
 if TYPE_CHECKING:
-    from ..text.table import TextTable
+    from ...text.table import TextTable
 
 _LINE = re.compile(r"\d{4}( \d\d?){5}( -?[\d.,]+){9}.*\d [NS] [\d.,]+ [EW] ")
 # p. 23: the time in UTC, B in nT, two temperatures, E1 to E4, the battery, and the place.
@@ -26,7 +26,7 @@ _ELEVATION, _LATITUDE, _LONGITUDE = 16, 17, 19
 
 
 def _read(found: Found, options: InputOptions) -> Recording:
-    from ..text.table import TextTable
+    from ...text.table import TextTable
 
     pieces, notes, station = [], [], Station(found.name)
     # E is in µV/m (p. 23), after division by a length (p. 20) that is 1 m unless entered (p. 16).
@@ -60,7 +60,7 @@ def _read(found: Found, options: InputOptions) -> Recording:
 
 def _timing(table: "TextTable", notes: list[str]) -> tuple[Timing, np.ndarray]:
     """And the rows to use: when the GPS sets the clock back, seconds come twice."""
-    from ..text.times import from_parts
+    from ...text.times import from_parts
 
     times = from_parts(*map(table.numbers, range(6)))
     rows = np.concatenate([[True], times[1:] > np.maximum.accumulate(times)[:-1]])

@@ -2,8 +2,8 @@
 
 import re
 
-from ..text.layout import Layout
-from ..text.units import in_physical_units, in_volts
+from ...text.layout import Layout
+from ...text.units import in_physical_units, in_volts
 
 _RATE = re.compile(
     r"\bsampl\w*[ _-]?(?:rate|freq\w*)\W*?(?:[(\[]hz[)\]])?[\s:=]*(\d+(?:[.,]\d+)?)\s*(k?hz\b|$)",

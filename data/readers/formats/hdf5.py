@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.recording.runs import Samples
-from ...core.support.errors import InputError
-from ..support.faults import reading
+from ....core.recording.runs import Samples
+from ....core.support.errors import InputError
+from ...support.faults import reading
+from ..samples import BinarySamples, JoinedSamples, file_token
 from .deflated import DeflatedSamples
-from .samples import BinarySamples, JoinedSamples, file_token
 
 GREATEST_COMPRESSION = 2000
 MOST_STRETCHES = 1000

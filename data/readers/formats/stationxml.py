@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.recording.response import Delay, Stage, Table
-from ...core.support.errors import InputError
-from ..support.faults import reading
-from ..text.decode import first_lines, read_text, without_declaration
-from ..text.units import conversion
+from ....core.recording.response import Delay, Stage, Table
+from ....core.support.errors import InputError
+from ...support.faults import reading
+from ...text.decode import first_lines, read_text, without_declaration
+from ...text.units import conversion
 from .extra import foreign, optional_module
 
 

@@ -12,9 +12,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ...core.recording.runs import nanoseconds
-from ...core.support.errors import InputError
-from .samples import PackedSamples
+from ....core.recording.runs import nanoseconds
+from ....core.support.errors import InputError
+from ..samples import PackedSamples
 
 ENTRY, TAG = 25, 32
 _ENTRY = struct.Struct("<5s6xB13s")  # name, type, value

@@ -14,15 +14,15 @@ from typing import Any
 
 import numpy as np
 
-from ...core.recording.response import Gain, Response
-from ...core.recording.runs import NOMINAL_AZIMUTH, Channel, Samples, Station, nanoseconds
-from ...core.support.arrays import Complexes, Floats
-from ...core.support.errors import InputError
-from ..calibrations import metronix as coils
-from ..calibrations.metronix_boards import board_stages
-from ..support.faults import reading
-from ..text.decode import read_text, without_declaration
-from .samples import BinarySamples, MaskedSamples, Piece
+from ....core.recording.response import Gain, Response
+from ....core.recording.runs import NOMINAL_AZIMUTH, Channel, Samples, Station, nanoseconds
+from ....core.support.arrays import Complexes, Floats
+from ....core.support.errors import InputError
+from ...calibrations import metronix as coils
+from ...calibrations.metronix_boards import board_stages
+from ...support.faults import reading
+from ...text.decode import read_text, without_declaration
+from ..samples import BinarySamples, MaskedSamples, Piece
 
 # ATSHeader_80: each field's type and offset.
 _ATS_FIELDS: Any = {
