@@ -124,7 +124,10 @@ class FinishingTools:
         sources = {f"The variant {other.name}": f"variant {other.id}" for other in others}
         rates = tab.focus.processor.site.local.sample_rates if tab.focus else ()
         sources |= {f"The {rate:g} Hz data": f"rate {rate!r}" for rate in rates if len(rates) > 1}
-        self._source.show(options=sources or {"No other variant or sample rate": ""})
+        sources = sources or {"No other variant or sample rate": ""}
+        offered = list(sources.values())
+        chosen = self._source.value if self._source.value in offered else offered[0]
+        self._source.show(options=sources, value=chosen)
         recipe = variant.recipe
         self._angle.show(value=recipe.rotation)
         if (recipe.splices, recipe.masks) != self._listed_for:

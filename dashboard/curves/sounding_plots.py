@@ -1,6 +1,7 @@
 """The open variant's curves with all their layers, on one axis of period that can be zoomed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import panel as pn
 from bokeh import events, models
 
+from ...core.sounding.precision import HOPELESS_ERROR
 from ...core.sounding.transfer_function import TransferFunction
 from ...data.support.markup import tag
 from ...data.synthetic.demo import true_earth
@@ -48,7 +50,9 @@ class SoundingPlots:
             pn.widgets.CheckBoxGroup, lambda _: self._choose_extras(), inline=True, align="center"
         )
         self._neighbours = NeighbourCurves(tab, self._show_curves)
-        self.legend = Text(name=f"{prefix}more-keys".replace(" ", "-"), height=36, styles={"overflow-y": "auto"})
+        self.legend = Text(
+            name=f"{prefix}more-keys".replace(" ", "-"), height=36, styles={"overflow-y": "auto"}
+        )
         self._station: int | None = None
         follow("station", self._offer_extras)
         follow("curves approved approval", self._show_curves)
@@ -129,7 +133,11 @@ class SoundingPlots:
         for quantity, plot in self.plots.items():
             main = TIPPER_PARTS if quantity == TIPPER else OFF_DIAGONAL
             names = main + ("xx", "yy") * (DIAGONALS in self.extras.value and quantity != TIPPER)
-            plain = curves.unselected if curves and quantity != TIPPER else None
+            plain = (
+                _without_noise(curves.unselected)
+                if curves and curves.unselected and quantity != TIPPER
+                else None
+            )
             layers = {
                 "curve": points(result, quantity, names),
                 "masked": outlined(
@@ -186,6 +194,13 @@ class SoundingPlots:
 
 def _main(quantity: str) -> tuple[str, ...]:
     return TIPPER_PARTS[:2] if quantity == TIPPER else OFF_DIAGONAL
+
+
+def _without_noise(result: TransferFunction) -> TransferFunction:
+    """A line through values that are all error would only zigzag across the plot."""
+    data = result.data
+    known = data["variance"] < (HOPELESS_ERROR * abs(data["value"])) ** 2
+    return replace(result, data=data.assign(value=data["value"].where(known)))
 
 
 def _x(result: TransferFunction) -> float:

@@ -1,6 +1,6 @@
 """A colour for each event, and the legend that says what the colours mean."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from bokeh.palettes import Viridis256
@@ -20,7 +20,6 @@ CHOICES = {
     "Kept or rejected": BY_KEPT,
     "Strong or quiet": BY_ROLE,
 }
-QUIET = "#E69F00"
 SCALE = Viridis256[:240:8]  # without the yellow, which is lost on white
 
 
@@ -31,6 +30,7 @@ class Colouring:
     codes: Integers
     palette: tuple[str, ...]
     legend: Markup
+    quiet: Mask | None = None  # the events that histograms set apart from the other kept ones
 
     @classmethod
     def of(cls, focus: Focus, by: str, brushed: Mask | None) -> "Colouring":
@@ -43,9 +43,9 @@ class Colouring:
             )
         if by == BY_ROLE and (roles := focus.solution.estimate.roles):
             codes = np.choose(roles.of_events + 1, (1, 2, 0))
-            colours = (style.KEPT, QUIET, style.REJECTED)
+            colours = (style.KEPT, style.QUIET, style.REJECTED)
             labels = ("Strong" if roles.subtracted else "Used", "Quiet, taken off", "Not used")
-            return _counted(codes, colours, labels, focus.events.valid)
+            return replace(_counted(codes, colours, labels, focus.events.valid), quiet=codes == 1)
         if by in (BY_KEPT, BY_ROLE):
             palette = (style.KEPT, style.REJECTED)
             return _counted(

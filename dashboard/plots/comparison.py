@@ -67,7 +67,7 @@ def comparison_figures(
     with _RENDERING:
         hv.Store.renderers.get("bokeh") or hv.renderer("bokeh")
         for quantity in (RESISTIVITY, PHASE):
-            span = value_span(quantity, [v for e in entries for v in _in_view(e, quantity)])
+            span = value_span(quantity, _in_view(entries, quantity))
             rows.append(
                 [
                     _render(
@@ -145,11 +145,14 @@ def kept_figure(entries: Sequence[Entry], period: float, output: str, time_axis:
     return figure
 
 
-def _in_view(entry: Entry, quantity: str) -> list[float]:
+def _in_view(entries: Sequence[Entry], quantity: str) -> list[float]:
     """Another program's result has no verdicts to say which of its values are wild."""
-    values: list[float] = trusted_values(entry.curve, quantity, OFF_DIAGONAL)
-    spare = 0 if entry.result else len(values) // 20
-    return sorted(values)[spare : len(values) - spare]
+    values = []
+    for entry in entries:
+        some = sorted(trusted_values(entry.curve, quantity, OFF_DIAGONAL))
+        spare = 0 if entry.result else len(some) // 6
+        values += some[spare : len(some) - spare]
+    return values
 
 
 def _differences(first: Entry, other: Entry, row: int, colour: str) -> dict[str, Any]:

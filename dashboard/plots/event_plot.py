@@ -16,7 +16,7 @@ from .specs import ARGAND, Spec
 _COLUMNS = {
     "points": ("x", "y", "code"),
     "image": ("image", "x", "y", "dw", "dh"),
-    "bars": ("left", "right", "all", "kept", "brushed"),
+    "bars": ("left", "right", "all", "kept", "quiet", "brushed"),
     "guide": ("x", "y"),
     "level": ("x", "y"),
     "outline": ("x", "y"),
@@ -91,6 +91,7 @@ class EventPlot:
             for top, colour in (
                 ("all", style.REJECTED),
                 ("kept", style.KEPT),
+                ("quiet", style.QUIET),
                 ("brushed", style.BRUSHED),
             ):
                 plot.quad(

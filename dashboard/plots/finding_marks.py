@@ -68,5 +68,5 @@ def draw_times(figure: Any, source: Any) -> None:
     """From a source with the columns x0 and x1. Hatched, so that it hides no colour."""
     figure.vstrip(
         "x0", "x1", source=source, fill_alpha=0, line_color=COLOUR, line_alpha=0.35,
-        hatch_pattern="/", hatch_color=COLOUR, hatch_alpha=0.25, hatch_scale=14,
+        hatch_pattern="/", hatch_color=COLOUR, hatch_alpha=0.16, hatch_scale=30, hatch_weight=0.8,
     )  # fmt: skip

@@ -90,6 +90,11 @@ def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]
         across = natural_span(x_name) or bulk_span(x, kept, False)
     if y is None or y_name is None:
         return [across, (0.0, 1.0)]
+    if (x_name, y_name) == ("strength", "phase") and (roles := focus.solution.estimate.roles):
+        # The quiet events scatter over all phases, and would flatten the trend.
+        strong = np.where(roles.of_events == 1, y, np.nan)
+        if np.isfinite(strong).any():
+            return [across, bulk_span(strong, kept, False)]
     return [across, natural_span(y_name) or bulk_span(y, kept, spec.logarithmic)]
 
 
@@ -97,13 +102,24 @@ def _histogram(
     values: Floats, context: PlotContext, span: Span
 ) -> tuple[dict[str, Columns], Span, int]:
     bins = _cells(values, np.zeros(len(values)), span, (-1.0, 1.0), (1, BARS))
-    groups = [bins, bins[context.focus.solution.selection.kept]]
-    groups += [bins[context.brushed] if context.brushed is not None else bins[:0]]
-    every, kept, brushed = (np.bincount(group + 2, minlength=BARS + 2)[2:] for group in groups)
+    groups = {
+        "all": np.ones(len(bins), bool),
+        "kept": context.focus.solution.selection.kept,
+        "quiet": context.colouring.quiet,
+        "brushed": context.brushed,
+    }
+    counts = {
+        name: np.bincount((bins[:0] if group is None else bins[group]) + 2, minlength=BARS + 2)[2:]
+        for name, group in groups.items()
+    }
     edges = np.linspace(*span, BARS + 1)
-    bars = {"left": edges[:-1], "right": edges[1:], "all": every, "kept": kept, "brushed": brushed}
+    bars = {"left": edges[:-1], "right": edges[1:]} | counts
     sources = {"bars": {name: column.astype(float) for name, column in bars.items()}}
-    return sources, (0.0, 1.08 * max(1, every.max())), int(np.count_nonzero(bins == OUTSIDE))
+    return (
+        sources,
+        (0.0, 1.08 * max(1, counts["all"].max())),
+        int(np.count_nonzero(bins == OUTSIDE)),
+    )
 
 
 def _scatter(

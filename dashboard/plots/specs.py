@@ -106,11 +106,11 @@ PAGES = {
         DD_POL,
     ),
     STRENGTH_PAGE: (
-        Spec("A slope is a bias from steady noise", "strength", "resistivity"),
+        Spec("Resistivity: a slope is a bias", "strength", "resistivity"),
         Spec("Phase", "strength", "phase"),
         Spec("Real part", "strength", "main_real"),
         Spec("When the field was strong", "time", "strength"),
-        Spec("Strengths", "strength"),
+        Spec("Strong and quiet events", "strength"),
         Spec("Coherence", "strength", "coherence"),
     ),
     "Power, coherence": (

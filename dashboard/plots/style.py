@@ -8,7 +8,7 @@ from bokeh.plotting import figure
 ELEMENTS = {"xy": "#0072B2", "yx": "#D55E00", "xx": "#56B4E9", "yy": "#E69F00"}
 KEPT, REJECTED, BRUSHED, UNSELECTED, INK = "#00866B", "#B5B9BE", "#C2299B", "#A9AEB4", "#1B1F23"
 CRITERIA = ("#E69F00", "#56B4E9", "#8C6D31", "#D55E00", "#7B68B5", "#B8AE1F", "#0072B2")
-EDITED = "#4A4F55"
+EDITED, QUIET = "#4A4F55", "#E69F00"
 VARIANTS = (
     "#332288",
     "#E69F00",
@@ -24,14 +24,15 @@ VARIANTS = (
 _MAJOR_TICKS = """
 const least = Math.min(cb_data.start, cb_data.end), greatest = Math.max(cb_data.start, cb_data.end)
 const low = Math.log10(least), high = Math.log10(greatest), ticks = []
-const steps = high - low > 2.6 ? [1] : high - low > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]
+const wide = high - low > (most < 6 ? 1.3 : 2.6)
+const steps = wide ? [1] : high - low > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]
 if (isFinite(high - low))
   for (let power = Math.floor(low); power <= high; power += Math.ceil((high - low) / most) || 1)
     ticks.push(...steps.map((step) => step * 10 ** power))
 return ticks.filter((tick) => tick >= least && tick <= greatest)
 """
 _TICK_LABEL = (
-    "return tick < 0.001 || tick > 9999 ? tick.toExponential(0) : `${+tick.toPrecision(3)}`"
+    "return tick < 0.001 || tick > 99999 ? tick.toExponential(0) : `${+tick.toPrecision(3)}`"
 )
 
 

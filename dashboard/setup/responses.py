@@ -6,6 +6,7 @@ import numpy as np
 from bokeh import models
 
 from ...core.recording.runs import Recording
+from ...core.support.arrays import Complexes, Floats
 from ...data.support.markup import tag
 from ...data.support.page_words import for_page
 from ...data.text.units import physical_unit
@@ -26,10 +27,9 @@ class ResponsePlots:
         self._phase = style.bare_figure("Period (s)", "Phase (°)", "x", x_range=self._size.x_range)
         for plot, name in ((self._size, "size"), (self._phase, "phase")):
             plot.multi_line("period", name, source=self._source, color="colour", line_width="width")
-        self._phase.yaxis.ticker = [-180, -90, 0, 90, 180, 270]
-        style.set_range(self._phase.y_range, -190, 280)
+        self._phase.yaxis.ticker = list(range(-720, 721, 45))
         self._stages = Text(name="stages")
-        plots = row(figure_pane(self._size), figure_pane(self._phase), height=215)
+        plots = row(figure_pane(self._size), figure_pane(self._phase), height=330)
         self.layout = column(plots, self._stages)
 
     def show(self, recording: Recording | None) -> None:
@@ -47,7 +47,7 @@ class ResponsePlots:
             )
             response = run.channels[name].response
             values = response.at(1 / period)
-            phase = (np.angle(values, deg=True) + 135) % 360 - 135
+            phase = _unwrapped(values)
             lines.append((period, abs(values), phase, COLOURS[name], WIDTHS[name]))
             stages = "; ".join(f"{stage.name}: {stage.summary()}" for stage in response.stages)
             said = hint(for_page(stages) or f"taken as {physical_unit(name)}")
@@ -59,4 +59,15 @@ class ResponsePlots:
         sizes = sizes[sizes > 0] if (sizes > 0).any() else np.ones(1)
         style.set_range(self._size.x_range, shortest, longest)
         style.set_range(self._size.y_range, sizes.min() / 3, sizes.max() * 3)
+        phases = np.concatenate([[-45, 45], *(line[2] for line in lines)])
+        style.set_range(self._phase.y_range, np.nanmin(phases) - 15, np.nanmax(phases) + 15)
         return self._stages.show(*words)
+
+
+def _unwrapped(values: Complexes) -> Floats:
+    """In degrees, without jumps, and from -135 to 225 in the middle of the band."""
+    phase, known = np.full(len(values), np.nan), np.isfinite(values)
+    if known.any():
+        angles = np.degrees(np.unwrap(np.angle(values[known])))
+        phase[known] = angles - 360 * ((angles[len(angles) // 2] + 135) // 360)
+    return phase

@@ -66,9 +66,8 @@ def difference_in_errors(first: TransferFunction, other: TransferFunction) -> Fl
                 np.interp(want, have, x[known] * root) / np.sqrt(other.period) for x in (z, error)
             )
             near = abs(want[:, None] - have).min(axis=1) < 0.2
-            found[near, row] = (abs(theirs - ours) / np.hypot(spread, np.nan_to_num(their_error)))[
-                near
-            ]
+            joint = np.hypot(spread, np.nan_to_num(their_error))
+            found[near, row] = (abs(theirs - ours) / np.where(joint > 0, joint, np.nan))[near]
     return found
 
 

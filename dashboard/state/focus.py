@@ -46,7 +46,9 @@ class Focus:
     ) -> "Focus":
         bands = tuple(band for band in processor.cubes(recipe, runner).bands if band.primary)
         if view_state.period is None:
-            band = min(bands, key=lambda band: abs(np.log(band.events / FIRST_PERIOD_EVENTS)))
+            # Of the continuous recording, where there are bursts too.
+            own = (b for b in bands if b.level.recorded_rate == bands[-1].level.recorded_rate)
+            band = min(own, key=lambda band: abs(np.log(band.events / FIRST_PERIOD_EVENTS)))
         else:
             band = nearest_band(bands, view_state.period)
         outputs = processor.outputs(recipe)

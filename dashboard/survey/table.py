@@ -23,8 +23,8 @@ _HEADS = {
     "variant": ("Variant", 70, _TEXT),
     "review": ("Review", 100, _REVIEW),
     "quality": ("Quality", 55, _NUMBER),
-    "verdicts": ("Good / doubtful / none", 135, _TEXT),
-    "need": ("Needs a look", 150, _TEXT),
+    "verdicts": ("Good / doubtful / none", 150, _TEXT),
+    "need": ("Needs a look", 140, _TEXT),
     "findings": ("Findings", 150, _TEXT),
     "news": ("New", 90, _BADGE),
 }

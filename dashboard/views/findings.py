@@ -65,7 +65,10 @@ class Findings:
             else text(hint(f"{remedy.action}."))
             for remedy in finding.remedies
         ]
-        edge = {"border-left": f"4px solid {COLOURS.get(finding.verdict, '#8A939C')}"}
+        if sum(bool(remedy.setup) for remedy in finding.remedies) > 1:
+            remedies.insert(0, text(hint("Press what the crew's notes bear out, to correct it:")))
+        colour = COLOURS.get(NO_SIGNAL if finding.is_mistake else finding.verdict, "#8A939C")
+        edge = {"border-left": f"4px solid {colour}"}
         return column(
             row(*top), text(finding.message), *remedies, margin=(4, 6, 6, 4),
             styles=edge | {"background": "#F7F8FA", "padding": "2px 4px"},

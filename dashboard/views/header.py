@@ -45,7 +45,7 @@ class Header:
 
         self._station = chooser(pn.widgets.Select, "station", width=220)
         self._variant = chooser(pn.widgets.Select, "variant", width=200)
-        self._period = chooser(pn.widgets.Select, "period", width=110)
+        self._period = chooser(pn.widgets.Select, "period", width=122)
         self._output = chooser(pn.widgets.RadioButtonGroup, "output", options={"Ex": "ex"})
         self._view = chooser(
             pn.widgets.RadioButtonGroup,
@@ -153,8 +153,8 @@ class Header:
             }
             self._variant.show(options=labels, value=variant.id)
         else:
-            self._station.show(options={"No station yet": None}, value=None)
-            self._variant.show(options={"": None}, value=None)
+            self._station.show(options={"No station yet": 0}, value=0)
+            self._variant.show(options={"None": 0}, value=0)
 
     def _show_view_state(self) -> None:
         view_state, focus = self._tab.view_state, self._tab.focus

@@ -47,7 +47,7 @@ class SeriesView(View):
         self._span: Span | None = None  # in seconds since 1970; None: all of it
         self._moved_by_hand = False
         self._place: Any = None
-        self._shading = models.ColumnDataSource({"x0": [], "x1": [], "colour": []})
+        self._shading = models.ColumnDataSource({"x0": [], "x1": [], "colour": []}, name="shading")
         self._found = models.ColumnDataSource({"x0": [], "x1": []})
         self._channels = {name: self._channel(name) for name in CHANNELS}
         self._words = Text(name="series", align="center", height=38)
@@ -67,12 +67,16 @@ class SeriesView(View):
             *(parts["row"] for parts in self._channels.values()),
             sizing_mode="stretch_both",
         )
-        self.follow("focus brushed view_state", self._compute)
+        self.follow("focus brushed view_state curves", self._compute)
         self.follow("focus curves", self._show_findings)
 
     def _channel(self, name: str) -> dict[str, Any]:
         trace = style.bare_figure(x_range=self._time, name=f"series {name}", min_border_left=84)
         self._ticks.put_on(trace.xaxis[0])
+        trace.yaxis[0].ticker.update(desired_num_ticks=3, num_minor_ticks=0)
+        trace.yaxis.formatter = models.CustomJSTickFormatter(
+            code="return `${+tick.toPrecision(7)}`"
+        )
         trace.xgrid.ticker = trace.xaxis[0].ticker
         trace.vstrip(
             "x0", "x1", source=self._shading, fill_color="colour", fill_alpha=0.25, line_color=None
@@ -191,7 +195,7 @@ class SeriesView(View):
             else "",
             key(REJECTED, f"rejected for {where}", "■"),
             key(finding_marks.COLOUR, "finding", "▨") if len(self._found.data["x0"]) else "",
-            hint(f"Right: median spectra, {'cleaned and ' * samples.cleans}calibrated."),
+            hint(f"Right: {'cleaned ' * samples.cleans}spectra"),
         )
 
 

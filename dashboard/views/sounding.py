@@ -35,9 +35,9 @@ from ..plots.curves import (
 from ..state.tab import Tab
 from .base import View
 
-ARROW_PIXELS, LONGEST_ARROW, HEAD_PIXELS = 120, 60, 5
+KEY_PIXELS, LONGEST_ARROW, HEAD_PIXELS = 24, 60, 5
 ELLIPSE_PIXELS, GREATEST_SKEW = 30, 10
-SCALE_ARROW = 0.2
+KEY_ARROWS = (0.02, 0.05, 0.1, 0.2, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +123,7 @@ class SoundingView(View):
             line_width=0.6,
         )
         screen = {"x_units": "screen", "y_units": "screen"}
-        end = 8 + SCALE_ARROW * ARROW_PIXELS
+        end = 8 + KEY_PIXELS
         rule = models.PolyAnnotation(
             xs=[8, end],
             ys=[10, 10],
@@ -134,9 +134,8 @@ class SoundingView(View):
             line_width=1.5,
         )
         self._arrows.figure.add_layout(rule)
-        self._arrows.figure.add_layout(
-            models.Label(x=end + 4, y=4, text=f"{SCALE_ARROW:g}", text_font_size="11px", **screen)
-        )
+        self._key = models.Label(x=end + 4, y=4, text="", text_font_size="11px", **screen)
+        self._arrows.figure.add_layout(self._key)
         for plot in (self._arrows, self._ellipses):
             plot.figure.yaxis.ticker = []
             plot.figure.ygrid.visible = False
@@ -214,7 +213,10 @@ class SoundingView(View):
         vectors = np.concatenate([east.real + 1j * north.real, east.imag + 1j * north.imag])
         known = np.isfinite(vectors) & np.tile(np.isfinite(north), 2)
         per_pixel = np.log(1.4**2 * period[-1] / period[0]) / self._frame["inner_width"]
-        outlines = _arrow_outlines(vectors[known])
+        usual = np.quantile(abs(vectors[known]), 0.8) if known.any() else 0.2
+        unit = next((size for size in KEY_ARROWS if size >= usual), KEY_ARROWS[-1])
+        self._key.text = f"{unit:g}"
+        outlines = _arrow_outlines(vectors[known] / unit)
         feet = np.repeat([0.4, -0.4], len(period))[known, None]
         self._shapes["arrows"].data = {
             "xs": list(np.tile(period, 2)[known, None] * np.exp(per_pixel * outlines.real)),
@@ -246,13 +248,14 @@ class SoundingView(View):
             }
         )
         self._principal.fit(period.tolist(), (-20, 95))
-        for plot in (self._arrows, self._ellipses):
-            plot.fit(period.tolist(), (-1, 1))
+        self._arrows.fit(period.tolist(), (-1, 1))
+        half = np.exp(per_pixel * size / 2)
+        self._ellipses.fit([period[0] / half, period[-1] * half], (-1, 1))
 
 
 def _arrow_outlines(vectors: Complexes) -> Complexes:
     """(arrow, corner) in pixels, east + i north: from the foot to the tip, and the two barbs."""
-    length = np.minimum(ARROW_PIXELS * abs(vectors), LONGEST_ARROW)
+    length = np.minimum(KEY_PIXELS * abs(vectors), LONGEST_ARROW)
     head = np.minimum(HEAD_PIXELS, length / 2) * np.exp(0.45j)
     corners = np.column_stack([0 * length, length, length - head, length, length - head.conj()])
     return np.asarray(corners * np.exp(1j * np.angle(vectors))[:, None])

@@ -18,9 +18,9 @@ from ...core.recording.runs import Recording
 from ...core.selection.edits import Brush
 from ...core.sounding.transfer_function import TransferFunction
 from ..readers import sample_files
+from ..readers.formats.text_titles import stated_units
 from ..readers.opening import READERS, head_of
 from ..readers.responses import POINTS_UP
-from ..readers.formats.text_titles import stated_units
 from ..support.faults import reading
 from ..text.decode import first_lines
 from ..text.header import find_headings

@@ -53,7 +53,9 @@ def uploaded_source(folder: Path) -> Source:
     if len(rest) == 1:
         return Source(rest[0], options)
     if is_recording(folder) and len(list_stations(folder)) < 2:  # the folder's name is random
-        options = options.updated({"station": rest[-1].stem})
+        words = re.split(r"([\W_]+)", rest[-1].stem)
+        name = "".join(word for word in words if not channel_named(word)).strip("_-. ")
+        options = options.updated({"station": name or "upload"})
     return Source(folder, options if is_recording(folder) else InputOptions())
 
 

@@ -77,7 +77,7 @@ class StationRow:
             (Need.APPROVAL, self.flagged, self.flagged.reason if self.flagged else ""),
             (Need.FAULT, self.state != REJECTED and not self.summary and self.fault, self.fault),
             (Need.COMMENTS, self.news.comments, "Unread comments"),
-            (Need.MISTAKE, undecided and decision == "mend", "Its wiring or set-up needs mending"),
+            (Need.MISTAKE, undecided and decision == "mend", "Set-up to mend"),
             (Need.POOR, undecided and self._quality < LOW_QUALITY, "Low quality"),
             (Need.POOR, undecided and decision == "repeat", "Under a decade of good values"),
             (

@@ -144,6 +144,16 @@ class Person:
     def choose(self, name, label):
         self.page.locator(f".{name} select").select_option(label=label)
 
+    def enter(self, name, text):
+        field = self.page.locator(f".{name} input")
+        field.fill(text)
+        field.press("Enter")
+
+    def model(self, name, expression):
+        """The value of a JavaScript expression in `model`, the Bokeh model of this name."""
+        found = "Bokeh.documents[0].get_model_by_name(name)"
+        return self.page.evaluate(f"name => (model => {expression})({found})", name)
+
     def source(self, name):
         return self.until(lambda: self.page.evaluate(_SOURCE, name))
 

@@ -1,0 +1,109 @@
+"""What the page says and where it draws, without a browser."""
+
+import ast
+import re
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from mtsift.core.recording.runs import Recording, Station
+from mtsift.core.sounding.transfer_function import TransferFunction
+from mtsift.core.support.errors import MtsiftError
+from mtsift.dashboard.controls.forms import SettingsForm
+from mtsift.dashboard.plots.comparison import colours_of, comparison_figures
+from mtsift.dashboard.plots.curves import points, trusted_values
+from mtsift.dashboard.plots.time_axis import TimeAxis
+from mtsift.dashboard.state.brushing import with_brush
+from mtsift.dashboard.state.comparison import Entry
+from mtsift.data.project.merging import summarize_change
+from mtsift.data.readers import InputOptions
+from mtsift.data.readers.options import checked_options
+from mtsift.data.support.page_words import for_page
+from mtsift.data.synthetic.earth import Earth
+from support.known_earth import ROBUST
+from support.projects import rejection
+
+ROOT = Path(__file__).parents[2]
+FLAG = re.compile(r"(?<![\w-])--[a-z]")
+
+
+def test_no_message_of_the_readers_or_the_core_keeps_a_flag():
+    folders = ("core", "data/readers", "data/text", "data/calibrations", "data/exports")
+    files = [f for folder in folders for f in (ROOT / folder).rglob("*.py") if f.stem != "wording"]
+    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text())))
+    texts = [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)]
+    flagged = list(filter(FLAG.search, texts))
+    assert len(flagged) > 30
+    assert [text for text in flagged if FLAG.search(for_page(text))] == []
+
+
+@pytest.mark.parametrize(
+    ("said", "shown"),
+    [
+        ("Give --sample-rate HZ.", "Give the sample rate."),
+        (
+            "--dipole is not used. Give --response hx=FILE.",
+            "The dipole length is not used. Give the response of Hx.",
+        ),
+        ("/srv/mt/line 1.txt: 3 mV/km in (mV/km)/nT", "line 1.txt: 3 mV/km in (mV/km)/nT"),
+        (r"C:\data\a.txt is empty; 01/02/2024", "a.txt is empty; 01/02/2024"),
+    ],
+)
+def test_messages_are_worded_for_the_page(said, shown):
+    assert for_page(said) == shown
+
+
+def test_no_key_or_folder_is_named(tmp_path):
+    (folder := tmp_path / "line two").mkdir()
+    assert for_page(f"{folder / 'a.txt'} is empty.") == "a.txt is empty."
+    with pytest.raises(MtsiftError) as caught:
+        checked_options(dipoles={"hx": 5})
+    assert for_page(str(caught.value)).startswith("Dipoles, hx: should be 'ex' or 'ey'")
+    changed = ROBUST.with_changes({"spectra": {"enough_events": 200}})
+    assert summarize_change(ROBUST, changed) == "spectra enough events: 16 to 200"
+    form = SettingsForm(InputOptions, print, ["dipoles", "gains"])
+    assert [cell[0].placeholder for cell in form.layout] == ["ex=…, ey=…", "hx=…, hy=…"]
+
+
+def test_bad_values_do_not_set_the_axes_and_each_element_has_its_own_verdict():
+    period = np.geomspace(1, 100, 8)
+    resistivity = np.array([100, 110, 120, 130, 140, 300, 1e7, 1e-4])
+    verdicts = np.full((8, 1, 2), "no usable signal")
+    verdicts[:7, 0, 1] = ["good"] * 5 + ["doubtful"] * 2
+    z = np.sqrt(5 * resistivity / period)[:, None, None]
+    curve = TransferFunction.from_arrays(Station(), period, ["ex"], z, 0, element_verdict=verdicts)
+    np.testing.assert_allclose(trusted_values(curve, "resistivity", ["xy"]), resistivity[:6])
+    assert points(curve, "phase", ["xy"])["marker"] == ["circle"] * 7 + ["x"]
+    assert points(curve, "phase", ["xx"])["marker"] == ["x"] * 8
+
+
+def test_compared_results_keep_their_colours_and_lie_within_each_other():
+    curve = Earth().transfer_function(np.array([1.0, 10.0]))
+    entries = [Entry(name, curve, slot=slot) for slot, name in enumerate("abc")]
+    assert colours_of(entries[2:])[entries[2]] == colours_of(entries)[entries[2]]
+    figure = comparison_figures(entries, False, truth=curve)[0][0]
+    glyphs = {type(r.glyph).__name__: r.data_source.data for r in figure.renderers}
+    sizes = np.array(glyphs["Scatter"]["size"])[::2]
+    assert (np.diff(sizes) <= -3).all() and len(set(glyphs["Scatter"]["marker"])) == 3
+    np.testing.assert_allclose(glyphs["MultiLine"]["ys"][0], curve.apparent_resistivity[:, 0, 1])
+
+
+def test_bursts_fill_a_time_axis_and_a_brush_finds_their_times():
+    burst = Recording.from_arrays({"hx": np.zeros(200)}, 100)
+    local = replace(burst, runs=tuple(burst.delayed(n * 600 * 10**9).runs[0] for n in range(5)))
+    focus = SimpleNamespace(
+        processor=SimpleNamespace(site=SimpleNamespace(local=local)),
+        band=SimpleNamespace(level=SimpleNamespace(recorded_rate=100)),
+    )
+    axis, times = TimeAxis.of(focus), np.array([0, 2, 1200.5, 2402])
+    shown = axis.shown(times)
+    assert 5 * (shown[1] - shown[0]) > 0.95 * (shown[-1] - shown[0])
+    np.testing.assert_allclose([axis.absolute(place) for place in shown], times)
+
+
+def test_a_kept_span_that_overlaps_another_widens_it():
+    first, second, apart = (rejection(at).changed(action="keep-only") for at in (0, 90, 500))
+    recipe = with_brush(with_brush(with_brush(ROBUST, first), apart), second)
+    assert [edit.kept_span for edit in recipe.edits] == [(500, 600), (0, 190)]
