@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ...core.processing.processor import Processor
 from ...core.recipes.recipe import Recipe
 from ...core.recording.response import Stage, Table
 from ...core.recording.runs import Recording
 from ...core.selection.edits import Brush
-from ...core.sounding.transfer_function import TransferFunction
 from ..readers import sample_files
 from ..readers.formats.text_titles import stated_units
 from ..readers.opening import READERS, head_of
@@ -81,6 +81,7 @@ def method_corrections(recipe: Recipe) -> list[str]:
         named |= {getattr(region, axis, "") for axis in "xy"}
     cases = {
         "the automatic notch finds more lines": recipe.cleaning.notch != "off",
+        "automatic despiking also finds pulses": recipe.cleaning.despike == "auto",
         "polarization is also judged at the base of an inter-station function": recipe.interstation
         and bool(POLARIZATION & set(kinds)),
         "edits now hold against the least number of events": bool(brushes and criteria),
@@ -106,10 +107,17 @@ def data_corrections(recipe: Recipe, source: Source, recording: Recording) -> li
     return list(dict.fromkeys(reasons))
 
 
-def result_corrections(recipe: Recipe, has_remote: bool, result: TransferFunction) -> list[str]:
-    """Why today's result, by what it says of itself, may not be the one that was seen."""
-    set_aside = has_remote and recipe.use_remote and not result.remote
-    return ["its remote is no longer used"] * set_aside
+def remote_corrections(recipe: Recipe, processor: Processor) -> list[str]:
+    """A remote gives what it gave only if it still serves every event, at its own sample rates."""
+    site = processor.site
+    if not (site.remotes and recipe.use_remote):
+        return []
+    output = processor.outputs(recipe)[0]
+    periods = (processor.events(recipe, band, output) for band in processor.cubes(recipe).bands)
+    same_rates = all(set(r.sample_rates) == set(site.local.sample_rates) for r in site.remotes)
+    if same_rates and all(events.reference and events.covered is None for events in periods):
+        return []
+    return ["a remote is now set aside where it is unsound, and the time without it is used"]
 
 
 def _other_format(read: Reading) -> Iterator[str]:

@@ -16,7 +16,7 @@ from ..running.cube_cache import CubeCache
 from ..survey.deployments import Deployment
 from ..survey.summaries import CurveSummary
 from .approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Approval
-from .corrections import data_corrections, result_corrections
+from .corrections import data_corrections, remote_corrections
 from .database import ProjectError
 from .journal import Listeners
 from .program import program_token
@@ -172,7 +172,7 @@ class Processing:
             for source in station.sources
             for cause in data_corrections(variant.recipe, source, source.open())
         ]
-        causes += result_corrections(variant.recipe, bool(station.remotes), result)
+        causes += remote_corrections(variant.recipe, self.processor(station))
         if causes:
             self.project.approvals.void(approval, CORRECTED, list(dict.fromkeys(causes)), PROGRAM)
         else:

@@ -250,6 +250,7 @@ def test_an_old_approval_waits_for_raw_data_that_are_offline(old_folder, tmp_pat
         (ROBUST.with_criterion("limits", statistic="md", upper=3), True),
         (ROBUST.changed(estimator={"kind": "admittance"}), True),
         (ROBUST.changed(cleaning={"notch": "mains"}), True),
+        (ROBUST.changed(cleaning={"despike": "auto"}), True),
     ],
 )
 def test_which_recipes_the_corrections_touch(recipe, touched):

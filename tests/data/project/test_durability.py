@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from mtsift.core.support.scheduling import Runner
 from mtsift.data.project import Project, ProjectError
-from mtsift.data.project.corrections import result_corrections
+from mtsift.data.project.corrections import remote_corrections
 from mtsift.data.project.processing import Processing
 from mtsift.data.running import cube_cache
 from support.known_earth import ROBUST
@@ -150,4 +150,6 @@ def test_a_stored_project_of_format_1_opens_whole(tmp_path):
     curve = Processing(project).transfer_function(variants["robust"])
     assert curve.apparent_resistivity[0, 0, 1] == pytest.approx(100, rel=0.1)
     # Its remote is its own file, which is now set aside.
-    assert result_corrections(variants["robust"].recipe, True, curve)
+    assert remote_corrections(
+        variants["robust"].recipe, Processing(project).processor(project.station(1))
+    )
