@@ -68,6 +68,8 @@ def number(cell: str, mark: str) -> float:
 
 def angle(cell: str, mark: str) -> float:
     """Also as 30°15'20" S. It has no thousands, so either mark is the decimal one."""
+    if re.fullmatch(r"[-+]?\d[.,]?\d*[eE][-+]\d+", cell):
+        return number(cell, mark)
     if not (match := _ANGLE.fullmatch(cell.replace("−", "-"))):
         raise ValueError("it is not an angle in degrees")
     before, sign, *parts, after = match.groups("")
@@ -104,5 +106,5 @@ def yes(cell: str, mark: str) -> bool:
 
 
 def _plain(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
-    return re.sub(r"^'(?=\s*[-=+@])", "", cell.strip())
+    """With plain blanks, and without the apostrophe that keeps text from being a formula."""
+    return re.sub(r"^'(?=\s*[-=+@])", "", " ".join(cell.split()))

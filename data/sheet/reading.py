@@ -11,7 +11,7 @@ from ...core.support.errors import InputError
 from ...core.support.validation import unknown
 from ..readers.site_files import Partner, SiteFiles
 from ..support.faults import reading
-from ..text.decode import read_text
+from ..text.decode import LEGACY, decode_text, encoding_of
 from .cells import decimal_mark, number, table_of
 from .columns import COLUMNS, checked_heading, column_named
 
@@ -38,7 +38,9 @@ class Sheet:
 
     @classmethod
     def read(cls, path: Path) -> "Sheet":
-        text = read_text(path)
+        with reading(path):
+            raw = path.read_bytes()
+        text = decode_text(raw, str(path))
         with reading(path, "field sheet"):
             delimiter, ((_, headings), *lines) = table_of(text, _is_header)
             names = [checked_heading(heading) if heading else None for heading in headings]
@@ -54,7 +56,12 @@ class Sheet:
         unused = [
             heading for heading, name in zip(headings, names, strict=True) if heading and not name
         ]
-        return cls(path, rows, [f"{path.name}: not used: {', '.join(unused)}."] * bool(unused))
+        notes = [f"{path.name}: not used: {', '.join(unused)}."] * bool(unused)
+        if encoding_of(raw) == LEGACY:
+            notes.append(
+                f"{path.name} is read as Western text. If names look wrong, save it as UTF-8."
+            )
+        return cls(path, rows, notes)
 
     def stations(self, usual: SiteFiles, inputs: Sequence[Path]) -> list[SiteFiles]:
         """One for each row, and for each of the `inputs` that has none.

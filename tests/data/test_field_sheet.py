@@ -22,7 +22,7 @@ TABLE = [
         "Remote",
         "Weather",
     ],
-    ["007", "raw\\a.txt", "-30.125", "136.5", "50.5", "400000", "yes", "Süd 2", "wet"],
+    ["007", "raw\\a.txt", "-30.125", "1.365E+02", "50.5", "400000", "yes", "Süd\xa02", "wet"],
     ["Süd 2", "b.txt", "30°07'30\" S", "136 30 E", "1200", "2.5e-3", "no", "", ""],
 ]
 
@@ -45,7 +45,8 @@ def test_it_may_come_in_any_ordinary_form(tmp_path, encoding, delimiter, mark):
     rows = [delimiter.join(cell(*pair) for pair in enumerate(row)) for row in TABLE]
     text = "\r\n".join([f"Field sheet 2024{delimiter * 8}", "", *rows, delimiter * 8, "# checked"])
     (first, second), notes = stations(tmp_path, text, encoding)
-    assert first.path == tmp_path / "raw" / "a.txt" and notes == ["sheet.csv: not used: Weather."]
+    assert first.path == tmp_path / "raw" / "a.txt" and notes[0] == "sheet.csv: not used: Weather."
+    assert len(notes) == 1 + (encoding == "cp1252")
     assert first.options == InputOptions(
         station="007", latitude=-30.125, longitude=136.5, dipoles={"ex": 50.5, "ey": 80},
         gains={"hx": 4e5}, flip=("ey",), sample_rate=4,

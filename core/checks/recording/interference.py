@@ -51,6 +51,8 @@ def _read(runs: Sequence[Run]) -> tuple[Notch, list[Floats], list[str]]:
         notch = find_lines(stretches, rate, length, Cleaning(notch="mains"))
         for values in stretches:
             notch.apply(values)
+        # The filter has not settled at the ends, and what it leaves there would pass for pulses.
+        stretches = [values[:, notch.reach : values.shape[1] - notch.reach] for values in stretches]
     return notch, stretches, list(places[0][0].channels)
 
 
