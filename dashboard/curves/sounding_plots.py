@@ -182,7 +182,7 @@ class SoundingPlots:
         chosen = focus.as_curve(focus.solution.estimate, tab.curves) if focus else None
         for quantity, plot in self.plots.items():
             ring = points(chosen, quantity, _main(quantity), style.INK)
-            plot.show(chosen=outlined(ring))
+            plot.show(chosen=outlined(ring) | {"low": ring["value"], "high": ring["value"]})
             plot.point_at(focus.band.period if focus else None)
 
     def _show_preview(self) -> None:

@@ -96,7 +96,7 @@ class BrushBar:
                 f"{np.count_nonzero(brushed.inside)} events brushed",
                 style=f"color:{style.BRUSHED}",
             )
-            wider = hint(" The preview is of this period alone." * (self._scope.value != THIS))
+            wider = hint(" (previewed at this period)" * (self._scope.value != THIS))
             self._words.show(count, _preview(brushed), wider)
 
 

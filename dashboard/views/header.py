@@ -15,7 +15,7 @@ from .approval_bar import ApprovalBar
 MESSAGE = {
     "position": "fixed",
     "bottom": "56px",
-    "right": "calc(50vw - 330px)",
+    "right": "16px",
     "z-index": "60",
     "background": "#FFF3E0",
     "border-left": "4px solid #D55E00",

@@ -33,8 +33,8 @@ class Need(IntEnum):
     APPROVAL = 0
     FAULT = 1
     COMMENTS = 2
-    MISTAKE = 3
-    POOR = 4
+    POOR = 3
+    MISTAKE = 4
     UNLIKE = 5
     IN_REVIEW = 6
     DRAFT = 7
@@ -77,9 +77,9 @@ class StationRow:
             (Need.APPROVAL, self.flagged, self.flagged.reason if self.flagged else ""),
             (Need.FAULT, self.state != REJECTED and not self.summary and self.fault, self.fault),
             (Need.COMMENTS, self.news.comments, "Unread comments"),
-            (Need.MISTAKE, undecided and decision == "mend", "Set-up to mend"),
             (Need.POOR, undecided and self._quality < LOW_QUALITY, "Low quality"),
             (Need.POOR, undecided and decision == "repeat", "Under a decade of good values"),
+            (Need.MISTAKE, undecided and decision == "mend", "Set-up to mend"),
             (
                 Need.UNLIKE,
                 undecided and self.misfit > UNLIKE_NEIGHBOURS,

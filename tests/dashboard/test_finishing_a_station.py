@@ -262,7 +262,7 @@ def test_three_spans_are_kept_and_each_brush_starts_at_this_period(visit):
         counts.append(int(person.read("brushed").split()[0]))
         assert scope.input_value() == "this period"
         person.choose("scope", "all periods")
-        person.sees("brushed", "The preview is of this period alone")
+        person.sees("brushed", "previewed at this period")
         person.press("Keep only")
         person.until(lambda n=number: len(person.recipe().edits) == n)
         person.settle(f": {sum(counts)} of")
