@@ -42,6 +42,8 @@ def demo(tmp_path_factory):
     [
         ("tutorial", "sh", "pump-chen.edi"),
         ("recipes", "sh", "results/synthetic-quiet.edi"),
+        ("checks", "sh", "pump.json"),
+        ("remotes", "sh", "results/synthetic-b2.edi"),
         ("team", "sh", "published/report.html"),
         ("survey", "sh", "published/report.html"),
         ("python", "python", "pump.edi"),

@@ -1,0 +1,79 @@
+"""Makes the pictures of symptoms.md again: `python docs/symptoms.py`."""
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+
+import mtsift
+import numpy as np
+from matplotlib.figure import Figure
+from mtsift.data.synthetic.demo import EARTH
+from mtsift.data.synthetic.noises import simulate
+from mtsift.data.synthetic.simulation import ROWS
+from PIL import Image
+
+FOLDER = Path(__file__).with_name("symptoms")
+SAMPLES = 2**18
+MODES = {"xy": ((0, 1), "#0072B2"), "yx": ((1, 0), "#D55E00")}
+Fields = dict[str, np.ndarray]
+
+
+def through_coil(values: np.ndarray) -> np.ndarray:
+    s = 1j * np.fft.rfftfreq(len(values), 1 / 8) / 0.5
+    return np.fft.irfft(np.fft.rfft(values) * s / (1 + s))
+
+
+def as_recorded(fields: Fields) -> Fields:
+    return {}
+
+
+# By picture: the noise, the recipe, and the channels that a mistake changes.
+CASES: dict[str, tuple[str, str, Callable[[Fields], Fields]]] = {
+    "source": ("pump", "robust", as_recorded),
+    "sag": ("steady-noise", "robust", as_recorded),
+    "pulses": ("fence", "robust", as_recorded),
+    "mains": ("mains", "robust", as_recorded),
+    "reversed": ("quiet", "auto", lambda f: {"ey": -f["ey"]}),
+    "swapped": ("quiet", "auto", lambda f: {"ex": f["ey"], "ey": f["ex"]}),
+    "units": ("quiet", "auto", lambda f: {name: 1e3 * f[name] for name in ("ex", "ey")}),
+    "response": ("quiet", "auto", lambda f: {name: through_coil(f[name]) for name in ("hx", "hy")}),
+    "dead": ("quiet", "auto", lambda f: {"ey": np.random.default_rng(0).normal(0, 1e-3, SAMPLES)}),
+    "change": (
+        "quiet", "robust", lambda f: {"ex": f["ex"] * np.repeat([1, 3], SAMPLES // 2)},
+    ),
+}  # fmt: skip
+
+
+def draw(curve: mtsift.TransferFunction, path: Path) -> None:
+    figure = Figure(figsize=(6.0, 2.0), dpi=80, layout="constrained")
+    resistivity, phase = figure.subplots(1, 2)
+    truth = EARTH.transfer_function(curve.period)
+    for name, ((row, column), colour) in MODES.items():
+        for axes, quantity in ((resistivity, "apparent_resistivity"), (phase, "phase")):
+            true, found = (getattr(one, quantity).values[:, row, column] for one in (truth, curve))
+            axes.semilogx(curve.period, true, color=colour, alpha=0.4)
+            axes.semilogx(curve.period, found, "o", color=colour, markersize=3, label=name)
+    resistivity.set(yscale="log", xlabel="Period (s)", ylabel="Resistivity (Ω·m)")
+    phase.set(
+        ylim=(-185, 185), yticks=range(-180, 181, 90), xlabel="Period (s)", ylabel="Phase (°)"
+    )
+    low, high = resistivity.get_ylim()
+    resistivity.set_ylim(min(low, 10), max(high, 1000))
+    resistivity.minorticks_off()
+    figure.legend(*resistivity.get_legend_handles_labels(), loc="outside right", handletextpad=0)
+    figure.savefig(content := io.BytesIO(), format="png")
+    Image.open(content).convert("RGB").quantize(48).save(path, optimize=True)
+
+
+def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    for name, (noise, recipe, mistake) in CASES.items():
+        rate = 1024.0 if noise == "mains" else 8.0
+        fields = dict(zip(ROWS, simulate(noise, 2, SAMPLES, rate, EARTH).fields, strict=True))
+        curve = mtsift.process(mtsift.Recording.from_arrays(fields | mistake(fields), rate), recipe)
+        print(name, [finding.kind for finding in curve.findings])
+        draw(curve, FOLDER / f"{name}.png")
+
+
+if __name__ == "__main__":
+    main()
