@@ -362,6 +362,22 @@ def test_single_samples_are_seen_before_and_after_cleaning_and_brushed(visit, pr
     assert person.until(lambda: person.recipe().edits)[0].region.ranges[0].statistic == "time"
 
 
+def test_a_finding_is_drawn_at_its_periods_and_times_and_its_remedy_is_a_button(visit, project):
+    path = write_site(project.folder.parent / "pump.txt", "pump")
+    findings = mtsift.process(mtsift.open_recording(path), ROBUST).findings
+    source = next(finding for finding in findings if finding.times and finding.periods)
+    person = visit(path, f"period={source.periods[0]}")
+    person.sees("legend", "finding")
+    assert source.title in person.model("resistivity finding 0", "model.text")
+    strips = "[...model.renderers.find(r => r.glyph.type == 'VStrip').data_source.data.x0]"
+    starts = [start.timestamp() / 60 for start, _ in source.times]
+    assert person.model(DIRECTION, strips)[: len(starts)] == pytest.approx(starts)
+    person.press("Findings")
+    remedy = next(remedy for remedy in source.remedies if remedy.recipe)
+    person.press(remedy.action)
+    person.until(lambda: person.recipe() == ROBUST.with_changes(remedy.recipe))
+
+
 def check_strength_page(person, path):
     curve = mtsift.process(mtsift.open_recording(path))
     expected = curve.apparent_resistivity.values[:, [0, 1], [1, 0]].T.ravel()
