@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
+import mtsift
 import numpy as np
 import pytest
 from mtsift.core.recording.runs import Recording, Station
@@ -107,3 +108,10 @@ def test_a_kept_span_that_overlaps_another_widens_it():
     first, second, apart = (rejection(at).changed(action="keep-only") for at in (0, 90, 500))
     recipe = with_brush(with_brush(with_brush(ROBUST, first), apart), second)
     assert [edit.kept_span for edit in recipe.edits] == [(500, 600), (0, 190)]
+
+
+@pytest.mark.reference
+@pytest.mark.filterwarnings("error:overflow")
+def test_auto_logs_no_overflow_on_uncalibrated_counts(reference):
+    counts = mtsift.open_recording(reference / "field" / "emi-d05" / "d05.txt", sample_rate=2)
+    assert np.isfinite(mtsift.process(counts).impedance).any()
