@@ -131,19 +131,33 @@ def test_the_coherence_criterion_invents_no_tipper_at_musanda(reference):
     assert abs(tipper.sel(input="hx").real).max() < 0.05
 
 
-@pytest.mark.parametrize("site", ["ST62", "d05"])
-@pytest.mark.parametrize(
-    "mistake", ["swapped_pair", "unplugged", "copied", "gain_changes", "reversed_later"]
-)
-def test_a_mistake_at_a_real_site_is_named(reference, site, mistake):
-    recording, spoil = real_site(reference, site), getattr(mistakes, mistake)
+def spoilt_by(spoil, recording):
     (run,) = recording.runs
     fields = {
         name: c.samples.read(0, len(c.samples)).astype(float) for name, c in run.channels.items()
     }
     fields = {name: values - np.nanmedian(values) for name, values in fields.items()}
     spoil(np.random.default_rng(0), fields)
-    spoilt = with_channels(
-        recording, **{n: {"samples": ArraySamples(v)} for n, v in fields.items()}
-    )
-    assert {finding.kind for finding in mtsift.process(spoilt).findings} & mistakes.MISTAKES[spoil]
+    return with_channels(recording, **{n: {"samples": ArraySamples(v)} for n, v in fields.items()})
+
+
+@pytest.mark.parametrize("site", ["ST62", "d05"])
+@pytest.mark.parametrize(
+    "mistake",
+    ["swapped_pair", "swapped_with_hz", "unplugged", "copied", "gain_changes", "reversed_later"],
+)
+def test_a_mistake_at_a_real_site_is_named(reference, site, mistake):
+    spoil = getattr(mistakes, mistake)
+    findings = mtsift.process(spoilt_by(spoil, real_site(reference, site))).findings
+    assert {finding.kind for finding in findings} & mistakes.MISTAKES[spoil]
+
+
+@pytest.mark.parametrize(("channel", "gain"), [("ex", 2), ("ey", 0.5), ("hx", -1)])
+def test_a_change_is_timed_where_noise_fills_most_of_the_day(reference, channel, gain):
+    def spoil(rng, fields):
+        fields[channel][int(0.7 * len(fields[channel])) :] *= gain
+
+    recording = spoilt_by(spoil, real_site(reference, "ST61"))
+    (change,) = (f for f in mtsift.process(recording).findings if f.kind == "change")
+    assert channel in change.channels and len(change.times) == 1
+    assert change.evidence["share_of_time"] == pytest.approx(0.3, abs=0.01)

@@ -19,8 +19,11 @@ def quality(result: TransferFunction) -> float:
     )
     verdict = data["verdict"].values
     worth = (verdict == GOOD) + DOUBTFUL_WORTH * (verdict == DOUBTFUL)
-    power = np.sum(abs(data["value"].values) ** 2, axis=-1)
-    sharpness = power / (power + data["variance"].values.sum(axis=-1) / HALF_MARKS_ERROR**2)
+    value, variance = data["value"].values, data["variance"].values
+    power = np.nansum(abs(value) ** 2, axis=-1)  # a masked element is NaN
+    spread = np.where(np.isnan(value), 0, variance).sum(axis=-1)
+    with np.errstate(invalid="ignore"):
+        sharpness = power / (power + spread / HALF_MARKS_ERROR**2)
     return float(100 * np.mean(worth * np.nan_to_num(sharpness)))
 
 

@@ -13,10 +13,10 @@ from ...sounding.solution import Solution
 from ...spectra.bands import Band
 from ...spectra.cubes import Cubes, event_times
 from ...support.arrays import Floats
-from ..phrases import Span, during, leaving_out, moments, sensors
+from ..phrases import during, leaving_out, moments, sensors
 from .change_model import Change
 from .probes import Probe
-from .stretches import within
+from .stretches import complement, within
 
 Solutions = Mapping[tuple[Band, str], Solution]
 COILS = ("hx", "hy")
@@ -42,7 +42,7 @@ def change_finding(
     # Nothing tells which of two gains is the right one, unless one of them is brief.
     undecided = is_gain and change.share > BRIEF
     spoilt = undecided or not _follows_the_rest(change, probes, solutions)
-    rest = _complement(change.spans, (local.start_ns / 1e9, local.end_ns / 1e9))
+    rest = complement(change.spans, (local.start_ns / 1e9, local.end_ns / 1e9))
     dead = change.left is None and change.right is None
     remedies: list[Remedy] = [leaving_out("Leave that time out", change.spans)]
     remedies += [] if dead else [leaving_out("Or, if it is the right one, keep only it", rest)]
@@ -121,8 +121,3 @@ def _follows_the_rest(change: Change, probes: Sequence[Probe], solutions: Soluti
                 allowed += 3 * np.sqrt(np.sum(alone.variance + found.variance))
                 agree.append(not np.linalg.norm(found.row - alone.row) > allowed)
     return all(agree)
-
-
-def _complement(spans: Sequence[Span], whole: Span) -> list[Span]:
-    edges = np.concatenate([whole[:1], np.ravel(spans), whole[1:]]).reshape(-1, 2)
-    return [(float(first), float(last)) for first, last in edges if last - first > 1e-3]

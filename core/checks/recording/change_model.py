@@ -4,20 +4,22 @@ Such a change multiplies the transfer function by a real matrix, the same at eve
 left for the outputs, from the right for the coils. Noise that comes and goes does not.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...support.arrays import Complexes, Floats, Integers
 from ..phrases import Span
-from .probes import GroupFits, Probe
-from .stretches import within
+from .change_times import changed_spans
+from .stretches import Stretches, complement, trimmed, within
 
 SMALLEST_CHANGE = 0.06  # beyond the errors; electrodes and soil drift by less
 AGREEING_PERIODS = 0.85
 WIDEST_SOURCE = 5.0  # over a narrower range of periods, a source may look like a gain
-UNEXPLAINED = 0.2  # of the change, by the best real matrix
+UNEXPLAINED = 0.2  # of the change at a period, by the best real matrix, beyond the errors
+MOST_LEFT = 0.4  # the same over all periods, errors included; an unrelated row leaves about 1
+UNKNOWN = 0.7  # of a state's own rows: with such an error they may be noise
 LOUDER = 10.0  # times the power of both E and H: that is a source, since a gain raises only one
 
 
@@ -37,18 +39,27 @@ class Change:
     right: Floats | None = None
     magnetic_gain: float = 1.0
 
+    def inverted(self, runs: Floats) -> "Change":
+        """The same, with the other state taken as the usual one."""
+        left, right = (None if m is None else np.linalg.pinv(m) for m in (self.left, self.right))
+        rest = [trimmed(span, runs) for span in complement(self.spans, (runs.min(), runs.max()))]
+        return Change(self.outputs, rest, 1 - self.share, left, right, 1 / self.magnetic_gain)
+
 
 def explain(
-    probes: Sequence[Probe], outputs: tuple[str, ...], states: Sequence[Integers],
-    spans_from: Callable[[Probe, Floats], Sequence[Span]],
-) -> Change | None:  # fmt: skip
+    stretches: Stretches, outputs: tuple[str, ...], states: Sequence[Integers]
+) -> Change | None:
     """None unless a real matrix turns the usual rows into the changed ones.
 
-    For each probe's events, `states` are 0 for usual, 1 for changed and -1 for neither.
-    `spans_from` gives the changed times from one probe's votes.
+    Each probe's `states` are (output or 1, event): 0 for usual, 1 for changed and -1 for neither.
+    They need only be roughly right, since the times are found anew.
     """
+    probes = stretches.probes
     pooled = [
-        [probe.fits(name, groups=state, count=2) for name in outputs]
+        [
+            probe.fits(name, groups=state[row % len(state)], count=2)
+            for row, name in enumerate(outputs)
+        ]
         for probe, state in zip(probes, states, strict=True)
     ]
     rows = np.array([[fit.row for fit in fits] for fits in pooled]).transpose(2, 0, 1, 3)
@@ -56,11 +67,16 @@ def explain(
     with np.errstate(all="ignore"):
         rows = rows / sizes[:, None, None]
     shares = np.array([[fit.error for fit in fits] for fits in pooled]).transpose(2, 0, 1)
-    errors = np.linalg.norm(shares * np.linalg.norm(rows, axis=3), axis=2).max(axis=0)
-    errors = np.nan_to_num(errors, nan=np.inf)
+    each = np.linalg.norm(shares * np.linalg.norm(rows, axis=3), axis=2)
+    is_known = (each < UNKNOWN * np.linalg.norm(rows, axis=(2, 3))).all(axis=0)
+    errors = each.max(axis=0)
     apart = np.linalg.norm(rows[1] - rows[0], axis=(1, 2))
-    departure = np.nanmedian(apart[np.argsort(errors)[: max(3, len(errors) // 2)]])
-    telling = np.flatnonzero((errors < departure / 2) & np.isfinite(apart))
+    known = np.flatnonzero(is_known)
+    if len(known) < 3:
+        return None
+    best = known[np.argsort(errors[known])[: max(3, len(known) // 2)]]
+    departure = np.median(apart[best])
+    telling = known[errors[known] < departure]
     periods = [probes[i].band.period for i in telling]
     if (
         len(telling) < 3
@@ -69,9 +85,10 @@ def explain(
     ):
         return None
 
-    (before, after), allowed = rows[:, telling], errors[telling] + UNEXPLAINED * departure
-    left, left_miss = _real_matrix(before.swapaxes(1, 2), after.swapaxes(1, 2), allowed)
-    right, right_miss = _real_matrix(before, after, allowed if "hz" not in outputs else 0 * allowed)
+    (before, after), errors = rows[:, telling], errors[telling]
+    left, left_miss = _real_matrix(before.swapaxes(1, 2), after.swapaxes(1, 2), errors, departure)
+    right, right_miss = _real_matrix(before, after, errors, departure)
+    right_miss = right_miss if "hz" not in outputs else np.inf
     left_miss = left_miss if _is_possible(left.T) else np.inf
     right_miss = right_miss if _is_possible(np.linalg.pinv(right)) else np.inf
     powers = np.array([[np.einsum("gii->gi", f.spectra).real for f in pooled[i]] for i in telling])
@@ -84,28 +101,35 @@ def explain(
     if min(left_miss, right_miss) == np.inf or (both > LOUDER and not rewired):
         return None
 
-    probe = probes[telling[0]]
-    votes = _votes(probe, dict(zip(outputs, pooled[telling[0]], strict=True)))
-    if not (spans := spans_from(probe, votes)):
+    found = [np.array([fit.row for fit in pooled[i]]) for i in telling]
+    if not (spans := changed_spans([probes[i] for i in telling], outputs, found, stretches.runs)):
         return None
-    return Change(
+    change = Change(
         outputs,
         spans,
-        float(within(probe.time, spans).mean()),
+        float(within(probes[0].time, spans).mean()),
         left.T if left_miss < 2 * right_miss else None,
         right if right_miss < 2 * left_miss else None,
         float(np.sqrt(np.median(louder[0]))),
     )
+    # The usual state is the one that lasts longer.
+    return change.inverted(stretches.runs) if change.share > 0.5 else change
 
 
-def _real_matrix(before: Complexes, after: Complexes, allowed: Floats) -> tuple[Floats, float]:
-    """M for after = before @ M, and its misfit: infinite if too many periods exceed `allowed`."""
+def _real_matrix(
+    before: Complexes, after: Complexes, errors: Floats, departure: float
+) -> tuple[Floats, float]:
+    """M for after = before @ M, and its misfit as a share of the change: infinite if too large."""
+    weights = 1 / (errors + UNEXPLAINED * departure)
     given, wanted = (
-        np.concatenate([m.real, m.imag]).reshape(-1, m.shape[2]) for m in (before, after)
+        np.concatenate([m.real, m.imag]).reshape(-1, m.shape[2])
+        for m in (before * weights[:, None, None], after * weights[:, None, None])
     )
     matrix = np.linalg.lstsq(given, wanted)[0]
-    misses = np.linalg.norm(after - before @ matrix, axis=(1, 2))
-    return matrix, float(misses.mean()) if np.mean(misses < allowed) >= AGREEING_PERIODS else np.inf
+    misses = np.linalg.norm(after - before @ matrix, axis=(1, 2)) * weights
+    left = np.linalg.norm(misses) / np.linalg.norm(wanted - given)
+    fits = np.mean(misses < 1) >= AGREEING_PERIODS and left < MOST_LEFT
+    return matrix, float(left) if fits else np.inf
 
 
 def _is_possible(matrix: Floats) -> bool:
@@ -113,16 +137,8 @@ def _is_possible(matrix: Floats) -> bool:
 
     A source changes the response too, but along its own direction.
     """
-    sizes, gains = np.linalg.norm(matrix, axis=1), abs(matrix.diagonal())
-    mirrored = len(matrix) == 2 and np.linalg.det(matrix) < -0.5
-    return bool(mirrored or np.all((gains > 0.98 * sizes) | (abs(sizes - 1) < 0.15)))
-
-
-def _votes(probe: Probe, fits: dict[str, GroupFits]) -> Floats:
-    """For each event, 1 if the second group's rows fit it better, and else -1."""
-    misfits = np.zeros((len(probe.time), 2))
-    for name, fit in fits.items():
-        seen = probe.coefficients[..., [probe.turned.channels.index(name)]]
-        left = seen - probe.coefficients[..., :2] @ fit.row.T
-        misfits += np.sum(abs(left) ** 2, axis=1) / probe.usual_power[name]
-    return np.asarray(np.sign(misfits[:, 0] - misfits[:, 1]))
+    sizes, gains = np.linalg.norm(matrix, axis=1), matrix.diagonal()
+    turned = abs(sizes - 1) < 0.2
+    amplified = (gains > 0.97 * sizes) | ((gains < -0.97 * sizes) & (abs(np.log(sizes)) < 0.4))
+    exchanged = len(matrix) == 2 and np.all(abs(gains) < 0.3 * sizes)
+    return bool(exchanged or np.all(turned | amplified))

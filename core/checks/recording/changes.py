@@ -1,26 +1,20 @@
 """Searching a recording for the times at which its response is another."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 import numpy as np
 
 from ...events.band_events import ELECTRIC
 from ...recording.runs import Recording
-from ...support.arrays import Floats, Mask
-from ..phrases import Span
+from ...support.arrays import Mask
 from .change_model import AGREEING_PERIODS, SMALLEST_CHANGE, Change, explain
+from .clear_events import change_among_clear_events
 from .probes import GroupFits, Probe
 from .stretches import Stretches, within
 
-STRETCHES = (
-    32,
-    12,
-    5,
-)  # fine for brief changes; coarse for sites that are coherent at long periods
+# Fine for brief changes; coarse for sites that are coherent only at long periods.
+STRETCHES = (32, 12, 5)
 COHERENT = 0.7
-CLEAR = 0.85  # an event's own coherence
-FEWEST_CLEAR = 12  # events in each state, over all periods
 FAINT = 0.03  # of a sensor's usual power over its twin's
 
 
@@ -37,7 +31,11 @@ def find_changes(recording: Recording, probes: Sequence[Probe]) -> list[Change]:
                 found = found or list(_changes(stretches, {name: fits[name] for name in outputs}))
             if found:
                 return found
-        if len(some) >= 3 and dipoles and (change := _among_clear_events(recording, some, dipoles)):
+        if (
+            len(some) >= 3
+            and dipoles
+            and (change := change_among_clear_events(recording, some, dipoles))
+        ):
             return [change]
     return []
 
@@ -64,73 +62,19 @@ def _telling_rates(recording: Recording) -> list[float]:
 def _changes(stretches: Stretches, fits: dict[str, GroupFits]) -> Iterator[Change]:
     alike, differing = _compare(list(fits.values()))
     usual = int(alike.sum(axis=1).argmax())
-    odd = differing[usual].copy()
+    odd, named = differing[usual].copy(), np.zeros(len(stretches.probes[0].time), bool)
     while odd.any():
         members = odd & alike[int((alike[:, odd].sum(axis=1) * odd).argmax())]
         members[odd.argmax()] |= not members.any()
         odd &= ~members
         state = np.where(members, 1, np.where(alike[usual], 0, -1))
-        states = [state[stretches.numbers(probe)] for probe in stretches.probes]
-        spans_from = partial(stretches.spans, _bridged(members, alike[usual]))
-        if change := explain(stretches.probes, tuple(fits), states, spans_from):
-            yield change
-
-
-def _among_clear_events(
-    recording: Recording, probes: Sequence[Probe], outputs: tuple[str, ...]
-) -> Change | None:
-    """Where noise fills most stretches, the clear events of all periods may still show one span.
-
-    Each votes by how its row lies along and across that of the earliest ones.
-    """
-    clear = [np.zeros(len(probe.time), bool) for probe in probes]
-    best: tuple[float, Span] = (2 * SMALLEST_CHANGE, (0.0, 0.0))
-    for name in outputs:
-        times, parts = [np.empty(0)], [np.empty((0, 2))]
-        for probe, any_clear in zip(probes, clear, strict=True):
-            rows, coherence = probe.own_fits(name)
-            own = coherence > CLEAR
-            early = rows[own][: max(3, np.count_nonzero(own) // 4)]
-            if np.count_nonzero(own) >= 6:
-                first = np.median(early.real, axis=0) + 1j * np.median(early.imag, axis=0)
-                axes = np.array([first, first[::-1] * [1, -1]]).conj() / np.vdot(first, first).real
-                # Noise passes for clear by chance, but then its rows point anywhere.
-                if np.median(np.linalg.norm(early - first, axis=1)) < 0.5 * np.linalg.norm(first):
-                    times.append(probe.time[own])
-                    parts.append((rows[own] @ axes.T).real)
-                    any_clear |= own
-        order = np.argsort(time := np.concatenate(times))
-        best = max(best, *(_odd_span(time[order], v[order]) for v in np.concatenate(parts).T))
-    if best[1][0] == best[1][1]:
-        return None
-    whole = recording.start_ns / 1e9, recording.end_ns / 1e9
-    spans = [(max(best[1][0], whole[0]), min(best[1][1], whole[1]))]
-    states = [
-        np.where(some, within(p.time, spans), -1) for p, some in zip(probes, clear, strict=True)
-    ]
-    return explain(probes, outputs, states, lambda *_: spans)
-
-
-def _odd_span(time: Floats, values: Floats) -> tuple[float, Span]:
-    """By how much the values differ in the span in which their ranks differ most, and that span."""
-    if len(values) < 2 * FEWEST_CLEAR:
-        return 0.0, (0.0, 0.0)
-    walk = np.append(0, np.cumsum(values.argsort().argsort() - (len(values) - 1) / 2))
-    first, stop = sorted([int(walk.argmin()), int(walk.argmax())])
-    # Near an end, the walk turns by chance.
-    first, stop = (
-        first * (first >= FEWEST_CLEAR),
-        stop if stop <= len(values) - FEWEST_CLEAR else len(values),
-    )
-    first, stop = (stop, len(values)) if first == 0 else (first, stop)
-    if not FEWEST_CLEAR <= stop - first <= len(values) - FEWEST_CLEAR:
-        return 0.0, (0.0, 0.0)
-    inside, outside = (
-        np.median(values[first:stop]),
-        np.median(np.delete(values, slice(first, stop))),
-    )
-    between = np.concatenate([[-np.inf], (time[1:] + time[:-1]) / 2, [np.inf]])
-    return float(abs(inside - outside)), (float(between[first]), float(between[stop]))
+        states = [state[None, stretches.numbers(probe)] for probe in stretches.probes]
+        if change := explain(stretches, tuple(fits), states):
+            # Stretches that noise set apart may lead to the same change again.
+            times = within(stretches.probes[0].time, change.spans)
+            if np.mean(named[times]) < 0.5:
+                yield change
+            named |= times
 
 
 def _compare(fits: Sequence[GroupFits]) -> tuple[Mask, Mask]:
@@ -157,12 +101,6 @@ def _compare(fits: Sequence[GroupFits]) -> tuple[Mask, Mask]:
     ]
     alike = (np.min(clear, axis=0) >= 2) & (np.max(shares, axis=0) < 0.5)
     return alike, np.max(shares, axis=0) >= AGREEING_PERIODS
-
-
-def _bridged(changed: Mask, usual: Mask) -> Mask:
-    """A stretch that cannot be judged is as the nearest one that can."""
-    known = np.flatnonzero(changed | usual)
-    return np.asarray(changed[known[abs(np.arange(len(changed))[:, None] - known).argmin(axis=1)]])
 
 
 def _dropouts(stretches: Stretches, fits: dict[str, GroupFits]) -> Iterator[Change]:

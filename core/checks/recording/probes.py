@@ -79,11 +79,11 @@ class Probe:
 
     def own_fits(self, output: str) -> tuple[Complexes, Floats]:
         """Each event's row and coherence."""
-        rows, explained = self._spectra((output, "hx", "hy")).own_rows(False)
+        rows, explained = self.spectra((output, "hx", "hy")).own_rows(False)
         with np.errstate(all="ignore"):
             return rows, explained / self.powers[output]
 
-    def _spectra(self, names: tuple[str, ...]) -> CrossSpectra:
+    def spectra(self, names: tuple[str, ...]) -> CrossSpectra:
         columns = [self.turned.channels.index(name) for name in names]
         build = partial(CrossSpectra.of, self.coefficients, columns)
         return self.turned.cache.get_or_compute(("sensors", names), build)
@@ -98,7 +98,7 @@ class Probe:
         """
         names = (output, *inputs)
         columns = [self.turned.channels.index(name) for name in names]
-        spectra = self._spectra(names)
+        spectra = self.spectra(names)
         with np.errstate(all="ignore"):
             levels = [self.powers[name] / self.usual_power[name] for name in names]
             weight = np.nan_to_num(1 / (levels[0] + (levels[1] + levels[2]) / 2), posinf=0)

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...events.strength import neighbour_mean
 from ...sounding.finding import DOUBTFUL, NO_SIGNAL, Effect, Finding, Remedy
 from ...spectra.calibration import PAIRS
 from ...spectra.cubes import Cubes
 from ...spectra.plan import CubePlan
+from ...support.arrays import Integers
 from ..phrases import period_range, sensors, swapping
 from .channels import check_azimuths, check_copies, check_samples
 from .probes import Probe
@@ -81,7 +83,11 @@ def _vertical_swapped(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Findi
         if not {dipole, "hz"} <= set(local.channels):
             continue
         inputs = (("hx", "hy"), (TWIN[coil], "hz"))
-        fits = [[probe.fits(dipole, pair) for probe in probes] for pair in inputs]
+        groups = [_livelier_events(probe, dipole) for probe in probes]
+        fits = [
+            [probe.fits(dipole, pair, some) for probe, some in zip(probes, groups, strict=True)]
+            for pair in inputs
+        ]
         as_read, as_swapped = (1 - np.array([fit.coherence[0] for fit in some]) for some in fits)
         # A near source puts its own field on Hz too, but in phase with E.
         off_axis = abs(np.angle([np.sum(fit.row**2) for fit in fits[0]], deg=True)) / 2
@@ -90,7 +96,7 @@ def _vertical_swapped(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Findi
         stronger = over_coil.min() > 1.5 and np.median(over_coil) > 4 > np.median(over_twin)
         better = as_swapped < (2 if stronger else 0.4) * as_read
         # Through the tipper, a true Hz stands in for a faulty coil too, but it is faint.
-        better &= np.median(over_twin) > 0.2 and np.median(over_coil) > 1
+        better &= np.median(over_twin) > (0.2 if np.median(over_coil) > 1 else 0.5)
         if clear.sum() >= 3 and better[clear].sum() >= 0.75 * np.sum(
             np.minimum(as_read, as_swapped) < 0.2
         ):
@@ -107,6 +113,13 @@ def _vertical_swapped(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Findi
                 is_mistake=True,
             )
             return
+
+
+def _livelier_events(probe: Probe, dipole: str) -> Integers:
+    """As one group: the third with the strongest neighbours, if the rest can be spared."""
+    around = np.nan_to_num(neighbour_mean(probe.powers[dipole][:, None])[:, 0])
+    ample = len(around) * probe.turned.freedom >= 3 * ENOUGH_VALUES
+    return np.where(around >= np.quantile(around, 2 / 3 * ample), 0, -1)
 
 
 def _vertical_too_strong(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Finding]:

@@ -85,11 +85,29 @@ class Stretches:
         if stop - first < 2:
             return float(self.edges[place])
         at = first + 1 + int(np.cumsum(np.nan_to_num(votes[first : stop - 1])).argmin())
-        # A change within a few events of a gap was made in that gap.
-        near = probe.time[[max(at - 3, 0), min(at + 2, len(probe.time) - 1)]]
-        gaps = np.column_stack([self.runs[:-1, 1], self.runs[1:, 0]])
-        gaps = gaps[(gaps[:, 0] > near[0]) & (gaps[:, 1] < near[1])]
-        return float(gaps[0, side] if len(gaps) else probe.time[at - 1 : at + 1].mean())
+        return moment_between(probe.time, at, self.runs, side)
+
+
+def moment_between(time: Floats, at: int, runs: Floats, side: int) -> float:
+    """Between event `at` and the one before. In a gap, it is the end of the run on `side`."""
+    if at in (0, len(time)):
+        return float(runs.max() if at else runs.min())
+    # A change within a few events of a gap was made in that gap.
+    near = time[[max(at - 3, 0), min(at + 2, len(time) - 1)]]
+    gaps = np.column_stack([runs[:-1, 1], runs[1:, 0]])
+    gaps = gaps[(gaps[:, 0] > near[0]) & (gaps[:, 1] < near[1])]
+    return float(gaps[0, side] if len(gaps) else time[at - 1 : at + 1].mean())
+
+
+def complement(spans: Sequence[Span], whole: Span) -> list[Span]:
+    edges = np.concatenate([whole[:1], np.ravel(spans), whole[1:]]).reshape(-1, 2)
+    return [(float(first), float(last)) for first, last in edges if last - first > 1e-3]
+
+
+def trimmed(span: Span, runs: Floats) -> Span:
+    """Without the gaps at its ends."""
+    inside = runs[(runs[:, 1] > span[0]) & (runs[:, 0] < span[1])].clip(*span)
+    return (float(inside.min()), float(inside.max())) if len(inside) else span
 
 
 def within(time: Floats, spans: Sequence[Span]) -> Mask:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import mtsift
 import numpy as np
 import pytest
+from mtsift.core.checks.quality import quality
 from mtsift.core.recipes.recipe import Recipe
 from mtsift.core.recording.runs import Recording, Station
 from mtsift.core.selection.edits import Brush
@@ -151,3 +152,8 @@ def test_the_strike_is_found_under_distortion(true, found):
 def test_a_layered_earth_has_no_strike():
     z = np.array([[0, 1 + 1j], [-1 - 1j, 0]])
     assert np.isnan(strike(TransferFunction.from_arrays(Station(), [1], ["ex", "ey"], z, 0)).mean)
+
+
+def test_a_masked_diagonal_costs_no_quality(recording):
+    masked = curve_of(recording, ROBUST.changed(masks=[{"elements": ["xx", "yy"]}]))
+    assert quality(masked) >= quality(curve_of(recording)) - 1 > 50
