@@ -5,9 +5,10 @@ from pathlib import Path
 
 from support.projects import write_site
 
-from .measuring import MTSIFT, SCRATCH, Cost, mth5_file, rewritten, typical_run
+from .measuring import SCRATCH, Cost, mth5_file, processing, rewritten, side_by_side
 
 SAMPLES = 2**23
+IMPORTS = (sys.executable, "-c", "import numpy, xarray, dask, numba")
 ARCHIVED = {"compression": "gzip", "compression_opts": 4, "shuffle": True, "fletcher32": True}
 
 
@@ -35,17 +36,13 @@ def main(small: str | None = None, *options: str) -> None:
         Path(small).absolute() if small else write_site(SCRATCH / "small.txt", samples=40_000)
     )
     for recipe in ("robust", "auto"):
-
-        def timed(*inputs: object, recipe: str = recipe, repeats: int = 3) -> Cost:
-            command = (*MTSIFT, "process", *inputs, "--recipe", recipe, "-o", "out.edi")
-            return typical_run(*command, repeats=repeats)
-
-        one, many = timed(plain), timed(bursts(100))
+        files = plain, packed, bursts(100), bursts(10)
+        one, gzip, many, few = side_by_side(*(processing(recipe, file) for file in files))
         compare(f"{recipe}, 201 runs", many, "one run", one)
-        compare(f"{recipe}, gzip", timed(packed), "uncompressed", one)
-        compare(f"{recipe}, 201 runs", many, "21 runs", timed(bursts(10)))
-        imports = typical_run(sys.executable, "-c", "import numpy, xarray, dask, numba", repeats=5)
-        compare(f"{recipe}, small", timed(small, *options, repeats=5), "the imports", imports)
+        compare(f"{recipe}, gzip", gzip, "uncompressed", one)
+        compare(f"{recipe}, 201 runs", many, "21 runs", few)
+        short, imports = side_by_side(processing(recipe, small, *options), IMPORTS, repeats=11)
+        compare(f"{recipe}, small", short, "the imports", imports)
 
 
 if __name__ == "__main__":

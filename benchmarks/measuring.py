@@ -55,10 +55,20 @@ def run(*command: object, **variables: object) -> Cost:
     return Cost(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stderr)
 
 
-def typical_run(*command: object, repeats: int = 3) -> Cost:
-    """The median, after one run that fills the caches of bytecode, kernels and disk."""
-    costs = [run(*command) for _ in range(repeats + 1)][1:]
-    return sorted(costs, key=lambda cost: cost.seconds)[repeats // 2]
+def side_by_side(*commands: Sequence[object], repeats: int = 5) -> list[Cost]:
+    """Each one's median. They take turns, so that a slow spell of the machine meets them all.
+
+    A first round fills the caches of bytecode, kernels and disk.
+    """
+    each: list[list[Cost]] = [[] for _ in commands]
+    for turn in range(repeats + 1):
+        for at in np.roll(range(len(commands)), turn):  # one may leave the next its memory
+            each[at].append(run(*commands[at]))
+    return [sorted(costs[1:], key=lambda cost: cost.seconds)[repeats // 2] for costs in each]
+
+
+def processing(recipe: str, *inputs: object) -> list[object]:
+    return [*MTSIFT, "process", *inputs, "--recipe", recipe, "-o", "out.edi"]
 
 
 def seconds_for(call: Callable[[], object], repeats: int = 5) -> float:

@@ -7,7 +7,7 @@ from mtsift.core.processing.processor import Processor
 from mtsift.core.recording.site import Site
 from mtsift.core.support.scheduling import Runner
 
-from .measuring import MTSIFT, mth5_file, seconds_for, typical_run
+from .measuring import mth5_file, processing, seconds_for, side_by_side
 
 
 def compute(site: Site, recipe: str, threads: int) -> None:
@@ -20,9 +20,7 @@ def main() -> None:
     for recipe in ("robust", "auto"):
         one, two = (seconds_for(partial(compute, site, recipe, threads), 3) for threads in (1, 2))
         print(f"{recipe:6} one thread {one:.2f} s, two {two:.2f} s: {one / two:.2f} times as fast")
-        options = ("--recipe", recipe, "-o", "out.edi")
-        small = typical_run(*MTSIFT, "process", short, *options)
-        large = typical_run(*MTSIFT, "process", long, *options, repeats=1)
+        small, large = side_by_side(processing(recipe, short), processing(recipe, long), repeats=1)
         ratio = large.seconds / small.seconds
         print(f"{recipe:6} 2^23 {small}; 10 x 2^23 {large}: {ratio:.1f} times as long")
 

@@ -4,7 +4,9 @@ import shutil
 import sys
 from pathlib import Path
 
-from .measuring import MTSIFT, SCRATCH, mth5_file, typical_run
+from .measuring import SCRATCH, mth5_file, processing, side_by_side
+
+RECIPES = ("robust", "auto")
 
 
 def main(aurora_python: str) -> None:
@@ -12,10 +14,13 @@ def main(aurora_python: str) -> None:
     for power in (20, 23):
         path = mth5_file(2**power)
         copy = shutil.copy(path, SCRATCH / "for-aurora.h5")  # it opens its input for writing
-        theirs = typical_run(Path(aurora_python).absolute(), script, copy, "aurora.edi")
+        theirs, *costs = side_by_side(
+            (Path(aurora_python).absolute(), script, copy, "aurora.edi"),
+            *(processing(recipe, path) for recipe in RECIPES),
+            repeats=3,
+        )
         print(f"2^{power} samples  Aurora {theirs}")
-        for recipe in ("robust", "auto"):
-            ours = typical_run(*MTSIFT, "process", path, "--recipe", recipe, "-o", "out.edi")
+        for recipe, ours in zip(RECIPES, costs, strict=True):
             ratio = theirs.seconds / ours.seconds
             print(f"2^{power} samples  {recipe:6} {ours}  {ratio:.1f} times as fast")
 

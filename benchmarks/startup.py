@@ -6,12 +6,12 @@ from functools import partial
 import mtsift
 from support.projects import write_site
 
-from .measuring import MTSIFT, SCRATCH, run, seconds_for, typical_run
+from .measuring import MTSIFT, SCRATCH, run, seconds_for, side_by_side
 
 
 def main() -> None:
     text = write_site(SCRATCH / "site.txt", samples=2**20)
-    print(f"--help {typical_run(*MTSIFT, '--help', repeats=5).seconds:.2f} s")
+    print(f"--help {side_by_side((*MTSIFT, '--help'))[0].seconds:.2f} s")
     print(f"2^20 rows of text {seconds_for(partial(mtsift.open_recording, text)):.2f} s")
     with tempfile.TemporaryDirectory() as empty:
         first = run(*MTSIFT, "process", text, "-o", "out.edi", NUMBA_CACHE_DIR=empty)

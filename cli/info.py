@@ -12,7 +12,7 @@ def info(
     path: Annotated[Path, Argument(metavar="INPUT", help="A recording: a file or a folder.")],
 ) -> None:
     """Show what was found in a recording, and how it will be calibrated."""
-    from ..data.readers import describe
+    from ..data.readers.description import describe
 
     for station in inputs.files(path).each_station():
         print(describe(station.open_local()))

@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,7 @@ from .options import (
     with_inputs,
 )
 from .quick_start import put_off_dask_arrays
+from .reading_ahead import read_ahead
 from .terminal import announce_compiling, progress_bar, warn
 
 
@@ -45,28 +47,31 @@ def process(
     threads: ThreadsOption = None,
 ) -> None:
     """Turn a recording into a transfer function."""
-    from ..core.checks.quality import summarize
-    from ..core.processing.event_tables import event_tables
-    from ..core.processing.processor import Processor
-    from ..core.support.scheduling import Runner
-    from ..data import exports
-    from ..data.running.cube_cache import uncached_cubes
+    files = inputs.files(path)
+    with read_ahead(partial(files.recordings, base), threads) as recordings:
+        from ..core.checks.quality import summarize
+        from ..core.processing.event_tables import event_tables
+        from ..core.processing.pairing import site_of
+        from ..core.processing.processor import Processor
+        from ..core.support.scheduling import Runner
+        from ..data import exports
+        from ..data.running.cube_cache import uncached_cubes
 
-    announce_compiling()
-    put_off_dask_arrays()
-    chosen, files = named_recipe(recipe), inputs.files(path)
-    if rotate is not None:
-        chosen = chosen.changed(rotation=rotate)
-    for destination in output:
-        exports.check_destination(destination)
-    if events:
-        exports.check_destination(events, events=True)
-        if events.resolve() in map(Path.resolve, output):
-            raise OutputError(f"-o and --events both name {events}. Give each its own file.")
-    files.refuse_to_overwrite([*output, *filter(None, [events])], base)
+        announce_compiling()
+        put_off_dask_arrays()
+        chosen = named_recipe(recipe)
+        if rotate is not None:
+            chosen = chosen.changed(rotation=rotate)
+        for destination in output:
+            exports.check_destination(destination)
+        if events:
+            exports.check_destination(events, events=True)
+            if events.resolve() in map(Path.resolve, output):
+                raise OutputError(f"-o and --events both name {events}. Give each its own file.")
+        files.refuse_to_overwrite([*output, *filter(None, [events])], base)
+        processor = Processor(site_of(*recordings()), uncached_cubes)
     with progress_bar() as progress:
         runner = Runner(threads, progress=progress)
-        processor = Processor(files.open(base), uncached_cubes)
         result = processor.result(chosen, runner).transfer_function
         tables = event_tables(processor, chosen, runner=runner) if events else None
     for note in result.notes:

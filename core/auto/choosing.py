@@ -59,7 +59,7 @@ def choose(
 
     for vertical in (False, True):
         keys = [key for key in sampled if (key[1] == "hz") == vertical]
-        weighed = zip(keys, runner.map("Clusters", weigh, keys), strict=True)
+        weighed = zip(keys, runner.one_thread().map("Clusters", weigh, keys), strict=True)
         choices |= _along_paths({key: choice for key, choice in weighed if len(choice.candidates)})
     return choices
 

@@ -29,6 +29,7 @@ from .result import Result, assemble
 from .solving import relevant_settings, solve_row
 
 ADJACENT_EVENTS = 500
+THREADED_EVENTS = 4000  # with fewer at every period, a second thread costs time
 SOLUTION_BYTES = 2**27
 BYTES_AN_EVENT = 300  # cross-spectra and statistics of one output
 DEFAULT_RUNNER = Runner()
@@ -101,6 +102,8 @@ class Processor:
     def result(self, recipe: Recipe, runner: Runner = DEFAULT_RUNNER) -> Result:
         outputs = self.outputs(recipe)
         cubes = self.cubes(recipe, runner)
+        if max(band.events for band in cubes.bands) < THREADED_EVENTS:
+            runner = runner.one_thread()
         vetting = self.vetting(recipe, runner)
         at_band = partial(self._solutions_at, recipe, self._auto(recipe, runner), outputs)
         found = runner.map("Periods", at_band, cubes.bands)

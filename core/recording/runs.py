@@ -14,6 +14,7 @@ from ..support.errors import InputError
 from .response import Gain, Response
 
 CHANNELS = ("hx", "hy", "hz", "ex", "ey")
+PAIRS = (("hx", "hy"), ("ex", "ey"))
 NOMINAL_AZIMUTH = {"hx": 0.0, "hy": 90.0, "hz": 0.0, "ex": 0.0, "ey": 90.0}
 
 
@@ -273,3 +274,9 @@ def nanoseconds(moment: datetime) -> int:
 
 def format_time(time_ns: int) -> str:
     return f"{_EPOCH + timedelta(microseconds=time_ns // 1000):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def azimuth(run: Run, name: str) -> float:
+    """In degrees east of the station's north."""
+    given = run.channels[name].azimuth
+    return NOMINAL_AZIMUTH[name] if given is None else given

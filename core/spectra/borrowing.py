@@ -5,10 +5,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ..recording.runs import Channel, Recording, Run, Samples
+from ..recording.runs import Channel, Recording, Run, Samples, azimuth
 from ..recording.site import on_clock_of
 from ..support.errors import InputError
-from .calibration import azimuth
 from .grid import Extent, channel_extent, run_extent
 from .resampling import magnetic_runs_at
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..recording.response import Response
-from ..recording.runs import NOMINAL_AZIMUTH, Recording, Run
+from ..recording.runs import NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth
 from ..support.arrays import Complexes, Floats
 from ..support.errors import InputError
 from ..support.kernel import kernel
@@ -16,7 +16,6 @@ from .decimation import cascade_gain
 from .grid import lateness
 from .windows import density_scale
 
-PAIRS = (("hx", "hy"), ("ex", "ey"))
 LEAST_ANGLE = 20.0  # degrees between two sensors; nearer than this, noise swamps the solution
 
 
@@ -45,11 +44,6 @@ class Axes:
                         n: s for n, s in zip(present, row.tolist(), strict=True) if s
                     }
         return cls(shares)
-
-
-def azimuth(run: Run, name: str) -> float:
-    given = run.channels[name].azimuth
-    return NOMINAL_AZIMUTH[name] if given is None else given
 
 
 def sensor_frame(recording: Recording) -> float:

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -28,6 +28,10 @@ class Runner:
     client: Any = None
     progress: Progress | None = None
     cancel: threading.Event | None = None
+
+    def one_thread(self) -> "Runner":
+        """For work on small arrays, where threads only wait for each other at Python's lock."""
+        return replace(self, threads=1)
 
     def map(
         self, stage: str, function: Callable[[Item], Value], items: Sequence[Item]

@@ -8,9 +8,8 @@ from typing import Any
 
 import panel as pn
 
-from ...core.recording.runs import CHANNELS, Recording
+from ...core.recording.runs import CHANNELS, Recording, azimuth
 from ...core.sounding.finding import Finding
-from ...core.spectra.calibration import azimuth
 from ...data.project import Source
 from ...data.project.set_up import columns_of, dipole_length, with_column, with_polarity
 from ...data.support.markup import Markup, tag

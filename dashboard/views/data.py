@@ -15,7 +15,8 @@ from ...data.project import Source, StationEntry
 from ...data.project.nearby import calibration_folders, response_files, uploaded_source
 from ...data.project.project import MOST_UPLOAD_BYTES
 from ...data.project.set_up import with_option
-from ...data.readers import InputOptions, MissingOption, describe, open_recording
+from ...data.readers import InputOptions, MissingOption, open_recording
+from ...data.readers.description import describe
 from ...data.readers.site_files import SiteFiles
 from ...data.support.markup import tag
 from ...data.support.page_words import for_page

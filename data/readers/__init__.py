@@ -1,13 +1,11 @@
 """Recordings, read from loggers' files and archives."""
 
-from .description import describe
 from .opening import list_stations, open_recording, sample_files, source_files
 from .options import InputOptions, MissingOption
 
 __all__ = [
     "InputOptions",
     "MissingOption",
-    "describe",
     "list_stations",
     "open_recording",
     "sample_files",

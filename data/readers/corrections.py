@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.recording.response import Gain
-from ...core.recording.runs import Channel, Clock, Recording
-from ...core.spectra.calibration import PAIRS, azimuth
+from ...core.recording.runs import PAIRS, Channel, Clock, Recording, azimuth
 from ...core.support.errors import InputError
 from .base import Reader
 from .options import InputOptions

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...core.recording.runs import CHANNELS, Recording, Run, format_time
-from ...core.spectra.calibration import azimuth
+from ...core.recording.runs import CHANNELS, Recording, Run, azimuth, format_time
 from ..text.units import physical_unit
 
 LISTED_RUNS = 8

@@ -102,8 +102,10 @@ def _try(lines: list[str], delimiter: str) -> tuple[float, Layout] | None:
     if not data:
         return None
     width = Counter(map(len, data.values())).most_common(1)[0][0]
-    first = min(i for i, cells in data.items() if len(cells) == width and _is_typical(cells, data))
-    sample = [cells for i, cells in data.items() if i >= first and len(cells) == width]
+    whole = {i: cells for i, cells in data.items() if len(cells) == width}
+    usual = list(whole.values())[len(whole) // 2]
+    first = next(i for i, cells in whole.items() if _is_typical(cells, usual))
+    sample = [cells for i, cells in whole.items() if i >= first]
     sense = sum(is_value(c) or c.lower() in MISSING_WORDS for cells in sample for c in cells)
     # "1,5 2,5" splits at commas too, but its middle cell gives that away.
     broken = sum(
@@ -121,10 +123,8 @@ def _is_data(cells: list[str]) -> bool:
     return 2 * values >= len(known) and (values > 0 or marked)
 
 
-def _is_typical(cells: list[str], data: dict[int, list[str]]) -> bool:
+def _is_typical(cells: list[str], usual: list[str]) -> bool:
     """A title such as `Site;12;;;` has words where the rows have numbers."""
-    later = [row for row in data.values() if len(row) == len(cells)]
-    usual = later[len(later) // 2]
     if sum(map(bool, cells)) * 2 < sum(map(bool, usual)):
         return False
     words = [not is_value(cell) and cell.lower() not in MISSING_WORDS for cell in cells]

@@ -14,7 +14,8 @@ import numpy as np
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.support.errors import MtsiftError
 from mtsift.data.calibrations.sensors import read_response
-from mtsift.data.readers import InputOptions, describe, open_recording
+from mtsift.data.readers import InputOptions, open_recording
+from mtsift.data.readers.description import describe
 from mtsift.data.recipe_files import read_recipe
 from mtsift.data.synthetic.earth import Earth
 

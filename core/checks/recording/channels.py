@@ -5,9 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ...recording.runs import NOMINAL_AZIMUTH, Recording, Run
+from ...recording.runs import NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth
 from ...sounding.finding import DOUBTFUL, NO_SIGNAL, Effect, Finding, Remedy
-from ...spectra.calibration import PAIRS, azimuth
 from ...spectra.cubes import Cubes
 from ...spectra.plan import CubePlan
 from ..phrases import sensors

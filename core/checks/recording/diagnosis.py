@@ -1,6 +1,7 @@
 """All that the recording itself shows. It is found once, and serves every selection."""
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -33,15 +34,21 @@ class Diagnosis:
 
 def diagnose(cubes: Cubes, vetting: Vetting, runner: Runner) -> Diagnosis:
     site = cubes.plan.site
-    probes = runner.map("Checks", partial(Probe.load, cubes), probed_bands(cubes))
-    checks: list[partial[Any]] = [
+    probes = runner.one_thread().map("Checks", partial(Probe.load, cubes), probed_bands(cubes))
+
+    def on_probes() -> tuple[Any, ...]:  # one task, since their arrays are too small for threads
+        return (
+            check_sensors(cubes, probes),
+            find_changes(site.local, probes),
+            find_source_times(site.local, probes),
+        )
+
+    checks: list[Callable[[], Any]] = [
+        on_probes,
         partial(check_interference, cubes),
         partial(check_remotes, site, vetting, probes),
-        partial(check_sensors, cubes, probes),
-        partial(find_changes, site.local, probes),
-        partial(find_source_times, site.local, probes),
     ]
-    noise, remotes, sensors, changes, source = runner.map("Checks", lambda check: check(), checks)
+    (sensors, changes, source), noise, remotes = runner.map("Checks", operator.call, checks)
     if any(f.verdict == NO_SIGNAL or f.kind == "swapped-channels" for f in sensors):
         changes, source = [], None
     if source:  # its own Hz is a real multiple of its H, just as a gain would make it

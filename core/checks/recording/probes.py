@@ -7,9 +7,8 @@ import numpy as np
 
 from ...events.band_events import BandEvents
 from ...events.cross_spectra import CrossSpectra, solve
-from ...recording.runs import Run
+from ...recording.runs import PAIRS, Run, azimuth
 from ...spectra.bands import Band
-from ...spectra.calibration import PAIRS, azimuth
 from ...spectra.cubes import Cubes
 from ...support.arrays import Complexes, Floats, Integers
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...events.strength import neighbour_mean
+from ...recording.runs import PAIRS
 from ...sounding.finding import DOUBTFUL, NO_SIGNAL, Effect, Finding, Remedy
-from ...spectra.calibration import PAIRS
 from ...spectra.cubes import Cubes
 from ...spectra.plan import CubePlan
 from ...support.arrays import Integers

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....core.support.arrays import Integers
-from ....core.support.kernel import kernel
 from ...support.faults import reading
 from ..samples import file_token
 
@@ -44,7 +43,8 @@ class DeflatedSamples:
                 stream.seek(place)
                 plain = _inflated(stream.read(size), samples.size)
                 if self.shuffled:
-                    _interleave(plain.reshape(width, -1), samples)
+                    for byte, plane in enumerate(plain.reshape(width, -1)):
+                        samples[:, byte] = plane
                 else:
                     samples[:] = plain.reshape(-1, width)
         offset = first * self.per_chunk
@@ -61,10 +61,3 @@ def _inflated(packed: bytes, size: int) -> NDArray[np.uint8]:
     if len(plain) != size or not stream.eof:
         raise ValueError("a compressed chunk is cut short, or too long")
     return np.frombuffer(plain, np.uint8)
-
-
-@kernel
-def _interleave(planes: NDArray[np.uint8], samples: NDArray[np.uint8]) -> None:
-    for sample in range(len(samples)):
-        for byte in range(len(planes)):
-            samples[sample, byte] = planes[byte, sample]

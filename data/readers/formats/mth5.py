@@ -13,7 +13,7 @@ from ..base import Found, Reader, choose_station
 from ..options import InputOptions, MissingOption, channel_named
 from ..responses import POINTS_UP, stated_stages
 from .hdf5 import opened, refuse_outside_data, samples_of
-from .mth5_filters import number_of, stages_in_data, text_of
+from .mth5_filters import Filters, filters_in, number_of, stages_in_data, text_of
 
 
 def _stations(found: Found) -> dict[str, tuple[Path, str]]:
@@ -49,7 +49,7 @@ def _read(found: Found, options: InputOptions) -> Recording:
     path, place = stations[name]
     with opened(path) as file:
         group = file[place]
-        filters = group.parent.parent.get("Filters", {})
+        filters = filters_in(group.parent.parent.get("Filters", {}))
         notes: list[str] = []
         runs = [
             run
@@ -69,7 +69,7 @@ def _read(found: Found, options: InputOptions) -> Recording:
 
 
 def _runs(
-    path: Path, group: Any, filters: Any, options: InputOptions, notes: list[str]
+    path: Path, group: Any, filters: Filters, options: InputOptions, notes: list[str]
 ) -> Iterator[Run]:
     by_rate: dict[float, dict[str, Channel]] = {}
     for key, dataset in group.items():
@@ -99,7 +99,7 @@ def _runs(
 
 
 def _stages(
-    dataset: Any, filters: Any, name: str, options: InputOptions, notes: list[str]
+    dataset: Any, filters: Filters, name: str, options: InputOptions, notes: list[str]
 ) -> tuple[Stage, ...]:
     if name not in {*options.responses, *options.units}:
         try:

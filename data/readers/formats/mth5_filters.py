@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,12 @@ from ..options import MissingOption
 
 MOST_VALUES = 1_000_000
 _UNSAID = ("", "unknown")
+Filters = Callable[[str], Stage | None]
+
+
+def filters_in(group: Any) -> Filters:
+    """By name. Each is read once, though hundreds of runs list it."""
+    return cache(partial(_stage, group))
 
 
 def text_of(attributes: Any, name: str) -> str:
@@ -29,7 +36,9 @@ def number_of(attributes: Any, name: str) -> float:
     return float(text_of(attributes, name) or 0)
 
 
-def stages_in_data(dataset: Any, filters: Any, name: str, notes: list[str]) -> tuple[Stage, ...]:
+def stages_in_data(
+    dataset: Any, filters: Filters, name: str, notes: list[str]
+) -> tuple[Stage, ...]:
     """Those that are still in the samples, from nT or mV/km on.
 
     The `applied` flags should tell, but mth5 0.6.9 itself writes them both ways round. So they are
@@ -37,7 +46,7 @@ def stages_in_data(dataset: Any, filters: Any, name: str, notes: list[str]) -> t
     """
     unit, listed = text_of(dataset.attrs, "units"), _listed(dataset.attrs)
     # ChannelDataset.channel_response passes over a name that has no filter, such as a board's.
-    known = {key: stage for key, _ in listed if (stage := _stage(filters, key))}
+    known = {key: stage for key, _ in listed if (stage := filters(key))}
     absent = [key for key, applied in listed if applied and key not in known]
     if "v_to_mv" in known and in_volts(unit) == 1:
         return _from_phoenix(list(known.values()), [key for key, _ in listed], dataset, name)

@@ -4,7 +4,8 @@ import sys
 import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
-from mtsift.data.readers import InputOptions, MissingOption, describe, open_recording
+from mtsift.data.readers import InputOptions, MissingOption, open_recording
+from mtsift.data.readers.description import describe
 from support import logger_files as files
 from support.known_earth import curve_of, fields_of, misses, simulated
 
