@@ -16,7 +16,7 @@ from support.browser import Person, Server, chromium
 
 from .measuring import mth5_file
 
-EVENTS, REPEATS = 300_000, 7
+EVENTS, BRUSHES = 300_000, 20
 # Each keeps other events than any before, and lies clear of the handle's last place.
 SLIDER_PLACES = {
     "md": (0.2, 0.4, 0.25, 0.45, 0.3, 0.5, 0.15),
@@ -53,7 +53,8 @@ def report(what: str, times: list[float]) -> None:
 def measure(person: Person) -> None:
     press = person.page.keyboard.press
     hours = person.plot("dd_pol of time")["x"][1]
-    boxes = [((hours * 0.1 * n, -60), (hours * 0.1 * (n + 2), 60)) for n in range(1, REPEATS + 1)]
+    starts = [hours * (0.05 + 0.035 * n) for n in range(BRUSHES)]
+    boxes = [((start, -60), (start + 0.2 * hours, 60)) for start in starts]
     drags = [partial(person.drag, "magnetic_polarization of time", *box) for box in boxes]
     report("a brush, in all plots", [timed(person, drag, "plots")[0] for drag in drags])
     timed(person, partial(press, "Escape"), "plots")

@@ -33,12 +33,21 @@ pre { margin: 0; font-size: 12px; white-space: pre-wrap; }
 """
 
 
+class _TextPane(pn.pane.HTML):  # type: ignore[misc]
+    """Panel would send the style sheets with a new text, and the whole page be laid out again."""
+
+    priority = False  # never chosen for other objects
+
+    def _update(self, ref: str, model: Any) -> None:
+        model.text = self._get_properties(model.document)["text"]
+
+
 class Text:
     """A pane that escapes whatever is not Markup."""
 
     def __init__(self, content: object = "", name: str = "", **layout: Any) -> None:
         sizing = {} if "width" in layout else {"sizing_mode": "stretch_width"}
-        self.pane = pn.pane.HTML(
+        self.pane = _TextPane(
             stylesheets=[_TEXT_STYLE], css_classes=[name] if name else [], disable_math=True,
             **({"margin": MARGIN} | sizing | layout),
         )  # fmt: skip

@@ -36,7 +36,7 @@ class Colouring:
     def of(cls, focus: Focus, by: str, brushed: Mask | None) -> "Colouring":
         fate = focus.solution.selection.rejected_by
         if brushed is not None:
-            codes = np.where(brushed, 0, 1 + (fate != KEPT))
+            codes = ((fate != KEPT) + np.uint8(1)) * ~brushed
             labels = ("Brushed", "Kept", "Rejected")
             return _counted(
                 codes, (style.BRUSHED, "#8FC4B8", "#D3D6D9"), labels, focus.events.valid

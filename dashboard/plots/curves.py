@@ -31,20 +31,18 @@ FEWEST_GOOD = 4
 
 def element(result: TransferFunction, quantity: str, name: str) -> tuple[Floats, Floats]:
     """Values and errors. For the tipper, `name` is x or y, then r or i for the part."""
+    # In NumPy, since xarray's alignment would take longer than a brush may.
+    value, variance = (_of_element(result, quantity, name, v) for v in ("value", "variance"))
     if quantity == TIPPER:
-        at = "xy".index(name[0])
-        value = result.tipper.values[:, at]
-        error = np.sqrt(result.rows("hz", variable="variance").values[:, 0, at] / 2)
-        return np.where(
-            np.isnan(value), np.nan, value.real if name[1] == "r" else value.imag
-        ), error
-    row, column = ("xy".index(letter) for letter in name)
+        part = value.real if name[1] == "r" else value.imag
+        return np.where(np.isnan(value), np.nan, part), np.sqrt(variance / 2)
+    with np.errstate(all="ignore"):
+        share = np.sqrt(variance) / abs(value)
     if quantity == RESISTIVITY:
-        both = result.apparent_resistivity, result.apparent_resistivity_error
-        return both[0].values[:, row, column], both[1].values[:, row, column]
-    return folded_phase(result.phase.values[:, row, column], row), result.phase_error.values[
-        :, row, column
-    ]
+        resistivity = 0.2 * result.period * abs(value) ** 2
+        return resistivity, 2 * resistivity * share
+    phase = folded_phase(np.angle(value, deg=True), "xy".index(name[0]))
+    return phase, np.degrees(np.arcsin(share.clip(max=1)))
 
 
 def points(
@@ -58,13 +56,14 @@ def points(
             continue
         value, error = element(result, quantity, name)
         verdict, reason = (
-            _of_element(result, quantity, name, f"element_{v}") for v in ("verdict", "reason")
+            _of_element(result, quantity, name, f"element_{v}").astype(str)
+            for v in ("verdict", "reason")
         )
-        counts = result.data[["kept", "events"]].sel(output=output)
+        at = result.outputs.index(output)
+        kept, events = (result.data[count].values[:, at] for count in ("kept", "events"))
         about = _hover_texts(
-            quantity, name, result.period, value, error, counts["kept"].values,
-            counts["events"].values, verdict, reason,
-        )  # fmt: skip
+            quantity, name, result.period, value, error, kept, events, verdict, reason
+        )
         own = (
             colour
             or style.ELEMENTS[{"xr": "xy", "yr": "yx", "xi": "xx", "yi": "yy"}.get(name, name)]
@@ -116,8 +115,11 @@ def trusted_values(result: TransferFunction, quantity: str, names: Sequence[str]
 
 def _of_element(result: TransferFunction, quantity: str, name: str, variable: str) -> np.ndarray:
     output, input_ = ("hz", name[0]) if quantity == TIPPER else (f"e{name[0]}", name[1])
-    at = result.outputs.index(output), "xy".index(input_)
-    return np.asarray(result.data[variable].values[:, at[0], at[1]]).astype(str)
+    if output not in result.outputs:
+        return np.full(len(result.period), np.nan)
+    return np.asarray(
+        result.data[variable].values[:, result.outputs.index(output), "xy".index(input_)]
+    )
 
 
 def _hover_texts(quantity: str, name: str, *columns: np.ndarray) -> list[str]:

@@ -108,15 +108,14 @@ def _histogram(
         "quiet": context.colouring.quiet,
         "brushed": context.brushed,
     }
-    counts = {
-        name: np.bincount((bins[:0] if group is None else bins[group]) + 2, minlength=BARS + 2)[2:]
-        for name, group in groups.items()
-    }
+    counts = {name: np.zeros(BARS) for name in groups}
+    for name, group in groups.items():
+        if group is not None:
+            _count(bins, group, counts[name])
     edges = np.linspace(*span, BARS + 1)
     bars = {"left": edges[:-1], "right": edges[1:]} | counts
-    sources = {"bars": {name: column.astype(float) for name, column in bars.items()}}
     return (
-        sources,
+        {"bars": bars},
         (0.0, 1.08 * max(1, counts["all"].max())),
         int(np.count_nonzero(bins == OUTSIDE)),
     )
@@ -200,6 +199,13 @@ def _find_cells(
             cells[i] = int(row) * columns + int(column)
         else:
             cells[i] = UNDEFINED if np.isnan(column + row) else OUTSIDE
+
+
+@kernel
+def _count(bins: Integers, group: Mask, counts: Floats) -> None:
+    for i in range(len(bins)):
+        if bins[i] >= 0:
+            counts[bins[i]] += group[i]
 
 
 @kernel

@@ -73,7 +73,8 @@ class BrushBar:
 
     def _show(self) -> None:
         focus, brushed = self._tab.focus, self._tab.brushed
-        self._actions.visible = brushed is not None
+        # Not by `visible`, for which the browser lays out the whole page again.
+        self._actions.styles = {"display": "none" if brushed is None else "flex"}
         for end, prefix, at in zip(self._ends, ("", "to "), (0, -1), strict=True):
             end.widget.visible = self._scope.value == RANGE
             options = (
