@@ -1,5 +1,6 @@
 """One station's work in a batch, and spreading such work over a cluster."""
 
+import gc
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -138,3 +139,5 @@ def _attempt(
         return Report(job.label, error=str(error))
     except Exception as error:  # even a fault of ours must not stop the other stations
         return Report(job.label, error=f"unexpected {error!r}")
+    finally:
+        gc.collect(1)  # a station's events are in cycles, which would pile up over a survey
