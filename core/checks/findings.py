@@ -45,7 +45,7 @@ def find_all(
             )
     if not any(mark.ruled.any() for mark in marks.values()):  # its field is no plane wave
         found += skewed_coils(diagnosis.coils, directions(plan.site.local.runs[0], ("hx", "hy"), 0))
-    found += _borrowed_field(plan.site.local)
+    found = [*_mains_as_the_source(found), *_borrowed_field(plan.site.local)]
     return sorted(found, key=lambda f: (-WORST_LAST.index(f.verdict), not f.is_mistake)), marks
 
 
@@ -53,6 +53,19 @@ def _lost(output: str, findings: Sequence[Finding]) -> bool:
     """What a dead, copied or misplaced sensor gives would pass for every other fault."""
     effects = (e for finding in findings if finding.kind in FUNDAMENTAL for e in finding.effects)
     return any(output in effect.outputs for effect in effects)
+
+
+def _mains_as_the_source(findings: list[Finding]) -> list[Finding]:
+    """Power lines are a near source too, but a notch cures them: the site need not be moved."""
+    mains, source = (
+        next((f for f in findings if f.kind == kind), None) for kind in ("mains", "near-source")
+    )
+    if not (mains and mains.periods and source and source.periods) or source.times:
+        return findings
+    if source.periods[0] < mains.periods[0] or source.periods[1] > mains.periods[1]:
+        return findings
+    others = [finding for finding in findings if finding not in (mains, source)]
+    return [*others, mains.changed(effects=(*mains.effects, *source.effects))]
 
 
 def _borrowed_field(local: Recording) -> list[Finding]:

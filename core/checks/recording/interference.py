@@ -17,7 +17,7 @@ from ..phrases import sensors
 
 LEAKAGE = 2  # harmonics on each side of a band that a Hann taper lets into it
 PULSE = 8.0  # robust standard deviations of the second difference
-STACKED = 6.0  # standard errors of the mean pulse
+LOUDER = 2 / 3  # of the pulses, with two standard errors to spare; chance gives a half
 DEAD_TIME = 12  # samples: a pulse rings for about so long in an anti-alias filter
 FEWEST_INTERVALS = 6
 # This share of the intervals within JITTER of one value. Random lightning gives 4 %.
@@ -106,16 +106,19 @@ def _pulses(
     if not len(beats[clearest]):
         return
     interval = float(beats[clearest].mean() / facts.rate)
-    around = [
-        values[
-            :, np.clip(at[clearest].astype(int)[:, None] + np.arange(-2, 6), 0, values.shape[1] - 1)
-        ]
-        for values, at in zip(stretches, times, strict=True)
-    ]
-    # Too faint to be seen one by one, the same pulses still add up on the other channels.
-    stack = np.nan_to_num(np.concatenate(around, axis=1))
-    sharpness = abs(stack.mean(axis=1)) * np.sqrt(stack.shape[1]) / (stack.std(axis=1) + 1e-300)
-    found = [n for row, n in enumerate(names) if row == clearest or sharpness[row].max() > STACKED]
+    # Too faint to be seen one by one, they still make a channel louder than it is between them.
+    at_pulses, between = (
+        np.concatenate(
+            [
+                _peaks(values, at[clearest] + lag)
+                for values, at in zip(stretches, times, strict=True)
+            ],
+            axis=1,
+        )
+        for lag in (0, beats[clearest].mean() / 2)
+    )
+    louder = (at_pulses > between).mean(axis=1) > LOUDER + 1 / np.sqrt(between.shape[1])
+    found = [name for row, name in enumerate(names) if row == clearest or louder[row]]
     if any(abs(interval * base * pulses - 1) < 0.01 for base in MAINS for pulses in (1, 2, 3, 6)):
         return  # a rectifier, which is part of the mains
     remedies = [Remedy(action="Ask for the fence or the pump to be switched off")]
@@ -132,6 +135,12 @@ def _pulses(
         evidence={"interval_s": interval},
         remedies=tuple(remedies),
     )
+
+
+def _peaks(values: Floats, times: Floats) -> Floats:
+    """(channel, time): the largest size within a pulse's length of each."""
+    near = np.clip(times.astype(int)[:, None] + np.arange(-2, 6), 0, values.shape[1] - 1)
+    return np.asarray(abs(values[:, near]).max(axis=2))
 
 
 def _regular(intervals: Floats) -> Floats:

@@ -213,7 +213,7 @@ def test_mains_are_named_and_doubt_their_periods_until_they_are_removed():
     site = simulated("mains", samples=2**18, rate=1024.0)
     curve = curve_of(site.recording())
     finding = only(curve, "mains")
-    assert "pulses" not in [other.kind for other in curve.findings]
+    assert not {"pulses", "near-source"} & {other.kind for other in curve.findings}
     good = curve.data["verdict"].values[:, :2] == "good"
     assert finding.evidence["frequency_hz"] == 50 and misses(curve, site.earth)[good].max() < 0.05
     assert not only(mended(site.recording(), finding.remedies[0]), "mains").effects
