@@ -75,6 +75,8 @@ banner.style.cssText = "position:fixed;inset:0;z-index:99;padding-top:40vh;text-
   "background:#fffd;font:bold 18px system-ui,sans-serif"
 document.body.append(banner)
 """
+# To Bokeh, a button held still for 0.3 s is a "press": no brush or click would follow from it.
+_NO_LONG_PRESS = 'Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9'
 # Loading the page again leads to the sign-in form, and leaves nothing of the project on the screen.
 _LEAVE_IF_SIGNED_OUT = """
 fetch("login?state", {cache: "no-store"}).then((answer) => answer.text()).then((state) => {
@@ -148,7 +150,8 @@ class Page:
             min_height=640,
         )
         document.js_on_event("connection_lost", models.CustomJS(code=_CONNECTION_LOST))
-        document.js_on_event("document_ready", models.CustomJS(code=OPEN_BY_NAME))
+        for script in (OPEN_BY_NAME, _NO_LONG_PRESS):
+            document.js_on_event("document_ready", models.CustomJS(code=script))
         tab.on("view_state", self._show_view)
         tab.on("news station", self._mark_read)
 

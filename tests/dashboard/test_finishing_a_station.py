@@ -253,6 +253,24 @@ def test_a_folder_is_added_with_its_field_sheet(visit, project):
     )
 
 
+def test_a_brush_and_a_click_count_though_the_mouse_rests_first(visit):
+    person = visit(query="period=0.6")
+    mouse = person.page.mouse
+
+    def hold_at(plot, x, y):
+        mouse.move(*person.pixel(plot, x, y))
+        mouse.down()
+        person.page.wait_for_timeout(800)
+
+    hold_at(DIRECTION, 5, -60)
+    mouse.move(*person.pixel(DIRECTION, 25, 60), steps=4)
+    mouse.up()
+    person.sees("brushed", "events brushed")
+    hold_at("resistivity", 2.42, 100)
+    mouse.up()
+    person.sees("verdict", " at 2.42 s")
+
+
 def test_three_spans_are_kept_and_each_brush_starts_at_this_period(visit):
     person = visit(query="period=0.6")
     scope, counts = person.page.locator(".scope select"), []
