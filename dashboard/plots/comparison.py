@@ -187,9 +187,10 @@ def _render(
     axes = {"logx": True, "logy": log, "xlabel": "Period (s)", "ylabel": label}
     limits = {"xlim": (periods.min() / 1.4, periods.max() * 1.4), "ylim": span}
     look = {"responsive": True, "show_grid": True, "show_legend": False, "toolbar": None}
-    plot = hv.renderer("bokeh").get_plot(both.opts(**axes, **limits, **look, backend="bokeh"))
-    plot.document = Document()  # tied to the global one, it would never be freed
-    figure = plot.state
+    # Only in this mode does it take the document given; the current one may be another tab's.
+    renderer = hv.renderer("bokeh").instance(mode="server")
+    both = both.opts(**axes, **limits, **look, backend="bokeh")
+    figure = renderer.get_plot(both, Document()).state
     figure.title.text = title.replace("$$", "$ $")  # HoloViews would take braces in it for a format
     figure.output_backend = "canvas"  # WebGL draws some crosses as the dots of good values
     figure.toolbar.active_scroll = figure.select_one(WheelZoomTool)

@@ -9,6 +9,8 @@ from typing import Literal
 import mtsift
 import numpy as np
 import pytest
+from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
 from mtsift.core.selection.criteria.base import Criterion
 from mtsift.dashboard.controls.forms import SettingsForm
 from mtsift.dashboard.plots.comparison import comparison_figures
@@ -128,6 +130,14 @@ def test_a_comparisons_figures_can_be_freed():
     figure = weakref.ref(comparison_figures([Entry("a", curve)], side_by_side=False)[0][0])
     gc.collect()
     assert figure() is None
+
+
+def test_a_comparison_leaves_alone_the_tab_that_the_server_is_busy_with():
+    curve, other_tab = Earth().transfer_function(np.array([1.0, 10.0])), Document()
+    theme = other_tab.theme
+    with patch_curdoc(other_tab):  # Bokeh keeps one current document for all threads
+        comparison_figures([Entry("a", curve)], side_by_side=False)
+    assert other_tab.theme is theme
 
 
 @pytest.fixture
