@@ -11,7 +11,7 @@ from mtsift.dashboard.serving.server import FORGET_CLOSED_TABS
 from support.browser import Person, Server, chromium, until
 from support.projects import small_project
 
-REVIEWERS, EDITS, EDITING_VISITS, VISITS = 10, 3, 3, 20
+REVIEWERS, EDITS, VISITS = 10, 3, 20
 DIRECTION = "magnetic_polarization of time"
 
 
@@ -75,10 +75,8 @@ def main() -> None:
             delays(*(pair := visit(browser, server, 2)))
             leave(pair, "2 tabs")
             for number in range(1, VISITS + 1):
-                people = visit(browser, server, REVIEWERS)
-                made = min(number, EDITING_VISITS) * REVIEWERS * EDITS
-                if number <= EDITING_VISITS:
-                    edit_together(people)
+                edit_together(people := visit(browser, server, REVIEWERS))
+                made = number * REVIEWERS * EDITS
                 until(lambda made=made: len(project.variants.get(1).recipe.edits) == made)
                 leave(people, f"visit {number} by {REVIEWERS} tabs, all {made} edits stored")
 

@@ -1,7 +1,6 @@
 """A station's named recipes: changing them together, reviewing them, and going back."""
 
 from datetime import datetime, timedelta
-from functools import lru_cache
 from typing import Any
 
 from ...core.recipes.recipe import Recipe
@@ -9,10 +8,9 @@ from .database import ProjectError
 from .journal import Journal
 from .merging import differences, merge, summarize_change
 from .records import APPROVED, DRAFT, REJECTED, STATES, Variant, checked_text, now, unused_name
+from .stored_recipes import stored_recipe
 
 ONE_GESTURE = timedelta(seconds=2)  # moves of one slider within this time are one step
-
-_parsed = lru_cache(maxsize=256)(Recipe.from_toml)
 
 
 class Variants:
@@ -126,7 +124,7 @@ class Variants:
             )  # fmt: skip
             if not rows:
                 raise ProjectError("That step of the history has no recipe to restore.")
-            old, recipe = _variant(rows[0]), _parsed(rows[0]["after"])
+            old, recipe = _variant(rows[0]), stored_recipe(rows[0]["after"])
             if rows[0]["deleted"]:
                 return self.add(old.station, old.name, recipe, author, "the history")
             return self.change(old, recipe, author)
@@ -142,7 +140,7 @@ class Variants:
             kind = "undo" if undo else "redo"
             if not rows:
                 raise ProjectError(f"You have nothing to {kind} in {current.name}.")
-            before, after = _parsed(rows[0]["before"]), _parsed(rows[0]["after"])
+            before, after = stored_recipe(rows[0]["before"]), stored_recipe(rows[0]["after"])
             recipe = merge(*((after, before) if undo else (before, after)), current.recipe)
             self._database.rows(
                 "UPDATE history SET undone = ? WHERE id = ?", int(undo), rows[0]["id"]
@@ -156,7 +154,7 @@ class Variants:
         )[0]
         since = datetime.fromisoformat(now()) - datetime.fromisoformat(last["time"])
         if (last["author"], last["kind"]) == (author, "change") and since < ONE_GESTURE:
-            start = _parsed(last["before"])
+            start = stored_recipe(last["before"])
             then, moved = ([d[0] for d in differences(r, current.recipe)] for r in (start, recipe))
             sliding = len(moved) == 1 and moved[0].endswith(" threshold") and start != recipe
             if sliding and all(moved[0].startswith(name.removesuffix(" enabled")) for name in then):
@@ -190,4 +188,6 @@ class Variants:
 
 
 def _variant(row: Any) -> Variant:
-    return Variant(row["id"], row["station"], row["name"], _parsed(row["recipe"]), row["state"])
+    return Variant(
+        row["id"], row["station"], row["name"], stored_recipe(row["recipe"]), row["state"]
+    )

@@ -2,12 +2,13 @@
 
 import shutil
 import threading
+import weakref
 
 import mtsift
 import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
-from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, Source
+from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, Source, stored_recipes
 from mtsift.data.project.merging import Conflict
 from mtsift.data.project.unread import News
 from mtsift.data.readers import InputOptions
@@ -23,6 +24,16 @@ def project(tmp_path):
 def change(project, how, author="reviewer-1"):
     seen = project.variants.get(1)
     return project.variants.change(seen, how(seen.recipe), author)
+
+
+def test_revisions_share_their_edits_and_old_ones_are_let_go(project, monkeypatch):
+    monkeypatch.setattr(stored_recipes._recipes, "_budget", 100)
+    first = change(project, lambda recipe: recipe.with_edit(rejection(0))).recipe
+    (edit,), first = first.edits, weakref.ref(first)
+    for number in range(1, 6):
+        last = change(project, lambda recipe, n=number: recipe.with_edit(rejection(n))).recipe
+    assert last.edits == tuple(rejection(number) for number in range(6))
+    assert last.edits[0] is edit and first() is None
 
 
 def test_edits_made_at_the_same_moment_all_survive(project):
