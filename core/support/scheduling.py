@@ -1,12 +1,15 @@
 """Running task graphs through dask, with progress and a way to stop."""
 
 import threading
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
 import dask.threaded
+from dask.system import CPU_COUNT
 
 from .errors import Cancelled
 
@@ -14,6 +17,17 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 Graph = dict[Hashable, Any]
 Progress = Callable[[str, int, int], None]
+
+
+@contextmanager
+def thread_pool(threads: int | None = None) -> Iterator[ThreadPoolExecutor]:
+    """Left to itself, dask makes a pool for each thread that calls it, and never frees one."""
+    threads = threads or dask.config.get("num_workers", None) or CPU_COUNT
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 @dataclass(frozen=True)
@@ -69,7 +83,8 @@ class Runner:
             self._report(stage, done, done + left)
 
         hooks = [(None, None, before, after, None)]
-        return list(dask.threaded.get(graph, keys, num_workers=self.threads, callbacks=hooks))
+        with thread_pool(self.threads) as pool:
+            return list(dask.threaded.get(graph, keys, pool=pool, callbacks=hooks))
 
     def _stop_if_cancelled(self) -> None:
         if self.cancel is not None and self.cancel.is_set():

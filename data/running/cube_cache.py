@@ -16,7 +16,7 @@ from ...core.spectra.cubes import Cubes, cubes_in_memory, fill_cubes
 from ...core.spectra.plan import CubePlan
 from ...core.spectra.sample_facts import SampleFacts
 from ...core.support.errors import OutputError
-from ...core.support.scheduling import Runner
+from ...core.support.scheduling import Runner, thread_pool
 
 MEMORY_BYTES = 400 * 2**20  # larger cubes stay on disk, and are read one period at a time
 CHUNK_BYTES = 2**21
@@ -107,11 +107,16 @@ def _open(plan: CubePlan, store: Path, verify: bool = False) -> Cubes:
             raise FileNotFoundError(f"{store} is incomplete")
         arrays[path] = dask.array.from_zarr(stored)
         if verify and plan.nbytes > MEMORY_BYTES:
-            arrays[path][:, 0, 0].compute(scheduler="threads")  # reading checks each chunk's sum
+            _computed(arrays[path][:, 0, 0])  # reading checks each chunk's sum
     with suppress(OSError):
         store.touch()
     facts: Any = root.attrs["facts"]
     cubes = Cubes.assemble(plan, arrays, tuple(map(SampleFacts.model_validate_json, facts)))
     if plan.nbytes <= MEMORY_BYTES:
-        return replace(cubes, tree=cubes.tree.compute(scheduler="threads"))
+        return replace(cubes, tree=_computed(cubes.tree))
     return cubes
+
+
+def _computed(lazy: Any) -> Any:
+    with thread_pool() as pool:
+        return lazy.compute(scheduler="threads", pool=pool)
