@@ -1,5 +1,6 @@
 """Changing a tab's document from any thread."""
 
+import asyncio
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +17,7 @@ class Ticks:
     """
 
     def __init__(self, document: Any) -> None:
-        self._document = document
+        self._document, self._loop = document, asyncio.get_running_loop()
         self._early: list[Callable[[], None]] | None = []
         self._lock = threading.Lock()
         pn.state.onload(self._open)
@@ -26,7 +27,10 @@ class Ticks:
             if self._early is not None:
                 self._early.append(function)
                 return
-        _schedule(self._document, function)
+        # Bokeh's add_next_tick_callback is not safe from another thread while changes are held:
+        # the call joins a list that the loop may be just replacing, and then never runs.
+        with suppress(RuntimeError):  # the server has stopped
+            self._loop.call_soon_threadsafe(_schedule, self._document, function)
 
     def _open(self) -> None:
         with self._lock:
