@@ -22,6 +22,7 @@ FLAGS = [
 PATIENCE = int(
     os.environ.get("MTSIFT_PATIENCE", 120)
 )  # seconds; the first start compiles the kernels
+_RUNNING = set()  # servers
 _SOURCE = """name => Object.fromEntries(
   Object.entries(window.Bokeh?.documents[0]?.get_model_by_name(name)?.data ?? {})
     .map(([column, values]) => [column, Array.from(values)]))"""
@@ -84,11 +85,13 @@ class Server:
         except BaseException:
             self.__exit__()
             raise
+        _RUNNING.add(self)
         return self
 
     def __exit__(self, *_):
         self.process.kill()
         self.process.wait()
+        _RUNNING.discard(self)
         self._log.unlink()
 
 
@@ -119,7 +122,14 @@ class Person:
             self.faults.append(f"asked for {request.url}")
 
     def until(self, condition):
-        return until(condition, lambda seconds: self.page.wait_for_timeout(1000 * seconds))
+        try:
+            return until(condition, lambda seconds: self.page.wait_for_timeout(1000 * seconds))
+        except AssertionError as error:
+            said = {name: self.read(name) for name in ("status", "message", "verdict")}
+            error.add_note(f"At {self.page.url} the page said {said}; its faults: {self.faults}")
+            for server in _RUNNING:
+                error.add_note(f"The log of {server.url} ends: {server.log[-2000:]}")
+            raise
 
     def read(self, name):
         """The text of the part of the page with this CSS class."""
@@ -127,7 +137,11 @@ class Person:
         return " ".join(parts.all_text_contents())
 
     def sees(self, name, text):
-        self.until(lambda: text in self.read(name))
+        try:
+            self.until(lambda: text in self.read(name))
+        except AssertionError as error:
+            error.add_note(f"Its {name} had {self.read(name)!r}, and not {text!r}")
+            raise
 
     def settle(self, text="events kept"):
         """Until the verdict has this text, and the whole curve is up to date."""
