@@ -289,8 +289,9 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         elif variant and self.variant and variant.recipe != self.variant.recipe:
             author = project.variants.last_author(variant.id)
             other = None if acted and author == self.user else author  # names can be shared
-            if words := self._contention.notice(self.variant, variant, other):
-                changes["message"] = words
+            changes["message"] = self._contention.message(
+                self.variant, variant, other, self.message
+            )
         if self.draft and station != self.station:
             self._set_up.discard_draft()
             changes["draft"] = None

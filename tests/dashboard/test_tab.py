@@ -15,6 +15,7 @@ from mtsift.core.selection.criteria.base import Criterion
 from mtsift.dashboard.controls.forms import SettingsForm
 from mtsift.dashboard.plots.comparison import comparison_figures
 from mtsift.dashboard.plots.frames import OUTSIDE, UNDEFINED, _cells
+from mtsift.dashboard.state import contention
 from mtsift.dashboard.state.comparison import Entry
 from mtsift.dashboard.state.jobs import Jobs
 from mtsift.dashboard.state.survey_work import Batch
@@ -54,6 +55,30 @@ def test_only_the_latest_request_is_shown_and_stale_ones_never_start():
     release.set()
     settle(ticks, jobs)
     assert started == [0, 19] and shown == [19]
+
+
+def test_the_notice_of_two_on_one_setting_never_names_a_value_that_is_gone(opened, monkeypatch):
+    tab, wait = opened
+
+    def other_sets(kind, threshold):
+        variant = tab.project.variants.get(1)
+        recipe = variant.recipe.with_criterion(kind, threshold=threshold)
+        tab.project.variants.change(variant, recipe, "reviewer-2")
+        wait()
+
+    tab.change(lambda recipe: recipe.with_criterion("md", threshold=2))
+    monkeypatch.setattr(contention, "AT_ONCE", float("inf"))
+    other_sets("md", 4)
+    notice = "You and reviewer-2 both changed MD threshold. It is now 4, as reviewer-2 set it."
+    assert tab.message == notice
+    monkeypatch.setattr(contention, "AT_ONCE", 0)
+    other_sets("dd-pol", 0.5)
+    assert tab.message == notice
+    other_sets("md", 5)
+    assert tab.message == ""
+    tab.say("Something else.")
+    other_sets("md", 6)
+    assert tab.message == "Something else."
 
 
 def test_a_dragged_slider_ends_on_its_last_value_and_is_one_step(opened):

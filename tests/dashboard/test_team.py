@@ -4,6 +4,7 @@ import base64
 import http.client
 import json
 import re
+import sys
 import zipfile
 from urllib.parse import urlparse
 
@@ -18,6 +19,13 @@ from support.projects import MARKUP, mtsift_command, small_project
 
 DIRECTION = "magnetic_polarization of time"
 PASSWORD = "a long test password"
+# However slow the machine, two people's changes to one setting count as made at once.
+SERVE_WITHOUT_HURRY = """
+from mtsift.cli.main import main
+from mtsift.dashboard.state import contention
+contention.AT_ONCE = float("inf")
+main()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +34,8 @@ def team(tmp_path_factory):
     project = small_project(folder, station=MARKUP)
     assert mtsift_command("person", project.folder, "reviewer-1", input=PASSWORD).returncode == 0
     project.people.set_password(MARKUP, PASSWORD + "!")
-    with Server(project.folder, "--root", folder / "raw") as server:
+    command = [sys.executable, "-c", SERVE_WITHOUT_HURRY, "serve", "--port", "0", "--no-browser"]
+    with Server(project.folder, "--root", folder / "raw", command=command) as server:
         yield project, server
 
 
@@ -211,11 +220,9 @@ def test_two_people_on_one_slider_end_on_the_stored_value_and_are_told(browser, 
         for person in (one, two):
             person.page.locator(".slider-md .noUi-handle").hover()
             person.page.mouse.down()
-        move(two, 4)
-        move(one, 3)
-        moves = [(one, mine), (two, theirs)]
-        for person, value in moves if last is two else reversed(moves):
-            move(person, value)
+        ends = [(one, mine), (two, theirs)]
+        for person, value in [(two, 4), (one, 2.6), *(ends if last is two else reversed(ends))]:
+            move(person, value)  # two browsers' messages have no order, so each is waited for
             person.until(lambda value=value: abs(stored() - value) < 0.11)
         for person in (one, two):
             person.page.mouse.up()
