@@ -13,6 +13,7 @@ from .controls.widgets import column, row, text
 from .curves.panel import CurvePanel
 from .navigation import navigation
 from .serving.access import Admission, PasswordSignIn, admit
+from .serving.delivery import send_waiting_messages
 from .state.tab import Tab
 from .state.ticks import Ticks
 from .state.view_state import ViewState
@@ -103,6 +104,7 @@ def page_for_visitor(workspace: Workspace, sign_in: PasswordSignIn | None) -> An
     if pass_:
         admission = replace(admission, holds=pass_.holds)
         document.js_on_event("connection_lost", models.CustomJS(code=_LEAVE_IF_SIGNED_OUT))
+    send_waiting_messages()
     query = {key: values[0].decode(errors="replace") for key, values in request.arguments.items()}
     return Page(workspace, admission, document, ViewState.from_address(query)).layout
 
