@@ -8,6 +8,7 @@ import panel as pn
 from bokeh import models
 
 from .state.tab import Tab
+from .state.ticks import batched
 from .state.view_state import ViewState
 
 # Keys that are typed into a field or move a slider are left alone.
@@ -62,7 +63,7 @@ def navigation(tab: Tab, document: Any, actions: Mapping[str, Callable[[], None]
     def show_address() -> None:
         address.tags = [urlencode(tab.view_state.address)]
 
-    inbox.on_change("tags", received)
+    inbox.on_change("tags", batched(received))
     tab.on("view_state", show_address)
     show = models.CustomJS(args={"address": address}, code=_SHOW_ADDRESS)
     address.js_on_change("tags", show)

@@ -6,6 +6,8 @@ from typing import Any
 import panel as pn
 from bokeh import models
 
+from ..state.ticks import batched
+
 # A property that both ends write loses one of two messages that cross. So each direction has a
 # model of its own, and the handle follows the server only once that has heard its latest move.
 _SEND = """
@@ -42,7 +44,7 @@ class SharedSlider:
         shared = {"slider": self._slider, "moves": moves, "stored": self._stored}
         self._slider.js_on_change("value", models.CustomJS(args={"moves": moves}, code=_SEND))
         self._stored.js_on_change("tags", models.CustomJS(args=shared, code=_FOLLOW))
-        moves.on_change("tags", self._moved)
+        moves.on_change("tags", batched(self._moved))
         holder = models.Column(self._slider, moves, self._stored, sizing_mode="stretch_width")
         self.pane = pn.pane.Bokeh(holder, sizing_mode="stretch_width", **layout)
 

@@ -31,6 +31,7 @@ from ..plots.curves import (
 )
 from ..plots.finding_marks import PeriodMarks
 from ..state.tab import Tab
+from ..state.ticks import batched
 from ..survey.neighbours import NeighbourCurves
 
 DIAGONALS, TRUTH, NEIGHBOURS = "Diagonals", "True curve", "Neighbours"
@@ -78,7 +79,7 @@ class SoundingPlots:
         plot.add_points("chosen", size=13 if prefix else 11)
         plot.add_points("preview", size=11)
         plot.allow_zoom(self._moved)
-        plot.figure.on_event(events.DoubleTap, lambda _: self.fit())
+        plot.figure.on_event(events.DoubleTap, batched(lambda _: self.fit()))
         return plot
 
     def _moved(self) -> None:

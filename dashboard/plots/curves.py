@@ -10,6 +10,7 @@ from bokeh.core.properties import field
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD, NO_SIGNAL, TransferFunction
 from ...core.support.arrays import Floats
 from ...data.exports.figure import folded_phase
+from ..state.ticks import batched
 from . import style
 from .axes import Span
 
@@ -172,7 +173,8 @@ class CurvePlot:
         self.figure.add_layout(self._cursor)
         if on_click:
             self.figure.on_event(
-                events.Tap, lambda event: event.x and event.x > 0 and on_click(event.x, event.y)
+                events.Tap,
+                batched(lambda event: event.x and event.x > 0 and on_click(event.x, event.y)),
             )
 
     def add_points(
@@ -219,7 +221,7 @@ class CurvePlot:
             if not np.allclose(seen, self._fitted, rtol=1e-6):
                 on_move()
 
-        self.figure.on_event(events.RangesUpdate, moved)
+        self.figure.on_event(events.RangesUpdate, batched(moved))
 
     def show(self, **layers: Columns) -> None:
         for name, columns in layers.items():

@@ -7,6 +7,7 @@ import numpy as np
 from bokeh import events, models
 from bokeh.transform import transform
 
+from ..state.ticks import batched
 from . import style
 from .axes import Span
 from .finding_marks import draw_times
@@ -52,8 +53,10 @@ class EventPlot:
         self._tools["Pan"] = models.PanTool(dimensions="both" if spec.y else "width")
         self.figure.add_tools(wheel, self._tools["Pan"])
         self.figure.toolbar.active_scroll = wheel
-        self.figure.on_event(events.RangesUpdate, self._moved)
-        self.figure.on_event(events.DoubleTap, lambda event: on_double_click(event.x, event.y))
+        self.figure.on_event(events.RangesUpdate, batched(self._moved))
+        self.figure.on_event(
+            events.DoubleTap, batched(lambda event: on_double_click(event.x, event.y))
+        )
 
     def use_tool(self, name: str) -> None:
         self.figure.toolbar.active_drag = self._tools.get(name, self._tools["Box"])
@@ -183,5 +186,5 @@ def select_tools(plot: Any, on_brush: OnBrush, both_axes: bool = True) -> dict[s
         if len(xs) >= (2 if box else 3) and np.isfinite(np.array([xs, ys], float)).all():
             on_brush([float(x) for x in xs], [float(y) for y in ys], box)
 
-    plot.on_event(events.SelectionGeometry, selected)
+    plot.on_event(events.SelectionGeometry, batched(selected))
     return tools

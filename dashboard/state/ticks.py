@@ -1,13 +1,16 @@
-"""Changing a tab's document from any thread."""
+"""Changing a tab's document from any thread, in batches that reach the browser in order."""
 
 import asyncio
 import threading
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
+from contextlib import nullcontext, suppress
+from functools import wraps
+from typing import Any, ParamSpec
 
 import panel as pn
 from panel.io.state import set_curdoc
+
+Arguments = ParamSpec("Arguments")
 
 
 class Ticks:
@@ -46,6 +49,18 @@ def with_document_lock(function: Callable[[], object]) -> None:
         _schedule(document, function)
     else:
         function()
+
+
+def batched(callback: Callable[Arguments, object]) -> Callable[Arguments, None]:
+    """For a Bokeh model's callback. Sent one by one, its changes would overtake earlier batches."""
+
+    @wraps(callback)
+    def run(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
+        # Until the page has loaded, no batch has been sent, and Panel would drop this one.
+        with pn.io.hold() if pn.state.loaded else nullcontext():
+            callback(*arguments, **options)
+
+    return run
 
 
 def _schedule(document: Any, function: Callable[[], object]) -> None:

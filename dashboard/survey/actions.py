@@ -12,6 +12,7 @@ from ...data.support.markup import tag
 from ..controls.widgets import MARGIN, Control, Text, button, hint, row, text
 from ..state.survey_work import Batch
 from ..state.tab import Tab
+from ..state.ticks import batched
 from .stations import Stations
 
 OPEN_VARIANT = ""
@@ -51,7 +52,9 @@ class Actions:
             height=44,
             styles={"align-items": "center"},
         )
-        stations.source.selected.on_change("indices", lambda attr, old, new: self.show_progress())
+        stations.source.selected.on_change(
+            "indices", batched(lambda attr, old, new: self.show_progress())
+        )
         tab.on("station variant", self._offer_recipes)
 
     def show(self, last_step: int) -> None:

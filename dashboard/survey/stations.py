@@ -9,6 +9,7 @@ from bokeh import models
 from ...data.project.overview import Overview, StationRow
 from ...data.project.report_figures import REVIEW_MARKS
 from ...data.survey.names import without_shared_words
+from ..state.ticks import batched
 
 _MARKERS = {"o": "circle", "s": "square", "D": "diamond", "X": "plus", "^": "triangle"}
 REVIEW_COLOURS = {review: colour for review, (colour, _) in REVIEW_MARKS.items()}
@@ -28,7 +29,9 @@ class Stations:
     def __init__(self, on_open: Callable[[int, float | None, str], None]) -> None:
         self.source = models.ColumnDataSource({name: [] for name in COLUMNS}, name="survey")
         self.opener = models.Spacer(visible=False, name="opener")
-        self.opener.on_change("tags", lambda attr, old, new: on_open(int(new[1]), *new[2:4]))
+        self.opener.on_change(
+            "tags", batched(lambda attr, old, new: on_open(int(new[1]), *new[2:4]))
+        )
         self.rows: list[StationRow] = []
 
     @property

@@ -39,6 +39,7 @@ from ..plots.comparison import (
 from ..plots.time_axis import TimeAxis
 from ..state.comparison import Entry, disagreement, kept_events, sweep
 from ..state.tab import Tab
+from ..state.ticks import batched
 from .base import View
 
 OVERLAID, SIDE_BY_SIDE = "Overlaid", "Side by side"
@@ -225,7 +226,7 @@ class CompareView(View):
             hint("Open: doubtful; ×: no usable signal. Click to choose a period."),
         )
         for figure in (figure for line in figures for figure in line):
-            figure.on_event("tap", lambda event: self.tab.look(period=event.x))
+            figure.on_event("tap", batched(lambda event: self.tab.look(period=event.x)))
         rows = [row(*map(figure_pane, line), sizing_mode="stretch_both") for line in figures]
         self._plots.param.update(
             objects=rows or [text(hint("Tick the variants to compare."))], styles={"opacity": "1"}

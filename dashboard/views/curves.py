@@ -15,6 +15,7 @@ from ..plots.axes import Span
 from ..plots.curves import PHASE, RESISTIVITY, TIPPER, CurvePlot
 from ..plots.event_plot import select_tools
 from ..state.tab import Tab
+from ..state.ticks import batched
 from .base import View
 
 SELECT, PAN = "Select periods", "Pan"
@@ -63,7 +64,7 @@ class CurvesView(View):
         self.follow("variant revision focus", self._tools.show_recipe)
         self.follow("focus", self._point)
         for plot in curves.plots.values():
-            plot.figure.on_event("tap", lambda event: self._tools.choose(event.x, event.x))
+            plot.figure.on_event("tap", batched(lambda event: self._tools.choose(event.x, event.x)))
 
     def _drag_with(self, name: str) -> None:
         for figure, tools in self._drags:

@@ -22,6 +22,7 @@ from ..plots.utc_ticks import UtcTicks
 from ..state.focus import Focus
 from ..state.samples import PIXELS, Samples, median_spectra
 from ..state.tab import Tab
+from ..state.ticks import batched
 from .base import View
 
 REJECTED, CLEANED = "#E69F00", "#0072B2"
@@ -96,7 +97,7 @@ class SeriesView(View):
         wheel = models.WheelZoomTool(dimensions="width", maintain_focus=False, speed=1 / 300)
         trace.add_tools(wheel, parts[PAN])
         trace.toolbar.active_scroll = wheel
-        trace.on_event(events.RangesUpdate, self._moved)
+        trace.on_event(events.RangesUpdate, batched(self._moved))
         side = figure_pane(spectrum)
         side.param.update(sizing_mode="stretch_height", width=250)
         return parts | {"row": row(figure_pane(trace), side, sizing_mode="stretch_both")}

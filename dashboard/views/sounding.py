@@ -33,6 +33,7 @@ from ..plots.curves import (
     value_span,
 )
 from ..state.tab import Tab
+from ..state.ticks import batched
 from .base import View
 
 KEY_PIXELS, LONGEST_ARROW, HEAD_PIXELS = 24, 60, 5
@@ -82,7 +83,7 @@ class SoundingView(View):
         self._derived: _Derived | None = None
         self._frame = {"inner_width": 400, "inner_height": 170}  # until the browser has told
         for name in self._frame:
-            self._arrows.figure.on_change(name, self._resized)
+            self._arrows.figure.on_change(name, batched(self._resized))
         self._words = Text(name="summary", styles={"overflow-y": "auto", "max-height": "160px"})
         self._all = [
             *self._checks.values(),

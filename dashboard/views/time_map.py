@@ -22,6 +22,7 @@ from ..plots.event_plot import select_tools
 from ..plots.time_axis import TimeAxis, bursts
 from ..state.focus import Focus, nearest_band
 from ..state.tab import Tab
+from ..state.ticks import batched
 from .base import View
 
 SHARE_KEPT = "kept"
@@ -69,7 +70,7 @@ class MapView(View):
         plot.add_layout(self._cursor)
         plot.add_layout(self._outline)
         select_tools(plot, self._brush)
-        plot.on_event(events.Tap, lambda event: tab.look(period=event.y))
+        plot.on_event(events.Tap, batched(lambda event: tab.look(period=event.y)))
         self._drawn_for: object = None
         self.layout = column(
             row(self._what, self._legend), figure_pane(plot), sizing_mode="stretch_both"

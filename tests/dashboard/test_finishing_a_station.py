@@ -9,6 +9,7 @@ from mtsift.data.synthetic.simulation import ROWS
 from support.browser import Person, Server
 from support.known_earth import ROBUST, fields_of, simulated
 from support.projects import mtsift_command, write_site
+from support.watched_server import UNBATCHED, WATCHED
 
 pytestmark = pytest.mark.browser
 DIRECTION = "magnetic_polarization of time"
@@ -23,8 +24,9 @@ def project(tmp_path_factory):
 @pytest.fixture(scope="module")
 def server(project):
     write_site(project.folder.parent / "other.txt", seed=5)
-    with Server(project.folder, "--root", project.folder.parent) as running:
+    with Server(project.folder, "--root", project.folder.parent, command=WATCHED) as running:
         yield running
+        assert UNBATCHED not in running.log, running.log
         assert "Traceback" not in running.log and "overflow" not in running.log, running.log
 
 

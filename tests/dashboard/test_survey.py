@@ -14,6 +14,7 @@ from mtsift.data.synthetic.demo import STATIONS
 from pyproj import Geod
 from support.browser import Person, Server
 from support.projects import approve, later_release, small_project, write_site
+from support.watched_server import UNBATCHED, WATCHED
 
 pytestmark = pytest.mark.browser
 PASSWORD = "a long test password"
@@ -36,8 +37,9 @@ def demo(tmp_path_factory):
     project = demo_project(tmp_path_factory.mktemp("survey") / "demo")
     for name in ("reviewer-1", "reviewer-2"):
         project.people.set_password(name, PASSWORD)
-    with Server(project.folder) as server:
+    with Server(project.folder, command=WATCHED) as server:
         yield project, server
+        assert UNBATCHED not in server.log, server.log
         assert "Traceback" not in server.log, server.log
 
 

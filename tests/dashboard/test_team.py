@@ -4,7 +4,6 @@ import base64
 import http.client
 import json
 import re
-import sys
 import zipfile
 from urllib.parse import urlparse
 
@@ -16,16 +15,10 @@ from mtsift.dashboard.serving.server import LARGEST_MESSAGE
 from support.browser import Person, Server
 from support.known_earth import ROBUST
 from support.projects import MARKUP, mtsift_command, small_project
+from support.watched_server import UNBATCHED, WATCHED
 
 DIRECTION = "magnetic_polarization of time"
 PASSWORD = "a long test password"
-# However slow the machine, two people's changes to one setting count as made at once.
-SERVE_WITHOUT_HURRY = """
-from mtsift.cli.main import main
-from mtsift.dashboard.state import contention
-contention.AT_ONCE = float("inf")
-main()
-"""
 
 
 @pytest.fixture(scope="module")
@@ -34,9 +27,9 @@ def team(tmp_path_factory):
     project = small_project(folder, station=MARKUP)
     assert mtsift_command("person", project.folder, "reviewer-1", input=PASSWORD).returncode == 0
     project.people.set_password(MARKUP, PASSWORD + "!")
-    command = [sys.executable, "-c", SERVE_WITHOUT_HURRY, "serve", "--port", "0", "--no-browser"]
-    with Server(project.folder, "--root", folder / "raw", command=command) as server:
+    with Server(project.folder, "--root", folder / "raw", command=WATCHED) as server:
         yield project, server
+        assert UNBATCHED not in server.log, server.log
 
 
 @pytest.mark.browser

@@ -9,6 +9,7 @@ import pytest
 from mtsift.data.project import demo_project
 from support.browser import Person, Server
 from support.projects import write_site
+from support.watched_server import UNBATCHED, WATCHED
 
 pytestmark = pytest.mark.browser
 DIRECTION = "magnetic_polarization of time"
@@ -26,8 +27,9 @@ def server(project, tmp_path_factory):
     root = tmp_path_factory.mktemp("root")
     write_site(root / "crew" / "no-hz.txt", rate_line="", rows=4)
     (root / "crew" / "broken.txt").write_text("hx hy ex ey\n1 2 3 4\n1 2 oops 4\n5 6 7 8\n")
-    with Server("--root", root) as running:
+    with Server("--root", root, command=WATCHED) as running:
         yield running
+        assert UNBATCHED not in running.log, running.log
         assert running.log.count("Traceback") == 0, running.log
 
 
