@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from ..events.resistivity import apparent_resistivity
 from ..support.arrays import Complexes, Floats
 from .transfer_function import TransferFunction
 
@@ -33,10 +34,10 @@ def check_consistency(result: TransferFunction) -> xr.Dataset:
         residual[known, mode] = abs(z - fitted[known, mode]) / error
         misfit[mode] = np.sqrt(np.mean(residual[known, mode] ** 2))
         size = size_from_phase(period[known], sign * z)
-        from_phase[known, mode] = 0.2 * period[known] * size**2
+        from_phase[known, mode] = apparent_resistivity(size, period[known])
     dims = ("period", "mode")
     variables = {
-        "resistivity": (dims, 0.2 * period[:, None] * abs(fitted) ** 2),
+        "resistivity": (dims, apparent_resistivity(fitted, period[:, None])),
         "phase": (dims, np.angle(fitted, deg=True)),
         "residual": (dims, residual),
         "resistivity_from_phase": (dims, from_phase),

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..events.resistivity import apparent_resistivity, phase_error, resistivity_error
 from ..recording.runs import Station
 from ..support.arrays import Floats
 from .finding import DOUBTFUL, GOOD, NO_SIGNAL, Finding
@@ -129,12 +130,13 @@ class TransferFunction:
     @property
     def apparent_resistivity(self) -> xr.DataArray:
         """In ohm-m."""
-        return (abs(self.impedance) ** 2 * 0.2 * self.data["period"]).rename("apparent_resistivity")
+        values = apparent_resistivity(self.impedance, self.data["period"])
+        return xr.DataArray(values, name="apparent_resistivity")
 
     @property
     def apparent_resistivity_error(self) -> xr.DataArray:
-        error = 2 * self.apparent_resistivity * self.impedance_error / abs(self.impedance)
-        return error.rename("apparent_resistivity_error")
+        error = resistivity_error(self.impedance, self.impedance_error, self.data["period"])
+        return xr.DataArray(error, name="apparent_resistivity_error")
 
     @property
     def phase(self) -> xr.DataArray:
@@ -144,8 +146,7 @@ class TransferFunction:
 
     @property
     def phase_error(self) -> xr.DataArray:
-        ratio = (self.impedance_error / abs(self.impedance)).clip(max=1)
-        return ratio.copy(data=np.degrees(np.arcsin(ratio.values))).rename("phase_error")
+        return xr.DataArray(phase_error(self.impedance, self.impedance_error), name="phase_error")
 
     def usable(self) -> "TransferFunction":
         """With NaN wherever the verdict is that there is no usable signal."""

@@ -14,6 +14,7 @@ from ..estimators.base import Unsolvable
 from ..estimators.bounded_influence import hat_diagonal
 from ..estimators.huber_tukey import HuberTukey
 from ..events.band_events import ELECTRIC, Events
+from ..events.resistivity import apparent_resistivity
 from ..events.strength import field_strength
 from ..support.arrays import Floats
 from ..support.validation import unknown
@@ -130,8 +131,9 @@ def _distance(events: Events) -> Floats:
 
 
 def _resistivity(events: Events) -> Floats:
-    factor = 0.2 * events.period if events.output in ELECTRIC else np.nan
-    return np.asarray(factor * abs(events.rows[:, events.main_input]) ** 2)
+    if events.output not in ELECTRIC:
+        return np.full(len(events), np.nan)
+    return np.asarray(apparent_resistivity(events.rows[:, events.main_input], events.period))
 
 
 STATISTICS: dict[str, Statistic] = {

@@ -7,6 +7,7 @@ import numpy as np
 from bokeh import events, models
 from bokeh.core.properties import field
 
+from ...core.events.resistivity import apparent_resistivity, phase_error, resistivity_error
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD, NO_SIGNAL, TransferFunction
 from ...core.support.arrays import Floats
 from ...data.exports.figure import folded_phase
@@ -37,13 +38,12 @@ def element(result: TransferFunction, quantity: str, name: str) -> tuple[Floats,
     if quantity == TIPPER:
         part = value.real if name[1] == "r" else value.imag
         return np.where(np.isnan(value), np.nan, part), np.sqrt(variance / 2)
+    period, error = result.period, np.sqrt(variance)
     with np.errstate(all="ignore"):
-        share = np.sqrt(variance) / abs(value)
-    if quantity == RESISTIVITY:
-        resistivity = 0.2 * result.period * abs(value) ** 2
-        return resistivity, 2 * resistivity * share
-    phase = folded_phase(np.angle(value, deg=True), "xy".index(name[0]))
-    return phase, np.degrees(np.arcsin(share.clip(max=1)))
+        if quantity == RESISTIVITY:
+            return apparent_resistivity(value, period), resistivity_error(value, error, period)
+        phase = folded_phase(np.angle(value, deg=True), "xy".index(name[0]))
+        return phase, phase_error(value, error)
 
 
 def points(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.events.band_events import ELECTRIC
+from ...core.events.resistivity import apparent_resistivity
 from ...core.selection.regions import Region
 from ...core.support.arrays import Complexes, Floats, Integers, Mask
 from ...core.support.kernel import kernel
@@ -23,7 +24,7 @@ BARS = 60
 OUTSIDE, UNDEFINED = -1, -2
 Columns = dict[str, Any]
 TRENDS: dict[str, Callable[[Complexes, float], Floats]] = {
-    "resistivity": lambda z, period: 0.2 * period * abs(z) ** 2,
+    "resistivity": apparent_resistivity,
     "phase": lambda z, _: np.degrees(np.angle(z)),
     "main_real": lambda z, _: z.real,
 }

@@ -6,6 +6,7 @@ import numpy as np
 import panel as pn
 
 from ...core.events.band_events import ELECTRIC
+from ...core.events.resistivity import apparent_resistivity
 from ...data.support.markup import tag
 from ..controls.widgets import Control, Text, button, hint, row
 from ..plots import style
@@ -113,4 +114,4 @@ def _preview(brushed: Brushed) -> str:
 
 def impedance_in_words(value: complex, period: float, output: str) -> str:
     phase = np.angle(-value if output == "ey" else value, deg=True)
-    return f"{0.2 * period * abs(value) ** 2:.4g} Ω·m, {round(phase)}°"
+    return f"{apparent_resistivity(value, period):.4g} Ω·m, {round(phase)}°"

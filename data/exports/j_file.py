@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...core.events.resistivity import apparent_resistivity
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import Floats
 from .remarks import remarks
@@ -52,7 +53,9 @@ def _blocks(result: TransferFunction) -> Iterator[str]:
     for name, (row, column) in _ELEMENTS.items():
         rho, phase, spread, angle = (curve.values[:, row, column] for curve in curves)
         size = abs(value[:, row, column])
-        upper, lower = (0.2 * period * np.maximum(0, size + sign * spread) ** 2 for sign in (1, -1))
+        upper, lower = (
+            apparent_resistivity(np.maximum(0, size + sign * spread), period) for sign in (1, -1)
+        )
         bounds = (upper, lower, phase + angle, phase - angle)
         yield from _block(f"R{name}", period, rho, phase, *bounds, weight, weight)
 

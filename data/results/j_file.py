@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from ...core.events.resistivity import apparent_resistivity
 from ...core.recording.runs import Station
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import Floats
@@ -41,7 +42,7 @@ def read_j_file(text: str, name: str) -> TransferFunction:
     factor = OHM if in_ohms else 1.0
     if in_ohms and {"ZXY", "RXY"} <= set(tables):
         # BIRRP writes S.I. over field units; its resistivities show which they are.
-        field = 0.2 * rows.period * (column("ZXY", 1) ** 2 + column("ZXY", 2) ** 2)
+        field = apparent_resistivity(np.hypot(column("ZXY", 1), column("ZXY", 2)), rows.period)
         factor = 1.0 if np.nanmedian(abs(column("RXY", 1)) / field) < OHM else OHM
     for key in tables:
         output, at = "hz" if key[1] == "Z" else f"e{key[1].lower()}", "XY".index(key[2])

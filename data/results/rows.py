@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from pydantic import ValidationError
 
+from ...core.events.resistivity import impedance_size
 from ...core.recording.runs import Station
 from ...core.sounding.finding import Finding
 from ...core.sounding.transfer_function import OUTPUTS, TransferFunction
@@ -106,6 +107,6 @@ def numbers(text: str) -> Floats:
 
 def from_resistivity(period: Floats, resistivity: Floats, phase: Floats, output: str) -> Complexes:
     """Many programs fold the yx phase into the first quadrant."""
-    z = np.sqrt(abs(resistivity) / (0.2 * period)) * np.exp(1j * np.radians(phase))
+    z = impedance_size(abs(resistivity), period) * np.exp(1j * np.radians(phase))
     folded = output == "ey" and np.nansum(np.cos(np.radians(phase - 45))) > 0
     return np.asarray(-z if folded else z)

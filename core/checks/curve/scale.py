@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...events.band_events import ELECTRIC
+from ...events.resistivity import apparent_resistivity
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...sounding.solution import Solution
 from ...spectra.bands import Band
@@ -24,7 +25,7 @@ def check_resistivity(
     curves: Mapping[str, RowCurve], natural: Mapping[str, Mask]
 ) -> Iterator[Finding]:
     usual = {
-        name: float(np.median((0.2 * curves[name].periods * curves[name].size ** 2)[where]))
+        name: float(np.median(apparent_resistivity(curves[name].size, curves[name].periods)[where]))
         for name, where in natural.items()
         if where.any()
     }

@@ -1,0 +1,31 @@
+"""Apparent resistivity and the errors of it and of the phase, from an impedance in (mV/km)/nT.
+
+Periods are in seconds. Numbers, NumPy arrays and DataArrays all serve, if their shapes broadcast.
+"""
+
+from typing import Any
+
+import numpy as np
+
+# |Z|^2 / (omega mu0) in S.I., where a field unit of Z is 1000 mu0 ohm: 1e6 mu0 / (2 pi).
+OHM_METRES = 0.2
+
+
+def apparent_resistivity(impedance: Any, period: Any) -> Any:
+    """In ohm-m (Cagniard 1953)."""
+    return abs(impedance) ** 2 * OHM_METRES * period
+
+
+def impedance_size(resistivity: Any, period: Any) -> Any:
+    """|Z| that gives this apparent resistivity."""
+    return np.sqrt(resistivity / (OHM_METRES * period))
+
+
+def resistivity_error(impedance: Any, error: Any, period: Any) -> Any:
+    """In ohm-m, to first order in Z's `error`."""
+    return 2 * apparent_resistivity(impedance, period) * error / abs(impedance)
+
+
+def phase_error(impedance: Any, error: Any) -> Any:
+    """In degrees: half the angle that a circle of radius `error` about Z covers, at most 90."""
+    return np.degrees(np.arcsin(np.minimum(error / abs(impedance), 1)))
