@@ -24,7 +24,7 @@ def project(tmp_path_factory):
 @pytest.fixture(scope="module")
 def server(project):
     write_site(project.folder.parent / "other.txt", seed=5)
-    with Server(project.folder, "--root", project.folder.parent, command=WATCHED) as running:
+    with Server(project.folder, "--root", project.folder.parent, program=WATCHED) as running:
         yield running
         assert UNBATCHED not in running.log, running.log
         assert "Traceback" not in running.log and "overflow" not in running.log, running.log

@@ -37,7 +37,7 @@ def demo(tmp_path_factory):
     project = demo_project(tmp_path_factory.mktemp("survey") / "demo")
     for name in ("reviewer-1", "reviewer-2"):
         project.people.set_password(name, PASSWORD)
-    with Server(project.folder, command=WATCHED) as server:
+    with Server(project.folder, program=WATCHED) as server:
         yield project, server
         assert UNBATCHED not in server.log, server.log
         assert "Traceback" not in server.log, server.log

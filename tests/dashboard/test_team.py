@@ -27,7 +27,7 @@ def team(tmp_path_factory):
     project = small_project(folder, station=MARKUP)
     assert mtsift_command("person", project.folder, "reviewer-1", input=PASSWORD).returncode == 0
     project.people.set_password(MARKUP, PASSWORD + "!")
-    with Server(project.folder, "--root", folder / "raw", command=WATCHED) as server:
+    with Server(project.folder, "--root", folder / "raw", program=WATCHED) as server:
         yield project, server
         assert UNBATCHED not in server.log, server.log
 

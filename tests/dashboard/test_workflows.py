@@ -27,7 +27,7 @@ def server(project, tmp_path_factory):
     root = tmp_path_factory.mktemp("root")
     write_site(root / "crew" / "no-hz.txt", rate_line="", rows=4)
     (root / "crew" / "broken.txt").write_text("hx hy ex ey\n1 2 3 4\n1 2 oops 4\n5 6 7 8\n")
-    with Server("--root", root, command=WATCHED) as running:
+    with Server("--root", root, program=WATCHED) as running:
         yield running
         assert UNBATCHED not in running.log, running.log
         assert running.log.count("Traceback") == 0, running.log

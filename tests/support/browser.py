@@ -55,17 +55,9 @@ def chromium():
 class Server:
     """`mtsift serve` with these arguments, or any other command that prints its address."""
 
-    def __init__(self, *arguments, command=None, cwd=None, env=None):
+    def __init__(self, *arguments, program=("-m", "mtsift.cli"), command=None, cwd=None, env=None):
         self._log = Path(tempfile.mkstemp(prefix="mtsift-server-")[1])
-        command = command or [
-            sys.executable,
-            "-m",
-            "mtsift.cli",
-            "serve",
-            "--port",
-            "0",
-            "--no-browser",
-        ]
+        command = command or [sys.executable, *program, "serve", "--port", "0", "--no-browser"]
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
                 [*command, *map(str, arguments)], stdout=log, stderr=log, cwd=cwd, env=env

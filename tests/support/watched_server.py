@@ -1,9 +1,7 @@
 """The `mtsift` command for browser tests: it logs changes that may arrive out of order."""
 
-import sys
-
 UNBATCHED = "Sent outside a batch"
-WATCHED = [sys.executable, "-P", __file__, "serve", "--port", "0", "--no-browser"]
+WATCHED = ("-P", __file__)  # Python's arguments, as a Server's `program`
 
 if __name__ == "__main__":
     import panel as pn
