@@ -9,9 +9,10 @@ from pathlib import Path
 
 import mtsift
 import pytest
+from mtsift.core.cleaning.settings import Cleaning
 from mtsift.core.estimators.registry import AnyEstimator
 from mtsift.core.selection.criteria.registry import AnyCriterion
-from mtsift.core.spectra.settings import Cleaning, Spectra
+from mtsift.core.spectra.settings import Spectra
 from mtsift.core.statistics.registry import STATISTICS, statistic
 from mtsift.dashboard.controls.forms import kinds_in
 from mtsift.data.synthetic.demo import STATIONS

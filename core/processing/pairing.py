@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..alignment.clock import measure_clock
+from ..alignment.neighbour_field import with_field_of
 from ..checks.recording.remotes import clock_finding
 from ..recording.runs import Recording
 from ..recording.site import NoOverlap, Site, on_clock_of, overlap_ns
 from ..sounding.wording import as_note
-from ..spectra.borrowing import with_field_of
-from ..spectra.clock import measure_clock
 
 
 def site_of(

@@ -24,7 +24,7 @@ from ..support.arrays import Mask
 from ..support.cache import Cache
 from ..support.scheduling import Runner
 from .channel_roles import events_for, outputs_of
-from .finishing import finish
+from .final_curve import finish
 from .result import Result, assemble
 from .solving import relevant_settings, solve_row
 

@@ -6,12 +6,13 @@ from typing import Any, Self
 import tomli_w
 from pydantic import Field, model_validator
 
+from ..cleaning.settings import Cleaning
 from ..estimators.huber_tukey import HuberTukey
 from ..estimators.registry import AnyEstimator
 from ..selection.criteria.base import Criterion
 from ..selection.criteria.registry import AnyCriterion
 from ..selection.edits import Edit
-from ..spectra.settings import Cleaning, Spectra
+from ..spectra.settings import Spectra
 from ..support.errors import RecipeError
 from ..support.settings import Settings
 from .masks import CurveEdit, ValueMask

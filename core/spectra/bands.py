@@ -6,9 +6,9 @@ from itertools import count
 
 import numpy as np
 
+from ..sampling.decimation import decimated_extent
+from ..sampling.grid import Extent
 from ..support.arrays import Floats
-from .decimation import decimated_extent
-from .grid import Extent
 from .settings import FEWEST_HARMONICS, Spectra
 
 ABUNDANT_EVENTS = 32768  # with more than this, overlap costs time and gains nothing that matters

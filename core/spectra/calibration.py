@@ -8,12 +8,12 @@ import numpy as np
 
 from ..recording.response import Response
 from ..recording.runs import NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth
+from ..sampling.decimation import cascade_gain
+from ..sampling.grid import lateness
 from ..support.arrays import Complexes, Floats
 from ..support.errors import InputError
 from ..support.kernel import kernel
 from .bands import Level
-from .decimation import cascade_gain
-from .grid import lateness
 from .windows import density_scale
 
 LEAST_ANGLE = 20.0  # degrees between two sensors; nearer than this, noise swamps the solution

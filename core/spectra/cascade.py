@@ -11,14 +11,15 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
 
+from ..cleaning.treatment import Tally, Treatment, differences_extent, read_series
+from ..sampling import decimation
+from ..sampling.grid import Extent
+from ..sampling.series import Series
 from ..support.arrays import Complexes
 from ..support.scheduling import Graph
-from . import decimation
 from .bands import Level
 from .calibration import calibrate
-from .grid import Extent
 from .plan import Source
-from .series import Series, Tally, Treatment, differences_extent, read_series
 from .windows import fourier_coefficients
 
 CHUNK = 2**19

@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..cleaning.pilot import choose_treatments
+from ..cleaning.sample_facts import FATES, SampleFacts
+from ..cleaning.treatment import Tally, Treatment
+from ..sampling.grid import run_extent
 from ..support.arrays import Complexes, Floats, Integers
 from ..support.scheduling import Graph, Runner
 from .bands import Band, Level
 from .cascade import CHUNK, ChunkSpectra, cascade_graph
-from .grid import run_extent
-from .pilot import choose_treatments
 from .plan import CubePlan, Source
-from .sample_facts import FATES, SampleFacts
-from .series import Tally, Treatment
+from .unexplained_power import unexplained_power
 
 BESIDE_HARMONICS = 6  # on each side: about a band's width
 
@@ -140,7 +141,7 @@ def _treatments(plan: CubePlan, runner: Runner) -> dict[float, list[Treatment]]:
     for rate, stations in plan.sources.items():
         runs = [[source.run for source in sources] for sources in stations]
         key: Hashable = f"pilot-{plan.token}-{rate}"
-        graph[key] = (partial(choose_treatments, runs, plan.cleaning),)
+        graph[key] = (partial(choose_treatments, runs, plan.cleaning, unexplained_power),)
         sinks[key] = partial(chosen.__setitem__, rate)
     runner.drain("Cleaning", graph, sinks)
     return chosen

@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..alignment.resampling import magnetic_runs_at
+from ..cleaning.settings import Cleaning
+from ..cleaning.treatment import differences_extent
 from ..recording.runs import CHANNELS, Recording, Run
 from ..recording.site import Site
+from ..sampling.grid import Extent
 from ..support.arrays import Integers
 from ..support.errors import InputError
 from .bands import FEWEST_EVENTS, Band, Level, merge_rates, plan_bands, with_harmonics
 from .calibration import Axes, sensor_frame
-from .grid import Extent
-from .resampling import magnetic_runs_at
-from .series import differences_extent
-from .settings import Cleaning, Spectra
+from .settings import Spectra
 
 METHOD_VERSION = 2  # raise it when the same settings give other coefficients: it keys the cache
 

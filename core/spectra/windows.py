@@ -1,31 +1,16 @@
 """Tapered windows and their Fourier coefficients."""
 
-from functools import cache
-
 import numpy as np
 
+from ..cleaning.gaps import bridged_windows
+from ..sampling.grid import Extent
+from ..sampling.series import Series
+from ..sampling.tapers import taper
 from ..support.arrays import Complexes, Floats
 from ..support.kernel import summing_kernel
 from .bands import Level
-from .gaps import bridged_windows
-from .grid import Extent
-from .series import Series
 
 BATCH_SAMPLES = 2**17  # transformed at a time, so that they stay in the processor's cache
-
-
-@cache
-def taper(name: str, length: int) -> Floats:
-    angle = 2 * np.pi * (np.arange(length) + 0.5) / length
-    match name:
-        case "hann":
-            return np.asarray(0.5 - 0.5 * np.cos(angle))
-        case "hamming":
-            return np.asarray(0.54 - 0.46 * np.cos(angle))
-        case "blackman":
-            return np.asarray(0.42 - 0.5 * np.cos(angle) + 0.08 * np.cos(2 * angle))
-    edge = np.minimum(angle, 2 * np.pi - angle)  # Tukey: a cosine over the outer quarters
-    return np.asarray(0.5 - 0.5 * np.cos(np.minimum(2 * edge, np.pi)))
 
 
 def fourier_coefficients(

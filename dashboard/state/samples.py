@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.cleaning.pilot import choose_treatments
+from ...core.cleaning.treatment import Treatment, read_series
 from ...core.recording.runs import Run
-from ...core.spectra.grid import Extent, lateness, read_channel, run_extent
-from ...core.spectra.pilot import choose_treatments
-from ...core.spectra.series import Treatment, read_series
+from ...core.sampling.grid import Extent, lateness, read_channel, run_extent
+from ...core.spectra.unexplained_power import unexplained_power
 from ...core.support.arrays import Floats
 from .focus import Focus
 
@@ -46,7 +47,7 @@ class Samples:
         if cleans and count <= MOST_CLEANED:
             runs = [[source.run for source in sources] for sources in stations]
             treatment = focus.events.shared.cache.get_or_compute(
-                "treatment", lambda: choose_treatments(runs, cleaning)[0]
+                "treatment", lambda: choose_treatments(runs, cleaning, unexplained_power)[0]
             )
         for run, extent in parts:
             size = min(step, len(extent))

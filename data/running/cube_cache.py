@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.cleaning.sample_facts import SampleFacts
 from ...core.spectra.cubes import Cubes, cubes_in_memory, fill_cubes
 from ...core.spectra.plan import CubePlan
-from ...core.spectra.sample_facts import SampleFacts
 from ...core.support.errors import OutputError
 from ...core.support.scheduling import Runner, thread_pool
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ...core.cleaning.sample_facts import SampleFacts
 from ...core.recipes.recipe import Recipe
 from ...core.recording.runs import Recording
+from ...core.spectra.array_cubes import StationSpectra, can_share, fill_from_stations, station_plan
 from ...core.spectra.bands import Level
 from ...core.spectra.cubes import Cubes, fill_cubes
 from ...core.spectra.plan import CubePlan
-from ...core.spectra.sample_facts import SampleFacts
-from ...core.spectra.sharing import StationSpectra, can_share, fill_from_stations, station_plan
 from ...core.support.scheduling import Runner
 from .cube_cache import MEMORY_BYTES, uncached_cubes
 

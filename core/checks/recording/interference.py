@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...cleaning.lines import DRIFT, MAINS, Notch, find_lines, notch_length
+from ...cleaning.pilot import pilot_stretches
+from ...cleaning.sample_facts import SampleFacts
+from ...cleaning.settings import Cleaning
+from ...cleaning.treatment import Treatment, differences_extent, read_series
 from ...recording.runs import Run
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.cubes import Cubes
-from ...spectra.lines import DRIFT, MAINS, Notch, find_lines, notch_length
-from ...spectra.pilot import pilot_stretches
-from ...spectra.sample_facts import SampleFacts
-from ...spectra.series import Treatment, differences_extent, read_series
-from ...spectra.settings import Cleaning
 from ...support.arrays import Floats
 from ..phrases import sensors
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from ...alignment.clock import ClockLag, measure_clock, true_sample_rate
 from ...estimators.vetting import Standing, Vetted, Vetting
 from ...events.band_events import ELECTRIC
 from ...events.reference import Pair
@@ -11,7 +12,6 @@ from ...recording.runs import Recording
 from ...recording.site import Site, remote_channels
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.bands import Band
-from ...spectra.clock import ClockLag, measure_clock, true_sample_rate
 from ...support.arrays import Floats
 from ..phrases import listed, period_range
 from .probes import Probe

@@ -8,9 +8,9 @@ from itertools import permutations
 import mtsift
 import numpy as np
 import pytest
+from mtsift.core.alignment.clock import measure_clock
 from mtsift.core.recipes.builtin import NAMES
 from mtsift.core.recording.runs import Clock, Recording
-from mtsift.core.spectra.clock import measure_clock
 from mtsift.data.synthetic.noises import simulate
 from support.known_earth import ROBUST, fields_of, misses
 

@@ -7,13 +7,14 @@ from mtsift.core.events.band_events import BandEvents
 from mtsift.core.processing.processor import Processor
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recording.site import Site
-from mtsift.core.spectra import decimation
+from mtsift.core.sampling import decimation
+from mtsift.core.sampling.grid import Extent
+from mtsift.core.sampling.series import Series
+from mtsift.core.sampling.tapers import taper
 from mtsift.core.spectra.bands import Level, borah_window
 from mtsift.core.spectra.cubes import cubes_in_memory
-from mtsift.core.spectra.grid import Extent
 from mtsift.core.spectra.plan import plan_cubes
-from mtsift.core.spectra.series import Series
-from mtsift.core.spectra.windows import fourier_coefficients, taper
+from mtsift.core.spectra.windows import fourier_coefficients
 from mtsift.core.support.errors import InputError
 from mtsift.core.support.scheduling import Runner
 from support.known_earth import ROBUST, curve_of, fields_of, misses, recording_of, simulated

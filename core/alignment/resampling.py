@@ -6,13 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..cleaning import gaps
 from ..recording.response import Stage
 from ..recording.runs import Channel, Recording, Run
 from ..recording.site import overlap_ns
+from ..sampling.grid import Extent, channel_extent, lateness, read_channel, sample_number
 from ..support.arrays import Complexes, Floats
 from ..support.kernel import kernel
-from . import gaps
-from .grid import Extent, channel_extent, lateness, read_channel, sample_number
 
 LOBES = 16  # of the interpolating sinc, on each side
 STEPS_PER_LOBE = 1024

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ..recording.runs import Channel, Recording, Run, Samples, azimuth
 from ..recording.site import on_clock_of
+from ..sampling.grid import Extent, channel_extent, run_extent
 from ..support.errors import InputError
-from .grid import Extent, channel_extent, run_extent
 from .resampling import magnetic_runs_at
 
 

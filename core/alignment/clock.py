@@ -10,8 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..recording.runs import Recording, Run
+from ..sampling.tapers import taper
 from ..support.arrays import Complexes, Floats
-from .windows import taper
 
 COILS = ("hx", "hy")
 SEARCHED_STEPS = 2**17

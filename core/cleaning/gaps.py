@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..sampling.grid import Extent
 from ..support.arrays import Floats, Integers, Mask
 from ..support.kernel import kernel
-from .grid import Extent
 
 FLAT = 32  # this many equal samples are a dead or clipped channel
 PLATEAU = 4  # and this many, at an extreme, are clipped

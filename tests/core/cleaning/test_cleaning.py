@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.signal
-from mtsift.core.spectra.despike import _fit_models, despike
-from mtsift.core.spectra.lines import Notch, find_lines
-from mtsift.core.spectra.settings import Cleaning
+from mtsift.core.cleaning.despike import _fit_models, despike
+from mtsift.core.cleaning.lines import Notch, find_lines
+from mtsift.core.cleaning.settings import Cleaning
 from support.known_earth import ROBUST, curve_of, fields_of, misses, recording_of, simulated
 
 

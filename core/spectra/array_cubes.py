@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from ..cleaning.settings import Cleaning
 from ..recording.runs import Recording
 from ..recording.site import Site
 from ..support.arrays import Integers
 from .bands import Level
 from .plan import CubePlan, plan_cubes
-from .settings import Cleaning, Spectra
+from .settings import Spectra
 
 
 @dataclass(frozen=True, eq=False)

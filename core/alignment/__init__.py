@@ -1,0 +1,1 @@
+"""Bringing stations to one clock and one sample rate."""

@@ -1,0 +1,1 @@
+"""What is done to the samples before they are cut into windows."""
