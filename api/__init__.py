@@ -14,9 +14,8 @@ if TYPE_CHECKING:
     from .core.sounding.finding import Finding
     from .core.sounding.transfer_function import TransferFunction
     from .core.support.errors import MtsiftError
-    from .data.exports import plot_sounding, write_result
     from .data.recipe_files import load_recipe
-    from .data.results import read_result
+    from .data.results import plot_sounding, read_result, write_result
     from .functions import event_statistics, open_recording, process
 
 __version__ = "0.1.0"
@@ -46,10 +45,10 @@ _MODULES = {
     "event_statistics": ".functions",
     "load_recipe": ".data.recipe_files",
     "open_recording": ".functions",
-    "plot_sounding": ".data.exports",
+    "plot_sounding": ".data.results",
     "process": ".functions",
     "read_result": ".data.results",
-    "write_result": ".data.exports",
+    "write_result": ".data.results",
 }
 
 

@@ -23,7 +23,7 @@ def check(
         from ..core.processing.pairing import site_of
         from ..core.processing.processor import Processor
         from ..core.support.scheduling import Runner
-        from ..data.exports.site_report import report_json, report_text
+        from ..data.report.site_check import report_json, report_text
         from ..data.running.cube_cache import uncached_cubes
 
         announce_compiling()

@@ -54,8 +54,9 @@ def process(
         from ..core.processing.pairing import site_of
         from ..core.processing.processor import Processor
         from ..core.support.scheduling import Runner
-        from ..data import exports
+        from ..data.results import check_destination, render_events, render_result
         from ..data.running.cube_cache import uncached_cubes
+        from ..data.support.whole_files import write_whole
 
         announce_compiling()
         put_off_dask_arrays()
@@ -63,9 +64,9 @@ def process(
         if rotate is not None:
             chosen = chosen.changed(rotation=rotate)
         for destination in output:
-            exports.check_destination(destination)
+            check_destination(destination)
         if events:
-            exports.check_destination(events, events=True)
+            check_destination(events, events=True)
             if events.resolve() in map(Path.resolve, output):
                 raise OutputError(f"-o and --events both name {events}. Give each its own file.")
         files.refuse_to_overwrite([*output, *filter(None, [events])], base)
@@ -78,11 +79,10 @@ def process(
         warn(note)
     # All are rendered before any is written, so that a fault leaves no part of the output.
     contents = {
-        file: exports.render_result(result, file.suffix, keep_unusable=keep_unusable)
-        for file in output
+        file: render_result(result, file.suffix, keep_unusable=keep_unusable) for file in output
     }
     if events and tables is not None:
-        contents[events] = exports.render_events(tables, events.suffix)
+        contents[events] = render_events(tables, events.suffix)
     for file, content in contents.items():
-        exports.write_whole(file, content)
+        write_whole(file, content)
     warn(f"{summarize(result)} Wrote {', '.join(map(str, contents))}.", "")

@@ -98,11 +98,11 @@ def export(
 ) -> None:
     """Write the approved numbers as EDI files, and report.html on the whole project."""
     from ..core.support.errors import OutputError
-    from ..data.exports import make_folder, write_whole
-    from ..data.exports.modem import ModemSettings
     from ..data.project.processing import Processing
     from ..data.project.publishing import ApprovedSurvey
     from ..data.project.report import render_report
+    from ..data.support.whole_files import make_folder, write_whole
+    from ..data.survey.modem import ModemSettings
 
     options = {
         "impedance_floor": impedance_floor,

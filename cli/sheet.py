@@ -17,9 +17,9 @@ def sheet(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The new sheet: .csv.")],
 ) -> None:
     """Write a field sheet from what the files say, for the crew to fill in."""
-    from ..data.exports import write_whole
     from ..data.running.batch import stations_of
     from ..data.sheet.writing import render_sheet
+    from ..data.support.whole_files import write_whole
 
     if output.exists():
         raise OutputError(

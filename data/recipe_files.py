@@ -7,7 +7,7 @@ from ..core.recipes.builtin import NAMES, builtin_recipe
 from ..core.recipes.recipe import Recipe
 from ..core.support.errors import RecipeError
 from ..core.support.validation import unknown
-from .exports import RESULT_SUFFIXES
+from .results import RESULT_SUFFIXES
 from .support.faults import reading
 from .text.decode import LEGACY, decode_text, encoding_of
 

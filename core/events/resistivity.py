@@ -29,3 +29,8 @@ def resistivity_error(impedance: Any, error: Any, period: Any) -> Any:
 def phase_error(impedance: Any, error: Any) -> Any:
     """In degrees: half the angle that a circle of radius `error` about Z covers, at most 90."""
     return np.degrees(np.arcsin(np.minimum(error / abs(impedance), 1)))
+
+
+def folded_phase(phase: np.ndarray, row: int) -> np.ndarray:
+    """With 180 degrees added to the y row, from -165 to 195, so that no usual phase is cut."""
+    return np.asarray((phase + 180 * row + 165) % 360 - 165)

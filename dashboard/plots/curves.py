@@ -7,10 +7,14 @@ import numpy as np
 from bokeh import events, models
 from bokeh.core.properties import field
 
-from ...core.events.resistivity import apparent_resistivity, phase_error, resistivity_error
+from ...core.events.resistivity import (
+    apparent_resistivity,
+    folded_phase,
+    phase_error,
+    resistivity_error,
+)
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD, NO_SIGNAL, TransferFunction
 from ...core.support.arrays import Floats
-from ...data.exports.figure import folded_phase
 from ..state.ticks import batched
 from . import style
 from .axes import Span

@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from ...core.support.errors import OutputError, RecipeError
-from ...data.exports.modem import ModemSettings
 from ...data.project.publishing import ApprovedSurvey
 from ...data.project.report import render_report
+from ...data.survey.modem import ModemSettings
 from ..controls.downloads import download
 from ..controls.forms import SettingsForm
 from ..controls.widgets import column, heading, hint, row, text

@@ -12,16 +12,11 @@ from ...core.recipes.builtin import NAMES, builtin_recipe
 from ...core.recipes.recipe import Recipe
 from ...core.support.errors import InputError
 from ...core.support.scheduling import Runner
-from ...data.exports import (
-    EVENT_FORMATS,
-    RESULT_FORMATS,
-    render_events,
-    render_result,
-    safe_file_name,
-)
 from ...data.project import Variant
 from ...data.project.project import require_within_limit
 from ...data.project.publishing import signed
+from ...data.results import EVENT_FORMATS, RESULT_FORMATS, render_events, render_result
+from ...data.support.safe_text import safe_file_name
 from ...data.text.decode import decode_text
 from ..controls.downloads import download
 from ..controls.widgets import MARGIN, Control, button, column, heading, hint, row, text

@@ -10,12 +10,12 @@ from bokeh.palettes import PuOr11
 from bokeh.transform import linear_cmap
 
 from ...core.checks.quality import summarize
+from ...core.events.resistivity import folded_phase
 from ...core.sounding.dplus import check_consistency
 from ...core.sounding.phase_tensor import induction_arrows, phase_tensor
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import Complexes
 from ...core.support.scheduling import Runner
-from ...data.exports.figure import folded_phase
 from ...data.support.markup import tag
 from ..controls.widgets import Text, column, figure_pane, hint, key, row
 from ..plots import style

@@ -9,8 +9,7 @@ from typing import Any
 from ... import __version__
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import TransferFunction
-from ..exports import render_result
-from ..results import parse_result
+from ..results import parse_result, render_result
 from ..survey.summaries import CurveSummary
 from .database import ProjectError
 from .inputs import Inputs, inputs_of

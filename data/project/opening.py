@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ...core.recipes.builtin import builtin_recipe
 from ...core.support.errors import InputError
-from ..exports import safe_file_name
 from ..readers import InputOptions
 from ..readers.site_files import Partner, SiteFiles
 from ..support.folders import home
+from ..support.safe_text import safe_file_name
 from ..synthetic import demo
 from .project import Project
 from .records import PROGRAM, StationEntry

@@ -14,8 +14,9 @@ from ...core.recipes.recipe import Recipe
 from ...core.recording.site import Site
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
-from ..exports import safe_file_name, write_whole
 from ..results import parse_result
+from ..support.safe_text import safe_file_name
+from ..support.whole_files import write_whole
 from ..survey.deployments import Deployment
 from .approvals import CORRECTED, Approvals
 from .comments import Comments

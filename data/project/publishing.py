@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
-from ..exports import render_result, safe_file_name, spreadsheet_text
-from ..exports.modem import ModemFile, ModemSettings, render_modem
+from ..results import render_result
+from ..support.safe_text import safe_file_name, spreadsheet_text
+from ..survey.modem import ModemFile, ModemSettings, render_modem
 from .approvals import CORRECTED, Approval
 from .processing import Processing
 from .project import Project

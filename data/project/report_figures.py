@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.events.resistivity import folded_phase
 from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
-from ..exports.figure import COLOURS, folded_phase
+from ..results.figure import COLOURS
 from ..survey import symbols
 from ..survey.neighbours import spacing
 from .overview import REVIEW_AGAIN, Overview

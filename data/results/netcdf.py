@@ -2,16 +2,34 @@
 
 import io
 import json
+from dataclasses import asdict
 
 import xarray as xr
 
 from ...core.recording.runs import Station
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
-from ..exports.tables import COMPLEX
 from .rows import read_findings
 
 MOST_BYTES = 2**27
+COMPLEX = ("value", "covariance")
+
+
+def render_netcdf(result: TransferFunction) -> bytes:
+    """netCDF has no complex numbers, so those are split into `_real` and `_imag`."""
+    data = result.data.drop_vars(COMPLEX)
+    for name in COMPLEX:
+        data[f"{name}_real"], data[f"{name}_imag"] = result.data[name].real, result.data[name].imag
+    data["period"].attrs["units"] = "s"
+    about = {
+        "station": asdict(result.station),
+        "recipe": result.recipe,
+        "notes": result.notes,
+        "remote": result.remote,
+        "findings": [finding.model_dump_json() for finding in result.findings],
+    }
+    data.attrs = {"conventions": "Z in (mV/km)/nT, exp(+iwt)", "mtsift": json.dumps(about)}
+    return bytes(data.to_netcdf(engine="h5netcdf"))
 
 
 def read_netcdf(raw: bytes) -> TransferFunction:

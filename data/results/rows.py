@@ -14,7 +14,7 @@ from ...core.sounding.finding import Finding
 from ...core.sounding.transfer_function import OUTPUTS, TransferFunction
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
-from ..exports.remarks import HEADER, read_remarks
+from .remarks import HEADER, read_remarks
 
 MISSING_FROM = 1e30
 _VERDICT = re.compile(

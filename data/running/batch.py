@@ -14,8 +14,9 @@ from typing import Any
 
 from ...core.recipes.recipe import Recipe
 from ...core.support.errors import MtsiftError, OutputError
-from ..exports import make_folder, safe_file_name, spreadsheet_text, write_whole
 from ..readers.site_files import SiteFiles
+from ..support.safe_text import safe_file_name, spreadsheet_text
+from ..support.whole_files import make_folder, write_whole
 from .array import Array
 from .jobs import FIGURES, Job, Report, work_through
 

@@ -14,8 +14,8 @@ from ...core.recipes.recipe import Recipe
 from ...core.spectra.plan import METHOD_VERSION
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
-from ..exports import render_result
 from ..readers.site_files import Partner, SiteFiles
+from ..results import render_result
 from .cube_cache import uncached_cubes
 from .partners import Outline
 from .station_spectra import SharedSpectra

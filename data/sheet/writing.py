@@ -9,9 +9,9 @@ from typing import Any
 
 from ...core.recording.runs import Recording, format_time
 from ...core.support.errors import InputError
-from ..exports import spreadsheet_text
 from ..readers import InputOptions
 from ..readers.site_files import SiteFiles
+from ..support.safe_text import spreadsheet_text
 from .columns import COLUMNS, WRITTEN
 
 

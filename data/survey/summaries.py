@@ -8,11 +8,11 @@ import numpy as np
 
 from ...core.checks.assessment import assess
 from ...core.checks.quality import count_verdicts, quality
+from ...core.events.resistivity import folded_phase
 from ...core.sounding.phase_tensor import induction_arrows, phase_tensor
 from ...core.sounding.transfer_function import DOUBTFUL, TransferFunction
 from ...core.support.arrays import Floats
 from ...core.support.errors import InputError
-from ..exports.figure import folded_phase
 
 NEAR_PERIOD = 1.3  # a period stands for those within this factor; they are usually 1.41 apart
 

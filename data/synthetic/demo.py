@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ...core.support.arrays import Floats
-from ..exports import make_folder, write_whole
+from ..support.whole_files import make_folder, write_whole
 from ..survey.deployments import Place
 from ..survey.projection import Projection
 from .earth import Earth

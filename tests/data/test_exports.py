@@ -10,7 +10,8 @@ import pytest
 import xarray as xr
 from mtsift.core.recording.runs import Station
 from mtsift.core.support.errors import OutputError
-from mtsift.data.exports import render_events, render_result, safe_file_name
+from mtsift.data.results import render_events, render_result
+from mtsift.data.support.safe_text import safe_file_name
 from support.known_earth import ROBUST, curve_of, simulated
 from support.projects import rejection
 

@@ -9,8 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mtsift.core.support.errors import InputError
-from mtsift.data.exports import render_result
-from mtsift.data.results import parse_result
+from mtsift.data.results import parse_result, render_result
 from mtsift.data.synthetic.earth import Earth
 from support.logger_files import spectra_edi
 

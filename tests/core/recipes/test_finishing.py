@@ -14,7 +14,7 @@ from mtsift.core.selection.rejection import KEPT, apply_edits
 from mtsift.core.sounding.strike import strike
 from mtsift.core.sounding.transfer_function import TransferFunction
 from mtsift.core.support.errors import RecipeError
-from mtsift.data.exports.modem import ModemSettings, render_modem
+from mtsift.data.survey.modem import ModemSettings, render_modem
 from support.known_earth import (
     ROBUST,
     curve_of,

@@ -7,7 +7,7 @@ import pytest
 from mtsift.core.recording.runs import Station
 from mtsift.core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL
 from mtsift.core.support.errors import OutputError
-from mtsift.data.exports.modem import ModemSettings, render_modem, station_codes
+from mtsift.data.survey.modem import ModemSettings, render_modem, station_codes
 from mtsift.data.synthetic.demo import EARTH
 
 PERIODS = 2 ** np.arange(0, 8.1, 0.5)

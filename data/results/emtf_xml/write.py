@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from ... import __version__
-from ...core.sounding.transfer_function import TransferFunction
-from .remarks import remarks
-from .safety import plain_identifier
+from .... import __version__
+from ....core.sounding.transfer_function import TransferFunction
+from ...support.safe_text import plain_identifier
+from ..remarks import remarks
 
 IMPEDANCE_UNITS = "[mV/km]/[nT]"
 # By tag: its outputs, units, and what it is called.

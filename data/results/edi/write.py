@@ -7,11 +7,11 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ... import __version__
-from ...core.sounding.transfer_function import TransferFunction
-from ...core.support.arrays import Floats
-from .remarks import remarks
-from .safety import plain_identifier
+from .... import __version__
+from ....core.sounding.transfer_function import TransferFunction
+from ....core.support.arrays import Floats
+from ...support.safe_text import plain_identifier
+from ..remarks import remarks
 
 EMPTY = 1.0e32
 HALF_DIPOLE = 50.0  # m; only the direction counts, as E is per kilometre already

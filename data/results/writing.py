@@ -9,13 +9,15 @@ import xarray as xr
 
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import OutputError
-from .edi import render_edi
-from .emtf_xml import render_xml
+from ..support.whole_files import write_whole
+from .csv_table import render_csv
+from .edi.write import render_edi
+from .emtf_xml.write import render_xml
+from .event_tables import render_events_csv, render_events_netcdf
 from .figure import render_figure
-from .j_file import render_j_file
-from .safety import write_whole
-from .tables import render_csv, render_events_csv, render_events_netcdf, render_netcdf
-from .z_file import render_z_file
+from .j_file.write import render_j_file
+from .netcdf import render_netcdf
+from .z_file.write import render_z_file
 
 RESULT_FORMATS: dict[str, tuple[str, Callable[[TransferFunction], bytes]]] = {
     ".edi": ("EDI", render_edi),

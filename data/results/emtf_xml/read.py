@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from defusedxml import ElementTree
 
-from ...core.recording.runs import Station
-from ...core.sounding.transfer_function import TransferFunction
-from ..exports.emtf_xml import KINDS
-from ..text.decode import without_declaration
-from .rows import Rows, numbers
+from ....core.recording.runs import Station
+from ....core.sounding.transfer_function import TransferFunction
+from ...text.decode import without_declaration
+from ..rows import Rows, numbers
+from .write import KINDS
 
 _TO_FIELD_UNITS = {"ohm": 1 / (4e-4 * np.pi), "[v/m]/[a/m]": 1 / (4e-4 * np.pi), "[v/m]/[t]": 1e-3}
 

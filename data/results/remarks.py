@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import __version__
 from ...core.sounding.transfer_function import INPUTS, TransferFunction
-from .safety import escaped
+from ..support.safe_text import escaped
 
 WIDTH = 110
 HEADER = ("operator", "survey", "location")

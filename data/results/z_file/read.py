@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.recording.runs import Station
-from ...core.sounding.transfer_function import TransferFunction
-from ...core.support.errors import InputError
-from .rows import Rows, numbers
+from ....core.recording.runs import Station
+from ....core.sounding.transfer_function import TransferFunction
+from ....core.support.errors import InputError
+from ..rows import Rows, numbers
 
 _CHANNEL = re.compile(r"^\s*\d+\s+(-?[\d.]+)\s+-?[\d.]+\s+.*?\b([HE][xyz])\s*$", re.I | re.M)
 _PARTS = re.compile(r"Transfer Functions|Inverse Coherent Signal Power Matrix|Residual Covar\w*")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.events.resistivity import apparent_resistivity
-from ...core.sounding.transfer_function import TransferFunction
-from ...core.support.arrays import Floats
-from .remarks import remarks
-from .safety import plain_identifier
+from ....core.events.resistivity import apparent_resistivity
+from ....core.sounding.transfer_function import TransferFunction
+from ....core.support.arrays import Floats
+from ...support.safe_text import plain_identifier
+from ..remarks import remarks
 
 MISSING = -999
 _ELEMENTS = {"XX": (0, 0), "XY": (0, 1), "YX": (1, 0), "YY": (1, 1)}

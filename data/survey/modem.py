@@ -12,11 +12,11 @@ from ...core.sounding.transfer_function import DOUBTFUL, TransferFunction
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError, OutputError
 from ...core.support.settings import PeriodRange
-from ..survey.common_periods import common_periods, resampled
-from ..survey.deployments import Place
-from ..survey.names import without_shared_words
-from ..survey.projection import Projection
-from .safety import plain_identifier
+from ..support.safe_text import plain_identifier
+from .common_periods import common_periods, resampled
+from .deployments import Place
+from .names import without_shared_words
+from .projection import Projection
 
 LONGEST_CODE = 12  # ModEM cuts a longer one, which could make two stations one
 NOTED_CONVERGENCE = 1.0  # degrees

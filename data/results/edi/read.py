@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.events.cross_spectra import solve
-from ...core.recording.runs import Station
-from ...core.sounding.transfer_function import TransferFunction
-from ...core.support.arrays import Floats
-from ...core.support.errors import InputError
-from .rows import Rows, from_resistivity, numbers
+from ....core.events.cross_spectra import solve
+from ....core.recording.runs import Station
+from ....core.sounding.transfer_function import TransferFunction
+from ....core.support.arrays import Floats
+from ....core.support.errors import InputError
+from ..rows import Rows, from_resistivity, numbers
 
 _ELEMENTS = {"XX": ("ex", 0), "XY": ("ex", 1), "YX": ("ey", 0), "YY": ("ey", 1)}
 

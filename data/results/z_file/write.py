@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ... import __version__
-from ...core.sounding.transfer_function import TransferFunction
-from ...core.support.arrays import Complexes, Floats
-from ...core.support.errors import OutputError
-from .safety import escaped, plain_identifier
+from .... import __version__
+from ....core.sounding.transfer_function import TransferFunction
+from ....core.support.arrays import Complexes, Floats
+from ....core.support.errors import OutputError
+from ...support.safe_text import escaped, plain_identifier
 
 # The input whose error is exact for each output: those of Zxy and Zyx.
 _EXACT_FOR = {"ex": 1, "ey": 0}

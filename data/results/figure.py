@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.events.resistivity import folded_phase
 from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 
 if TYPE_CHECKING:
@@ -73,11 +74,6 @@ def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figur
     for axes in figure.axes:
         axes.grid(alpha=0.3)
     return figure
-
-
-def folded_phase(phase: np.ndarray, row: int) -> np.ndarray:
-    """With 180 degrees added to the y row, from -165 to 195, so that no usual phase is cut."""
-    return np.asarray((phase + 180 * row + 165) % 360 - 165)
 
 
 def render_figure(result: TransferFunction, kind: str) -> bytes:

@@ -6,13 +6,13 @@ from itertools import islice
 
 import numpy as np
 
-from ...core.events.resistivity import apparent_resistivity
-from ...core.recording.runs import Station
-from ...core.sounding.transfer_function import TransferFunction
-from ...core.support.arrays import Floats
-from ...core.support.errors import InputError
-from ..exports.j_file import MISSING
-from .rows import Rows, from_resistivity, numbers
+from ....core.events.resistivity import apparent_resistivity
+from ....core.recording.runs import Station
+from ....core.sounding.transfer_function import TransferFunction
+from ....core.support.arrays import Floats
+from ....core.support.errors import InputError
+from ..rows import Rows, from_resistivity, numbers
+from .write import MISSING
 
 BLOCK = re.compile(r"^[ \t]*([ZRT])([XYZ])([XY])\b(.*)\n\s*(\d+)[ \t]*$", re.MULTILINE)
 _ROW = re.compile(r"\S.*")

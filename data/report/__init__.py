@@ -1,0 +1,1 @@
+"""Reports for people: of one site's check, and of a whole project."""

@@ -1,0 +1,1 @@
+"""The SEG's EDI format."""

@@ -1,0 +1,1 @@
+"""EMTF XML, the archive format of transfer functions."""

@@ -1,0 +1,1 @@
+"""Jones's j-file."""

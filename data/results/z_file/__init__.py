@@ -1,0 +1,1 @@
+"""Egbert's z-file: .zss, .zrr and .zmm."""
