@@ -100,7 +100,7 @@ def export(
     from ..core.support.errors import OutputError
     from ..data.project.processing import Processing
     from ..data.project.publishing import ApprovedSurvey
-    from ..data.project.report import render_report
+    from ..data.report.survey_report import render_report
     from ..data.support.whole_files import make_folder, write_whole
     from ..data.survey.modem import ModemSettings
 

@@ -12,7 +12,7 @@ from tornado.web import RequestHandler, decode_signed_value
 from tornado.websocket import WebSocketHandler
 
 from ...data.project import ProjectError
-from ...data.project.people import People
+from ...data.review.people import People
 from ...data.support.folders import local_user
 from .connections import guard
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import panel as pn
 
 from ...core.support.errors import InputError
-from ...data.project.nearby import field_sheets
+from ...data.project.companion_files import field_sheets
 from ..controls.widgets import Control, Text, button, column, row
 from ..state.tab import Tab
 

@@ -3,7 +3,7 @@
 import time
 
 from ...data.project import Variant
-from ...data.project.merging import differences
+from ...data.store.merging import differences
 
 AT_ONCE = 15.0  # seconds
 

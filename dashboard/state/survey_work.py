@@ -11,12 +11,12 @@ from ...core.recipes.recipe import Recipe
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
 from ...data.project import ProjectError, Source, StationEntry, Variant, add_stations
-from ...data.project.journal import Listeners
 from ...data.project.overview import Overview
 from ...data.project.processing import Processing
 from ...data.readers import InputOptions
 from ...data.readers.site_files import SiteFiles
 from ...data.sheet.survey import gather_stations
+from ...data.store.journal import Listeners
 from ...data.support.page_words import for_page
 from .jobs import sentence
 

@@ -15,10 +15,10 @@ from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
 from ...data.project import APPROVED, ProjectError, StationEntry, Variant
-from ...data.project.approvals import Approval
 from ...data.project.overview import Need, Overview, worked_on
 from ...data.project.set_up import with_remedy
-from ...data.project.unread import News
+from ...data.review.approvals import Approval
+from ...data.review.unread import News
 from ...data.support.page_words import for_page
 from .brushing import with_brush
 from .contention import Contention

@@ -7,7 +7,7 @@ import panel as pn
 from ...core.recipes.builtin import DEFAULT, NAMES, builtin_recipe
 from ...data.project import APPROVED, ProjectError
 from ...data.project.overview import StationRow
-from ...data.project.records import IN_REVIEW
+from ...data.store.records import IN_REVIEW
 from ...data.support.markup import tag
 from ..controls.widgets import MARGIN, Control, Text, button, hint, row, text
 from ..state.survey_work import Batch

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...core.support.errors import OutputError, RecipeError
 from ...data.project.publishing import ApprovedSurvey
-from ...data.project.report import render_report
+from ...data.report.survey_report import render_report
 from ...data.survey.modem import ModemSettings
 from ..controls.downloads import download
 from ..controls.forms import SettingsForm

@@ -7,7 +7,7 @@ import numpy as np
 from bokeh import models
 
 from ...data.project.overview import Overview, StationRow
-from ...data.project.report_figures import REVIEW_MARKS
+from ...data.report.figures import REVIEW_MARKS
 from ...data.survey.names import without_shared_words
 from ..state.ticks import batched
 

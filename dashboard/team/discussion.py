@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from ...data.project.records import Comment
+from ...data.store.records import Comment
 from ...data.support.markup import tag
 from ..controls.widgets import MARGIN, SMALL, Control, button, column, hint, row, text
 from ..plots.style import seconds

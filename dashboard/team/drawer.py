@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 
 from ...data.project import STATES
-from ...data.project.records import checked_text
+from ...data.store.records import checked_text
 from ...data.support.markup import Markup, tag
 from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
 from ..state.tab import Tab

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...data.project.journal import Listeners
+from ...data.store.journal import Listeners
 from ..state.view_state import ViewState
 
 

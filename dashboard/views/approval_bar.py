@@ -3,9 +3,9 @@
 from functools import partial
 
 from ...data.project import APPROVED
-from ...data.project.approvals import KEPT, OTHER_INPUTS, OTHER_NUMBERS, Approval
-from ...data.project.merging import differences, summarize_change
-from ...data.project.result_changes import result_changes
+from ...data.review.approvals import KEPT, OTHER_INPUTS, OTHER_NUMBERS, Approval
+from ...data.review.result_changes import result_changes
+from ...data.store.merging import differences, summarize_change
 from ...data.support.markup import tag
 from ..controls.widgets import Text, button, row
 from ..state.tab import Tab

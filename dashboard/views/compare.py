@@ -10,8 +10,8 @@ from ...core.recipes.builtin import NAMES, builtin_recipe
 from ...core.recipes.recipe import Recipe
 from ...core.selection.criteria.registry import AnyCriterion
 from ...core.support.scheduling import Runner
-from ...data.project.merging import differences
 from ...data.project.project import require_within_limit
+from ...data.store.merging import differences
 from ...data.support.markup import Markup, table, tag
 from ...data.support.page_words import for_page
 from ...data.synthetic.demo import true_earth

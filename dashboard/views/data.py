@@ -12,7 +12,7 @@ from ...core.recording.runs import CHANNELS
 from ...core.support.errors import InputError
 from ...core.support.scheduling import Runner
 from ...data.project import Source, StationEntry
-from ...data.project.nearby import calibration_folders, response_files, uploaded_source
+from ...data.project.companion_files import calibration_folders, response_files, uploaded_source
 from ...data.project.project import MOST_UPLOAD_BYTES
 from ...data.project.set_up import with_option
 from ...data.readers import InputOptions, MissingOption, open_recording

@@ -11,7 +11,7 @@ from ...core.recording.runs import Recording
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
 from ...data.project import Source, StationEntry
-from ...data.project.nearby import calibration_folders, response_files, responses_by_name
+from ...data.project.companion_files import calibration_folders, response_files, responses_by_name
 from ..controls.confirmation import Confirmation
 from ..controls.widgets import MARGIN, Control, button, column, heading, hint, row, text
 from ..setup.channels import ChannelTable

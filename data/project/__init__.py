@@ -1,10 +1,10 @@
-"""The shared project folder."""
+"""The shared project folder: its stations, their processing, and what is published of it."""
 
-from .database import ProjectError
+from ..store.database import ProjectError
+from ..store.records import APPROVED, STATES, StationEntry, Variant
+from ..store.sources import DataMoved, ServedRoot, Source
 from .opening import add_stations, demo_project, own_project_folder
 from .project import Project
-from .records import APPROVED, STATES, StationEntry, Variant
-from .sources import DataMoved, ServedRoot, Source
 
 __all__ = [
     "APPROVED",

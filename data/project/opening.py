@@ -8,12 +8,12 @@ from ...core.recipes.builtin import builtin_recipe
 from ...core.support.errors import InputError
 from ..readers import InputOptions
 from ..readers.site_files import Partner, SiteFiles
+from ..store.records import PROGRAM, StationEntry
+from ..store.sources import Source
 from ..support.folders import home
 from ..support.safe_text import safe_file_name
 from ..synthetic import demo
 from .project import Project
-from .records import PROGRAM, StationEntry
-from .sources import Source
 
 
 def demo_project(folder: Path | None = None) -> Project:

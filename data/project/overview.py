@@ -10,15 +10,15 @@ import numpy as np
 
 from ...core.recipes.builtin import DEFAULT
 from ...core.support.arrays import Floats
+from ..review.approvals import Approval
+from ..review.program_token import program_token
+from ..review.unread import News
+from ..store.records import APPROVED, DRAFT, IN_REVIEW, PROGRAM, REJECTED
 from ..survey.deployments import Deployment
 from ..survey.neighbours import NEIGHBOURS, distances, nearest, phase_misfits
 from ..survey.projection import kilometres
 from ..survey.summaries import CurveSummary
-from .approvals import Approval
-from .program import program_token
 from .project import Project
-from .records import APPROVED, DRAFT, IN_REVIEW, PROGRAM, REJECTED
-from .unread import News
 
 UNLIKE_NEIGHBOURS = 10.0  # degrees; seven times what an error floor of 2.5 % allows
 LOW_QUALITY = 60  # less than a curve has with a third of its values unusable

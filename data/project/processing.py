@@ -12,18 +12,18 @@ from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.cache import Cache
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
+from ..review.approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Approval
+from ..review.errata import data_corrections, remote_corrections
+from ..review.program_token import program_token
+from ..review.result_changes import result_changes
 from ..running.cube_cache import CubeCache
+from ..store.database import ProjectError
+from ..store.journal import Listeners
+from ..store.records import PROGRAM, StationEntry, Variant
+from ..store.sources import DataChanged, DataMoved
 from ..survey.deployments import Deployment
 from ..survey.summaries import CurveSummary
-from .approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Approval
-from .corrections import data_corrections, remote_corrections
-from .database import ProjectError
-from .journal import Listeners
-from .program import program_token
 from .project import Project, open_site
-from .records import PROGRAM, StationEntry, Variant
-from .result_changes import result_changes
-from .sources import DataChanged, DataMoved
 
 OPEN_STATIONS = 4
 REMEMBERED_CURVES = 2000

@@ -15,21 +15,21 @@ from ...core.recording.site import Site
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
 from ..results import parse_result
+from ..review.approvals import CORRECTED, Approvals
+from ..review.comments import Comments
+from ..review.errata import method_corrections
+from ..review.people import People
+from ..review.unread import Unread
+from ..store.database import FILE_NAME, Database, ProjectError
+from ..store.journal import Journal
+from ..store.merging import Conflict
+from ..store.records import PROGRAM, StationEntry, Variant, checked_text, unused_name
+from ..store.sources import Source
+from ..store.variants import Variants
 from ..support.safe_text import safe_file_name
 from ..support.whole_files import write_whole
 from ..survey.deployments import Deployment
-from .approvals import CORRECTED, Approvals
-from .comments import Comments
-from .corrections import method_corrections
-from .database import FILE_NAME, Database, ProjectError
-from .journal import Journal
-from .merging import Conflict
-from .people import People
-from .records import PROGRAM, StationEntry, Variant, checked_text, unused_name
-from .sources import Source
 from .station_changes import KIND, StationChanges
-from .unread import Unread
-from .variants import Variants
 
 MOST_UPLOAD_BYTES = 64 * 2**20
 

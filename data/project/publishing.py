@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
 from ..results import render_result
+from ..review.approvals import CORRECTED, Approval
+from ..store.records import Variant, unused_name
 from ..support.safe_text import safe_file_name, spreadsheet_text
 from ..survey.modem import ModemFile, ModemSettings, render_modem
-from .approvals import CORRECTED, Approval
 from .processing import Processing
 from .project import Project
-from .records import Variant, unused_name
 
 MODEM_DATA, MODEM_STATIONS = "modem.dat", "modem-stations.csv"
 

@@ -8,9 +8,9 @@ from typing import Any
 from ...core.recording.runs import CHANNELS, Channel
 from ...core.sounding.finding import Remedy
 from ..readers.options import checked_options
-from .database import ProjectError
-from .records import StationEntry
-from .sources import Source
+from ..store.database import ProjectError
+from ..store.records import StationEntry
+from ..store.sources import Source
 
 
 def with_option(source: Source, name: str, value: Any, key: str = "") -> Source:

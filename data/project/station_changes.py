@@ -4,12 +4,12 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .approvals import OTHER_INPUTS, Approvals
-from .database import ProjectError
-from .inputs import input_changes, inputs_of
-from .journal import Journal
-from .merging import Conflict
-from .records import StationEntry, checked_text, unused_name
+from ..review.approvals import OTHER_INPUTS, Approvals
+from ..review.provenance import input_changes, inputs_of
+from ..store.database import ProjectError
+from ..store.journal import Journal
+from ..store.merging import Conflict
+from ..store.records import StationEntry, checked_text, unused_name
 
 KIND = "data"
 _COLUMNS = ("name", "source", "remotes", "magnetic", "deployment", "removed")

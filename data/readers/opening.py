@@ -9,8 +9,8 @@ import numpy as np
 from ...core.recording.runs import Recording
 from ...core.support.errors import InputError
 from ..support.faults import reading
+from .applied_options import corrected, doubts, require_channels
 from .base import Found, Reader
-from .corrections import corrected, doubts, require_channels
 from .files import files_in
 from .formats import (
     edl,
@@ -27,7 +27,7 @@ from .formats import (
 )
 from .formats.stationxml import is_stationxml
 from .options import InputOptions
-from .strays import is_result, passed_over
+from .unrelated_files import is_result, passed_over
 
 # In a folder, the first that recognizes any file takes it. A new reader is one file and one line.
 READERS = (

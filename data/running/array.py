@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .jobs import Job, Report, work_through
-from .partners import Outline, Pick, pick_neighbour, pick_remotes
+from .remote_choice import Outline, Pick, pick_neighbour, pick_remotes
 
 
 @dataclass(frozen=True)

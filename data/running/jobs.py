@@ -17,7 +17,7 @@ from ...core.support.scheduling import Runner
 from ..readers.site_files import Partner, SiteFiles
 from ..results import render_result
 from .cube_cache import uncached_cubes
-from .partners import Outline
+from .remote_choice import Outline
 from .station_spectra import SharedSpectra
 
 Value = TypeVar("Value")

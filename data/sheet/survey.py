@@ -7,7 +7,7 @@ from pathlib import Path
 from ...core.support.errors import InputError
 from ..readers.opening import is_recording
 from ..readers.site_files import SiteFiles
-from ..readers.strays import passed_over
+from ..readers.unrelated_files import passed_over
 from ..support.faults import reading
 from .reading import Sheet
 

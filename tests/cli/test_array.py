@@ -7,7 +7,7 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.core.spectra import cubes
-from mtsift.data.running.partners import Outline, pick_remotes
+from mtsift.data.running.remote_choice import Outline, pick_remotes
 from mtsift.data.synthetic.noises import simulate
 from support.commands import run_mtsift, write_text_site
 from support.known_earth import fields_of, misses

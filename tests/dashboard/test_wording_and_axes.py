@@ -18,9 +18,9 @@ from mtsift.dashboard.plots.curves import points, trusted_values
 from mtsift.dashboard.plots.time_axis import TimeAxis
 from mtsift.dashboard.state.brushing import with_brush
 from mtsift.dashboard.state.comparison import Entry
-from mtsift.data.project.merging import summarize_change
 from mtsift.data.readers import InputOptions
 from mtsift.data.readers.options import checked_options
+from mtsift.data.store.merging import summarize_change
 from mtsift.data.support.page_words import for_page
 from mtsift.data.synthetic.earth import Earth
 from support.known_earth import ROBUST

@@ -9,7 +9,7 @@ from mtsift.core.checks.assessment import assess
 from mtsift.core.recipes.builtin import NAMES, builtin_recipe
 from mtsift.core.recording.runs import Recording, Station
 from mtsift.data.readers import InputOptions
-from mtsift.data.readers.corrections import corrected
+from mtsift.data.readers.applied_options import corrected
 from mtsift.data.synthetic.earth import Earth
 from mtsift.data.synthetic.noises import simulate
 from support.known_earth import (

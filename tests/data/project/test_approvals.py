@@ -10,12 +10,13 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.core.sounding.transfer_function import NO_SIGNAL
-from mtsift.data.project import Project, ProjectError, Source, database
-from mtsift.data.project.corrections import data_corrections, method_corrections
+from mtsift.data.project import Project, ProjectError, Source
 from mtsift.data.project.overview import Overview
 from mtsift.data.project.processing import Processing
-from mtsift.data.project.result_changes import result_changes
 from mtsift.data.readers import InputOptions
+from mtsift.data.review.errata import data_corrections, method_corrections
+from mtsift.data.review.result_changes import result_changes
+from mtsift.data.store import database
 from mtsift.data.synthetic.earth import Earth
 from mtsift.data.synthetic.simulation import ROWS
 from support.known_earth import ROBUST, simulated
@@ -280,7 +281,7 @@ def test_which_files_the_corrections_touch(tmp_path):
 def test_no_statement_needs_a_recent_sqlite():
     """Each came after 3.8, which systems that run Python 3.11 may still have."""
     recent = ("RETURNING", "DROP COLUMN", "RENAME COLUMN", "ON CONFLICT", "NULLS LAST", " OVER (")
-    for file in Path(database.__file__).parent.glob("*.py"):
+    for file in Path(database.__file__).parents[1].rglob("*.py"):
         assert not [word for word in recent if word in file.read_text(encoding="utf-8")], file
 
 

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 from mtsift.core.support.scheduling import Runner
 from mtsift.data.project import Project, ProjectError
-from mtsift.data.project.corrections import remote_corrections
 from mtsift.data.project.processing import Processing
+from mtsift.data.review.errata import remote_corrections
 from mtsift.data.running import cube_cache
 from support.known_earth import ROBUST
 from support.projects import rejection, small_project

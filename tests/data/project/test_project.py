@@ -8,10 +8,11 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
-from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, Source, stored_recipes
-from mtsift.data.project.merging import Conflict
-from mtsift.data.project.unread import News
+from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, Source
 from mtsift.data.readers import InputOptions
+from mtsift.data.review.unread import News
+from mtsift.data.store import stored_recipes
+from mtsift.data.store.merging import Conflict
 from support.known_earth import ROBUST
 from support.projects import MARKUP, approve, mtsift_command, rejection, small_project, write_site
 

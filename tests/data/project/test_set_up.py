@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from mtsift.core.sounding.finding import Remedy
 from mtsift.data.project import Project, ProjectError, Source
-from mtsift.data.project.nearby import uploaded_source
+from mtsift.data.project.companion_files import uploaded_source
 from mtsift.data.project.overview import Need, Overview
 from mtsift.data.project.processing import Processing
-from mtsift.data.project.report import render_report
 from mtsift.data.project.set_up import columns_of, with_column, with_option, with_remedy
 from mtsift.data.readers import InputOptions
+from mtsift.data.report.survey_report import render_report
 from support.known_earth import ROBUST, fields_of, misses, simulated
 from support.projects import approve, rejection, small_project, write_site
 

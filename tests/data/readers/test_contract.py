@@ -12,10 +12,10 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
-from mtsift.data.project.sources import DataMoved, Source
 from mtsift.data.readers import InputOptions, open_recording, sample_files, source_files
 from mtsift.data.readers.description import describe
 from mtsift.data.readers.opening import READERS, head_of
+from mtsift.data.store.sources import DataMoved, Source
 from mtsift.data.synthetic.earth import Earth
 from support.logger_files import NAMES, OPTIONS, START_SECOND, WRITERS, physical, random_fields
 

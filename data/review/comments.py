@@ -1,8 +1,8 @@
 """What people say about a station, with replies."""
 
-from .database import ProjectError
-from .journal import Journal
-from .records import Comment, checked_text, now
+from ..store.database import ProjectError
+from ..store.journal import Journal
+from ..store.records import Comment, checked_text, now
 
 LONGEST_COMMENT = 5000
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..store.records import StationEntry
+from ..store.sources import Source
 from ..survey.deployments import Place
-from .records import StationEntry
-from .sources import Source
 
 Inputs = dict[str, Any]
 PARTNERS = {"remotes": "remote", "magnetic": "magnetic station"}

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from .database import Database
-from .records import PROGRAM
+from ..store.database import Database
+from ..store.records import PROGRAM
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...core.events.resistivity import folded_phase
 from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
+from ..project.overview import REVIEW_AGAIN, Overview
 from ..results.figure import COLOURS
+from ..store.records import APPROVED, DRAFT, IN_REVIEW, REJECTED
 from ..survey import symbols
 from ..survey.neighbours import spacing
-from .overview import REVIEW_AGAIN, Overview
-from .records import APPROVED, DRAFT, IN_REVIEW, REJECTED
 
 # Each differs in shape too, for a printer with no colours.
 REVIEW_MARKS = {

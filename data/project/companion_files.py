@@ -10,9 +10,9 @@ from ..readers import InputOptions
 from ..readers.opening import is_recording, list_stations
 from ..readers.options import channel_named, checked_options
 from ..sheet.reading import Sheet
+from ..store.sources import Source
 from ..text.decode import first_lines, looks_like_text
 from ..text.layout import find_layout
-from .sources import Source
 
 MOST_LOOKED_AT = 300
 SMALL_FILE = 2**18  # bytes; no table of a response or of stations is longer

@@ -21,13 +21,13 @@ from ..readers import sample_files
 from ..readers.formats.text_titles import stated_units
 from ..readers.opening import READERS, head_of
 from ..readers.responses import POINTS_UP
+from ..store.sources import Source
 from ..support.faults import reading
 from ..text.decode import first_lines
 from ..text.header import find_headings
 from ..text.layout import Layout, find_layout
 from ..text.times import is_time, stamped_columns
 from ..text.units import in_physical_units
-from .sources import Source
 
 CRITERIA = {
     "natural-signal": "auto has a new method",

@@ -18,15 +18,15 @@ from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import GOOD, INPUTS, TransferFunction
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
+from ..project.overview import Overview, StationRow
+from ..project.processing import Processing
+from ..project.project import Project
+from ..review.provenance import PARTNERS, inputs_of, set_up_words, worded
+from ..store.records import APPROVED, Comment, Variant, now
 from ..support.markup import Markup, table, tag
 from ..support.page_words import DECISIONS, for_page
 from ..survey.deployments import Deployment
-from .inputs import PARTNERS, inputs_of, set_up_words, worded
-from .overview import Overview, StationRow
-from .processing import Processing
-from .project import Project
-from .records import APPROVED, Comment, Variant, now
-from .report_figures import map_picture, result_picture
+from .figures import map_picture, result_picture
 
 PRINTED_DOUBTS, PRINTED_NOTES = 8, 4  # the rest are one click away, so that a station fits its page
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -4,8 +4,8 @@ import hashlib
 import hmac
 import secrets
 
-from .database import Database, ProjectError
-from .records import checked_text
+from ..store.database import Database, ProjectError
+from ..store.records import checked_text
 
 SHORTEST_PASSWORD = 10
 COST = 2**15

@@ -10,13 +10,13 @@ from ... import __version__
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import TransferFunction
 from ..results import parse_result, render_result
+from ..store.database import ProjectError
+from ..store.journal import Journal
+from ..store.records import APPROVED, IN_REVIEW, PROGRAM, StationEntry, Variant, now
+from ..store.variants import Variants
 from ..survey.summaries import CurveSummary
-from .database import ProjectError
-from .inputs import Inputs, inputs_of
-from .journal import Journal
-from .program import program_token
-from .records import APPROVED, IN_REVIEW, PROGRAM, StationEntry, Variant, now
-from .variants import Variants
+from .program_token import program_token
+from .provenance import Inputs, inputs_of
 
 # The approval stands, and exports keep its numbers:
 OTHER_NUMBERS = "other numbers"  # computing it again gives others, or fails
