@@ -7,7 +7,7 @@ from statistics import median
 from typing import Any
 
 import psutil
-from mtsift.dashboard.serving.server import FORGET_CLOSED_TABS
+from mtsift.dashboard.server import FORGET_CLOSED_TABS
 from support.browser import Person, Server, chromium, until
 from support.projects import small_project
 

@@ -47,7 +47,7 @@ def serve(
         project = open_project(own_project_folder(path), create=True)
         first = add_stations(project, files, local_user())[0].id
 
-    from ..dashboard.serving.server import run_server
+    from ..dashboard.server import run_server
     from ..dashboard.state.workspace import Workspace
 
     def announce(url: str) -> None:

@@ -9,8 +9,15 @@ import panel as pn
 from bokeh import models
 
 from ..data.support.markup import tag
+from .bars.brush import BrushBar
+from .bars.header import FINDINGS, Header
 from .controls.widgets import column, row, text
 from .curves.panel import CurvePanel
+from .drawers.export import export_drawer
+from .drawers.findings import Findings
+from .drawers.help import help_drawer
+from .drawers.team import Team
+from .drawers.variants import variants_drawer
 from .navigation import navigation
 from .serving.access import Admission, PasswordSignIn, admit
 from .serving.delivery import send_waiting_messages
@@ -19,18 +26,12 @@ from .state.ticks import Ticks
 from .state.view_state import ViewState
 from .state.workspace import Workspace
 from .survey.table import OPEN_BY_NAME
-from .team.drawer import Team
 from .views.base import View
-from .views.brush_bar import BrushBar
 from .views.compare import CompareView
 from .views.criteria import CriteriaView
 from .views.curves import CurvesView
 from .views.data import DataView
-from .views.drawers import export_drawer, variants_drawer
 from .views.events import EventsView
-from .views.findings import Findings
-from .views.header import FINDINGS, Header
-from .views.help import help_drawer
 from .views.series import SeriesView
 from .views.setup import SetUpView
 from .views.sounding import SoundingView

@@ -32,7 +32,7 @@ from ..plots.curves import (
 from ..plots.finding_marks import PeriodMarks
 from ..state.tab import Tab
 from ..state.ticks import batched
-from ..survey.neighbours import NeighbourCurves
+from .neighbours import NeighbourCurves
 
 DIAGONALS, TRUTH, NEIGHBOURS = "Diagonals", "True curve", "Neighbours"
 WIDEST_UNSELECTED = 30  # a factor in resistivity

@@ -1,1 +1,1 @@
-"""The server, and who may use it."""
+"""Who may use the server, and its connections to their tabs."""

@@ -7,7 +7,7 @@ import psutil
 
 from ...data.project import Project, ServedRoot
 from ...data.project.processing import Processing
-from ..team.presence import Presence
+from .presence import Presence
 from .survey_work import SurveyWork
 
 EVENT_SHARE_OF_MEMORY = 1 / 8  # for each open station

@@ -8,8 +8,8 @@ from bokeh import models
 
 from ...core.sounding.strike import strike
 from ..controls.widgets import Control, button, column, figure_pane, row
-from ..curves.finishing import FinishingTools
 from ..curves.sounding_plots import SoundingPlots
+from ..curves.tools import FinishingTools
 from ..plots import style
 from ..plots.axes import Span
 from ..plots.curves import PHASE, RESISTIVITY, TIPPER, CurvePlot

@@ -9,6 +9,7 @@ import panel as pn
 from ...core.events.band_events import ELECTRIC
 from ...core.statistics.registry import STATISTICS
 from ...core.support.scheduling import Runner
+from ..bars.brush import impedance_in_words
 from ..controls.widgets import Control, Text, button, column, figure_pane, hint, key, row
 from ..plots import colouring, finding_marks, style
 from ..plots.axes import to_screen
@@ -19,7 +20,6 @@ from ..plots.time_axis import TimeAxis
 from ..state.focus import Curves, Focus
 from ..state.tab import Tab
 from .base import View
-from .brush_bar import impedance_in_words
 
 
 class EventsView(View):

@@ -14,13 +14,13 @@ from ...data.project import Source, StationEntry
 from ...data.project.companion_files import calibration_folders, response_files, responses_by_name
 from ..controls.confirmation import Confirmation
 from ..controls.widgets import MARGIN, Control, button, column, heading, hint, row, text
+from ..drawers.findings import Findings
 from ..setup.channels import ChannelTable
 from ..setup.fields import FileField, OptionField, on_station, served
-from ..setup.partners import Partners
+from ..setup.remotes import Partners
 from ..setup.responses import ResponsePlots
 from ..state.tab import Tab
 from .base import View
-from .findings import Findings
 
 PLACE = {
     "latitude": "Latitude (° north)",

@@ -10,8 +10,8 @@ from urllib.parse import urlparse
 import mtsift
 import pytest
 from bokeh.util.token import get_token_payload
+from mtsift.dashboard.server import LARGEST_MESSAGE
 from mtsift.dashboard.serving.access import admit
-from mtsift.dashboard.serving.server import LARGEST_MESSAGE
 from support.browser import Person, Server
 from support.known_earth import ROBUST
 from support.projects import MARKUP, mtsift_command, small_project

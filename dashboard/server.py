@@ -14,11 +14,11 @@ from tornado.ioloop import PeriodicCallback
 from tornado.netutil import bind_sockets
 from tornado.websocket import WebSocketClosedError
 
-from ...core.support.errors import InputError
-from ...data.project.project import MOST_UPLOAD_BYTES
-from ..page import page_for_visitor
-from ..state.workspace import Workspace
-from .access import COOKIE, PasswordSignIn, is_loopback
+from ..core.support.errors import InputError
+from ..data.project.project import MOST_UPLOAD_BYTES
+from .page import page_for_visitor
+from .serving.access import COOKIE, PasswordSignIn, is_loopback
+from .state.workspace import Workspace
 
 LARGEST_MESSAGE = MOST_UPLOAD_BYTES * 3 // 2  # an upload travels as base64
 FORGET_CLOSED_TABS, SLOWEST_LOAD = 2000, 120_000  # ms

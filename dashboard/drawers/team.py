@@ -10,8 +10,8 @@ from ...data.support.markup import Markup, tag
 from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
 from ..state.tab import Tab
 from ..survey.exports import survey_downloads
-from .discussion import Discussion
-from .following import Following
+from ..team.discussion import Discussion
+from ..team.following import Following
 
 LISTED_STEPS = 200
 _SIGN_OUT = Markup('<a href="logout">Sign out</a>')

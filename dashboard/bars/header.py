@@ -9,7 +9,7 @@ import panel as pn
 from ...data.support.markup import tag
 from ..controls.widgets import Control, Text, button, column, hint, row, text
 from ..state.tab import Tab
-from .approval_bar import ApprovalBar
+from .approval import ApprovalBar
 
 # It floats, so that no plot moves when it comes or goes.
 MESSAGE = {

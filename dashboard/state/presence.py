@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...data.store.journal import Listeners
-from ..state.view_state import ViewState
+from .view_state import ViewState
 
 
 @dataclass(frozen=True)
