@@ -7,6 +7,8 @@ starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .core.support.version import VERSION
+
 if TYPE_CHECKING:
     from .core.recipes.recipe import Recipe
     from .core.recording.runs import Recording
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     from .data.results import plot_sounding, read_result, write_result
     from .functions import event_statistics, open_recording, process
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Finding",
     "MtsiftError",

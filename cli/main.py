@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
 from ..core.support.errors import MtsiftError
+from ..core.support.version import VERSION
 from .batch import batch
 from .check import check
 from .demo import demo
@@ -43,7 +43,7 @@ app.command()(demo)
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"mtsift {__version__}")
+        print(f"mtsift {VERSION}")
         raise typer.Exit
 
 

@@ -4,7 +4,6 @@ import hashlib
 from contextlib import suppress
 from dataclasses import replace
 
-from ... import __version__
 from ...core.processing.processor import DEFAULT_RUNNER, Processor
 from ...core.recipes.recipe import Recipe
 from ...core.recording.site import Site
@@ -12,6 +11,7 @@ from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.cache import Cache
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
+from ...core.support.version import VERSION
 from ..review.approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Approval
 from ..review.errata import data_corrections, remote_corrections
 from ..review.program_token import program_token
@@ -158,7 +158,7 @@ class Processing:
             "A calibration has changed"
             if approval.program == program_token()
             else f"The method has changed (it was approved with mtsift {approval.version}; this "
-            f"is {'another build' if approval.version == __version__ else __version__})"
+            f"is {'another build' if approval.version == VERSION else VERSION})"
         )
         reason = f"{cause}, and gives other numbers: {'; '.join(changes)}."
         self.project.approvals.flag(approval, *((OTHER_NUMBERS, reason) if changes else ()))

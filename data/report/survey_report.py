@@ -10,7 +10,6 @@ from itertools import groupby
 
 import numpy as np
 
-from ... import __version__
 from ...core.checks.assessment import assess
 from ...core.checks.quality import count_verdicts, quality
 from ...core.processing.processor import DEFAULT_RUNNER
@@ -18,6 +17,7 @@ from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import GOOD, INPUTS, TransferFunction
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
+from ...core.support.version import VERSION
 from ..project.overview import Overview, StationRow
 from ..project.processing import Processing
 from ..project.project import Project
@@ -75,9 +75,7 @@ def _summary(project: Project, overview: Overview) -> Iterator[Markup]:
         )
     if unplaced := sum(not row.deployment.place for row in rows):
         sentences.append(f"Without coordinates, and so not on the map: {unplaced}.")
-    yield tag(
-        "p", f"Written {now()[:16].replace('T', ' ')} UTC by mtsift {__version__}.", kind="help"
-    )
+    yield tag("p", f"Written {now()[:16].replace('T', ' ')} UTC by mtsift {VERSION}.", kind="help")
     yield tag("p", " ".join(sentences))
     if flagged := [row.name for row in rows if row.flagged]:
         yield tag("p", tag("b", "To be reviewed again: "), ", ".join(flagged), ".", kind="flag")

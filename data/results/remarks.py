@@ -5,8 +5,8 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from ... import __version__
 from ...core.sounding.transfer_function import INPUTS, TransferFunction
+from ...core.support.version import VERSION
 from ..support.safe_text import escaped
 
 WIDTH = 110
@@ -15,7 +15,7 @@ HEADER = ("operator", "survey", "location")
 
 def remarks(result: TransferFunction) -> Iterator[str]:
     """Each line is a topic, `|` and text; a topic and `+` continues the line before."""
-    yield from _lines("program", f"mtsift {__version__}")
+    yield from _lines("program", f"mtsift {VERSION}")
     yield from _lines("station", result.station.name)
     for topic in HEADER:
         if text := getattr(result.station, topic):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.version import VERSION
 from ..results import parse_result, render_result
 from ..store.database import ProjectError
 from ..store.journal import Journal
@@ -111,7 +111,7 @@ class Approvals:
         with self._journal.changing():
             self._variants.set_state(seen, APPROVED, author, f"set {seen.name} to {APPROVED}")
             made = self._database.insert(
-                "approvals", variant=seen.id, author=author, time=now(), version=__version__,
+                "approvals", variant=seen.id, author=author, time=now(), version=VERSION,
                 recipe=seen.recipe.to_toml(),
             )  # fmt: skip
             self.store_numbers(made, station, result)

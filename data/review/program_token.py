@@ -5,7 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from ... import __version__
+from ...core.support.version import VERSION
 
 _DATA = Path(__file__).parents[1]
 # What lies between a file and a summary of its result.
@@ -18,7 +18,7 @@ _FOLDERS = (
 @cache
 def program_token() -> str:
     """Changes with anything that could give other numbers. It only says when to compute again."""
-    digest = hashlib.sha256(repr([__version__, *map(version, ("numpy", "scipy"))]).encode())
+    digest = hashlib.sha256(repr([VERSION, *map(version, ("numpy", "scipy"))]).encode())
     for folder in _FOLDERS:
         for file in sorted(folder.rglob("*.py")):
             digest.update(file.read_bytes())

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ... import __version__
 from ...core.checks.quality import count_verdicts, quality, summarize
 from ...core.processing.processor import Processor
 from ...core.recipes.recipe import Recipe
 from ...core.spectra.plan import METHOD_VERSION
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
+from ...core.support.version import VERSION
 from ..readers.site_files import Partner, SiteFiles
 from ..results import render_result
 from .cube_cache import uncached_cubes
@@ -79,7 +79,7 @@ class Job:
             stamps = [(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in self.files.files()]
         except (MtsiftError, OSError):
             return ""
-        parts = (__version__, METHOD_VERSION, self, sorted(stamps))
+        parts = (VERSION, METHOD_VERSION, self, sorted(stamps))
         return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()
 
     def outline(self, threads: int | None) -> Outline:

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ... import __version__
 from ...core.sounding.transfer_function import DOUBTFUL, TransferFunction
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError, OutputError
 from ...core.support.settings import PeriodRange
+from ...core.support.version import VERSION
 from ..support.safe_text import plain_identifier
 from .common_periods import common_periods, resampled
 from .deployments import Place
@@ -179,7 +179,7 @@ def _lines(
             continue
         floor = f"{settings.impedance_floor:g} %" if "ZXY" in components else settings.tipper_floor
         yield (
-            f"# mtsift {__version__}; error floor {floor}; X north and Y east in transverse "
+            f"# mtsift {VERSION}; error floor {floor}; X north and Y east in transverse "
             "Mercator (WGS 84; scale 1) about the origin below"
         )
         yield _COLUMNS

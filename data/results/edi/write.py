@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from .... import __version__
 from ....core.sounding.transfer_function import TransferFunction
 from ....core.support.arrays import Floats
+from ....core.support.version import VERSION
 from ...support.safe_text import plain_identifier
 from ..remarks import remarks
 
@@ -38,7 +38,7 @@ def _head(result: TransferFunction) -> Iterator[str]:
     if station.elevation is not None:
         yield f"  ELEV={station.elevation:.2f}"
     yield '  STDVERS="SEG 1.0"'
-    yield f'  PROGVERS="mtsift {__version__}"'
+    yield f'  PROGVERS="mtsift {VERSION}"'
     yield f"  EMPTY={EMPTY:.1E}"
     yield f"\n>INFO MAXINFO={max(999, len(info))}"
     yield from (f"  {line}" for line in info)

@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from .... import __version__
 from ....core.sounding.transfer_function import TransferFunction
+from ....core.support.version import VERSION
 from ...support.safe_text import plain_identifier
 from ..remarks import remarks
 
@@ -32,7 +32,7 @@ def render_xml(result: TransferFunction) -> bytes:
         SubElement(root, tag)
     provenance = SubElement(root, "Provenance")
     _add(provenance, "CreateTime", f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}")
-    _add(provenance, "CreatingApplication", f"mtsift {__version__}")
+    _add(provenance, "CreatingApplication", f"mtsift {VERSION}")
     SubElement(root, "Copyright")
     _describe_site(root, result)
     processing = SubElement(root, "ProcessingInfo")

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .... import __version__
 from ....core.sounding.transfer_function import TransferFunction
 from ....core.support.arrays import Complexes, Floats
 from ....core.support.errors import OutputError
+from ....core.support.version import VERSION
 from ...support.safe_text import escaped, plain_identifier
 
 # The input whose error is exact for each output: those of Zxy and Zyx.
@@ -51,7 +51,7 @@ def _head(result: TransferFunction, outputs: list[str], count: int) -> Iterator[
         f", {escaped(f.title)}" for f in result.findings if f.kind == "borrowed-field"
     )
     method = "Remote Reference" if result.remote else "Single Site"
-    yield f"{method}, mtsift {__version__}{borrowed}"
+    yield f"{method}, mtsift {VERSION}{borrowed}"
     yield f"station    :{name}"
     # The azimuths below are from true north already.
     place = f"{station.latitude or 0:9.5f} {station.longitude or 0:9.5f}"
