@@ -79,6 +79,16 @@ def judge(
     return verdicts
 
 
+def judge_by_shape(curve: RowCurve, findings: Sequence[Finding], verdicts: Verdicts) -> None:
+    """What can be said of a row without its events, as of another program's."""
+    _apply_findings(findings, curve, verdicts)
+    if curve.output in ELECTRIC:
+        _doubt_kinks(curve, verdicts)
+        _doubt_lone_values(curve, verdicts)
+    else:
+        _doubt_jumps(curve, verdicts)
+
+
 def _apply_findings(findings: Sequence[Finding], curve: RowCurve, verdicts: Verdicts) -> None:
     for finding in findings:
         for effect in (effect for effect in finding.effects if curve.output in effect.outputs):

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from ...core.recording.runs import Recording
 from ...core.support.errors import InputError
@@ -33,6 +33,13 @@ class Source:
     path: Path
     options: InputOptions
     fingerprint: str = ""
+    has_samples: ClassVar[bool] = True  # a finished result has none
+
+    def fingerprinted(self) -> "Source":
+        return self.stamped()[0]
+
+    def files_read(self) -> list[Path]:
+        return source_files(self.path, self.options)
 
     def stamped(self) -> tuple["Source", Recording]:
         """With absolute paths and the fingerprint of the data as they are now."""
@@ -105,7 +112,7 @@ class Source:
         options = InputOptions(**stored["options"])
         return cls(Path(stored["path"]), options, stored["fingerprint"]).with_paths(found)
 
-    def with_paths(self, change: Callable[[Path], Path]) -> "Source":
+    def with_paths(self, change: Callable[[Path], Path]) -> Self:
         options = self.options
         paths = {
             "responses": {name: change(file) for name, file in options.responses.items()},
@@ -138,7 +145,7 @@ class ServedRoot:
         for top in filter(None, (source.path, source.options.calibration)):
             for link in filter(Path.is_symlink, top.rglob("*") if top.is_dir() else ()):
                 self.inside(link)
-        for file in source_files(source.path, source.options):
+        for file in source.files_read():
             self.inside(file)
         return source
 
