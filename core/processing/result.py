@@ -52,7 +52,7 @@ def assemble(
     cubes: Cubes, recipe: Recipe, outputs: Sequence[str], solutions: Solutions,
     diagnosis: Diagnosis, vetting: Vetting,
 ) -> Result:  # fmt: skip
-    plan = cubes.plan
+    plan, local = cubes.plan, cubes.plan.site.local
     primary = tuple(band for band in plan.bands if band.primary)
     spare = [band for band in plan.bands if not band.primary]
     curves = _row_curves(primary, outputs, solutions)
@@ -74,6 +74,7 @@ def assemble(
         notes=tuple(filter(None, notes)),
         remote=", ".join(sorted(plan.site.partners[names].station.name for names in used)),
         findings=tuple(findings),
+        recorded_ns=(local.start_ns, local.end_ns) if local.has_times else None,
     )
     overlap = None
     if spare:

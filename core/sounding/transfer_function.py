@@ -43,6 +43,7 @@ class TransferFunction:
 
     Periods rise. A missing value is NaN. `recipe` is the TOML that made it; it and the verdicts
     are empty for the results of other programs. `notes` include the `findings`, in words.
+    `recorded_ns` is the recording's start and end, in nanoseconds since 1970, if it has dates.
     """
 
     station: Station
@@ -51,6 +52,7 @@ class TransferFunction:
     notes: tuple[str, ...] = ()
     remote: str = ""
     findings: tuple[Finding, ...] = ()
+    recorded_ns: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
         """Where only the rows have verdicts, each element takes its row's."""

@@ -1,3 +1,6 @@
 """The version, below everything that writes it into a file."""
 
+from datetime import date
+
 VERSION = "0.1.0"
+VERSION_DATE = date(2026, 12, 20)  # EDI and EMTF XML ask when the program was last changed

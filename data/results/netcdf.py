@@ -27,6 +27,7 @@ def render_netcdf(result: TransferFunction) -> bytes:
         "notes": result.notes,
         "remote": result.remote,
         "findings": [finding.model_dump_json() for finding in result.findings],
+        "recorded_ns": result.recorded_ns,
     }
     data.attrs = {"conventions": "Z in (mV/km)/nT, exp(+iwt)", "mtsift": json.dumps(about)}
     return bytes(data.to_netcdf(engine="h5netcdf"))
@@ -51,4 +52,7 @@ def read_netcdf(raw: bytes) -> TransferFunction:
         data = data.drop_vars([f"{name}_real", f"{name}_imag"])
     station = Station(**about["station"])
     notes, findings = tuple(about["notes"]), read_findings(about.get("findings", ()))
-    return TransferFunction(station, data, about["recipe"], notes, about["remote"], findings)
+    span = about.get("recorded_ns")
+    return TransferFunction(
+        station, data, about["recipe"], notes, about["remote"], findings, span and tuple(span)
+    )

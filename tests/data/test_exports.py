@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import mtsift
 import numpy as np
@@ -122,3 +123,15 @@ def test_a_failed_write_leaves_the_old_file(curve, tmp_path, monkeypatch):
 )
 def test_file_names(name, safe):
     assert safe_file_name(name) == safe
+
+
+@pytest.mark.parametrize("suffix", [".nc"])
+def test_a_result_keeps_the_recordings_dates(tmp_path, suffix):
+    fields = dict(
+        zip(("hx", "hy", "ex"), np.random.default_rng(0).normal(size=(3, 4000)), strict=True)
+    )
+    start = datetime(2026, 3, 4, 23, 30, 15, tzinfo=UTC)
+    for given, span in ((start, (start.timestamp(), start.timestamp() + 4000)), (None, None)):
+        result = mtsift.process(mtsift.Recording.from_arrays(fields, 1, start=given), "robust")
+        back = mtsift.read_result(written(result, tmp_path / f"a{suffix}", keep_unusable=True))
+        assert back.recorded_ns == (span and tuple(int(time) * 10**9 for time in span))
