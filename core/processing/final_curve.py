@@ -4,12 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
 from ..recipes.masks import ValueMask
 from ..recipes.recipe import Recipe, Splice
-from ..sounding.finding import NO_SIGNAL, WORST_LAST
-from ..sounding.precision import leading_element
+from ..sounding import unturned
 from ..sounding.transfer_function import TransferFunction
 from ..sounding.wording import as_note
 from ..support.arrays import Mask
@@ -35,9 +33,10 @@ def finish(result: Result, process: Callable[[Recipe], Result]) -> Result:
             sources = other.transfer_function, other.overlap
         curve = _spliced(curve, splice, *sources)
     masks = [mask for mask in recipe.masks if mask.enabled]
+    final = _masked(curve, masks, own_axes)
     return replace(
         result,
-        transfer_function=_masked(curve, masks, own_axes),
+        transfer_function=replace(final, notes=(*final.notes, *filter(None, [final.cost_of_turn]))),
         overlap=overlap and _masked(overlap, masks, own_axes),
         processed=processed,
         unmasked=curve,
@@ -45,7 +44,8 @@ def finish(result: Result, process: Callable[[Recipe], Result]) -> Result:
 
 
 def _turned(curve: TransferFunction, azimuth: float) -> TransferFunction:
-    return curve if (curve.data["rotation"].values == azimuth).all() else curve.rotated(azimuth)
+    """With no note on its cost, which is known only after the splices and masks."""
+    return replace(curve, data=unturned.turned_to(curve.data, azimuth))
 
 
 def _spliced(
@@ -54,7 +54,7 @@ def _spliced(
 ) -> TransferFunction:  # fmt: skip
     offered = source.data
     if splice.sample_rate:
-        offered = _joined([offered, *([overlap.data] if overlap else [])])
+        offered = unturned.joined([offered, *([overlap.data] if overlap else [])])
         same_rate = np.isclose(offered["sample_rate"].values, splice.sample_rate, rtol=1e-3)
         offered = offered.isel(period=same_rate)
     taken = offered.isel(period=[splice.spans(period) for period in offered["period"].values])
@@ -67,60 +67,33 @@ def _spliced(
     more = [f for f in source.findings if (f.kind, f.channels, f.station) not in known]
     return replace(
         curve,
-        data=_joined([rest, taken]),
+        data=unturned.joined([rest, taken]),
         notes=(*curve.notes, *map(as_note, more), f"{splice.describe()}."),
         findings=(*curve.findings, *more),
         remote=curve.remote or source.remote,
     )
 
 
-def _joined(parts: Sequence[xr.Dataset]) -> xr.Dataset:
-    return xr.concat(parts, "period", data_vars="all").sortby("period")
-
-
 def _masked(
     curve: TransferFunction, masks: Sequence[ValueMask], own_axes: float
 ) -> TransferFunction:
     """The numbers themselves go, so that no option of an export can bring them back."""
-    if not masks:
-        return curve
-    data = curve.data
-    gone = np.zeros(data["value"].shape, bool)
-    reasons, notes = data["element_reason"].values.astype(object), []
-    for mask in masks:
+    data, notes = curve.data, []
+    # Those in the processed axes first: they need no turn, and so cost the other elements nothing.
+    for mask in sorted(masks, key=lambda mask: mask.azimuth not in (None, own_axes)):
         within = np.array([mask.spans(period) for period in curve.period])
-        cells = within[:, None, None] & _elements(curve, mask, own_axes)
-        why = f": {' '.join(mask.note.split())}" if mask.note.strip() else ""
-        gone |= cells
-        reasons[cells] = MASKED + why
-        notes += [f"{mask.describe()}{why.rstrip('.')}."] * bool(cells.any())
-    verdicts = np.where(gone, NO_SIGNAL, data["element_verdict"].values)
-    leading = leading_element(curve.outputs, np.vectorize(WORST_LAST.index)(verdicts))
-    changed = {
-        "value": np.where(gone, complex(np.nan, np.nan), data["value"].values),
-        "variance": np.where(gone, np.nan, data["variance"].values),
-        "covariance": np.where(gone.any(axis=2), 0, data["covariance"].values),
-        "element_verdict": verdicts,
-        "element_reason": reasons.astype(str),
-        "verdict": np.take_along_axis(verdicts, leading, 2)[..., 0],
-        "reason": np.take_along_axis(reasons, leading, 2)[..., 0].astype(str),
-    }
-    data = data.assign({name: (data[name].dims, values) for name, values in changed.items()})
+        cells = within[:, None, None] & _elements(curve.outputs, mask)
+        if cells.any():
+            why = f": {' '.join(mask.note.split())}" if mask.note.strip() else ""
+            meant = own_axes if mask.azimuth is None else mask.azimuth
+            data = unturned.masked(data, cells, meant, MASKED + why)
+            notes.append(f"{mask.describe()}{why.rstrip('.')}.")
     return replace(curve, data=data, notes=(*curve.notes, *notes))
 
 
-def _elements(curve: TransferFunction, mask: ValueMask, own_axes: float) -> Mask:
-    """(output, input): those of the curve that hold any part of the mask's elements."""
+def _elements(outputs: Sequence[str], mask: ValueMask) -> Mask:
+    """(output, input), in the mask's own axes."""
     if mask.elements is None:
-        return np.ones((len(curve.outputs), 2), bool)
-    meant = own_axes if mask.azimuth is None else mask.azimuth
-    angle = np.radians(curve.data["rotation"].values[0] - meant)
-    cos, sin = abs(np.cos(angle)) > 1e-9, abs(np.sin(angle)) > 1e-9
-    mixed_into = {"x": "x" * int(cos) + "y" * int(sin), "y": "y" * int(cos) + "x" * int(sin)}
-    cells = {
-        (_ROWS[row], column)
-        for name in mask.elements
-        for row in mixed_into.get(name[0], "z")
-        for column in mixed_into[name[1]]
-    }
-    return np.array([[(output, column) in cells for column in "xy"] for output in curve.outputs])
+        return np.ones((len(outputs), 2), bool)
+    cells = {(_ROWS[row], column) for row, column in map(tuple, mask.elements)}
+    return np.array([[(output, column) in cells for column in "xy"] for output in outputs])

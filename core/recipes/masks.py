@@ -22,7 +22,7 @@ class CurveEdit(PeriodRange):
 
 
 class ValueMask(CurveEdit):
-    """Leaves values out. In other axes than its own, it takes all that they are mixed into."""
+    """Leaves values out. In other axes than its own, they spoil each element by their weight."""
 
     elements: tuple[Element, ...] | None = Field(
         None, min_length=1, description="Of the impedance, or zx and zy of the tipper; unset, all."

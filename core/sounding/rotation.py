@@ -1,93 +1,203 @@
-"""Turning a transfer function's axes, with its errors."""
+"""Turning a transfer function's axes, with its errors and verdicts.
+
+A turned element is a sum of the old ones, Z' = R Z R^T, and each of them counts by its weight w.
+One that is masked, missing or has no usable signal may be off by some bound b, which its error bar
+does not show. So the new error is
+
+    sqrt(the variance, turned) + sum(|w| b)
+
+and the new verdict follows from it. A turn by one degree gives Zxy the weight 0.0003 in Zyx.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
+from ..support.arrays import Complexes, Floats, Mask
 from ..support.errors import InputError
-from .finding import WORST_LAST
-from .precision import by_error, leading_element, relative_errors
+from .finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST
+from .precision import (
+    DOUBTFUL_ERROR,
+    DOUBTFUL_MISS,
+    TIPPER_SCALE,
+    by_error,
+    element_name,
+    element_sizes,
+    main_input,
+    with_row_verdicts,
+)
 
-PAIRS = (("ex", "ey"), ("hx", "hy"))
-
-
-def rotate(data: xr.Dataset, azimuth: float) -> xr.Dataset:
-    """The errors of different outputs count as independent; those within a row do not."""
-    angle = np.radians(azimuth - data["rotation"].values)
-    cos, sin = np.cos(angle).round(15), np.sin(angle).round(15)
-    turn = np.moveaxis(np.array([[cos, sin], [-sin, cos]]), -1, 0)
-    outputs = list(data["output"].values)
-    mix = np.tile(np.eye(len(outputs)), (len(angle), 1, 1))
-    for pair in PAIRS:
-        at = np.array([outputs.index(name) for name in pair if name in outputs], int)
-        if len(at) == 1 and sin.any():
-            raise InputError(f"Turning the axes needs both {' and '.join(pair)}.")
-        mix[:, at[:, None], at] = turn[:, : len(at), : len(at)]
-
-    variance, cross = data["variance"].values, data["covariance"].values
-    covariance = np.stack(
-        [np.stack([variance[..., 0], cross], -1), np.stack([cross.conj(), variance[..., 1]], -1)],
-        -2,
-    )
-    inputs = np.einsum("pia,pjb->pijab", turn, turn).reshape(-1, 4, 4)
-    covariance = _mixed(
-        mix**2, _mixed(inputs, covariance.reshape(*cross.shape, 4).swapaxes(1, 2)).swapaxes(1, 2)
-    )
-    value = _mixed(mix, _mixed(turn, data["value"].values.swapaxes(1, 2)).swapaxes(1, 2))
-
-    # An output that is mixed from two has the details of the more doubtful.
-    worst = np.argmax(
-        (mix != 0) * (_ranks(data["verdict"])[:, None] + 0.5 * np.eye(len(outputs))), 2
-    )
-    details = {
-        name: np.take_along_axis(data[name].values, worst, 1)
-        for name in ("coherence", "events", "kept")
-    }
-    errors = relative_errors(outputs, value, covariance[..., [0, 3]].real)
-    turned = (
-        details
-        | _verdicts(data, np.einsum("pab,pcd->pacbd", mix, turn), errors)
-        | {
-            "value": value,
-            "variance": covariance[..., [0, 3]].real,
-            "covariance": covariance[..., 1],
-            "rotation": np.full(len(angle), float(azimuth)),
-        }
-    )
-    return data.assign({name: (data[name].dims, values) for name, values in turned.items()})
+TWIN = {"ex": "ey", "ey": "ex", "hx": "hy", "hy": "hx"}
+# The size that an unknown element may have, over that of a known main element or of a large tipper.
+# Three is a decade between the two resistivities.
+MAIN_BOUND, DIAGONAL_BOUND, TIPPER_BOUND = 3.0, 1.5, 2.0
+NEIGHBOUR_BOUND = 2.0  # over the size that it has at the nearest periods, if that is more
+# Of a new element's size: so much from doubtful elements may move it by half of what good allows.
+DOUBTFUL_SHARE = DOUBTFUL_ERROR / 2 / DOUBTFUL_MISS
+MOST_UNKNOWN = 1 / 3  # of a new element's size; with more, it would be a guess and no measurement
 
 
-def _verdicts(data: xr.Dataset, shares: np.ndarray, errors: np.ndarray) -> dict[str, np.ndarray]:
-    """An element is as doubtful as the worst that it is mixed from, or as its new error makes it.
+def rotate(data: xr.Dataset, degrees: Floats) -> xr.Dataset:
+    """Each (period, output) row this much further east; `rotation` is left to the caller.
 
-    `shares` is (period, new output, new input, output, input).
+    The errors of different outputs count as independent; those within a row do not.
     """
-    shape = errors.shape
-    ranks = _ranks(data["element_verdict"]).reshape(len(errors), 1, -1)
-    shares = abs(shares.reshape(len(errors), ranks.size // len(errors), -1))
-    worst = np.argmax((shares > 0) * (ranks + 0.5 * shares), axis=2)
-    verdict, reason = (
-        np.take_along_axis(data[name].values.reshape(worst.shape), worst, 1).astype(object)
-        for name in ("element_verdict", "element_reason")
-    )
-    for at, error in np.ndenumerate(errors.reshape(worst.shape)):
-        rating, why = by_error(error)
-        if verdict[at] and WORST_LAST.index(rating) > WORST_LAST.index(verdict[at]):
-            verdict[at], reason[at] = rating, why
-    verdict, reason = verdict.reshape(shape).astype(str), reason.reshape(shape).astype(str)
-    leading = leading_element(list(data["output"].values), _ranks(verdict))
-    return {
-        "element_verdict": verdict,
-        "element_reason": reason,
-        "verdict": np.take_along_axis(verdict, leading, 2)[..., 0],
-        "reason": np.take_along_axis(reason, leading, 2)[..., 0],
+    if not degrees.any():
+        return data
+    outputs = list(map(str, data["output"].values))
+    mix, turn = _turns(outputs, degrees)
+    weights = np.einsum("poq,poij->poiqj", mix, turn)
+    value, variance = data["value"].values, data["variance"].values
+    missing = ~np.isfinite(value)
+    bad = missing | (data["element_verdict"].values == NO_SIGNAL)
+    known, sound = np.where(missing, 0, value), np.where(bad, 0, value)
+
+    bounds = _size_bounds(outputs, data["period"].values, np.where(bad, np.nan, abs(value)))
+    spoiling = _terms(weights, np.where(bad, abs(known) + bounds, 0))
+    unknown = spoiling.sum(axis=(3, 4))
+    sizes = _sizes(outputs, _sums(weights, sound), unknown)
+    lost = unknown > MOST_UNKNOWN * sizes
+
+    old_sizes = element_sizes(outputs, sound)
+    no_bar = ~missing & np.isnan(variance)  # as other programs' files have them
+    variance = np.where(missing, 0, np.where(no_bar, old_sizes**2, variance))
+    cross = np.where((missing | no_bar).any(axis=2), 0, np.nan_to_num(data["covariance"].values))
+    variance, cross = _covariance(mix, turn, variance, cross)
+    variance = np.where(lost | (unknown == 0), variance, (np.sqrt(variance) + unknown) ** 2)
+    variance[_sums(abs(weights), no_bar) > MOST_UNKNOWN] = np.nan
+    gone = lost & (_sums(abs(weights), missing) > 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        errors = np.sqrt(variance) / sizes
+        doubting = _terms(weights, old_sizes * (data["element_verdict"].values == DOUBTFUL))
+        shares = [terms / sizes[..., None, None] for terms in (spoiling, doubting)]
+
+    heaviest_row = abs(mix).argmax(axis=2)
+    turned = {
+        "value": np.where(gone, complex(np.nan, np.nan), _sums(weights, known)),
+        "variance": np.where(gone, np.nan, variance),
+        "covariance": np.where(gone.any(axis=2), 0, cross),
+        **with_row_verdicts(outputs, *_verdicts(data, weights, errors, lost, *shares)),
+        **{
+            name: np.take_along_axis(data[name].values, heaviest_row, 1)
+            for name in ("coherence", "events", "kept")
+        },
     }
+    new = data.assign({name: (data[name].dims, values) for name, values in turned.items()})
+    return rows_from(new, data, degrees % 360 == 0)
 
 
-def _ranks(verdicts: xr.DataArray | np.ndarray) -> np.ndarray:
-    return np.asarray(np.vectorize(WORST_LAST.index)(np.asarray(verdicts)) + 1.0)
+def rows_from(data: xr.Dataset, other: xr.Dataset, where: Mask) -> xr.Dataset:
+    """`data`, but with the other's (period, output) rows where it is true."""
+    taken = {
+        name: (own.dims, np.where(where.T, other.variables[name].values.T, own.values.T).T)
+        for name, own in of_rows(data).items()
+    }
+    return data.assign(taken) if where.any() else data
 
 
-def _mixed(shares: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """shares @ values for each period, where a share of zero takes nothing, not even a NaN."""
-    terms = shares[..., None] * values[:, None]
-    return np.asarray(np.where(shares[..., None] != 0, terms, 0).sum(axis=2))
+def of_rows(data: xr.Dataset) -> dict[str, xr.Variable]:
+    """The variables over period and output."""
+    return {str(n): v for n, v in data.variables.items() if v.dims[:2] == ("period", "output")}
+
+
+def _turns(outputs: Sequence[str], degrees: Floats) -> tuple[Floats, Floats]:
+    """(period, new output, output) and (period, new output, new input, input)."""
+    angle = np.radians(degrees)
+    cos, sin = np.cos(angle).round(15), np.sin(angle).round(15)
+    mix = np.tile(np.eye(len(outputs)), (len(degrees), 1, 1))
+    for at, output in enumerate(outputs):
+        if (twin := TWIN.get(output)) is None:
+            continue
+        mix[:, at, at] = cos[:, at]
+        if twin in outputs:
+            mix[:, at, outputs.index(twin)] = sin[:, at] * (1 if output[1] == "x" else -1)
+        elif sin[:, at].any():
+            raise InputError(f"Turning the axes needs both {' and '.join(sorted([output, twin]))}.")
+    return mix, np.moveaxis(np.array([[cos, sin], [-sin, cos]]), (0, 1), (2, 3))
+
+
+def _terms(weights: Floats, sizes: Floats) -> Floats:
+    """|w| times each old element's size; a weight of zero takes nothing, even of infinity."""
+    return abs(weights) * np.where(weights != 0, sizes[:, None, None], 0)
+
+
+def _sums(weights: Floats, values: np.ndarray) -> np.ndarray:
+    # The order of the sum, and so its last bit, would depend on the layout in memory.
+    return np.asarray(np.einsum("poiqj,pqj->poi", weights, np.ascontiguousarray(values)))
+
+
+def _covariance(
+    mix: Floats, turn: Floats, variance: Floats, cross: Complexes
+) -> tuple[Floats, Complexes]:
+    variance = variance.clip(max=1e300)  # so that a weight of zero takes nothing
+    rows = np.array([[variance[..., 0], cross], [cross.conj(), variance[..., 1]]], order="C")
+    turned = np.einsum("poq,poia,pojb,abpq->poij", mix**2, turn, turn, rows)
+    return turned.diagonal(axis1=2, axis2=3).real.clip(min=0), turned[..., 0, 1]
+
+
+def _size_bounds(outputs: Sequence[str], periods: Floats, sizes: Floats) -> Floats:
+    """How large each true element may be, from the `sizes` of the usable ones; NaN for others."""
+    mains = {name: sizes[:, at, main_input(name)] for at, name in enumerate(outputs)}
+    bounds = np.empty(sizes.shape)
+    for at, column in np.ndindex(sizes.shape[1:]):
+        name = outputs[at]
+        own, twin = mains[name], mains.get(TWIN.get(name, ""), np.full(len(periods), np.nan))
+        if name == "hz":
+            measure, usual = np.full(len(periods), TIPPER_SCALE), TIPPER_BOUND
+        elif column == main_input(name):
+            measure, usual = twin, MAIN_BOUND
+        else:
+            measure, usual = np.where(np.isnan(own), twin, own), DIAGONAL_BOUND
+        seen = np.isfinite(sizes[:, at, column]) & (measure > 0)
+        ratios = sizes[seen, at, column] / measure[seen]
+        nearby = np.interp(np.log(periods), np.log(periods[seen]), ratios) if seen.any() else 0
+        bounds[:, at, column] = measure * np.maximum(usual, NEIGHBOUR_BOUND * nearby)
+    return np.where(bounds > 0, bounds, np.inf)
+
+
+def _sizes(outputs: Sequence[str], sound: Complexes, unknown: Floats) -> Floats:
+    """Of the new elements, from the usable old ones alone, since a wild value would pass for a
+    sharp one. A diagonal element whose neighbour is lost is measured by the other row's."""
+    sizes = element_sizes(outputs, sound)
+    for at, name in enumerate(outputs):
+        if (twin := TWIN.get(name)) in outputs:
+            main, other = main_input(name), sizes[:, outputs.index(twin), main_input(twin)]
+            lost = unknown[:, at, main] > MOST_UNKNOWN * sizes[:, at, main]
+            sizes[lost, at, 1 - main] = np.maximum(sizes[lost, at, 1 - main], other[lost])
+    return sizes
+
+
+def _verdicts(
+    data: xr.Dataset, weights: Floats, errors: Floats, lost: Mask, spoiling: Floats,
+    doubting: Floats,
+) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
+    """`spoiling` and `doubting` are the shares of each new element that bad and doubtful old ones
+    have. Another program's result, which has no verdicts, gets none."""
+    outputs, shape = data["output"].values, errors.shape
+    old, why = data["element_verdict"].values, data["element_reason"].values
+    own, spoiler, doubter = (
+        np.stack(np.divmod(np.nan_to_num(terms).reshape(*shape, -1).argmax(axis=3), 2), -1)
+        for terms in (abs(weights), np.minimum(spoiling, 1e300 * abs(weights)), doubting)
+    )
+    spoilt, doubted = spoiling.sum(axis=(3, 4)), doubting.sum(axis=(3, 4))
+    verdicts, reasons = np.full((2, *shape), "", object)
+
+    def reason_from(at: tuple[int, ...], source: np.ndarray) -> str:
+        reason = str(why[at[0], *source]) or "it is missing"
+        name = element_name(outputs[source[0]], source[1])
+        return reason if (source == own[at]).all() else f"the turn mixes in {name}: {reason}"
+
+    for at in np.ndindex(shape):
+        verdict, reason = old[at[0], *own[at]], why[at[0], *own[at]]
+        if lost[at] and (verdict or old[at[0], *spoiler[at]]):
+            verdict, reason = NO_SIGNAL, reason_from(at, spoiler[at])
+        elif verdict:
+            found = [(GOOD, reason if verdict == GOOD else "")]
+            found += [(DOUBTFUL, reason_from(at, doubter[at]))] * int(doubted[at] > DOUBTFUL_SHARE)
+            rating, words = by_error(errors[at])
+            by_bad = spoilt[at] > errors[at] / 2
+            found += [(rating, reason_from(at, spoiler[at]) if by_bad else words)]
+            verdict, reason = max(found, key=lambda pair: WORST_LAST.index(pair[0]))
+        verdicts[at], reasons[at] = verdict, reason
+    return verdicts, reasons

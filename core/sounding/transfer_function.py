@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..events.resistivity import apparent_resistivity, phase_error, resistivity_error
 from ..recording.runs import Station
 from ..support.arrays import Floats
+from . import unturned
 from .finding import DOUBTFUL, GOOD, NO_SIGNAL, Finding
 from .wording import as_note
 
@@ -39,7 +40,8 @@ class TransferFunction:
     `data` holds `value`, `variance` (E|dZ|^2), `element_verdict` and `element_reason` over (period,
     output, input); `covariance`, `coherence`, `events`, `kept`, `verdict` and `reason` over
     (period, output); and `rotation` (of x, in degrees clockwise from north) and `sample_rate` over
-    period. A row's verdict is that of Zxy or Zyx, or the worse of the tipper's.
+    period. A row's verdict is that of Zxy or Zyx, or the worse of the tipper's. A turned result
+    also holds the numbers from before the turn, as `unturned_value` and so on.
 
     Periods rise. A missing value is NaN. `recipe` is the TOML that made it; it and the verdicts
     are empty for the results of other programs. `notes` include the `findings`, in words.
@@ -152,15 +154,18 @@ class TransferFunction:
 
     def usable(self) -> "TransferFunction":
         """With NaN wherever the verdict is that there is no usable signal."""
-        usable = self.data["element_verdict"] != NO_SIGNAL
-        blanked = {
-            "value": self.data["value"].where(usable, complex(np.nan, np.nan)),
-            "variance": self.data["variance"].where(usable),
-        }
-        return replace(self, data=self.data.assign(blanked))
+        return replace(self, data=unturned.without_unusable(self.data))
 
     def rotated(self, azimuth: float) -> "TransferFunction":
-        """With x along `azimuth`, in degrees clockwise from north."""
-        from .rotation import rotate
+        """With x along `azimuth`, in degrees clockwise from north. A note says what that costs.
 
-        return replace(self, data=rotate(self.data, azimuth))
+        Every turn starts from the unturned numbers, so turning there and back loses nothing.
+        """
+        data, earlier = unturned.turned_to(self.data, azimuth), self.cost_of_turn
+        notes = [note for note in self.notes if note != earlier]
+        return replace(self, data=data, notes=(*notes, *filter(None, [unturned.cost(data)])))
+
+    @property
+    def cost_of_turn(self) -> str:
+        """In words; empty if these axes have as many good and usable values as the unturned."""
+        return unturned.cost(self.data)

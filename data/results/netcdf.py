@@ -8,17 +8,20 @@ import xarray as xr
 
 from ...core.recording.runs import Station
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.sounding.unturned import PREFIX
 from ...core.support.errors import InputError
 from .rows import read_findings
 
 MOST_BYTES = 2**27
 COMPLEX = ("value", "covariance")
+ONLY_IF_TURNED = tuple(PREFIX + name for name in COMPLEX)
 
 
 def render_netcdf(result: TransferFunction) -> bytes:
     """netCDF has no complex numbers, so those are split into `_real` and `_imag`."""
-    data = result.data.drop_vars(COMPLEX)
-    for name in COMPLEX:
+    split = [name for name in (*COMPLEX, *ONLY_IF_TURNED) if name in result.data]
+    data = result.data.drop_vars(split)
+    for name in split:
         data[f"{name}_real"], data[f"{name}_imag"] = result.data[name].real, result.data[name].imag
     data["period"].attrs["units"] = "s"
     about = {
@@ -47,7 +50,7 @@ def read_netcdf(raw: bytes) -> TransferFunction:
     with xr.open_dataset(io.BytesIO(raw), engine="h5netcdf", decode_timedelta=False) as opened:
         data = opened.load()
     about = json.loads(data.attrs.pop("mtsift"))
-    for name in COMPLEX:
+    for name in (*COMPLEX, *(name for name in ONLY_IF_TURNED if f"{name}_real" in data)):
         data[name] = data[f"{name}_real"] + 1j * data[f"{name}_imag"]
         data = data.drop_vars([f"{name}_real", f"{name}_imag"])
     station = Station(**about["station"])
