@@ -91,8 +91,9 @@ def source_findings(
         periods = float(every[either][0]), float(every[either][-1])
         for name, where in ruled.items():
             for span in (_span(every, run) for run in runs_of(where)):
-                effects += [Effect(verdict=NO_SIGNAL, outputs=(name,), periods=span)]
-                effects += [Effect(verdict=DOUBTFUL, periods=span)]  # it is in H too
+                # It is in H too, where it has an Hz of its own, far above the earth's.
+                effects += [Effect(verdict=NO_SIGNAL, outputs=(name, "hz"), periods=span)]
+                effects += [Effect(verdict=DOUBTFUL, periods=span)]
         name, where = next(iter(ruled.items()))
         stacks = [
             curves[name].solutions[i].estimate.stacked[1:3, 1:3]
