@@ -4,11 +4,14 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ..data.support.wording import for_terminal
+
 SOME_FAILED = NEEDS_ATTENTION = 1
 INPUT_FAULT = 2
 
 
 def warn(text: str, kind: str = "warning") -> None:
+    text = for_terminal(text)
     print(printable(f"{kind}: {text}" if kind else text), file=sys.stderr, flush=True)
 
 

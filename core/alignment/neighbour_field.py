@@ -49,7 +49,7 @@ def with_field_of(neighbour: Recording, local: Recording) -> Recording:
             f"{name} did not record while {local.station.name} did, so it cannot give hx and hy. "
             "Choose another neighbour, or check the clocks."
         )
-    notes = (*local.notes, *(f"{name}: {note}" for note in neighbour.notes))
+    notes = (*local.notes, *(f"{name}: " + note for note in neighbour.notes))
     return replace(local, runs=tuple(runs), notes=notes, magnetic_from=name)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..support.errors import InputError
+from ..support.messages import Setting
 from .runs import Recording, Run, format_time
 
 REMOTE = ("rx", "ry")  # the reference that the remotes give together
@@ -36,7 +37,9 @@ class Site:
         ):
             raise InputError(
                 f"Station {self.local.station.name} has only hx and hy, so there is nothing to "
-                "estimate. It needs ex, ey or hz as well, or another station as --base."
+                "estimate. It needs ex, ey or hz as well, or ",
+                Setting("base"),
+                ".",
             )
         for role, others in (("remote", self.remotes), ("base", [self.base] if self.base else [])):
             for other in others:
@@ -74,7 +77,7 @@ class Site:
     def notes(self) -> tuple[str, ...]:
         notes = list(self.local.notes)
         for other in filter(None, (*self.remotes, self.base)):
-            notes += [f"{other.station.name}: {note}" for note in other.notes]
+            notes += [f"{other.station.name}: " + note for note in other.notes]
             if not self._overlaps(other):
                 notes.append(f"{other.station.name} ({_span(other)}) recorded at another time.")
             if other.has_times != self.local.has_times:
@@ -117,7 +120,11 @@ def _require_inputs(recording: Recording, role: str) -> None:
         raise InputError(
             f"{role} {recording.station.name} has no {' and no '.join(missing)} (found: "
             f"{', '.join(recording.channels)}). Both horizontal magnetic channels are needed: "
-            "check the files, name the columns with --channels, or give --magnetic-from."
+            "check the files, name the columns with ",
+            Setting("channels"),
+            ", or give ",
+            Setting("magnetic_from"),
+            ".",
         )
 
 

@@ -165,7 +165,7 @@ class DataView(View):
         try:
             return replace(reading, description=read(source))
         except InputError as error:
-            option = error.option if isinstance(error, MissingOption) else ""
+            option = error.settings[0].name if isinstance(error, MissingOption) else ""
             reading = replace(reading, fault=str(error), option=option)
         # A coil's calibration is found by its serial number, so a folder that serves is its own.
         for folder in folders[:1] if guess and option in FILES else ():

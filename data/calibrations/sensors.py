@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.recording.response import Gain, Table
 from ...core.support.errors import InputError
+from ...core.support.messages import Setting
 from ..support.faults import reading
 from ..text.decode import decode_text
 from ..text.units import in_volts, physical_unit
@@ -49,7 +50,9 @@ def dipole_stages(channel: str, metres: float, unit: str) -> tuple[Gain, ...]:
     if not (volts := in_volts(unit)):
         raise InputError(
             f"{channel} has a dipole length, so it must be in V or mV, not '{unit}'. "
-            f"Say which with --unit {channel}=mV."
+            "Say which with ",
+            Setting("units", {channel: "mV"}),
+            ".",
         )
     name = f"dipole of {metres:g} m"
     return (Gain(name=name, factor=metres * 1e-6 / volts, units_in="mV/km", units_out=unit),)

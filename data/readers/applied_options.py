@@ -7,17 +7,13 @@ from typing import Any
 from ...core.recording.response import Gain
 from ...core.recording.runs import PAIRS, Channel, Clock, Recording, azimuth
 from ...core.support.errors import InputError
+from ...core.support.messages import Message, Setting
 from .base import Reader
 from .options import InputOptions
 
-BY_CHANNEL = {
-    "responses": "--response",
-    "azimuths": "--azimuth",
-    "gains": "--gain",
-    "units": "--unit",
-}
+BY_CHANNEL = ("responses", "azimuths", "gains", "units")
 _OF_STATION = ("latitude", "longitude", "elevation", "declination")
-_NOT_FOR_EVERY_FORMAT = {"channels": "--channels", "dipoles": "--dipole", "units": "--unit"}
+_NOT_FOR_EVERY_FORMAT = ("channels", "dipoles", "units")
 
 
 def corrected(recording: Recording, options: InputOptions) -> Recording:
@@ -48,32 +44,37 @@ def corrected(recording: Recording, options: InputOptions) -> Recording:
 
 
 def require_channels(recording: Recording, options: InputOptions) -> None:
-    for option, flag in BY_CHANNEL.items():
+    for option in BY_CHANNEL:
         if absent := set(getattr(options, option)) - set(recording.channels):
             raise InputError(
-                f"{flag} names {', '.join(sorted(absent))}, but the channels are "
-                f"{', '.join(recording.channels)}."
+                Setting(option),
+                f" names {', '.join(sorted(absent))}, but the channels are "
+                f"{', '.join(recording.channels)}.",
             )
 
 
 def doubts(recording: Recording, reader: Reader, options: InputOptions) -> Iterator[str]:
     """Options that had no effect, or perhaps not the one that was meant."""
-    for option, flag in _NOT_FOR_EVERY_FORMAT.items():
+    for option in _NOT_FOR_EVERY_FORMAT:
         if getattr(options, option) and option not in reader.takes:
-            yield f"{flag} is not used: {reader.name} files say that themselves."
+            yield Message(
+                Setting(option), f" is not used: {reader.name} files say that themselves."
+            )
     given = options.sample_rate
     if given and not any(
         abs(rate / given - 1) < 1e-3 + abs(options.clock_drift) / 1e6
         for rate in recording.sample_rates
     ):
         rates = ", ".join(f"{rate:g}" for rate in recording.sample_rates)
-        yield f"--sample-rate is not used: the files say {rates} Hz."
+        yield Message(Setting("sample_rate"), f" is not used: the files say {rates} Hz.")
     for pair in PAIRS:
         run = next((run for run in recording.runs if set(pair) <= set(run.channels)), None)
         if run and len(set(pair) & set(options.azimuths)) == 1:
             x, y = (azimuth(run, name) for name in pair)
             if abs((y - x) % 180 - 90) > 0.5:
-                yield (
+                yield Message(
                     f"{pair[0]} is at {x:g} degrees and {pair[1]} at {y:g}, so they are taken as "
-                    "not at right angles. If both were turned, give --azimuth for both."
+                    "not at right angles. If both were turned, give ",
+                    Setting("azimuths"),
+                    " for both.",
                 )

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...core.recording.runs import Recording
-from .options import InputOptions, MissingOption
+from ...core.support.errors import Lack, MissingOption
+from ...core.support.messages import Message, Setting
+from .options import InputOptions
 
 
 @dataclass(frozen=True)
@@ -50,5 +52,6 @@ def choose_station(names: Sequence[str], wanted: str | None) -> str:
     matching = [name for name in names if wanted in (name, name.rpartition("/")[2])]
     if len(matching) != 1:
         problem = f"has no one station '{wanted}'" if wanted else "holds several stations"
-        raise MissingOption(f"it {problem}. Choose with --station: {', '.join(names)}.", "station")
+        advice = Message("Choose with ", Setting("station"), f": {', '.join(names)}.")
+        raise MissingOption(Lack(f"it {problem}.", advice))
     return matching[0]

@@ -3,13 +3,15 @@
 import numpy as np
 
 from ...core.recording.runs import CHANNELS, Recording, Run, azimuth, format_time
+from ...core.support.messages import Message, joined, parts_of
 from ..text.units import physical_unit
+from .lacks import lacks_of
 
 LISTED_RUNS = 8
 SCANNED_SAMPLES = 2**22
 
 
-def describe(recording: Recording) -> str:
+def describe(recording: Recording) -> Message:
     station = recording.station
     lines = [f"Station {station.name}"]
     if station.latitude is not None and station.longitude is not None:
@@ -26,8 +28,19 @@ def describe(recording: Recording) -> str:
         lines += ["", f"{rate:.10g} Hz: {len(runs)} run{'s' * (len(runs) > 1)}, {_duration(total)}"]
         lines += _runs(runs)
     lines += ["", "Channels", *_channels(recording)]
-    lines += ["", *(f"Note: {note}" for note in recording.notes)] if recording.notes else []
-    return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+    lines += ["", *("Note: " + note for note in recording.notes)] if recording.notes else []
+    if lacks := lacks_of(recording):
+        lines += ["", "Missing, before it can be processed", *("  " + x.message for x in lacks)]
+    return joined("\n", *map(_printable, lines))
+
+
+def _printable(line: str) -> Message:
+    return Message(
+        *(
+            "".join(c if c.isprintable() else "?" for c in part) if isinstance(part, str) else part
+            for part in parts_of(line)
+        )
+    )
 
 
 def _runs(runs: list[Run]) -> list[str]:

@@ -15,12 +15,12 @@ def files_in(path: Path | None) -> list[Path]:
     if not path.is_dir():
         if not path.is_file():
             problem = "is not a regular file" if path.exists() else "does not exist"
-            raise InputError(f"{path} {problem}. Check the path.")
+            raise InputError(path, f" {problem}. Check the path.")
         return [path]
     files: list[Path] = []
     for folder, below, names in os.walk(path):
         below[:] = [name for name in below if not name.startswith(".")]
         files += [Path(folder, name) for name in names if not name.startswith(".")]
         if len(files) > MOST_FILES:
-            raise InputError(f"{path} holds over {MOST_FILES} files. Name one station's folder.")
+            raise InputError(path, f" holds over {MOST_FILES} files. Name one station's folder.")
     return sorted(filter(Path.is_file, files))

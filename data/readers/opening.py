@@ -1,6 +1,7 @@
 """Finding a path's format by its content, and applying what the user said of it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import numpy as np
 from ...core.recording.runs import Recording
 from ...core.support.errors import InputError
 from ..support.faults import reading
+from ..text.decode import is_lfs_pointer
+from ..text.layout import NoRows
 from .applied_options import corrected, doubts, require_channels
 from .base import Found, Reader
 from .files import files_in
@@ -26,8 +29,10 @@ from .formats import (
     usgs_ascii,
 )
 from .formats.stationxml import is_stationxml
+from .lacks import require_calibration
 from .options import InputOptions
-from .unrelated_files import is_result, passed_over
+from .other_files import is_paper, not_fetched, pointer_notes, pointers_among, unknown_format
+from .unrelated_files import is_result, passed_over, result_as_recording
 
 # In a folder, the first that recognizes any file takes it. A new reader is one file and one line.
 READERS = (
@@ -44,12 +49,22 @@ READERS = (
     edl.READER,
     text.READER,
 )
+FORMATS = [reader.name for reader in READERS]
 HEAD_BYTES = 1024
+DWARFING = 10
 NO_OPTIONS = InputOptions()
 
 
 def open_recording(path: Path, options: InputOptions = NO_OPTIONS) -> Recording:
     """A file, or a logger's folder. Binary formats are read lazily; nothing is ever written."""
+    recording = open_uncalibrated(path, options)
+    with reading(path):
+        require_calibration(recording)
+    return recording
+
+
+def open_uncalibrated(path: Path, options: InputOptions) -> Recording:
+    """To be described, not processed: a stage that a setting has yet to supply is `Unknown`."""
     recording = open_with_spare_options(path, options)
     with reading(path):
         require_channels(recording, options)
@@ -57,21 +72,29 @@ def open_recording(path: Path, options: InputOptions = NO_OPTIONS) -> Recording:
 
 
 def open_with_spare_options(path: Path, options: InputOptions) -> Recording:
-    """The options may name channels that it lacks, as those that a remote borrows do."""
+    """Uncalibrated too. The options may name channels that it lacks, as borrowed ones do."""
     reader, found = _find(path)
     # Damaged numbers overflow; the checks on what comes of them say so in words.
     with reading(path, f"{reader.name} recording"), np.errstate(all="ignore"):
         found = _chosen(reader, found, options)
-        recording = corrected(reader.read(found, options), options)
+        try:
+            recording = corrected(reader.read(found, options), options)
+        except NoRows:
+            if reader is not text.READER or any(map(text.holds_samples, found.files)):
+                raise
+            texts = dict.fromkeys(files_in(path), b"")
+            raise unknown_format(path, texts, FORMATS) from None
         station = recording.station
         if options.station and len(reader.stations(found)) < 2:
             station = replace(station, name=options.station)
         channels = [channel for run in recording.runs for channel in run.channels.values()]
+        strays = _strays(reader, found, options)
         notes = (
             *recording.notes,
             *(stage.note for channel in channels for stage in channel.response.stages),
             *doubts(recording, reader, options),
-            *passed_over(_strays(reader, found, options)),
+            *passed_over(strays),
+            *pointer_notes({file: head_of(file) for file in strays}),
         )
         return replace(recording, station=station, notes=tuple(dict.fromkeys(filter(None, notes))))
 
@@ -122,26 +145,43 @@ def _find(path: Path) -> tuple[Reader, Found]:
         heads = {file: head_of(file) for file in files_in(path)}
         if heads and all(map(is_stationxml, heads)):
             raise InputError("StationXML holds no samples. Name the miniSEED that it describes.")
+        pointers = pointers_among(heads)
         candidates = {
             file: head
             for file, head in heads.items()
-            if head and (file == path or not is_result(file, head))
+            if head and not (is_lfs_pointer(head) or is_result(file, head))
         }
         for reader in READERS:
             if own := [file for file, head in candidates.items() if reader.recognizes(file, head)]:
+                others = {file: candidates[file] for file in sorted(candidates.keys() - set(own))}
+                if reader is text.READER and _only_notes(own, others, pointers):
+                    candidates = others
+                    break
                 near = set(heads)
                 if reader.uses_neighbours and not path.is_dir():
                     near = set(filter(Path.is_file, path.parent.iterdir()))
                     own += sorted(file for file in near - {path} if reader.siblings(path, file))
                 return reader, Found(path, own, sorted(near - set(own)))
+    if pointers:
+        raise not_fetched(path, pointers)
     if not any(heads.values()):
-        raise InputError(f"{path} is empty. Name a recording, or the folder that holds it.")
-    if not candidates:
-        raise InputError(f"{path} holds only results. Name a recording, or its folder.")
-    raise InputError(
-        f"{path} is in no format that mtsift reads ({', '.join(r.name for r in READERS)}). "
-        "Export it from its own program as text or MTH5."
-    )
+        raise InputError(path, " is empty. Name a recording, or the folder that holds it.")
+    if candidates:
+        raise unknown_format(path, candidates, FORMATS)
+    if path in heads:
+        raise result_as_recording(path)
+    raise InputError(path, " holds only results. Name a recording, or its folder.")
+
+
+def _only_notes(texts: list[Path], others: Iterable[Path], pointers: list[Path]) -> bool:
+    """Whether the samples are rather in files that cannot be read, and the text is about them."""
+    unread = sum(file.stat().st_size for file in others if not is_paper(file))
+    written = sum(file.stat().st_size for file in texts)
+    if not pointers and unread <= written:
+        return False
+    # A logger's own log may well be a table of numbers, but it is small beside its samples.
+    dwarfed = bool(pointers) or unread > DWARFING * written
+    return not any(text.holds_samples(file, surely=dwarfed) for file in texts)
 
 
 def _chosen(reader: Reader, found: Found, options: InputOptions) -> Found:

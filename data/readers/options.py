@@ -108,11 +108,3 @@ def checked_options(**values: Any) -> InputOptions:
         return InputOptions(**values)
     except ValidationError as error:
         raise InputError(explain(error, InputOptions)) from None
-
-
-class MissingOption(InputError):
-    """The files do not say something that `option`, a field of InputOptions, can."""
-
-    def __init__(self, message: str, option: str = "") -> None:
-        super().__init__(message)
-        self.option = option

@@ -1,10 +1,10 @@
 """The way from the field to a channel's numbers, where the user's options have to supply it."""
 
 from ...core.recording.response import Gain, Stage
-from ...core.support.errors import InputError
 from ..calibrations.sensors import dipole_stages, given_response
-from ..text.units import conversion, in_physical_units
-from .options import InputOptions, MissingOption
+from ..text.units import conversion, in_physical_units, uncalibrated
+from .lacks import Unknown
+from .options import InputOptions
 
 POINTS_UP = Gain(name="the sensor points up", factor=-1.0)
 
@@ -19,7 +19,6 @@ def stated_stages(name: str, unit: str, options: InputOptions) -> tuple[Stage, .
     gain_alone = name in options.gains and name not in options.units
     if not unit or (gain_alone and not in_physical_units(unit, name)):
         return ()
-    try:
-        return conversion(unit, name)
-    except InputError as error:
-        raise MissingOption(str(error), "responses") from None
+    if in_physical_units(unit, name) is None:
+        return (Unknown(name="sensor", lack=uncalibrated(name, unit)),)
+    return conversion(unit, name)

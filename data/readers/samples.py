@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from ...core.recording.runs import Channel, Run, Samples, format_time
 from ...core.support.errors import InputError
 from ..support.faults import reading
+from .leap_seconds import SECOND, leap_note, leaps_between
 
 COMPARED_SAMPLES = 1024
 
@@ -110,7 +112,7 @@ def _read_array(path: Path, dtype: str, count: int, offset: int) -> NDArray[Any]
     with reading(path):
         values = np.fromfile(path, dtype, count, offset=offset)
     if len(values) < count:
-        raise InputError(f"{path} has become shorter since it was opened. Open it again.")
+        raise InputError(path, " has become shorter since it was opened. Open it again.")
     return values
 
 
@@ -188,9 +190,8 @@ def _each_time_once(pieces: Iterable[Piece], notes: list[str]) -> Iterator[Piece
     filled = (piece for piece in pieces if len(piece.channel.samples))
     last: Piece | None = None
     conflicts: dict[str, int] = {}
-    for piece in sorted(
-        filled, key=lambda p: (p.sample_rate, p.name, p.channel.start_ns, -p.end_ns)
-    ):
+    ordered = sorted(filled, key=lambda p: (p.sample_rate, p.name, p.channel.start_ns, -p.end_ns))
+    for piece in _without_leap_seconds(ordered, notes):
         same = last and (last.name, last.sample_rate) == (piece.name, piece.sample_rate)
         if last and same and _before(piece.channel, piece.sample_rate, last.end_ns):
             if piece.name not in conflicts and not _repeats(last, piece):
@@ -204,6 +205,25 @@ def _each_time_once(pieces: Iterable[Piece], notes: list[str]) -> Iterator[Piece
             f"{format_time(min(conflicts.values()))}. The one that began first is used until it "
             "ends. If they are two stations, name only one."
         )
+
+
+def _without_leap_seconds(pieces: list[Piece], notes: list[str]) -> Iterator[Piece]:
+    """A piece that counted on through a leap second ends one second after the next begins."""
+    for piece, following in pairwise(pieces):
+        rate, start = piece.sample_rate, piece.channel.start_ns
+        surplus = piece.end_ns - following.channel.start_ns - SECOND
+        same = (piece.name, rate) == (following.name, following.sample_rate)
+        overlaps = same and rate >= 1 and abs(surplus) * rate < SECOND / 2
+        if not (overlaps and (leaps := leaps_between(start, piece.end_ns + SECOND // 2))):
+            yield piece
+            continue
+        notes.append(leap_note(leaps[-1]))
+        before = _before(piece.channel, rate, min(leaps[-1], following.channel.start_ns))
+        head = replace(piece.channel, samples=_Slice(piece.channel.samples, 0, before))
+        tail = _from(piece, start + round(before / rate * 1e9) + SECOND)
+        for part in (head, replace(tail, start_ns=tail.start_ns - SECOND)):
+            yield from [replace(piece, channel=part)] * bool(len(part.samples))
+    yield from pieces[-1:]
 
 
 def _repeats(one: Piece, other: Piece) -> bool:

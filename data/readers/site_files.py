@@ -7,15 +7,23 @@ from typing import Any
 
 from ...core.recording.runs import Recording
 from ...core.recording.site import Site
-from ...core.support.errors import InputError, OutputError
-from .opening import input_files, list_stations, open_recording, open_with_spare_options
-from .options import InputOptions, MissingOption, checked_options
+from ...core.support.errors import Lack, MissingOption, OutputError
+from ..support.faults import reading
+from .lacks import lacks_of
+from .opening import (
+    input_files,
+    list_stations,
+    open_recording,
+    open_uncalibrated,
+    open_with_spare_options,
+)
+from .options import InputOptions, checked_options
 
 _INSTEAD_OF = {
-    # Together they lead from the field to the numbers, so a remote borrows all or none of them.
-    "responses": ("responses", "dipoles", "gains", "units"),
     # These serve for miniSEED with no StationXML. A named coil never gets another's response.
     "calibration": ("gains", "units"),
+    # Together they lead from the field to the numbers, so a remote borrows all or none of them.
+    "responses": ("responses", "dipoles", "gains", "units"),
 }
 
 
@@ -89,7 +97,7 @@ class SiteFiles:
     def refuse_to_overwrite(self, destinations: Sequence[Path], base: Path | None) -> None:
         for destination in filter(Path.exists, destinations):
             if any(file.exists() and destination.samefile(file) for file in self.files(base)):
-                raise OutputError(f"{destination} is one of the inputs. Write to another file.")
+                raise OutputError(destination, " is one of the inputs. Write to another file.")
 
     def absolute(self) -> "SiteFiles":
         """For workers, which have working folders of their own."""
@@ -103,30 +111,45 @@ class SiteFiles:
 
     def open_partner(self, other: Partner) -> tuple[Recording, InputOptions]:
         """With the options that it was read with."""
-        path = other.path
+        recording, options = self.open_uncalibrated_partner(other)
+        with reading(other.path):
+            if lacks := lacks_of(recording):
+                raise MissingOption(*lacks).of_remote()
+        return recording, options
+
+    def open_uncalibrated_partner(self, other: Partner) -> tuple[Recording, InputOptions]:
         if other.options:
             options = other.options.updated(dict(other.changes))
-            return open_recording(path, options), options
+            return open_uncalibrated(other.path, options), options
         values: dict[str, Any] = {"station": other.station, "calibration": self.options.calibration}
         values |= other.changes
         while True:
             try:
-                recording = open_with_spare_options(path, checked_options(**values))
+                recording = open_with_spare_options(other.path, checked_options(**values))
             except MissingOption as error:
-                wanted = _INSTEAD_OF.get(error.option, (error.option,))
-                borrowed = {
-                    option: value
-                    for option in wanted
-                    if option not in values and (value := getattr(self.options, option, None))
-                }
-                if not borrowed:
-                    raise InputError(str(error).replace("--station", "--remote-station")) from None
-                values |= borrowed
+                if not (borrowed := self._to_borrow(error.lacks, values)):
+                    raise error.of_remote() from None
             else:
-                for option in {"responses", "gains", "units"} & set(values):
-                    own = set(recording.channels) & set(values[option])
-                    values[option] = {name: values[option][name] for name in sorted(own)}
-                return recording, checked_options(**values)
+                if not (borrowed := self._to_borrow(lacks_of(recording), values)):
+                    break
+            values |= borrowed
+        for option in {"responses", "gains", "units"} & set(values):
+            own = set(recording.channels) & set(values[option])
+            values[option] = {name: values[option][name] for name in sorted(own)}
+        return recording, checked_options(**values)
+
+    def _to_borrow(self, lacks: Sequence[Lack], own: dict[str, Any]) -> dict[str, Any]:
+        """For the first lack that the local options can supply: it may settle the others."""
+        for lack in lacks:
+            asked = [setting.name for setting in lack.settings]
+            wanted = next((_INSTEAD_OF[name] for name in _INSTEAD_OF if name in asked), asked)
+            if borrowed := {
+                option: value
+                for option in wanted
+                if option not in own and (value := getattr(self.options, option, None))
+            }:
+                return borrowed
+        return {}
 
 
 def _absolute(options: InputOptions) -> InputOptions:

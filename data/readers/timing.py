@@ -1,27 +1,35 @@
 """From each row's time to a sample rate, and stretches without long gaps."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core.support.arrays import Floats, Integers
 from ...core.support.errors import InputError
+from ...core.support.messages import Setting
+from .leap_seconds import outside_leap_seconds
 
 LONGEST_FILLED_GAP = 256  # samples; a longer gap ends a run
 
 
 @dataclass(frozen=True)
 class Timing:
-    """Row i is sample `numbers[i]` of a grid at `sample_rate`. `note` warns of a guess."""
+    """Row i is sample `numbers[i]` of a grid at `sample_rate`. `note` warns of a guess.
+
+    Where some of a table's rows are left out, `kept` marks those that are counted here.
+    """
 
     sample_rate: float
     times: Integers
     numbers: Integers
     note: str = ""
+    kept: NDArray[np.bool_] | None = None
 
     def stretches(self, values: Floats) -> Iterator[tuple[int, Floats]]:
         """Each stretch's start and samples, with NaN for the rows that are missing."""
+        values = values if self.kept is None else values[self.kept]
         breaks = np.flatnonzero(np.diff(self.numbers) > LONGEST_FILLED_GAP) + 1
         for first, stop in zip([0, *breaks], [*breaks, len(values)], strict=True):
             places = self.numbers[first:stop] - self.numbers[first]
@@ -32,6 +40,14 @@ class Timing:
 
 def find_timing(times: Integers, given: float | None, place: Callable[[int], str]) -> Timing:
     """`place` names a row in a message."""
+    kept, notes = outside_leap_seconds(times)
+    if not notes:
+        return _even_timing(times, given, place)
+    timing = _even_timing(times[kept], given, lambda row: place(int(np.flatnonzero(kept)[row])))
+    return replace(timing, note=" ".join([*notes, timing.note]).strip(), kept=kept)
+
+
+def _even_timing(times: Integers, given: float | None, place: Callable[[int], str]) -> Timing:
     steps = np.diff(times)
     if len(back := np.flatnonzero(steps < 0)):
         raise InputError(f"{place(back[0] + 1)}: time goes backwards. Sort the rows by time.")
@@ -75,8 +91,10 @@ def find_timing(times: Integers, given: float | None, place: Callable[[int], str
     rate = _simplest(1e9 / step, max(np.ptp(stray), 1.0) / max(elapsed.max(), 1.0))
     if given and abs(given / rate - 1) > 1e-3:
         raise InputError(
-            f"its times say {rate:g} Hz, but --sample-rate says {given:g}. Leave that out, or "
-            "name the times' unit in the header, as in time [ms]."
+            f"its times say {rate:g} Hz, but ",
+            Setting("sample_rate"),
+            f" says {given:g}. Leave that out, or "
+            "name the times' unit in the header, as in time [ms].",
         )
     note = ""
     if not given and rounded and tick < step < 2 * tick:

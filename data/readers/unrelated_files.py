@@ -4,12 +4,16 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...core.support.errors import InputError
 from ..text.decode import first_lines
 
 LISTED = 5
-_RESULT_SUFFIXES = (".edi", ".zss", ".zrr", ".zmm", ".j", ".png", ".pdf", ".toml")
+_RESULT_SUFFIXES = (".edi", ".zss", ".zrr", ".zmm", ".j", ".avg", ".png", ".pdf", ".toml")
 # mtsift's own tables: a result, the events, and a batch's summary.
 _RESULT_TABLE = re.compile(r"station,period_s,|period,output,time,|input,station,status,")
+_RESULT_TEXT = re.compile(  # an EDI, EMTF's XML and its z-files, whatever they are named
+    r"\s*>HEAD\b|.*<EM_TF|[\s*]*(TRANSFER FUNCTIONS|IMPEDANCE) IN MEASUREMENT COORD", re.IGNORECASE
+)
 
 
 def is_result(path: Path, head: bytes) -> bool:
@@ -19,9 +23,15 @@ def is_result(path: Path, head: bytes) -> bool:
         return b"Survey" not in head and b"Experiment" not in head
     return (
         suffix in _RESULT_SUFFIXES
-        or any("<EM_TF" in line for line in lines[:3])
+        or any(map(_RESULT_TEXT.match, lines[:3]))
         or bool(lines and _RESULT_TABLE.match(lines[0]))
     )
+
+
+def result_as_recording(path: Path) -> InputError:
+    kinds = {".toml": "a recipe", ".png": "a picture", ".pdf": "a document"}
+    kind = kinds.get(path.suffix.lower(), "a result of processing")
+    return InputError(path, f" is {kind}, not a recording. Name the time series, or their folder.")
 
 
 def passed_over(strays: Sequence[Path]) -> list[str]:

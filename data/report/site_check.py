@@ -12,6 +12,7 @@ from ...core.checks.quality import count_verdicts, quality
 from ...core.sounding.dplus import check_consistency
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.sounding.wording import as_advice, as_options
+from ..support.wording import for_terminal
 
 WIDTH = 100
 DECISIONS = {
@@ -43,7 +44,9 @@ def report_text(result: TransferFunction, assessment: Assessment) -> str:
         lines += [f"  - {as_advice(remedy)}" for remedy in finding.remedies]
     lines += ["", "No findings."] * (not result.findings)
     lines += ["", "Also"] * bool(result.other_notes)
-    return "\n".join([*lines, *(_indented(note, "  - ") for note in result.other_notes)])
+    return "\n".join(
+        [*lines, *(_indented(for_terminal(note), "  - ") for note in result.other_notes)]
+    )
 
 
 def report_json(result: TransferFunction, assessment: Assessment) -> str:
@@ -65,7 +68,7 @@ def report_json(result: TransferFunction, assessment: Assessment) -> str:
         "quality": round(quality(result), 1),
         "dplus_misfit": _misfits(result),
         "findings": list(map(described, result.findings)),
-        "notes": result.other_notes,
+        "notes": list(map(for_terminal, result.other_notes)),
     }
     return json.dumps(report, indent=2)
 

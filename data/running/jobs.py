@@ -16,6 +16,7 @@ from ...core.support.scheduling import Runner
 from ...core.support.version import VERSION
 from ..readers.site_files import Partner, SiteFiles
 from ..results import render_result
+from ..support.wording import for_terminal
 from .cube_cache import uncached_cubes
 from .remote_choice import Outline
 from .station_spectra import SharedSpectra
@@ -103,7 +104,7 @@ class Job:
             result.station.name,
             summary=summarize(result),
             figures={n: float(f"{value:.4g}") for n, value in zip(FIGURES, values, strict=True)},
-            notes=" ".join(result.notes),
+            notes=" ".join(map(for_terminal, result.notes)),
             remotes=result.remote,
             findings=", ".join(dict.fromkeys(finding.kind for finding in result.findings)),
         )
@@ -136,7 +137,7 @@ def _attempt(
     try:
         return step(job, threads)
     except MtsiftError as error:
-        return Report(job.label, error=str(error))
+        return Report(job.label, error=for_terminal(error.message))
     except Exception as error:  # even a fault of ours must not stop the other stations
         return Report(job.label, error=f"unexpected {error!r}")
     finally:

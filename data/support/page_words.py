@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from . import wording
+
 DECISIONS = {
     "keep": "Worth keeping",
     "mend": "Mend the wiring or the set-up before judging it",
@@ -43,7 +45,9 @@ _PATH_START = re.compile(r"(?<![\w.)/\]])(?:[A-Za-z]:\\|/)(?=[^\s/])")
 
 
 def for_page(message: str) -> str:
-    message = _REMOTE_CLOCK.sub(r": its clock is \1 s ahead.", _without_folders(message))
+    message = _REMOTE_CLOCK.sub(
+        r": its clock is \1 s ahead.", _without_folders(wording.for_page(message))
+    )
     message = _KEY.sub(_key_in_words, _FLAG.sub(_flag_in_words, message))
     message = _NAMED_SETTING.sub(lambda name: name[0].replace("_", " "), message)
     return re.sub(r" `mtsift recipe \w+` prints one to start from\.", "", message)

@@ -19,7 +19,7 @@ def write_whole(path: Path, content: bytes) -> None:
         draft.replace(path)
     except OSError as error:
         raise OutputError(
-            f"{path} cannot be written: {error.strerror}. Check its folder, and the room there."
+            path, f" cannot be written: {error.strerror}. Check its folder, and the room there."
         ) from None
     finally:
         with suppress(OSError):

@@ -10,6 +10,7 @@ from ..support.faults import reading
 # Digits and signs are the same in every legacy code page, so numbers cannot be misread. A unit
 # that comes out garbled is refused as unknown.
 LEGACY = "cp1252"
+LFS_POINTER = "only a Git LFS pointer, not the file itself. Fetch that with `git lfs pull`."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,9 +26,11 @@ def read_text(path: Path) -> str:
 
 def decode_text(raw: bytes, name: str) -> str:
     """With \\n for every kind of line end, and no byte-order mark."""
+    if is_lfs_pointer(raw):
+        raise InputError(Path(name), f" is {LFS_POINTER}")
     text = _decode(raw)
     if "\0" in text.rstrip("\0"):
-        raise InputError(f"{name} is not text. If it is a spreadsheet, save it as CSV.")
+        raise InputError(Path(name), " is not text. If it is a spreadsheet, save it as CSV.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip("\0\x1a")
@@ -36,6 +39,11 @@ def decode_text(raw: bytes, name: str) -> str:
 def without_declaration(xml: str) -> str:
     """Once XML is decoded, the encoding that it declares no longer holds."""
     return re.sub(r"<\?xml\s[^>]*>", "", xml, count=1)
+
+
+def is_lfs_pointer(head: bytes) -> bool:
+    """What a clone without Git LFS has in place of a large file."""
+    return bool(re.match(rb"version https://(git-lfs|hawser)\.github\.com/spec/", head))
 
 
 def looks_like_text(head: bytes) -> bool:

@@ -10,7 +10,8 @@ import polars as pl
 
 from ...core.recording.runs import nanoseconds
 from ...core.support.arrays import Floats, Integers
-from ...core.support.errors import InputError
+from ...core.support.errors import InputError, Lack, MissingOption
+from ...core.support.messages import Message, Setting
 from .header import Heading
 from .layout import CALENDAR_DAY, CLOCK, DATE, Layout
 from .table import TextTable
@@ -51,10 +52,6 @@ class Stamps(NamedTuple):
     times: Integers
     dated: bool
     guessed: str = ""
-
-
-class AmbiguousDates(InputError):
-    """Day and month cannot be told apart."""
 
 
 def is_time(heading: Heading) -> bool:
@@ -132,10 +129,8 @@ def _with_dates(table: TextTable, column: int, clock: Integers, order: str | Non
     # Across midnight, only the right reading has no jump of a month.
     spans = [int(np.ptp(reading)) for reading in readings]
     if len(readings) == 2 and spans[0] == spans[1] and readings[0][0] != readings[1][0]:
-        raise AmbiguousDates(
-            f"'{first}' could have the day or the month first. "
-            "Say which with --date-order dmy or mdy."
-        )
+        advice = Message("Say which with ", Setting("date_order", "dmy"), " or mdy.")
+        raise MissingOption(Lack(f"'{first}' could have the day or the month first.", advice))
     return np.asarray(readings[int(np.argmin(spans))])
 
 

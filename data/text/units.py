@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 
 from ...core.recording.response import Gain
-from ...core.support.errors import InputError
+from ...core.support.errors import Lack, MissingOption
+from ...core.support.messages import Message, Setting
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _SPELLINGS = (
@@ -19,14 +20,16 @@ def physical_unit(channel: str) -> str:
     return "nT" if channel.startswith("h") else "mV/km"
 
 
-def remedy(channel: str, unit: str) -> str:
-    """The options that lead from a channel's field to numbers in `unit`."""
+def uncalibrated(channel: str, unit: str) -> Lack:
+    """With the settings that lead from a channel's field to numbers in `unit`."""
+    field, response = physical_unit(channel), Setting("responses", {channel: ...})
     if channel[0] == "e" and in_volts(unit):
-        return f"--dipole {channel}=METRES, or its response with --response {channel}=FILE"
-    return (
-        f"its response with --response {channel}=FILE, or with --gain {channel}=FACTOR its numbers "
-        f"for each {physical_unit(channel)}"
-    )
+        ways = Message(Setting("dipoles", {channel: ...}), ", or ", response)
+    else:
+        gain = Setting("gains", {channel: ...})
+        ways = Message(response, ", or ", gain, f" with its numbers for each {field}")
+    cause = f"{channel} is in '{unit}', not in a unit such as {field}, and has no calibration."
+    return Lack(cause, Message("Give ", ways, "."))
 
 
 @lru_cache(maxsize=1024)
@@ -54,10 +57,7 @@ def conversion(unit: str, channel: str) -> tuple[Gain, ...]:
     """The stage from the physical unit to `unit`, if they differ."""
     size = in_physical_units(unit, channel)
     if size is None:
-        raise InputError(
-            f"{channel} is in '{unit}', not in a unit such as {physical_unit(channel)}, and has no "
-            f"calibration. Give {remedy(channel, unit)}."
-        )
+        raise MissingOption(uncalibrated(channel, unit))
     if abs(size - 1) < 1e-12:
         return ()
     return (Gain(name="unit", factor=1 / size, units_in=physical_unit(channel), units_out=unit),)

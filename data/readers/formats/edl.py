@@ -18,12 +18,14 @@ from numpy.typing import NDArray
 from ....core.recording.response import Response, Stage
 from ....core.recording.runs import Channel, Recording, Station, nanoseconds
 from ....core.support.arrays import Floats
-from ....core.support.errors import InputError
+from ....core.support.errors import InputError, Lack, MissingOption
+from ....core.support.messages import Message, Setting, give
 from ...support.faults import reading
 from ...text.decode import first_lines, looks_like_text, read_text
 from ...text.layout import NUMBER
 from ..base import Found, Reader, choose_station
-from ..options import InputOptions, MissingOption, channel_named
+from ..lacks import lacks_in
+from ..options import InputOptions, channel_named
 from ..responses import stated_stages
 from ..samples import Piece, assemble_runs, file_stamp, file_token
 
@@ -88,8 +90,12 @@ def channel_of(path: Path) -> str | None:
 def stages(name: str, options: InputOptions, notes: list[str]) -> tuple[Stage, ...]:
     if options.dipole(name) and name not in options.gains:
         notes.append(
-            f"{name} is taken as µV at the electrodes. If it passed an amplifier, as in a terminal "
-            f"box, give its gain with --gain {name}=FACTOR."
+            Message(
+                f"{name} is taken as µV at the electrodes. If it passed an amplifier, as in a "
+                "terminal box, give ",
+                Setting("gains", {name: ...}),
+                ".",
+            )
         )
     return stated_stages(name, "µV", options)
 
@@ -114,7 +120,11 @@ def _read(found: Found, options: InputOptions) -> Recording:
     files.sort(key=lambda file: (file.name, file.start_ns))
     rate = _sample_rate(files, _settings(found.others, station), options.sample_rate, notes)
     responses = {n: Response(stages(n, options, notes)) for n in sorted({f.name for f in files})}
-    pieces = [Piece(f.name, rate, Channel(f, f.start_ns, responses[f.name])) for f in files]
+    channels = [(f.name, Channel(f, f.start_ns, responses[f.name])) for f in files]
+    if rate is None:
+        no_rate = Lack("its sample rate is not known.", give(Setting("sample_rate", ...)))
+        raise MissingOption(no_rate, *lacks_in(channels))
+    pieces = [Piece(name, rate, channel) for name, channel in channels]
     return Recording(Station(station), assemble_runs(pieces, notes), notes=tuple(notes))
 
 
@@ -131,7 +141,7 @@ def _settings(others: Sequence[Path], station: str) -> dict[str, str]:
 
 def _sample_rate(
     files: Sequence[_File], settings: dict[str, str], given: float | None, notes: list[str]
-) -> float:
+) -> float | None:
     """recorder.ini is out of date once files are decimated, so their lengths must bear it out."""
     stated = float(settings.get("channel_0_samplerate") or 0)
     full = stated * 60 * float(settings.get("mseed_filesize") or 0)  # which is in minutes
@@ -149,13 +159,25 @@ def _sample_rate(
     else:
         known = shown if shown.is_integer() else 0.0
     if not (rate := given or known or stated):
-        raise MissingOption("its sample rate is not known. Give --sample-rate HZ.", "sample_rate")
+        return None
     if known and abs(rate / known - 1) > 1e-3:
-        notes.append(f"The files' lengths say {known:g} Hz, but --sample-rate {rate:g} is used.")
+        notes.append(
+            Message(
+                f"The files' lengths say {known:g} Hz, but ",
+                Setting("sample_rate", rate),
+                " is used.",
+            )
+        )
     elif not given and stated and rate != stated:
         notes.append(f"recorder.ini says {stated:g} Hz, but the files' lengths say {rate:g} Hz.")
     elif not (given or known):
-        notes.append(f"Only recorder.ini says {rate:g} Hz. If it is wrong, give --sample-rate HZ.")
+        notes.append(
+            Message(
+                f"Only recorder.ini says {rate:g} Hz. If it is wrong, give ",
+                Setting("sample_rate", ...),
+                ".",
+            )
+        )
     return rate
 
 

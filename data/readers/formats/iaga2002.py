@@ -10,11 +10,12 @@ from ....core.recording.response import Response
 from ....core.recording.runs import ArraySamples, Channel, Recording, Station
 from ....core.support.arrays import Floats
 from ....core.support.errors import InputError
+from ....core.support.messages import Message, Setting
 from ...support.faults import reading
 from ...text.decode import first_lines, read_text
 from ...text.header import Heading, stated_value
 from ..base import Found, Reader, choose_station
-from ..options import InputOptions, MissingOption
+from ..options import InputOptions
 from ..responses import stated_stages
 from ..samples import Piece, assemble_runs
 from ..timing import find_timing
@@ -39,7 +40,7 @@ def _by_station(found: Found) -> dict[str, list[Path]]:
 
 def _read(found: Found, options: InputOptions) -> Recording:
     from ...text.table import TextTable
-    from ...text.times import AmbiguousDates, read_times
+    from ...text.times import read_times
 
     stations = _by_station(found)
     station = Station(
@@ -55,13 +56,11 @@ def _read(found: Found, options: InputOptions) -> Recording:
             above = re.sub(r"(?m)^", "#", text[: header.end()])
             table = TextTable.parse(path, above + text[header.end() :])
             notes += [f"{path.name}: {note}" for note in table.notes]
-            try:
-                stamps = read_times(table, [Heading()] * table.layout.width, options.date_order)
-            except AmbiguousDates as error:
-                raise MissingOption(str(error), "date_order") from None
+            stamps = read_times(table, [Heading()] * table.layout.width, options.date_order)
             if not (stamps and stamps.dated):
                 raise InputError("its rows do not begin with a date and a time.")
             timing = find_timing(stamps.times, None, table.place)
+            notes += [f"{path.name}: {timing.note}"] * bool(timing.note)
             fields, north = _components(table, re.findall(r"\w+", header[1].upper()), notes)
             for name, values in fields.items():
                 response = Response(stated_stages(name, "", options))
@@ -103,7 +102,13 @@ def _components(
     elif {"H", "E"} <= set(element):
         x, y, north = element["H"], element["E"], baseline
         if not stated:
-            notes.append("H and E lie along magnetic north. Give --declination for true axes.")
+            notes.append(
+                Message(
+                    "H and E lie along magnetic north. Give ",
+                    Setting("declination"),
+                    " for true axes.",
+                )
+            )
     else:
         raise InputError(
             f"it has values of {', '.join(element) or 'nothing'}: no X and Y, or H and D."

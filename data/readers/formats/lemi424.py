@@ -8,9 +8,11 @@ import numpy as np
 
 from ....core.recording.response import Response
 from ....core.recording.runs import ArraySamples, Channel, Recording, Station
+from ....core.support.messages import Message, Setting
 from ...support.faults import reading
 from ...text.decode import first_lines
 from ..base import Found, Reader
+from ..leap_seconds import outside_leap_seconds
 from ..options import InputOptions, channel_named
 from ..responses import stated_stages
 from ..samples import Piece, assemble_runs
@@ -38,9 +40,9 @@ def _read(found: Found, options: InputOptions) -> Recording:
         with reading(path, "LEMI-424 file"):
             table = TextTable.read(path)
             notes += [f"{path.name}: {note}" for note in table.notes]
-            timing, rows = _timing(table, notes)
+            timing = _timing(table, notes)
             for name, column in _columns(table, options, notes).items():
-                for start, samples in timing.stretches(table.numbers(column)[rows]):
+                for start, samples in timing.stretches(table.numbers(column)):
                     channel = Channel(ArraySamples(samples), start, responses[name])
                     pieces.append(Piece(name, timing.sample_rate, channel))
             if table.layout.width > _LONGITUDE + 1:
@@ -52,33 +54,46 @@ def _read(found: Found, options: InputOptions) -> Recording:
                 station = Station(found.name, latitude, longitude, elevation)
     if bare := [name for name in ("ex", "ey") if not options.calibrates(name)]:
         notes.append(
-            f"{' and '.join(bare)}: taken as mV/km, which holds if the dipole lengths were entered "
-            f"in the logger. If they were left at 1 m, give --dipole {bare[0]}=METRES for each."
+            Message(
+                f"{' and '.join(bare)}: taken as mV/km, which holds if the dipole lengths were "
+                "entered in the logger. If they were left at 1 m, give ",
+                Setting("dipoles", dict.fromkeys(bare, ...)),
+                ".",
+            )
         )
     return Recording(station, assemble_runs(pieces, notes), notes=tuple(notes))
 
 
-def _timing(table: "TextTable", notes: list[str]) -> tuple[Timing, np.ndarray]:
-    """And the rows to use: when the GPS sets the clock back, seconds come twice."""
+def _timing(table: "TextTable", notes: list[str]) -> Timing:
+    """When the GPS sets the clock back, seconds come twice."""
     from ...text.times import from_parts
 
     times = from_parts(*map(table.numbers, range(6)))
-    rows = np.concatenate([[True], times[1:] > np.maximum.accumulate(times)[:-1]])
-    if not rows.all():
+    rows, leaps = outside_leap_seconds(times)
+    notes += leaps
+    latest = np.maximum.accumulate(np.where(rows, times, 0))
+    if (late := rows & np.concatenate([[False], times[1:] <= latest[:-1]])).any():
         notes.append(
-            f"{table.path.name}: from {table.place(int(rows.argmin()))} on, {np.sum(~rows)} rows "
+            f"{table.path.name}: from {table.place(int(late.argmax()))} on, {late.sum()} rows "
             "are no later than one before them, and are left out."
         )
+    rows &= ~late
     times = times[rows]
     step = int(np.median(np.diff(times))) if len(times) > 8 else 10**9  # a copy may be thinned
-    return Timing(1e9 / step, times, np.round((times - times[0]) / step).astype(np.int64)), rows
+    return Timing(
+        1e9 / step, times, np.round((times - times[0]) / step).astype(np.int64), kept=rows
+    )
 
 
 def _columns(table: "TextTable", options: InputOptions, notes: list[str]) -> dict[str, int]:
     if len(given := options.channels or ()) == table.layout.width:
         return {name: i for i, text in enumerate(given) if (name := channel_named(text))}
     if given:
-        notes.append(f"--channels is not used: it must name all {table.layout.width} columns.")
+        notes.append(
+            Message(
+                Setting("channels"), f" is not used: it must name all {table.layout.width} columns."
+            )
+        )
     return _COLUMNS
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ....core.recording.response import Response, Stage
 from ....core.recording.runs import CHANNELS, NOMINAL_AZIMUTH, Recording, Station
 from ....core.support.errors import InputError
+from ....core.support.messages import Message, Setting
 from ...calibrations import metronix as coils
 from ...calibrations.metronix_boards import FASTEST_LF, generation
 from ...calibrations.sensors import dipole_stages, given_response, read_response
@@ -17,7 +18,8 @@ from ...support.faults import reading
 from ...text.units import conversion, in_physical_units
 from ..base import Found, Reader
 from ..files import files_in
-from ..options import InputOptions, MissingOption
+from ..lacks import unknown_coil, unknown_dipole
+from ..options import InputOptions
 from ..responses import POINTS_UP
 from ..samples import Piece, assemble_runs, unset_y_azimuths
 from .metronix_files import ChannelFile, is_ats, read_ats, read_atss
@@ -76,13 +78,16 @@ def _sharing_tables(files: Sequence[ChannelFile]) -> Iterator[ChannelFile]:
 def _doubts(files: Sequence[ChannelFile], options: InputOptions) -> Iterator[str]:
     for file in files:
         if options.dipole(name := file.piece.name) and in_physical_units(file.unit, name):
-            yield f"--dipole is not used for {name}, which is in {file.unit} already."
+            yield Message(
+                Setting("dipoles"), f" is not used for {name}, which is in {file.unit} already."
+            )
     azimuths = {file.piece.name: file.piece.channel.azimuth for file in files}
     if (turn := azimuths.get("ex")) and azimuths.get("hx", 0) is None and not options.azimuths:
-        yield (
+        yield Message(
             f"ex lies at {turn:g} degrees, but the coils have no positions and are taken to lie "
-            f"north and east. If they were turned too, give --azimuth hx={turn:g} and "
-            f"hy={turn + NOMINAL_AZIMUTH['hy']:g}."
+            f"north and east. If they were turned too, give ",
+            Setting("azimuths", {"hx": turn, "hy": turn + NOMINAL_AZIMUTH["hy"]}),
+            ".",
         )
     # calibration.md has this pole only where the gain is not 1, and cal_synthetic.h always.
     fast = [
@@ -119,7 +124,7 @@ def _sensor_stages(
     if name[0] == "e":
         if metres := options.dipole(name) or file.dipole:
             return dipole_stages(name, metres, file.unit)
-        raise MissingOption(f"{name} has no dipole length. Give --dipole {name}=METRES.", "dipoles")
+        return (unknown_dipole(name),)
     path = coils.find_file(file.sensor, file.serial, file.chopper, calibrations)
     if not path and file.table:
         title = "the run's own calibration"
@@ -131,12 +136,8 @@ def _sensor_stages(
         return (coils.CoilTable.of(title, *file.spare_table, units_in="nT", units_out="mV"),)
     if nominal := coils.fluxgate(file.sensor):
         return (nominal,)
-    raise MissingOption(
-        f"{name} has no calibration for its coil, {file.sensor} serial number {file.serial}, "
-        f"chopper {'on' if file.chopper else 'off'}. Give --calibration DIR, "
-        f"or --response {name}=FILE.",
-        "calibration",
-    )
+    coil = f"{file.sensor} serial number {file.serial}, chopper {'on' if file.chopper else 'off'}"
+    return (unknown_coil(name, coil, "the coil's file"),)
 
 
 READER = Reader(

@@ -18,6 +18,7 @@ from ....core.recording.response import Gain, Response
 from ....core.recording.runs import NOMINAL_AZIMUTH, Channel, Samples, Station, nanoseconds
 from ....core.support.arrays import Complexes, Floats
 from ....core.support.errors import InputError
+from ....core.support.messages import Message, Setting
 from ...calibrations import metronix as coils
 from ...calibrations.metronix_boards import board_stages
 from ...support.faults import reading
@@ -128,8 +129,12 @@ def _direction(name: str, header: Any, notes: list[str]) -> tuple[float, float |
         return float(header["dipole"]), angle or None, False
     if angle and name != "hz" and angle != NOMINAL_AZIMUTH.get(name):
         notes.append(
-            f"{name} has no position, and an angle of {angle:g} degrees in a field that Metronix "
-            f"no longer uses. If that is its direction, give --azimuth {name}={angle:g}."
+            Message(
+                f"{name} has no position, and an angle of {angle:g} degrees in a field that "
+                "Metronix no longer uses. If that is its direction, give ",
+                Setting("azimuths", {name: round(angle, 4)}),
+                ".",
+            )
         )
     return 0.0, None, False
 

@@ -15,10 +15,12 @@ from numpy.typing import NDArray
 from ....core.recording.response import Response, Stage
 from ....core.recording.runs import Channel, Recording, Station
 from ....core.support.errors import InputError
+from ....core.support.messages import Message, Setting, give
 from ...support.faults import reading
 from ..base import Found, Reader, choose_station
 from ..files import files_in
-from ..options import InputOptions, MissingOption, channel_named
+from ..lacks import unknown_stage
+from ..options import InputOptions, channel_named
 from ..responses import POINTS_UP, stated_stages
 from ..samples import Piece, assemble_runs, file_stamp, file_token
 from . import edl
@@ -168,17 +170,18 @@ def _stages(
     described = known is not None and known.response and known.response.response_stages
     if described and name not in {*options.responses, *options.units}:
         if options.dipole(name):
-            notes.append(f"--dipole is not used for {name}: the StationXML calibrates it.")
+            notes.append(
+                Message(
+                    Setting("dipoles"), f" is not used for {name}: the StationXML calibrates it."
+                )
+            )
         return response_stages(known, name, rate)
     if edl.channel_of(path):
         return edl.stages(name, options, notes)
     unit = next((unit for word, unit in _UNIT_IN_NAME.items() if word in path.name.lower()), "")
     if not (unit or options.calibrates(name)):
-        raise MissingOption(
-            f"{name} in {path.name} has no response. Put its StationXML beside it, or in the "
-            f"folder given as --calibration DIR; or give --gain {name}=FACTOR.",
-            "calibration",
-        )
+        advice = give(Setting("calibration", ...), Setting("gains", {name: ...}))
+        return (unknown_stage(f"{name} has no response: no StationXML beside it has one.", advice),)
     return stated_stages(name, unit or "counts", options)
 
 

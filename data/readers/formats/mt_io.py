@@ -11,11 +11,13 @@ import numpy as np
 from ....core.recording.response import Delay, Gain, PolesZeros, Response, Stage, Table
 from ....core.recording.runs import ArraySamples, Channel, Recording, Station
 from ....core.support.errors import InputError
+from ....core.support.messages import Message, Setting, joined
 from ...calibrations.sensors import read_response
 from ...support.faults import reading
 from ...text.units import in_physical_units, physical_unit
 from ..base import Found, Reader
-from ..options import InputOptions, MissingOption, channel_named
+from ..lacks import unknown_stage
+from ..options import InputOptions, channel_named
 from ..responses import stated_stages
 from ..samples import Piece, assemble_runs, unset_y_azimuths
 from .extra import foreign, optional_module
@@ -85,19 +87,21 @@ def _piece(name: str, series: Any, options: InputOptions, notes: list[str]) -> P
         table = read_response(path, name, unit, usual="mV")
         if lemi_coil and max(table.amplitude) < 2 and name not in options.gains:
             notes.append(
-                f"{path.name} seems to be normalized to 1, and is taken as mV/nT. Give the coil's "
-                f"sensitivity too, as in --gain {name}=400."
+                Message(
+                    f"{path.name} seems to be normalized to 1, and is taken as mV/nT. Give the "
+                    "coil's sensitivity too, as in ",
+                    Setting("gains", {name: 400}),
+                    ".",
+                )
             )
         stages = [table, *stages]
     elif has_sensor or options.calibrates(name):
         stages = [*stated_stages(name, unit, options), *stages]
     else:
-        how = f"--dipole {name}=METRES, or " if name[0] == "e" else ""
-        raise MissingOption(
-            f"{name} has no calibration for its sensor, serial number {serial or 'unknown'}. "
-            f"Give {how}--response {name}=FILE in mV for each {physical_unit(name)}.",
-            "responses",
-        )
+        ways = [Setting(way, {name: ...}) for way in ["dipoles"] * (name[0] == "e") + ["responses"]]
+        cause = f"{name} has no calibration for its sensor, serial number {serial or 'unknown'}."
+        unit = f" in mV for each {physical_unit(name)}."
+        stages = [unknown_stage(cause, "Give ", joined(", or ", *ways), unit), *stages]
     start = int(series.data_array["time"].values[0].astype("datetime64[ns]").astype(np.int64))
     azimuth = metadata.measurement_azimuth
     channel = Channel(

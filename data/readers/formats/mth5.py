@@ -8,9 +8,11 @@ from typing import Any
 
 from ....core.recording.response import Response, Stage
 from ....core.recording.runs import Channel, Recording, Run, Station, nanoseconds
-from ....core.support.errors import InputError
+from ....core.support.errors import InputError, MissingOption
+from ....core.support.messages import Message, Setting
 from ..base import Found, Reader, choose_station
-from ..options import InputOptions, MissingOption, channel_named
+from ..lacks import Unknown
+from ..options import InputOptions, channel_named
 from ..responses import POINTS_UP, stated_stages
 from .hdf5 import opened, refuse_outside_data, samples_of
 from .mth5_filters import Filters, filters_in, number_of, stages_in_data, text_of
@@ -104,12 +106,16 @@ def _stages(
     if name not in {*options.responses, *options.units}:
         try:
             stages = stages_in_data(dataset, filters, name, notes)
-        except MissingOption:
+        except MissingOption as error:
             if not options.calibrates(name):
-                raise
+                return tuple(Unknown(name="sensor", lack=lack) for lack in error.lacks)
         else:
             if options.dipole(name):
-                notes.append(f"--dipole is not used for {name}: the archive calibrates it.")
+                notes.append(
+                    Message(
+                        Setting("dipoles"), f" is not used for {name}: the archive calibrates it."
+                    )
+                )
             return stages
     return stated_stages(name, text_of(dataset.attrs, "units"), options)
 

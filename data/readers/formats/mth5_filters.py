@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ....core.recording.response import Delay, Fir, Gain, PolesZeros, Stage, Table
-from ....core.support.errors import InputError
+from ....core.support.errors import InputError, Lack, MissingOption
+from ....core.support.messages import Setting, give
 from ...calibrations import phoenix
 from ...text.units import conversion, in_physical_units, in_volts
-from ..options import MissingOption
 
 MOST_VALUES = 1_000_000
 _UNSAID = ("", "unknown")
@@ -81,12 +81,11 @@ def stages_in_data(
 def _uncalibrated(dataset: Any, name: str, absent: Sequence[str]) -> MissingOption:
     serial = text_of(dataset.attrs, "sensor.id") or "unknown"
     lacking = f" The archive lacks {', '.join(absent)}." if absent else ""
-    return MissingOption(
-        f"{dataset.name} is in '{text_of(dataset.attrs, 'units')}', and its filters do not lead "
-        f"there from a field (sensor serial number {serial}).{lacking} "
-        f"Give --response {name}=FILE.",
-        "responses",
+    cause = (
+        f"{name} is in '{text_of(dataset.attrs, 'units')}', and its filters do not lead "
+        f"there from a field (sensor serial number {serial}).{lacking}"
     )
+    return MissingOption(Lack(cause, give(Setting("responses", {name: ...}))))
 
 
 def _field_unit(chain: Sequence[Stage], unit: str, name: str) -> str | None:

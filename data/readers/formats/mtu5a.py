@@ -7,6 +7,7 @@ from typing import Any
 
 from ....core.recording.runs import CHANNELS, NOMINAL_AZIMUTH, Channel, Recording, Station
 from ....core.support.errors import InputError
+from ....core.support.messages import Message, Setting
 from ...support.faults import reading
 from ..base import Found, Reader, choose_station
 from ..files import files_in
@@ -73,8 +74,12 @@ def _read(found: Found, options: InputOptions) -> Recording:
             station = Station(name, latitude, longitude, float(table.get("ELEV", 0)))
             if table.get("DECL") and options.declination is None:
                 notes.append(
-                    f"{path.name} has a declination of {table['DECL']:g} degrees, which is not "
-                    "added. If its azimuths are from magnetic north, give it with --declination."
+                    Message(
+                        f"{path.name} has a declination of {table['DECL']:g} degrees, which is not "
+                        "added. If its azimuths are from magnetic north, give ",
+                        Setting("declination", float(table["DECL"])),
+                        ".",
+                    )
                 )
             calibration = Calibration(path.stem, table, helping, options, notes)
             for file in _series(path, found):

@@ -15,7 +15,8 @@ from ...calibrations.phoenix import POLARITY
 from ...calibrations.sensors import dipole_stages, read_response
 from ...support.faults import reading
 from ...text.decode import read_text
-from ..options import InputOptions, MissingOption
+from ..lacks import unknown_coil, unknown_dipole
+from ..options import InputOptions
 
 FULL_SCALE = 2**23
 
@@ -54,10 +55,10 @@ class Calibration:
         gain = table["EGN"] if name[0] == "e" else table["HGN"] * table["HATT"]
         return float(gain / (1000 * table["FSCV"]))
 
-    def _dipole(self, name: str) -> tuple[Gain, ...]:
+    def _dipole(self, name: str) -> tuple[Stage, ...]:
         if (metres := self.options.dipole(name) or self.settings[f"{name.upper()}LN"]) > 0:
             return dipole_stages(name, metres, "mV")
-        raise MissingOption(f"{name} has no dipole length. Give --dipole {name}=METRES.", "dipoles")
+        return (unknown_dipole(name),)
 
     def _named(self, file_name: str) -> Path | None:
         return next((file for file in self.files if file.name.lower() == file_name.lower()), None)
@@ -71,11 +72,7 @@ class Calibration:
         if file := self._coil_file(name):
             return [read_response(file, name, "mV")]
         serial = self.settings.get(f"{name.upper()}SN")
-        raise MissingOption(
-            f"{name} has no calibration for its coil, serial number {serial}. Give the folder with "
-            f"{serial}.CLC or {self.stem}.cts as --calibration DIR, or --response {name}=FILE.",
-            "calibration",
-        )
+        return [unknown_coil(name, f"serial number {serial}", f"{serial}.CLC or {self.stem}.cts")]
 
     def _box(self, name: str) -> list[Stage]:
         if self.settings.get("ACDC") != self.settings.get("ACDH"):

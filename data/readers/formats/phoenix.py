@@ -15,7 +15,8 @@ from ...support.faults import reading
 from ...text.decode import read_text
 from ..base import Found, Reader, choose_station
 from ..files import files_in
-from ..options import InputOptions, MissingOption
+from ..lacks import unknown_coil, unknown_dipole
+from ..options import InputOptions
 from ..samples import Piece, assemble_runs
 from .phoenix_files import DECIMATED, FULL_SCALE, NATIVE, Header, is_of_kind, stretches
 
@@ -133,7 +134,7 @@ def _receiver_stages(file: Path | None, tag: str, corner: float, notes: list[str
         with reading(file, "receiver calibration"):
             return [channel_mismatch(file.read_bytes(), tag, corner, file.name)]
     except InputError as error:
-        notes.append(f"The receiver's calibration is not applied. {error}")
+        notes.append("The receiver's calibration is not applied. " + error.message)
         return []
 
 
@@ -145,17 +146,11 @@ def _sensor_stages(
     if name[0] == "e" and not file:
         metres = options.dipole(name) or settings["length1"] + settings["length2"]
         if not metres > 0:
-            raise MissingOption(
-                f"{name} has no dipole length. Give --dipole {name}=METRES.", "dipoles"
-            )
+            return (unknown_dipole(name),)
         return (*inverted, *dipole_stages(name, metres, "V"))
     file = file or find_file(str(settings.get("serial")), calibrations)
     if file is None:
-        raise MissingOption(
-            f"{name} has no calibration for its coil, serial number {settings.get('serial')}. Give "
-            f"the folder with its .scal file as --calibration DIR, or --response {name}=FILE.",
-            "calibration",
-        )
+        return (unknown_coil(name, f"serial number {settings.get('serial')}", "its .scal file"),)
     polarity = (POLARITY,) if name[0] == "h" else ()
     return (*polarity, *inverted, read_response(file, name, "mV"), MILLIVOLTS)
 

@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....core.recording.response import Response
-from ....core.recording.runs import ArraySamples, Channel, Recording, Station
+from ....core.recording.runs import CHANNELS, ArraySamples, Channel, Recording, Station
 from ....core.support.arrays import Floats
-from ....core.support.errors import InputError
+from ....core.support.errors import InputError, Lack, MissingOption
+from ....core.support.messages import Message, Setting, give, joined
 from ...support.faults import reading
 from ...text.decode import first_lines, looks_like_text
 from ...text.header import Heading, find_headings, parse_heading
 from ...text.layout import Layout, NoRows, find_layout
 from ...text.units import physical_unit
 from ..base import Found, Reader
-from ..options import InputOptions, MissingOption, channel_named
+from ..lacks import lacks_in, unknown_stage
+from ..options import InputOptions, channel_named
 from ..responses import stated_stages
 from ..samples import Piece, assemble_runs
 from ..timing import find_timing
@@ -29,6 +32,9 @@ if TYPE_CHECKING:
 FILL_VALUES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 88888, 99999, 99999.9, 99999.99, 999999)
 SNIFFED_BYTES = 2**16
 FEWEST_ROWS = 10  # in a folder, a shorter table with no times is a crew's list
+_NO_RATE = Lack(
+    "it has no time column, so its sample rate is not known.", give(Setting("sample_rate", ...))
+)
 
 
 def _choose(found: Found, options: InputOptions) -> list[Path]:
@@ -68,8 +74,8 @@ def _choose(found: Found, options: InputOptions) -> list[Path]:
     return single or several or sorted(files, key=lambda file: file.stat().st_size)[-1:]
 
 
-def holds_samples(file: Path) -> bool:
-    """A table that names a channel, or a long one of numbers alone."""
+def holds_samples(file: Path, surely: bool = False) -> bool:
+    """A table that names a channel; or, less `surely`, a long one of numbers alone."""
     from ...calibrations.tables import is_response_table
 
     with reading(file), file.open("rb") as stream:
@@ -80,78 +86,112 @@ def holds_samples(file: Path) -> bool:
     except NoRows:
         return False
     except InputError:  # a damaged table is reported, and not passed over
-        return True
+        return bool(own) or not surely
     named = any(channel_named(heading.name) for heading in _found_headings(layout) or ())
     long = len(layout.sample) >= FEWEST_ROWS
-    return long and not is_response_table(layout) and bool(named or own or not layout.above)
+    return (
+        long
+        and not is_response_table(layout)
+        and bool(named or own or not (layout.above or surely))
+    )
 
 
 def _read(found: Found, options: InputOptions) -> Recording:
     pieces: list[Piece] = []
     notes: list[str] = []
+    lacks: list[Lack] = []
     timed = set()
     for file in found.files:
         with reading(file, "table"):
             own = _channel_in_name(file) if found.path.is_dir() else None
-            some, has_times = _read_file(file, own, options, notes)
-        if not has_times and {p.name for p in some} & {p.name for p in pieces}:
+            some, has_times = _read_file(file, own, options, notes, lacks)
+        if not (has_times or lacks) and {p.name for p in some} & {p.name for p in pieces}:
             raise InputError(
-                f"{file} repeats a channel of another file, and no times say how they follow "
-                "each other. Name one file, or put each station in a folder of its own."
+                file,
+                " repeats a channel of another file, and no times say how they follow "
+                "each other. Name one file, or put each station in a folder of its own.",
             )
         pieces += some
         timed.add(has_times)
+    pieces = _with_forgotten_responses(pieces, options, notes)
+    if lacks:
+        raise MissingOption(*lacks, *lacks_in((piece.name, piece.channel) for piece in pieces))
     if len(timed) > 1:
         raise InputError(
             "only some of its files have dates. Give all of them a time column, or none."
         )
-    notes += _uncalibrated(pieces, options)
     runs = assemble_runs(pieces, notes)
     return Recording(Station(found.name), runs, True in timed, tuple(notes))
 
 
-def _uncalibrated(pieces: list[Piece], options: InputOptions) -> list[str]:
+def _with_forgotten_responses(
+    pieces: list[Piece], options: InputOptions, notes: list[str]
+) -> list[Piece]:
     """Where some channels need a response, one without was more likely forgotten than physical."""
     bare = sorted(
         {p.name for p in pieces if not (p.channel.response.stages or options.calibrates(p.name))}
     )
+    forgotten = {}
     for name in bare:
         if twin := next(
             (n for n in options.responses if n[0] == name[0] and "hz" not in (n, name)), None
         ):
-            raise MissingOption(
-                f"{twin} has a response and {name} has none. Give --response {name}=FILE too.",
-                "responses",
-            )
-    if not (bare and (options.responses or options.gains)):
-        return []
-    return [f"No response or gain is given for {', '.join(bare)}: taken as nT or mV/km already."]
+            cause = f"{twin} has a response and {name} has none."
+            stage = unknown_stage(cause, "Give ", Setting("responses", {name: ...}), " too.")
+            forgotten[name] = Response((stage,))
+    physical = ", ".join(name for name in bare if name not in forgotten)
+    if physical and (options.responses or options.gains):
+        notes.append(f"No response or gain is given for {physical}: taken as nT or mV/km already.")
+    return [
+        replace(p, channel=replace(p.channel, response=forgotten.get(p.name, p.channel.response)))
+        for p in pieces
+    ]
 
 
 def _read_file(
-    path: Path, own_channel: str | None, options: InputOptions, notes: list[str]
+    path: Path, own_channel: str | None, options: InputOptions, notes: list[str], lacks: list[Lack]
 ) -> tuple[list[Piece], bool]:
+    """It reads on past what it adds to `lacks`, to find the rest; the pieces then have no times."""
+    from ...calibrations.tables import is_response_table
     from ...text import times
     from ...text.table import TextTable
 
     table = TextTable.read(path, single_column=own_channel is not None)
-    headings = _headings(table, own_channel, options, notes)
+    if not (options.channels or own_channel) and is_response_table(table.layout):
+        raise InputError(
+            path,
+            " is a sensor's response, not a recording. Name the recording, and give this as ",
+            Setting("responses"),
+            ".",
+        )
     said, stated = list(table.notes), stated_rate(table.layout)
+    try:
+        headings = _headings(table, own_channel, options, notes)
+        columns = list(_channel_columns(headings))
+    except MissingOption as error:
+        lacks += error.lacks
+        headings, columns = _found_headings(table.layout) or [Heading()] * table.layout.width, []
+    stamps, undecided = None, False
     try:
         stamps = times.read_times(
             table, headings, options.date_order, options.sample_rate or stated
         )
-    except times.AmbiguousDates as error:
-        raise MissingOption(str(error), "date_order") from None
+    except MissingOption as error:
+        lacks += error.lacks
+        undecided = True
+    except InputError:
+        if columns:  # else it may only be that the columns are not named yet
+            raise
+        undecided = True
     timing = find_timing(stamps.times, options.sample_rate, table.place) if stamps else None
     if not (rate := timing.sample_rate if timing else options.sample_rate or stated):
-        raise MissingOption(
-            "it has no time column, so its sample rate is not known. Give --sample-rate HZ.",
-            "sample_rate",
-        )
+        lacks += [_NO_RATE] * (not undecided)
+        rate = 1.0
     if stated and abs(stated / rate - 1) > 1e-3:
-        source = "its times" if timing else "--sample-rate"
-        said.append(f"its header says {stated:g} Hz, but {rate:g} Hz is used, from {source}.")
+        source: str | Setting = "its times" if timing else Setting("sample_rate")
+        said.append(
+            Message(f"its header says {stated:g} Hz, but {rate:g} Hz is used, from ", source, ".")
+        )
     if stamps and stamps.guessed:
         said.append(
             f"its times have no unit and are taken as {stamps.guessed}, which gives {rate:g} Hz. "
@@ -160,7 +200,7 @@ def _read_file(
     if (claimed := stated_count(table.layout)) > table.cells.height:
         said.append(f"it claims {claimed} samples but holds {table.cells.height}; those are used.")
     pieces, counts = [], []
-    for column, name in _channel_columns(headings):
+    for column, name in columns:
         values, filled = _without_fill_values(table.numbers(column))
         if filled:
             said.append(f"{name} has the fill value {filled}; it counts as missing.")
@@ -172,10 +212,16 @@ def _read_file(
             pieces.append(Piece(name, rate, Channel(ArraySamples(samples), start, response)))
     if counts:
         said.append(
-            f"{', '.join(counts)} hold only whole numbers, and are taken as nT or mV/km. If they "
-            "are a logger's counts, give --response or --gain; if not, --unit."
+            Message(
+                f"{', '.join(counts)} hold only whole numbers, and are taken as nT or mV/km. If "
+                "they are a logger's counts, give ",
+                joined(" or ", Setting("responses"), Setting("gains")),
+                "; if not, ",
+                Setting("units"),
+                ".",
+            )
         )
-    notes += [f"{path.name}: {note}" for note in (*said, timing and timing.note) if note]
+    notes += [f"{path.name}: " + note for note in (*said, timing.note if timing else "") if note]
     return pieces, bool(stamps and stamps.dated)
 
 
@@ -183,8 +229,12 @@ def _unit_in_titles(layout: Layout, name: str, options: InputOptions, said: list
     units = stated_units(layout, name)
     if len(units) > 1 and not options.calibrates(name):
         said.append(
-            f"its titles give {name} in {' and in '.join(units)}, so it is taken as "
-            f"{physical_unit(name)}. Say which with --unit {name}=UNIT."
+            Message(
+                f"its titles give {name} in {' and in '.join(units)}, so it is taken as "
+                f"{physical_unit(name)}. Say which with ",
+                Setting("units", {name: ...}),
+                ".",
+            )
         )
     return units[0] if len(units) == 1 else ""
 
@@ -213,23 +263,28 @@ def _headings(
     if not given or (own_channel and named):
         if named:
             return headings
-        raise MissingOption(
-            f"no header names its {len(free)} columns. Name them in order, as in "
-            "--channels hx,hy,hz,ex,ey.",
-            "channels",
+        raise _unnamed(
+            f"no header names its {len(free)} columns.",
+            "Name them in order, as in ",
+            Setting("channels", CHANNELS),
+            ".",
         )
     columns = next((some for some in (filled, free) if len(some) == len(given)), None)
     if columns is None:
-        raise MissingOption(
-            f"it has {len(filled)} columns, but {len(given)} are named ({','.join(given)}). "
-            "Name each with --channels, and write - for one to skip.",
-            "channels",
+        raise _unnamed(
+            f"it has {len(filled)} columns, but {len(given)} are named ({','.join(given)}).",
+            "Name each with ",
+            Setting("channels"),
+            ", and write - for one to skip.",
         )
     for column, text in zip(columns, given, strict=True):
         old, new = headings[column], parse_heading(text)
         if not (channel_named(new.name) or is_time(new) or text in ("-", "_", "skip")):
-            raise MissingOption(
-                f"--channels has '{text}'. Valid choices: hx, hy, hz, ex, ey, time, -.", "channels"
+            raise _unnamed(
+                f"no column can be '{text}'.",
+                "Valid choices for ",
+                Setting("channels"),
+                ": hx, hy, hz, ex, ey, time, -.",
             )
         if channel_named(old.name) not in (None, channel_named(new.name)):
             notes.append(
@@ -243,13 +298,18 @@ def _channel_columns(headings: list[Heading]) -> Iterator[tuple[int, str]]:
     names = [channel_named(heading.name) for heading in headings]
     for column, name in enumerate(names):
         if name and names.count(name) > 1:
-            raise MissingOption(
-                f"{names.count(name)} columns are {name}. Say which to use with --channels, "
-                "writing - for one to skip.",
-                "channels",
+            raise _unnamed(
+                f"{names.count(name)} columns are {name}.",
+                "Say which to use with ",
+                Setting("channels"),
+                ", writing - for one to skip.",
             )
         if name:
             yield column, name
+
+
+def _unnamed(cause: str, *advice: str | Setting) -> MissingOption:
+    return MissingOption(Lack(cause, Message(*advice)))
 
 
 def _channel_in_name(path: Path) -> str | None:

@@ -13,6 +13,7 @@ import numpy as np
 from ....core.recording.response import Response
 from ....core.recording.runs import ArraySamples, Channel, Recording, Station, nanoseconds
 from ....core.support.errors import InputError
+from ....core.support.messages import Message, Setting
 from ...support.faults import reading
 from ...text.decode import first_lines, read_text
 from ...text.header import find_headings
@@ -69,7 +70,13 @@ def _read_file(path: Path, options: InputOptions, notes: list[str]) -> tuple[Sta
             channel = Channel(ArraySamples(values), start, response, azimuths.get(name))
             pieces.append(Piece(name, rate, channel))
     if "geomagnetic" in header.lower() and options.declination is None:
-        notes.append("The azimuths are from magnetic north. Give --declination for true axes.")
+        notes.append(
+            Message(
+                "The azimuths are from magnetic north. Give ",
+                Setting("declination"),
+                " for true axes.",
+            )
+        )
     place = [float(keys.get(f"Site{key}") or 0) for key in ("Latitude", "Longitude", "Elevation")]
     return Station(keys.get("SiteID") or path.stem, *place), pieces
 

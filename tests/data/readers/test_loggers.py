@@ -25,7 +25,7 @@ def test_a_missing_calibration_names_the_channel_and_the_coil(tmp_path, write, c
     (write(tmp_path, FIELDS) / calibration).unlink()
     with pytest.raises(MissingOption, match=r"hy has no calibration.*serial number 12") as caught:
         open_recording(tmp_path)
-    assert caught.value.option == "calibration"
+    assert caught.value.settings[0].name == "calibration"
 
 
 def test_phoenix_bursts_are_runs_and_a_cut_one_is_reported(tmp_path):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from mtsift.data.readers import InputOptions, MissingOption, open_recording
+from mtsift.data.support.wording import for_terminal
 from support import logger_files as files
 from support.half_space import assert_half_space, half_space_fields
 
@@ -15,7 +16,7 @@ def test_a_lemi424_with_no_lengths_entered_records_microvolts(tmp_path):
     files.write_lemi424(
         tmp_path, {n: v * DIPOLES.get(n, 1) for n, v in half_space_fields().items()}
     )
-    assert "--dipole ex=METRES" in open_recording(tmp_path).notes[0]
+    assert "--dipole ex=METRES" in for_terminal(open_recording(tmp_path).notes[0])
     assert_half_space(open_recording(tmp_path, InputOptions(dipoles=DIPOLES)))
 
 
@@ -31,7 +32,7 @@ def test_seconds_that_a_lemi424_repeats_are_left_out(tmp_path):
 def test_a_lemi423_needs_its_coils_and_keeps_the_loggers_gain(tmp_path):
     (tmp_path / "site").mkdir()
     site = files.write_lemi423(tmp_path / "site", half_space_fields())
-    with pytest.raises(MissingOption, match="--response hx=FILE"):
+    with pytest.raises(MissingOption, match=r"responses=..hx.: FILE"):
         open_recording(site, InputOptions(dipoles=DIPOLES))
     (tmp_path / "coil.csv").write_text("frequency_hz,amplitude,phase_deg\n1e-5,40,0\n10,40,0\n")
     responses = dict.fromkeys(files.SERIALS, tmp_path / "coil.csv")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
 from mtsift.data.readers import InputOptions, open_recording
+from mtsift.data.support.wording import for_terminal
 from support import logger_files as files
 from support.half_space import assert_half_space, half_space_fields, turned
 
@@ -39,7 +40,7 @@ def test_coils_and_dipoles_point_where_their_positions_say(tmp_path):
 
 def test_turned_dipoles_beside_coils_with_no_position_are_pointed_out(tmp_path):
     files.patch(ats(files.write_ats(tmp_path, FIELDS), "ex"), 0x30, "<6f", 0, 0, 0, 50, 50, 0)
-    assert "--azimuth hx=45 and hy=135" in open_recording(tmp_path).notes[0]
+    assert "--azimuth hx=45 --azimuth hy=135" in for_terminal(open_recording(tmp_path).notes[0])
 
 
 def test_a_coil_that_points_up_is_reversed(tmp_path):

@@ -90,7 +90,7 @@ def test_stationxml_is_read_in_any_encoding(inventory, tmp_path, encoding):
 
 def test_gains_stand_for_stationxml_at_the_remote_too(inventory, tmp_path):
     (tmp_path / "station.xml").unlink()
-    with pytest.raises(MissingOption, match="--gain"):
+    with pytest.raises(MissingOption, match="gains="):
         open_recording(tmp_path)
     site = SiteFiles(
         tmp_path, InputOptions(gains=dict.fromkeys(FIELDS, 1000)), (Partner(tmp_path),)

@@ -69,7 +69,7 @@ def test_the_emtf_pair_gives_the_result_of_its_text_files(reference, tmp_path, v
         )
     path = write_mth5(tmp_path / "pair.h5", stations, version, filters)
     assert list_stations(path) == ("test1", "test2")
-    with pytest.raises(MissingOption, match="--station: test1, test2"):
+    with pytest.raises(MissingOption, match="`station`: test1, test2"):
         open_recording(path)
     local, remote = (open_recording(path, InputOptions(station=name)) for name in stations)
     assert_same_curve(curve_of(local), curve_of(texts[0]))
@@ -88,7 +88,7 @@ def sound_bytes(tmp_path_factory):
         ("link", "another file"),
         ("storage", "another file"),
         ("hollow", "does not hold"),
-        ("counts", "--response hx=FILE"),
+        ("counts", 'responses={"hx": FILE}'),
     ],
 )
 def test_an_unusable_channel_is_refused(sound_bytes, tmp_path, fault, words):

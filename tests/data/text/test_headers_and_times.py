@@ -75,7 +75,7 @@ def test_untidy_headers_name_their_columns_and_units(tmp_path, header):
 
 
 def test_millivolts_in_a_title_do_not_become_nanotesla(tmp_path):
-    with pytest.raises(MissingOption, match=r"hx is in 'mV'.*--gain hx="):
+    with pytest.raises(MissingOption, match=r"hx is in 'mV'.*gains=..hx"):
         opened(tmp_path, "unit = [mV]\nHx", [1.5, 2.5], sample_rate=1)
 
 

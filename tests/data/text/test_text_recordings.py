@@ -104,7 +104,7 @@ def test_a_folder_may_hold_a_file_for_each_channel(tmp_path):
 def test_what_the_file_does_not_say_is_asked_for(tmp_path, content, option):
     with pytest.raises(MissingOption) as caught:
         opened(tmp_path, content)
-    assert caught.value.option == option
+    assert caught.value.settings[0].name == option
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,109 @@
+"""Sentences that keep the settings and files that they name as values, to be worded last.
+
+As a string, a message has Python's wording. `data.support.wording` has the terminal's and the
+page's. Join messages with `Message(...)` or `+`: an f-string keeps only Python's words.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any, Self
+
+# What stands for a value that only the user knows.
+PLACEHOLDERS = {
+    "sample_rate": "HZ",
+    "responses": "FILE",
+    "calibration": "DIR",
+    "station": "ID",
+    "azimuths": "DEGREES",
+    "declination": "DEGREES",
+    "dipoles": "METRES",
+    "gains": "FACTOR",
+    "units": "UNIT",
+}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """An argument of `open_recording` or `process`, such as `Setting("dipoles", {"ex": ...})`.
+
+    `...` stands for a value that the user has to supply; with no value it is only named. `remote`
+    is None for the local station's, and else the remote's name, or "" where that is not known.
+    """
+
+    name: str
+    value: Any = None
+    remote: str | None = None
+
+    @property
+    def placeholder(self) -> str:
+        return PLACEHOLDERS.get(self.name, "VALUE")
+
+    def __str__(self) -> str:
+        if self.value is None:
+            return f"`{self.name}`"
+        return f"{self.name}={self._literal(self.value)}"
+
+    def _literal(self, value: Any) -> str:
+        if isinstance(value, dict):
+            return "{" + ", ".join(f'"{k}": {self._literal(v)}' for k, v in value.items()) + "}"
+        if isinstance(value, list | tuple):
+            return f"[{', '.join(map(self._literal, value))}]"
+        if value is ...:
+            return self.placeholder
+        return f"{value:.10g}" if isinstance(value, float) else repr(value).replace("'", '"')
+
+
+@dataclass(frozen=True)
+class Key:
+    """A place in a recipe or a set-up, such as ("criteria", 0, "threshold")."""
+
+    steps: tuple[str | int, ...]
+
+    def __str__(self) -> str:
+        named = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in self.steps)
+        return "".join(named).lstrip(".")
+
+
+Part = str | Setting | Key | PurePath
+
+
+class Message(str):
+    """Text, settings, keys and paths, one after the other."""
+
+    parts: tuple[Part, ...]
+
+    def __new__(cls, *parts: Part) -> Self:
+        flat = tuple(each for part in parts for each in parts_of(part) if each != "")
+        message = super().__new__(cls, "".join(map(str, flat)))
+        message.parts = flat
+        return message
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.parts
+
+    def __add__(self, other: str) -> "Message":
+        return Message(self, other)
+
+    def __radd__(self, other: str) -> "Message":
+        return Message(other, self)
+
+    @property
+    def settings(self) -> tuple[Setting, ...]:
+        return tuple(part for part in self.parts if isinstance(part, Setting))
+
+    def with_settings(self, change: Callable[[Setting], Setting]) -> "Message":
+        return Message(*(change(p) if isinstance(p, Setting) else p for p in self.parts))
+
+
+def parts_of(text: Part) -> tuple[Part, ...]:
+    return text.parts if isinstance(text, Message) else (text,)
+
+
+def joined(separator: str, *parts: Part) -> Message:
+    return Message(*[each for part in parts for each in (separator, part)][1:])
+
+
+def give(*settings: Setting) -> Message:
+    """The advice to give any one of them."""
+    return Message("Give ", joined(", or ", *settings), ".")

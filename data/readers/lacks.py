@@ -1,0 +1,59 @@
+"""Reading on where a channel cannot be calibrated yet, so as to name all that is missing."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.recording.response import Stage
+from ...core.recording.runs import CHANNELS, Channel, Recording
+from ...core.support.arrays import Complexes, Floats
+from ...core.support.errors import Lack, MissingOption
+from ...core.support.messages import Message, Setting, give
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unknown(Stage):
+    """Stands in for a stage that a setting has to supply. `open_recording` lets none through."""
+
+    lack: Lack
+
+    def at(self, frequency: Floats) -> Complexes:
+        return np.full(frequency.shape, np.nan, complex)
+
+    def summary(self) -> str:
+        return "not known yet"
+
+
+def unknown_stage(cause: str, *advice: str | Setting) -> Unknown:
+    return Unknown(name="sensor", lack=Lack(cause, Message(*advice)))
+
+
+def unknown_dipole(name: str) -> Unknown:
+    lack = Lack(f"{name} has no dipole length.", give(Setting("dipoles", {name: ...})))
+    return Unknown(name="dipole", lack=lack)
+
+
+def unknown_coil(name: str, coil: str, sought: str) -> Unknown:
+    """`sought` names the file that a folder of calibrations would need."""
+    return unknown_stage(
+        f"{name} has no calibration for its coil, {coil}.",
+        *("Give ", Setting("calibration", ...), f" with {sought} in it, or "),
+        *(Setting("responses", {name: ...}), "."),
+    )
+
+
+def require_calibration(recording: Recording) -> None:
+    if lacks := lacks_of(recording):
+        raise MissingOption(*lacks)
+
+
+def lacks_of(recording: Recording) -> list[Lack]:
+    return lacks_in(item for run in recording.runs for item in run.channels.items())
+
+
+def lacks_in(channels: Iterable[tuple[str, Channel]]) -> list[Lack]:
+    """Each once, in the order of the channels."""
+    ordered = sorted(channels, key=lambda item: CHANNELS.index(item[0]))
+    stages = (stage for _, channel in ordered for stage in channel.response.stages)
+    return list(dict.fromkeys(stage.lack for stage in stages if isinstance(stage, Unknown)))

@@ -1,0 +1,93 @@
+"""A message in the words of the terminal, which has flags, and of the page, which has fields."""
+
+from pathlib import PurePath
+from typing import Any
+
+from ...core.support.messages import Key, Setting, parts_of
+
+# Any other is the setting's own name, with hyphens.
+_FLAGS = {
+    "responses": "response",
+    "azimuths": "azimuth",
+    "dipoles": "dipole",
+    "gains": "gain",
+    "units": "unit",
+    "clock_offset": "clock",
+}
+# For the rest, a remote borrows what is given for the local station.
+_REMOTE_FLAGS = ("station", "sample_rate", "clock_offset")
+# Any other is "the" and the setting's own name.
+_FIELDS = {
+    "channels": "the order of the columns",
+    "responses": "the response",
+    "calibration": "the calibration folder",
+    "station": "the station's name",
+    "dipoles": "the dipole length",
+    "gains": "the gain",
+    "units": "the unit",
+    "azimuths": "the azimuth",
+    "flip": "reversed polarity",
+    "swap": "swapped cables",
+    "remote": "a remote",
+    "base": "a base station",
+    "magnetic_from": "a neighbour for Hx and Hy",
+    "keep_unusable": "keeping the values with no usable signal",
+}
+
+
+def for_terminal(message: str) -> str:
+    return "".join(as_flag(p) if isinstance(p, Setting) else str(p) for p in parts_of(message))
+
+
+def for_page(message: str) -> str:
+    """Also for reports and result files: with no flags, keys or folders."""
+    text = ""
+    for part in parts_of(message):
+        if isinstance(part, Setting | Key):
+            words = _as_field(part) if isinstance(part, Setting) else _key_in_words(part)
+            begins = not text or text.rstrip().endswith(".")
+            text += words[:1].upper() + words[1:] if begins else words
+        else:
+            text += (part.name or str(part)) if isinstance(part, PurePath) else part
+    return text
+
+
+def as_flag(setting: Setting) -> str:
+    name, value = setting.name, setting.value
+    remote = "remote-" * (setting.remote is not None and name in _REMOTE_FLAGS)
+    flag = f"--{remote}{_FLAGS.get(name, name).replace('_', '-')}"
+    if value is None or value is True:
+        return flag
+    if isinstance(value, dict):
+        return " ".join(f"{flag} {key}={_typed(setting, item)}" for key, item in value.items())
+    if name == "swap":
+        return " ".join(f"{flag} {_typed(setting, pair)}" for pair in value)
+    return f"{flag} {_typed(setting, value)}"
+
+
+def _typed(setting: Setting, value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(_typed(setting, item) for item in value)
+    if value is ...:
+        return setting.placeholder
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _as_field(setting: Setting) -> str:
+    def stated(value: Any) -> str:
+        return (
+            ""
+            if value is None or value is ... or value is True
+            else f" as {_typed(setting, value)}"
+        )
+
+    field = _FIELDS.get(setting.name, f"the {setting.name.replace('_', ' ')}")
+    if isinstance(setting.value, dict):
+        each = (f" of {name.capitalize()}{stated(value)}" for name, value in setting.value.items())
+        return field + " and".join(each)
+    return field + stated(setting.value)
+
+
+def _key_in_words(key: Key) -> str:
+    named = (step for step in key.steps if isinstance(step, str) and not step.startswith("["))
+    return ", ".join(named).replace("_", " ")
