@@ -1,12 +1,13 @@
 """Whether a site is worth keeping, and over which periods."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from ..events.band_events import ELECTRIC
-from ..sounding.finding import GOOD
+from ..sounding.finding import GOOD, Finding
 from ..sounding.transfer_function import TransferFunction
 from .curve.row_curve import runs_of
 
@@ -47,6 +48,15 @@ def assess(result: TransferFunction) -> Assessment:
         [(float(periods[run[0]]), float(periods[run[-1]])) for run in gaps],
         {name: in_seconds(_range(good[:, at])) for at, name in enumerate(result.outputs)},
     )
+
+
+def unmended(result: TransferFunction) -> list[Finding]:
+    """The mistakes of wiring or set-up, but for those of a time that the result does without."""
+    return [f for f in result.findings if f.is_mistake and not (f.times and f.verdict == GOOD)]
+
+
+def titles(findings: Iterable[Finding]) -> str:
+    return "; ".join(dict.fromkeys(finding.title for finding in findings))
 
 
 def _range(good: np.ndarray) -> tuple[int, int] | None:

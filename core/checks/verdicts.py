@@ -92,8 +92,7 @@ def judge_by_shape(curve: RowCurve, findings: Sequence[Finding], verdicts: Verdi
 def _apply_findings(findings: Sequence[Finding], curve: RowCurve, verdicts: Verdicts) -> None:
     for finding in findings:
         for effect in (effect for effect in finding.effects if curve.output in effect.outputs):
-            shortest, longest = effect.periods or (0, np.inf)
-            within = (curve.periods >= shortest) & (curve.periods <= longest)
+            within = effect.spans(curve.periods)
             verdicts.lower(
                 np.outer(within, np.isin(INPUTS, effect.inputs)), effect.verdict, finding.title
             )

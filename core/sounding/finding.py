@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from ..support.arrays import Floats, Mask
 from ..support.settings import Settings
 
 Rating = Literal["good", "doubtful", "no usable signal"]
@@ -34,6 +35,11 @@ class Effect(Settings):
     outputs: tuple[str, ...] = ("ex", "ey", "hz", "hx", "hy")
     inputs: tuple[str, ...] = ("hx", "hy")
     periods: tuple[float, float] | None = None
+
+    def spans(self, periods: Floats) -> Mask:
+        """Also where a text file has rounded them."""
+        shortest, longest = self.periods or (0, float("inf"))
+        return (periods >= shortest * (1 - 1e-5)) & (periods <= longest * (1 + 1e-5))
 
 
 class Finding(Settings):

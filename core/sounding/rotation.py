@@ -2,9 +2,9 @@
 
 A turned element is a sum of the old ones, Z' = R Z R^T, and each of them counts by its weight w.
 One that is masked, missing or has no usable signal may be off by some bound b, which its error bar
-does not show. So the new error is
+does not show. One cause may put them all off together, so the new variance is
 
-    sqrt(the variance, turned) + sum(|w| b)
+    the variance, turned + sum(|w| b)^2
 
 and the new verdict follows from it. A turn by one degree gives Zxy the weight 0.0003 in Zyx.
 """
@@ -64,7 +64,7 @@ def rotate(data: xr.Dataset, degrees: Floats) -> xr.Dataset:
     variance = np.where(missing, 0, np.where(no_bar, old_sizes**2, variance))
     cross = np.where((missing | no_bar).any(axis=2), 0, np.nan_to_num(data["covariance"].values))
     variance, cross = _covariance(mix, turn, variance, cross)
-    variance = np.where(lost | (unknown == 0), variance, (np.sqrt(variance) + unknown) ** 2)
+    variance = variance + np.where(lost, 0, unknown) ** 2
     variance[_sums(abs(weights), no_bar) > MOST_UNKNOWN] = np.nan
     gone = lost & (_sums(abs(weights), missing) > 0)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -196,7 +196,7 @@ def _verdicts(
             found = [(GOOD, reason if verdict == GOOD else "")]
             found += [(DOUBTFUL, reason_from(at, doubter[at]))] * int(doubted[at] > DOUBTFUL_SHARE)
             rating, words = by_error(errors[at])
-            by_bad = spoilt[at] > errors[at] / 2
+            by_bad = spoilt[at] ** 2 > errors[at] ** 2 / 2
             found += [(rating, reason_from(at, spoiler[at]) if by_bad else words)]
             verdict, reason = max(found, key=lambda pair: WORST_LAST.index(pair[0]))
         verdicts[at], reasons[at] = verdict, reason

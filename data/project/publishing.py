@@ -4,17 +4,23 @@ import csv
 import io
 from dataclasses import dataclass, field, replace
 
+from ...core.checks.assessment import titles, unmended
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
 from ..results import render_result
 from ..review.approvals import CORRECTED, Approval
 from ..store.records import Variant, unused_name
 from ..support.safe_text import safe_file_name, spreadsheet_text
+from ..survey.inversion_data import counted_reasons
 from ..survey.modem import ModemFile, ModemSettings, render_modem
 from .processing import Processing
 from .project import Project
 
 MODEM_DATA, MODEM_STATIONS = "modem.dat", "modem-stations.csv"
+STATION_COLUMNS = (
+    "code", "station", "variant", "approved_by", "north_m", "east_m", "down_m",
+    "written", "left_out", "widened", "why_left_out", "why_widened",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +98,8 @@ class ApprovedSurvey:
             lead = " needs a new review" if approval.needs_review else ""
             kept = " The approved numbers are exported." if approval.reason else ""
             self.warnings.append(f"{title}{lead}: {approval.caveat}{kept}")
+        if mistakes := titles(unmended(result)):
+            self.warnings.append(f"{title} was approved with an unmended mistake: {mistakes}.")
         self.results.append(Approved(station, variant, approval, signed(result, variant, approval)))
 
 
@@ -105,12 +113,15 @@ def signed(result: TransferFunction, variant: Variant, approval: Approval) -> Tr
 
 
 def _station_list(modem: ModemFile, approved: dict[str, Approved]) -> bytes:
-    """ModEM's codes are short, so this says which station each is."""
+    """ModEM's codes are short, so this says which station each is, and what of it is written."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(("code", "station", "variant", "approved_by", "north_m", "east_m", "down_m"))
+    writer.writerow(STATION_COLUMNS)
     for name, code in modem.codes.items():
         words = (name, approved[name].variant.name, approved[name].approval.author)
         metres = (f"{value:.3f}" for value in modem.positions[name])
-        writer.writerow((code, *map(spreadsheet_text, words), *metres))
+        data = modem.data[name]
+        counts = (data.written, len(data.left_out), len(data.widened))
+        reasons = (spreadsheet_text(counted_reasons(r)) for r in (data.left_out, data.widened))
+        writer.writerow((code, *map(spreadsheet_text, words), *metres, *counts, *reasons))
     return text.getvalue().encode(errors="replace")

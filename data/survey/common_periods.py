@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.support.arrays import Complexes, Floats
+from ...core.support.arrays import Complexes, Floats, Integers, Mask
 
 SAME_PERIOD = 1e-4  # in the logarithm
 WIDEST_STEP = 2.5  # a factor in period; between values that are further apart nothing is known
@@ -28,6 +28,18 @@ def common_periods(each: Sequence[Floats], per_decade: float | None = None) -> F
     return np.sort(chosen)
 
 
+def bracketing(periods: Floats, wanted: Floats) -> tuple[Integers, Integers, Mask]:
+    """The places of the periods before and after each wanted one, and whether there are such.
+
+    Where it is one of the periods, both are its own.
+    """
+    have, want = np.log(periods), np.log(wanted)
+    after = np.searchsorted(have, want - SAME_PERIOD).clip(max=len(have) - 1)
+    exact = abs(have[after] - want) <= SAME_PERIOD
+    before = np.where(exact, after, (after - 1).clip(min=0))
+    return before, after, exact | ((have[before] < want) & (want < have[after]))
+
+
 def resampled(
     periods: Floats, values: Complexes, errors: Floats, wanted: Floats, slope: float = 0.0
 ) -> tuple[Complexes, Floats]:
@@ -37,11 +49,10 @@ def resampled(
     which claims no gain from averaging.
     """
     have, want = np.log(periods), np.log(wanted)
-    after = np.searchsorted(have, want - SAME_PERIOD).clip(max=len(have) - 1)
-    exact = abs(have[after] - want) <= SAME_PERIOD
-    before = np.where(exact, after, (after - 1).clip(min=0))
+    before, after, within = bracketing(periods, wanted)
     step = have[after] - have[before]
-    between = (have[before] < want) & (want < have[after]) & (step <= np.log(WIDEST_STEP))
+    exact = within & (before == after)
+    between = within & ~exact & (step <= np.log(WIDEST_STEP))
     share = np.where(between, (want - have[before]) / np.where(step > 0, step, 1), 0)
 
     def at_wanted(column: Complexes | Floats) -> np.ndarray:

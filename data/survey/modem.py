@@ -1,20 +1,22 @@
 """A survey as a ModEM data file, in the list format that `read_Z_list` in its DataIO.f90 reads."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from ...core.sounding.transfer_function import DOUBTFUL, TransferFunction
-from ...core.support.arrays import Complexes, Floats
+from ...core.sounding.precision import DOUBTFUL_MISS
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import Floats
 from ...core.support.errors import InputError, OutputError
 from ...core.support.settings import PeriodRange
 from ...core.support.version import VERSION
 from ..support.safe_text import plain_identifier
-from .common_periods import common_periods, resampled
+from .common_periods import common_periods
 from .deployments import Place
+from .inversion_data import InversionData, counted_reasons
 from .names import without_shared_words
 from .projection import Projection
 
@@ -42,7 +44,7 @@ class ModemSettings(PeriodRange):
     time_dependence: Literal["exp(+iwt)", "exp(-iwt)"] = Field(
         "exp(+iwt)", description="The file states it, and ModEM reads either."
     )
-    doubtful_values: bool = Field(True, description="Write them too, as the EDI files do.")
+    doubtful_values: bool = Field(True, description="Write them too, with a wide error.")
     topography: bool = Field(
         False, description="Z is the depth below sea level, for a model with relief; otherwise 0."
     )
@@ -50,22 +52,20 @@ class ModemSettings(PeriodRange):
 
 @dataclass(frozen=True)
 class ModemFile:
-    """`codes` and `positions` (north, east and down, in metres) are by the station's name."""
+    """`codes`, `positions` (north, east and down, in metres) and `data` are by station name."""
 
     content: bytes
     codes: dict[str, str]
     positions: dict[str, tuple[float, float, float]]
     notes: tuple[str, ...]
+    data: dict[str, InversionData] = field(compare=False)
 
 
 @dataclass(frozen=True, eq=False)
 class _Station:
-    """`values` and `errors` are (period, ex ey hz, hx hy), with NaN for what is not written."""
-
     name: str
     place: Place
-    values: Complexes
-    errors: Floats
+    data: InversionData
 
 
 def render_modem(results: Sequence[TransferFunction], settings: ModemSettings) -> ModemFile:
@@ -78,11 +78,17 @@ def render_modem(results: Sequence[TransferFunction], settings: ModemSettings) -
     periods = periods[[settings.spans(period) for period in periods]]
     stations = []
     for result, place in ready:
-        values, errors = _at_periods(result, periods, settings)
-        if np.isfinite(values).any():
-            stations.append(_Station(result.station.name, place, values, errors))
+        data = InversionData.of(
+            result, periods, impedance_floor=settings.impedance_floor / 100,
+            tipper_floor=settings.tipper_floor, doubtful_values=settings.doubtful_values,
+        )  # fmt: skip
+        if data.written:
+            stations.append(_Station(result.station.name, place, data))
         else:
-            notes.append(f"{result.station.name} is left out: it has no value at these periods.")
+            why = f": {counted_reasons(data.left_out)}" * bool(data.left_out)
+            notes.append(
+                f"{result.station.name} is left out: it has no value at these periods{why}."
+            )
     if not stations:
         raise OutputError("No station has a usable value at the periods asked for ModEM.")
 
@@ -96,10 +102,11 @@ def render_modem(results: Sequence[TransferFunction], settings: ModemSettings) -
     }
     if not np.isfinite(list(positions.values())).all():
         raise OutputError("The stations are too far apart for one ModEM grid. Check their places.")
-    notes += _shared_places(positions)
+    notes += [*_shared_places(positions), *_changes(stations)]
     codes = dict(zip(names, station_codes(names), strict=True))
     lines = _lines(stations, periods, codes, positions, projection, settings)
-    return ModemFile("\n".join([*lines, ""]).encode("ascii"), codes, positions, tuple(notes))
+    content, data = "\n".join([*lines, ""]).encode("ascii"), {s.name: s.data for s in stations}
+    return ModemFile(content, codes, positions, tuple(notes), data)
 
 
 def station_codes(names: Sequence[str]) -> list[str]:
@@ -127,33 +134,29 @@ def _placed_and_turned(
             notes.append(f"{name} is left out: it has no elevation.")
         else:
             try:
-                yield result.rotated(0) if result.data["rotation"].values.any() else result, place
+                north = result.rotated(0)  # from its unturned numbers, if it has them
             except InputError as error:
                 notes.append(f"{name} is left out, since its x is not north. {error}")
+                continue
+            if north.cost_of_turn:
+                notes.append(f"{name}: {north.cost_of_turn}")
+            yield north, place
 
 
-def _at_periods(
-    result: TransferFunction, periods: Floats, settings: ModemSettings
-) -> tuple[Complexes, Floats]:
-    outputs = ("ex", "ey", "hz")
-    own = result.usable().rows(*outputs).values.astype(complex)
-    # The root of the complex variance, as programs that fill ModEM files from EDIs take it.
-    own_errors = np.sqrt(result.rows(*outputs, variable="variance").values)
-    if not settings.doubtful_values:
-        own[result.rows(*outputs, variable="element_verdict").values == DOUBTFUL] = np.nan
-    values, errors = np.empty((len(periods), 3, 2), complex), np.empty((len(periods), 3, 2))
-    for row, column in np.ndindex(3, 2):
-        values[:, row, column], errors[:, row, column] = resampled(
-            result.period, own[:, row, column], own_errors[:, row, column], periods,
-            slope=-0.5 if row < 2 else 0,  # Z over a half-space
-        )  # fmt: skip
-    xy, yx = abs(values[:, 0, 1]), abs(values[:, 1, 0])
-    size = np.where(np.isnan(xy * yx), np.fmax(xy, yx), np.sqrt(xy * yx))
-    floors = np.full(errors.shape, settings.tipper_floor)
-    floors[:, :2] = (settings.impedance_floor / 100 * size)[:, None, None]
-    errors = np.maximum(errors, floors)  # a value with no error stays without one, and is dropped
-    values = values.conj() if settings.time_dependence == "exp(-iwt)" else values
-    return np.where(np.isfinite(errors) & (errors > 0), values, np.nan), errors
+def _changes(stations: Sequence[_Station]) -> Iterator[str]:
+    left_out = [reason for station in stations for reason in station.data.left_out]
+    widened = [reason for station in stations for reason in station.data.widened]
+    written = sum(station.data.written for station in stations)
+    if left_out:
+        yield (
+            f"Left out, {len(left_out)} of {written + len(left_out)} values: "
+            f"{counted_reasons(left_out)}."
+        )
+    if widened:
+        yield (
+            f"Doubtful, and so given an error of {DOUBTFUL_MISS:.0%} of their size, {len(widened)} "
+            f"of the {written} values written: {counted_reasons(widened)}."
+        )
 
 
 def _shared_places(positions: dict[str, tuple[float, float, float]]) -> Iterator[str]:
@@ -173,7 +176,7 @@ def _lines(
             for station in stations
             for at in range(len(periods))
             for label, element in components.items()
-            if np.isfinite(station.values[at, *element])
+            if np.isfinite(station.data.values[at, *element])
         ]
         if not cells:
             continue
@@ -190,10 +193,11 @@ def _lines(
         yield f"> {origin.latitude:.6f} {origin.longitude:.6f}"
         yield f"> {len({cell[1] for cell in cells})} {len({cell[0].name for cell in cells})}"
         for station, at, label, index in cells:
-            place, value = station.place, station.values[index]
+            place, value = station.place, station.data.values[index]
+            value = value.conjugate() if settings.time_dependence == "exp(-iwt)" else value
             north, east, down = positions[station.name]
             yield (
                 f"{periods[at]:.6E} {codes[station.name]:12} {place.latitude:10.6f} "
                 f"{place.longitude:11.6f} {north:12.3f} {east:12.3f} {down:10.3f} {label:3} "
-                f"{value.real:14.6E} {value.imag:14.6E} {station.errors[index]:13.6E}"
+                f"{value.real:14.6E} {value.imag:14.6E} {station.data.errors[index]:13.6E}"
             )

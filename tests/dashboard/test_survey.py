@@ -128,6 +128,8 @@ def assert_read_back(file, approved):
             np.testing.assert_allclose(np.nan_to_num(read), np.nan_to_num(wanted), rtol=2e-6)
         floor = 0.05 * np.sqrt(abs(z[:, 0, 1] * z[:, 1, 0]))
         error = np.maximum(result.impedance_error.values[:, 0, 1], floor)
+        doubtful = result.data["element_verdict"].values[:, 0, 1] == "doubtful"
+        error = np.maximum(error, doubtful * abs(z[:, 0, 1]) / 4)
         np.testing.assert_allclose(rows.z_xy_model_error[floor > 0], error[floor > 0], rtol=1e-5)
         assert rows.t_zx_model_error.min() >= 0.02 and (frame.t_zx_model_error == 0.02).any()
         earth = truth.earth.transfer_function(result.period).impedance.values

@@ -190,5 +190,9 @@ def test_six_degrees_beside_a_mask_at_musanda(reference):
     curve = mtsift.process(real_site(reference, "musanda"))
     masks = [{"elements": ["xy"], "shortest_period": 0.01, "longest_period": 1}]
     north, aside = (finished(curve, masks=masks, rotation=degrees) for degrees in (0, 6))
-    assert usable_yx(aside) >= usable_yx(north) - 1 > 30
+    # Only what was on the brink may go, and the mask itself costs no Zyx.
+    brink = (north.impedance_error / abs(north.impedance)).values[:, 1, 0] > 0.4
+    lost = (aside.data["verdict"] == NO_SIGNAL) & (north.data["verdict"] != NO_SIGNAL)
+    assert brink[lost.values[:, 1]].all()
+    assert usable_yx(aside) == usable_yx(finished(curve, rotation=6)) > 30
     assert render_modem([aside], ModemSettings()) == render_modem([north], ModemSettings())
