@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from ..data.survey.arrows import Convention
 from .options import Inputs, SheetOption, with_inputs
 from .terminal import SOME_FAILED, announce_compiling, progress_bar, warn
 
 if TYPE_CHECKING:
-    from ..data.project import Project
+    from ..data.project import Project, StationEntry
     from ..data.project.processing import Processing
+    from ..data.readers.site_files import SiteFiles
 
 ProjectArgument = Annotated[Path, Argument(metavar="PROJECT", help="A project's folder.")]
 
@@ -31,7 +33,8 @@ def add(
     inputs: Inputs,
     folder: ProjectArgument,
     paths: Annotated[
-        list[Path] | None, Argument(metavar="INPUT...", help="Recordings or archives.")
+        list[Path] | None,
+        Argument(metavar="INPUT...", help="Recordings, archives, results, or folders of results."),
     ] = None,
     survey: Annotated[
         bool, Option("--survey", help="INPUT is a folder with a file or folder for each station.")
@@ -39,24 +42,47 @@ def add(
     sheet: SheetOption = None,
 ) -> None:
     """Add stations to a project, and make the project if it is new."""
-    from ..core.support.errors import InputError
-    from ..data.project import add_stations
-    from ..data.support.folders import local_user
+    from ..data.project.adding import survey_stations
 
     many = survey or bool(sheet)
-    stations = inputs.stations(paths or [], sheet, many, folder)
-    project, failed = open_project(folder, create=True), False
+    if many and paths:
+        stations, notes = survey_stations(inputs.files(paths[0]), paths, sheet, folder)
+        for note in notes:
+            warn(note)
+    else:
+        stations = inputs.stations(paths or [], sheet, many, folder)
+    if add_each(open_project(folder, create=True), folder, stations, many)[1]:
+        raise Exit(SOME_FAILED)
+
+
+def add_each(
+    project: "Project", folder: Path, named: list["SiteFiles"], go_on: bool = False
+) -> tuple[list["StationEntry"], bool]:
+    """And whether any failed. With `go_on`, and among several results, a fault stops no other."""
+    from ..core.support.errors import InputError
+    from ..data.project import add_stations
+    from ..data.project.adding import each_result_apart, unused_by_results, warnings_on
+    from ..data.store.result_files import is_result_file
+    from ..data.support.folders import local_user
+
+    stations = [each for files in named for each in each_result_apart(files)]
+    for note in unused_by_results(stations):
+        warn(note)
+    added, failed = list["StationEntry"](), False
     for files in stations:
         try:
-            for station in add_stations(project, files, local_user()):
-                warn(f"{station.name} is in {folder}.", "")
+            added += (new := add_stations(project, files, local_user()))
         except InputError as error:
-            if not many:
+            if not (go_on or (len(stations) > 1 and is_result_file(files.path))):
                 raise
             failed = True
             warn(str(error), "not added")
-    if failed:
-        raise Exit(SOME_FAILED)
+            continue
+        for station in new:
+            warn(f"{station.name} is in {folder}.", "")
+            for note in warnings_on(station):
+                warn(f"{station.name}: {note}")
+    return added, failed
 
 
 def person(
@@ -95,11 +121,16 @@ def export(
     minus_iwt: Annotated[bool, Option("--minus-iwt", help="ModEM: for exp(-iwt).")] = False,
     only_good: Annotated[bool, Option("--only-good", help="ModEM: no doubtful values.")] = False,
     topography: Annotated[bool, Option("--topography", help="ModEM: Z from elevations.")] = False,
+    arrows: Annotated[
+        Convention,
+        Option(case_sensitive=False, help="Whose arrows, in the report and the GeoJSON files."),
+    ] = Convention.WIESE,
 ) -> None:
-    """Write the approved numbers as EDI files, and report.html on the whole project."""
+    """Write the approved numbers as EDI files, and a report and GeoJSON on the whole project."""
     from ..core.support.errors import OutputError
     from ..data.project.processing import Processing
     from ..data.project.publishing import ApprovedSurvey
+    from ..data.report.gis_layers import gis_files
     from ..data.report.survey_report import render_report
     from ..data.support.whole_files import make_folder, write_whole
     from ..data.survey.modem import ModemSettings
@@ -130,8 +161,11 @@ def export(
             warnings += [f"ModEM: {note}" for note in notes]
         except OutputError as error:
             faults.append(str(error))
-    files["report.html"] = render_report(processing)
-    earlier = {file.name for file in (*output.glob("*.edi"), *output.glob("modem.dat"))}
+    layers, notes = gis_files(processing, arrows)
+    files |= layers | {"report.html": render_report(processing, arrows)}
+    warnings += notes
+    _refuse_to_overwrite(processing.project, [output / name for name in files])
+    earlier = {f.name for kind in ("*.edi", "modem.dat", "*.geojson") for f in output.glob(kind)}
     if stale := sorted(earlier - set(files)):
         warnings.append(f"{output} also holds {', '.join(stale)}, which this export did not write.")
     for name, content in files.items():
@@ -143,6 +177,19 @@ def export(
     warn(f"Wrote {edis} approved EDI files and {', '.join(list(files)[edis:])} to {output}.", "")
     if faults:
         raise Exit(SOME_FAILED)
+
+
+def _refuse_to_overwrite(project: "Project", destinations: list[Path]) -> None:
+    from ..core.support.errors import OutputError
+
+    own = {station.source.path: station.name for station in project.stations()}
+    for destination in filter(Path.exists, destinations):
+        for path in filter(Path.exists, own):
+            if destination.samefile(path):
+                raise OutputError(
+                    f"{destination} is the file that {own[path]} was taken from. Nothing was "
+                    "written. Export to another folder."
+                )
 
 
 def _check_approvals(processing: "Processing") -> None:

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .options import Inputs, SchedulerOption, with_inputs
-from .review import open_project
+from .review import add_each, open_project
 from .terminal import announce_compiling, warn
 
 
@@ -13,7 +13,7 @@ def serve(
     inputs: Inputs,
     path: Annotated[
         Path | None,
-        Argument(metavar="[INPUT|PROJECT]", help="A recording or a project; none: the demo."),
+        Argument(metavar="[INPUT|PROJECT]", help="Data, results or a project; none: the demo."),
     ] = None,
     port: Annotated[int, Option(min=0, max=65535, metavar="N", help="0: any free one.")] = 5006,
     no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
@@ -31,9 +31,9 @@ def serve(
     scheduler: SchedulerOption = None,
 ) -> None:
     """Open the dashboard."""
-    from ..data.project import Project, add_stations, demo_project, own_project_folder
+    from ..data.project import Project, demo_project, own_project_folder
+    from ..data.project.adding import each_result_apart, require_readable
     from ..data.running.cluster import connect
-    from ..data.support.folders import local_user
 
     announce_compiling()
     first = None
@@ -42,10 +42,11 @@ def serve(
     elif Project.is_at(path):
         project = open_project(path)
     else:
-        files = inputs.files(path)
-        files.each_station()[0].open()  # a fault of the input leaves no empty project behind
-        project = open_project(own_project_folder(path), create=True)
-        first = add_stations(project, files, local_user())[0].id
+        stations = each_result_apart(inputs.files(path))
+        if len(stations) == 1:
+            require_readable(stations[0])  # a fault of the input leaves no empty project behind
+        project = open_project(folder := own_project_folder(path), create=True)
+        first = next((station.id for station in add_each(project, folder, stations)[0]), None)
 
     from ..dashboard.server import run_server
     from ..dashboard.state.workspace import Workspace

@@ -3,7 +3,8 @@
 from ..store.database import ProjectError
 from ..store.records import APPROVED, STATES, StationEntry, Variant
 from ..store.sources import DataMoved, ServedRoot, Source
-from .opening import add_stations, demo_project, own_project_folder
+from .adding import add_stations
+from .opening import demo_project, own_project_folder
 from .project import Project
 
 __all__ = [

@@ -7,8 +7,7 @@ from pathlib import Path
 from ...core.recipes.builtin import builtin_recipe
 from ...core.support.errors import InputError
 from ..readers import InputOptions
-from ..readers.site_files import Partner, SiteFiles
-from ..store.records import PROGRAM, StationEntry
+from ..store.records import PROGRAM
 from ..store.sources import Source
 from ..support.folders import home
 from ..support.safe_text import safe_file_name
@@ -49,22 +48,3 @@ def own_project_folder(path: Path) -> Path:
     real = path.resolve()
     key = hashlib.sha256(bytes(real)).hexdigest()[:8]
     return home() / "projects" / f"{safe_file_name(real.stem)}-{key}"
-
-
-def add_stations(project: Project, files: SiteFiles, author: str) -> list[StationEntry]:
-    """Each station of the input, unless the project has it already, read in just this way."""
-    entries = []
-    for station in files.each_station():
-        source = Source(station.path, station.options).stamped()[0]
-        remotes = tuple(_source_of(station, remote) for remote in station.remotes)
-        magnetic = _source_of(station, station.magnetic) if station.magnetic else None
-        inputs = (source, remotes, magnetic)
-        known = (e for e in project.stations() if (e.source, e.remotes, e.magnetic) == inputs)
-        entries.append(
-            next(known, None) or project.add_station(source, author, remotes, magnetic=magnetic)
-        )
-    return entries
-
-
-def _source_of(station: SiteFiles, partner: Partner) -> Source:
-    return Source(partner.path, station.open_partner(partner)[1]).stamped()[0]

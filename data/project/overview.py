@@ -1,5 +1,6 @@
 """All stations at a glance, from what is stored: no raw data are opened and nothing is computed."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -14,9 +15,10 @@ from ..review.approvals import Approval
 from ..review.program_token import program_token
 from ..review.unread import News
 from ..store.records import APPROVED, DRAFT, IN_REVIEW, PROGRAM, REJECTED
+from ..store.result_files import stored_kind
 from ..survey.deployments import Deployment
 from ..survey.neighbours import NEIGHBOURS, distances, nearest, phase_misfits
-from ..survey.projection import kilometres
+from ..survey.projection import is_wide, kilometres, points_in_space
 from ..survey.summaries import CurveSummary
 from .project import Project
 
@@ -59,6 +61,7 @@ class StationRow:
     flagged: Approval | None
     news: News
     fault: str
+    has_samples: bool
     misfit: float = np.nan  # from the neighbours' phases, in degrees
 
     @property
@@ -113,9 +116,10 @@ class Overview:
     ) -> "Overview":
         """`faults` are by variant. The news are for `person`."""
         rows = _rows(project, person, faults or {})
-        positions = kilometres([row.deployment.place for row in rows])
+        places = [row.deployment.place for row in rows]
+        positions = kilometres(places)
         summaries = cls(rows, positions).summaries
-        misfits = phase_misfits(nearest(positions, summaries), summaries)
+        misfits = phase_misfits(nearest(points_in_space(places), summaries), summaries)
         rows = [replace(row, misfit=float(m)) for row, m in zip(rows, misfits, strict=True)]
         return cls(rows, positions)
 
@@ -124,12 +128,20 @@ class Overview:
         """Without what the team has rejected: it is neither drawn nor a measure for others."""
         return [row.summary if row.state != REJECTED else None for row in self.rows]
 
+    @property
+    def caution(self) -> str:
+        """What the reader of a very wide map should know."""
+        places = [row.deployment.place for row in self.rows if row.deployment.place]
+        words = "So wide a map is in Mercator's projection: its scale holds at the middle latitude."
+        return words if places and is_wide(places) else ""
+
     def by_need(self) -> list[StationRow]:
         return sorted(self.rows, key=lambda row: row.rank)
 
     def neighbours(self, station: int) -> list[tuple[StationRow, float]]:
         """The nearest few that are not rejected, with their distance in kilometres."""
-        apart = distances(self.positions)[[row.id for row in self.rows].index(station)]
+        points = points_in_space([row.deployment.place for row in self.rows])
+        apart = distances(points)[[row.id for row in self.rows].index(station)]
         order = np.argsort(apart, kind="stable")[: np.isfinite(apart).sum()]
         near = [(self.rows[at], float(apart[at])) for at in order]
         return [pair for pair in near if pair[0].state != REJECTED][:NEIGHBOURS]
@@ -159,7 +171,8 @@ def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[Stat
     database = project.database
     with database.reading():
         stations = database.rows(
-            "SELECT id, name, description, deployment FROM stations WHERE NOT removed ORDER BY id"
+            "SELECT id, name, description, deployment, source FROM stations WHERE NOT removed "
+            "ORDER BY id"
         )
         variants = database.rows(
             "SELECT id, station, name, state, CASE state WHEN ? THEN (SELECT summary FROM "
@@ -175,13 +188,14 @@ def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[Stat
     leading |= {v["station"]: v for v in variants if chosen.get(v["station"]) == v["id"]}
     flagged = {approval.station: approval for approval in approvals if approval.needs_review}
     rows = []
-    for id_, name, description, stored in stations:
+    for id_, name, description, stored, source in stations:
         variant, deployment = leading[id_], Deployment.from_json(stored) if stored else Deployment()
         rows.append(
             StationRow(
                 id_, name, description, deployment, variant["id"], variant["name"],
                 variant["state"], variant["summary"] and _summary(variant["summary"]),
                 flagged.get(id_), news.get(id_, News()), faults.get(variant["id"], ""),
+                stored_kind(json.loads(source)).has_samples,
             )
         )  # fmt: skip
     return rows

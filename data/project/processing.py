@@ -3,10 +3,10 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from ...core.processing.processor import DEFAULT_RUNNER, Processor
 from ...core.recipes.recipe import Recipe
-from ...core.recording.site import Site
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.cache import Cache
 from ...core.support.errors import Cancelled, MtsiftError
@@ -20,10 +20,11 @@ from ..running.cube_cache import CubeCache
 from ..store.database import ProjectError
 from ..store.journal import Listeners
 from ..store.records import PROGRAM, StationEntry, Variant
+from ..store.result_files import NoSamples
 from ..store.sources import DataChanged, DataMoved
-from ..survey.deployments import Deployment
 from ..survey.summaries import CurveSummary
-from .project import Project, open_site
+from .project import Project
+from .station_kinds import ResultMaker, kind_of
 
 OPEN_STATIONS = 4
 REMEMBERED_CURVES = 2000
@@ -35,16 +36,19 @@ class Processing:
     def __init__(self, project: Project, event_bytes: float = 0) -> None:
         self.project, self._event_bytes = project, event_bytes
         self.listeners = Listeners()
-        self._processors = Cache(OPEN_STATIONS)
+        self._makers = Cache(OPEN_STATIONS)
         self._curves = Cache(REMEMBERED_CURVES)
         self._file_dates: dict[int, str] = {}
 
-    def processor(self, station: StationEntry) -> Processor:
-        def make() -> Processor:
-            cache = CubeCache(self.project.cache_folder)
-            return Processor(self._open(station), cache, self._event_bytes)
+    def maker(self, station: StationEntry) -> ResultMaker:
+        """What gives its results, whether it is a recording or a finished result."""
+        return self._makers.get_or_compute(self._key(station), partial(self._open, station))
 
-        return self._processors.get_or_compute(self._key(station), make)
+    def processor(self, station: StationEntry) -> Processor:
+        """For what needs its events or its samples. Raises NoSamples."""
+        if not isinstance(maker := self.maker(station), Processor):
+            raise NoSamples(station.name)
+        return maker
 
     def transfer_function(
         self, variant: Variant, runner: Runner = DEFAULT_RUNNER
@@ -129,7 +133,7 @@ class Processing:
         """It is remembered, but nothing is stored."""
 
         def compute() -> TransferFunction:
-            return self.processor(station).result(recipe, runner).transfer_function
+            return self.maker(station).result(recipe, runner).transfer_function
 
         return self._curves.get_or_compute((self._key(station), recipe), compute)
 
@@ -138,9 +142,10 @@ class Processing:
         self.take_note(station, variant, result)
         return result
 
-    def _open(self, station: StationEntry) -> Site:
+    def _open(self, station: StationEntry) -> ResultMaker:
+        cache = CubeCache(self.project.cache_folder)
         try:
-            site = open_site(station)
+            maker, deployment = kind_of(station.source).open(station, cache, self._event_bytes)
         except MtsiftError as error:
             for approval in self.project.approvals.of_station(station.id):
                 self._flag_failure(approval, error)
@@ -148,9 +153,9 @@ class Processing:
         with suppress(ProjectError):  # format 1 did not store where and when it recorded
             self.project.database.rows(
                 "UPDATE stations SET deployment = ? WHERE id = ? AND deployment IS NULL",
-                Deployment.of(site.local).to_json(), station.id,
+                deployment.to_json(), station.id,
             )  # fmt: skip
-        return site
+        return maker
 
     def _compare(self, approval: Approval, result: TransferFunction) -> None:
         changes = result_changes(self.project.approvals.result(approval), result)

@@ -8,8 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...core.processing.pairing import site_of
-from ...core.recipes.builtin import builtin_recipe
 from ...core.recipes.recipe import Recipe
 from ...core.recording.site import Site
 from ...core.sounding.transfer_function import TransferFunction
@@ -24,12 +22,13 @@ from ..store.database import FILE_NAME, Database, ProjectError
 from ..store.journal import Journal
 from ..store.merging import Conflict
 from ..store.records import PROGRAM, StationEntry, Variant, checked_text, unused_name
+from ..store.result_files import stored_source
 from ..store.sources import Source
 from ..store.variants import Variants
 from ..support.safe_text import safe_file_name
 from ..support.whole_files import write_whole
-from ..survey.deployments import Deployment
 from .station_changes import KIND, StationChanges
+from .station_kinds import kind_of, open_site
 
 MOST_UPLOAD_BYTES = 64 * 2**20
 
@@ -41,7 +40,7 @@ class Project:
         self.folder = folder.absolute()
         self.database = Database(self.folder, create)
         self.journal = Journal(self.database)
-        self.variants = Variants(self.journal)
+        self.variants = Variants(self.journal, self._require_suitable)
         self.approvals = Approvals(self.journal, self.variants)
         self.changes = StationChanges(self.journal, self.approvals, self.station)
         self.unread = Unread(self.database)
@@ -98,9 +97,7 @@ class Project:
             )
             summary, after = f"added {name} from {source.path.name}", self.changes.columns(station)
             self.journal.record(station, author, "new", summary, after=json.dumps(after))
-            for title, recipe in (
-                variants or {n: builtin_recipe(n) for n in ("auto", "robust")}
-            ).items():
+            for title, recipe in (variants or kind_of(source).first_variants()).items():
                 self.variants.add(station, title, recipe, author, kind="new")
             return self.station(station)
 
@@ -113,6 +110,11 @@ class Project:
 
     def set_up(self, seen: StationEntry, wanted: StationEntry, author: str) -> None:
         """Store another set-up, once the files have been read with it. Raises Conflict."""
+        if wanted.source.has_samples != seen.has_samples:
+            raise ProjectError(
+                "A recording and a finished result cannot take each other's place, since their "
+                f"variants differ. Add {wanted.source.path.name} as a new station."
+            )
         _, columns = self._read(wanted.source, wanted.remotes, wanted.magnetic)
         with self.journal.changing():
             if self.station(seen.id).sources != seen.sources:
@@ -142,16 +144,17 @@ class Project:
         self, source: Source, remotes: Sequence[Source], magnetic: Source | None
     ) -> tuple[str, dict[str, str | None]]:
         """The station's name, and its columns with the fingerprints as they are now."""
-        source, local = source.stamped()
-        others = [remote.stamped() for remote in remotes]
-        magnetic, field = magnetic.stamped() if magnetic else (None, None)
-        site_of(local, [pair[1] for pair in others], magnetic=field)  # refuses what does not fit
-        return local.station.name, {
-            "source": json.dumps(source.stored(self.folder)),
-            "remotes": json.dumps([pair[0].stored(self.folder) for pair in others]),
-            "magnetic": json.dumps(magnetic.stored(self.folder)) if magnetic else None,
-            "deployment": Deployment.of(local).to_json(),
+        found = kind_of(source).inspect(tuple(remotes), magnetic)
+        return found.name, {
+            "source": json.dumps(found.source.stored(self.folder)),
+            "remotes": json.dumps([remote.stored(self.folder) for remote in found.remotes]),
+            "magnetic": json.dumps(found.magnetic.stored(self.folder)) if found.magnetic else None,
+            "deployment": found.deployment.to_json(),
         }
+
+    def _require_suitable(self, station: int, recipe: Recipe) -> None:
+        entry = self.station(station)
+        kind_of(entry.source).require_suitable(recipe, entry.name)
 
     def _void_corrected_approvals(self) -> None:
         """On every opening, since a later release may have corrected more."""
@@ -191,19 +194,12 @@ class Project:
         return folder
 
     def _entry(self, row: Any) -> StationEntry:
-        source = partial(Source.from_stored, folder=self.folder)
+        source = partial(stored_source, folder=self.folder)
         return StationEntry(
             row["id"], row["name"], row["description"], bool(row["synthetic"]),
             source(json.loads(row["source"])), tuple(map(source, json.loads(row["remotes"]))),
             source(json.loads(row["magnetic"])) if row["magnetic"] else None,
         )  # fmt: skip
-
-
-def open_site(entry: StationEntry) -> Site:
-    """Under the project's name for it. Raises DataMoved."""
-    local, remotes = entry.source.open(), [remote.open() for remote in entry.remotes]
-    local = replace(local, station=replace(local.station, name=entry.name))
-    return site_of(local, remotes, magnetic=entry.magnetic.open() if entry.magnetic else None)
 
 
 def require_within_limit(files: Mapping[str, bytes]) -> None:

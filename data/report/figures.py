@@ -11,6 +11,7 @@ from ..project.overview import REVIEW_AGAIN, Overview
 from ..results.figure import COLOURS
 from ..store.records import APPROVED, DRAFT, IN_REVIEW, REJECTED
 from ..survey import symbols
+from ..survey.arrows import Convention
 from ..survey.neighbours import spacing
 
 # Each differs in shape too, for a printer with no colours.
@@ -24,9 +25,9 @@ REVIEW_MARKS = {
 MOST_NAMED = 60
 
 
-def map_picture(overview: Overview) -> bytes:
+def map_picture(overview: Overview, convention: Convention) -> bytes:
     """Review states with names, and beside them phase tensors and arrows at a middle period."""
-    figure, (states, tensors) = _figure((7.4, 4.1), 1, 2, sharex=True, sharey=True)
+    figure, (states, tensors) = _figure((7.4, 4.1), "constrained", 1, 2, sharex=True, sharey=True)
     positions, step = overview.positions, spacing(overview.positions)
     for review, (colour, marker) in REVIEW_MARKS.items():
         if (chosen := positions[[row.review == review for row in overview.rows]]).size:
@@ -40,7 +41,7 @@ def map_picture(overview: Overview) -> bytes:
     states.set_title("Review, by the stations' numbers below", size=9)
     states.set_ylabel("North (km)")
     if period := overview.middle_period():
-        _tensors(figure, tensors, overview, period, step)
+        _tensors(figure, tensors, overview, period, step, convention)
     low, high = np.nanmin(positions, axis=0), np.nanmax(positions, axis=0)
     middle, half = (low + high) / 2, (high - low).max() / 2 + 1.2 * step
     left, bottom = middle - 0.92 * half
@@ -64,7 +65,9 @@ def map_picture(overview: Overview) -> bytes:
 
 
 def result_picture(result: TransferFunction) -> bytes:
-    figure, ((resistivity, tipper), (phase, kept)) = _figure((7.4, 4.3), 2, 2, sharex=True)
+    # Fitting the margins and placing minor ticks would be most of the time that a report takes.
+    figure, ((resistivity, tipper), (phase, kept)) = _figure((7.4, 4.3), None, 2, 2, sharex=True)
+    figure.subplots_adjust(left=0.08, right=0.98, bottom=0.1, top=0.98, wspace=0.22, hspace=0.08)
     for row, name in enumerate(("xy", "yx")):
         at, output = (slice(None), row, 1 - row), ("ex", "ey")[row]
         curves = (
@@ -83,26 +86,37 @@ def result_picture(result: TransferFunction) -> bytes:
             _points(tipper, result, "hz", value.real, error, row, f"Re {label}")
             usable = result.usable().tipper.values[:, row]
             tipper.plot(result.period, usable.imag, ":", color=COLOURS[row], label=f"Im {label}")
-    shares = (100 * result.data["kept"] / result.data["events"].clip(min=1)).values
-    for output, share in zip(result.outputs, shares.T, strict=True):
-        colour = {"ex": COLOURS[0], "ey": COLOURS[1]}.get(output, "#777777")
-        style = {"ex": "-", "ey": "--"}.get(output, ":")
-        kept.plot(result.period, share, style, color=colour, label=output.capitalize())
+    _events_kept(kept, result)
     shown = result.usable().apparent_resistivity.values[:, [0, 1], [1, 0]]
     shown = shown[shown > 0] if (shown > 0).any() else np.array([10, 1000])
     resistivity.set(xscale="log", yscale="log", ylabel="Apparent resistivity (Ω·m)")
+    resistivity.minorticks_off()
     resistivity.set_ylim(shown.min() / 3, shown.max() * 3)
     phase.set_ylim(min(phase.get_ylim()[0], 0), max(phase.get_ylim()[1], 90))
     phase.set(xlabel="Period (s)", ylabel="Phase (°), yx + 180°")
     tipper.set(ylabel="Tipper", ylim=(-1, 1))
-    kept.set(xlabel="Period (s)", ylabel="Events kept (%)", ylim=(0, 104))
     for axes in (resistivity, tipper, kept):
         if axes.get_legend_handles_labels()[0]:
             axes.legend(ncols=4, fontsize=7, frameon=False, columnspacing=1, handletextpad=0.3)
     return _png(figure)
 
 
-def _tensors(figure: Any, axes: Any, overview: Overview, period: float, step: float) -> None:
+def _events_kept(axes: Any, result: TransferFunction) -> None:
+    axes.set(xlabel="Period (s)", ylabel="Events kept (%)", ylim=(0, 104))
+    if not result.data["events"].any():
+        axes.set(yticks=[], ylabel="")
+        axes.text(0.5, 0.5, "The result tells of no events.", ha="center", transform=axes.transAxes)
+        return
+    shares = (100 * result.data["kept"] / result.data["events"].clip(min=1)).values
+    for output, share in zip(result.outputs, shares.T, strict=True):
+        colour = {"ex": COLOURS[0], "ey": COLOURS[1]}.get(output, "#777777")
+        style = {"ex": "-", "ey": "--"}.get(output, ":")
+        axes.plot(result.period, share, style, color=colour, label=output.capitalize())
+
+
+def _tensors(
+    figure: Any, axes: Any, overview: Overview, period: float, step: float, convention: Convention
+) -> None:
     from matplotlib.collections import PolyCollection
 
     outlines, least, dashes = [], [], list[Any]()
@@ -116,13 +130,13 @@ def _tensors(figure: Any, axes: Any, overview: Overview, period: float, step: fl
             dashes.append(":" if summary.doubtful[at, :2].any() else "-")
         if np.isfinite(summary.arrow[at]).all():
             line = "k:" if summary.doubtful[at, 2] else "k-"
-            axes.plot(*symbols.arrow(position, summary.arrow[at], step), line, linewidth=0.9)
+            arrow = symbols.arrow(position, convention.sign * summary.arrow[at], step)
+            axes.plot(*arrow, line, linewidth=0.9)
     ellipses = PolyCollection(outlines, array=least, cmap="RdYlBu_r", clim=(0, 90), ec="k", lw=0.4)
     ellipses.set_linestyle(dashes or "-")
     figure.colorbar(axes.add_collection(ellipses), shrink=0.7, label="Least phase (°)")
-    axes.set_title(
-        f"Phase tensors and real arrows (Wiese)\nat {period:.3g} s; dotted is doubtful", size=9
-    )
+    what = f"Phase tensors and real arrows ({convention.author})"
+    axes.set_title(f"{what}\nat {period:.3g} s; dotted is doubtful", size=9)
 
 
 def _points(
@@ -142,10 +156,12 @@ def _points(
     axes.plot(result.period[~usable], values[~usable], "x", markersize=4, alpha=0.5, **look)
 
 
-def _figure(size: tuple[float, float], *shape: int, **sharing: bool) -> tuple[Any, Any]:
+def _figure(
+    size: tuple[float, float], layout: Any, *shape: int, **sharing: bool
+) -> tuple[Any, Any]:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size, layout=layout)
     grid = figure.subplots(*shape, **sharing)  # type: ignore[call-overload]
     for axes in figure.axes:
         axes.grid(alpha=0.3)

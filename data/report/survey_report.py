@@ -15,7 +15,7 @@ from ...core.checks.quality import count_verdicts, quality
 from ...core.processing.processor import DEFAULT_RUNNER
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import GOOD, INPUTS, TransferFunction
-from ...core.support.errors import Cancelled, MtsiftError
+from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
 from ...core.support.version import VERSION
 from ..project.overview import Overview, StationRow
@@ -25,45 +25,36 @@ from ..review.provenance import PARTNERS, inputs_of, set_up_words, worded
 from ..store.records import APPROVED, Comment, Variant, now
 from ..support.markup import Markup, table, tag
 from ..support.page_words import DECISIONS, for_page
+from ..survey.arrows import Convention
 from ..survey.deployments import Deployment
 from .figures import map_picture, result_picture
+from .leading_results import leading_results
 
 PRINTED_DOUBTS, PRINTED_NOTES = 8, 4  # the rest are one click away, so that a station fits its page
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def render_report(processing: Processing, runner: Runner = DEFAULT_RUNNER) -> bytes:
+def render_report(
+    processing: Processing, convention: Convention = Convention.WIESE,
+    runner: Runner = DEFAULT_RUNNER,
+) -> bytes:  # fmt: skip
     project = processing.project
-    results: dict[int, TransferFunction | MtsiftError] = {}
-
-    def result_of(variant: int) -> TransferFunction | MtsiftError:
-        if variant not in results:
-            try:
-                results[variant] = processing.published(project.variants.get(variant), runner)
-            except Cancelled:
-                raise
-            except MtsiftError as error:
-                results[variant] = error
-        return results[variant]
-
-    for row in Overview.of(project).rows:  # first, since computing adds to the overview
-        result_of(row.variant)
-    overview = Overview.of(project)
+    overview, results = leading_results(processing, runner)
     title = escape(f"Survey report: {project.folder.name}")
     style = files(__package__).joinpath("report.css").read_text()
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>{title}</title><style>{style}</style><h1>{title}</h1>",
-        *_summary(project, overview),
+        *_summary(project, overview, convention),
     ]
     for row in overview.rows:
-        page = _station(project, row, result_of(row.variant))
+        page = _station(project, row, results[row.id])
         parts += [f'<section id="station-{row.id}">', *page, "</section>"]
     return "\n".join([*parts, "</html>"]).encode(errors="replace")
 
 
-def _summary(project: Project, overview: Overview) -> Iterator[Markup]:
+def _summary(project: Project, overview: Overview, convention: Convention) -> Iterator[Markup]:
     rows = overview.rows
     states = ", ".join(f"{n} {state}" for state, n in Counter(r.review for r in rows).most_common())
     sentences = [f"{len(rows)} station{'s' * (len(rows) != 1)}{': ' * bool(rows)}{states}."]
@@ -80,7 +71,8 @@ def _summary(project: Project, overview: Overview) -> Iterator[Markup]:
     if flagged := [row.name for row in rows if row.flagged]:
         yield tag("p", tag("b", "To be reviewed again: "), ", ".join(flagged), ".", kind="flag")
     if unplaced < len(rows):
-        yield _picture(map_picture(overview), "The map of the stations")
+        yield _picture(map_picture(overview, convention), "The map of the stations")
+        yield tag("p", f"{convention.meaning} {overview.caution}", kind="help")
     yield table(
         ("No.", "Station", "Variant", "Review", "Quality", "Findings"),
         (
@@ -149,7 +141,7 @@ def _facts(
         axes = f"; x at {turn:g}° east of north" if turn else ""
         yield "Result", f"Quality {quality(result):.0f} of 100; values: {counts}{axes}"
         yield "Site", DECISIONS[assess(result).decision]
-    yield "Recipe", _recipe_words(variant.recipe)
+    yield "Recipe", _recipe_words(variant.recipe, row.has_samples)
     yield "Place", row.deployment.place.describe() if row.deployment.place else "Not known"
     yield "Recorded", _recorded(row.deployment)
     inputs = inputs_of(project.station(row.id))
@@ -169,7 +161,13 @@ def _details(
     if isinstance(result, TransferFunction):
         frame = result.data[["kept", "events", "verdict", "reason"]].to_dataframe().reset_index()
         rows = (
-            (f"{r.period:.4g}", r.output, f"{r.kept} of {r.events}", r.verdict, r.reason)
+            (
+                f"{r.period:.4g}",
+                r.output,
+                f"{r.kept} of {r.events}" * bool(r.events),
+                r.verdict,
+                r.reason,
+            )
             for r in frame.itertuples()
         )
         heads = ("Period (s)", "Output", "Events kept", "Verdict", "Why")
@@ -180,7 +178,8 @@ def _details(
         tag("div", tag("h3", variant.name), tag("pre", variant.recipe.to_toml()))
         for variant in project.variants.of(station)
     )
-    yield _folded("Recipes", *recipes)
+    if project.station(station).has_samples:  # the notes tell of a finished result's masks
+        yield _folded("Recipes", *recipes)
     steps = ((s.time[:19], s.author, s.summary) for s in project.journal.steps(station))
     yield _folded("History", table(("UTC", "By", "What"), steps))
 
@@ -215,7 +214,7 @@ def _cut_short(
         yield table(heads, listed[:most])
 
 
-def _recipe_words(recipe: Recipe) -> str:
+def _recipe_words(recipe: Recipe, has_samples: bool) -> str:
     criteria = [
         c.label + (f" {limit:g}" if (limit := getattr(c, "threshold", None)) else "")
         for c in recipe.criteria
@@ -226,6 +225,8 @@ def _recipe_words(recipe: Recipe) -> str:
     return (
         f"Estimator {recipe.estimator.kind}; criteria: {', '.join(criteria) or 'none'}; "
         f"edits by hand: {edits or 'none'}"
+        if has_samples
+        else "A finished result, which was not processed here"
     ) + "".join(f"; {name}: {count}" for name, count in counts.items() if count)
 
 

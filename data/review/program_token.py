@@ -11,7 +11,7 @@ _DATA = Path(__file__).parents[1]
 # What lies between a file and a summary of its result.
 _FOLDERS = (
     _DATA.parent / "core",
-    *(_DATA / n for n in ("readers", "calibrations", "text", "survey")),
+    *(_DATA / n for n in ("readers", "calibrations", "text", "results", "survey")),
 )
 
 

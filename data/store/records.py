@@ -23,6 +23,11 @@ class StationEntry:
     magnetic: Source | None  # the neighbour that gives Hx and Hy
 
     @property
+    def has_samples(self) -> bool:
+        """Unless it is a finished result."""
+        return self.source.has_samples
+
+    @property
     def sources(self) -> tuple[Source, ...]:
         return (self.source, *self.remotes, *filter(None, [self.magnetic]))
 

@@ -1,5 +1,6 @@
 """A station's named recipes: changing them together, reviewing them, and going back."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -14,8 +15,11 @@ ONE_GESTURE = timedelta(seconds=2)  # moves of one slider within this time are o
 
 
 class Variants:
-    def __init__(self, journal: Journal) -> None:
+    """`require_suitable` refuses a recipe that this station cannot take."""
+
+    def __init__(self, journal: Journal, require_suitable: Callable[[int, Recipe], None]) -> None:
         self._journal, self._database = journal, journal.database
+        self._require_suitable = require_suitable
 
     def of(self, station: int) -> list[Variant]:
         rows = self._database.rows(
@@ -35,6 +39,7 @@ class Variants:
     ) -> Variant:  # fmt: skip
         """`kind` is that of its step in the history."""
         with self._journal.changing():
+            self._require_suitable(station, recipe)
             name = unused_name(checked_text(name), {variant.name for variant in self.of(station)})
             text = recipe.to_toml()
             made = self._database.insert(
@@ -165,6 +170,7 @@ class Variants:
     def _save(
         self, variant: Variant, before: Recipe, after: Recipe, author: str, kind: str
     ) -> Variant:
+        self._require_suitable(variant.station, after)
         text = after.to_toml()
         self._database.rows("UPDATE variants SET recipe = ? WHERE id = ?", text, variant.id)
         summary = f"{variant.name}: {summarize_change(before, after)}"

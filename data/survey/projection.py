@@ -9,6 +9,9 @@ import numpy as np
 from ...core.support.arrays import Floats
 from .deployments import Place
 
+WIDEST = 15.0  # degrees of longitude from the middle
+POLAR = 70.0  # degrees of latitude
+
 
 @dataclass(frozen=True)
 class Projection:
@@ -48,11 +51,44 @@ class Projection:
 
 
 def kilometres(places: Sequence[Place | None]) -> Floats:
-    """(place, east north) from their middle; NaN for one that is not known."""
+    """(place, east north) from their middle, for a map; NaN for one that is not known.
+
+    Over a continent the grid's north would leave true north, and with it every ellipse and arrow.
+    Such a map is in Mercator's projection, and true to scale at its middle latitude.
+    """
+    from pyproj import Proj
+
     positions = np.full((len(places), 2), np.nan)
     if known := [place for place in places if place]:
-        positions[[bool(place) for place in places]] = Projection.around(known).metres(known) / 1000
+        around = Projection.around(known)
+        metres = around.metres(known)
+        if is_wide(known):
+            mercator = Proj(proj="merc", lat_ts=around.latitude, lon_0=around.longitude)
+            metres = np.column_stack(mercator(*_degrees(known)))
+            metres -= mercator(around.longitude, around.latitude)
+        positions[[bool(place) for place in places]] = metres / 1000
     return np.where(np.isfinite(positions), positions, np.nan)
+
+
+def is_wide(places: Sequence[Place]) -> bool:
+    """Whether they are too far apart, from west to east, for one transverse Mercator map."""
+    around = Projection.around(places)
+    longitudes, latitudes = map(np.radians, _degrees(places))
+    east = (longitudes - np.radians(around.longitude) + np.pi) % (2 * np.pi) - np.pi
+    polar = abs(around.latitude) > POLAR  # where Mercator's own is of no use
+    return bool(abs(east * np.cos(latitudes) ** polar).max() > np.radians(WIDEST))
+
+
+def points_in_space(places: Sequence[Place | None]) -> Floats:
+    """(place, x y z) in kilometres from the earth's centre: no projection stretches these."""
+    from pyproj import Transformer
+
+    points = np.full((len(places), 3), np.nan)
+    if known := [place for place in places if place]:
+        cartesian = Transformer.from_pipeline("+proj=cart +ellps=WGS84")
+        found = cartesian.transform(*_degrees(known), [0.0] * len(known))
+        points[[bool(place) for place in places]] = np.column_stack(found) / 1000
+    return points
 
 
 def _degrees(places: Sequence[Place]) -> tuple[list[float], list[float]]:

@@ -67,9 +67,13 @@ class CurveSummary:
         return cls(rating, verdicts, **arrays, decision=decision, findings=findings)
 
     def index_near(self, period: float) -> int | None:
-        """Of the nearest period, unless that is too far to stand for this one."""
-        misses = abs(np.log(self.period / period))
-        return int(misses.argmin()) if misses.min() <= np.log(NEAR_PERIOD) else None
+        return index_near(self.period, period)
+
+
+def index_near(periods: Floats, period: float) -> int | None:
+    """Of the nearest period, unless that is too far to stand for this one."""
+    misses = abs(np.log(periods / period))
+    return int(misses.argmin()) if misses.min() <= np.log(NEAR_PERIOD) else None
 
 
 def _facing_north(result: TransferFunction) -> TransferFunction:

@@ -10,10 +10,10 @@ KEY_ARROW = 0.3
 _TURN = np.linspace(0, 2 * np.pi, 33)
 
 
-def ellipse(centre: Floats, tensor: Floats, spacing: float) -> Floats:
+def ellipse(centre: Floats, tensor: Floats, spacing: float, thinnest: float = 0) -> Floats:
     """Of a phase tensor as `CurveSummary` holds it. All have the same long axis."""
     axes = abs(np.tan(np.radians(tensor[:2])))
-    long, short = axes / axes.max() * ELLIPSE_SIZE * spacing / 2
+    long, short = (axes / axes.max()).clip(thinnest) * ELLIPSE_SIZE * spacing / 2
     sin, cos = np.sin(np.radians(tensor[3])), np.cos(np.radians(tensor[3]))
     points = np.outer([sin, cos], long * np.cos(_TURN)) + np.outer(
         [cos, -sin], short * np.sin(_TURN)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from mtsift.data.survey import symbols
 from mtsift.data.survey.deployments import Place
-from mtsift.data.survey.neighbours import nearest, phase_misfits
+from mtsift.data.survey.neighbours import distances, nearest, phase_misfits
 from mtsift.data.survey.profiles import Profile, main_line, section_cells
-from mtsift.data.survey.projection import kilometres
+from mtsift.data.survey.projection import kilometres, points_in_space
 from mtsift.data.survey.summaries import CurveSummary
 from mtsift.data.synthetic.demo import EARTH
 from mtsift.data.synthetic.earth import Earth
@@ -24,6 +24,15 @@ def test_a_survey_may_straddle_the_180th_meridian():
     places = [Place(latitude=0, longitude=179.95), None, Place(latitude=0, longitude=-179.95)]
     half = 6378.137 * np.radians(0.05)
     np.testing.assert_allclose(kilometres(places), [[-half, 0], [np.nan] * 2, [half, 0]], atol=1e-4)
+
+
+def test_north_is_up_and_neighbours_are_near_on_a_map_of_several_continents():
+    degrees = [(-23, 139), (-22, 139), (35, -106), (36, -106), (-29, 23), (-28, 23)]
+    places = [Place(latitude=north, longitude=east) for north, east in degrees]
+    steps = np.diff(kilometres(places), axis=0)[::2]
+    assert steps[:, 0] == pytest.approx(0) and (steps[:, 1] > 100).all()
+    apart = distances(points_in_space(places))
+    assert apart.min(axis=1) == pytest.approx(111, abs=0.4)
 
 
 def test_a_summary_faces_north_and_survives_storing():
