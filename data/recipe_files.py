@@ -6,6 +6,7 @@ from pathlib import Path
 from ..core.recipes.builtin import NAMES, builtin_recipe
 from ..core.recipes.recipe import Recipe
 from ..core.support.errors import RecipeError
+from ..core.support.messages import Message
 from ..core.support.validation import unknown
 from .results import RESULT_SUFFIXES
 from .support.faults import reading
@@ -34,11 +35,14 @@ def read_recipe(source: str | Path) -> tuple[Recipe, list[str]]:
             raw = path.read_bytes()
         recipe = Recipe.from_toml(decode_text(raw, str(path)))
     except RecipeError as error:
-        raise RecipeError(f"{path}: {error}") from None
+        raise RecipeError(path, ": ", error.message) from None
     if encoding_of(raw) == LEGACY and not recipe.to_toml().isascii():
         return recipe, [
-            f"{path} is not in UTF-8, so its notes are read as Western European text and may be "
-            "garbled. Save it as UTF-8."
+            Message(
+                path,
+                " is not in UTF-8, so its notes are read as Western European text and may be "
+                "garbled. Save it as UTF-8.",
+            )
         ]
     return recipe, []
 

@@ -10,6 +10,7 @@ from ..recording.response import Stage, Table
 from ..recording.runs import Recording
 from ..recording.site import BASE, REMOTE, Site, remote_channels
 from ..support.errors import InputError, RecipeError
+from ..support.messages import Setting
 
 INTERSTATION = ("hx", "hy")
 WITHOUT_REMOTE = "no remote site serves here, so this is a single-site estimate"
@@ -19,7 +20,13 @@ FEWEST_PAIRED = 10
 def outputs_of(site: Site, recipe: Recipe) -> tuple[str, ...]:
     own = tuple(name for name in ("ex", "ey", "hz") if name in site.local.channels)
     if recipe.interstation and not site.partners:
-        raise RecipeError("interstation needs a second station: give --remote or --base.")
+        raise RecipeError(
+            "interstation needs a second station: give ",
+            Setting("remote"),
+            " or ",
+            Setting("base"),
+            ".",
+        )
     if not (recipe.interstation or site.base or not own):
         return own
     inputs = site.base or next(iter(site.remotes), None)

@@ -27,7 +27,7 @@ def site_of(
     except NoOverlap as error:
         for other in remotes:
             if not _shared_time(local, other) and (lag := measure_clock(local, other)):
-                raise NoOverlap(f"{error} {as_note(clock_finding(other, lag))}") from None
+                raise NoOverlap(error.message, " ", as_note(clock_finding(other, lag))) from None
         raise
 
 

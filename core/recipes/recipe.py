@@ -14,6 +14,7 @@ from ..selection.criteria.registry import AnyCriterion
 from ..selection.edits import Edit
 from ..spectra.settings import Spectra
 from ..support.errors import RecipeError
+from ..support.messages import Aside
 from ..support.settings import Settings
 from .masks import CurveEdit, ValueMask
 
@@ -69,7 +70,7 @@ class Recipe(Settings):
             raise RecipeError("The recipe nests its lists or tables too deeply.") from None
         if not values:
             raise RecipeError(
-                "The recipe is empty. `mtsift recipe robust` prints one to start from."
+                "The recipe is empty.", Aside(" `mtsift recipe robust` prints one to start from.")
             )
         version = values.pop("format", FORMAT)
         if str(version) != str(FORMAT):

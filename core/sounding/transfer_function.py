@@ -13,7 +13,6 @@ from ..recording.runs import Station
 from ..support.arrays import Floats
 from . import unturned
 from .finding import DOUBTFUL, GOOD, NO_SIGNAL, Finding
-from .wording import as_note
 
 __all__ = ["DOUBTFUL", "GOOD", "INPUTS", "NO_SIGNAL", "OF_ELEMENTS", "OUTPUTS", "TransferFunction"]
 
@@ -107,8 +106,8 @@ class TransferFunction:
     @property
     def other_notes(self) -> tuple[str, ...]:
         """Those that are no finding."""
-        worded = set(map(as_note, self.findings))
-        return tuple(note for note in self.notes if note not in worded)
+        messages = tuple(finding.message for finding in self.findings)
+        return tuple(note for note in self.notes if not note.startswith(messages))
 
     def rows(self, *outputs: str, variable: str = "value") -> xr.DataArray:
         """A variable for these outputs, NaN for those that the station lacks."""

@@ -1,45 +1,37 @@
-"""Findings in the words of the command line."""
+"""Findings as notes: their message, and each remedy with the way to apply it."""
 
 import json
 from typing import Any
 
+from ..support.messages import Aside, Message, Setting, joined
 from .finding import Finding, Remedy
 
-_PAIRED = {"azimuths": "--azimuth", "gains": "--gain"}
+_COLUMNS = Aside(" In a text file, the order of ", Setting("channels"), " may be at fault instead.")
 
 
-def as_note(finding: Finding) -> str:
+def as_note(finding: Finding) -> Message:
     swaps = any("swap" in remedy.setup for remedy in finding.remedies)
-    columns = ["In a text file, the order of --channels may be at fault instead."] * swaps
-    return " ".join([finding.message, *map(as_advice, finding.remedies), *columns])
+    return Message(
+        joined(" ", finding.message, *map(as_advice, finding.remedies)), *[_COLUMNS] * swaps
+    )
 
 
-def as_advice(remedy: Remedy) -> str:
-    return f"{remedy.action}: {way}." if (way := as_options(remedy)) else f"{remedy.action}."
+def as_advice(remedy: Remedy) -> Message:
+    return Message(remedy.action, Aside(": ", way) if (way := as_options(remedy)) else "", ".")
 
 
-def as_options(remedy: Remedy) -> str:
-    """Flags for a change of set-up, and TOML for a change of recipe."""
+def as_options(remedy: Remedy) -> Message:
+    """Settings for a change of set-up, and TOML for a change of recipe."""
     if remedy.recipe:
         lines = [f"{key} = {_toml(value)}" for key, value in _dotted(remedy.recipe).items()]
-        return f"put {' and '.join(lines)} in the recipe"
-    if remedy.station and "clock_offset" in remedy.setup:
-        numbers = (f"{value:.10g}" for value in remedy.setup.values())
-        return f"use --remote-clock {remedy.station}={','.join(numbers)}"
-    prefix = "--remote-" if remedy.station else "--"
-    flags = [_flag(prefix, name, value) for name, value in remedy.setup.items()]
-    return f"use {' '.join(flags)}".replace("use no ", "give no ") if flags else ""
-
-
-def _flag(prefix: str, name: str, value: Any) -> str:
-    flag = prefix + name.replace("_", "-")
-    if not value:
-        return f"no {flag}"
-    if name in _PAIRED:
-        return " ".join(f"{_PAIRED[name]} {key}={number:g}" for key, number in value.items())
-    if name == "swap":
-        return " ".join(f"{flag} {','.join(pair)}" for pair in value)
-    return f"{flag} {','.join(value) if isinstance(value, list) else format(value, '.10g')}"
+        return Message(f"put {' and '.join(lines)} in the recipe")
+    remote = remedy.station or None
+    if "clock_offset" in remedy.setup:
+        return Message("use ", Setting("clock", tuple(remedy.setup.values()), remote))
+    used = [Setting(name, value, remote) for name, value in remedy.setup.items() if value]
+    dropped = [Setting(name, None, remote) for name, value in remedy.setup.items() if not value]
+    ways = [Message("use ", *used)] * bool(used) + [Message("give no ", one) for one in dropped]
+    return joined(" and ", *ways)
 
 
 def _dotted(settings: dict[str, Any]) -> dict[str, Any]:

@@ -102,17 +102,18 @@ def with_harmonics(bands: Sequence[Band], every: bool = False) -> list[Band]:
 
 def merge_rates(bands: Sequence[Band], settings: Spectra) -> list[Band]:
     """Sort by period. Where two sample rates give about the same period, more events win."""
-    near = 0.6 * np.log(10) / settings.periods_per_decade
     merged: list[Band] = []
     for band in sorted(bands, key=lambda band: -band.events * len(band.harmonics)):
-        taken = any(
-            other.primary
-            and other.level.recorded_rate != band.level.recorded_rate
-            and abs(np.log(other.period / band.period)) < near
-            for other in merged
-        )
+        taken = any(other.primary and same_period(band, other, settings) for other in merged)
         merged.append(replace(band, primary=not taken))
     return sorted(merged, key=lambda band: band.period)
+
+
+def same_period(band: Band, other: Band, settings: Spectra) -> bool:
+    """Whether they give about the same period, from different sample rates."""
+    near = 0.6 * np.log(10) / settings.periods_per_decade
+    apart = abs(np.log(other.period / band.period))
+    return other.level.recorded_rate != band.level.recorded_rate and bool(apart < near)
 
 
 def borah_window(samples: int, shortest: int) -> int:

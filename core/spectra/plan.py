@@ -14,8 +14,10 @@ from ..recording.site import Site
 from ..sampling.grid import Extent
 from ..support.arrays import Integers
 from ..support.errors import InputError
+from ..support.messages import Key, Message
 from .bands import FEWEST_EVENTS, Band, Level, merge_rates, plan_bands, with_harmonics
 from .calibration import Axes, sensor_frame
+from .covered_bands import PERIOD_RANGE, calibrated_bands
 from .settings import Spectra
 
 METHOD_VERSION = 2  # raise it when the same settings give other coefficients: it keys the cache
@@ -75,7 +77,9 @@ def plan_cubes(site: Site, cleaning: Cleaning, spectra: Spectra) -> CubePlan:
     ]
     if not bands:
         raise _too_short(local, spectra)
-    bands = merge_rates(with_harmonics(_calibrated(bands, runs, notes), site.only_spectra), spectra)
+    bands = merge_rates(
+        with_harmonics(calibrated_bands(bands, runs, spectra, notes), site.only_spectra), spectra
+    )
     sources: dict[float, list[list[Source]]] = {}
     numbers = {}
     for rate in dict.fromkeys(band.level.recorded_rate for band in bands):
@@ -134,51 +138,14 @@ def _layout_notes(rate: float, sources: list[Source]) -> list[str]:
             notes.append(f"{name} is missing from {lacking} {runs}.")
         if lone := sum(name in s.run.channels and name not in s.axes.shares for s in sources):
             notes.append(
-                f"{name} cannot be turned to north without the other dipole in {lone} {runs}; "
-                'set spectra.axes = "sensors" to use it as it lies.'
+                Message(
+                    f"{name} cannot be turned to north without the other dipole in {lone} {runs}",
+                    "; set ",
+                    Key("spectra", "axes"),
+                    ' = "sensors" to use it as it lies.',
+                )
             )
     return notes
-
-
-def _calibrated(bands: list[Band], runs: dict[float, list[Run]], notes: list[str]) -> list[Band]:
-    """The bands at which hx and hy have a response. A channel that lacks all is refused."""
-    lost: set[Band] = set()
-    for name in CHANNELS:
-        responses = {
-            rate: {run.channels[name].response for run in some if name in run.channels}
-            for rate, some in runs.items()
-        }
-        lacking = [
-            band
-            for band in bands
-            if (known := responses[band.level.recorded_rate])
-            and not any(np.isfinite(response.at(band.frequency)).all() for response in known)
-        ]
-        if not lacking:
-            continue
-        stages = {
-            f"{stage.name}: {stage.summary()}"
-            for band in lacking
-            for response in responses[band.level.recorded_rate]
-            for stage in response.stages
-            if not np.isfinite(stage.at(band.frequency)).all()
-        }
-        fault = (
-            f"The response of {name} ({'; '.join(sorted(stages))}) does not cover {len(lacking)} "
-            f"of the {len(bands)} periods; the recording needs "
-            f"{min(b.frequency[0] for b in bands):.3g} to "
-            f"{max(b.frequency[-1] for b in bands):.3g} Hz."
-        )
-        if len(lacking) == len(bands):
-            raise InputError(
-                f"{fault} Give a table that covers them, or narrow spectra.shortest_period and "
-                "spectra.longest_period in the recipe."
-            )
-        notes.append(f"{fault} Those periods are left out for {name}.")
-        lost |= set(lacking if name in ("hx", "hy") else ())
-    if len(lost) == len(bands):
-        raise InputError("The responses of hx and hy have no period in common. Check the tables.")
-    return [band for band in bands if band not in lost]
 
 
 def _too_short(recording: Recording, spectra: Spectra) -> InputError:
@@ -189,10 +156,13 @@ def _too_short(recording: Recording, spectra: Spectra) -> InputError:
     needed = spectra.shortest_window + FEWEST_EVENTS * hop + 1
     if longest >= needed:
         return InputError(
-            f"{recording.station.name} has no period between spectra.shortest_period and "
-            "spectra.longest_period. Widen that range in the recipe."
+            f"{recording.station.name} has no period between ",
+            PERIOD_RANGE,
+            ". Widen that range in the recipe.",
         )
     return InputError(
         f"{recording.station.name} is too short for one period: its longest run has {longest} "
-        f"samples, and {needed} are needed. Use a longer recording, or a shorter spectra.window."
+        f"samples, and {needed} are needed. Use a longer recording, or a shorter ",
+        Key("spectra", "window"),
+        ".",
     )

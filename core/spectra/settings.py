@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..support.messages import Key, Message
 from ..support.settings import PeriodRange
 
 FEWEST_HARMONICS = 3  # one event's Z has two unknowns; a third value gives it a residual
@@ -50,7 +51,11 @@ class Spectra(PeriodRange):
         harmonics = self.shortest_window / 8 * (10 ** (1 / self.periods_per_decade) - 1)
         if harmonics < FEWEST_HARMONICS:
             raise ValueError(
-                f"{self.periods_per_decade:g} periods_per_decade leave fewer than "
-                f"{FEWEST_HARMONICS} harmonics for a period: ask for fewer, or a longer window"
+                Message(
+                    f"{self.periods_per_decade:g} ",
+                    Key("periods_per_decade"),
+                    f" leave fewer than {FEWEST_HARMONICS} harmonics for a period: ask for "
+                    "fewer, or a longer window",
+                )
             )
         return self

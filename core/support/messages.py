@@ -4,7 +4,7 @@ As a string, a message has Python's wording. `data.support.wording` has the term
 page's. Join messages with `Message(...)` or `+`: an f-string keeps only Python's words.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any, Self
@@ -29,6 +29,7 @@ class Setting:
 
     `...` stands for a value that the user has to supply; with no value it is only named. `remote`
     is None for the local station's, and else the remote's name, or "" where that is not known.
+    "clock" stands for the offset and the drift together.
     """
 
     name: str
@@ -42,7 +43,11 @@ class Setting:
     def __str__(self) -> str:
         if self.value is None:
             return f"`{self.name}`"
-        return f"{self.name}={self._literal(self.value)}"
+        named = [(self.name, self.value)]
+        if self.name == "clock":
+            named = list(zip(("clock_offset", "clock_drift"), self.value, strict=False))
+        arguments = ", ".join(f"{name}={self._literal(value)}" for name, value in named)
+        return f"{arguments} for {self.remote}" if self.remote else arguments
 
     def _literal(self, value: Any) -> str:
         if isinstance(value, dict):
@@ -54,28 +59,38 @@ class Setting:
         return f"{value:.10g}" if isinstance(value, float) else repr(value).replace("'", '"')
 
 
-@dataclass(frozen=True)
 class Key:
-    """A place in a recipe or a set-up, such as ("criteria", 0, "threshold")."""
+    """A place in a recipe or a set-up, such as `Key("criteria", 0, "threshold")`."""
 
-    steps: tuple[str | int, ...]
+    def __init__(self, *steps: str | int) -> None:
+        self.steps = steps
 
     def __str__(self) -> str:
         named = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in self.steps)
         return "".join(named).lstrip(".")
 
 
-Part = str | Setting | Key | PurePath
+class Aside:
+    """Words for those who type their settings. The page has a button instead, and omits them."""
+
+    def __init__(self, *parts: "Part") -> None:
+        self.message = Message(*parts)
+
+    def __str__(self) -> str:
+        return self.message
+
+
+Part = str | Setting | Key | PurePath | Aside
 
 
 class Message(str):
-    """Text, settings, keys and paths, one after the other."""
+    """Text, settings, keys, paths and asides, one after the other."""
 
     parts: tuple[Part, ...]
 
     def __new__(cls, *parts: Part) -> Self:
         flat = tuple(each for part in parts for each in parts_of(part) if each != "")
-        message = super().__new__(cls, "".join(map(str, flat)))
+        message = super().__new__(cls, worded(flat, str, ", "))
         message.parts = flat
         return message
 
@@ -98,6 +113,13 @@ class Message(str):
 
 def parts_of(text: Part) -> tuple[Part, ...]:
     return text.parts if isinstance(text, Message) else (text,)
+
+
+def worded(parts: Sequence[Part], word: Callable[[Part], str], between_settings: str) -> str:
+    return "".join(
+        between_settings * (isinstance(before, Setting) and isinstance(part, Setting)) + word(part)
+        for before, part in zip(["", *parts], parts, strict=False)
+    )
 
 
 def joined(separator: str, *parts: Part) -> Message:

@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from .errors import RecipeError
+from .messages import Key, Message
 from .validation import explain
 
 Output = Literal["ex", "ey", "hz", "hx", "hy"]
@@ -59,4 +60,6 @@ class Scoped(PeriodRange):
 
 def require_order(low: Any, high: Any, low_name: str, high_name: str) -> None:
     if low is not None and high is not None and low > high:
-        raise ValueError(f"{low_name} ({low}) must not be above {high_name} ({high})")
+        raise ValueError(
+            Message(Key(low_name), f" ({low}) must not be above ", Key(high_name), f" ({high})")
+        )

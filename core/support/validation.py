@@ -7,9 +7,11 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from .messages import Key, Message, joined
 
-def explain(error: ValidationError, model: type[BaseModel]) -> str:
-    return " ".join(_sentence(finding, model) for finding in error.errors()[:5])
+
+def explain(error: ValidationError, model: type[BaseModel]) -> Message:
+    return joined(" ", *(_sentence(finding, model) for finding in error.errors()[:5]))
 
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> str:
@@ -19,26 +21,26 @@ def unknown(what: str, name: str, choices: Iterable[str]) -> str:
     return f"Unknown {what} '{name}'.{hint} Valid choices: {', '.join(valid)}."
 
 
-def _sentence(finding: ErrorDetails, root: type[BaseModel]) -> str:
+def _sentence(finding: ErrorDetails, root: type[BaseModel]) -> Message:
     steps = finding["loc"]
-    place = "".join(f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in steps).lstrip(".")
+    place = Message(Key(*steps), ": ") if steps else Message()
     match finding["type"]:
         case "extra_forbidden":
             owner = _model_at(root, steps[:-1])
-            where = f"{place}: " if len(steps) > 1 else ""
+            where = place if len(steps) > 1 else Message()
             return where + unknown("setting", str(steps[-1]), owner.model_fields)
         case "union_tag_invalid":
             kinds = finding["ctx"]["expected_tags"].replace("'", "").split(", ")
-            return f"{place}: " + unknown("kind", finding["ctx"]["tag"], kinds)
+            return place + unknown("kind", finding["ctx"]["tag"], kinds)
         case "union_tag_not_found":
-            return f"{place}: the setting 'kind' is missing."
+            return place + "the setting 'kind' is missing."
         case "missing":
-            return f"{place}: this setting is missing."
+            return place + "this setting is missing."
         case "value_error":
-            text = str(finding["ctx"]["error"]).rstrip(".")
-            return f"{place}: {text}." if place else f"{text}."
+            cause = Message(*finding["ctx"]["error"].args[:1])
+            return place + cause + "." * (not cause.endswith("."))
     text = finding["msg"].removeprefix("Input ")
-    return f"{place}: {text}, not {finding['input']!r:.60}."
+    return place + f"{text}, not {finding['input']!r:.60}."
 
 
 def _model_at(root: type[BaseModel], steps: tuple[int | str, ...]) -> type[BaseModel]:

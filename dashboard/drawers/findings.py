@@ -7,7 +7,7 @@ from ...core.checks.assessment import assess
 from ...core.sounding.finding import DOUBTFUL, NO_SIGNAL, Finding
 from ...core.sounding.transfer_function import TransferFunction
 from ...data.support.markup import Markup, tag
-from ...data.support.page_words import DECISIONS, for_page
+from ...data.support.wording import DECISIONS, for_page
 from ..controls.widgets import SMALL, WRAPPING, button, column, heading, hint, row, text
 from ..plots import style
 from ..state.tab import Tab

@@ -46,7 +46,7 @@ class FileBrowser:
         try:
             entries = self._root.listing(folder)
         except InputError as error:
-            return self._tab.say(str(error))
+            return self._tab.say(error.message)
         self.folder, self._up.disabled = folder, folder == self._root.folder
         names = {entry.name + "/" * entry.is_dir(): entry.name for entry in entries[:MOST_LISTED]}
         self._list.show(

@@ -8,7 +8,6 @@ from bokeh import models
 from ...core.recording.runs import Recording
 from ...core.support.arrays import Complexes, Floats
 from ...data.support.markup import tag
-from ...data.support.page_words import for_page
 from ...data.text.units import physical_unit
 from ..controls.widgets import Text, column, figure_pane, hint, key, row
 from ..plots import style
@@ -50,7 +49,7 @@ class ResponsePlots:
             phase = _unwrapped(values)
             lines.append((period, abs(values), phase, COLOURS[name], WIDTHS[name]))
             stages = "; ".join(f"{stage.name}: {stage.summary()}" for stage in response.stages)
-            said = hint(for_page(stages) or f"taken as {physical_unit(name)}")
+            said = hint(stages or f"taken as {physical_unit(name)}")
             words.append(tag("p", key(COLOURS[name], name.capitalize(), "━"), said))
         self._source.data = dict(
             zip(self._source.data, map(list, zip(*lines, strict=True)), strict=True)

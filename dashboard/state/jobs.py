@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
-from ...data.support.page_words import for_page
+from ...data.support.wording import for_page
 
 Value = TypeVar("Value")
 Later = Callable[[Callable[[], None]], Any]
@@ -108,8 +108,9 @@ class Jobs:
 
 def sentence(error: Exception) -> str:
     if isinstance(error, MtsiftError):
-        return for_page(str(error))
+        return for_page(error.message)
     logging.getLogger("mtsift").error("A fault of mtsift's own", exc_info=error)
-    return for_page(
-        f"mtsift failed here ({type(error).__name__}: {error}). The server's log has the details."
+    cause = error.strerror if isinstance(error, OSError) else error  # without the server's paths
+    return (
+        f"mtsift failed here ({type(error).__name__}: {cause}). The server's log has the details."
     )

@@ -17,7 +17,7 @@ from ...data.readers import InputOptions
 from ...data.readers.site_files import SiteFiles
 from ...data.sheet.survey import gather_stations
 from ...data.store.journal import Listeners
-from ...data.support.page_words import for_page
+from ...data.support.wording import for_page
 from .jobs import sentence
 
 # A station's or a file's name, and what is to be done for it.

@@ -19,7 +19,7 @@ from ...data.project.overview import Need, Overview, worked_on
 from ...data.project.set_up import with_remedy
 from ...data.review.approvals import Approval
 from ...data.review.unread import News
-from ...data.support.page_words import for_page
+from ...data.support.wording import for_page
 from .brushing import with_brush
 from .contention import Contention
 from .focus import Brushed, Curves, Focus, nearest_band

@@ -6,9 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...core.support.errors import OutputError, RecipeError
+from ...core.support.errors import OutputError
+from ...core.support.messages import joined
 from ...data.project.publishing import ApprovedSurvey
 from ...data.report.survey_report import render_report
+from ...data.support.wording import for_page
 from ...data.survey.modem import ModemSettings
 from ..controls.downloads import download
 from ..controls.forms import SettingsForm
@@ -52,13 +54,7 @@ class SurveyExports:
 
     def _set(self, name: str, value: Any) -> None:
         with self._tab.reporting():
-            try:
-                self._settings = self._settings.changed(**{name: value})
-            except RecipeError as error:
-                words = str(error)
-                for field in ModemSettings.model_fields:
-                    words = words.replace(field, field.replace("_", " "))
-                raise RecipeError(words) from None
+            self._settings = self._settings.changed(**{name: value})
         self._form.show(self._settings)  # so that no refused value looks as if it held
 
     def _order_modem(self) -> tuple[str, Callable[[], bytes]]:
@@ -70,10 +66,10 @@ def _archive(tab: Tab, make: Files) -> bytes:
     survey = ApprovedSurvey.of(tab.workspace.processing)
     if not survey.results:
         raise OutputError(
-            " ".join(survey.faults + survey.warnings) or "No variant is approved yet."
+            joined(" ", *survey.faults, *survey.warnings) or "No variant is approved yet."
         )
     files, notes = make(survey)
-    if notes := [*survey.faults, *notes, *survey.warnings]:
+    if notes := list(map(for_page, [*survey.faults, *notes, *survey.warnings])):
         files["notes.txt"] = "\n".join([*notes, ""]).encode(errors="replace")
         more = f" The archive has {len(notes) - MOST_SAID} more notes." * (len(notes) > MOST_SAID)
         tab.later(partial(tab.say, " ".join(notes[:MOST_SAID]) + more))

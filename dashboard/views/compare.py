@@ -9,11 +9,12 @@ from ...core.checks.quality import count_verdicts
 from ...core.recipes.builtin import NAMES, builtin_recipe
 from ...core.recipes.recipe import Recipe
 from ...core.selection.criteria.registry import AnyCriterion
+from ...core.support.messages import joined
 from ...core.support.scheduling import Runner
 from ...data.project.project import require_within_limit
 from ...data.store.merging import differences
 from ...data.support.markup import Markup, table, tag
-from ...data.support.page_words import for_page
+from ...data.support.wording import for_page
 from ...data.synthetic.demo import true_earth
 from ..controls.forms import kinds_in
 from ..controls.widgets import (
@@ -250,7 +251,9 @@ class CompareView(View):
                 "",
                 "",
                 "",
-                hint(for_page("; ".join(entry.curve.other_notes)) or "another program's result"),
+                hint(
+                    for_page(joined("; ", *entry.curve.other_notes)) or "another program's result"
+                ),
             ]
             if entry.result and first and first.result and entry in kept:
                 cells[1:4] = (

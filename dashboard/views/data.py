@@ -1,6 +1,5 @@
 """Opening a recording: pick it, say what its files do not, see what was understood."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -15,11 +14,13 @@ from ...data.project import Source, StationEntry
 from ...data.project.companion_files import calibration_folders, response_files, uploaded_source
 from ...data.project.project import MOST_UPLOAD_BYTES
 from ...data.project.set_up import with_option
-from ...data.readers import InputOptions, MissingOption, open_recording
+from ...data.readers import InputOptions, MissingOption
 from ...data.readers.description import describe
+from ...data.readers.lacks import require_calibration
+from ...data.readers.opening import open_uncalibrated
 from ...data.readers.site_files import SiteFiles
 from ...data.support.markup import tag
-from ...data.support.page_words import for_page
+from ...data.support.wording import for_page
 from ..controls.confirmation import Confirmation
 from ..controls.forms import SettingsForm
 from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
@@ -40,12 +41,12 @@ DROP_STYLE = (
 
 @dataclass(frozen=True)
 class _Reading:
-    """What was understood of a source, or what stands in the way and which option could mend it."""
+    """What was understood of a source, what stands in the way, and which options could mend it."""
 
     source: Source
     description: str = ""
     fault: str = ""
-    option: str = ""
+    options: tuple[str, ...] = ()
     responses: list[Path] = field(default_factory=list)
     folders: list[Path] = field(default_factory=list)
 
@@ -154,40 +155,44 @@ class DataView(View):
             self.tab.jobs.submit("data", partial(self._reading, source, guess), self._show_reading)
 
     def _reading(self, source: Source, guess: bool, _: Runner) -> _Reading:
-        def read(source: Source) -> str:
-            confined = self._root.confine(source)
-            return describe(open_recording(confined.path, confined.options))
-
         places = served(self._root, [source.path.parent, source.path])
         folders = served(self._root, calibration_folders(source.path))
         tables = [file for place in places for file in response_files(place)]
-        reading = _Reading(source, responses=tables, folders=folders)
-        try:
-            return replace(reading, description=read(source))
-        except InputError as error:
-            option = error.settings[0].name if isinstance(error, MissingOption) else ""
-            reading = replace(reading, fault=str(error), option=option)
+        reading = self._understand(source)
         # A coil's calibration is found by its serial number, so a folder that serves is its own.
-        for folder in folders[:1] if guess and option in FILES else ():
-            with suppress(InputError):
-                tried = with_option(source, "calibration", folder)
-                return replace(reading, source=tried, description=read(tried), fault="")
+        for folder in folders[:1] if guess and set(reading.options) & set(FILES) else ():
+            tried = self._understand(with_option(source, "calibration", folder))
+            if tried.description and set(tried.options) < set(reading.options):
+                reading = tried
+        return replace(reading, responses=tables, folders=folders)
+
+    def _understand(self, source: Source) -> _Reading:
+        reading = _Reading(source)
+        try:
+            confined = self._root.confine(source)
+            recording = open_uncalibrated(confined.path, confined.options)
+            reading = replace(reading, description=for_page(describe(recording)))
+            require_calibration(recording)
+        except InputError as error:
+            asked = error.settings if isinstance(error, MissingOption) else ()
+            options = tuple(dict.fromkeys(setting.name for setting in asked))
+            return replace(reading, fault=for_page(error.message), options=options)
         return reading
 
     def _show_reading(self, reading: _Reading) -> None:
         self._source = source = reading.source
-        if reading.option and reading.option not in self._asked:
-            self._asked.append(reading.option)
+        if more := [option for option in reading.options if option not in self._asked]:
+            self._asked += more
             self._show_form()
         self._calibration.show_source(source, reading.folders)
         for response in self._responses:
             response.show_source(source, reading.responses)
         self._question.show(
-            tag("b", for_page(reading.fault), style="color:#B3261E")
+            tag("b", reading.fault, style="color:#B3261E; white-space:pre-line")
             if reading.fault
             else f"{_name(source)} reads as follows. The rest can be mended later, under Set-up."
         )
-        self._understood.show(tag("pre", for_page(reading.description)))
+        self._understood.show(tag("pre", reading.description))
         self._actions.visible = not reading.fault
 
     def _add(self) -> None:

@@ -41,7 +41,7 @@ def report_text(result: TransferFunction, assessment: Assessment) -> str:
     for finding in result.findings:
         lines += ["", f"{'Mistake' if finding.is_mistake else 'Note'} ({finding.kind})"]
         lines.append(_indented(finding.message, "  "))
-        lines += [f"  - {as_advice(remedy)}" for remedy in finding.remedies]
+        lines += [f"  - {for_terminal(as_advice(remedy))}" for remedy in finding.remedies]
     lines += ["", "No findings."] * (not result.findings)
     lines += ["", "Also"] * bool(result.other_notes)
     return "\n".join(
@@ -53,7 +53,7 @@ def report_json(result: TransferFunction, assessment: Assessment) -> str:
     def described(finding: Any) -> dict[str, Any]:
         values = finding.model_dump(mode="json") | {"verdict": finding.verdict}
         for entry, remedy in zip(values["remedies"], finding.remedies, strict=True):
-            entry["command_line"] = as_options(remedy)
+            entry["command_line"] = for_terminal(as_options(remedy))
         return dict(values)
 
     report = {

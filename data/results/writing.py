@@ -10,6 +10,7 @@ import xarray as xr
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import OutputError
 from ..support.whole_files import write_whole
+from ..support.wording import for_page
 from .csv_table import render_csv
 from .edi.write import render_edi
 from .emtf_xml.write import render_xml
@@ -61,7 +62,7 @@ def render_result(result: TransferFunction, suffix: str, *, keep_unusable: bool 
     if suffix in (".edi", ".j") and {"hx", "hy"} & set(result.outputs):
         note = f"{label} has no place for the inter-station function; XML, CSV and netCDF do."
         result = replace(result, notes=(*result.notes, note))
-    return render(result)
+    return render(replace(result, notes=tuple(map(for_page, result.notes))))
 
 
 def render_events(tables: xr.DataTree, suffix: str) -> bytes:
@@ -72,8 +73,8 @@ def check_destination(path: Path, events: bool = False) -> None:
     """Refuse, before any work is done, what could not be written."""
     known = EVENT_FORMATS if events else RESULT_SUFFIXES
     if path.suffix.lower() not in known:
-        raise OutputError(f"{path}: end the name in one of {' '.join(known)}, to say the format.")
+        raise OutputError(path, f": end the name in one of {' '.join(known)}, to say the format.")
     if not path.parent.is_dir():
-        raise OutputError(f"{path}: the folder {path.parent} does not exist. Make it first.")
+        raise OutputError(path, ": the folder ", path.parent, " does not exist. Make it first.")
     if path.is_dir():
-        raise OutputError(f"{path} is a folder. Name a file.")
+        raise OutputError(path, " is a folder. Name a file.")

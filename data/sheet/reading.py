@@ -86,7 +86,7 @@ class Sheet:
         try:
             options = usual.options.updated(row.setup)
         except InputError as error:
-            raise InputError(f"line {row.line}: {error}") from None
+            raise InputError(f"line {row.line}: ", error.message) from None
         # One that is missing fails alone, when its turn comes.
         path = row.path or next(iter(named), self.path.parent / row.name)
         return replace(usual, path=path, options=options)

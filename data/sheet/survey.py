@@ -43,7 +43,7 @@ def gather_stations(
         folder = inputs[0]
         inputs, notes = recordings_in(folder, usual, sheet, output)
         if not (inputs or sheet):
-            raise InputError(f"{folder} holds no recordings. Name the survey's folder.")
+            raise InputError(folder, " holds no recordings. Name the survey's folder.")
     if sheet is None:
         return [replace(usual, path=path) for path in inputs], notes
     read = Sheet.read(sheet)

@@ -12,6 +12,7 @@ from ...core.support.errors import InputError
 from ..readers import InputOptions
 from ..readers.site_files import SiteFiles
 from ..support.safe_text import spreadsheet_text
+from ..support.wording import for_page
 from .columns import COLUMNS, WRITTEN
 
 
@@ -26,7 +27,9 @@ def render_sheet(stations: Sequence[SiteFiles], folder: Path) -> bytes:
         try:
             row |= _found(files.open_local())
         except InputError as error:
-            row["found"] = str(error).replace(f"{files.path}: ", "")
+            row["found"] = " ".join(
+                for_page(error.cause if error.file == files.path else error.message).split()
+            )
         if str(row["station"]).casefold() in names:  # two folders of one logger may say the same
             row["station"] = f"{row['station']} {files.path.name}"
         names.add(str(row["station"]).casefold())

@@ -27,7 +27,7 @@ class Database:
         self.copy_kept: Path | None = None  # of an older format, if this opening migrated it
         self._lock = threading.RLock()
         if not (create or self.path.is_file()):
-            raise ProjectError(f"{folder} is not a project: it has no {FILE_NAME}.")
+            raise ProjectError(folder, f" is not a project: it has no {FILE_NAME}.")
         with self._faults():
             if create:
                 folder.mkdir(parents=True, exist_ok=True)
@@ -78,11 +78,12 @@ class Database:
             self.rows(f"PRAGMA {p}")[0][0] for p in ("user_version", "application_id")
         )
         if owner != APPLICATION_ID and self.rows("SELECT 1 FROM sqlite_master"):
-            raise ProjectError(f"{self.path} is some other program's database.")
+            raise ProjectError(self.path, " is some other program's database.")
         if version > len(MIGRATIONS):
             raise ProjectError(
-                f"{self.path} has format {version}, and this mtsift reads up to format "
-                f"{len(MIGRATIONS)}. It was not touched. Upgrade mtsift."
+                self.path,
+                f" has format {version}, and this mtsift reads up to format "
+                f"{len(MIGRATIONS)}. It was not touched. Upgrade mtsift.",
             )
         self.rows("PRAGMA synchronous = FULL")
         if version < len(MIGRATIONS):

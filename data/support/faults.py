@@ -25,7 +25,7 @@ def reading(path: Path, kind: str = "file") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if error.file is None and not error.cause.startswith(str(path)):
+        if error.file is None:
             error.file = path
         raise
     except FileNotFoundError as error:

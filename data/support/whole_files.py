@@ -1,5 +1,6 @@
 """Writing files whole, or not at all."""
 
+import errno
 import os
 import uuid
 from contextlib import suppress
@@ -18,16 +19,26 @@ def write_whole(path: Path, content: bytes) -> None:
             os.fsync(stream.fileno())
         draft.replace(path)
     except OSError as error:
-        raise OutputError(
-            path, f" cannot be written: {error.strerror}. Check its folder, and the room there."
-        ) from None
+        raise OutputError(path, f" cannot be written: {_why(error, draft, path)}") from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _why(error: OSError, draft: Path, path: Path) -> str:
+    # Windows refuses to replace a file that a program has open, as Excel has, or that is read-only.
+    if isinstance(error, PermissionError) and draft.exists() and path.is_file():
+        return (
+            "it may be open in another program, such as Excel, or be read-only. Close it, or "
+            "write to another file."
+        )
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return f"{error.strerror}. Make room on its disk, or write to another."
+    return f"{error.strerror}. Check its name and its folder, or write to another."
 
 
 def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise OutputError(f"Cannot make {folder}: {error.strerror}. Choose another.") from None
+        raise OutputError("Cannot make ", folder, f": {error.strerror}. Choose another.") from None

@@ -3,8 +3,13 @@
 from pathlib import PurePath
 from typing import Any
 
-from ...core.support.messages import Key, Setting, parts_of
+from ...core.support.messages import Aside, Key, Part, Setting, parts_of, worded
 
+DECISIONS = {
+    "keep": "Worth keeping",
+    "mend": "Mend the wiring or the set-up before judging it",
+    "repeat": "Less than a decade of good values: worth recording again",
+}
 # Any other is the setting's own name, with hyphens.
 _FLAGS = {
     "responses": "response",
@@ -12,10 +17,9 @@ _FLAGS = {
     "dipoles": "dipole",
     "gains": "gain",
     "units": "unit",
-    "clock_offset": "clock",
 }
 # For the rest, a remote borrows what is given for the local station.
-_REMOTE_FLAGS = ("station", "sample_rate", "clock_offset")
+_REMOTE_FLAGS = ("station", "sample_rate", "clock")
 # Any other is "the" and the setting's own name.
 _FIELDS = {
     "channels": "the order of the columns",
@@ -36,7 +40,12 @@ _FIELDS = {
 
 
 def for_terminal(message: str) -> str:
-    return "".join(as_flag(p) if isinstance(p, Setting) else str(p) for p in parts_of(message))
+    def word(part: Part) -> str:
+        if isinstance(part, Aside):
+            return for_terminal(part.message)
+        return _as_flag(part) if isinstance(part, Setting) else str(part)
+
+    return worded(parts_of(message), word, " ")
 
 
 def for_page(message: str) -> str:
@@ -47,12 +56,12 @@ def for_page(message: str) -> str:
             words = _as_field(part) if isinstance(part, Setting) else _key_in_words(part)
             begins = not text or text.rstrip().endswith(".")
             text += words[:1].upper() + words[1:] if begins else words
-        else:
+        elif not isinstance(part, Aside):
             text += (part.name or str(part)) if isinstance(part, PurePath) else part
     return text
 
 
-def as_flag(setting: Setting) -> str:
+def _as_flag(setting: Setting) -> str:
     name, value = setting.name, setting.value
     remote = "remote-" * (setting.remote is not None and name in _REMOTE_FLAGS)
     flag = f"--{remote}{_FLAGS.get(name, name).replace('_', '-')}"
@@ -60,6 +69,8 @@ def as_flag(setting: Setting) -> str:
         return flag
     if isinstance(value, dict):
         return " ".join(f"{flag} {key}={_typed(setting, item)}" for key, item in value.items())
+    if name == "clock" and setting.remote:
+        return f"{flag} {setting.remote}={_typed(setting, value)}"
     if name == "swap":
         return " ".join(f"{flag} {_typed(setting, pair)}" for pair in value)
     return f"{flag} {_typed(setting, value)}"

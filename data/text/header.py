@@ -9,6 +9,8 @@ from .layout import CLOCK, COMMENT_MARKS, DATE, Layout, split
 
 SEARCHED_LINES = 6
 LONGEST_HEADING = 200
+# Such a title may have as many words as the table has columns, and its Hz is no channel.
+_RATE = re.compile(r"^\W*(sampl|rate|fs\b|freq)[^\d,;\t]*[\d.]+ +Hz\W*$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def find_headings(layout: Layout, is_known: Callable[[Heading], bool]) -> list[H
     best, most = None, 0
     for line in reversed(lines):
         cells = _cells(line, layout)
-        if cells is None:
+        if cells is None or _RATE.search(line):
             continue
         headings = [parse_heading(cell) for cell in cells]
         if (known := sum(map(is_known, headings))) > most:  # a line of units may hold "Hz"

@@ -1,9 +1,6 @@
 """What the page says and where it draws, without a browser."""
 
-import ast
-import re
 from dataclasses import replace
-from pathlib import Path
 from types import SimpleNamespace
 
 import mtsift
@@ -21,46 +18,18 @@ from mtsift.dashboard.state.comparison import Entry
 from mtsift.data.readers import InputOptions
 from mtsift.data.readers.options import checked_options
 from mtsift.data.store.merging import summarize_change
-from mtsift.data.support.page_words import for_page
+from mtsift.data.support.wording import for_page
 from mtsift.data.synthetic.earth import Earth
 from support.known_earth import ROBUST
 from support.projects import rejection
 
-ROOT = Path(__file__).parents[2]
-FLAG = re.compile(r"(?<![\w-])--[a-z]")
-
-
-def test_no_message_of_the_readers_or_the_core_keeps_a_flag():
-    folders = ("core", "data/readers", "data/text", "data/calibrations", "data/exports")
-    files = [f for folder in folders for f in (ROOT / folder).rglob("*.py") if f.stem != "wording"]
-    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text())))
-    texts = [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)]
-    flagged = list(filter(FLAG.search, texts))
-    assert [text for text in flagged if FLAG.search(for_page(text))] == []
-
-
-@pytest.mark.parametrize(
-    ("said", "shown"),
-    [
-        ("Give --sample-rate HZ.", "Give the sample rate."),
-        (
-            "--dipole is not used. Give --response hx=FILE.",
-            "The dipole length is not used. Give the response of Hx.",
-        ),
-        ("/srv/mt/line 1.txt: 3 mV/km in (mV/km)/nT", "line 1.txt: 3 mV/km in (mV/km)/nT"),
-        (r"C:\data\a.txt is empty; 01/02/2024", "a.txt is empty; 01/02/2024"),
-    ],
-)
-def test_messages_are_worded_for_the_page(said, shown):
-    assert for_page(said) == shown
-
 
 def test_no_key_or_folder_is_named(tmp_path):
     (folder := tmp_path / "line two").mkdir()
-    assert for_page(f"{folder / 'a.txt'} is empty.") == "a.txt is empty."
+    assert for_page(MtsiftError(folder / "a.txt", " is empty.").message) == "a.txt is empty."
     with pytest.raises(MtsiftError) as caught:
         checked_options(dipoles={"hx": 5})
-    assert for_page(str(caught.value)).startswith("Dipoles, hx: should be 'ex' or 'ey'")
+    assert for_page(caught.value.message).startswith("Dipoles, hx: should be 'ex' or 'ey'")
     changed = ROBUST.with_changes({"spectra": {"enough_events": 200}})
     assert summarize_change(ROBUST, changed) == "spectra enough events: 16 to 200"
     form = SettingsForm(InputOptions, print, ["dipoles", "gains"])

@@ -10,6 +10,7 @@ from mtsift.core.recipes.builtin import NAMES, builtin_recipe
 from mtsift.core.recording.runs import Recording, Station
 from mtsift.data.readers import InputOptions
 from mtsift.data.readers.applied_options import corrected
+from mtsift.data.support.wording import for_terminal
 from mtsift.data.synthetic.earth import Earth
 from mtsift.data.synthetic.noises import simulate
 from support.known_earth import (
@@ -54,7 +55,7 @@ def test_a_coil_laid_backwards_has_two_causes_that_differ_in_the_tipper():
     recording = recording_of(fields_of(SITE) | {"hx": -SITE.fields[0]})
     curve = curve_of(recording)
     finding = only(curve, "reversed-polarity")
-    assert "--flip ey" in curve.notes[0] and "--flip hx" in curve.notes[0]
+    assert 'flip=["ey"]' in curve.notes[0] and "--flip hx" in for_terminal(curve.notes[0])
     assert "the tipper and the diagonal" in finding.message and "good" in verdicts(curve)
     by_dipole, by_coil = (mended(recording, remedy) for remedy in finding.remedies)
     assert not by_dipole.findings and not by_coil.findings
@@ -100,7 +101,7 @@ def test_swapped_cables_are_not_good_and_the_first_remedy_mends_them(pair, decli
     recording = replace(recording_of(fields), station=Station(declination=declination))
     curve = curve_of(recording)
     finding = only(curve, "swapped-channels")
-    assert "good" not in verdicts(curve, "ex", "ey", "hz") and "--channels" in curve.notes[0]
+    assert "good" not in verdicts(curve, "ex", "ey", "hz") and "`channels`" in curve.notes[0]
     after = mended(recording, finding.remedies[0])
     assert misses(after, SITE.earth).max() < 0.03 and not after.findings
 

@@ -97,5 +97,5 @@ def test_recordings_without_times_start_together():
 
 
 def test_interstation_needs_a_second_station():
-    with pytest.raises(RecipeError, match="--remote or --base"):
+    with pytest.raises(RecipeError, match="`remote` or `base`"):
         curve_of(simulated().recording(), INTERSTATION)

@@ -113,7 +113,7 @@ def test_a_clock_that_is_off_is_reported_and_its_remedy_gives_the_same_curve(ahe
     wrong = remotes["far"].delayed(round(ahead * 1e9))
     if abs(ahead) > 2**17 / 8:
         with pytest.raises(
-            mtsift.MtsiftError, match=f"does not overlap.*--remote-clock far={ahead}"
+            mtsift.MtsiftError, match=f"does not overlap.*clock_offset={ahead}.* for far"
         ):
             mtsift.process(local, ROBUST, remote=wrong)
         return

@@ -7,6 +7,8 @@ import pytest
 from mtsift.core.recipes.builtin import NAMES, builtin_recipe
 from mtsift.core.recording.response import Delay, Gain, PolesZeros, Response, Table
 from mtsift.core.recording.runs import ArraySamples, Channel, Recording, Run, Station
+from mtsift.core.recording.site import Site
+from mtsift.core.spectra.plan import plan_cubes
 from mtsift.core.support.errors import InputError
 from mtsift.data.synthetic.noises import simulate
 from support.known_earth import (
@@ -200,6 +202,17 @@ def test_a_table_is_never_extrapolated():
         curve_of(with_channels(recording, hx=flat_table(10, 100)))
 
 
+@pytest.mark.parametrize(("lowest", "warned"), [(0.3, False), (10, True)])
+def test_a_range_is_warned_of_only_where_no_other_rate_supplies_it(lowest, warned):
+    fields = fields_of(simulated())
+    fast = Recording(Station(), (run_of(fields, 0, 2**16, 150.0),))
+    (fast,) = with_channels(fast, hx=flat_table(lowest, 100)).runs
+    site = Site(Recording(Station(), (run_of(fields, 0, 2**16), fast)))
+    plan = plan_cubes(site, ROBUST.cleaning, ROBUST.spectra)
+    gap = np.diff(np.log([band.period for band in plan.bands if band.primary])).max() > 0.6
+    assert any("does not cover" in note for note in plan.notes) == gap == warned
+
+
 def test_sample_rates_merge_into_one_curve():
     slow = simulated()
     fast = simulate("quiet", 2, 2**15, 150.0, slow.earth)
@@ -217,5 +230,5 @@ def test_sample_rates_merge_into_one_curve():
 def test_reversed_polarity_is_named_and_left_as_it_is():
     simulation = simulated()
     curve = curve_of(recording_of(fields_of(simulation) | {"ey": -simulation.fields[3]}))
-    assert "--flip ey." in curve.notes[-1]
+    assert 'flip=["ey"].' in curve.notes[-1]
     np.testing.assert_allclose(misses(curve, simulation.earth)[:, 1], 2, atol=0.02)

@@ -189,5 +189,5 @@ def test_the_survey_and_its_report_name_a_mistake_in_words(tmp_path):
     report = render_report(Processing(project)).decode()
     (row,) = Overview.of(project).rows
     assert row.need[0] == Need.MISTAKE and "reversed or swapped cables" in row.summary.findings
-    assert any("--flip" in note for note in mtsift.process(source.stamped()[1], ROBUST).notes)
+    assert any("flip=" in note for note in mtsift.process(source.stamped()[1], ROBUST).notes)
     assert "If Ey is reversed." in report and "--flip" not in report

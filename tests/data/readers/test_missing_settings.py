@@ -43,7 +43,7 @@ def test_every_channel_is_named_in_each_wording(uncalibrated):
     ("text", "settings"),
     [
         ("1 2 3 4\n" * 20, [["channels"], ["sample_rate"]]),
-        ("# sample rate: 4 Hz\n" + "1 2 3\n" * 20, [["channels"]]),
+        ("# sample rate: 4 Hz\n" + "1 2 3 4\n" * 20, [["channels"]]),
         (
             "".join(f"01/02/2024 00:00:{s:02},1,2\n" for s in range(20)),
             [["channels"], ["date_order"]],
