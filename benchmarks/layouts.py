@@ -1,14 +1,10 @@
-"""Whole processes on recordings as people have them: in bursts, compressed, or small."""
+"""Whole processes on recordings as people have them: in bursts, or compressed."""
 
-import sys
 from pathlib import Path
 
-from support.projects import write_site
-
-from .measuring import SCRATCH, Cost, mth5_file, processing, rewritten, side_by_side
+from .measuring import Cost, mth5_file, processing, rewritten, side_by_side
 
 SAMPLES = 2**23
-IMPORTS = (sys.executable, "-c", "import numpy, xarray, dask, numba")
 ARCHIVED = {"compression": "gzip", "compression_opts": 4, "shuffle": True, "fletcher32": True}
 
 
@@ -29,21 +25,15 @@ def compare(what: str, cost: Cost, against: str, base: Cost) -> None:
     )
 
 
-def main(small: str | None = None, *options: str) -> None:
-    """`small` is a short recording with its input options; by default, 40,000 rows of text."""
+def main() -> None:
     plain, packed = mth5_file(SAMPLES), rewritten("gzip", SAMPLES, [(0, 8.0, SAMPLES)], **ARCHIVED)
-    small = str(
-        Path(small).absolute() if small else write_site(SCRATCH / "small.txt", samples=40_000)
-    )
     for recipe in ("robust", "auto"):
         files = plain, packed, bursts(100), bursts(10)
         one, gzip, many, few = side_by_side(*(processing(recipe, file) for file in files))
         compare(f"{recipe}, 201 runs", many, "one run", one)
         compare(f"{recipe}, gzip", gzip, "uncompressed", one)
         compare(f"{recipe}, 201 runs", many, "21 runs", few)
-        short, imports = side_by_side(processing(recipe, small, *options), IMPORTS, repeats=11)
-        compare(f"{recipe}, small", short, "the imports", imports)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

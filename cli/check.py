@@ -4,8 +4,6 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from .options import Inputs, RecipeOption, ThreadsOption, named_recipe, with_inputs
-from .quick_start import put_off_dask_arrays
-from .reading_ahead import read_ahead
 from .terminal import NEEDS_ATTENTION, announce_compiling, printable, progress_bar
 
 
@@ -18,18 +16,15 @@ def check(
     threads: ThreadsOption = None,
 ) -> None:
     """Say whether a site is worth keeping, and what to mend. It exits 1 if it needs attention."""
-    with read_ahead(inputs.files(path).recordings, threads) as recordings:
-        from ..core.checks.assessment import assess
-        from ..core.processing.pairing import site_of
-        from ..core.processing.processor import Processor
-        from ..core.support.scheduling import Runner
-        from ..data.report.site_check import report_json, report_text
-        from ..data.running.cube_cache import uncached_cubes
+    from ..core.checks.assessment import assess
+    from ..core.processing.processor import Processor
+    from ..core.support.scheduling import Runner
+    from ..data.report.site_check import report_json, report_text
+    from ..data.running.cube_cache import uncached_cubes
 
-        announce_compiling()
-        put_off_dask_arrays()
-        chosen = named_recipe(recipe)
-        processor = Processor(site_of(*recordings()), uncached_cubes)
+    announce_compiling()
+    chosen = named_recipe(recipe)
+    processor = Processor(inputs.files(path).open(), uncached_cubes)
     with progress_bar() as progress:
         result = processor.result(chosen, Runner(threads, progress=progress)).transfer_function
     assessment = assess(result)

@@ -1,4 +1,3 @@
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,8 +12,6 @@ from .options import (
     named_recipe,
     with_inputs,
 )
-from .quick_start import put_off_dask_arrays
-from .reading_ahead import read_ahead
 from .terminal import announce_compiling, progress_bar, warn
 
 
@@ -47,30 +44,27 @@ def process(
     threads: ThreadsOption = None,
 ) -> None:
     """Turn a recording into a transfer function."""
-    files = inputs.files(path)
-    with read_ahead(partial(files.recordings, base), threads) as recordings:
-        from ..core.checks.quality import summarize
-        from ..core.processing.event_tables import event_tables
-        from ..core.processing.pairing import site_of
-        from ..core.processing.processor import Processor
-        from ..core.support.scheduling import Runner
-        from ..data.results import check_destination, render_events, render_result
-        from ..data.running.cube_cache import uncached_cubes
-        from ..data.support.whole_files import write_whole
+    from ..core.checks.quality import summarize
+    from ..core.processing.event_tables import event_tables
+    from ..core.processing.processor import Processor
+    from ..core.support.scheduling import Runner
+    from ..data.results import check_destination, render_events, render_result
+    from ..data.running.cube_cache import uncached_cubes
+    from ..data.support.whole_files import write_whole
 
-        announce_compiling()
-        put_off_dask_arrays()
-        chosen = named_recipe(recipe)
-        if rotate is not None:
-            chosen = chosen.changed(rotation=rotate)
-        for destination in output:
-            check_destination(destination)
-        if events:
-            check_destination(events, events=True)
-            if events.resolve() in map(Path.resolve, output):
-                raise OutputError(f"-o and --events both name {events}. Give each its own file.")
-        files.refuse_to_overwrite([*output, *filter(None, [events])], base)
-        processor = Processor(site_of(*recordings()), uncached_cubes)
+    announce_compiling()
+    files = inputs.files(path)
+    chosen = named_recipe(recipe)
+    if rotate is not None:
+        chosen = chosen.changed(rotation=rotate)
+    for destination in output:
+        check_destination(destination)
+    if events:
+        check_destination(events, events=True)
+        if events.resolve() in map(Path.resolve, output):
+            raise OutputError(f"-o and --events both name {events}. Give each its own file.")
+    files.refuse_to_overwrite([*output, *filter(None, [events])], base)
+    processor = Processor(files.open(base), uncached_cubes)
     with progress_bar() as progress:
         runner = Runner(threads, progress=progress)
         result = processor.result(chosen, runner).transfer_function

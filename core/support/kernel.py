@@ -1,13 +1,10 @@
 """The one way in which hot loops are compiled."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
 from typing import Any, TypeVar, cast
 
 from numba import njit
 from numba.core import event
-from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,25 +22,9 @@ def summing_kernel(function: Function) -> Function:
 def _compile(function: Function, fastmath: bool | set[str]) -> Function:
     options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
     try:
-        compiled = njit(cache=True, **options)(function)
+        return cast(Function, njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
         return cast(Function, njit(**options)(function))
-    cache: Any = getattr(compiled, "_cache", None)
-    if hasattr(cache, "_load_overload"):
-        cache.load_overload = partial(_load_compiled, cache, cache.load_overload)
-    return cast(Function, compiled)
-
-
-def _load_compiled(cache: Any, as_usual: Callable[..., Any], signature: Any, context: Any) -> Any:
-    """Numba sets up its whole compiler before it loads a cached kernel, which needs none of it.
-
-    That takes as long as processing a short recording. Should a numba differ, its own way is used.
-    """
-    with suppress(Exception):
-        rtsys.initialize(context)
-        if (loaded := cache._load_overload(signature, context)) is not None:
-            return loaded
-    return as_usual(signature, context)
 
 
 def on_first_compile(announce: Callable[[], None]) -> None:

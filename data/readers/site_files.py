@@ -57,15 +57,9 @@ class SiteFiles:
     def open(self, base: Path | None = None) -> Site:
         from ...core.processing.pairing import site_of  # reading alone needs no numba or xarray
 
-        return site_of(*self.recordings(base))
-
-    def recordings(
-        self, base: Path | None = None
-    ) -> tuple[Recording, list[Recording], Recording | None, Recording | None]:
-        """The local one, the remotes, the base and the neighbour that gives hx and hy."""
         others = (Partner(base) if base else None, self.magnetic)
         inputs, magnetic = (self.open_partner(other)[0] if other else None for other in others)
-        return self.open_local(), self.open_remotes(), inputs, magnetic
+        return site_of(self.open_local(), self.open_remotes(), inputs, magnetic)
 
     def open_local(self) -> Recording:
         return open_recording(self.path, self.options)
