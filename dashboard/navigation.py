@@ -29,11 +29,6 @@ window.addEventListener("keydown", (event) => {
   }
 })
 window.addEventListener("popstate", () => send("address", location.search.slice(1)))
-// Bokeh's checkbox has its words beside it, and not in a label.
-window.addEventListener("click", (event) => {
-  const path = event.composedPath(), box = path.find((part) => part.matches?.(".bk-Checkbox"))
-  if (box && !path[0].matches("input")) box.shadowRoot.querySelector("input").click()
-})
 """
 # An address that the page only completes, as with the period, is no step of its own.
 _SHOW_ADDRESS = """

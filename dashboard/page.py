@@ -11,6 +11,7 @@ from bokeh import models
 from ..data.support.markup import tag
 from .bars.brush import BrushBar
 from .bars.header import FINDINGS, Header
+from .controls.shared_slider import WATCH_POINTER
 from .controls.widgets import column, row, text
 from .curves.panel import CurvePanel
 from .drawers.export import export_drawer
@@ -19,8 +20,8 @@ from .drawers.help import help_drawer
 from .drawers.team import Team
 from .drawers.variants import variants_drawer
 from .navigation import navigation
+from .private_hooks import CLICK_CHECKBOX_BY_ITS_WORDS, NO_LONG_PRESS, send_waiting_messages
 from .serving.access import Admission, PasswordSignIn, admit
-from .serving.delivery import send_waiting_messages
 from .state.tab import Tab
 from .state.ticks import Ticks
 from .state.view_state import ViewState
@@ -77,8 +78,6 @@ banner.style.cssText = "position:fixed;inset:0;z-index:99;padding-top:40vh;text-
   "background:#fffd;font:bold 18px system-ui,sans-serif"
 document.body.append(banner)
 """
-# To Bokeh, a button held still for 0.3 s is a "press": no brush or click would follow from it.
-_NO_LONG_PRESS = 'Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9'
 # Loading the page again leads to the sign-in form, and leaves nothing of the project on the screen.
 _LEAVE_IF_SIGNED_OUT = """
 fetch("login?state", {cache: "no-store"}).then((answer) => answer.text()).then((state) => {
@@ -89,7 +88,7 @@ fetch("login?state", {cache: "no-store"}).then((answer) => answer.text()).then((
 
 def serve_page(workspace: Workspace) -> None:
     """Under `panel serve`, where sign-in is Panel's own."""
-    page_for_visitor(workspace, None).servable(title="mtsift")
+    page_for_visitor(workspace, None).servable(title="mtsift", location=False)
 
 
 def page_for_visitor(workspace: Workspace, sign_in: PasswordSignIn | None) -> Any:
@@ -153,7 +152,7 @@ class Page:
             min_height=640,
         )
         document.js_on_event("connection_lost", models.CustomJS(code=_CONNECTION_LOST))
-        for script in (OPEN_BY_NAME, _NO_LONG_PRESS):
+        for script in (OPEN_BY_NAME, WATCH_POINTER, NO_LONG_PRESS, CLICK_CHECKBOX_BY_ITS_WORDS):
             document.js_on_event("document_ready", models.CustomJS(code=script))
         tab.on("view_state", self._show_view)
         tab.on("news station", self._mark_read)

@@ -96,6 +96,7 @@ def make_server(workspace: Workspace, address: str, port: int, origins: list[str
             port=port,
             address=address,
             title="mtsift",
+            location=False,  # with Panel's, each text's first change lays the whole page out again
             websocket_origin=[*origins, *(f"{name}:{port}" for name in names)],
             websocket_max_message_size=LARGEST_MESSAGE,
             sign_sessions=True,

@@ -8,6 +8,12 @@ from bokeh import models
 
 from ..state.ticks import batched
 
+# For the page to run once: what the pointer is holding, so that no handle is pulled from a hand.
+WATCH_POINTER = """
+window.addEventListener("pointerdown", (event) => window.mtsiftHeld = event.composedPath(), true)
+for (const end of ["pointerup", "pointercancel"])
+  window.addEventListener(end, () => window.mtsiftHeld = null, true)
+"""
 # A property that both ends write loses one of two messages that cross. So each direction has a
 # model of its own, and the handle follows the server only once that has heard its latest move.
 _SEND = """
@@ -19,7 +25,7 @@ _FOLLOW = """
 const follow = () => {
   const [heard, value] = stored.tags
   if (heard != (moves.count ?? 0)) return
-  if (Bokeh.index.find_one(slider)?.shadow_el.querySelector(".noUi-active"))
+  if (window.mtsiftHeld?.some((part) => part.classList?.contains(slider.css_classes[0])))
     return setTimeout(follow, 100)
   slider.value = moves.followed = value
 }

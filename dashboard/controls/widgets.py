@@ -1,14 +1,13 @@
 """Small pieces of the page, in one look. Text is always shown as text."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import panel as pn
 from bokeh import models
 
 from ...data.support.markup import Markup, as_html, tag
-from ..state.ticks import with_document_lock
+from ..state.ticks import batched
 
 MARGIN = (3, 4)
 SMALL: dict[str, Any] = {
@@ -33,21 +32,12 @@ pre { margin: 0; font-size: 12px; white-space: pre-wrap; }
 """
 
 
-class _TextPane(pn.pane.HTML):  # type: ignore[misc]
-    """Panel would send the style sheets with a new text, and the whole page be laid out again."""
-
-    priority = False  # never chosen for other objects
-
-    def _update(self, ref: str, model: Any) -> None:
-        model.text = self._get_properties(model.document)["text"]
-
-
 class Text:
     """A pane that escapes whatever is not Markup."""
 
     def __init__(self, content: object = "", name: str = "", **layout: Any) -> None:
         sizing = {} if "width" in layout else {"sizing_mode": "stretch_width"}
-        self.pane = _TextPane(
+        self.pane = pn.pane.HTML(
             stylesheets=[_TEXT_STYLE], css_classes=[name] if name else [], disable_math=True,
             **({"margin": MARGIN} | sizing | layout),
         )  # fmt: skip
@@ -82,7 +72,7 @@ def button(
     **options: Any,
 ) -> Any:
     widget = pn.widgets.Button(label=label, color=kind, margin=MARGIN, align=align, **options)
-    widget.on_click(lambda _: with_document_lock(act))
+    widget.on_click(batched(lambda _: act()))
     return widget
 
 
@@ -109,7 +99,7 @@ class Control:
 
     def _changed(self, event: Any) -> None:
         if not self._showing:
-            with_document_lock(partial(self._act, event.new))
+            batched(self._act)(event.new)
 
 
 def row(*parts: Any, **layout: Any) -> Any:

@@ -1,5 +1,6 @@
 """Who is here, and what each is looking at."""
 
+import threading
 from dataclasses import dataclass
 
 from ...data.store.journal import Listeners
@@ -13,17 +14,20 @@ class Visitor:
 
 
 class Presence:
-    """By a key for each tab."""
+    """By a key for each tab. A page may be built, or closed, on any thread."""
 
     def __init__(self) -> None:
         self.visitors: dict[str, Visitor] = {}
         self.listeners = Listeners()
+        self._lock = threading.Lock()
 
     def report(self, key: str, visitor: Visitor) -> None:
         if self.visitors.get(key) != visitor:
-            self.visitors = self.visitors | {key: visitor}
+            with self._lock:
+                self.visitors = self.visitors | {key: visitor}
             self.listeners.tell()
 
     def leave(self, key: str) -> None:
-        self.visitors = {other: visitor for other, visitor in self.visitors.items() if other != key}
+        with self._lock:
+            self.visitors = {other: at for other, at in self.visitors.items() if other != key}
         self.listeners.tell()

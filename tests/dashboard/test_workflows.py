@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import mtsift
+import mtsift.dashboard
 import numpy as np
 import pytest
 from mtsift.data.project import demo_project
@@ -15,6 +16,8 @@ pytestmark = pytest.mark.browser
 DIRECTION = "magnetic_polarization of time"
 MD_SLIDER = """[...Bokeh.documents[0].all_models]
   .find(model => model.css_classes?.includes("slider-md")).value"""
+STYLE_SHEETS = """[...Bokeh.documents[0].all_models]
+  .find(model => model.css_classes?.includes("brushed")).stylesheets.map(sheet => sheet.id)"""
 
 
 @pytest.fixture(scope="module")
@@ -75,8 +78,10 @@ def test_a_period_is_clicked_a_box_rejected_and_the_edi_downloaded(visit, projec
     person.click_period(9.7)
     person.sees("verdict", "Ex at 9.68 s")
     assert_shows(person, before, 9.7)
+    sheets = person.page.evaluate(STYLE_SHEETS)
     person.drag(DIRECTION, (1, -50), (17, -15))
     person.sees("brushed", "events brushed")
+    assert person.page.evaluate(STYLE_SHEETS) == sheets  # new ones would lay the page out again
     count = int(person.read("brushed").split()[0])
     person.press("Reject")
     person.until(lambda: project.variants.get(1).recipe.edits)
@@ -275,7 +280,7 @@ def test_a_plain_panel_serve_opens_the_demo(browser, project):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    app = Path(__file__).parents[2] / "dashboard" / "app.py"
+    app = Path(mtsift.dashboard.__file__).with_name("app.py")
     command = [
         sys.executable,
         "-m",

@@ -1,0 +1,43 @@
+"""All that mtsift reaches for in Panel and BokehJS that they do not make public.
+
+tests/dashboard/test_private_hooks.py shows the fault that each one mends, and fails once a library
+no longer has it. These are why pyproject.toml bounds Panel and Bokeh from above.
+"""
+
+import inspect
+from functools import wraps
+from typing import Any
+
+import panel as pn
+import panel.io.document
+
+# To Bokeh, a button held still for 0.3 s is a "press": no brush or click would follow from it.
+NO_LONG_PRESS = 'Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9'
+
+# Bokeh's checkbox has its words beside it, and not in a label.
+CLICK_CHECKBOX_BY_ITS_WORDS = """
+window.addEventListener("click", (event) => {
+  const path = event.composedPath(), box = path.find((part) => part.matches?.(".bk-Checkbox"))
+  if (box && !path[0].matches("input")) box.shadowRoot.querySelector("input").click()
+})
+"""
+
+
+def send_waiting_messages() -> None:
+    """Mend a race in Panel 1.9, after which a tab would go on showing an outdated curve.
+
+    While a socket is busy, Panel queues messages and marks the document as blocked. A task that
+    has sent some clears the mark, even if more have come; and without it, none are sent.
+    """
+    writing: Any = panel.io.document
+    if not pn.__version__.startswith("1.9."):  # the last for Python 3.11; later ones have no race
+        return
+    send = inspect.unwrap(writing._dispatch_msgs)
+
+    @wraps(send)
+    async def send_all(document: Any) -> None:
+        if document in writing._WRITE_MSGS:
+            writing._WRITE_BLOCK[document] = True
+        await send(document)
+
+    writing._dispatch_msgs = send_all

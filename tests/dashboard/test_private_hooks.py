@@ -1,0 +1,94 @@
+"""Each private hook mends a fault that the library still has. If it no longer does, delete it."""
+
+import asyncio
+import inspect
+
+import panel as pn
+import panel.io.document as writing
+import pytest
+from bokeh import events, models, plotting
+from bokeh.document import Document
+from bokeh.embed import file_html
+from bokeh.resources import INLINE
+from mtsift.dashboard import private_hooks
+
+
+class Connection:
+    """Also its own socket and protocol, as far as Panel's queue uses them."""
+
+    def __init__(self):
+        self._socket = self.protocol = self
+        self.sent = []
+
+    def create(self, kind, events):
+        return events
+
+    def write(self, msg):
+        self.sent += msg
+        return [asyncio.ensure_future(asyncio.sleep(0))]  # Tornado too answers with a task
+
+
+def sent_of_two_messages(turns_apart):
+    document, connection = Document(), Connection()
+
+    async def run():
+        for message, turns in (("computing", turns_apart), ("the curve", 20)):
+            writing.schedule_write_events(document, [connection], [message])
+            for _ in range(turns):
+                await asyncio.sleep(0)
+
+    asyncio.run(run())
+    return connection.sent
+
+
+@pytest.mark.skipif(not pn.__version__.startswith("1.9."), reason="only Panel 1.9 is mended")
+@pytest.mark.parametrize("hooked", [False, True])
+def test_a_message_queued_while_another_is_being_sent_follows_it(monkeypatch, hooked):
+    monkeypatch.setitem(writing.extra_socket_handlers, Connection, Connection.write)
+    monkeypatch.setattr(writing, "_dispatch_msgs", inspect.unwrap(writing._dispatch_msgs))
+    if hooked:
+        private_hooks.send_waiting_messages()
+    whole = [sent_of_two_messages(turns) == ["computing", "the curve"] for turns in range(8)]
+    assert all(whole) == hooked
+
+
+@pytest.fixture
+def page_of(browser):
+    page = browser.new_page()
+
+    def show(model, script):
+        page.set_content(file_html(model, INLINE))
+        page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+        page.evaluate(f"() => {{{script}}}")
+        return page
+
+    yield show
+    page.close()
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("script", ["", private_hooks.NO_LONG_PRESS], ids=["bare", "hooked"])
+def test_a_brush_follows_though_the_mouse_rests_first(page_of, script):
+    plot = plotting.figure(tools="box_select", active_drag="box_select", width=400, height=400)
+    plot.scatter([0, 1], [0, 1])
+    plot.js_on_event(events.SelectionGeometry, models.CustomJS(code="window.brushed = true"))
+    plot.js_on_event(events.MouseLeave, models.CustomJS(code="window.left = true"))
+    page = page_of(plot, script)
+    page.mouse.move(100, 100)
+    page.mouse.down()
+    page.wait_for_timeout(500)
+    page.mouse.move(300, 300, steps=4)
+    page.mouse.up()
+    page.mouse.move(700, 700, steps=2)
+    page.wait_for_function("window.left")
+    assert page.evaluate("!!window.brushed") == bool(script)
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize(
+    "script", ["", private_hooks.CLICK_CHECKBOX_BY_ITS_WORDS], ids=["bare", "hooked"]
+)
+def test_a_checkbox_is_ticked_by_a_click_on_its_words(page_of, script):
+    page = page_of(models.Checkbox(label="all outputs", active=False), script)
+    page.get_by_text("all outputs").click()
+    assert page.get_by_role("checkbox").is_checked() == bool(script)
