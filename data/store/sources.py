@@ -45,9 +45,8 @@ class Source:
         """With absolute paths and the fingerprint of the data as they are now."""
         source = self.with_paths(Path.absolute)
         recording = open_recording(source.path, source.options)
-        return replace(
-            source, fingerprint=_fingerprint(source, sample_files(source.path))
-        ), recording
+        fingerprint = _fingerprint(source, sample_files(source.path))
+        return replace(source, fingerprint=fingerprint), recording
 
     def open(self) -> Recording:
         if gone := next((path for path in self._named if not path.exists()), None):
@@ -55,7 +54,7 @@ class Source:
                 f"The raw data have moved: {gone.name} is not where it was. Point to them again."
             )
         now, recording = self.stamped()
-        if now.fingerprint != self.fingerprint and not now._differs_only_by_strays(self):
+        if now.fingerprint != self.fingerprint and not now._is_what_was(self):
             raise DataChanged(
                 f"The raw data in {self.path.name} have changed since they were added. Point to "
                 "the right files, or to these to accept them."
@@ -75,13 +74,17 @@ class Source:
         named = [self.path, *self.options.responses.values(), self.options.calibration]
         return list(filter(None, named))
 
-    def _differs_only_by_strays(self, stored: "Source") -> bool:
-        """Notes may have come since; and a first-format project counted every text file."""
+    def _is_what_was(self, stored: "Source") -> bool:
+        """Notes may have come since; and a first-format project counted every text file.
+
+        On Windows, release 0.1.0 took the files in an order that ignores case.
+        """
         with reading(self.path):
             texts = [file for file in files_in(self.path) if _is_text(file)]
         return any(
-            _fingerprint(self, files) == stored.fingerprint
-            for files in (sample_files(self.path, self.options), texts)
+            _fingerprint(self, files, spelling) == stored.fingerprint
+            for files in (sample_files(self.path, self.options), sample_files(self.path), texts)
+            for spelling in (str, str.lower)
         )
 
     def stored(self, folder: Path) -> dict[str, Any]:
@@ -166,10 +169,11 @@ def _is_text(path: Path) -> bool:
     return bool(head := head_of(path)) and looks_like_text(head)
 
 
-def _fingerprint(source: Source, samples: list[Path]) -> str:
-    """By content, since a copy has other names and dates."""
+def _fingerprint(source: Source, samples: list[Path], spelling: Callable[[str], str] = str) -> str:
+    """By content, since a copy has other names and dates; in one order on every system."""
     digest = hashlib.sha256()
-    files = [*samples, *source.options.responses.values()]
+    ordered = sorted(samples, key=lambda file: (file != source.path, [*map(spelling, file.parts)]))
+    files = [*ordered, *source.options.responses.values()]
     with reading(source.path):
         for file in files:
             size = file.stat().st_size

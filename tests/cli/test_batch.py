@@ -2,10 +2,10 @@
 
 import csv
 import os
-import signal
 
 import mtsift
 import numpy as np
+import psutil
 import pytest
 from mtsift.core.processing.processor import Processor
 from mtsift.core.recipes.builtin import builtin_recipe
@@ -78,7 +78,7 @@ def test_a_cluster_gives_the_results_of_threads_though_a_worker_is_killed(survey
         running = batch_of(survey, tmp_path / "cluster").run(client)
         reports = [next(running)]
         busy = next(address for address, tasks in client.processing().items() if tasks)
-        os.kill(workers[busy], signal.SIGKILL)
+        psutil.Process(workers[busy]).kill()
         reports += running
         assert [report.error for report in reports] == [""] * 6
 

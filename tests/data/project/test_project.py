@@ -1,6 +1,7 @@
 """Changing a project together, and going back."""
 
 import shutil
+import sys
 import threading
 import weakref
 
@@ -159,6 +160,7 @@ def test_the_export_has_the_approved_edi_whose_recipe_repeats_it(tmp_path):
         assert part in report
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="links need special rights there")
 def test_nothing_outside_the_served_root_is_reached(tmp_path):
     secret = write_site(tmp_path / "outside" / "secret.txt")
     inside = write_site(tmp_path / "root" / "site" / "site.txt")
