@@ -64,6 +64,13 @@ class Approval:
         return self.concern in NEEDS_REVIEW
 
     @property
+    def release(self) -> str:
+        """The first two both called themselves 0.1.0; only the first stored no numbers."""
+        if self.version != "0.1.0":
+            return self.version
+        return f"0.1.0 ({'ecef5c0' if self.carried_over else '7ea406f'})"
+
+    @property
     def signature(self) -> str:
         return f"approved, by {self.author} on {self.time[:10]}"
 

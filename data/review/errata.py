@@ -1,4 +1,4 @@
-"""What has been corrected since release 0.1.0, whose approvals hold no numbers to compare with.
+"""What has been corrected since 0.1.0 (ecef5c0), whose approvals hold no numbers to compare.
 
 Such an approval stands only if nothing listed here touches it. A doubtful case is listed: a
 needless review costs a look, and a missed one a wrong curve. To extend it, add a line to a table.
