@@ -4,28 +4,30 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - bokeh>=3.9
-  - dask>=2025.1
-  - defusedxml>=0.7
-  - distributed>=2025.1
-  - h5netcdf>=1.4
-  - h5py>=3.11
-  - holoviews>=1.23
-  - matplotlib>=3.9
-  - numba>=0.61
-  - numpy>=2.0
-  - panel>=1.9.6
-  - platformdirs>=4
-  - polars>=1.20
-  - psutil>=6
-  - pydantic>=2.9
-  - pyproj>=3.6
-  - rich>=13
-  - scipy>=1.13
-  - tomli-w>=1.1
-  - typer>=0.15
-  - xarray>=2025.1
-  - zarr>=3.0
+  - bokeh>=3.9.0,<3.11
+  - dask>=2025.1.0
+  - defusedxml>=0.7.1
+  - distributed>=2025.1.0
+  - h5netcdf>=1.6.4
+  - h5py>=3.11.0
+  - holoviews>=1.23.0,<2
+  - matplotlib>=3.9.0
+  - numba>=0.61.0
+  - numpy>=2.0.0
+  - panel>=1.9.6,<1.12
+  - param>=2.2.0,<3
+  - platformdirs>=4.0.0
+  - polars>=1.20.0
+  - psutil>=6.0.0
+  - pydantic>=2.9.0,<3
+  - pyproj>=3.6.0
+  - rich>=13.0.0
+  - scipy>=1.13.0
+  - tomli-w>=1.1.0
+  - tornado>=6.4.1,<7
+  - typer>=0.16.0
+  - xarray>=2025.8.0
+  - zarr>=3.0.8,<4
   - pip
   - pip:
       - --editable .

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -38,6 +39,7 @@ def demo(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "language", "written"),
     [
@@ -51,7 +53,9 @@ def demo(tmp_path_factory):
     ],
 )
 def test_the_examples_run(demo, tmp_path, page, language, written):
-    (tmp_path / "demo").symlink_to(demo)
+    if language == "sh" and not shutil.which("sh"):
+        pytest.skip("no POSIX shell")
+    shutil.copytree(demo, tmp_path / "demo")
     (tmp_path / "mine.toml").write_text(blocks(page, "toml"))
     program = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -88,16 +92,26 @@ def test_links_and_paths_lead_somewhere(page):
     assert not [path for path in links + paths if not path.exists()]
 
 
+@pytest.mark.parametrize("top", ["core", "data", "dashboard"])
+def test_the_architecture_lists_each_folder_in_the_order_that_is_checked(top):
+    table = text_of("architecture").split(f"| In `{top}/` |")[1].split("\n\n")[0]
+    listed = [re.findall(r"`(\w+)", row.split("|")[1]) for row in table.splitlines()[2:]]
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
+    layers = next(c for c in contracts["contracts"] if c.get("containers") == [f"mtsift.{top}"])
+    assert [" | ".join(row) for row in listed] == layers["layers"][::-1] and layers["exhaustive"]
+
+
 def test_the_conda_environment_and_the_pins_agree_with_the_package():
     from packaging.requirements import Requirement
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     conda = re.findall(r"^  - (\S+>=\S+)$", (ROOT / "environment.yml").read_text(), re.M)
-    assert conda == [f"python{project['requires-python']}", *project["dependencies"]]
+    everywhere = [needed for needed in project["dependencies"] if ";" not in needed]
+    assert conda == [f"python{project['requires-python']}", *everywhere]
     pins = dict(
         re.findall(
             r"^(\S+)==(\S+)$", (ROOT / "constraints.txt").read_text().replace("_", "-"), re.M
         )
     )
-    for needed in map(Requirement, project["dependencies"]):
+    for needed in map(Requirement, everywhere):
         assert pins[needed.name] in needed.specifier

@@ -64,5 +64,7 @@ def test_results_may_be_written_into_the_recordings_folder_again(tmp_path):
 
 
 def test_the_readers_load_without_what_takes_long_to_import():
-    code = "import sys, mtsift.data.readers.site_files; print({'numba', 'xarray'} & set(sys.modules))"
+    code = (
+        "import sys, mtsift.data.readers.site_files; print({'numba', 'xarray'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
