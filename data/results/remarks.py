@@ -1,5 +1,6 @@
 """What a text export says beside its numbers, in lines that no name or note can break out of."""
 
+import re
 from collections.abc import Iterable, Iterator
 from urllib.parse import unquote
 
@@ -8,8 +9,10 @@ import numpy as np
 from ...core.sounding.transfer_function import INPUTS, TransferFunction
 from ...core.support.version import VERSION
 from ..support.safe_text import escaped
+from .dates import UNDATED, recorded
 
 WIDTH = 110
+TIME_DEPENDENCE = r"exp(+ i\omega t)"  # as the archive spells it
 HEADER = ("operator", "survey", "location")
 
 
@@ -20,6 +23,12 @@ def remarks(result: TransferFunction) -> Iterator[str]:
     for topic in HEADER:
         if text := getattr(result.station, topic):
             yield from _lines(topic, text)
+    if result.recorded_ns:
+        yield from _lines(
+            "recorded", " to ".join(f"{t:%Y-%m-%dT%H:%M:%SZ}" for t in recorded(result))
+        )
+    else:
+        yield from _lines("undated", f"where a date is needed, {UNDATED:%Y-%m-%d} stands for none")
     yield from _lines(
         "units", "Z in (mV/km)/nT; time dependence exp(+iwt); variance of the complex value"
     )
@@ -62,6 +71,11 @@ def read_remarks(lines: Iterable[str], topic: str) -> list[str]:
         elif line.startswith(f"{topic} +") and found:
             found[-1] += line[len(topic) + 3 :]
     return [unquote(text) for text in found]
+
+
+def other_lines(lines: Iterable[str]) -> list[str]:
+    """Those that are no remark, so that a note's words are not taken for the file's own."""
+    return [line for line in lines if not re.match(r"\s*[a-z]+ [|+]( |$)", line)]
 
 
 def _lines(topic: str, text: str) -> Iterator[str]:

@@ -125,7 +125,7 @@ def test_file_names(name, safe):
     assert safe_file_name(name) == safe
 
 
-@pytest.mark.parametrize("suffix", [".nc"])
+@pytest.mark.parametrize("suffix", [".nc", ".edi", ".xml", ".j"])
 def test_a_result_keeps_the_recordings_dates(tmp_path, suffix):
     fields = dict(
         zip(("hx", "hy", "ex"), np.random.default_rng(0).normal(size=(3, 4000)), strict=True)

@@ -1,158 +1,177 @@
 """EDI files: impedances, cross-spectra, or only resistivity and phase."""
 
 import re
-from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
-from ....core.events.cross_spectra import solve
-from ....core.recording.runs import Station
 from ....core.sounding.transfer_function import TransferFunction
-from ....core.support.arrays import Floats
+from ....core.support.arrays import Complexes, Floats
 from ....core.support.errors import InputError
-from ..rows import Rows, from_resistivity, numbers
+from ..rows import MISSING_FROM, Rows, from_resistivity
+from ..units import impedance_unit, unit_by_resistivity
+from .blocks import Block, first_named, split_blocks
+from .head import Head
+from .spectra import from_spectra
 
-_ELEMENTS = {"XX": ("ex", 0), "XY": ("ex", 1), "YX": ("ey", 0), "YY": ("ey", 1)}
-
-
-@dataclass(frozen=True)
-class _Block:
-    name: str
-    text: str
-
-    def option(self, name: str) -> str:
-        found = re.search(rf'\b{name}[ \t]*=[ \t]*("[^"\n]*"|[^\s/]*)', self.text, re.IGNORECASE)
-        return found[1].strip('"') if found else ""
-
-    def angle(self, name: str) -> str:
-        """As `option`, but Fortran pads the parts of -29: 8: 5 with blanks."""
-        found = re.search(
-            rf'(?i)\b{name}[ \t]*=[ \t"]*([-+]? *[\d.]+(e[-+]?\d+)?( *: *[\d.]+)*)', self.text
-        )
-        return found[1].replace(" ", "") if found else ""
-
-    @property
-    def values(self) -> Floats:
-        """Those after `// count`, or without that, those below the lines of options."""
-        if "//" not in self.text:
-            lines = self.text.split("\n")[1:]
-            return numbers(" ".join(line for line in lines if "=" not in line))
-        stated, rest = self.text.partition("//")[2].split(maxsplit=1)
-        values = numbers(rest)
-        if len(values) != int(stated):
-            raise InputError(
-                f">{self.name} says {stated} values and has {len(values)}; it may be cut short."
-            )
-        return values
+# What follows from the impedance and the tipper, and is computed anew.
+_DERIVED = re.compile(r"RHO.*|PHS.*|[ZT](ROT.*|STRIKE|SKEW|ELLIP)|TIP(MAG|PHS).*|IND(MAG|ANG).*")
 
 
 def read_edi(text: str, name: str) -> TransferFunction:
-    # A comment is >!…!, which some programs write without the >.
-    text = re.sub(r"(?m)^[ \t]*>?!.*$", "", text)
-    parts = re.split(r"^[ \t]*>[ \t]*([=\w.]+)", text, flags=re.M)
-    blocks = [_Block(n.upper(), body) for n, body in zip(parts[1::2], parts[2::2], strict=True)]
-    named = {block.name: block for block in blocks}
-    head, layout = named["HEAD"], named.get("=DEFINEMEAS", _Block("", ""))
-    place = [
-        _angle(
-            head.angle(key)
-            or (layout.angle(f"REF{key}").strip("0:.") and layout.angle(f"REF{key}"))
+    blocks = split_blocks(text)
+    head = Head(blocks, name)
+    if not first_named(blocks, "END").name:
+        if not ("//" in blocks[-1].text and len(blocks[-1].values)):
+            raise InputError("it has no >END, so it is cut short. Copy it again from its source.")
+        head.header.note(
+            f"It has no >END after >{blocks[-1].name}. If it was cut short, later blocks are lost."
         )
-        for key in ("LAT", "LONG?", "ELEV")
-    ]
-    station = Station(head.option("DATAID") or name, place[0], place[1], place[2])
-    coils = (b for b in blocks if b.name == "HMEAS" and b.option("CHTYPE").upper() == "HX")
-    as_measured = float(next((coil.option("AZM") for coil in coils), "") or 0)
-    if "FREQ" not in named and "SPECTRA" in named:
-        rows, rotation = _from_spectra(blocks, named["=SPECTRASECT"], as_measured)
+    section, *data = _data_section(blocks, head)
+    if first_named(data, "FREQ").name:
+        rows, rotation = _Columns(data, head).read()
     else:
-        rows, rotation = _from_blocks(named, float(head.option("EMPTY") or 1e32), as_measured)
-    result = rows.result(station, rotation, named["INFO"].text if "INFO" in named else "")
-    if "END" in named:
-        return result
-    if not ("//" in blocks[-1].text and len(blocks[-1].values)):
-        raise InputError("it has no >END, so it is cut short. Copy it again from its source.")
-    note = f"It has no >END after >{blocks[-1].name}. If it was cut short, later blocks are lost."
-    return replace(result, notes=(*result.notes, note))
+        spectra = [block for block in data if block.name == "SPECTRA"]
+        rows = from_spectra(blocks, section, spectra, head)
+        rotation = np.array([block.number("ROTSPEC") for block in spectra], float)
+    if np.isnan(rotation).all():
+        rotation[:] = head.from_sensors_axes(rows)
+    return rows.result(np.nan_to_num(rotation, nan=head.x_as_measured) + head.north)
 
 
-def _from_blocks(named: dict[str, _Block], empty: float, as_measured: float) -> tuple[Rows, Floats]:
-    rows = Rows(1 / named["FREQ"].values)
+def _data_section(blocks: list[Block], head: Head) -> list[Block]:
+    """The first of impedances, or else of spectra, with its blocks. Others are named."""
+    starts = [at for at, block in enumerate(blocks) if at == 0 or block.name.endswith("SECT")]
+    sections = [
+        [blocks[at], *takewhile(lambda block: not block.name.endswith("SECT"), blocks[at + 1 :])]
+        for at in starts[:1000]
+    ]
+    filled = [
+        one for kind in ("FREQ", "SPECTRA") for one in sections if first_named(one, kind).name
+    ]
+    if not filled:
+        raise InputError("it holds no impedance and no tipper.")
+    others = (one[0] for one in sections[1:] if one is not filled[0])
+    head.header.not_read("sections", (f"{b.name[1:]} {b.option('SECTID')}".strip() for b in others))
+    return filled[0]
 
-    def first(*names: str) -> _Block | None:
-        return next((named[name] for name in names if name in named), None)
 
-    def column(*names: str) -> Floats:
-        block = first(*names)
-        values = np.full(len(rows.period), np.nan) if block is None else block.values
-        return np.where(np.isclose(values, empty), np.nan, values)
+class _Columns:
+    """The blocks that have a value for each frequency."""
 
-    def rotation(block: _Block | None, usual: tuple[str, ...], otherwise: Floats) -> Floats:
-        """ROT= is a number, NORTH, NONE or a block (EMTF-FCU, edi_read.f90, read_edi_data)."""
-        said = block.option("ROT").upper() if block else ""
-        if said == "NORTH" or re.match(r"[-+.\d]", said):
-            return np.full(len(rows.period), 0.0 if said == "NORTH" else float(said))
-        if first(said, *usual):
-            return np.nan_to_num(column(said, *usual))
-        return measured if said == "NONE" else otherwise
+    def __init__(self, blocks: list[Block], head: Head) -> None:
+        self._blocks, self._head, self._header = blocks, head, head.header
+        self._used = {"END", "INFO", "=DEFINEMEAS", "HMEAS", "EMEAS"}
+        frequency = self._unmarked(self._block("FREQ").values)
+        self._listed = np.isfinite(frequency) & (frequency != 0)
+        if lacking := (~self._listed).sum():
+            self._header.note(f"{lacking} rows of the file have no frequency, and are left out.")
+        self._period = 1 / frequency[self._listed]
 
-    for element, (output, at) in _ELEMENTS.items():
-        if f"Z{element}R" in named:
-            value = column(f"Z{element}R") + 1j * column(f"Z{element}I")
-            rows.put(output, at, value, column(f"Z{element}.VAR"))
-        elif f"RHO{element}" in named:
-            value = from_resistivity(
-                rows.period, column(f"RHO{element}"), column(f"PHS{element}"), output
+    def read(self) -> tuple[Rows, Floats]:
+        """And the azimuth of x, which is NaN where the values are as they were measured."""
+        rows, unit = Rows(self._period, self._header), self._unit()
+        for output in ("ex", "ey"):
+            elements = [self._impedance(output, f"{output[1].upper()}{to}", unit) for to in "XY"]
+            value, variance = map(np.column_stack, zip(*elements, strict=True))
+            rows.put(output, value, variance, unit=unit)
+        tippers = [self._complex(name) for name in ("TX", "TY")]
+        value, variance = map(np.column_stack, zip(*tippers, strict=True))
+        rows.put("hz", value, variance)
+        rotation = self._to_one_rotation(rows)
+        names = (block.name for block in self._blocks if block.name not in self._used)
+        self._header.not_read("blocks", (name for name in names if not _DERIVED.fullmatch(name)))
+        return rows, rotation
+
+    def _unit(self) -> float:
+        """The resistivities beside an impedance show its unit better than a header does."""
+        stated = self._block("ZXYR", "ZYXR").option("UNITS")
+        if stated and not impedance_unit(stated):
+            raise InputError(f"its impedance is in '{stated[:40]}', which is no known unit.")
+        shown = unit_by_resistivity(self._complex("ZXY")[0], self._column("RHOXY"), self._period)
+        said = impedance_unit(stated) or self._head.unit
+        if shown and shown != (said or 1):
+            self._header.note(
+                f"The file's resistivities show that its impedance is in units of {shown:.4g} "
+                "(mV/km)/nT, and it is read so."
             )
-            # Programs disagree on what RHO.ERR is; the phase's error is always in degrees.
-            error = abs(value) * np.sin(np.radians(np.minimum(column(f"PHS{element}.ERR"), 90)))
-            rows.put(output, at, value, error**2)
-    for at, t in enumerate(("TX", "TY")):
-        value = column(f"{t}R.EXP", f"{t}R") + 1j * column(f"{t}I.EXP", f"{t}I")
-        rows.put("hz", at, value, column(f"{t}VAR.EXP", f"{t}.VAR", f"{t}VAR"))
-    measured = np.full(len(rows.period), as_measured)
-    impedance, tipper = first("ZXYR", "ZYXR", "RHOXY", "RHOYX"), first("TXR.EXP", "TXR")
-    of_impedance = rotation(impedance, ("ZROT", "RHOROT"), measured)
-    of_tipper = rotation(tipper, ("TROT", "TROT.EXP"), of_impedance)
-    if impedance is None:
-        return rows, of_tipper
-    rows.turn_inputs("hz", of_impedance - of_tipper)
-    return rows, of_impedance
+        return shown or said or 1.0
 
+    def _impedance(self, output: str, element: str, unit: float) -> tuple[Complexes, Floats]:
+        if self._block(f"Z{element}R").name:
+            return self._complex(f"Z{element}")
+        resistivity, phase = self._column(f"RHO{element}"), self._column(f"PHS{element}")
+        if rejected := (resistivity < 0).sum():
+            self._header.note(f"{rejected} values of RHO{element} are negative, and are left out.")
+        value = from_resistivity(self._period, resistivity, phase, output) / unit
+        # Programs disagree on what RHO.ERR is; the phase's error is always in degrees.
+        degrees = np.fmin(
+            self._column(f"PHS{element}.ERR"), self._column(f"PHS{element}.VAR") ** 0.5
+        )
+        return value, (abs(value) * np.sin(np.radians(np.minimum(degrees, 90)))) ** 2
 
-def _from_spectra(blocks: list[_Block], section: _Block, as_measured: float) -> tuple[Rows, Floats]:
-    kinds = {
-        float(b.option("ID")): b.option("CHTYPE").lower() for b in blocks if b.name[1:] == "MEAS"
-    }
-    names = [kinds[number] for number in section.values]
-    inputs = [names.index("hx"), names.index("hy")]
-    # A reference is marked as remote, or is a second channel of its kind.
-    others = [[i for i, n in enumerate(names) if re.fullmatch(f"(r+h?|h){a}", n)][-1] for a in "xy"]
-    if others == inputs and names.count("ex") == names.count("ey") == 2:
-        # Some programs type the remote coils as EX and EY, after the station's own dipoles.
-        others = [names.index(name, names.index(name) + 1) for name in ("ex", "ey")]
-    spectra = [block for block in blocks if block.name == "SPECTRA"]
-    rows = Rows(1 / np.array([float(block.option("FREQ")) for block in spectra]))
-    packed = np.array([block.values.reshape(len(names), len(names)) for block in spectra])
-    # Real parts lie below the diagonal, and imaginary parts above it.
-    real, imaginary = np.tril(packed), np.triu(packed, 1)
-    cross = real + np.tril(real, -1).swapaxes(1, 2) + 1j * (imaginary.swapaxes(1, 2) - imaginary)
-    averaged = np.array([float(block.option("AVGT") or "nan") for block in spectra])
-    for output in {"ex", "ey", "hz"} & set(names):
-        at = np.array([names.index(output), *inputs, *others])
-        matrix = cross[:, at[:, None], at]
-        row = solve(matrix)
-        mix = np.column_stack([np.ones(len(row)), -row])
-        left = np.einsum("pa,pab,pb->p", mix, matrix[:, :3, :3], mix.conj()).real
-        inverse = np.linalg.pinv(np.nan_to_num(matrix[:, 1:3, 3:]))
-        spread = np.einsum("pai,pab,pbi->pi", inverse.conj(), matrix[:, 3:, 3:], inverse).real
-        for column in range(2):
-            rows.put(output, column, row[:, column], left * spread[:, column] / averaged)
-    return rows, np.array([float(block.option("ROTSPEC") or as_measured) for block in spectra])
+    def _complex(self, name: str) -> tuple[Complexes, Floats]:
+        """With the variance of the whole, which may be given for its two parts or as an error."""
+        real, imaginary = (self._column(f"{name}{part}", f"{name}{part}.EXP") for part in "RI")
+        if (whole := self._block(f"{name}.VAR", f"{name}VAR.EXP", f"{name}VAR")).name:
+            # FCU writes 0 with the mark as its variance for a value that it lacks.
+            variance = self._column(whole.name)
+            variance[np.isnan(variance)] = np.inf
+            self._used |= {f"{name}R.VAR", f"{name}I.VAR", f"{name}.ERR"}
+        elif self._block(f"{name}.ERR").name:
+            variance = self._column(f"{name}.ERR") ** 2
+        else:
+            variance = self._column(f"{name}R.VAR") + self._column(f"{name}I.VAR")
+        return real + 1j * imaginary, variance
 
+    def _to_one_rotation(self, rows: Rows) -> Floats:
+        impedance = self._block("ZXYR", "ZYXR", "RHOXY", "RHOYX")
+        usual = ("RHOROT", "ZROT") if impedance.name.startswith("RHO") else ("ZROT", "RHOROT")
+        of_impedance = self._rotation(impedance, usual, np.full(len(self._period), np.nan))
+        tipper = self._block("TXR", "TXR.EXP")
+        of_tipper = self._rotation(tipper, ("TROT", "TROT.EXP"), of_impedance)
+        if not impedance.name:
+            return of_tipper
+        wanted, has = np.nan_to_num([of_impedance, of_tipper], nan=self._head.x_as_measured)
+        cos, sin = (part(np.radians(wanted - has)).round(15) for part in (np.cos, np.sin))
+        rows.mix_inputs(np.moveaxis(np.array([[cos, sin], [-sin, cos]]), -1, 0), ["hz"])
+        return of_impedance
 
-def _angle(text: str) -> float | None:
-    if not text:
-        return None
-    size: float = sum(abs(float(part)) / 60**i for i, part in enumerate(text.split(":")))
-    return -size if text.startswith("-") else size
+    def _rotation(self, block: Block, usual: tuple[str, ...], otherwise: Floats) -> Floats:
+        """ROT= is a number, NORTH, NONE or a block (EMTF-FCU, edi_read.f90, read_edi_data)."""
+        said = "".join(block.option("ROT").upper().split()[:1])
+        if said == "NORTH" or re.match(r"[-+.\d]", said):
+            return np.full(len(self._period), 0.0 if said == "NORTH" else float(said))
+        if (angles := self._block(said, *usual)).name:
+            stated = self._column(angles.name)
+            known = stated[np.isfinite(stated)]
+            if len(known) and (known == known[0]).all():
+                return np.full(len(stated), known[0])
+            if (np.isnan(stated) & np.isfinite(self._column(block.name))).any():
+                self._header.note(f"Where >{angles.name} is empty, x is taken as along Hx.")
+            return stated
+        if said not in ("", "NONE"):
+            self._header.not_used(f"rotation of >{block.name}", said, "it has no such block")
+        return np.full(len(self._period), np.nan) if said == "NONE" else otherwise
+
+    def _block(self, *names: str) -> Block:
+        block = first_named(self._blocks, *names)
+        twins = (other for other in self._blocks if other.name == block.name)
+        if any(not np.array_equal(b.values, block.values, equal_nan=True) for b in twins):
+            raise InputError(f"it has >{block.name} twice, with different values. Remove one.")
+        self._used.add(block.name)
+        return block
+
+    def _column(self, *names: str) -> Floats:
+        if not (block := self._block(*names)).name:
+            return np.full(len(self._period), np.nan)
+        if len(block.values) != len(self._listed):
+            raise InputError(f">{block.name} does not have one value for each frequency.")
+        # An angle of 0 is no mark, even where EMPTY is 0.
+        is_angle = "ROT" in block.name and self._head.empty == 0
+        values = block.values if is_angle else self._unmarked(block.values)
+        return np.compress(self._listed, values)
+
+    def _unmarked(self, values: Floats) -> Floats:
+        marked = (abs(values) >= MISSING_FROM) | np.isclose(values, self._head.empty, atol=0)
+        return np.where(marked, np.nan, values)

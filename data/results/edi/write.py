@@ -7,23 +7,26 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ....core.sounding.transfer_function import TransferFunction
+from ....core.recording.runs import CHANNELS
+from ....core.sounding.transfer_function import INPUTS, TransferFunction
 from ....core.support.arrays import Floats
-from ....core.support.version import VERSION
+from ....core.support.version import VERSION, VERSION_DATE
 from ...support.safe_text import plain_identifier
-from ..remarks import remarks
+from ..dates import recorded
+from ..remarks import TIME_DEPENDENCE, remarks
+from ..rows import MISSING
 
-EMPTY = 1.0e32
 HALF_DIPOLE = 50.0  # m; only the direction counts, as E is per kilometre already
 
 
 def render_edi(result: TransferFunction) -> bytes:
-    lines = [*_head(result), *_measurements(result), *_blocks(result), ">END", ""]
+    lines = [*_head(result), *_info(result), *_measurements(result), *_blocks(result), ">END", ""]
     return "\n".join(lines).encode("ascii")
 
 
 def _head(result: TransferFunction) -> Iterator[str]:
-    station, info = result.station, list(remarks(result))
+    """The standard's dates have two digits for the year, and EMTF-FCU reads only two."""
+    station, (start, end) = result.station, recorded(result)
     yield ">HEAD"
     yield f'  DATAID="{plain_identifier(station.name)}"'
     yield f'  ACQBY="{_header_text(station.operator) or "unknown"}"'
@@ -31,7 +34,8 @@ def _head(result: TransferFunction) -> Iterator[str]:
         if text:
             yield f'  {key}="{_header_text(text)}"'
     yield '  FILEBY="mtsift"'
-    yield f"  FILEDATE={datetime.now(UTC):%m/%d/%Y}"
+    for key, day in (("ACQDATE", start), ("ENDDATE", end), ("FILEDATE", datetime.now(UTC))):
+        yield f"  {key}={day:%m/%d/%y}"
     if station.latitude is not None and station.longitude is not None:
         yield f"  LAT={_angle(station.latitude)}"
         yield f"  LONG={_angle(station.longitude)}"
@@ -39,17 +43,24 @@ def _head(result: TransferFunction) -> Iterator[str]:
         yield f"  ELEV={station.elevation:.2f}"
     yield '  STDVERS="SEG 1.0"'
     yield f'  PROGVERS="mtsift {VERSION}"'
-    yield f"  EMPTY={EMPTY:.1E}"
-    yield f"\n>INFO MAXINFO={max(999, len(info))}"
-    yield from (f"  {line}" for line in info)
+    yield f"  PROGDATE={VERSION_DATE:%m/%d/%y}"
+    yield f"  EMPTY={_cell(MISSING).strip()}"  # EMTF-FCU compares it with the cells as text
+
+
+def _info(result: TransferFunction) -> Iterator[str]:
+    lines = [f"SIGNCONVENTION={TIME_DEPENDENCE}", *remarks(result)]
+    # EMTF-FCU looks for MAXINFO on the next line, and counts on up to the next section's title.
+    yield f"\n>INFO\n  MAXINFO={max(999, len(lines) + 2)}"
+    yield from (f"  {line}" for line in lines)
 
 
 def _measurements(result: TransferFunction) -> Iterator[str]:
+    """EMTF-FCU crashes on fewer than five sensors. The section names those that there were."""
     station = result.station
-    names = ["hx", "hy", *(name for name in ("hz", "ex", "ey") if name in result.outputs)]
-    numbers = {name: f"{1001 + i}.001" for i, name in enumerate(names)}
+    numbers = {name: f"{1001 + i}.001" for i, name in enumerate(CHANNELS)}
     yield "\n>=DEFINEMEAS"
-    yield f"  MAXCHAN={len(names)}\n  MAXRUN=999\n  MAXMEAS={len(names)}\n  UNITS=M\n  REFTYPE=CART"
+    yield f"  MAXCHAN={len(numbers)}\n  MAXRUN=999\n  MAXMEAS={len(numbers)}"
+    yield "  UNITS=M\n  REFTYPE=CART"
     yield f"  REFLAT={_angle(station.latitude or 0)}\n  REFLONG={_angle(station.longitude or 0)}"
     yield f"  REFELEV={station.elevation or 0:.2f}\n"
     for name, number in numbers.items():
@@ -61,7 +72,8 @@ def _measurements(result: TransferFunction) -> Iterator[str]:
             yield f">E{start} X={0 - x} Y={0 - y} Z=0.0 X2={x} Y2={y} Z2=0.0"
     yield "\n>=MTSECT"
     yield f'  SECTID="{plain_identifier(station.name)}"\n  NFREQ={len(result.period)}'
-    yield from (f"  {name.upper()}={number}" for name, number in numbers.items())
+    present = (name for name in CHANNELS if name in (*INPUTS, *result.outputs))
+    yield from (f"  {name.upper()}={numbers[name]}" for name in present)
 
 
 def _blocks(result: TransferFunction) -> Iterator[str]:
@@ -84,9 +96,13 @@ def _blocks(result: TransferFunction) -> Iterator[str]:
 
 
 def _block(title: str, values: Floats) -> str:
-    cells = [f"{value:15.7E}" for value in np.where(np.isfinite(values), values, EMPTY)]
+    cells = list(map(_cell, values))
     rows = ("".join(cells[i : i + 5]) for i in range(0, len(cells), 5))
     return "\n".join([f"\n>{title} // {len(cells)}", *rows])
+
+
+def _cell(value: float) -> str:
+    return f"{value if np.isfinite(value) else MISSING:15.7E}"
 
 
 def _header_text(text: str) -> str:

@@ -1,90 +1,172 @@
-"""Jones's j-files, as BIRRP writes them."""
+"""Jones's j-files, also as BIRRP writes them."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
-from ....core.events.resistivity import apparent_resistivity
-from ....core.recording.runs import Station
 from ....core.sounding.transfer_function import TransferFunction
-from ....core.support.arrays import Floats
+from ....core.support.arrays import Complexes, Floats, Mask
 from ....core.support.errors import InputError
+from ...text import angles
+from ..header import Header
 from ..rows import Rows, from_resistivity, numbers
+from ..units import impedance_unit, unit_by_resistivity
 from .write import MISSING
 
-BLOCK = re.compile(r"^[ \t]*([ZRT])([XYZ])([XY])\b(.*)\n\s*(\d+)[ \t]*$", re.MULTILINE)
+BLOCK = re.compile(
+    r"^[ \t]*+([ZRTSQC](?:[XYZ][XY]|TE|TM|AV|DE))\b(.*+)\n\s*+(\d++)[ \t]*+$",
+    re.MULTILINE | re.IGNORECASE,
+)
 _ROW = re.compile(r"\S.*")
-OHM = 1 / (4e-4 * np.pi)  # in (mV/km)/nT
+_READ = re.compile(r"[ZR][XY][XY]|TZ[XY]")
+_MODES = {"TE": "XY", "TM": "YX"}
+_SAME_PERIOD = 1e-4  # blocks may round one period differently
+# Z and T: period, real, imaginary, error, weight. R: period, resistivity, phase, the upper and
+# lower bounds of each, and the weight of each.
+_WIDTH = 9
+
+
+@dataclass(frozen=True)
+class _Table:
+    rows: Floats
+    unit: str
 
 
 def read_j_file(text: str, name: str) -> TransferFunction:
-    tables, in_ohms = {}, False
-    for block in BLOCK.finditer(text):
-        lines = [row[0] for row in islice(_ROW.finditer(text, block.end()), int(block[5]))]
-        if len(lines) < int(block[5]):
-            raise InputError(f"its block {''.join(block.groups()[:3])} is cut short.")
-        if not lines:
-            continue
-        table = np.array([numbers(line) for line in lines])
-        table = table[table[:, 0] != MISSING]
-        table[:, 0] = np.where(table[:, 0] < 0, -1 / table[:, 0], table[:, 0])  # negative: in Hz
-        tables["".join(block.groups()[:3])] = np.where(table == MISSING, np.nan, table)
-        in_ohms |= block[1] == "Z" and "SI" in block[4].replace(".", "").upper()
-    rows = Rows(np.unique(np.concatenate([table[:, 0] for table in tables.values()])))
+    stated = {k.upper(): v for k, v in re.findall(r"(?m)^[ \t]*>(\w+)[ \t]*=(.*)", text)}
+    first = re.search(r"(?m)^[ \t]*([^#>\s].*)", text)
+    title = "" if not first or BLOCK.match(text, first.start()) else first[1].strip()
+    # Geotools writes the azimuth after the station's name.
+    turned = re.fullmatch(r"(\S+)\s\s+([-+]?\d+\.?\d*)", title)
+    header = _header(text, name, turned[1] if turned else title, stated)
+    tables = _tables(text, header)
+    listed = np.sort(np.concatenate([table.rows[:, 0] for table in tables.values()]))
+    rows = Rows(listed[np.diff(listed, prepend=-np.inf) > _SAME_PERIOD * listed], header)
+    blocks = {key: _at_periods(table.rows, rows.period) for key, table in tables.items()}
+    unit, rejected = _unit(tables, blocks, rows.period, header), 0
+    for output, axis in (("ex", "X"), ("ey", "Y"), ("hz", "Z")):
+        size = 1.0 if output == "hz" else unit
+        elements = [_element(blocks, output, axis + to, rows.period, size) for to in "XY"]
+        value, variance, marked = map(np.column_stack, zip(*elements, strict=True))
+        rejected += marked.sum()
+        rows.put(output, np.where(marked, np.nan, value), variance, unit=size)
+    if rejected:
+        header.note(f"The file marks {rejected} values as rejected, and they are left out.")
+    _note_lacking(set(tables), header)
+    azimuth = stated.get("AZIMUTH", "").strip() or (turned[2] if turned else "")
+    return rows.result(header.angle("azimuth", azimuth, angles.azimuth) or 0.0)
 
-    def column(key: str, at: int) -> Floats:
-        values = np.full(len(rows.period), np.nan)
-        values[np.searchsorted(rows.period, tables[key][:, 0])] = tables[key][:, at]
-        return values
 
-    factor = OHM if in_ohms else 1.0
-    if in_ohms and {"ZXY", "RXY"} <= set(tables):
-        # BIRRP writes S.I. over field units; its resistivities show which they are.
-        field = apparent_resistivity(np.hypot(column("ZXY", 1), column("ZXY", 2)), rows.period)
-        factor = 1.0 if np.nanmedian(abs(column("RXY", 1)) / field) < OHM else OHM
-    for key in tables:
-        output, at = "hz" if key[1] == "Z" else f"e{key[1].lower()}", "XY".index(key[2])
-        if key[0] != "R":
-            scale = factor if key[0] == "Z" else 1.0
-            rows.put(
-                output,
-                at,
-                np.asarray(scale * (column(key, 1) + 1j * column(key, 2))),
-                (scale * column(key, 3)) ** 2,
-            )
-        elif f"Z{key[1:]}" not in tables:
-            value = from_resistivity(rows.period, column(key, 1), column(key, 2), output)
-            spread = np.radians(column(key, 5) - column(key, 6)) / 2
-            rows.put(output, at, value, (abs(value) * np.sin(spread)) ** 2)
-    stated = dict(re.findall(r"^>(\w+)[ \t]*=[ \t]*(\S+)", text, re.MULTILINE))
-    latitude, longitude, elevation = (
-        float(stated[key]) if key in stated else None
-        for key in ("LATITUDE", "LONGITUDE", "ELEVATION")
+def _header(text: str, name: str, title: str, stated: dict[str, str]) -> Header:
+    comments = "\n".join(re.findall(r"(?m)^[ \t]*#(.*)", text))
+    header = Header(name, comments)
+    header.describe(name=title or stated.get("STATION", ""))
+    known = ("LATITUDE", "LONGITUDE", "ELEVATION", "AZIMUTH", "STATION")
+    latitude, longitude, elevation, *_ = (stated.get(key, "").strip() for key in known)
+    header.place(latitude, longitude)
+    header.elevation(elevation)
+    header.not_read(
+        "entries", (k for k, value in stated.items() if k not in known and value.strip())
     )
-    named = re.search(r"^[ \t]*([^#>\s]\S*)", text, re.MULTILINE)
-    station = Station(named[1] if named else name, latitude, longitude, elevation)
-    comments = "\n".join(re.findall(r"(?m)^#(.*)", text))
-    result = rows.result(station, float(stated.get("AZIMUTH", 0)), comments)
-    notes = list(result.notes)
-    # Nothing marks a j-file's end, but its blocks come in whole sets.
-    sets = {key[0] for key in tables}
+    for span in header.remarks("recorded")[:1]:
+        header.dates(*span.partition(" to ")[::2])
+    for turn in re.findall(r"theta1= *(\S+) +theta2= *(\S+) +phi= *(\S+)", comments):
+        if list(numbers(" ".join(turn))) != [0, 90, 0]:
+            header.not_used("BIRRP angles", " ".join(turn), "x is taken from >AZIMUTH alone")
+    return header
+
+
+def _tables(text: str, header: Header) -> dict[str, _Table]:
+    tables: dict[str, _Table] = {}
+    end = 0
+    while block := BLOCK.search(text, end):
+        key, count = block[1].upper(), int(block[3])
+        lines = list(islice(_ROW.finditer(text, block.end()), count))
+        if len(lines) < count:
+            raise InputError(f"its block {key} is cut short.")
+        end = lines[-1].end() if lines else block.end()
+        if key in tables:
+            raise InputError(f"it has the block {key} twice. Give each station a file of its own.")
+        if lines:
+            tables[key] = _Table(_table(key, [line[0] for line in lines]), block[2].strip())
+    if not any(key[1:] in _MODES.values() for key in tables) and any(
+        key[1:] in _MODES for key in tables
+    ):
+        tables = {key[0] + _MODES.get(key[1:], key[1:]): table for key, table in tables.items()}
+        header.note("The file's TE and TM are taken as xy and yx.")
+    header.not_read("blocks", (key for key in tables if not _READ.fullmatch(key)))
+    if not (tables := {key: table for key, table in tables.items() if _READ.fullmatch(key)}):
+        raise InputError("it holds no impedance and no tipper.")
+    return tables
+
+
+def _table(key: str, lines: list[str]) -> Floats:
+    rows = [numbers(line) for line in lines]
+    if len({len(row) for row in rows}) > 1 or len(rows[0]) < 3:
+        raise InputError(f"a row of its block {key} is cut short.")
+    table = np.full((len(rows), _WIDTH), np.nan)
+    table[:, : len(rows[0])] = np.array(rows)[:, :_WIDTH]
+    table[table == MISSING] = np.nan
+    table = table[np.isfinite(table[:, 0])]
+    table[:, 0] = np.where(table[:, 0] < 0, -1 / table[:, 0], table[:, 0])  # negative: in Hz
+    return np.asarray(table)
+
+
+def _at_periods(table: Floats, period: Floats) -> Floats:
+    spread = np.full((len(period), _WIDTH), np.nan)
+    spread[np.searchsorted(period, table[:, 0], "right") - 1] = table
+    return spread
+
+
+def _unit(
+    tables: dict[str, _Table], blocks: dict[str, Floats], period: Floats, header: Header
+) -> float:
+    """BIRRP writes S.I. over field units, so the resistivities beside them count first."""
+    for element in ("XY", "YX"):
+        z, rho = blocks.get(f"Z{element}"), blocks.get(f"R{element}")
+        if z is None or rho is None:
+            continue
+        if unit := unit_by_resistivity(z[:, 1] + 1j * z[:, 2], rho[:, 1], period):
+            return unit
+    sizes = set()
+    for stated in {table.unit for key, table in tables.items() if key[0] == "Z"} - {""}:
+        size = impedance_unit(stated) or impedance_unit(stated.split()[0])
+        if not size:
+            raise InputError(f"its impedance is in '{stated[:40]}', which is no known unit.")
+        sizes.add(size)
+    if len(sizes) > 1:
+        raise InputError("the elements of its impedance are in different units.")
+    if not sizes and any(key[0] == "Z" for key in tables):
+        header.note("The file does not state the unit of its impedance. (mV/km)/nT is taken.")
+    return sizes.pop() if sizes else 1.0
+
+
+def _element(
+    blocks: dict[str, Floats], output: str, element: str, period: Floats, unit: float
+) -> tuple[Complexes, Floats, Mask]:
+    """The value and variance in `unit`, and whether a negative weight or resistivity rejects it."""
+    nothing = np.full((len(period), _WIDTH), np.nan)
+    key = ("T" if output == "hz" else "Z") + element
+    own, rho = blocks.get(key, nothing), blocks.get(f"R{element}", nothing)
+    rejected = (own[:, 4] < 0) | (rho[:, [1, 7, 8]] < 0).any(axis=1)
+    if key in blocks:
+        return own[:, 1] + 1j * own[:, 2], own[:, 3] * abs(own[:, 3]), rejected
+    phase = np.where(rejected, np.nan, rho[:, 2])
+    value = from_resistivity(period, rho[:, 1], phase, output) / unit
+    spread = np.radians(np.minimum(abs(rho[:, 5] - rho[:, 6]) / 2, 90))
+    return value, (abs(value) * np.sin(spread)) ** 2, rejected
+
+
+def _note_lacking(keys: set[str], header: Header) -> None:
+    """Nothing marks a j-file's end, but its blocks come in whole sets."""
     wanted = {
         kind + element
-        for kind in sets
+        for kind in {key[0] for key in keys}
         for element in (
-            ("ZX", "ZY") if kind == "T" else ("XY", "YX", *["YY"] * (f"{kind}XX" in tables))
+            ("ZX", "ZY") if kind == "T" else ("XY", "YX", *["YY"] * (f"{kind}XX" in keys))
         )
     }
-    if lacking := sorted(wanted - set(tables)):
-        notes.append(f"It has no {', '.join(lacking)}, so it may be cut short.")
-    if (
-        not result.recipe
-        and np.nansum(np.sin(2 * np.angle(result.impedance.values[:, [0, 1], [1, 0]]))) < 0
-    ):
-        notes.append(
-            "A j-file does not state its time dependence, and these phases suggest exp(-iwt). "
-            "They are shown as written."
-        )
-    return replace(result, notes=tuple(notes))
+    if lacking := sorted(wanted - keys):
+        header.note(f"It has no {', '.join(lacking)}, so it may be cut short.")

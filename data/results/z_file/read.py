@@ -1,49 +1,99 @@
 """Egbert's z-files: .zss, .zrr and .zmm."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.recording.runs import Station
-from ....core.sounding.transfer_function import TransferFunction
+from ....core.sounding.transfer_function import OUTPUTS, TransferFunction
+from ....core.support.arrays import Complexes
 from ....core.support.errors import InputError
-from ..rows import Rows, numbers
+from ..axes import to_right_angles
+from ..header import Header
+from ..rows import MISSING_FROM, Rows, numbers
 
-_CHANNEL = re.compile(r"^\s*\d+\s+(-?[\d.]+)\s+-?[\d.]+\s+.*?\b([HE][xyz])\s*$", re.I | re.M)
-_PARTS = re.compile(r"Transfer Functions|Inverse Coherent Signal Power Matrix|Residual Covar\w*")
+_CHANNEL = re.compile(r"^[ \t]*+\d++[ \t]++(-?[\d.]++)[ \t]*+(-?[\d.]++)[ \t]++(\S.*)", re.M)
+_PARTS = re.compile(
+    r"(?i)Transfer Functions|Inverse Coherent Signal Power Matrix|Residual Covar\w*"
+)
+
+
+@dataclass(frozen=True)
+class _Channel:
+    label: str
+    kind: str
+    azimuth: float
 
 
 def read_z_file(text: str, name: str) -> TransferFunction:
     head, *sections = re.split(r"period\s*:", text)
-    stated = re.search(r"number of frequencies\s*(\d+)", head)
-    if not stated or int(stated[1]) != len(sections):
+    stated = re.search(r"number of channels\s*(\d+)\s*number of frequencies\s*(\d+)", head)
+    if not stated or int(stated[2]) != len(sections):
         raise InputError(f"it has {len(sections)} periods, not as many as its header says.")
-    channels = [(kind.lower(), float(azimuth)) for azimuth, kind in _CHANNEL.findall(head)]
-    outputs, azimuths = [kind for kind, _ in channels[2:]], dict(reversed(channels))
-    rows = Rows(np.array([float(section.split()[0]) for section in sections]))
-    parts = [[numbers(part).view(complex) for part in _PARTS.split(s)[1:]] for s in sections]
-    values, signal, residual = (np.array(part) for part in zip(*parts, strict=True))
-    for i, output in enumerate(outputs):
-        for column in range(2):
-            # Both matrices are lower triangles, row by row.
-            variance = residual[:, i * (i + 3) // 2].real * signal[:, 2 * column].real
-            rows.put(output, column, values[:, 2 * i + column], variance)
-    where = re.search(r"coordinate\s+(\S+)\s+(\S+)\s+declination\s+(\S+)", head)
-    latitude, longitude, declination = map(float, where.groups()) if where else (0, 0, 0)
-    named = re.search(r"(?<!\S)(?:station\s*+:)?(\S++)[ \t]*+\n\s*+coordinate", head)
-    result = rows.result(
-        Station(named[1].lstrip(":") if named else name, latitude, (longitude + 180) % 360 - 180),
-        azimuths["hx"] + declination,
+    header = _header(head, name)
+    channels = [_channel(header, *line) for line in _CHANNEL.findall(head, stated.end())]
+    if len(channels) != int(stated[1]):
+        raise InputError(f"it lists {len(channels)} channels, and its header says {stated[1]}.")
+    inputs, outputs = channels[:2], channels[2:]
+    if sorted(channel.kind for channel in inputs) != ["hx", "hy"]:
+        raise InputError("its first two channels, the inputs, are not Hx and Hy.")
+    rows = Rows(np.array([float(section.split()[0]) for section in sections]), header)
+    values, signal, residual = (
+        np.array(part) for part in zip(*(_parts(s, len(outputs)) for s in sections), strict=True)
     )
-    offsets = [
-        (azimuths[n] - azimuths["hx"] - 90 * (n[1] == "y") + 180) % 360 - 180
-        for n in azimuths
-        if n != "hz"
-    ]
-    if max(map(abs, offsets)) > 0.5:
-        note = (
-            "Its channels are not at right angles along Hx; the values are as they were measured."
+    shares = np.where(signal[:, [0, 2]].real >= 0, signal[:, [0, 2]].real, np.nan)
+    read: dict[str, _Channel] = {}
+    for i, channel in enumerate(outputs):
+        if channel.kind in OUTPUTS and read.setdefault(channel.kind, channel) is channel:
+            # Both matrices are lower triangles, row by row.
+            power = residual[:, i * (i + 3) // 2].real[:, None]
+            variance = np.where(power < MISSING_FROM, power * shares, np.inf)
+            covariance = power[:, 0] * signal[:, 1].conj()
+            value = values[:, 2 * i : 2 * i + 2]
+            if header.is_ours:  # no estimate is exactly 0
+                value = np.where((value == 0) & (variance > 0), np.nan, value)
+            rows.put(channel.kind, value, variance, covariance)
+    header.not_read("channels", (c.label for c in outputs if read.get(c.kind) is not c))
+    if inputs[0].kind == "hy":
+        rows.mix_inputs(np.eye(2)[::-1])
+        inputs.reverse()
+    azimuths = {kind: channel.azimuth for kind, channel in read.items()}
+    x = to_right_angles(rows, header, [channel.azimuth for channel in inputs], azimuths)
+    return rows.result(x + header.station.declination)
+
+
+def _header(head: str, name: str) -> Header:
+    header = Header(name, head)
+    named = re.search(r"(?m)^(?:[ \t]*+station\s*+:)?(.*+)\n\s*+coordinate", head)
+    header.describe(name=named[1] if named else "")
+    header.is_ours = ", mtsift " in head
+    if where := re.search(r"(?m)^\s*+coordinates?(.*?)(?:declination(.*))?$", head):
+        # A hemisphere's letter may stand apart, and a wide longitude may touch the latitude.
+        place = re.fullmatch(
+            r"(\S*?\d[^\s-]*(?: [NSEW](?= +[-+.\d]))?) *(.+)", " ".join(where[1].split())
         )
-        return replace(result, notes=(note,))
-    return result
+        if place:
+            header.place(place[1], place[2])
+        elif where[1].strip():
+            header.not_used("place", where[1].strip(), "it is no latitude and longitude")
+        header.declination(where[2] or "")
+    return header
+
+
+def _channel(header: Header, azimuth: str, tilt: str, words: str) -> _Channel:
+    """After the station's code comes its name, which may go on: Hx, HxS01, Ex2."""
+    label = next((w for w in reversed(words.split()) if re.match(r"(?i)[hbe][xyz]", w)), "")
+    header.tilt(label, tilt)
+    return _Channel(label or words.strip(), label[:2].lower().replace("b", "h"), float(azimuth))
+
+
+def _parts(section: str, outputs: int) -> list[Complexes]:
+    """The values, the inputs' matrix and the residuals'. Notes may follow the last period."""
+    _, *texts = _PARTS.split(section)
+    if len(texts) != 3:
+        raise InputError(f"its period {section.split()[0][:20]} is cut short.")
+    texts[2] = re.split(r"(?m)^[ \t]*\d+[ \t]*$", texts[2])[0]
+    parts = [numbers(text) for text in texts]
+    if [len(part) for part in parts] != [4 * outputs, 6, outputs * (outputs + 1)]:
+        raise InputError(f"its period {section.split()[0][:20]} has too few or too many numbers.")
+    return [part.view(complex) for part in parts]

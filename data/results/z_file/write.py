@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ....core.sounding.transfer_function import TransferFunction
-from ....core.support.arrays import Complexes, Floats
 from ....core.support.errors import OutputError
 from ....core.support.version import VERSION
 from ...support.safe_text import escaped, plain_identifier
-
-# The input whose error is exact for each output: those of Zxy and Zyx.
-_EXACT_FOR = {"ex": 1, "ey": 0}
+from ..error_factors import factored
 
 
 def render_z_file(result: TransferFunction) -> bytes:
-    """The format has no mark for a missing value: one is NaN, and an empty period is left out."""
+    """The format has no mark for a missing value, so one is 0, as EMTF-FCU writes it.
+
+    An empty period is left out.
+    """
     outputs: list[str] = [name for name in ("hz", "ex", "ey") if name in result.outputs]
     value, variance, covariance = (
         result.rows(*outputs, variable=name).values for name in ("value", "variance", "covariance")
@@ -25,7 +25,7 @@ def render_z_file(result: TransferFunction) -> bytes:
         raise OutputError("There is no usable value to write in a z-file. Try --keep-unusable.")
     lines = [*_head(result, outputs, len(filled))]
     for at in filled:
-        signal, residual = _factored(outputs, variance[at], covariance[at])
+        signal, residual = factored(outputs, variance[at], covariance[at])
         rate, kept = (
             np.nan_to_num(result.data[n].values[at]).max() for n in ("sample_rate", "kept")
         )
@@ -64,28 +64,6 @@ def _head(result: TransferFunction, outputs: list[str], count: int) -> Iterator[
     yield ""
 
 
-def _factored(
-    outputs: list[str], variance: Floats, covariance: Complexes
-) -> tuple[Complexes, Floats]:
-    """The inputs' matrix S and the outputs' residuals N, for variance[o, i] = N[o] S[i, i].
-
-    The format shares S among the outputs, but here each has its own events and weights. So S has
-    their mean shape, and N makes the errors of Zxy and Zyx exact.
-    """
-    known = (variance > 0).all(axis=1)
-    shape, correlation = np.ones(2), 0j
-    if known.any():
-        size = np.sqrt(variance[known].prod(axis=1))
-        shape = np.exp(np.log(variance[known] / size[:, None]).mean(axis=0))
-        correlation = np.nan_to_num(covariance[known] / size).mean()
-    residual = [
-        row[_EXACT_FOR[name]] if name in _EXACT_FOR else np.sqrt(row.prod())
-        for name, row in zip(outputs, variance / shape, strict=True)
-    ]
-    signal = np.array([[shape[0], correlation], [np.conj(correlation), shape[1]]])
-    return signal, np.array(residual)
-
-
 def _row(values: Iterable[complex]) -> str:
-    parts = ((v.real, v.imag) if np.isfinite(v) else (np.nan, np.nan) for v in values)
-    return "".join(f"{part:15.6E}" for pair in parts for part in pair).replace("NAN", "NaN")
+    parts = ((v.real, v.imag) if np.isfinite(v) else (0, 0) for v in values)
+    return "".join(f"{part:15.6E}" for pair in parts for part in pair)
