@@ -7,6 +7,7 @@ import panel as pn
 
 from ...core.support.errors import InputError
 from ...data.project.companion_files import field_sheets
+from ...data.support.safe_text import readable
 from ..controls.widgets import Control, Text, button, column, row
 from ..state.tab import Tab
 
@@ -19,6 +20,8 @@ class FileBrowser:
     def __init__(self, tab: Tab, on_choice: Callable[[Path], None]) -> None:
         self._tab, self._root, self._on_choice = tab, tab.workspace.root, on_choice
         self.folder = self._root.folder
+        self._entries: dict[str, Path] = {}
+        self._sheets: dict[str, Path] = {}
         self._where = Text(name="folder", align="center")
         self._list = Control(
             pn.widgets.Select,
@@ -40,7 +43,7 @@ class FileBrowser:
 
     @property
     def chosen_sheet(self) -> Path | None:
-        return self._root.inside(self.folder / self.sheet.value) if self.sheet.value else None
+        return self._root.inside(self._sheets[self.sheet.value]) if self.sheet.value else None
 
     def _browse(self, folder: Path) -> None:
         try:
@@ -48,11 +51,13 @@ class FileBrowser:
         except InputError as error:
             return self._tab.say(error.message)
         self.folder, self._up.disabled = folder, folder == self._root.folder
-        names = {entry.name + "/" * entry.is_dir(): entry.name for entry in entries[:MOST_LISTED]}
+        self._entries = {readable(entry.name): entry for entry in entries[:MOST_LISTED]}
+        names = {name + "/" * entry.is_dir(): name for name, entry in self._entries.items()}
         self._list.show(
             options={"Choose…" if names else "This folder is empty": ""} | names, value=""
         )
-        sheets = {sheet.name: sheet.name for sheet in field_sheets(folder)}
+        self._sheets = {readable(sheet.name): sheet for sheet in field_sheets(folder)}
+        sheets = {name: name for name in self._sheets}
         self.sheet.show(
             options=sheets | {"None": ""}, value=next(iter(sheets), ""), visible=bool(sheets)
         )
@@ -60,6 +65,6 @@ class FileBrowser:
         return self._where.show(f"{folder.relative_to(self._root.folder.parent)}{more}")
 
     def _pick(self, name: str) -> None:
-        if name:
-            path = self.folder / name
+        if name in self._entries:
+            path = self._entries[name]
             (self._browse if path.is_dir() else self._on_choice)(path)

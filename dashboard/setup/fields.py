@@ -11,6 +11,7 @@ from ...core.support.errors import InputError
 from ...data.project import ServedRoot, Source
 from ...data.project.set_up import with_option
 from ...data.readers import InputOptions
+from ...data.support.safe_text import readable
 from ..controls.forms import typed
 from ..controls.widgets import Control
 
@@ -67,7 +68,8 @@ class FileField(Control):
         paths = list(dict.fromkeys([*offered, *filter(None, [own])]))
         labels = [self._none]
         for path in paths:
-            labels.append(path.name + f" ({len(labels)})" * (path.name in labels))
+            name = readable(path.name)
+            labels.append(name + f" ({len(labels)})" * (name in labels))
         self._paths = ["", *paths]
         options = {label: at for at, label in enumerate(labels)}
         self.show(options=options, value=self._paths.index(own or ""))

@@ -3,12 +3,13 @@
 import sqlite3
 import threading
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from ...core.support.errors import MtsiftError
+from ..support.safe_text import readable
 from .schema import MIGRATIONS
 
 FILE_NAME = "project.sqlite"
@@ -17,6 +18,11 @@ APPLICATION_ID = 0x6D747366  # "mtsf"
 
 class ProjectError(MtsiftError):
     """A project cannot be opened or changed."""
+
+
+def _bound(values: Iterable[Any]) -> list[Any]:
+    """Text may quote a file's name that is not UTF-8. Paths themselves are in JSON, as ASCII."""
+    return [readable(value) if isinstance(value, str) else value for value in values]
 
 
 class Database:
@@ -46,13 +52,13 @@ class Database:
 
     def rows(self, query: str, *values: Any) -> list[sqlite3.Row]:
         with self._lock, self._faults():
-            return self.connection.execute(query, values).fetchall()
+            return self.connection.execute(query, _bound(values)).fetchall()
 
     def insert(self, table: str, **values: Any) -> int:
         marks = ", ".join("?" * len(values))
         query = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({marks})"
         with self._lock, self._faults():
-            return int(self.connection.execute(query, tuple(values.values())).lastrowid or 0)
+            return int(self.connection.execute(query, _bound(values.values())).lastrowid or 0)
 
     @contextmanager
     def reading(self) -> Iterator[None]:

@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from html import escape
 
+from .safe_text import readable
+
 
 class Markup(str):
     """HTML that this program wrote. Any other string is escaped."""
 
 
 def as_html(content: object) -> str:
-    return content if isinstance(content, Markup) else escape(str(content))
+    return content if isinstance(content, Markup) else escape(readable(str(content)))
 
 
 def tag(name: str, *contents: object, style: str = "", kind: str = "") -> Markup:

@@ -4,6 +4,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ...core.support.messages import Aside, Key, Part, Setting, parts_of, worded
+from .safe_text import readable
 
 DECISIONS = {
     "keep": "Worth keeping",
@@ -45,7 +46,7 @@ def for_terminal(message: str) -> str:
             return for_terminal(part.message)
         return _as_flag(part) if isinstance(part, Setting) else str(part)
 
-    return worded(parts_of(message), word, " ")
+    return readable(worded(parts_of(message), word, " "))
 
 
 def for_page(message: str) -> str:
@@ -58,7 +59,7 @@ def for_page(message: str) -> str:
             text += words[:1].upper() + words[1:] if begins else words
         elif not isinstance(part, Aside):
             text += (part.name or str(part)) if isinstance(part, PurePath) else part
-    return text
+    return readable(text)
 
 
 def _as_flag(setting: Setting) -> str:
