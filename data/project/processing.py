@@ -22,6 +22,7 @@ from ..store.journal import Listeners
 from ..store.records import PROGRAM, StationEntry, Variant
 from ..store.result_files import NoSamples
 from ..store.sources import DataChanged, DataMoved
+from ..support.wording import for_page
 from ..survey.summaries import CurveSummary
 from .project import Project
 from .station_kinds import ResultMaker, kind_of
@@ -189,7 +190,7 @@ class Processing:
         if isinstance(error, DataChanged):
             found = OTHER_DATA, "Its raw data have changed since it was approved."
         elif not isinstance(error, DataMoved):
-            found = OTHER_NUMBERS, f"It can no longer be computed: {error}"
+            found = OTHER_NUMBERS, f"It can no longer be computed: {for_page(error.message)}"
         elif approval.concern:  # what was found earlier is not undone by unplugging a disk
             return
         else:

@@ -92,7 +92,7 @@ class ApprovedSurvey:
         try:
             result = project.approvals.result(approval)
         except MtsiftError as error:
-            self.faults.append(f"{title} is not exported. {approval.reason} {error}")
+            self.faults.append(f"{title} is not exported. {approval.reason} " + error.message)
             return
         if approval.caveat:
             lead = " needs a new review" if approval.needs_review else ""

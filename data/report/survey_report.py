@@ -23,8 +23,8 @@ from ..project.processing import Processing
 from ..project.project import Project
 from ..review.provenance import PARTNERS, inputs_of, set_up_words, worded
 from ..store.records import APPROVED, Comment, Variant, now
-from ..support.markup import Markup, table, tag
-from ..support.page_words import DECISIONS, for_page
+from ..support.markup import Markup, as_html, table, tag
+from ..support.wording import DECISIONS, for_page
 from ..survey.arrows import Convention
 from ..survey.deployments import Deployment
 from .figures import map_picture, result_picture
@@ -40,7 +40,7 @@ def render_report(
 ) -> bytes:  # fmt: skip
     project = processing.project
     overview, results = leading_results(processing, runner)
-    title = escape(f"Survey report: {project.folder.name}")
+    title = as_html(f"Survey report: {project.folder.name}")
     style = files(__package__).joinpath("report.css").read_text()
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
@@ -105,7 +105,7 @@ def _station(
             own = approval.variant == variant.id
             yield tag("p", f"{name}: " * (not own), approval.caveat, shown * own, kind="flag")
     if isinstance(result, MtsiftError):
-        yield tag("p", for_page(str(result)), kind="flag")
+        yield tag("p", for_page(result.message), kind="flag")
     else:
         yield _picture(result_picture(result), "The sounding curves")
         key = "Open symbols are doubtful. Crosses have no usable signal, and are not exported."

@@ -101,7 +101,9 @@ class Source:
             return near
 
         source = self.with_paths(relative)
-        options = json.loads(source.options.model_dump_json(exclude_defaults=True))
+        # Pydantic's own JSON has no way to write a path that is not UTF-8.
+        given = source.options.model_dump(exclude_defaults=True)
+        options = json.loads(json.dumps(given, default=str))
         stored = {"path": source.path.as_posix(), "options": options, "absolute": places}
         return stored | {"fingerprint": self.fingerprint}
 

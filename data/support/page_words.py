@@ -1,3 +1,0 @@
-from .wording import DECISIONS, for_page
-
-__all__ = ["DECISIONS", "for_page"]
