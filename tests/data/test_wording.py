@@ -78,11 +78,7 @@ def test_each_words_it_in_its_own_way(message, python, terminal, page):
 
 
 def test_no_sentence_below_the_command_line_spells_a_flag():
-    texts = [
-        node.value
-        for node in nodes_of("core", "data/readers", "data/text")
-        if isinstance(node, ast.Constant)
-    ]
+    texts = [node.value for node in nodes_of("core", "data") if isinstance(node, ast.Constant)]
     assert [text for text in texts if isinstance(text, str) and FLAG.search(text)] == []
 
 

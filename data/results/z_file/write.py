@@ -6,6 +6,7 @@ import numpy as np
 
 from ....core.sounding.transfer_function import TransferFunction
 from ....core.support.errors import OutputError
+from ....core.support.messages import Setting
 from ....core.support.version import VERSION
 from ...support.safe_text import escaped, plain_identifier
 from ..error_factors import factored
@@ -22,7 +23,11 @@ def render_z_file(result: TransferFunction) -> bytes:
     )
     filled = np.flatnonzero(np.isfinite(value).any(axis=(1, 2)))
     if not len(filled):
-        raise OutputError("There is no usable value to write in a z-file. Try --keep-unusable.")
+        raise OutputError(
+            "There is no usable value to write in a z-file. Try ",
+            Setting("keep_unusable", True),
+            ".",
+        )
     lines = [*_head(result, outputs, len(filled))]
     for at in filled:
         signal, residual = factored(outputs, variance[at], covariance[at])
