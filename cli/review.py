@@ -81,7 +81,7 @@ def add_each(
         for station in new:
             warn(f"{station.name} is in {folder}.", "")
             for note in warnings_on(station):
-                warn(f"{station.name}: {note}")
+                warn(f"{station.name}: " + note)
     return added, failed
 
 

@@ -33,6 +33,8 @@ from .views.criteria import CriteriaView
 from .views.curves import CurvesView
 from .views.data import DataView
 from .views.events import EventsView
+from .views.no_samples import NoSamplesView
+from .views.result_setup import ResultSetUpView
 from .views.series import SeriesView
 from .views.setup import SetUpView
 from .views.sounding import SoundingView
@@ -130,7 +132,7 @@ class Page:
         }
         self._opened: str | None = None
         self._drawer = column(width=400, styles=DRAWER, visible=False)
-        self._views: dict[str, View] = {}
+        self._views: dict[type[View], View] = {}
         self._curves, self._brush_bar = CurvePanel(tab), BrushBar(tab)
         self._stage = column(sizing_mode="stretch_both")
         titles = {view.title: name for name, view in VIEWS.items()}
@@ -154,18 +156,19 @@ class Page:
         document.js_on_event("connection_lost", models.CustomJS(code=_CONNECTION_LOST))
         for script in (OPEN_BY_NAME, WATCH_POINTER, NO_LONG_PRESS, CLICK_CHECKBOX_BY_ITS_WORDS):
             document.js_on_event("document_ready", models.CustomJS(code=script))
-        tab.on("view_state", self._show_view)
+        tab.on("view_state station", self._show_view)
         tab.on("news station", self._mark_read)
 
     def _show_view(self) -> None:
-        view_state = self.tab.view_state
-        if view_state.view not in self._views:
-            self._views[view_state.view] = VIEWS[view_state.view](self.tab)
-        view = self._views[view_state.view]
+        kinds = (*VIEWS.values(), ResultSetUpView)
+        kind = next((kind for kind in kinds if kind.is_wanted(self.tab)), NoSamplesView)
+        if kind not in self._views:
+            self._views[kind] = kind(self.tab)
+        view = self._views[kind]
         if self._stage.objects != [view.layout]:
             self._stage.objects = [view.layout]
         self._curves.layout.visible = view.beside_curves
-        self._brush_bar.layout.visible = view_state.view in BRUSHABLE
+        self._brush_bar.layout.visible = view.name in BRUSHABLE
 
     def _open_drawer(self, name: str | None) -> None:
         if name and name not in self._drawers:

@@ -116,7 +116,7 @@ class Header:
         )
         self.layout = column(first, second, ApprovalBar(tab).layout, self._message_row)
         tab.on("station variant revision news", self._show_project)
-        tab.on("view_state focus", self._show_view_state)
+        tab.on("view_state chosen", self._show_view_state)
         tab.on("progress station curves pending", self._show_status)
         tab.on("message", self._show_message)
 
@@ -157,18 +157,16 @@ class Header:
             self._variant.show(options={"None": 0}, value=0)
 
     def _show_view_state(self) -> None:
-        view_state, focus = self._tab.view_state, self._tab.focus
+        view_state, chosen = self._tab.view_state, self._tab.chosen
         self._view.show(value=view_state.view)
-        if focus:
+        if chosen:
             periods = {
-                f"{band.period:.0f} s"
-                if band.period > 9999
-                else f"{band.period:.4g} s": band.period
-                for band in focus.bands
+                f"{period:.0f} s" if period > 9999 else f"{period:.4g} s": period
+                for period in chosen.periods
             }
-            outputs = {name.capitalize(): name for name in focus.processor.outputs(focus.recipe)}
-            self._period.show(options=periods, value=focus.band.period)
-            self._output.show(options=outputs, value=focus.output)
+            outputs = {name.capitalize(): name for name in chosen.outputs}
+            self._period.show(options=periods, value=chosen.period)
+            self._output.show(options=outputs, value=chosen.output)
 
     def _show_status(self) -> None:
         tab = self._tab

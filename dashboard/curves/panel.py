@@ -7,9 +7,10 @@ from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD
 from ...data.support.markup import tag
 from ..controls.widgets import SMALL, Text, button, column, figure_pane, hint, row, spacer
+from ..controls.with_samples import with_samples
 from ..plots import style
 from ..plots.curves import PHASE, RESISTIVITY
-from ..state.focus import Focus
+from ..state.chosen import Chosen
 from ..state.tab import Tab
 from .sounding_plots import SoundingPlots
 from .thresholds import SLIDERS, Threshold
@@ -36,20 +37,20 @@ class CurvePanel:
                 button("Enlarge", lambda: tab.look(view="curves"), **SMALL),
             ),
             row(self._verdict, self._mask),
-            *(Threshold(tab, model).layout for model in SLIDERS),
+            with_samples(tab, *(Threshold(tab, model).layout for model in SLIDERS)),
             sizing_mode="stretch_both",
             styles=WIDTH,
         )
-        tab.on("focus pending curves variant", self._show)
+        tab.on("chosen focus pending curves variant", self._show)
 
     def _own_mask(self) -> ValueMask | None:
         """The one that covers just the chosen value."""
-        focus, variant = self._tab.focus, self._tab.variant
-        if not (focus and variant and focus.output in ELEMENTS):
+        chosen, variant = self._tab.chosen, self._tab.variant
+        if not (chosen and variant and chosen.output in ELEMENTS):
             return None
-        scope = dict.fromkeys(("shortest_period", "longest_period"), focus.band.period)
+        scope = dict.fromkeys(("shortest_period", "longest_period"), chosen.period)
         return ValueMask.checked(
-            scope | {"elements": ELEMENTS[focus.output], "azimuth": variant.recipe.rotation}
+            scope | {"elements": ELEMENTS[chosen.output], "azimuth": variant.recipe.rotation}
         )
 
     def _toggle_mask(self) -> None:
@@ -61,28 +62,33 @@ class CurvePanel:
             self._tab.change(toggled)
 
     def _show(self) -> None:
-        focus, variant, mask = self._tab.focus, self._tab.variant, self._own_mask()
+        chosen, variant, mask = self._tab.chosen, self._tab.variant, self._own_mask()
         masked = variant and mask in variant.recipe.masks
         self._mask.param.update(label="Unmask" if masked else "Mask value", disabled=not mask)
-        self._verdict.show(*self._words(focus) if focus else ())
+        self._verdict.show(*self._words(chosen) if chosen else ())
 
-    def _words(self, focus: Focus) -> list[Any]:
-        solution, period = focus.solution, focus.band.period
+    def _words(self, chosen: Chosen) -> list[Any]:
+        focus, period = self._tab.focus, chosen.period
+        solution = focus.solution if focus else None
         words = [
-            tag("b", f"{focus.output.capitalize()} at {style.seconds(period)}"),
-            f": {solution.kept} of {solution.events} events kept. ",
+            tag("b", f"{chosen.output.capitalize()} at {style.seconds(period)}"),
+            f": {solution.kept} of {solution.events} events kept. "
+            if solution
+            else ", of a finished result. ",
         ]
         if self._tab.pending or not self._tab.curves:
-            return [*words, solution.failure, hint(" The rest of the curve is being computed.")]
+            failure = solution.failure if solution else ""
+            return [*words, failure, hint(" The rest of the curve is being computed.")]
+        recipe = self._tab.curves.result.recipe
         data = self._tab.curves.result.transfer_function.data
-        cell = data.sel(period=period, method="nearest").sel(output=focus.output)
+        cell = data.sel(period=period, method="nearest").sel(output=chosen.output)
         verdict, reason = cell["verdict"].item(), cell["reason"].item()
         colour = VERDICT_COLOURS.get(verdict, "#B3261E")
-        spliced = [s for s in focus.recipe.splices if s.enabled and s.spans(period)]
+        spliced = [s for s in recipe.splices if s.enabled and s.spans(period)]
         if spliced:
             words.append(f"The curve does not use them. {spliced[-1].describe()}: ")
         words += [tag("b", verdict.capitalize(), style=f"color:{colour}")]
         words += [f": {reason}." if reason else "."]
-        if focus.recipe.rotation:
+        if focus and recipe.rotation:
             words.append(hint(" The events are shown before the rotation."))
         return words

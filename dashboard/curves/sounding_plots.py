@@ -57,7 +57,7 @@ class SoundingPlots:
         self._station: int | None = None
         follow("station", self._offer_extras)
         follow("curves approved approval", self._show_curves)
-        follow("focus pending curves", self._show_focus)
+        follow("chosen focus pending curves", self._show_focus)
         follow("brushed curves", self._show_preview)
 
     def fit(self) -> None:
@@ -180,11 +180,15 @@ class SoundingPlots:
             renderer.glyph.line_alpha = 0.25 if tab.pending else 1.0
             if hasattr(renderer.glyph, "fill_alpha"):
                 renderer.glyph.fill_alpha = 0.25 if tab.pending else 1.0
-        chosen = focus.as_curve(focus.solution.estimate, tab.curves) if focus else None
+        chosen = None
+        if focus:  # its estimate comes before the curve does
+            chosen = focus.as_curve(focus.solution.estimate, tab.curves)
+        elif tab.chosen and tab.curves:
+            chosen = tab.chosen.cut_from(tab.curves.result.unmasked)
         for quantity, plot in self.plots.items():
             ring = points(chosen, quantity, _main(quantity), style.INK)
             plot.show(chosen=outlined(ring) | {"low": ring["value"], "high": ring["value"]})
-            plot.point_at(focus.band.period if focus else None)
+            plot.point_at(tab.chosen.period if tab.chosen else None)
 
     def _show_preview(self) -> None:
         brushed = self._tab.brushed

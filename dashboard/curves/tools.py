@@ -22,6 +22,7 @@ from ..controls.widgets import (
     row,
     text,
 )
+from ..controls.with_samples import with_samples
 from ..plots import style
 from ..plots.axes import Span
 from ..state.tab import Tab
@@ -75,8 +76,11 @@ class FinishingTools:
             heading("Mask"),
             self._note,
             row(self._elements, button("Mask", self._mask, "danger", width=84)),
-            heading("Splice"),
-            row(self._source, button("Splice in", self._splice, width=84)),
+            with_samples(
+                tab,
+                heading("Splice"),
+                row(self._source, button("Splice in", self._splice, width=84)),
+            ),
             heading("Rotate"),
             self._angle,
             self._strike_words,

@@ -13,6 +13,7 @@ from ...data.project.publishing import signed
 from ...data.results import EVENT_FORMATS, RESULT_FORMATS, render_events, render_result
 from ..controls.downloads import download
 from ..controls.widgets import MARGIN, column, heading, hint, row, text
+from ..controls.with_samples import with_samples
 from ..state.tab import Tab
 from .base import STRETCH, download_order
 
@@ -65,5 +66,5 @@ def export_drawer(tab: Tab) -> Any:
             )
         ),
         heading("Every event's statistics and fate"),
-        row(*tables),
+        with_samples(tab, row(*tables), otherwise="A finished result has no events."),
     )

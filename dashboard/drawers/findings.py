@@ -75,11 +75,13 @@ class Findings:
         )  # fmt: skip
 
     def _visit(self, finding: Finding) -> None:
-        where: dict[str, Any] = {"view": "events"}
+        where: dict[str, Any] = {}
         if finding.periods:
             where["period"] = (finding.periods[0] * finding.periods[1]) ** 0.5
         outputs = [name for name in finding.channels if name in ("ex", "ey", "hz")]
-        self._tab.look(**where | ({"output": outputs[0]} if outputs else {}))
+        where |= {"output": outputs[0]} if outputs else {}
+        if station := self._tab.station:
+            self._tab.open_station(station.id, **where)
 
 
 def _assessment(result: TransferFunction) -> Markup:

@@ -35,10 +35,11 @@ SECTIONS = {
         "Time series": "The samples as recorded and as cleaned, and the cleaned spectra.",
         "D+ fit": "The best layered earth; values far from it disagree with their own phase.",
         "Phase tensor": "A circle is a layered earth; a skew above 3° points to three dimensions.",
-        "Induction arrows": "After Wiese, real arrows point away from a conductor.",
+        "Induction arrows": "Real ones point away from a conductor (Wiese), or to it (Parkinson).",
         "Difference in errors": "Above about 2, two results differ by more than chance.",
     },
     "Terms": {
+        "Finished result": "A station from an EDI or the like; it can be masked and turned.",
         "Event": "One window of the recording, at one period.",
         "Output": "Ex, Ey or Hz; each is selected and solved apart.",
         "Recipe, variant": "All settings, edits and masks; a variant is a recipe with a name.",

@@ -62,6 +62,8 @@ def variants_drawer(tab: Tab) -> Any:
     def show() -> None:
         title = tab.variant.name if tab.variant else ""
         new_name.param.update(value=title, value_input=title)
+        if origin.options != (options := [COPY, *NAMES] if tab.has_samples else [COPY]):
+            origin.param.update(options=options, value=COPY)
 
     upload: Control = Control(pn.widgets.FileInput, lambda _: tab.later(load), **STRETCH)
     tab.on("variant", show)

@@ -34,7 +34,7 @@ class Partners:
 
     def show(self, station: StationEntry) -> None:
         used = {(s.path, s.options.station) for s in station.remotes}
-        others = [s for s in self._tab.project.stations() if s.id != station.id]
+        others = [s for s in self._tab.project.stations() if s.id != station.id and s.has_samples]
         free = [
             s
             for s in others

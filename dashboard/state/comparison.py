@@ -13,6 +13,7 @@ from ...core.spectra.cubes import event_times
 from ...core.support.arrays import Floats
 from ...core.support.errors import RecipeError
 from ...core.support.scheduling import Runner
+from ...data.project.station_kinds import ResultMaker
 from .focus import nearest_band
 
 MOST_SWEPT = 6
@@ -20,7 +21,7 @@ MOST_SWEPT = 6
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """`result` and `times` are None for another program's result. `slot` picks its colour."""
+    """An overlay has no `result`, and only a recording has `times`. `slot` picks its colour."""
 
     name: str
     curve: TransferFunction
@@ -30,10 +31,12 @@ class Entry:
 
     @classmethod
     def of(
-        cls, name: str, processor: Processor, recipe: Recipe, runner: Runner, slot: int = 0
+        cls, name: str, maker: ResultMaker, recipe: Recipe, runner: Runner, slot: int = 0
     ) -> "Entry":
-        result, plan = processor.result(recipe, runner), processor.cubes(recipe, runner).plan
-        times = {band.period: event_times(plan, band.level) for band in result.bands}
+        result, times = maker.result(recipe, runner), None
+        if isinstance(maker, Processor):
+            plan = maker.cubes(recipe, runner).plan
+            times = {band.period: event_times(plan, band.level) for band in result.bands}
         return cls(name, result.transfer_function, result, times, slot)
 
 

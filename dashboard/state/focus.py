@@ -24,6 +24,7 @@ from ...core.statistics.polarization import Dispersion
 from ...core.statistics.strength_trend import rows_by_strength
 from ...core.support.arrays import Complexes, Floats, Mask
 from ...core.support.scheduling import Runner
+from ...data.project.station_kinds import ResultMaker
 from .view_state import ViewState
 
 FIRST_PERIOD_EVENTS = 1200  # enough to show clusters, and few enough to draw each
@@ -132,11 +133,11 @@ class Curves:
     unselected: TransferFunction | None
 
     @classmethod
-    def of(cls, processor: Processor, recipe: Recipe, runner: Runner) -> "Curves":
-        result, unselected = processor.result(recipe, runner), None
+    def of(cls, maker: ResultMaker, recipe: Recipe, runner: Runner) -> "Curves":
+        result, unselected = maker.result(recipe, runner), None
         if recipe.criteria or recipe.edits:
             plain = recipe.changed(criteria=(), edits=(), masks=(), splices=())
-            unselected = processor.result(plain, runner).transfer_function
+            unselected = maker.result(plain, runner).transfer_function
         return cls(result, unselected)
 
     @cached_property

@@ -10,13 +10,14 @@ from typing import Any
 from ...core.recipes.recipe import Recipe
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
-from ...data.project import ProjectError, Source, StationEntry, Variant, add_stations
+from ...data.project import ProjectError, ServedRoot, StationEntry, Variant, add_stations
+from ...data.project.adding import survey_stations, unused_by_results
 from ...data.project.overview import Overview
 from ...data.project.processing import Processing
 from ...data.readers import InputOptions
 from ...data.readers.site_files import SiteFiles
-from ...data.sheet.survey import gather_stations
 from ...data.store.journal import Listeners
+from ...data.store.result_files import source_at
 from ...data.support.wording import for_page
 from .jobs import sentence
 
@@ -103,14 +104,15 @@ class SurveyWork:
         self._start(batch, lambda: ((s.name, partial(approve, s, v)) for s, v in seen))
 
     def add_folder(
-        self, batch: Batch, usual: SiteFiles, confine: Callable[[Source], Source],
-        sheet: Path | None = None,
-    ) -> None:  # fmt: skip
+        self, batch: Batch, usual: SiteFiles, root: ServedRoot, sheet: Path | None = None
+    ) -> None:
         """Each row of the sheet, and each other file and folder directly in `usual.path`."""
 
         def confined(files: Any) -> Any:
             """A station's files or a partner's; a sheet may name any path."""
-            source = confine(Source(files.path, files.options or InputOptions()))
+            source = root.confine(
+                source_at(root.inside(files.path), files.options or InputOptions())
+            )
             return replace(files, path=source.path, options=files.options and source.options)
 
         def add(files: SiteFiles, _: Runner) -> None:
@@ -121,9 +123,8 @@ class SurveyWork:
             add_stations(self._project, files, batch.author)
 
         def tasks() -> Iterator[Task]:
-            stations, notes = gather_stations(
-                usual, [usual.path], sheet, True, self._project.folder
-            )
+            stations, notes = survey_stations(usual, [usual.path], sheet, self._project.folder)
+            notes += unused_by_results(stations)
             batch.notes = list(map(for_page, notes))
             return ((files.path.name, partial(add, files)) for files in stations)
 

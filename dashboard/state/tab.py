@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import param
@@ -17,12 +18,15 @@ from ...core.support.scheduling import Runner
 from ...data.project import APPROVED, ProjectError, StationEntry, Variant
 from ...data.project.overview import Need, Overview, worked_on
 from ...data.project.set_up import with_remedy
+from ...data.project.station_kinds import ResultMaker
 from ...data.review.approvals import Approval
 from ...data.review.unread import News
 from ...data.support.wording import for_page
+from ...data.survey.arrows import Convention
 from .brushing import with_brush
+from .chosen import Chosen
 from .contention import Contention
-from .focus import Brushed, Curves, Focus, nearest_band
+from .focus import Brushed, Curves, Focus
 from .jobs import Jobs, Later, sentence
 from .set_up_changes import Change, SetUpChanges
 from .view_state import ViewState
@@ -35,9 +39,14 @@ def _value(default: Any = None) -> Any:
     return param.Parameter(default)
 
 
+def _first_view(station: StationEntry) -> str:
+    return "events" if station.has_samples else "curves"
+
+
 class Tab(param.Parameterized):  # type: ignore[misc]
     """`focus` and `curves` are None until there is one; `pending` says the curve is out of date.
 
+    A finished result has no events, and so never a `focus`; `chosen` is there for any station.
     `approval` is the open variant's latest, and `approved` has its numbers once they are read.
     """
 
@@ -49,6 +58,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     approval: Approval | None = _value()
     approved: TransferFunction | None = _value()
     news: dict[int, News] = _value({})  # by station, for this user
+    chosen: Chosen | None = _value()
     focus: Focus | None = _value()
     brushed: Brushed | None = _value()
     curves: Curves | None = _value()
@@ -56,6 +66,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     message: str = _value("")
     progress: str = _value("")
     user: str = _value("")
+    arrows: Convention = _value(Convention.WIESE)
 
     def __init__(
         self,
@@ -76,6 +87,11 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self._contention = Contention()
         self._led_to: set[int] = set()
         self._set_up = SetUpChanges(self.project, self.jobs, self._set_up_done)
+
+    @property
+    def has_samples(self) -> bool:
+        """Unless the open station is a finished result."""
+        return not self.station or self.station.has_samples
 
     def on(self, names: str, show: Callable[[], None]) -> None:
         """Call `show` now, and whenever one of these blank-separated parameters changes."""
@@ -118,11 +134,13 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self.message = ""
         self.reload(self.view_state.changed(**changes))
 
+    def open_station(self, station: int, **changes: Any) -> None:
+        """In the view that has most to show of it."""
+        self.look(station=station, view=_first_view(self.project.station(station)), **changes)
+
     def step_period(self, steps: int) -> None:
-        if self.focus and self.view_state.period:
-            bands = self.focus.bands
-            at = bands.index(nearest_band(bands, self.view_state.period)) + steps
-            self.look(period=bands[max(0, min(at, len(bands) - 1))].period)
+        if self.chosen and self.view_state.period:
+            self.look(period=self.chosen.stepped(self.view_state.period, steps))
 
     def set_brush(self, region: Region | None) -> None:
         period = self.focus.band.period if self.focus else None
@@ -239,8 +257,9 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self._led_to.clear()
         row = next(row for row in waiting if row.id not in self._led_to)
         self._led_to.add(row.id)
-        view = "events" if self.view_state.view in ("survey", "data") else self.view_state.view
-        return self.look(station=row.id, variant=row.variant_to_open, view=view)
+        if self.view_state.view in ("survey", "data"):
+            return self.open_station(row.id, variant=row.variant_to_open)
+        return self.look(station=row.id, variant=row.variant_to_open)
 
     def cancel(self) -> None:
         self.jobs.cancel()
@@ -270,11 +289,13 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             news = project.unread.of(self.user)
         except MtsiftError as error:
             return self.say(sentence(error))
-        where = (
+        where: dict[str, Any] = (
             {"station": station.id, "variant": variant.id}
             if station and variant
             else {"view": "survey" if view_state.view == "survey" else "data"}
         )
+        if station and "view" not in view_state.model_fields_set:  # the address named none
+            where["view"] = _first_view(station)
         changes: dict[str, Any] = {
             "view_state": view_state.changed(**where),
             "station": station,
@@ -285,7 +306,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         if station != self.station or (variant and variant.id) != (
             self.variant and self.variant.id
         ):
-            changes |= {"focus": None, "brushed": None, "curves": None}
+            changes |= dict.fromkeys(("chosen", "focus", "brushed", "curves"))
         elif variant and self.variant and variant.recipe != self.variant.recipe:
             author = project.variants.last_author(variant.id)
             other = None if acted and author == self.user else author  # names can be shared
@@ -315,6 +336,9 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self.jobs.cancel("focus", "curves")
             self._focus_wanted = self._curves_wanted = None
             return
+        if not station.has_samples:
+            self._show_finished(station, variant)
+            return
         recipe = variant.recipe
         wanted = (
             station,
@@ -343,27 +367,49 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             focus, brushed = found
             self._focus_wanted = (*wanted[:3], focus.band.period, focus.output, view_state.brush)
             shown = self.view_state.changed(period=focus.band.period, output=focus.output)
-            self.param.update(focus=focus, brushed=brushed, view_state=shown)
+            chosen = Chosen.of_focus(focus)
+            self.param.update(chosen=chosen, focus=focus, brushed=brushed, view_state=shown)
             if wanted[:3] != self._curves_wanted:
                 self._curves_wanted = wanted[:3]
-                self._compute_curves(focus, station, variant)
+                self._compute_curves(lambda: focus.processor, station, variant, CURVE_DELAY)
 
         if not known:
             self.progress = "Reading the recording"
         self.jobs.submit("focus", work, publish, basis=(station, recipe.cleaning, recipe.spectra))
 
-    def _compute_curves(self, focus: Focus, station: StationEntry, variant: Variant) -> None:
+    def _show_finished(self, station: StationEntry, variant: Variant) -> None:
+        self.jobs.cancel("focus")
+        self._focus_wanted = None
+        if (wanted := (station, variant.id, variant.recipe)) != self._curves_wanted:
+            self._curves_wanted, self.pending = wanted, True
+            maker = partial(self.workspace.processing.maker, station)
+            self._compute_curves(maker, station, variant)
+        elif self.curves:
+            self.param.update(self._choice_on(self.curves))
+
+    def _choice_on(self, curves: Curves) -> dict[str, Any]:
+        """Where no focus has made one."""
+        if self.has_samples:
+            return {}
+        chosen = Chosen.of_curve(curves.result.transfer_function, self.view_state)
+        shown = self.view_state.changed(period=chosen.period, output=chosen.output)
+        return {"chosen": chosen, "view_state": shown}
+
+    def _compute_curves(
+        self, maker: Callable[[], ResultMaker], station: StationEntry, variant: Variant,
+        delay: float = 0,
+    ) -> None:  # fmt: skip
         def work(runner: Runner) -> Curves:
             if runner.cancel:
-                runner.cancel.wait(CURVE_DELAY)
-            curves = Curves.of(focus.processor, focus.recipe, runner)
+                runner.cancel.wait(delay)
+            curves = Curves.of(maker(), variant.recipe, runner)
             with suppress(ProjectError):  # a full disk must not hide the curve
                 result = curves.result.transfer_function
                 self.workspace.processing.take_note(station, variant, result)
             return curves
 
         def publish(curves: Curves) -> None:
-            self.param.update(curves=curves, pending=False)
+            self.param.update(curves=curves, pending=False, **self._choice_on(curves))
 
         self.jobs.submit("curves", work, publish)
 

@@ -105,7 +105,14 @@ class Actions:
                     self._tab.say(f"{name} is applied without its edits, masks and splices.")
             else:
                 recipe = builtin_recipe(name)
-            self._work.apply(self._batch(f"Applying {name}"), [r.id for r in rows], name, recipe)
+            # A recording's recipe is for recordings, and a finished result's turn for its like.
+            has_samples = self._recipe.value != OPEN_VARIANT or self._tab.has_samples
+            alike = [row.id for row in rows if row.has_samples == has_samples]
+            batch = self._batch(f"Applying {name}")
+            if others := len(rows) - len(alike):
+                kind = "finished results, with no samples" if has_samples else "recordings"
+                batch.notes.append(f"Passed over, as {kind}: {others}.")
+            self._work.apply(batch, alike, name, recipe)
 
     def _ask_for_review(self) -> None:
         project = self._tab.project

@@ -1,4 +1,4 @@
-"""What leaves the page of a whole survey: the report, the EDI files and the data for ModEM."""
+"""What leaves the page of a whole survey: the report, and files for a GIS and for ModEM."""
 
 import io
 import zipfile
@@ -9,9 +9,11 @@ from typing import Any
 from ...core.support.errors import OutputError
 from ...core.support.messages import joined
 from ...data.project.publishing import ApprovedSurvey
+from ...data.report.gis_layers import gis_files
 from ...data.report.survey_report import render_report
 from ...data.support.wording import for_page
 from ...data.survey.modem import ModemSettings
+from ..controls.arrows import arrows_choice
 from ..controls.downloads import download
 from ..controls.forms import SettingsForm
 from ..controls.widgets import column, heading, hint, row, text
@@ -22,10 +24,12 @@ Files = Callable[[ApprovedSurvey], tuple[dict[str, bytes], list[str]]]
 
 
 def survey_downloads(tab: Tab) -> Any:
-    report = partial(render_report, tab.workspace.processing)
+    def report() -> tuple[str, Callable[[], bytes]]:
+        return "report.html", partial(render_report, tab.workspace.processing, tab.arrows)
+
     edis = partial(_archive, tab, lambda survey: (survey.edi_files(), []))
     return row(
-        download(tab, "Report", lambda: ("report.html", report)),
+        download(tab, "Report", report),
         download(tab, "All approved EDI files", lambda: ("approved.zip", edis)),
     )
 
@@ -39,6 +43,11 @@ class SurveyExports:
             heading("The approved survey"),
             text(hint("Exports hold the numbers as they were approved, and need no raw data.")),
             survey_downloads(tab),
+            heading("For a GIS"),
+            row(
+                download(tab, "GeoJSON files", self._order_layers), arrows_choice(tab, align="end")
+            ),
+            text(hint("The map's stations, phase tensors and arrows, each with its review.")),
             heading("For a 3-D inversion with ModEM"),
             self._form.layout,
             row(download(tab, "ModEM data file", self._order_modem, color="primary")),
@@ -57,6 +66,17 @@ class SurveyExports:
             self._settings = self._settings.changed(**{name: value})
         self._form.show(self._settings)  # so that no refused value looks as if it held
 
+    def _order_layers(self) -> tuple[str, Callable[[], bytes]]:
+        tab, arrows = self._tab, self._tab.arrows
+
+        def make() -> bytes:
+            files, notes = gis_files(tab.workspace.processing, arrows)
+            if not files:
+                raise OutputError("No station has coordinates. Give them under Set-up.")
+            return _zipped(tab, files, notes)
+
+        return "geojson.zip", make
+
     def _order_modem(self) -> tuple[str, Callable[[], bytes]]:
         files = partial(ApprovedSurvey.modem_files, settings=self._settings)
         return "modem.zip", partial(_archive, self._tab, files)
@@ -69,7 +89,11 @@ def _archive(tab: Tab, make: Files) -> bytes:
             joined(" ", *survey.faults, *survey.warnings) or "No variant is approved yet."
         )
     files, notes = make(survey)
-    if notes := list(map(for_page, [*survey.faults, *notes, *survey.warnings])):
+    return _zipped(tab, files, [*survey.faults, *notes, *survey.warnings])
+
+
+def _zipped(tab: Tab, files: dict[str, bytes], notes: list[str]) -> bytes:
+    if notes := list(map(for_page, notes)):
         files["notes.txt"] = "\n".join([*notes, ""]).encode(errors="replace")
         more = f" The archive has {len(notes) - MOST_SAID} more notes." * (len(notes) > MOST_SAID)
         tab.later(partial(tab.say, " ".join(notes[:MOST_SAID]) + more))

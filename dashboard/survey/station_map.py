@@ -12,8 +12,10 @@ from ...data.support.markup import tag
 from ...data.survey import symbols
 from ...data.survey.common_periods import common_periods
 from ...data.survey.neighbours import spacing
-from ..controls.widgets import Control, Text, column, figure_pane, hint, key, row
+from ..controls.arrows import arrows_choice
+from ..controls.widgets import Control, Text, column, figure_pane, hint, key, row, spacer
 from ..plots import style
+from ..state.tab import Tab
 from .stations import REVIEW_COLOURS, Stations
 
 MOST_NAMED = 60
@@ -38,7 +40,8 @@ _SYMBOLS = {"approved": "●", "in review": "■", "draft": "◆", "rejected": "
 
 
 class StationMap:
-    def __init__(self, stations: Stations, **layout: Any) -> None:
+    def __init__(self, tab: Tab, stations: Stations, **layout: Any) -> None:
+        self._tab = tab
         self._overview: Overview | None = None
         self._period_chosen = self._named = False
         self._ellipses = models.ColumnDataSource({n: [] for n in _ELLIPSE_COLUMNS}, name="ellipses")
@@ -70,16 +73,17 @@ class StationMap:
             options=[ELLIPSES, ARROWS, NAMES],
             value=[ELLIPSES, ARROWS, NAMES],
             inline=True,
+            align="center",
         )
-        self._legend = Text(name="map-legend", height=54)
+        self._legend = Text(name="map-legend", height=54, styles={"overflow-y": "auto"})
         self.layout = column(
             row(self._period, self._by, self._ellipses_by),
-            self._layers,
+            row(self._layers, spacer(), arrows_choice(tab)),
             figure_pane(self._figure),
             self._legend,
             **layout,
         )
-        self._colour()
+        tab.on("arrows", self._redraw)
 
     def show(self, overview: Overview) -> None:
         if not self._named and len(overview.rows) > MOST_NAMED:
@@ -101,8 +105,7 @@ class StationMap:
             corners = {"x": [low[0], high[0]], "y": [low[1], high[1]]}
             if corners != dict(self._corners.data):
                 self._corners.data = corners
-        self._draw_symbols()
-        self._colour()
+        self._redraw()
 
     def show_profile(self, ends: Floats | None) -> None:
         """(end, east north)."""
@@ -173,6 +176,10 @@ class StationMap:
         self._bars = [colour_bar(plot, "below") for _ in range(2)]
         return plot
 
+    def _redraw(self) -> None:
+        self._draw_symbols()
+        self._colour()
+
     def _choose_period(self, _: float) -> None:
         self._period_chosen = True
         self._draw_symbols()
@@ -192,7 +199,8 @@ class StationMap:
                 outline = symbols.ellipse(position, tensor, step).astype(np.float32)
                 ellipses.append((station.id, station.name, *outline, *tensor, min(dashes[:2])))
             if np.isfinite(summary.arrow[at]).all():
-                arrows.append((*symbols.arrow(position, summary.arrow[at], step), dashes[2]))
+                arrow = self._tab.arrows.sign * summary.arrow[at]
+                arrows.append((*symbols.arrow(position, arrow, step), dashes[2]))
         self._key.data = {"x": [], "y": [], "text": []}
         if arrows:
             x, y = self._corners.data["x"][1] - step / 3, self._corners.data["y"][0] + step / 4
@@ -223,10 +231,8 @@ class StationMap:
         ]
         rows = self._overview.rows if self._overview else []
         unplaced = sum(not station.deployment.place for station in rows)
-        words = (
-            "Real arrows point away from conductors (Wiese). Dotted is doubtful. Click a station "
-            "to open it."
-        )
+        words = f"{self._tab.arrows.meaning} Dotted is doubtful. Click a station to open it. "
+        words += self._overview.caution if self._overview else ""
         missing = f" Not on the map, for want of coordinates: {unplaced} of {len(rows)}."
         self._legend.show(*keys, tag("div", hint(words), tag("b", missing * bool(unplaced))))
 

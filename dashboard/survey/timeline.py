@@ -71,12 +71,16 @@ class Timeline:
                     self._plot.x_range, start - (end - start) / 40, end + (end - start) / 4
                 )
                 style.set_range(self._plot.y_range, min(max(len(dated), 12), ROWS_IN_VIEW), -1)
-        undated = [station.name for station in overview.rows if not station.deployment.dated]
+        recorded = [station for station in overview.rows if station.has_samples]
+        undated = [station.name for station in recorded if not station.deployment.dated]
+        finished = len(overview.rows) - len(recorded)
         listed = ", ".join(undated[:MOST_LISTED]) + ", …" * (len(undated) > MOST_LISTED)
         self._words.show(
             hint(
                 "Stations that overlap can be each other's remote. "
                 + "Drag to see the later ones. " * (len(dated) > ROWS_IN_VIEW)
-                + f"No dates are known for {len(undated)}: {listed}." * bool(undated)
+                + f"No dates are known for {len(undated)}: {listed}. " * bool(undated)
+                + f"Finished results can be no remote, and are left out: {finished}."
+                * bool(finished)
             )
         )

@@ -29,6 +29,7 @@ from ..controls.widgets import (
     row,
     text,
 )
+from ..controls.with_samples import with_samples
 from ..plots import style
 from ..plots.comparison import (
     MOST_SIDE_BY_SIDE,
@@ -92,14 +93,18 @@ class CompareView(View):
             self._arrangement,
             heading("Variants"),
             self._variants,
-            button(
-                "Compare all built-in recipes",
-                lambda: self._compare(lambda _: {n: builtin_recipe(n) for n in NAMES}),
+            with_samples(
+                tab,
+                button(
+                    "Compare all built-in recipes",
+                    lambda: self._compare(lambda _: {n: builtin_recipe(n) for n in NAMES}),
+                ),
+                heading("Sweep one threshold"),
+                text(hint("Of the open variant.")),
+                self._swept,
+                row(self._values, button("Sweep", self._sweep)),
+                otherwise="A finished result has no samples to try other recipes on.",
             ),
-            heading("Sweep one threshold"),
-            text(hint("Of the open variant.")),
-            self._swept,
-            row(self._values, button("Sweep", self._sweep)),
             heading("Other programs' results"),
             self._overlays,
             upload,
@@ -114,7 +119,7 @@ class CompareView(View):
         )
         self.layout = row(choices, main, sizing_mode="stretch_both")
         self.follow("station variant revision", self._offer)
-        self.follow("focus", self._show_details)
+        self.follow("chosen focus", self._show_details)
 
     def _offer(self) -> None:
         if not (station := self.tab.station):
@@ -183,14 +188,14 @@ class CompareView(View):
 
         def work(runner: Runner) -> tuple[list[Entry], list[list[Any]]]:
             recipes = passing(own) if passing else stored
-            processor, names = tab.processor(station.id), tab.project.overlays(station.id)
+            maker, names = tab.workspace.processing.maker(station), tab.project.overlays(station.id)
             # By its place among all that can be ticked, so that each keeps its colour.
             known = [*(recipes if passing else all_variants), *names]
             entries = [
                 # In the open variant's axes: different ones cannot be compared.
                 Entry.of(
                     name,
-                    processor,
+                    maker,
                     recipe.changed(rotation=own.rotation),
                     runner,
                     known.index(name),
@@ -235,10 +240,10 @@ class CompareView(View):
         self._show_details()
 
     def _show_details(self) -> None:
-        if not (focus := self.tab.focus) or not self._entries:
+        if not (chosen := self.tab.chosen) or not self._entries:
             self._strips.objects = []
             return self._table.show("")
-        period, output = focus.band.period, focus.output
+        period, output = chosen.period, chosen.output
         kept = {
             entry: (time, mask) for entry, time, mask in kept_events(self._entries, period, output)
         }
@@ -255,11 +260,12 @@ class CompareView(View):
                     for_page(joined("; ", *entry.curve.other_notes)) or "another program's result"
                 ),
             ]
+            if entry.result:
+                cells[1] = f"{entry.result.quality:.0f}"
+                cells[2] = " / ".join(map(str, count_verdicts(entry.curve).values()))
             if entry.result and first and first.result and entry in kept:
-                cells[1:4] = (
-                    f"{entry.result.quality:.0f}",
-                    " / ".join(map(str, count_verdicts(entry.curve).values())),
-                    tag("span", f"{kept[entry][1].sum()} of {len(kept[entry][1])}", kind="key"),
+                cells[3] = tag(
+                    "span", f"{kept[entry][1].sum()} of {len(kept[entry][1])}", kind="key"
                 )
                 cells[4] = (
                     ""
@@ -279,6 +285,8 @@ class CompareView(View):
         self._table.show(table(heads, rows))
         self._strips.objects = [
             figure_pane(kept_figure(self._entries, period, output, TimeAxis.of(focus)))
+            if (focus := self.tab.focus)
+            else text(hint("A finished result has no events to show here."))
         ]
         return None
 

@@ -28,6 +28,7 @@ OWN_SETTINGS = ("minimum_events", "use_remote", "interstation")
 
 class CriteriaView(View):
     name, title = "criteria", "Criteria"
+    serves_results = False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)

@@ -62,7 +62,7 @@ class CurvesView(View):
         self._pointed_at: float | None = None
         self.follow("curves", self._show_curve)
         self.follow("variant revision focus", self._tools.show_recipe)
-        self.follow("focus", self._point)
+        self.follow("chosen", self._point)
         for plot in curves.plots.values():
             plot.figure.on_event("tap", batched(lambda event: self._tools.choose(event.x, event.x)))
 
@@ -78,7 +78,7 @@ class CurvesView(View):
             box.update(left=periods[0] / HALF_STEP, right=periods[1] * HALF_STEP, visible=True)
 
     def _point(self) -> None:
-        if self.tab.focus and (period := self.tab.focus.band.period) != self._pointed_at:
+        if self.tab.chosen and (period := self.tab.chosen.period) != self._pointed_at:
             self._pointed_at = period
             self._tools.choose(period, period)
 

@@ -1,5 +1,6 @@
-"""Opening a recording: pick it, say what its files do not, see what was understood."""
+"""Opening a recording or a result: pick it, say what its files do not, see what was understood."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from ...core.recording.runs import CHANNELS
 from ...core.support.errors import InputError
 from ...core.support.scheduling import Runner
 from ...data.project import Source, StationEntry
+from ...data.project.adding import describe_results, results_at
 from ...data.project.companion_files import calibration_folders, response_files, uploaded_source
 from ...data.project.project import MOST_UPLOAD_BYTES
 from ...data.project.set_up import with_option
@@ -19,6 +21,7 @@ from ...data.readers.description import describe
 from ...data.readers.lacks import require_calibration
 from ...data.readers.opening import open_uncalibrated
 from ...data.readers.site_files import SiteFiles
+from ...data.store.result_files import ResultFile
 from ...data.support.markup import tag
 from ...data.support.wording import for_page
 from ..controls.confirmation import Confirmation
@@ -77,13 +80,12 @@ class DataView(View):
         )  # fmt: skip
         self._understood = Text(name="understood")
         self._replacement = Confirmation("Yes, replace them", partial(self._give, "local"))
-        self._for_station = [
-            button("Add as a remote of the open station", partial(self._give, "remote")),
-            button("These are the open station's data", self._ask_to_replace),
-        ]
-        self._actions = row(
-            button("Add as a new station", self._add, "primary"), *self._for_station, visible=False
+        self._as_new = button("Add as a new station", self._add, "primary")
+        self._as_remote = button(
+            "Add as a remote of the open station", partial(self._give, "remote")
         )
+        self._as_own = button("These are the open station's data", self._ask_to_replace)
+        self._actions = row(self._as_new, self._as_remote, self._as_own, visible=False)
         self._removed = Control(
             pn.widgets.Select,
             self._bring_back,
@@ -92,10 +94,10 @@ class DataView(View):
         )
         limit = f"{MOST_UPLOAD_BYTES // 2**20} MiB"
         picker = column(
-            heading("1. Pick a file, or a logger's folder"),
+            heading("1. Pick a file, a logger's folder, or results"),
             self._browser.layout,
             row(button("Add all its stations", self._add_survey, align="end"), self._browser.sheet),
-            text(hint(f"Or drop a recording here with its response tables, up to {limit}:")),
+            text(hint(f"Or drop results, or a recording with its responses, up to {limit}:")),
             self._upload,
             self._removed,
             width=400, sizing_mode="stretch_height", scroll="y-auto",
@@ -110,7 +112,8 @@ class DataView(View):
         self._question.show(
             hint(
                 "Nothing is picked yet. Text, MTH5, Phoenix, Metronix and LEMI files are "
-                "recognized by their content."
+                "recognized by their content, and so are finished results: EDI, EMTF XML, z- and "
+                "j-files."
             )
         )
         self.follow("station revision", self._show_project)
@@ -155,6 +158,9 @@ class DataView(View):
             self.tab.jobs.submit("data", partial(self._reading, source, guess), self._show_reading)
 
     def _reading(self, source: Source, guess: bool, _: Runner) -> _Reading:
+        with suppress(InputError):  # reading it says why
+            results = ResultFile(source.path, InputOptions())
+            source = results if results_at(self._root.confine(results).path) else source
         places = served(self._root, [source.path.parent, source.path])
         folders = served(self._root, calibration_folders(source.path))
         tables = [file for place in places for file in response_files(place)]
@@ -170,6 +176,8 @@ class DataView(View):
         reading = _Reading(source)
         try:
             confined = self._root.confine(source)
+            if not source.has_samples:
+                return _Reading(source, for_page(describe_results(results_at(confined.path))))
             recording = open_uncalibrated(confined.path, confined.options)
             reading = replace(reading, description=for_page(describe(recording)))
             require_calibration(recording)
@@ -181,6 +189,7 @@ class DataView(View):
 
     def _show_reading(self, reading: _Reading) -> None:
         self._source = source = reading.source
+        self._offer_actions()
         if more := [option for option in reading.options if option not in self._asked]:
             self._asked += more
             self._show_form()
@@ -200,7 +209,7 @@ class DataView(View):
 
         def show(station: int) -> None:
             self._actions.visible = True
-            tab.look(station=station, view="events")
+            tab.open_station(station)
 
         def work(_: Runner) -> int:
             assert source is not None
@@ -209,7 +218,10 @@ class DataView(View):
         if source and self._actions.visible:  # a double click adds it once
             self._actions.visible = False
             tab.say("")
-            tab.jobs.submit("data", work, show)
+            if _holds_results(source):
+                self._add_all("the results", source.path, InputOptions())
+            else:
+                tab.jobs.submit("data", work, show)
 
     def _ask_to_replace(self) -> None:
         if self.tab.station and self._source:
@@ -225,32 +237,37 @@ class DataView(View):
             confined = self._root.confine(source)
             if role == "remote":
                 return replace(station, remotes=(*station.remotes, confined))
-            if confined.stamped()[0].fingerprint == station.source.fingerprint:
+            if confined.fingerprinted().fingerprint == station.source.fingerprint:
                 confined = _with_set_up_of(station.source, confined)
             return replace(station, source=confined)
 
-        if source := self._source:
+        if (source := self._source) and self.tab.station:
             self.tab.change_set_up(change)
-            self.tab.look(view="events")
+            self.tab.open_station(self.tab.station.id)
 
     def _add_survey(self) -> None:
         """Each file or folder in the listed one, with any options given for one of them."""
-        tab, folder, source = self.tab, self._browser.folder, self._source
+        folder, source = self._browser.folder, self._source
+        options = source.options if source and source.path.parent == folder else InputOptions()
+        options = options.changed(**dict.fromkeys(OF_ONE_STATION))
+        self._add_all(folder.name, folder, options, with_sheet=True)
+
+    def _add_all(
+        self, title: str, folder: Path, options: InputOptions, with_sheet: bool = False
+    ) -> None:
+        tab = self.tab
         with tab.reporting():
-            options = source.options if source and source.path.parent == folder else InputOptions()
-            options = options.changed(**dict.fromkeys(OF_ONE_STATION))
-            batch = Batch(f"Adding {folder.name}", tab.user, tab.has_access)
+            batch = Batch(f"Adding {title}", tab.user, tab.has_access)
+            sheet = self._browser.chosen_sheet if with_sheet else None
             files = SiteFiles(self._root.inside(folder), options)
-            tab.workspace.work.add_folder(
-                batch, files, self._root.confine, self._browser.chosen_sheet
-            )
+            tab.workspace.work.add_folder(batch, files, self._root, sheet)
             tab.look(view="survey")
 
     def _bring_back(self, station: int) -> None:
         with self.tab.reporting():
             if station:
                 self.tab.project.changes.bring_back(station, self.tab.user)
-                self.tab.look(station=station, view="events")
+                self.tab.open_station(station)
 
     def _show_project(self) -> None:
         removed = {name: id_ for id_, name in self.tab.project.changes.removed().items()}
@@ -258,8 +275,22 @@ class DataView(View):
             options={"Bring back a removed station…": 0} | removed, value=0, visible=bool(removed)
         )
         self._replacement.close()
-        for each in self._for_station:
-            each.visible = self.tab.station is not None
+        self._offer_actions()
+
+    def _offer_actions(self) -> None:
+        station, source = self.tab.station, self._source
+        if source is None:
+            return
+        several = _holds_results(source)
+        alike = station is not None and station.has_samples == source.has_samples
+        self._as_new.label = "Add them as stations" if several else "Add as a new station"
+        self._as_remote.visible = alike and source.has_samples
+        self._as_own.visible = alike and not several
+        self._all.widget.visible = source.has_samples
+
+
+def _holds_results(source: Source) -> bool:
+    return not source.has_samples and source.path.is_dir()
 
 
 def _name(source: Source) -> str:

@@ -24,6 +24,7 @@ from .base import View
 
 class EventsView(View):
     name, title = "events", "Events"
+    serves_results = False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)

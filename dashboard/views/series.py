@@ -41,6 +41,7 @@ class _Traces:
 
 class SeriesView(View):
     name, title = "series", "Time series"
+    serves_results = False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)

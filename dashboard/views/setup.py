@@ -7,16 +7,16 @@ from typing import Any
 
 import panel as pn
 
-from ...core.recording.runs import Recording
+from ...core.recording.runs import Recording, Station
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
 from ...data.project import Source, StationEntry
 from ...data.project.companion_files import calibration_folders, response_files, responses_by_name
-from ..controls.confirmation import Confirmation
-from ..controls.widgets import MARGIN, Control, button, column, heading, hint, row, text
+from ..controls.widgets import Control, column, heading, hint, row, text
 from ..drawers.findings import Findings
 from ..setup.channels import ChannelTable
 from ..setup.fields import FileField, OptionField, on_station, served
+from ..setup.naming import Naming
 from ..setup.remotes import Partners
 from ..setup.responses import ResponsePlots
 from ..state.tab import Tab
@@ -53,6 +53,7 @@ class _Files:
 
 class SetUpView(View):
     name, title = "setup", "Set-up"
+    serves_results = False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
@@ -70,11 +71,7 @@ class SetUpView(View):
         self._fields = {
             name: OptionField(act, name, label=label) for name, label in (PLACE | RECORDING).items()
         } | {name: OptionField(act, "header", name, label=label) for name, label in HEADER.items()}
-        self._name = pn.widgets.TextInput(
-            label="Station name", sizing_mode="stretch_width", margin=MARGIN
-        )
-        self._named = ""
-        self._removal = Confirmation("Yes, remove it", tab.remove_station)
+        self._naming = Naming(tab)
         self._parts = {
             CHANNELS: column(self._table.layout, Findings(tab, self.follow).layout),
             CALIBRATIONS: self._calibrations(),
@@ -99,12 +96,7 @@ class SetUpView(View):
             return row(*(self._fields[name] for name in names))
 
         return column(
-            row(
-                self._name,
-                button("Rename", self._rename, align="end"),
-                button("Remove station", self._ask_to_remove, "danger", "end"),
-            ),
-            self._removal.layout,
+            self._naming.layout,
             heading("Place"), fields(PLACE),
             heading("Header of the exports"), fields(HEADER),
             heading("Recording"), fields(RECORDING),
@@ -113,18 +105,6 @@ class SetUpView(View):
 
     def _turn_to(self, part: str) -> None:
         self._body.objects = [self._parts[part]]
-
-    def _rename(self) -> None:
-        with self.tab.reporting():
-            if station := self.tab.station:
-                self.tab.project.changes.rename(station.id, self._name.value_input, self.tab.user)
-
-    def _ask_to_remove(self) -> None:
-        if station := self.tab.station:
-            self._removal.ask(
-                f"Remove {station.name} from the survey and its exports? Its files stay, and "
-                "Open data can bring it back."
-            )
 
     def _take_upload(self) -> None:
         widget = self._upload.widget
@@ -147,7 +127,6 @@ class SetUpView(View):
         if (saved := self.tab.station) and saved != self._read_for:
             if not self._read_for or saved.id != self._read_for.id:
                 self._files, self._uploaded = _Files(), []
-                self._removal.close()
             self._read_for = saved
             self.tab.jobs.submit("files", lambda runner: self._read(saved, runner), self._take)
         source, files = station.source, self._files
@@ -156,9 +135,7 @@ class SetUpView(View):
         own = _own_values(files.recording) if files.recording else {}
         for name, control in self._fields.items():
             control.show_source(source, placeholder=own.get(name, ""))
-        if station.name != self._named:
-            self._named = station.name
-            self._name.param.update(value=station.name, value_input=station.name)
+        self._naming.show(station)
         self._partners.show(station)
 
     def _read(self, station: StationEntry, _: Runner) -> _Files:
@@ -186,12 +163,15 @@ class SetUpView(View):
         self._table.mark(curves.result.transfer_function.findings if curves else ())
 
 
-def _own_values(recording: Recording) -> dict[str, str]:
-    station = recording.station
+def own_values_of(station: Station) -> dict[str, str]:
     place = {name: getattr(station, name) for name in PLACE}
+    numbers = {name: "" if value is None else f"{value:.8g}" for name, value in place.items()}
+    return numbers | {name: getattr(station, name) for name in HEADER}
+
+
+def _own_values(recording: Recording) -> dict[str, str]:
     return (
-        {name: "" if value is None else f"{value:.8g}" for name, value in place.items()}
-        | {name: getattr(station, name) for name in HEADER}
+        own_values_of(recording.station)
         | {"sample_rate": ", ".join(f"{rate:g}" for rate in recording.sample_rates)}
         | {"channels": "as the files say", "clock_offset": "0", "clock_drift": "0"}
     )

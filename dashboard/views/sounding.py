@@ -17,6 +17,7 @@ from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import Complexes
 from ...core.support.scheduling import Runner
 from ...data.support.markup import tag
+from ..controls.arrows import arrows_choice
 from ..controls.widgets import Text, column, figure_pane, hint, key, row
 from ..plots import style
 from ..plots.curves import (
@@ -70,7 +71,7 @@ class SoundingView(View):
             check.add_points("data", size=5, hover=True)
         self._tipper = plot(LABELS[TIPPER], "Tipper")
         self._tipper.add_points("data", size=5, hover=True)
-        self._arrows = plot("North is up", "Induction arrows (Wiese): real above, imaginary below")
+        self._arrows = plot("North is up", "Induction arrows")
         self._ellipses = plot(
             "North is up",
             f"Phase tensor; skew from −{GREATEST_SKEW}° (orange) to {GREATEST_SKEW}° (purple)",
@@ -98,9 +99,12 @@ class SoundingView(View):
             )
             for at in (0, 2, 4)
         )
-        self.layout = column(self._words, *rows, sizing_mode="stretch_both")
+        self.layout = column(
+            row(self._words, arrows_choice(tab)), *rows, sizing_mode="stretch_both"
+        )
         self.follow("curves pending", self._compute)
-        self.follow("focus", self._point)
+        self.follow("chosen", self._point)
+        self.follow("arrows", self._show_convention)
 
     def _draw_shapes(self) -> dict[str, Any]:
         arrows = models.ColumnDataSource(
@@ -147,9 +151,15 @@ class SoundingView(View):
         if self._derived:
             self._show_shapes(self._derived)
 
+    def _show_convention(self) -> None:
+        title = f"Induction arrows ({self.tab.arrows.author}): real above, imaginary below"
+        self._arrows.figure.title.text = title
+        if self._derived:
+            self._show_shapes(self._derived)
+
     def _point(self) -> None:
         for plot in self._all:
-            plot.point_at(self.tab.focus.band.period if self.tab.focus else None)
+            plot.point_at(self.tab.chosen.period if self.tab.chosen else None)
 
     def _compute(self) -> None:
         curves = self.tab.curves
@@ -210,7 +220,9 @@ class SoundingView(View):
 
     def _show_shapes(self, derived: _Derived) -> None:
         period, tensor = derived.result.period, derived.tensor
-        north, east = (derived.arrows[name].values for name in ("north", "east"))
+        north, east = (
+            self.tab.arrows.sign * derived.arrows[name].values for name in ("north", "east")
+        )
         vectors = np.concatenate([east.real + 1j * north.real, east.imag + 1j * north.imag])
         known = np.isfinite(vectors) & np.tile(np.isfinite(north), 2)
         per_pixel = np.log(1.4**2 * period[-1] / period[0]) / self._frame["inner_width"]

@@ -42,7 +42,7 @@ class SurveyView(View):
         self._behind = False
         self._stations = stations = Stations(self._open)
         self._map = StationMap(
-            stations, sizing_mode="stretch_both", styles={"flex": f"0 0 {MAP_SHARE}"}
+            tab, stations, sizing_mode="stretch_both", styles={"flex": f"0 0 {MAP_SHARE}"}
         )
         self._actions = Actions(tab, stations)
         self._makers: dict[str, Callable[[], Any]] = {
@@ -111,4 +111,4 @@ class SurveyView(View):
             if known.id == station:
                 cell = {"period": period, "output": output} if period else {}
                 variant = known.variant if period else known.variant_to_open
-                self.tab.look(station=station, variant=variant, view="events", **cell)
+                self.tab.open_station(station, variant=variant, **cell)

@@ -40,6 +40,7 @@ class _Map:
 
 class MapView(View):
     name, title = "map", "Time and period"
+    serves_results = False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)

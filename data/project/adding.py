@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ...core.checks.phrases import sensors
+from ...core.checks.quality import summarize
 from ...core.support.errors import InputError
+from ...core.support.messages import joined
+from ..readers import InputOptions
 from ..readers.opening import is_recording
 from ..readers.site_files import Partner, SiteFiles
 from ..sheet.survey import gather_stations, recordings_in
@@ -16,6 +20,7 @@ from ..survey.deployments import Place
 from .project import Project
 from .station_kinds import imported_curve, kind_of
 
+MOST_NAMED = 30
 NO_PLACE = "It has no coordinates, so it is not on the map or in the ModEM file until it gets some."
 
 
@@ -26,10 +31,28 @@ def results_in(folder: Path) -> list[Path]:
     return [entry for entry in entries if entry.name[0] != "." and is_result_file(entry)]
 
 
-def results_alone_in(path: Path) -> list[Path]:
-    """None unless it is a folder of results: those in a logger's folder are not the station."""
-    results = results_in(path) if path.is_dir() else []
+def results_at(path: Path) -> list[Path]:
+    """The file, if it is a result, or a folder's. Those in a logger's folder do not count."""
+    if not path.is_dir():
+        return [path] if is_result_file(path) else []
+    results = results_in(path)
     return [] if results and is_recording(path) else results
+
+
+def describe_results(files: Sequence[Path]) -> str:
+    """What would be added. One alone is read out in full, and its fault is raised."""
+    if len(files) > 1:
+        more = [f"and {len(files) - MOST_NAMED} more"] * (len(files) > MOST_NAMED)
+        names = (file.name for file in files[:MOST_NAMED])
+        return "\n".join([f"{len(files)} finished results, each a station:", *names, *more])
+    curve = imported_curve(ResultFile(files[0], InputOptions())).curve
+    place, azimuth = Place.of(curve.station), curve.data["rotation"].values[0]
+    facts = (
+        summarize(curve),
+        f"Outputs: {sensors(curve.outputs)}, with x at {azimuth:g}° east of north.",
+        f"Place: {place.describe()}." if place else NO_PLACE,
+    )
+    return joined("\n", curve.notes[0], *facts, *curve.notes[1:])
 
 
 def survey_stations(
@@ -46,7 +69,7 @@ def survey_stations(
             notes.append(f"Passed over, since their recordings lie beside them: {names}.")
         inputs = [*recordings, *(result for result in results if result not in own)]
         if not (inputs or sheet):
-            raise InputError(f"{folder} holds no recordings or results. Name the survey's folder.")
+            raise InputError(folder, " holds no recordings or results. Name the survey's folder.")
     stations, more = gather_stations(usual, inputs, sheet, False, project)
     return stations, notes + more
 
@@ -94,11 +117,12 @@ def warnings_on(station: StationEntry) -> list[str]:
 
 def each_result_apart(files: SiteFiles) -> list[SiteFiles]:
     """One for each file of a folder of results; anything else stays as it is."""
-    results = results_alone_in(files.path)
+    results = results_at(files.path)
     if len(results) > 1 and (files.options.station or files.options.latitude is not None):
         raise InputError(
-            f"{files.path} holds {len(results)} results, which cannot share a name or a place. "
-            "Name one of its files, or give each its own in a field sheet."
+            files.path,
+            f" holds {len(results)} results, which cannot share a name or a place. "
+            "Name one of its files, or give each its own in a field sheet.",
         )
     return [replace(files, path=path) for path in results] or [files]
 

@@ -10,6 +10,7 @@ from ..readers import InputOptions
 from ..readers.opening import is_recording, list_stations
 from ..readers.options import channel_named, checked_options
 from ..sheet.reading import Sheet
+from ..store.result_files import ResultFile, is_result_file
 from ..store.sources import Source
 from ..text.decode import first_lines, looks_like_text
 from ..text.layout import find_layout
@@ -46,6 +47,8 @@ def field_sheets(folder: Path) -> list[Path]:
 def uploaded_source(folder: Path) -> Source:
     """Of files that were dropped together. A table that is named for a channel is its response."""
     files, tables = _entries(folder), response_files(folder)
+    if files and all(map(is_result_file, files)):
+        return ResultFile(files[0] if len(files) == 1 else folder, InputOptions())
     rest = sorted(set(files) - set(tables), key=lambda file: file.stat().st_size)
     if not rest:
         raise InputError("These are response tables. Drop the recording together with them.")
