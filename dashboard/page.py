@@ -160,7 +160,7 @@ class Page:
         tab.on("news station", self._mark_read)
 
     def _show_view(self) -> None:
-        kinds = (*VIEWS.values(), ResultSetUpView)
+        kinds: list[type[View]] = [*VIEWS.values(), ResultSetUpView]
         kind = next((kind for kind in kinds if kind.is_wanted(self.tab)), NoSamplesView)
         if kind not in self._views:
             self._views[kind] = kind(self.tab)

@@ -99,7 +99,8 @@ def _verdicts(row: _StatedRow, findings: list[Finding]) -> Verdicts:
     verdicts.lower(np.isnan(row.values), NO_SIGNAL, NO_VALUE)
     errors = relative_errors([row.output], row.values[:, None], row.variances[:, None])[:, 0]
     for at, error in np.ndenumerate(errors):
-        verdicts.lower(at, *(by_error(error) if row.variances[at] > 0 else (DOUBTFUL, NO_ERROR)))
+        stated = row.variances[at] > 0
+        verdicts.lower(at, *(by_error(float(error)) if stated else (DOUBTFUL, NO_ERROR)))
     judge_by_shape(row, findings, verdicts)
     return verdicts
 
