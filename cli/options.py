@@ -56,6 +56,11 @@ class Inputs:
     ] = None
     calibration: Annotated[Path | None, _text("DIR", "A folder of calibration files.")] = None
     station: Annotated[str | None, _text("ID", "The station in an archive, or a name.")] = None
+    use: Annotated[
+        list[str] | None,
+        _text("CHANNEL=NAME", "The files' sensor to use, as in ex=e3; repeatable."),
+    ] = None
+    omit: Annotated[str | None, _text("CHANNELS", "Leave these channels out, as in hz.")] = None
     flip: Annotated[str | None, _text("CHANNELS", "Reverse these channels, as in ex,ey.")] = None
     azimuth: Annotated[
         list[str] | None, _text("CHANNEL=DEGREES", "A sensor's direction; repeatable.")
@@ -107,6 +112,8 @@ class Inputs:
             responses=_pairs("--response", self.response),
             calibration=self.calibration,
             station=self.station,
+            use=_pairs("--use", self.use),
+            omit=_listed(self.omit),
             flip=_listed(self.flip),
             azimuths=_pairs("--azimuth", self.azimuth),
             declination=self.declination,

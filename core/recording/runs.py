@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..support.errors import InputError
 from .response import Gain, Response
+from .statements import Input, Statement
 
 CHANNELS = ("hx", "hy", "hz", "ex", "ey")
 PAIRS = (("hx", "hy"), ("ex", "ey"))
@@ -54,7 +55,8 @@ class Channel:
 
     `start_ns` is the first sample's time in nanoseconds since 1970 UTC. `azimuth` is in degrees
     clockwise from north (None: nominal), before the station's declination is added. Samples whose
-    size reaches `full_scale`, in recorded units, count as saturated.
+    size reaches `full_scale`, in recorded units, count as saturated. A coil's `tilt` is in degrees
+    below the horizontal (None: nominal).
     """
 
     samples: Samples
@@ -63,6 +65,7 @@ class Channel:
     azimuth: float | None = None
     full_scale: float | None = None
     sensor: str = ""
+    tilt: float | None = None
 
 
 @dataclass(frozen=True)
@@ -74,8 +77,7 @@ class Run:
     name: str = ""
 
     def __post_init__(self) -> None:
-        if not 1e-6 <= self.sample_rate <= 1e8:
-            raise InputError(f"A sample rate of {self.sample_rate:g} Hz is not possible.")
+        self.require_rate(self.sample_rate)
         if self.channels and not -(2**62) < self.start_ns <= self.end_ns < 2**62 * 1.9:
             raise InputError("The samples' times are not possible: the header must be damaged.")
         if not self.channels or not set(self.channels) <= set(CHANNELS):
@@ -83,6 +85,11 @@ class Run:
                 f"Channels must be among {', '.join(CHANNELS)}; "
                 f"found {', '.join(self.channels) or 'none'}."
             )
+
+    @staticmethod
+    def require_rate(sample_rate: float) -> None:
+        if not 1e-6 <= sample_rate <= 1e8:
+            raise InputError(f"A sample rate of {sample_rate:g} Hz is not possible.")
 
     @cached_property
     def start_ns(self) -> int:
@@ -124,7 +131,8 @@ class Recording:
     """One station. Without `has_times` it starts at 0. `notes` are its reader's warnings.
 
     `clock` and `swapped` say what has been corrected. `magnetic_from` names the station whose hx
-    and hy these are, if it is another.
+    and hy these are, if it is another. `statements` tell what became of all that the files
+    state, and `inputs` are their sensors, in use or not.
     """
 
     station: Station
@@ -134,6 +142,8 @@ class Recording:
     clock: Clock = Clock()
     swapped: tuple[tuple[str, str], ...] = ()
     magnetic_from: str = ""
+    statements: tuple[Statement, ...] = ()
+    inputs: tuple[Input, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.runs:
@@ -184,6 +194,14 @@ class Recording:
             for name, channel in sorted(run.channels.items())
         ]
         return hashlib.sha256(repr((self.station.declination, parts)).encode()).hexdigest()
+
+    def without(self, names: Iterable[str]) -> "Recording":
+        if not (gone := set(names) & set(self.channels)):
+            return self
+        kept = (
+            (run, {n: c for n, c in run.channels.items() if n not in gone}) for run in self.runs
+        )
+        return replace(self, runs=tuple(replace(run, channels=own) for run, own in kept if own))
 
     def flipped(self, names: Iterable[str]) -> "Recording":
         """The same recording with these channels' signs reversed."""

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..recording.response import Response
-from ..recording.runs import NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth
+from ..recording.runs import CHANNELS, NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth
 from ..sampling.decimation import cascade_gain
 from ..sampling.grid import lateness
 from ..support.arrays import Complexes, Floats
@@ -16,6 +16,7 @@ from ..support.kernel import kernel
 from .bands import Level
 from .windows import density_scale
 
+COILS = CHANNELS[:3]
 LEAST_ANGLE = 20.0  # degrees between two sensors; nearer than this, noise swamps the solution
 
 
@@ -43,7 +44,29 @@ class Axes:
                     shares[component] = {
                         n: s for n, s in zip(present, row.tolist(), strict=True) if s
                     }
+        if all(name in run.channels for name in COILS) and any(
+            run.channels[name].tilt is not None for name in COILS
+        ):
+            shares |= _of_tilted_coils(run, turn)
         return cls(shares)
+
+
+def _of_tilted_coils(run: Run, turn: float) -> dict[str, dict[str, float]]:
+    """Each coil records the field along itself, so three of them give all of it."""
+    azimuths = np.radians([azimuth(run, name) + turn for name in COILS])
+    stated = (run.channels[name].tilt for name in COILS)
+    tilts = np.radians([own or usual for own, usual in zip(stated, (0, 0, 90), strict=True)])
+    level = np.cos(tilts)
+    directions = np.column_stack(
+        [level * np.cos(azimuths), level * np.sin(azimuths), np.sin(tilts)]
+    )
+    if abs(np.linalg.det(directions)) < np.sin(np.radians(LEAST_ANGLE)):
+        raise InputError("hx, hy and hz lie nearly in one plane. Check their azimuths and tilts.")
+    mix = np.linalg.inv(directions).round(12).tolist()
+    return {
+        component: {name: share for name, share in zip(COILS, row, strict=True) if share}
+        for component, row in zip(COILS, mix, strict=True)
+    }
 
 
 def sensor_frame(recording: Recording) -> float:

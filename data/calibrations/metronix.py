@@ -1,7 +1,7 @@
 """Metronix coil calibrations, as text, in a run's XML, or in a channel's JSON."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,9 @@ from ...core.recording.response import Gain, Table
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
 
+# No document of the vendor's says so. Its own demonstration site does, and so do the programs that
+# read these files: TRACMT's Ats.cpp, for one, negates the dipole's length.
+POLARITY = Gain(name="Metronix dipoles record -E", factor=-1.0, units_in="mV/km", units_out="mV/km")
 _FILE_NAME = re.compile(
     r"(?:(?:mfs|shft|fgs)[-_]?(\d\d)[a-z]?|[a-z]*)[-_#]?(\d+)(?![\d])", re.IGNORECASE
 )
@@ -115,9 +118,14 @@ def from_xml(root: Any, sensor_serial: int, chopper: bool) -> tuple[Floats, Comp
     return None
 
 
-def from_json(calibration: dict[str, Any]) -> tuple[Floats, Complexes] | None:
+def from_json(calibration: Mapping[str, Any]) -> tuple[Floats, Complexes] | None:
     rows = np.array([calibration.get(name, []) for name in "fap"], float).T
-    return coil_response(rows) if len(rows) > 1 else None
+    hertz, phase = (str(calibration.get(f"units_{n}", "")).lower() for n in ("frequency", "phase"))
+    if len(rows) < 2:
+        return None
+    if hertz not in ("", "hz") or not re.match("$|deg|rad|°", phase):
+        raise InputError(f"its table is in '{hertz}' and '{phase}', not in Hz and degrees.")
+    return coil_response(rows * [1, 1, 180 / np.pi if phase.startswith("rad") else 1])
 
 
 def coil_response(rows: Floats) -> tuple[Floats, Complexes]:

@@ -27,6 +27,11 @@ def generation(system: str) -> int:
     return int(named[1]) if named else 0
 
 
+def is_board_filter(name: str) -> bool:
+    """Or a board's own name. All others that the vendor lists are far above the band."""
+    return bool(re.fullmatch(r"ADB-\w*|[LM]F-RF-\d|LF-LP-4HZ|HF-HP-(1|500)HZ", name.upper()))
+
+
 def board_stages(
     channel: str, rate: float, system: str, filters: Collection[str], resistance: float
 ) -> tuple[Stage, ...]:
@@ -34,15 +39,16 @@ def board_stages(
     stages = [
         PolesZeros(name=name, poles=(complex(-2 * np.pi * corner),), zeros=(0j,), factor=1.0)
         for name, corner in _HIGH_PASS.items()
-        if name in filters and "ADB-HF" in filters
+        # A BB board has both sets of filters (ats_base.py).
+        if name in filters and not {"ADB-LF", "ADB-MF"} & set(filters)
     ]
-    if rate > FASTEST_LF or "ADB-HF" in filters:
+    if stages or rate > FASTEST_LF or "ADB-HF" in filters:
         return tuple(stages)
     if "LF-LP-4HZ" in filters:
         stages.append(PolesZeros.low_pass("LF-LP-4Hz", 4.0, order=2))
     for (logger, name), (corner, farad) in _RADIO.items():
         if logger == generation(system) and (not name or name in filters):
-            title = "radio filter"
+            title = f"radio filter {name}".strip()
             if channel[0] == "e":
                 ohm = resistance if 0 < resistance < np.inf else 0.0
                 corner = 1 / (2 * np.pi * (ohm + _OWN_RESISTANCE) * farad)

@@ -38,14 +38,14 @@ def corrected(recording: Recording, options: InputOptions) -> Recording:
     recording = replace(recording, station=station, runs=runs)
     for pair in options.swap:
         recording = recording.exchanged(*pair)
-    return recording.flipped(options.flip).on_true_time(
-        Clock(options.clock_offset, options.clock_drift)
-    )
+    recording = recording.without(options.omit)
+    flips = set(options.flip) - set(options.omit)
+    return recording.flipped(flips).on_true_time(Clock(options.clock_offset, options.clock_drift))
 
 
 def require_channels(recording: Recording, options: InputOptions) -> None:
     for option in BY_CHANNEL:
-        if absent := set(getattr(options, option)) - set(recording.channels):
+        if absent := set(getattr(options, option)) - {*recording.channels, *options.omit}:
             raise InputError(
                 Setting(option),
                 f" names {', '.join(sorted(absent))}, but the channels are "
@@ -53,7 +53,7 @@ def require_channels(recording: Recording, options: InputOptions) -> None:
             )
 
 
-def doubts(recording: Recording, reader: Reader, options: InputOptions) -> Iterator[str]:
+def doubts(recording: Recording, reader: Reader[Any], options: InputOptions) -> Iterator[str]:
     """Options that had no effect, or perhaps not the one that was meant."""
     for option in _NOT_FOR_EVERY_FORMAT:
         if getattr(options, option) and option not in reader.takes:

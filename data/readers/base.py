@@ -1,13 +1,12 @@
 """What a reader is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Generic
 
-from ...core.recording.runs import Recording
-from ...core.support.errors import Lack, MissingOption
-from ...core.support.messages import Message, Setting
 from .options import InputOptions
+from .statements.kinds import Content, Part, Stated
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,13 @@ class Found:
 
 
 @dataclass(frozen=True)
-class Reader:
-    """`recognizes` is given a file's path and first bytes. `stations` lists an archive's.
+class Reader(Generic[Content]):
+    """`recognizes` is given a file's path and first bytes.
+
+    `parts` tells what each file says of its site, from its header if it can. `read` is then given
+    the parts of one station, and hands over all else that they state; it adds any damage that it
+    finds to the list of notes. An archive has names for its stations, so that even a lone one
+    cannot be given another.
 
     With `uses_neighbours`, the files beside a single named file may be read too. `companions`
     matches the names of the other files that belong in its folders, and `takes` lists the options
@@ -36,22 +40,11 @@ class Reader:
 
     name: str
     recognizes: Callable[[Path, bytes], bool]
-    read: Callable[[Found, InputOptions], Recording]
-    stations: Callable[[Found], Sequence[str]] = lambda _: ()
+    parts: Callable[[Found, InputOptions], Iterable[Part[Content]]]
+    read: Callable[[Sequence[Part[Content]], Found, InputOptions, list[str]], Iterable[Stated]]
+    is_archive: bool = False
     uses_neighbours: bool = False
     companions: str = "$^"
     takes: tuple[str, ...] = ()
     choose: Callable[[Found, InputOptions], Sequence[Path]] = lambda found, _: found.files
     siblings: Callable[[Path, Path], bool] = lambda _named, _other: False
-
-
-def choose_station(names: Sequence[str], wanted: str | None) -> str:
-    """Among several, `wanted` chooses. A lone station needs no choice."""
-    if len(names) == 1 and wanted is None:
-        return names[0]
-    matching = [name for name in names if wanted in (name, name.rpartition("/")[2])]
-    if len(matching) != 1:
-        problem = f"has no one station '{wanted}'" if wanted else "holds several stations"
-        advice = Message("Choose with ", Setting("station"), f": {', '.join(names)}.")
-        raise MissingOption(Lack(f"it {problem}.", advice))
-    return matching[0]

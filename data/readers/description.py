@@ -28,6 +28,9 @@ def describe(recording: Recording) -> Message:
         lines += ["", f"{rate:.10g} Hz: {len(runs)} run{'s' * (len(runs) > 1)}, {_duration(total)}"]
         lines += _runs(runs)
     lines += ["", "Channels", *_channels(recording)]
+    for title, used in (("Also stated, and used", True), ("Stated, and not used", False)):
+        own = [s.message for s in recording.statements if s.used == used and not s.warns]
+        lines += ["", title, *("  " + message for message in own)] if own else []
     lines += ["", *("Note: " + note for note in recording.notes)] if recording.notes else []
     if lacks := lacks_of(recording):
         lines += ["", "Missing, before it can be processed", *("  " + x.message for x in lacks)]
@@ -54,7 +57,8 @@ def _runs(runs: list[Run]) -> list[str]:
         lines.append(f"  {span}  {longest} samples  {names}  {run.name}".rstrip())
         if longest <= SCANNED_SAMPLES:
             missing = {
-                name: np.count_nonzero(np.isnan(channel.samples.read(0, len(channel.samples))))
+                name: longest
+                - np.count_nonzero(~np.isnan(channel.samples.read(0, len(channel.samples))))
                 for name, channel in run.channels.items()
             }
             if listed := ", ".join(

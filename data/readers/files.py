@@ -4,8 +4,10 @@ import os
 from pathlib import Path
 
 from ...core.support.errors import InputError
+from ..text.decode import first_lines
 
 MOST_FILES = 200_000
+SNIFFED_BYTES = 2**16
 
 
 def files_in(path: Path | None) -> list[Path]:
@@ -24,3 +26,10 @@ def files_in(path: Path | None) -> list[Path]:
         if len(files) > MOST_FILES:
             raise InputError(path, f" holds over {MOST_FILES} files. Name one station's folder.")
     return sorted(filter(Path.is_file, files))
+
+
+def opening_lines(path: Path) -> list[str]:
+    """The whole lines among a text file's first bytes."""
+    with path.open("rb") as stream:
+        head = stream.read(SNIFFED_BYTES)
+    return first_lines(head)[: -1 if len(head) == SNIFFED_BYTES else None]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -32,10 +33,13 @@ from .formats.stationxml import is_stationxml
 from .lacks import require_calibration
 from .options import InputOptions
 from .other_files import is_paper, not_fetched, pointer_notes, pointers_among, unknown_format
+from .statements import Statement
+from .statements.applying import recording_of
+from .statements.sites import chosen_station, stated_station, stations_among
 from .unrelated_files import is_result, passed_over, result_as_recording
 
 # In a folder, the first that recognizes any file takes it. A new reader is one file and one line.
-READERS = (
+READERS: tuple[Reader[Any], ...] = (
     mth5.READER,
     phoenix.READER,
     phoenix.NATIVE_READER,
@@ -78,15 +82,12 @@ def open_with_spare_options(path: Path, options: InputOptions) -> Recording:
     with reading(path, f"{reader.name} recording"), np.errstate(all="ignore"):
         found = _chosen(reader, found, options)
         try:
-            recording = corrected(reader.read(found, options), options)
+            recording = corrected(_as_stated(reader, found, options), options)
         except NoRows:
             if reader is not text.READER or any(map(text.holds_samples, found.files)):
                 raise
             texts = dict.fromkeys(files_in(path), b"")
             raise unknown_format(path, texts, FORMATS) from None
-        station = recording.station
-        if options.station and len(reader.stations(found)) < 2:
-            station = replace(station, name=options.station)
         channels = [channel for run in recording.runs for channel in run.channels.values()]
         strays = _strays(reader, found, options)
         notes = (
@@ -96,7 +97,19 @@ def open_with_spare_options(path: Path, options: InputOptions) -> Recording:
             *passed_over(strays),
             *pointer_notes({file: head_of(file) for file in strays}),
         )
-        return replace(recording, station=station, notes=tuple(dict.fromkeys(filter(None, notes))))
+        return replace(recording, notes=tuple(dict.fromkeys(filter(None, notes))))
+
+
+def _as_stated(reader: Reader[Any], found: Found, options: InputOptions) -> Recording:
+    stations = stations_among(list(reader.parts(found, options)), found.name)
+    chooses = len(stations) > 1 or reader.is_archive
+    name = chosen_station(stations, options.station if chooses else None)
+    parts, said = stations[name], list[Statement]()
+    station = stated_station(name, parts, options, said)
+    if options.station and len(stations) == 1:
+        station = replace(station, name=options.station)
+    notes = [note for part in parts for note in part.notes]
+    return recording_of(station, reader.read(parts, found, options, notes), options, said, notes)
 
 
 def is_recording(path: Path) -> bool:
@@ -108,11 +121,12 @@ def is_recording(path: Path) -> bool:
         return False
 
 
-def list_stations(path: Path) -> tuple[str, ...]:
-    """Those of an archive; none for a format that holds just one."""
+def list_stations(path: Path, options: InputOptions = NO_OPTIONS) -> tuple[str, ...]:
+    """The names that choose among them."""
     reader, found = _find(path)
-    with reading(path, f"{reader.name} recording"):
-        return tuple(reader.stations(found))
+    with reading(path, f"{reader.name} recording"), np.errstate(all="ignore"):
+        parts = reader.parts(_chosen(reader, found, options), options)
+        return tuple(stations_among(list(parts), found.name))
 
 
 def source_files(path: Path, options: InputOptions = NO_OPTIONS) -> list[Path]:
@@ -140,7 +154,7 @@ def head_of(path: Path) -> bytes:
         return stream.read(HEAD_BYTES)
 
 
-def _find(path: Path) -> tuple[Reader, Found]:
+def _find(path: Path) -> tuple[Reader[Any], Found]:
     with reading(path):
         heads = {file: head_of(file) for file in files_in(path)}
         if heads and all(map(is_stationxml, heads)):
@@ -184,12 +198,12 @@ def _only_notes(texts: list[Path], others: Iterable[Path], pointers: list[Path])
     return not any(text.holds_samples(file, surely=dwarfed) for file in texts)
 
 
-def _chosen(reader: Reader, found: Found, options: InputOptions) -> Found:
+def _chosen(reader: Reader[Any], found: Found, options: InputOptions) -> Found:
     files = reader.choose(found, options) if found.path.is_dir() else found.files
     return Found(found.path, files, sorted({*found.others, *found.files} - set(files)))
 
 
-def _strays(reader: Reader, found: Found, options: InputOptions) -> list[Path]:
+def _strays(reader: Reader[Any], found: Found, options: InputOptions) -> list[Path]:
     if not found.path.is_dir():
         return []
     given = {file.resolve() for file in _given(options)}

@@ -52,6 +52,10 @@ class InputOptions(Settings):
     )
     calibration: Path | None = Field(None, description="A folder with the coils' calibrations.")
     station: str | None = Field(None, description="The station in an archive, or a name to give.")
+    use: dict[ChannelName, Annotated[str, Field(min_length=1, max_length=200)]] = Field(
+        {}, description="For a channel, the files' own name of the sensor to use, such as e3."
+    )
+    omit: tuple[ChannelName, ...] = Field((), description="Channels to leave out.")
     flip: tuple[ChannelName, ...] = Field((), description="Channels whose sign is reversed.")
     azimuths: dict[ChannelName, float] = Field(
         {}, description="For a sensor, its direction in degrees east of north."

@@ -144,11 +144,12 @@ class JoinedSamples:
 
 @dataclass(frozen=True)
 class Piece:
-    """One channel's stretch in one file."""
+    """One channel's stretch in one file. `run` is the files' own name for its run, if any."""
 
     name: str
     sample_rate: float
     channel: Channel
+    run: str = ""
 
     @property
     def end_ns(self) -> int:
@@ -180,7 +181,7 @@ def assemble_runs(pieces: Iterable[Piece], notes: list[str]) -> tuple[Run, ...]:
             if runs and going:
                 runs[-1] = _ended(runs[-1], start)
             later = {name: _from(other, start) for name, other in going.items()}
-            runs.append(Run(piece.sample_rate, later | {piece.name: piece.channel}))
+            runs.append(Run(piece.sample_rate, later | {piece.name: piece.channel}, piece.run))
         under_way = going | {piece.name: piece}
     return tuple(runs)
 
@@ -235,19 +236,6 @@ def _repeats(one: Piece, other: Piece) -> bool:
     return np.array_equal(a, b) or (count > 8 and np.corrcoef(np.diff(a), np.diff(b))[0, 1] > 0.999)
 
 
-def unset_y_azimuths(pieces: Sequence[Piece]) -> list[Piece]:
-    """0 is also what an unset azimuth is stored as. For y it is meant only if x lies across it."""
-    across = {
-        p.name[0] for p in pieces if p.name[1] == "x" and 45 < (p.channel.azimuth or 0) % 180 < 135
-    }
-    return [
-        p
-        if p.channel.azimuth or (p.name[1] == "y" and p.name[0] in across)
-        else replace(p, channel=replace(p.channel, azimuth=None))
-        for p in pieces
-    ]
-
-
 @dataclass(frozen=True)
 class _Slice:
     whole: Samples
@@ -289,10 +277,10 @@ def _from(piece: Piece, time_ns: int) -> Channel:
 
 def _continues(one: Piece, other: Piece) -> bool:
     return (
-        (one.name, one.sample_rate) == (other.name, other.sample_rate)
+        (one.name, one.sample_rate, one.run) == (other.name, other.sample_rate, other.run)
         and abs(other.channel.start_ns - one.end_ns) * one.sample_rate < 0.05e9
         and one.channel.response == other.channel.response
-        and one.channel.azimuth == other.channel.azimuth
+        and (one.channel.azimuth, one.channel.tilt) == (other.channel.azimuth, other.channel.tilt)
     )
 
 

@@ -31,6 +31,8 @@ _FIELDS = {
     "gains": "the gain",
     "units": "the unit",
     "azimuths": "the azimuth",
+    "use": "the sensor",
+    "omit": "the channels to leave out",
     "flip": "reversed polarity",
     "swap": "swapped cables",
     "remote": "a remote",

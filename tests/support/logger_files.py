@@ -13,6 +13,7 @@ COIL_GAIN = 40.0  # mV/nT, at every frequency
 DIPOLE = 80.0  # m
 SERIALS = {"hx": 11, "hy": 12, "hz": 13}
 PHOENIX_TAGS = {"hy": "H2", "ex": "E1", "hx": "H1", "hz": "H3", "ey": "E2"}  # in no usual order
+IAGA_INTERVAL = "filtered 1-second (500-1500)"
 
 
 def random_fields(samples=600):
@@ -75,7 +76,7 @@ def write_ats_file(folder, name, recorded, rate=1.0, claimed=None):
 
 def write_ats(folder, fields):
     for name, values in millivolts(fields).items():
-        write_ats_file(folder, name, values)
+        write_ats_file(folder, name, -values if name[0] == "e" else values)
     rows = "".join(f"{f:e} {COIL_GAIN / 1000 / f:e} 0\n" for f in (1e-3, 1e-2, 1e-1, 1, 10))
     for serial in SERIALS.values():
         (folder / f"MFS06e{serial:03}.txt").write_text(f"Chopper On\n{rows}")
@@ -85,7 +86,7 @@ def write_ats(folder, fields):
 def write_atss(folder, fields):
     for name, values in fields.items():
         path = folder / f"001_ADU-08e_C000_T{name.title()}_1Hz.atss"
-        (values * (COIL_GAIN if name[0] == "h" else 1)).astype("<f8").tofile(path)
+        (values * (COIL_GAIN if name[0] == "h" else -1)).astype("<f8").tofile(path)
         table = {"f": [1e-3, 1, 10], "a": [COIL_GAIN] * 3, "p": [0, 0, 0]}
         header = {
             "datetime": START.isoformat(),
@@ -258,6 +259,25 @@ def write_nims(folder, counts, declination="013.0,E"):
     return folder
 
 
+def write_z3d(folder, seconds):
+    """An Ex at 256 Hz. `seconds` has the counts of each, by its number."""
+    blocks = (
+        "\nGPS Brd339 Logfile\nVersion = 3702\nBox number = 25\nChannel = 4\nA/D Rate = 256\n"
+        "A/D Gain = 1\nLat = 0.85\nLong = -2.12\nAlt = 500\nNumSats = 9\nGpsWeek = 2305\n",
+        "\n\n\nGPS Brd339/Brd357 Schedule Details\nSchedule.Date = 2024-03-15\n"
+        "Schedule.Time = 12:00:18\n",
+        "\n\n\nGPS Brd339/Brd357 Metadata Record\n LINE.NAME,a|RX.XYZ0=02:1|CH.CMP=Ex|CH.NUMBER=2|"
+        "CH.LENGTH=80|CH.AZIMUTH=0|",
+    )
+    content = b"".join(block.ljust(511).encode() + b"\0" for block in blocks)
+    for second, counts in seconds.items():
+        of_week = 5 * 86400 + 12 * 3600 + 18 + second
+        content += struct.pack("<3i52x", 2**31 - 1, -(2**31), of_week * 1024)
+        content += counts.astype("<i4").tobytes()
+    (folder / "a.Z3D").write_bytes(content)
+    return folder / "a.Z3D"
+
+
 def write_edl(folder, fields, rate=1):
     """In µV, behind a terminal box with a gain of 10, in files of five minutes."""
     (folder / "075").mkdir()
@@ -275,7 +295,7 @@ def write_iaga2002(folder, fields, elements="XYZF", comment="No comment"):
     """The first three of `fields` are the first three elements."""
     keys = {
         "Format": "IAGA-2002", "IAGA CODE": "SYN", "Geodetic Latitude": "40.137",
-        "Geodetic Longitude": "254.764", "Data Interval Type": "1-second (00:15-01:45)",
+        "Geodetic Longitude": "254.764", "Data Interval Type": IAGA_INTERVAL,
     }  # fmt: skip
     lines = [*(f" {key:23}{value:45}|" for key, value in keys.items()), f" # {comment:66}|"]
     lines.append(

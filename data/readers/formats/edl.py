@@ -5,33 +5,31 @@ cites the vendor's manual EDM 021, section 4.2.9. Files in miniSEED go to that f
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
-from ....core.recording.response import Response, Stage
-from ....core.recording.runs import Channel, Recording, Station, nanoseconds
+from ....core.recording.runs import nanoseconds
 from ....core.support.arrays import Floats
-from ....core.support.errors import InputError, Lack, MissingOption
+from ....core.support.errors import InputError, Lack
 from ....core.support.messages import Message, Setting, give
 from ...support.faults import reading
 from ...text.decode import first_lines, looks_like_text, read_text
 from ...text.layout import NUMBER
-from ..base import Found, Reader, choose_station
-from ..lacks import lacks_in
-from ..options import InputOptions, channel_named
-from ..responses import stated_stages
-from ..samples import Piece, assemble_runs, file_stamp, file_token
+from ..base import Found, Reader
+from ..options import InputOptions
+from ..samples import file_stamp, file_token
+from ..statements import Part, Sensor, Series, Stated, StatedSite
+from .edl_recorder import Recorder
 
 _NAME = re.compile(r"(.*?)_?(\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d)\.(B[XYZ]|E[XY])", re.I)
 _ROW = re.compile(r"^[ \t\"]*(?:[-+.\d]|nan\b)", re.MULTILINE | re.IGNORECASE)
-_SETTING = re.compile(r"""^[ \t]*(\w+)[ \t]*=[ \t"']*([^\s"';]*)""", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ class _File:
 
     path: Path
     stamp: str
-    name: str
+    code: str
     start_ns: int
     count: int
 
@@ -82,75 +80,73 @@ def _whole_lines(path: Path, notes: list[str]) -> str:
     return ended
 
 
-def channel_of(path: Path) -> str | None:
+def code_of(path: Path) -> str:
+    """The channel in a file's name, if the name is this logger's."""
     named = _NAME.fullmatch(path.name)
-    return named and channel_named(named[3])
+    return named[3].upper() if named else ""
 
 
-def stages(name: str, options: InputOptions, notes: list[str]) -> tuple[Stage, ...]:
-    if options.dipole(name) and name not in options.gains:
-        notes.append(
-            Message(
-                f"{name} is taken as µV at the electrodes. If it passed an amplifier, as in a "
-                "terminal box, give ",
-                Setting("gains", {name: ...}),
-                ".",
-            )
-        )
-    return stated_stages(name, "µV", options)
-
-
-def _by_station(found: Found) -> dict[str, list[tuple[Path, re.Match[str]]]]:
-    stations: dict[str, list[tuple[Path, re.Match[str]]]] = {}
+def _parts(found: Found, _: InputOptions) -> Iterator[Part[re.Match[str]]]:
     for path in found.files:
         if named := _NAME.fullmatch(path.name):
-            stations.setdefault(named[1] or found.name, []).append((path, named))
-    return stations
+            yield Part(path, StatedSite(named[1] or found.name), named)
 
 
-def _read(found: Found, options: InputOptions) -> Recording:
-    stations = _by_station(found)
-    station = choose_station(list(stations), options.station if len(stations) > 1 else None)
-    files, notes = [], list[str]()
-    for path, named in stations[station]:
-        with reading(path, "Earth Data Logger file"):
-            start = nanoseconds(datetime.strptime(named[2], "%y%m%d%H%M%S"))
+def _read(
+    parts: Sequence[Part[re.Match[str]]], found: Found, options: InputOptions, notes: list[str]
+) -> Iterator[Stated]:
+    recorder = Recorder.of(found.others, parts[0].site.name)
+    by_rate: dict[float, list[_File]] = {}
+    for part in parts:
+        with reading(path := part.file, "Earth Data Logger file"):
+            start = nanoseconds(datetime.strptime(part.content[2], "%y%m%d%H%M%S"))
             count = len(_ROW.findall(_whole_lines(path, notes)))
-            files.append(_File(path, file_stamp(path), channel_of(path) or "", start, count))
-    files.sort(key=lambda file: (file.name, file.start_ns))
-    rate = _sample_rate(files, _settings(found.others, station), options.sample_rate, notes)
-    responses = {n: Response(stages(n, options, notes)) for n in sorted({f.name for f in files})}
-    channels = [(f.name, Channel(f, f.start_ns, responses[f.name])) for f in files]
-    if rate is None:
-        no_rate = Lack("its sample rate is not known.", give(Setting("sample_rate", ...)))
-        raise MissingOption(no_rate, *lacks_in(channels))
-    pieces = [Piece(name, rate, channel) for name, channel in channels]
-    return Recording(Station(station), assemble_runs(pieces, notes), notes=tuple(notes))
+        file = _File(path, file_stamp(path), code_of(path), start, count)
+        by_rate.setdefault(recorder.sample_rate(file.code), []).append(file)
+    sensors = {
+        code: Sensor.named(code, label=code, calibration=partial(recorder.stages, code, options))
+        for code in sorted({code_of(part.file) for part in parts})
+    }
+    for stated, files in by_rate.items():
+        files.sort(key=lambda file: (file.code, file.start_ns))
+        rate = _sample_rate(files, stated, recorder.file_seconds, options.sample_rate, notes)
+        if rate is None:
+            yield Lack("its sample rate is not known.", give(Setting("sample_rate", ...)))
+        rate = rate or 1.0
+        for file, due in _due_counts(files, rate, recorder.file_seconds):
+            yield Series(sensors[file.code], rate, file.start_ns, file, file.path.name, due)
+    yield from recorder.headers
 
 
-def _settings(others: Sequence[Path], station: str) -> dict[str, str]:
-    """Those of the station's recorder.ini."""
-    every = [
-        {key.lower(): value for key, value in _SETTING.findall(read_text(file))}
-        for file in others
-        if file.name.lower() == "recorder.ini"
-    ]
-    own = [ini for ini in every if ini.get("station_long_identifier", "").rstrip("_") == station]
-    return next(iter(own or every), {})
+def _due_counts(
+    files: Sequence[_File], rate: float, file_seconds: float
+) -> Iterator[tuple[_File, int]]:
+    """The lines have no times, so only their number shows that some are missing.
+
+    A file has as many as its sister channels. It is full if the next follows on the logger's beat.
+    """
+    most: dict[int, int] = {}
+    for file in files:
+        most[file.start_ns] = max(most.get(file.start_ns, 0), file.count)
+    starts = sorted(most)
+    beat = round(file_seconds * 1e9)
+    for start, following in pairwise(starts):
+        if beat and following - start == beat and not following % beat:
+            most[start] = max(most[start], round(file_seconds * rate))
+    return ((file, most[file.start_ns]) for file in files)
 
 
 def _sample_rate(
-    files: Sequence[_File], settings: dict[str, str], given: float | None, notes: list[str]
+    files: Sequence[_File], stated: float, seconds: float, given: float | None, notes: list[str]
 ) -> float | None:
     """recorder.ini is out of date once files are decimated, so their lengths must bear it out."""
-    stated = float(settings.get("channel_0_samplerate") or 0)
-    full = stated * 60 * float(settings.get("mseed_filesize") or 0)  # which is in minutes
+    full = stated * seconds
     # A gap after a file only lowers its rate.
     shown = max(
         (
             one.count * 1e9 / (following.start_ns - one.start_ns)
             for one, following in pairwise(files)
-            if one.name == following.name and following.start_ns > one.start_ns
+            if one.code == following.code and following.start_ns > one.start_ns
         ),
         default=0.0,
     )
@@ -182,7 +178,7 @@ def _sample_rate(
 
 
 def _recognizes(path: Path, head: bytes) -> bool:
-    if not (channel_of(path) and looks_like_text(head)):
+    if not (code_of(path) and looks_like_text(head)):
         return False
     return any(NUMBER.fullmatch(line.strip(' \t;"')) for line in first_lines(head)[:6])
 
@@ -190,8 +186,8 @@ def _recognizes(path: Path, head: bytes) -> bool:
 READER = Reader(
     "Earth Data Logger",
     _recognizes,
+    _parts,
     _read,
-    lambda found: list(_by_station(found)),
     companions=r"^recorder\.ini$|\d{12}\.(?!b[xyz]|e[xy])\w+$",
     takes=("dipoles", "units"),
 )

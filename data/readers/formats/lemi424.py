@@ -1,13 +1,16 @@
 """LEMI-424: text at 1 Hz. Pages are those of the vendor's user manual, revision 4."""
 
 import re
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....core.recording.response import Response
-from ....core.recording.runs import ArraySamples, Channel, Recording, Station
+from ....core.recording.response import Stage
+from ....core.recording.runs import ArraySamples
+from ....core.support.arrays import Floats
 from ....core.support.messages import Message, Setting
 from ...support.faults import reading
 from ...text.decode import first_lines
@@ -15,7 +18,7 @@ from ..base import Found, Reader
 from ..leap_seconds import outside_leap_seconds
 from ..options import InputOptions, channel_named
 from ..responses import stated_stages
-from ..samples import Piece, assemble_runs
+from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement
 from ..timing import Timing
 
 if TYPE_CHECKING:
@@ -23,45 +26,49 @@ if TYPE_CHECKING:
 
 _LINE = re.compile(r"\d{4}( \d\d?){5}( -?[\d.,]+){9}.*\d [NS] [\d.,]+ [EW] ")
 # p. 23: the time in UTC, B in nT, two temperatures, E1 to E4, the battery, and the place.
-_COLUMNS = {"hx": 6, "hy": 7, "hz": 8, "ex": 11, "ey": 12}
+_COLUMNS = {"bx": 6, "by": 7, "bz": 8, "e1": 11, "e2": 12, "e3": 13, "e4": 14}
+_SPARE = ("e3", "e4")
 _ELEVATION, _LATITUDE, _LONGITUDE = 16, 17, 19
 
 
-def _read(found: Found, options: InputOptions) -> Recording:
+def _parts(found: Found, options: InputOptions) -> Iterator[Part[list[Series]]]:
+    """Each stretch between long gaps, since the rows themselves say where they are from."""
     from ...text.table import TextTable
 
-    pieces, notes, station = [], [], Station(found.name)
-    # E is in µV/m (p. 23), after division by a length (p. 20) that is 1 m unless entered (p. 16).
-    responses = {
-        name: Response(stated_stages(name, "µV" if options.dipole(name) else "", options))
-        for name in _COLUMNS
-    }
     for path in found.files:
         with reading(path, "LEMI-424 file"):
             table = TextTable.read(path)
-            notes += [f"{path.name}: {note}" for note in table.notes]
+            notes = [f"{path.name}: {note}" for note in table.notes]
             timing = _timing(table, notes)
-            for name, column in _columns(table, options, notes).items():
-                for start, samples in timing.stretches(table.numbers(column)):
-                    channel = Channel(ArraySamples(samples), start, responses[name])
-                    pieces.append(Piece(name, timing.sample_rate, channel))
-            if table.layout.width > _LONGITUDE + 1:
-                latitude, longitude = (
-                    _degrees(float(np.nanmedian(table.numbers(at))), table.words(at + 1)[-1])
-                    for at in (_LATITUDE, _LONGITUDE)
-                )
-                elevation = float(np.nanmedian(table.numbers(_ELEVATION)))
-                station = Station(found.name, latitude, longitude, elevation)
-    if bare := [name for name in ("ex", "ey") if not options.calibrates(name)]:
-        notes.append(
-            Message(
-                f"{' and '.join(bare)}: taken as mV/km, which holds if the dipole lengths were "
-                "entered in the logger. If they were left at 1 m, give ",
-                Setting("dipoles", dict.fromkeys(bare, ...)),
-                ".",
-            )
+            columns = {
+                sensor: list(timing.stretches(table.numbers(column)))
+                for sensor, column in _sensors(table, options, notes).items()
+            }
+            for at, site in enumerate(_sites(table, timing)):
+                series = [
+                    Series(sensor, timing.sample_rate, own[at][0], ArraySamples(own[at][1]))
+                    for sensor, own in columns.items()
+                ]
+                yield Part(path, site, series, notes)
+
+
+def _read(
+    parts: Sequence[Part[list[Series]]], found: Found, options: InputOptions, notes: list[str]
+) -> Iterator[Stated]:
+    yield from (series for part in parts for series in part.content)
+    yield Statement("other", "temperatures, battery, satellites", "no bearing on the result.")
+    if bare := [n for n in ("ex", "ey") if not (options.calibrates(n) or n in options.omit)]:
+        text = Message(
+            "taken as mV/km, which holds if the dipole lengths were entered in the logger. If they "
+            "were left at 1 m, give ",
+            *(Setting("dipoles", dict.fromkeys(bare, ...)), "."),
         )
-    return Recording(station, assemble_runs(pieces, notes), notes=tuple(notes))
+        yield Statement("units", " and ".join(bare), text, used=True, warns=True)
+
+
+def _stages(options: InputOptions, name: str) -> tuple[Stage, ...]:
+    """E is in µV/m (p. 23), after division by a length (p. 20) that is 1 m unless set (p. 16)."""
+    return stated_stages(name, "µV" if options.dipole(name) else "", options)
 
 
 def _timing(table: "TextTable", notes: list[str]) -> Timing:
@@ -85,21 +92,37 @@ def _timing(table: "TextTable", notes: list[str]) -> Timing:
     )
 
 
-def _columns(table: "TextTable", options: InputOptions, notes: list[str]) -> dict[str, int]:
+def _sensors(table: "TextTable", options: InputOptions, notes: list[str]) -> dict[Sensor, int]:
+    columns = _COLUMNS
     if len(given := options.channels or ()) == table.layout.width:
-        return {name: i for i, text in enumerate(given) if (name := channel_named(text))}
-    if given:
-        notes.append(
-            Message(
-                Setting("channels"), f" is not used: it must name all {table.layout.width} columns."
-            )
-        )
-    return _COLUMNS
+        columns = {name: i for i, text in enumerate(given) if (name := channel_named(text))}
+    elif given:
+        why = f" is not used: it must name all {table.layout.width} columns."
+        notes.append(Message(Setting("channels"), why))
+    stages = partial(_stages, options)
+    return {
+        Sensor.named(name, calibration=stages, spare=name in _SPARE): column
+        for name, column in columns.items()
+    }
 
 
-def _degrees(degrees_and_minutes: float, hemisphere: str) -> float:
-    degrees, minutes = divmod(degrees_and_minutes, 100)
-    return (degrees + minutes / 60) * (-1 if hemisphere in ("S", "W") else 1)
+def _sites(table: "TextTable", timing: Timing) -> Iterator[StatedSite]:
+    """One for each stretch. Until the GPS has a fix, the place is 0."""
+    if table.layout.width <= _LONGITUDE + 1:
+        yield from (StatedSite() for _ in timing.stretches(table.numbers(0)))
+        return
+    columns = (_degrees(table, _LATITUDE), _degrees(table, _LONGITUDE), table.numbers(_ELEVATION))
+    for stretch in zip(*map(timing.stretches, columns), strict=True):
+        place = np.array([values for _, values in stretch])
+        fixed = place[:, np.isfinite(place).all(axis=0) & place[:2].any(axis=0)]
+        yield StatedSite("", *np.median(fixed, axis=1).tolist()) if fixed.size else StatedSite()
+
+
+def _degrees(table: "TextTable", column: int) -> Floats:
+    """From degrees and minutes, with the hemisphere in the next column."""
+    degrees, minutes = np.divmod(table.numbers(column), 100)
+    signs = np.where(np.isin(table.words(column + 1), ("S", "W")), -1, 1)
+    return np.asarray((degrees + minutes / 60) * signs)
 
 
 def _recognizes(path: Path, head: bytes) -> bool:
@@ -116,6 +139,7 @@ def _recognizes(path: Path, head: bytes) -> bool:
 READER = Reader(
     "LEMI-424",
     _recognizes,
+    _parts,
     _read,
     companions=r"\.(inf|def|log)$",
     takes=("channels", "dipoles", "units"),

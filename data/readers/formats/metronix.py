@@ -2,17 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 
-import numpy as np
-
-from ....core.recording.response import Response, Stage
-from ....core.recording.runs import CHANNELS, NOMINAL_AZIMUTH, Recording, Station
-from ....core.support.errors import InputError
+from ....core.recording.response import Stage
 from ....core.support.messages import Message, Setting
 from ...calibrations import metronix as coils
-from ...calibrations.metronix_boards import FASTEST_LF, generation
+from ...calibrations.metronix_boards import FASTEST_LF, board_stages, generation, is_board_filter
 from ...calibrations.sensors import dipole_stages, given_response, read_response
 from ...support.faults import reading
 from ...text.units import conversion, in_physical_units
@@ -20,11 +17,8 @@ from ..base import Found, Reader
 from ..files import files_in
 from ..lacks import unknown_coil, unknown_dipole
 from ..options import InputOptions
-from ..responses import POINTS_UP
-from ..samples import Piece, assemble_runs, unset_y_azimuths
-from .metronix_files import ChannelFile, is_ats, read_ats, read_atss
-
-SAME_PLACE = 0.002  # degrees
+from ..statements import Part, Series, Stated, Statement
+from .metronix_files import ChannelFile, CoilRows, is_ats, read_ats, read_atss, table_in_xml
 
 
 def _recognizes(path: Path, head: bytes) -> bool:
@@ -32,117 +26,132 @@ def _recognizes(path: Path, head: bytes) -> bool:
     return path.suffix.lower() == ".atss" or is_ats(head)
 
 
-def _read(found: Found, options: InputOptions) -> Recording:
-    notes: list[str] = []
-    files = []
+def _parts(found: Found, _: InputOptions) -> Iterator[Part[ChannelFile]]:
     for path in found.files:
         with reading(path, "Metronix file"):
             read = read_atss if path.suffix.lower() == ".atss" else read_ats
-            file = read(path, found.others, notes)
-        if file.piece.name in CHANNELS:
-            files.append(file)
-        else:
-            notes.append(f"The channel {file.piece.name} is not used.")
-    if not files:
-        raise InputError(f"it holds none of {', '.join(CHANNELS)}.")
-    station, calibrations = _station(files), files_in(options.calibration)
-    pieces = unset_y_azimuths(
-        [_calibrated(f, options, calibrations, found.others) for f in _sharing_tables(files)]
-    )
-    notes += _doubts(files, options)
-    named = replace(station, name=station.name or found.name)
-    return Recording(named, assemble_runs(pieces, notes), notes=tuple(notes))
+            yield read(path, found.others)
 
 
-def _station(files: Sequence[ChannelFile]) -> Station:
-    station = next((f.station for f in files if f.station.latitude), files[0].station)
+def _read(
+    parts: Sequence[Part[ChannelFile]], found: Found, options: InputOptions, notes: list[str]
+) -> Iterator[Stated]:
+    files = [_with_table(part, found.others, notes) for part in parts]
+    # A run that lost its XML has the coil of another run, or of its copy as .atss.
+    spare = {_coil(file): file.table for file in files if file.table and file.serial}
+    given = cache(partial(files_in, options.calibration))
+    sockets = {(file.series.sensor.label, file.socket) for file in files}
+    longest: dict[object, int] = {}
     for file in files:
-        here, there = (
-            np.array([s.latitude or 0, s.longitude or 0]) for s in (station, file.station)
-        )
-        if there.any() and abs(here - there).max() > SAME_PLACE:
-            raise InputError("its files come from several places. Name one station's folder.")
-    return station
-
-
-def _sharing_tables(files: Sequence[ChannelFile]) -> Iterator[ChannelFile]:
-    """A run that lost its XML has the coil of another run, or of its copy as .atss."""
-
-    def coil(file: ChannelFile) -> tuple[object, ...]:
-        return *re.findall(r"\d\d", file.sensor), file.serial, file.chopper
-
-    tables = {coil(file): file.table for file in files if file.table and file.serial}
-    return (replace(file, spare_table=tables.get(coil(file))) for file in files)
-
-
-def _doubts(files: Sequence[ChannelFile], options: InputOptions) -> Iterator[str]:
+        longest[_run(file)] = max(longest.get(_run(file), 0), len(file.series.samples))
     for file in files:
-        if options.dipole(name := file.piece.name) and in_physical_units(file.unit, name):
-            yield Message(
-                Setting("dipoles"), f" is not used for {name}, which is in {file.unit} already."
-            )
-    azimuths = {file.piece.name: file.piece.channel.azimuth for file in files}
-    if (turn := azimuths.get("ex")) and azimuths.get("hx", 0) is None and not options.azimuths:
-        yield Message(
-            f"ex lies at {turn:g} degrees, but the coils have no positions and are taken to lie "
-            f"north and east. If they were turned too, give ",
-            Setting("azimuths", {"hx": turn, "hy": turn + NOMINAL_AZIMUTH["hy"]}),
-            ".",
+        sensor = file.series.sensor
+        # An .atss states no length, but has that of its run's other channels.
+        claimed = file.series.claimed or longest[_run(file)]
+        twice = sum(label == sensor.label for label, _ in sockets) > 1
+        chain = _Chain(file, spare.get(_coil(file)), given(), found.others, options)
+        sensor = replace(
+            sensor,
+            label=f"{sensor.label}.{file.socket}" if twice else sensor.label,
+            calibration=chain.stages,
+            signs=(coils.POLARITY,) * (sensor.field == "e"),
+            serial=f"{file.model} {file.serial or ''}".strip(),
         )
-    # calibration.md has this pole only where the gain is not 1, and cal_synthetic.h always.
-    fast = [
-        f for f in files if generation(f.system) == 7 and 512 <= f.piece.sample_rate <= FASTEST_LF
-    ]
-    if len({file.gain > 1 for file in fast}) > 1:
-        yield (
+        yield from (
+            replace(file.series, sensor=sensor, source=file.path.name, claimed=claimed),
+            *file.stated,
+        )
+    yield from _unlike_gains(files)
+
+
+def _run(file: ChannelFile) -> tuple[object, ...]:
+    return file.path.parent, file.path.suffix, file.series.start_ns, file.series.sample_rate
+
+
+def _coil(file: ChannelFile) -> tuple[object, ...]:
+    return *re.findall(r"\d\d", file.model), file.serial, file.chopper
+
+
+def _with_table(part: Part[ChannelFile], others: Sequence[Path], notes: list[str]) -> ChannelFile:
+    file = part.content
+    if part.file.suffix.lower() == ".atss" or file.series.sensor.field != "h":
+        return file
+    return replace(file, table=table_in_xml(part.file, others, file.serial, file.chopper, notes))
+
+
+def _unlike_gains(files: Sequence[ChannelFile]) -> Iterator[Statement]:
+    """calibration.md has this pole only where the gain is not 1, and cal_synthetic.h always."""
+    adu07 = [file for file in files if generation(file.system) == 7]
+    if len({f.gain > 1 for f in adu07 if 512 <= f.series.sample_rate <= FASTEST_LF}) > 1:
+        text = (
             "Only some channels of this ADU-07 were amplified. That may delay them by 1.4 degrees "
             "for each 100 Hz, which is not corrected."
         )
+        yield Statement("filters", "", text, warns=True)
 
 
-def _calibrated(
-    file: ChannelFile, options: InputOptions, calibrations: Sequence[Path], others: Sequence[Path]
-) -> Piece:
-    channel = file.piece.channel
-    stages = (
-        *[POINTS_UP] * file.upward,
-        *_sensor_stages(file, options, calibrations, others),
-        *channel.response.stages,
-    )
-    sensor = f"{file.sensor} {file.serial or ''}".strip()
-    return replace(file.piece, channel=replace(channel, response=Response(stages), sensor=sensor))
+@dataclass(frozen=True)
+class _Chain:
+    """From the field to one file's numbers. `given` and `beside` are the files that may help."""
 
+    file: ChannelFile
+    spare_table: CoilRows | None
+    given: Sequence[Path]
+    beside: Sequence[Path]
+    options: InputOptions
 
-def _sensor_stages(
-    file: ChannelFile, options: InputOptions, calibrations: Sequence[Path], others: Sequence[Path]
-) -> tuple[Stage, ...]:
-    name = file.piece.name
-    if given := given_response(name, options.responses, file.unit, file.chopper):
-        return (given,)
-    if in_physical_units(file.unit, name):
-        return conversion(file.unit, name)
-    if name[0] == "e":
-        if metres := options.dipole(name) or file.dipole:
-            return dipole_stages(name, metres, file.unit)
-        return (unknown_dipole(name),)
-    path = coils.find_file(file.sensor, file.serial, file.chopper, calibrations)
-    if not path and file.table:
-        title = "the run's own calibration"
-        return (coils.CoilTable.of(title, *file.table, units_in="nT", units_out="mV"),)
-    if path := path or coils.find_file(file.sensor, file.serial, file.chopper, others):
-        return (read_response(path, name, "mV", file.chopper),)
-    if file.spare_table:
-        title = "the same coil's calibration in another file"
-        return (coils.CoilTable.of(title, *file.spare_table, units_in="nT", units_out="mV"),)
-    if nominal := coils.fluxgate(file.sensor):
-        return (nominal,)
-    coil = f"{file.sensor} serial number {file.serial}, chopper {'on' if file.chopper else 'off'}"
-    return (unknown_coil(name, coil, "the coil's file"),)
+    def stages(self, name: str) -> Iterator[Stage | Statement]:
+        file = self.file
+        with reading(file.path, "Metronix file"):
+            yield from self._sensor(name)
+            yield from self._board(name, file.series)
+        yield from file.logger
+
+    def _sensor(self, name: str) -> Iterator[Stage | Statement]:
+        file, unit, metres = self.file, self.file.series.sensor.unit, self.options.dipole(name)
+        if given := given_response(name, self.options.responses, unit, file.chopper):
+            yield given
+        elif in_physical_units(unit, name):
+            yield from conversion(unit, name)
+            if metres:
+                text = Message(Setting("dipoles"), f" is not used: it is in {unit} already.")
+                yield Statement("units", name, text, warns=True)
+        elif name[0] == "h":
+            yield self._coil(name)
+        elif metres := metres or file.dipole:
+            yield from dipole_stages(name, metres, unit)
+        else:
+            yield unknown_dipole(name)
+
+    def _coil(self, name: str) -> Stage:
+        file, table = self.file, partial(coils.CoilTable.of, units_in="nT", units_out="mV")
+        path = coils.find_file(file.model, file.serial, file.chopper, self.given)
+        if not path and file.table:
+            return table("the run's own calibration", *file.table)
+        if path := path or coils.find_file(file.model, file.serial, file.chopper, self.beside):
+            return read_response(path, name, "mV", file.chopper)
+        if self.spare_table:
+            return table("the same coil's calibration in another file", *self.spare_table)
+        coil = f"{file.model} serial number {file.serial}, chopper {('off', 'on')[file.chopper]}"
+        return coils.fluxgate(file.model) or unknown_coil(name, coil, "the coil's file")
+
+    def _board(self, name: str, series: Series) -> Iterator[Stage | Statement]:
+        file = self.file
+        stages = board_stages(name, series.sample_rate, file.system, file.filters, file.resistance)
+        yield from stages
+        for word in file.filters:
+            if not is_board_filter(word):
+                text = f"the filter {word} is not known, and is not undone."
+                yield Statement("filters", name, text, warns=True)
+            elif not (word.startswith("ADB-") or any(word in s.name.upper() for s in stages)):
+                text = f"{word} is not undone: it is out of the signal's path, or above the band."
+                yield Statement("filters", name, text)
 
 
 READER = Reader(
     "Metronix",
     _recognizes,
+    _parts,
     _read,
     uses_neighbours=True,
     companions=r"\.(json|xml|kml|atmm|cal)$|^(mfs|mtx|shft|fgs)",

@@ -14,134 +14,159 @@ from typing import Any
 
 import numpy as np
 
-from ....core.recording.response import Gain, Response
-from ....core.recording.runs import NOMINAL_AZIMUTH, Channel, Samples, Station, nanoseconds
+from ....core.recording.response import Gain
+from ....core.recording.runs import NOMINAL_AZIMUTH, Samples, nanoseconds
 from ....core.support.arrays import Complexes, Floats
 from ....core.support.errors import InputError
 from ....core.support.messages import Message, Setting
 from ...calibrations import metronix as coils
-from ...calibrations.metronix_boards import board_stages
 from ...support.faults import reading
 from ...text.decode import read_text, without_declaration
-from ..samples import BinarySamples, MaskedSamples, Piece
+from ..samples import BinarySamples, MaskedSamples
+from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
 
-# ATSHeader_80: each field's type and offset.
+CoilRows = tuple[Floats, Complexes]
+# ATSHeader_80: each field's type and offset, but for those that the vendor marks as external.
 _ATS_FIELDS: Any = {
     "length": ("<u2", 0x00), "version": ("<i2", 0x02), "samples": ("<u4", 0x04),
     "rate": ("<f4", 0x08), "start": ("<u4", 0x0C), "millivolts_a_count": ("<f8", 0x10),
-    "chopper": ("u1", 0x25), "channel": ("S2", 0x26), "sensor": ("S6", 0x28),
-    "serial": ("<i2", 0x2E), "ends": (("<f4", (2, 3)), 0x30), "dipole": ("<f4", 0x48),
-    "angle": ("<f4", 0x4C), "resistance": ("<f4", 0x50), "gain": ("<f4", 0x58),
-    "place": (("<i4", (3,)), 0x60), "system": ("S12", 0x84), "wide": ("<i2", 0xAA),
-    "lf_filters": ("u1", 0xB8), "hf_filters": ("u1", 0xE8), "board": ("S4", 0xFC),
+    "GMT_offset": ("<i4", 0x18), "original_rate": ("<f4", 0x1C), "logger_serial": ("<u2", 0x20),
+    "board_serial": ("<u2", 0x22), "socket": ("u1", 0x24), "chopper": ("u1", 0x25),
+    "channel": ("S2", 0x26), "sensor": ("S6", 0x28), "serial": ("<i2", 0x2E),
+    "ends": (("<f4", (2, 3)), 0x30), "dipole": ("<f4", 0x48), "angle": ("<f4", 0x4C),
+    "resistance": ("<f4", 0x50), "DC_offset": ("<f4", 0x54), "gain": ("<f4", 0x58),
+    "second_gain": ("<f4", 0x5C), "place": (("<i4", (3,)), 0x60), "clock_status": ("S1", 0x80),
+    "UTC_offset": ("<i2", 0x82), "system": ("S12", 0x84), "measurement": ("S4", 0x9C),
+    "DC_correction": ("<f8", 0xA0), "input_divider": ("i1", 0xA9), "wide": ("<i2", 0xAA),
+    "self_test": ("S2", 0xAC), "lf_filters": ("u1", 0xB8), "hf_filters": ("u1", 0xE8),
+    "many_samples": ("<u8", 0xF0), "external_gain": ("<f4", 0xF8), "board": ("S4", 0xFC),
+    "client": ("S16", 0x100), "contractor": ("S16", 0x110), "area": ("S16", 0x120),
+    "survey": ("S16", 0x130), "operator": ("S16", 0x140), "site": ("S112", 0x150),
+    "comments": ("S288", 0x200), "remote_site": ("S112", 0x320), "emap_site": ("S112", 0x390),
 }  # fmt: skip
 _ATS = np.dtype(_ATS_FIELDS)
+# The gains and the divider are in the millivolts for each count (calibration.md).
+_ATS_IDLE = r"original_rate|\w+_serial|DC_\w+|second_gain|input_divider|client|contractor|wide"
 # The bits of `enum class ADU` in mt_base.h.
-_LF_FILTERS = {1: "LF-RF-1", 2: "LF-RF-2", 16: "LF-LP-4HZ"}
-_HF_FILTERS = {1: "HF-HP-1HZ", 2: "HF-HP-500HZ"}
-_ATSS_NAME = re.compile(r"_T([EH][xyz])_(\d+(?:\.\d+)?)(Hz|s)\b", re.IGNORECASE)
+_FILTER_BITS = {
+    "lf_filters": {
+        1: "LF-RF-1", 2: "LF-RF-2", 4: "LF-RF-3", 8: "LF-RF-4", 16: "LF-LP-4HZ", 32: "MF-RF-1",
+        64: "MF-RF-2",
+    },
+    "hf_filters": {1: "HF-HP-1HZ", 2: "HF-HP-500HZ"},
+}  # fmt: skip
+_ATSS_NAME = re.compile(r"_T([A-Z][xyz])_(\d+(?:\.\d+)?)(Hz|s)\b", re.IGNORECASE)
 SLICED_VERSION = 1080
 UNCOUNTED = 2**32 - 1
 
 
 @dataclass(frozen=True)
 class ChannelFile:
-    """`piece` has the stages from `unit` to the recorded number. `gain` is the preamplifier's."""
+    """`logger` leads from the sensor's unit to the file's numbers. `gain` is the preamplifier's."""
 
-    piece: Piece
-    station: Station
-    unit: str
-    sensor: str
+    path: Path
+    series: Series
+    stated: Sequence[Stated]
+    socket: int
+    model: str
     serial: int
     chopper: bool
     system: str
-    upward: bool
+    filters: Sequence[str]
+    resistance: float
+    logger: tuple[Gain, ...] = ()
     dipole: float = 0.0
     gain: float = 1.0
-    table: tuple[Floats, Complexes] | None = None
-    spare_table: tuple[Floats, Complexes] | None = None
+    table: CoilRows | None = None
 
 
 def is_ats(head: bytes) -> bool:
-    named = len(head) >= _ATS.itemsize and re.fullmatch(rb"[EH][xyz]", head[0x26:0x28])
+    named = len(head) >= 0x100 and re.fullmatch(rb"[EH][xyz]", head[0x26:0x28])
     return bool(named) and (head[0] == 0 or struct.unpack_from("<h", head, 2) == (SLICED_VERSION,))
 
 
-def read_ats(path: Path, others: Sequence[Path], notes: list[str]) -> ChannelFile:
-    header = np.fromfile(path, _ATS, 1)[0]
+def read_ats(path: Path, others: Sequence[Path]) -> Part[ChannelFile]:
+    with path.open("rb") as stream:
+        head = stream.read(_ATS.itemsize)
+    length = struct.unpack_from("<H", head)[0]
+    record = np.frombuffer(head[: max(length, 0x100)].ljust(_ATS.itemsize, b"\0"), _ATS)[0]
+    name = record["channel"].decode().lower()
+    header = Header(name, {key: record[key] for key in _ATS_FIELDS if key != "channel"}, _ATS_IDLE)
     if header["version"] >= SLICED_VERSION:
         raise InputError("sliced ATS files are not read. Export the slices as plain .ats or .atss.")
-    name, sensor, system, board = (
-        header[key].split(b"\0")[0].decode(errors="replace").strip()
-        for key in ("channel", "sensor", "system", "board")
+    stated: list[Stated] = [header]
+    if header.text("clock_status") == "N":
+        text = "The logger's clock had no GPS fix, so its times may not agree with a remote's."
+        stated.append(Statement("timing", "", text, warns=True))
+    samples, claimed = _ats_samples(path, header)
+    dipole, azimuth, tilt = _direction(name, header, stated)
+    series = Series(
+        Sensor.named(name, azimuth=azimuth, tilt=tilt, unit="mV"),
+        float(header.text("rate")),
+        int(header["start"]) * 10**9,
+        _masked(samples, path, others, stated),
+        claimed=claimed,
     )
-    name, rate = name.lower(), float(str(header["rate"]))
-    dtype = "<i8" if header["version"] >= 81 and header["wide"] == 1 else "<i4"
-    length, claimed = int(header["length"]), int(header["samples"])
-    held = max(0, (path.stat().st_size - length) // np.dtype(dtype).itemsize)
-    if held < claimed < UNCOUNTED:
-        notes.append(f"{path.name} claims {claimed} samples but holds {held}; those are used.")
-    samples = BinarySamples(
-        path, length, held if claimed == UNCOUNTED else min(held, claimed), dtype
-    )
-    filters = {
-        f"ADB-{board}",
-        *(word for bit, word in _LF_FILTERS.items() if header["lf_filters"] & bit),
-        *(word for bit, word in _HF_FILTERS.items() if header["hf_filters"] & bit),
-    }
+    filters = [
+        words.get(1 << bit, f"{key}[{bit}]")
+        for key, words in _FILTER_BITS.items()
+        for bit in range(8)
+        if header[key] >> bit & 1
+    ]
     factor = 1 / float(header["millivolts_a_count"])
-    stages = (
-        *board_stages(name, rate, system, filters, float(header["resistance"])),
-        Gain(name="logger", factor=factor, units_in="mV", units_out="counts"),
-    )
-    dipole, azimuth, upward = _direction(name, header, notes)
-    start = int(header["start"]) * 10**9
-    channel = Channel(_masked(samples, path, others, notes), start, Response(stages), azimuth)
+    file = ChannelFile(
+        path, series, stated, int(header["socket"]), header.text("sensor"), int(header["serial"]),
+        bool(header["chopper"]), header.text("system"), [f"ADB-{header.text('board')}", *filters],
+        float(header["resistance"]),
+        (Gain(name="logger", factor=factor, units_in="mV", units_out="counts"),),
+        dipole, float(header["gain"]),
+    )  # fmt: skip
     latitude, longitude, centimetres = header["place"].tolist()  # the angles in milliseconds
-    serial, chopper = int(header["serial"]), bool(header["chopper"])
-    return ChannelFile(
-        Piece(name, rate, channel),
-        Station("", latitude / 3.6e6, longitude / 3.6e6, centimetres / 100),
-        "mV",
-        sensor,
-        serial,
-        chopper,
-        system,
-        upward,
-        dipole,
-        float(header["gain"]),
-        _table_in_xml(path, others, serial, chopper, notes) if name[0] == "h" else None,
-    )
+    site = StatedSite(
+        "", latitude / 3.6e6, longitude / 3.6e6, centimetres / 100, title=header.text("site"),
+        operator=header.text("operator"), survey=header.text("survey"),
+        location=header.text("area"),
+    )  # fmt: skip
+    return Part(path, site, file)
 
 
-def _direction(name: str, header: Any, notes: list[str]) -> tuple[float, float | None, bool]:
-    """Length, azimuth, and whether it points up: from the two ends, for coils too (pos2angle)."""
+def _ats_samples(path: Path, header: Header) -> tuple[Samples, int]:
+    """And how many it claims."""
+    dtype = "<i8" if header["version"] >= 81 and header["wide"] == 1 else "<i4"
+    length, claimed, many = (int(header[key]) for key in ("length", "samples", "many_samples"))
+    held = max(0, (path.stat().st_size - length) // np.dtype(dtype).itemsize)
+    claimed = (many or held) if claimed == UNCOUNTED else claimed
+    return BinarySamples(path, length, min(held, claimed), dtype), claimed
+
+
+def _direction(
+    name: str, header: Header, stated: list[Stated]
+) -> tuple[float, float | None, float | None]:
+    """Length, azimuth and tilt: from the two ends, for coils too (pos2angle)."""
     north, east, down = np.diff(header["ends"].astype(float), axis=0)[0].tolist()
-    length, angle = float(np.linalg.norm([north, east, down])), float(header["angle"])
+    length, level = float(np.linalg.norm([north, east, down])), float(np.hypot(north, east))
+    angle, old_length = float(header["angle"]), float(header["dipole"])
     if not np.isfinite([length, angle]).all():
         raise InputError("the sensor's position is not a number: the header must be damaged.")
     if length >= 0.001:
-        level = name != "hz" and np.hypot(north, east) >= 0.001
-        azimuth = round(float(np.degrees(np.arctan2(east, north))), 4) if level else None
-        return length, azimuth, name == "hz" and down < -length / 2
+        azimuth, tilt = np.degrees(np.arctan2([east, down], [north, level])).round(4).tolist()
+        return length, azimuth if level >= 0.001 else None, tilt
     # The length and the angle are "not used any more"; only a file of their time means them.
-    if header["version"] < 80 or header["dipole"] > 0:
-        return float(header["dipole"]), angle or None, False
+    if header["version"] < 80 or old_length > 0:
+        return old_length, angle or None, None
     if angle and name != "hz" and angle != NOMINAL_AZIMUTH.get(name):
-        notes.append(
-            Message(
-                f"{name} has no position, and an angle of {angle:g} degrees in a field that "
-                "Metronix no longer uses. If that is its direction, give ",
-                Setting("azimuths", {name: round(angle, 4)}),
-                ".",
-            )
+        text = Message(
+            f"no position, and an angle of {angle:g} degrees in a field that Metronix no longer "
+            "uses. If that is its direction, give ",
+            *(Setting("azimuths", {name: round(angle, 4)}), "."),
         )
-    return 0.0, None, False
+        stated.append(Statement("directions", name, text, warns=True))
+    return 0.0, None, None
 
 
-def _table_in_xml(
+def table_in_xml(
     path: Path, others: Sequence[Path], serial: int, chopper: bool, notes: list[str]
-) -> tuple[Floats, Complexes] | None:
+) -> CoilRows | None:
     from defusedxml import ElementTree
 
     for xml in others:
@@ -157,42 +182,44 @@ def _table_in_xml(
     return None
 
 
-def read_atss(path: Path, others: Sequence[Path], notes: list[str]) -> ChannelFile:
-    named, header = _ATSS_NAME.search(path.stem), path.with_suffix(".json")
-    if not (named and header in others):
+def read_atss(path: Path, others: Sequence[Path]) -> Part[ChannelFile]:
+    named, beside = _ATSS_NAME.search(path.stem), path.with_suffix(".json")
+    if not (named and beside in others):
         raise InputError("an .atss file needs its .json beside it, and a name like …_TEx_128Hz.")
-    meta: dict[str, Any] = json.loads(read_text(header))
-    moment = datetime.fromisoformat(meta.get("datetime") or f"{meta['date']}T{meta['time']}")
-    start = nanoseconds(moment) + round(meta.get("fracs", 0) * 1e9)
-    rate = float(named[2]) if named[3].lower() == "hz" else 1 / float(named[2])
-    name, filters = (
-        named[1].lower(),
-        str(meta.get("filter", "")).upper().replace(" ", "").split(","),
+    name = named[1].lower()
+    header = Header(name, json.loads(read_text(beside)))
+    coil = Header(name, header.get("sensor_calibration", {}), "datetime|operator|units_amplitude")
+    stated: list[Stated] = [header, coil]
+    moment = datetime.fromisoformat(header.text("datetime") or f"{header['date']}T{header['time']}")
+    azimuth = header.number("azimuth" if "azimuth" in header else "angle")
+    tilt = header.number("tilt" if "tilt" in header else "dip")
+    if "tilt" not in header and tilt == 90 and name[1] != "z":  # as in the vendor's own old files
+        stated.append(Statement("tilt", name, "its dip of 90 is taken as one that was not set."))
+        tilt = None
+    series = Series(
+        Sensor.named(name, azimuth=azimuth, tilt=tilt, unit=str(header["units"])),
+        float(named[2]) if named[3].lower() == "hz" else 1 / float(named[2]),
+        nanoseconds(moment) + round((header.number("fracs") or 0) * 1e9),
+        _masked(BinarySamples(path, 0, path.stat().st_size // 8, "<f8"), path, others, stated),
     )
-    stages = board_stages(name, rate, path.stem, filters, float(meta.get("resistance", 0)))
-    samples = _masked(BinarySamples(path, 0, path.stat().st_size // 8, "<f8"), path, others, notes)
-    angle = float(meta.get("azimuth", meta.get("angle", 0)))
-    calibration = meta.get("sensor_calibration", {})
-    place = (float(meta.get(key, 0)) for key in ("latitude", "longitude", "elevation"))
-    return ChannelFile(
-        Piece(name, rate, Channel(samples, start, Response(stages), angle)),
-        Station(str(meta.get("site", "")), *place),
-        str(meta["units"]),
-        str(calibration.get("sensor", "")),
-        int(calibration.get("serial", 0)),
-        bool(calibration.get("chopper", 0)),
-        path.stem,
-        name == "hz" and float(meta.get("tilt", meta.get("dip", 0))) < -45,  # 90 is down
-        table=coils.from_json(calibration),
-    )
+    socket = re.search(r"_C(\d+)_", path.stem)
+    file = ChannelFile(
+        path, series, stated, int(socket[1]) if socket else 0, coil.text("sensor"),
+        int(coil.get("serial", 0)), bool(coil.get("chopper", 0)), path.stem,
+        re.findall(r"[^\s,]+", header.text("filter").upper().replace("_", "-")),
+        header.number("resistance") or 0.0, table=coils.from_json(coil),
+    )  # fmt: skip
+    latitude, longitude, elevation = map(header.number, ("latitude", "longitude", "elevation"))
+    return Part(path, StatedSite(header.text("site"), latitude, longitude, elevation), file)
 
 
-def _masked(samples: Samples, path: Path, others: Sequence[Path], notes: list[str]) -> Samples:
+def _masked(samples: Samples, path: Path, others: Sequence[Path], stated: list[Stated]) -> Samples:
     """An .atmm beside it holds pairs of uint64, each a stretch to leave out (atss.md, atmm.h)."""
     mask = path.with_suffix(".atmm")
     if mask not in others:
         return samples
     with reading(mask, "mask"):
         spans = np.frombuffer(mask.read_bytes(), "<u8").reshape(-1, 2).clip(max=len(samples))
-    notes.append(f"{mask.name} marks {len(spans)} stretches, which count as missing.")
+    text = f"marks {len(spans)} stretches, which count as missing."
+    stated.append(Statement("timing", mask.name, text, used=True, warns=True))
     return MaskedSamples(samples, tuple((first, stop) for first, stop in spans.tolist()))

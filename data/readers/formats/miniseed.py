@@ -4,31 +4,32 @@ import io
 import re
 import threading
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from ....core.recording.response import Response, Stage
-from ....core.recording.runs import Channel, Recording, Station
+from ....core.recording.response import Stage
 from ....core.support.errors import InputError
 from ....core.support.messages import Message, Setting, give
 from ...support.faults import reading
-from ..base import Found, Reader, choose_station
+from ..base import Found, Reader
 from ..files import files_in
 from ..lacks import unknown_stage
-from ..options import InputOptions, channel_named
-from ..responses import POINTS_UP, stated_stages
-from ..samples import Piece, assemble_runs, file_stamp, file_token
+from ..options import InputOptions
+from ..responses import stated_stages
+from ..samples import file_stamp, file_token
+from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement
 from . import edl
+from .edl_recorder import Recorder
 from .extra import foreign, optional_module
-from .stationxml import read_inventory, response_stages
+from .stationxml import also_stated, epoch_of, field_of, read_inventory, response_stages, site_of
 
 _FIELDS = {"F": "h", "Q": "e"}  # SEED's instrument codes
-_AXES = {"N": "x", "1": "x", "X": "x", "E": "y", "2": "y", "Y": "y", "Z": "z", "3": "z"}
+_AXES = {"N": "x", "X": "x", "E": "y", "Y": "y", "Z": "z"}
 # MTpy names its calibrated copies of an Earth Data Logger's files so.
 _UNIT_IN_NAME = {"nanotesla": "nT", "microvoltpermeter": "µV/m"}
 _LIBMSEED = threading.Lock()  # its error handlers are global
@@ -61,6 +62,15 @@ class _Trace:
         return values[start:stop]
 
 
+class _Described(NamedTuple):
+    """A trace with ObsPy's header, and its station and channel in StationXML, or None."""
+
+    trace: _Trace
+    stats: Any
+    station: Any
+    channel: Any
+
+
 @lru_cache(maxsize=16)  # two files for each channel of a site and its remote
 def _unpacked(path: Path, _stamp: str) -> Any:
     return _load(path, False, [])
@@ -76,113 +86,74 @@ def _load(path: Path, headers_only: bool, notes: list[str]) -> Any:
     return stream
 
 
-def _headers(found: Found, notes: list[str]) -> list[tuple[_Trace, Any]]:
-    headers = []
-    for path in found.files:
-        with reading(path, "miniSEED file"), _LIBMSEED:
-            for number, trace in enumerate(_load(path, True, notes)):
-                stats = trace.stats
-                headers.append((_Trace(path, file_stamp(path), number, stats.npts), stats))
-    return headers
-
-
-def _stations(found: Found) -> list[str]:
-    return sorted({stats.station for _, stats in _headers(found, [])})
-
-
-def _read(found: Found, options: InputOptions) -> Recording:
-    notes: list[str] = []
-    headers = _headers(found, notes)
-    stations = sorted({stats.station for _, stats in headers})
-    station = Station(choose_station(stations, options.station if len(stations) > 1 else None))
+def _parts(found: Found, options: InputOptions) -> Iterator[Part[_Described]]:
+    """Each trace, since StationXML places each channel and epoch by itself."""
     inventory = read_inventory([*files_in(options.calibration), *found.others])
-    own = [(t, s, _described(inventory, s, notes)) for t, s in headers if s.station == station.name]
-    names = _names({stats.channel: known for _, stats, known in own})
-    pieces, responses = [], dict[Any, Response]()
-    for trace, stats, known in own:
-        if not (name := edl.channel_of(trace.path) or names.get(stats.channel)):
-            notes.append(f"The channel {stats.channel} is not used.")
-            continue
-        rate, azimuth = float(stats.sampling_rate), None
-        if known is not None:
-            place = map(float, (known.latitude, known.longitude, known.elevation))
-            station = Station(station.name, *place)
-            azimuth = None if known.azimuth is None else float(known.azimuth)
-        key = (name, rate, trace.path if known is None else id(known))
-        if key not in responses:
-            upward = name == "hz" and known is not None and (known.dip or 0) < -45
-            stages = _stages(trace.path, known, name, rate, options, notes)
-            responses[key] = Response((*[POINTS_UP] * upward, *stages))
-        pieces.append(
-            Piece(name, rate, Channel(trace, stats.starttime.ns, responses[key], azimuth))
-        )
-    return Recording(station, assemble_runs(pieces, notes), notes=tuple(notes))
+    for path in found.files:
+        notes: list[str] = []
+        with reading(path, "miniSEED file"), _LIBMSEED:
+            traces = [trace.stats for trace in _load(path, True, notes)]
+        for number, stats in enumerate(traces):
+            station, channel = epoch_of(inventory, stats, notes)
+            site = StatedSite() if channel is None else site_of(station, channel)
+            trace = _Trace(path, file_stamp(path), number, stats.npts)
+            named = replace(site, name=stats.station, keeper=stats.network)
+            yield Part(path, named, _Described(trace, stats, station, channel), notes)
 
 
-def _described(inventory: Any, stats: Any, notes: list[str]) -> Any:
-    """The StationXML channel for most of a trace."""
-    epochs = [
-        channel
-        for network in inventory
-        for station in network
-        for channel in station
-        if (network.code, station.code, channel.location_code, channel.code)
-        == (stats.network, stats.station, stats.location, stats.channel)
-        and channel.is_active(starttime=stats.starttime, endtime=stats.endtime)
-    ]
-
-    def covered(channel: Any) -> float:
-        first = max(stats.starttime, channel.start_date or stats.starttime)
-        return float(min(stats.endtime, channel.end_date or stats.endtime) - first)
-
-    if len({str(c.start_date) for c in epochs if covered(c) > 60}) > 1:
-        notes.append(f"The set-up of {stats.channel} changes within a trace; the longest is used.")
-    return max(epochs, key=covered, default=None)
-
-
-def _names(described: dict[str, Any]) -> dict[str, str]:
-    """By code. Numbers need not mean directions: Parkfield's dipoles are Q2 and Q3."""
-    names = {code: name for code in described if (name := channel_named(code))}
-    for letter, field in _FIELDS.items():
-        codes = sorted(code for code in described if code[1:2] == letter)
-        axes = {code: _AXES.get(code[2:]) for code in codes}
-        level = [code for code in codes if _is_level(described[code], field, axes[code])]
-        if len(level) > 1 and not {"x", "y"} <= {axes[code] for code in level}:
-            axes |= dict.fromkeys(level) | _by_azimuth(level[:2], described)
-        names |= {code: field + axis for code, axis in axes.items() if axis}
-    return {code: name for code, name in names.items() if name != "ez"}
+def _read(
+    parts: Sequence[Part[_Described]], found: Found, options: InputOptions, notes: list[str]
+) -> Iterator[Stated]:
+    traces = sorted((part.content for part in parts), key=lambda one: one.stats.location)
+    located = len({one.stats.location for one in traces}) > 1
+    recorder = Recorder.of(found.others, parts[0].site.name)
+    sensors: dict[object, Sensor] = {}
+    for trace, stats, station, known in traces:
+        rate, code = float(stats.sampling_rate), edl.code_of(trace.path) or stats.channel
+        label = f"{stats.location or '--'}.{code}" if located else code
+        key = (label, rate, trace.path if known is None else id(known))
+        if key not in sensors:
+            stages = partial(_stages, trace.path, known, rate, recorder, options)
+            sensors[key] = replace(_sensor(code, known), label=label, calibration=stages)
+            yield from () if known is None else also_stated(station, known, label, rate)
+        if rate:  # a log has none
+            yield Series(sensors[key], rate, stats.starttime.ns, trace)
+    yield from recorder.headers
 
 
-def _is_level(known: Any, field: str, axis: str | None) -> bool:
-    if known is None or known.azimuth is None:
-        return False
-    return abs(known.dip or 0) < 45 and (field == "e" or axis != "z")
-
-
-def _by_azimuth(pair: Sequence[str], described: dict[str, Any]) -> dict[str, str]:
-    x, y = sorted(pair, key=lambda code: -abs(described[code].azimuth % 180 - 90))
-    return {x: "x", y: "y"}
+def _sensor(code: str, known: Any) -> Sensor:
+    """By SEED's codes for the instrument and the orientation, and by its StationXML."""
+    sensor, last = Sensor.named(code), code[2:]
+    if not sensor.field and len(code) == 3:
+        field = _FIELDS.get(code[1]) or ("" if known is None else field_of(known))
+        sensor = Sensor(code, field, _AXES.get(last, ""), Sensor.named(field + last).usual)
+    if known is None:
+        return sensor
+    azimuth, dip = (None if a is None else float(a) for a in (known.azimuth, known.dip))
+    serial = (known.sensor and known.sensor.serial_number) or ""
+    return replace(sensor, azimuth=azimuth, tilt=dip, serial=serial)
 
 
 def _stages(
-    path: Path, known: Any, name: str, rate: float, options: InputOptions, notes: list[str]
-) -> tuple[Stage, ...]:
+    path: Path, known: Any, rate: float, recorder: Recorder, options: InputOptions, name: str
+) -> Iterator[Stage | Statement]:
     described = known is not None and known.response and known.response.response_stages
+    unit = next((unit for word, unit in _UNIT_IN_NAME.items() if word in path.name.lower()), "")
     if described and name not in {*options.responses, *options.units}:
         if options.dipole(name):
-            notes.append(
-                Message(
-                    Setting("dipoles"), f" is not used for {name}: the StationXML calibrates it."
-                )
-            )
-        return response_stages(known, name, rate)
-    if edl.channel_of(path):
-        return edl.stages(name, options, notes)
-    unit = next((unit for word, unit in _UNIT_IN_NAME.items() if word in path.name.lower()), "")
-    if not (unit or options.calibrates(name)):
+            text = Message(Setting("dipoles"), " is not used: the StationXML calibrates it.")
+            yield Statement("units", name, text, warns=True)
+        yield from response_stages(known, name, rate)
+        return
+    if described:
+        yield Statement("filters", name, "the StationXML's response gives way to the set-up.")
+    if code := edl.code_of(path):
+        yield from recorder.stages(code, options, name)
+    elif unit or options.calibrates(name):
+        yield from stated_stages(name, unit or "counts", options)
+    else:
         advice = give(Setting("calibration", ...), Setting("gains", {name: ...}))
-        return (unknown_stage(f"{name} has no response: no StationXML beside it has one.", advice),)
-    return stated_stages(name, unit or "counts", options)
+        yield unknown_stage(f"{name} has no response: no StationXML beside it has one.", advice)
 
 
 def _recognizes(path: Path, head: bytes) -> bool:
@@ -192,8 +163,8 @@ def _recognizes(path: Path, head: bytes) -> bool:
 READER = Reader(
     "miniSEED",
     _recognizes,
+    _parts,
     _read,
-    _stations,
     uses_neighbours=True,
     companions=rf"\.xml$|{edl.READER.companions}",
     takes=("dipoles", "units"),

@@ -1,26 +1,25 @@
 """What the community's mt-io reads: Zonge Z3D, NIMS and LEMI-423. Files load whole."""
 
-import contextlib
-import sys
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ....core.recording.response import Delay, Gain, PolesZeros, Response, Stage, Table
-from ....core.recording.runs import ArraySamples, Channel, Recording, Station
-from ....core.support.errors import InputError
+from ....core.recording.response import Delay, Gain, PolesZeros, Stage, Table
+from ....core.recording.runs import ArraySamples
 from ....core.support.messages import Message, Setting, joined
 from ...calibrations.sensors import read_response
 from ...support.faults import reading
 from ...text.units import in_physical_units, physical_unit
 from ..base import Found, Reader
 from ..lacks import unknown_stage
-from ..options import InputOptions, channel_named
+from ..options import InputOptions
 from ..responses import stated_stages
-from ..samples import Piece, assemble_runs, unset_y_azimuths
-from .extra import foreign, optional_module
+from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement
+from .mt_io_files import Loaded, load
 from .mth5_filters import fir_stage
 
 
@@ -32,82 +31,81 @@ def _kind(path: Path, head: bytes) -> str | None:
     return "nims" if head.lstrip().startswith(b">>>") or path.name.lower() == "data.bin" else None
 
 
-def _read(found: Found, options: InputOptions) -> Recording:
-    pieces, notes, station = [], list[str](), Station(found.name)
+def _parts(found: Found, _: InputOptions) -> Iterator[Part[Loaded]]:
     for path in found.files:
         with reading(path, "logger file"):
-            for series in _load(path):
-                if name := channel_named(series.component):
-                    pieces.append(_piece(name, series, options, notes))
-                    station = _station(series.station_metadata, found.name)
-    return Recording(station, assemble_runs(unset_y_azimuths(pieces), notes), notes=tuple(notes))
+            with path.open("rb") as stream:
+                loaded = load(path, _kind(path, stream.read(1024)) or "")
+            yield Part(path, _site(loaded.channels[0].station_metadata), loaded)
 
 
-def _station(metadata: Any, name: str) -> Station:
+def _site(metadata: Any) -> StatedSite:
     place = metadata.location
     # NIMS' azimuths are from magnetic north, and its GPS gives the declination (nims/nims.py).
     magnetic = "magnetic" in str(metadata.orientation.reference_frame)
-    declination = float(np.nan_to_num(place.declination.value or 0)) if magnetic else 0.0
-    return Station(
-        metadata.id or name, place.latitude, place.longitude, place.elevation, declination
-    )
+    return StatedSite(
+        metadata.id or "", place.latitude, place.longitude, place.elevation,
+        "geomagnetic" if magnetic else "", float(np.nan_to_num(place.declination.value or 0)),
+        operator=metadata.acquired_by.author or "",
+    )  # fmt: skip
 
 
-def _load(path: Path) -> list[Any]:
-    with path.open("rb") as stream:
-        kind = _kind(path, stream.read(1024))
-    # Its log goes to whatever standard output is when it is imported.
-    with contextlib.redirect_stdout(sys.stderr):
-        reader = optional_module("mt_io.reader", f"{kind} files")
-        for package in ("mt_io", "mt_metadata", "mt_timeseries"):
-            optional_module("loguru", "its log").logger.disable(package)
-        with foreign():
-            loaded = reader.read_file(path, file_type=kind)
-    if loaded is None:
-        raise InputError("mt-io finds no samples in it.")
-    return (
-        [getattr(loaded, name) for name in loaded.channels]
-        if hasattr(loaded, "channels")
-        else [loaded]
-    )
+def _read(
+    parts: Sequence[Part[Loaded]], found: Found, options: InputOptions, notes: list[str]
+) -> Iterator[Stated]:
+    for part in parts:
+        with reading(part.file, "logger file"):
+            for series in part.content.channels:
+                yield from _of_channel(series, part.content, options)
+            yield from part.content.stated
 
 
-def _piece(name: str, series: Any, options: InputOptions, notes: list[str]) -> Piece:
+def _of_channel(series: Any, loaded: Loaded, options: InputOptions) -> Iterator[Stated]:
     metadata = series.channel_metadata
+    if not Sensor.named(series.component).field:
+        yield Statement("channels", series.component, "not used, as no channel of MT.")
+        return
     serial = str(getattr(getattr(metadata, "sensor", None), "id", None) or "")
     stages = [_stage(part) for part in series.channel_response.filters_list]
+    sensor = Sensor.named(
+        series.component,
+        azimuth=metadata.measurement_azimuth,
+        calibration=partial(_stages, stages, str(metadata.units), serial, options),
+        serial=serial,
+    )
+    rate = float(metadata.sample_rate or series.sample_rate)
+    start = int(series.data_array["time"].values[0].astype("datetime64[ns]").astype(np.int64))
+    for after_ns, samples in loaded.stretches(series.ts):
+        yield Series(sensor, rate, start + after_ns, ArraySamples(samples))
+
+
+def _stages(
+    stages: list[Stage], own_unit: str, serial: str, options: InputOptions, name: str
+) -> Iterator[Stage | Statement]:
     if lemi_coil := bool(stages and stages[0].name.startswith("lemi423_linear_h")):
         # lemi/lemi423.py labels this stage nT, but it is the logger's: the coil is not in the file.
-        stages[0] = replace(stages[0], units_in="mV")
-    unit = stages[0].units_in if stages else str(metadata.units)
+        stages = [replace(stages[0], units_in="mV"), *stages[1:]]
+    unit = stages[0].units_in if stages else own_unit
     has_sensor = in_physical_units(unit, name) is not None
     if has_sensor and (name in options.responses or (stages and options.dipole(name))):
         has_sensor, unit, stages = False, stages[0].units_out if stages else unit, stages[1:]
     if path := next((file for key, file in options.responses.items() if key == name), None):
-        table = read_response(path, name, unit, usual="mV")
+        yield (table := read_response(path, name, unit, usual="mV"))
         if lemi_coil and max(table.amplitude) < 2 and name not in options.gains:
-            notes.append(
-                Message(
-                    f"{path.name} seems to be normalized to 1, and is taken as mV/nT. Give the "
-                    "coil's sensitivity too, as in ",
-                    Setting("gains", {name: 400}),
-                    ".",
-                )
+            text = Message(
+                f"{path.name} seems to be normalized to 1, and is taken as mV/nT. Give the coil's "
+                "sensitivity too, as in ",
+                *(Setting("gains", {name: 400}), "."),
             )
-        stages = [table, *stages]
+            yield Statement("units", "", text, warns=True)
     elif has_sensor or options.calibrates(name):
-        stages = [*stated_stages(name, unit, options), *stages]
+        yield from stated_stages(name, unit, options)
     else:
         ways = [Setting(way, {name: ...}) for way in ["dipoles"] * (name[0] == "e") + ["responses"]]
         cause = f"{name} has no calibration for its sensor, serial number {serial or 'unknown'}."
         unit = f" in mV for each {physical_unit(name)}."
-        stages = [unknown_stage(cause, "Give ", joined(", or ", *ways), unit), *stages]
-    start = int(series.data_array["time"].values[0].astype("datetime64[ns]").astype(np.int64))
-    azimuth = metadata.measurement_azimuth
-    channel = Channel(
-        ArraySamples(series.ts), start, Response(tuple(stages)), azimuth, sensor=serial
-    )
-    return Piece(name, float(metadata.sample_rate or series.sample_rate), channel)
+        yield unknown_stage(cause, "Give ", joined(", or ", *ways), unit)
+    yield from stages
 
 
 def _stage(part: Any) -> Stage:
@@ -134,5 +132,9 @@ def _stage(part: Any) -> Stage:
 
 
 READER = Reader(
-    "mt-io", lambda path, head: _kind(path, head) is not None, _read, takes=("dipoles", "units")
+    "mt-io",
+    lambda path, head: _kind(path, head) is not None,
+    _parts,
+    _read,
+    takes=("dipoles", "units"),
 )

@@ -4,56 +4,69 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, partial
-from typing import Any
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....core.recording.response import Delay, Fir, Gain, PolesZeros, Stage, Table
+from ....core.recording.runs import Samples
 from ....core.support.errors import InputError, Lack, MissingOption
 from ....core.support.messages import Setting, give
 from ...calibrations import phoenix
 from ...text.units import conversion, in_physical_units, in_volts
+from .hdf5 import opened
 
 MOST_VALUES = 1_000_000
 _UNSAID = ("", "unknown")
 Filters = Callable[[str], Stage | None]
 
 
-def filters_in(group: Any) -> Filters:
+class Chain(NamedTuple):
+    """What a channel says of its numbers. `listed` has each filter's name and `applied` flag."""
+
+    unit: str
+    listed: list[tuple[str, bool]]
+    serial: str
+    samples: Samples
+
+
+def filters_in(path: Path, survey: str) -> Filters:
     """By name. Each is read once, though hundreds of runs list it."""
-    return cache(partial(_stage, group))
+
+    @cache
+    def named(key: str) -> Stage | None:
+        with opened(path) as file:
+            return _stage(file[survey].get("Filters", {}), key)
+
+    return named
 
 
-def text_of(attributes: Any, name: str) -> str:
+def _text_of(attributes: Any, name: str) -> str:
     value = attributes.get(name, "")
     text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
     return "" if text.lower() == "none" else text
 
 
-def number_of(attributes: Any, name: str) -> float:
-    """0 if it is not set, which older archives write as the word none."""
-    return float(text_of(attributes, name) or 0)
-
-
 def stages_in_data(
-    dataset: Any, filters: Filters, name: str, notes: list[str]
+    channel: Chain, filters: Filters, name: str, notes: list[str]
 ) -> tuple[Stage, ...]:
     """Those that are still in the samples, from nT or mV/km on.
 
     The `applied` flags should tell, but mth5 0.6.9 itself writes them both ways round. So they are
     believed only where they lead from a field to the channel's units.
     """
-    unit, listed = text_of(dataset.attrs, "units"), _listed(dataset.attrs)
+    unit, listed = channel.unit, channel.listed
     # ChannelDataset.channel_response passes over a name that has no filter, such as a board's.
     known = {key: stage for key, _ in listed if (stage := filters(key))}
     absent = [key for key, applied in listed if applied and key not in known]
     if "v_to_mv" in known and in_volts(unit) == 1:
-        return _from_phoenix(list(known.values()), [key for key, _ in listed], dataset, name)
+        return _from_phoenix(list(known.values()), [key for key, _ in listed], channel, name)
     applied = [known[key] for key, flag in listed if flag and key in known]
     if absent:
         notes.append(f"The archive lacks the filters {', '.join(absent)}; they are taken as 1.")
-    if in_physical_units(unit, name) and _ends_in_signal(applied, name) and not _is_counts(dataset):
+    if in_physical_units(unit, name) and _ends_in_signal(applied, name) and not _is_counts(channel):
         # ChannelTS.remove_instrument_response changes the units, leaves the flags, and by default
         # does not remove delays.
         notes.append(
@@ -75,14 +88,14 @@ def stages_in_data(
     # Archives often leave a chain's units unsaid; its first stage then starts from the field.
     if applied and applied[0].units_in in _UNSAID and listed[0][1] and not absent:
         return tuple(applied)
-    raise _uncalibrated(dataset, name, absent)
+    raise _uncalibrated(channel, name, absent)
 
 
-def _uncalibrated(dataset: Any, name: str, absent: Sequence[str]) -> MissingOption:
-    serial = text_of(dataset.attrs, "sensor.id") or "unknown"
+def _uncalibrated(channel: Chain, name: str, absent: Sequence[str]) -> MissingOption:
+    serial = channel.serial or "unknown"
     lacking = f" The archive lacks {', '.join(absent)}." if absent else ""
     cause = (
-        f"{name} is in '{text_of(dataset.attrs, 'units')}', and its filters do not lead "
+        f"{name} is in '{channel.unit}', and its filters do not lead "
         f"there from a field (sensor serial number {serial}).{lacking}"
     )
     return MissingOption(Lack(cause, give(Setting("responses", {name: ...}))))
@@ -111,13 +124,14 @@ def _ends_in_signal(chain: Sequence[Stage], name: str) -> bool:
     return bool(ends) and not in_physical_units(ends[-1], name)
 
 
-def _is_counts(dataset: Any) -> bool:
-    middle = dataset[len(dataset) // 2 : len(dataset) // 2 + 1000]
+def _is_counts(channel: Chain) -> bool:
+    count = len(channel.samples)
+    middle = channel.samples.read(count // 2, min(count, count // 2 + 1000))
     return bool(middle.any() and (middle == np.round(middle)).all())
 
 
 def _from_phoenix(
-    stages: Sequence[Stage], keys: Sequence[str], dataset: Any, name: str
+    stages: Sequence[Stage], keys: Sequence[str], channel: Chain, name: str
 ) -> tuple[Stage, ...]:
     """mt-io's Phoenix reader labels each step backwards, and leaves out the coils' sign.
 
@@ -130,7 +144,7 @@ def _from_phoenix(
         if in_physical_units(stage.units_out, name)
     ]
     if not sensors:
-        raise _uncalibrated(dataset, name, ())
+        raise _uncalibrated(channel, name, ())
     corner = re.search(r"_(\d+)hz_lowpass", " ".join(keys))
     return (
         *[phoenix.POLARITY] * (name[0] == "h"),
@@ -140,7 +154,7 @@ def _from_phoenix(
     )
 
 
-def _listed(attributes: Any) -> list[tuple[str, bool]]:
+def listed_filters(attributes: Any) -> list[tuple[str, bool]]:
     if "filters" in attributes:
         entries = [e.get("applied_filter", e) for e in _as_list(attributes["filters"])]
         ordered = sorted(entries, key=lambda entry: entry.get("stage") or 0)
@@ -177,7 +191,7 @@ def _stage(filters: Any, key: str) -> Stage | None:
         return None
     attributes = group.attrs
     common: dict[str, Any] = {"name": key} | {
-        u: text_of(attributes, u) for u in ("units_in", "units_out")
+        u: _text_of(attributes, u) for u in ("units_in", "units_out")
     }
     gain = float(attributes.get("gain", 1))
     match kind:
@@ -201,7 +215,7 @@ def _stage(filters: Any, key: str) -> Stage | None:
             )
             return fir_stage(
                 _values(group["coefficients"]),
-                text_of(attributes, "symmetry"),
+                _text_of(attributes, "symmetry"),
                 rate,
                 gain,
                 at,

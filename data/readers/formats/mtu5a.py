@@ -1,20 +1,30 @@
 """Phoenix MTU-5A and V5-2000: a .TBL of settings, and a .TSn of the same name for each rate."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from ....core.recording.runs import CHANNELS, NOMINAL_AZIMUTH, Channel, Recording, Station
+from ....core.recording.runs import CHANNELS, NOMINAL_AZIMUTH
 from ....core.support.errors import InputError
-from ....core.support.messages import Message, Setting
+from ...calibrations.phoenix import POLARITY
 from ...support.faults import reading
-from ..base import Found, Reader, choose_station
+from ..base import Found, Reader
 from ..files import files_in
 from ..options import InputOptions
-from ..samples import Piece, assemble_runs
+from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
 from .mtu5a_files import is_series, is_table, read_stretches, read_table
 from .mtu5a_responses import FULL_SCALE, Calibration
+
+_IDLE = (
+    # The schedule, the box's state, and its tests before the recording.
+    r"SGIN|[EH]GNC|V5SR|MTSR|L\dNS|SRL\d|MXSC|DDAT|TXPR|TBV[OI]|INIT|TDSP|RQST|MODE|DISK|XDOS|VER"
+    r"|HW|CPUT|PMIT|SIT[NF]|ATYP|FILE|FNAM|FLEN|AQST|[SEHFL]TIM|ETMH|HSMP|[CEDS]PTH|SWRT|TOTL|NOBF"
+    r"|SATR|STD[EH]|CAL[SR]|CCL[ST]|BAT\d|TEMP|TMAX|[GF]FPG|DSP|TCHN|[EHD][XYZ][AD]C|E[XY][PN]?R"
+    r"|GNDR|MAXR|POTS|TST[VR]|INPR|PZLT|C[FC]M[NX]|HNOM|HAMP|CPHC|NUTC|NSAT|LFIX|TSYN|CLST|OCTR"
+    r"|CMPY|ACD[CH]|E[XY]LN|[EH]GN|HATT|FSCV"  # the calibration reads these where it needs them
+    r"|LPFR|LFRQ|TCMB|TALS|LCHP"  # filters that all channels share, so that they cancel
+)
 
 
 def _is_tbl(path: Path) -> bool:
@@ -26,87 +36,88 @@ def _of_one_recording(one: Path, other: Path) -> bool:
     return named and bool(re.fullmatch(r"\.(TBL|TS[2-5])", other.suffix.upper()))
 
 
-def _series(table: Path, found: Found) -> list[Path]:
+def _series_files(table: Path, found: Found) -> list[Path]:
     return [file for file in found.files if not _is_tbl(file) and _of_one_recording(table, file)]
 
 
-def _stations(found: Found) -> dict[str, list[Path]]:
-    """Each site's tables. One that was restarted has several; so has a name that was left set."""
-    sites: dict[str, list[Path]] = {}
-    places: dict[str, Any] = {}
-    for path in filter(_is_tbl, found.files):
-        if _series(path, found):
-            with reading(path, "Phoenix table"):
-                table = read_table(path)
-            name = str(table.get("SITE") or path.stem)
-            place = [
-                table.get("SNUM"),
-                *(str(table.get(k)).split(",")[0][:-2] for k in ("LATG", "LNGG")),
-            ]
-            name = name if places.setdefault(name, place) == place else path.stem
-            sites.setdefault(name, []).append(path)
-    if not sites:
-        old = any(file.suffix.upper() in (".TSL", ".TSH") for file in found.files)
-        raise InputError(
-            "its .TSL and .TSH files are not read. Convert them with the vendor's program."
-            if old
-            else "an MTU-5A recording needs a .TBL, and beside it a .TS2 to .TS5 of that name."
-        )
-    return sites
+def _tables(found: Found) -> list[Path]:
+    """Those with samples. A site that was restarted has several."""
+    if tables := [path for path in filter(_is_tbl, found.files) if _series_files(path, found)]:
+        return tables
+    old = any(file.suffix.upper() in (".TSL", ".TSH") for file in found.files)
+    raise InputError(
+        "its .TSL and .TSH files are not read. Convert them with the vendor's program."
+        if old
+        else "an MTU-5A recording needs a .TBL, and beside it a .TS2 to .TS5 of that name."
+    )
 
 
 def _with_samples(found: Found, _: InputOptions) -> list[Path]:
-    used = {f for own in _stations(found).values() for t in own for f in (t, *_series(t, found))}
-    return sorted(used)
+    return sorted({f for table in _tables(found) for f in (table, *_series_files(table, found))})
 
 
-def _read(found: Found, options: InputOptions) -> Recording:
-    sites = _stations(found)
-    name = choose_station(list(sites), options.station if len(sites) > 1 else None)
-    pieces, notes, station = list[Piece](), list[str](), Station(name)
-    helping = [*files_in(options.calibration), *found.others]
-    for path in sites[name]:
+def _parts(found: Found, _: InputOptions) -> Iterator[Part[Header]]:
+    for path in _tables(found):
         with reading(path, "Phoenix table"):
-            table = read_table(path)
-            if lacking := {"EGN", "HGN", "HATT", "FSCV", "CHHX"} - set(table):
+            table = Header(path.name, read_table(path), _IDLE)
+            site = StatedSite(
+                table.text("SITE") or path.stem,
+                _degrees(table.text("LATG")),
+                _degrees(table.text("LNGG")),
+                table.number("ELEV"),
+                declination=table.number("DECL"),
+                keeper=table.text("SNUM"),
+                operator=table.text("LOUT"),
+                survey=table.text("SRVY"),
+            )
+            yield Part(path, site, table)
+
+
+def _read(
+    parts: Sequence[Part[Header]], found: Found, options: InputOptions, notes: list[str]
+) -> Iterator[Stated]:
+    helping = [*files_in(options.calibration), *found.others]
+    for part in parts:
+        with reading(part.file, "Phoenix table"):
+            if lacking := {"EGN", "HGN", "HATT", "FSCV", "CHHX"} - set(part.content):
                 raise InputError(f"it lacks {', '.join(sorted(lacking))}; it may be cut short.")
-            latitude, longitude = (_degrees(str(table.get(key))) for key in ("LATG", "LNGG"))
-            station = Station(name, latitude, longitude, float(table.get("ELEV", 0)))
-            if table.get("DECL") and options.declination is None:
-                notes.append(
-                    Message(
-                        f"{path.name} has a declination of {table['DECL']:g} degrees, which is not "
-                        "added. If its azimuths are from magnetic north, give ",
-                        Setting("declination", float(table["DECL"])),
-                        ".",
-                    )
-                )
-            calibration = Calibration(path.stem, table, helping, options, notes)
-            for file in _series(path, found):
-                pieces += _pieces(file, calibration, notes)
-    return Recording(station, assemble_runs(pieces, notes), notes=tuple(notes))
+            calibration = Calibration(part.file, part.content, helping, options, notes)
+            for file in _series_files(part.file, found):
+                yield from _read_file(file, calibration, notes)
+            yield part.content
 
 
-def _pieces(path: Path, calibration: Calibration, notes: list[str]) -> Iterator[Piece]:
+def _read_file(path: Path, calibration: Calibration, notes: list[str]) -> Iterator[Stated]:
     with reading(path, "Phoenix time series"):
         stretches = read_stretches(path, notes)
     table = calibration.settings
+    if other := {stretch.box for stretch in stretches} - {0, table.get("SNUM")}:
+        text = f"from box {min(other)}, but set up by the table of box {table.get('SNUM')}."
+        yield Statement("site", path.name, text, warns=True)
+    turns = {field: table.number(f"{field.upper()}AZM") or 0.0 for field in "eh"}
     for name in CHANNELS:
-        column = calibration.column(name)
+        column, coil = calibration.column(name), table.text(f"{name.upper()}SN")
         if not (own := [stretch for stretch in stretches if 0 <= column < stretch.channels]):
             continue
-        coil = str(table.get(f"{name.upper()}SN", ""))
         if name == "hz" and not coil and not calibration.options.calibrates(name):
-            notes.append("hz has no coil in the table, and is not used.")
+            text = "hz has no coil in the table, and is not used."
+            yield Statement("channels", "", text, warns=name not in calibration.options.omit)
             continue
-        response = calibration.response(name, int(path.suffix[-1]))
-        azimuth = NOMINAL_AZIMUTH[name] + float(table.get(f"{name[0].upper()}AZM", 0)) * (
-            name != "hz"
+        level = name != "hz" and any(turns.values())
+        # With the .cts alone Z is reversed, as from an MTU-5C: SyntheticTimeSeries.pas, which
+        # writes these files, adds half a turn to E (EMWPJ/SyntheticMTTimeSeries).
+        sensor = Sensor.named(
+            name,
+            azimuth=NOMINAL_AZIMUTH[name] + turns[name[0]] if level else None,
+            calibration=partial(calibration.stages, name, int(path.suffix[-1])),
+            signs=(POLARITY,) * (name[0] == "h"),
+            full_scale=FULL_SCALE - 1,
+            serial=coil,
         )
         for stretch in own:
-            samples = stretch.samples(path, column)
-            channel = Channel(samples, stretch.start_ns, response, azimuth, FULL_SCALE - 1, coil)
-            yield Piece(name, float(stretch.rate), channel)
+            yield Series(
+                sensor, float(stretch.rate), stretch.start_ns, stretch.samples(path, column)
+            )
 
 
 def _degrees(text: str) -> float | None:
@@ -119,8 +130,8 @@ def _degrees(text: str) -> float | None:
 READER = Reader(
     "Phoenix MTU-5A",
     lambda path, head: (_is_tbl(path) and is_table(head)) or is_series(path, head),
+    _parts,
     _read,
-    lambda found: list(_stations(found)),
     uses_neighbours=True,
     companions=r"\.(clb|clc|cts|pfc)$",
     takes=("dipoles",),

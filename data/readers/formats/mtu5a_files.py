@@ -31,6 +31,7 @@ class Stretch:
     offset: int
     scans: int
     channels: int
+    box: int
     records: int = 1
 
     @property
@@ -92,7 +93,7 @@ def _records(path: Path, notes: list[str]) -> Iterator[tuple[bytes, Stretch]]:
     with path.open("rb") as stream:
         while at + TAG <= size:
             stream.seek(at)
-            time, _, scans, channels, length, status, _, width, rate, unit = _TAG.unpack(
+            time, box, scans, channels, length, status, _, width, rate, unit = _TAG.unpack(
                 stream.read(TAG)
             )
             if not at and (length != TAG or unit):
@@ -104,7 +105,7 @@ def _records(path: Path, notes: list[str]) -> Iterator[tuple[bytes, Stretch]]:
             if not (start and scans and channels and rate and (length, width, unit) == (TAG, 3, 0)):
                 notes.append(f"{path.name} is damaged from byte {at}; the rest is left out.")
                 return
-            record = Stretch(start, rate, at, scans, channels)
+            record = Stretch(start, rate, at, scans, channels, box)
             if at + record.size > size:
                 break
             yield time, record

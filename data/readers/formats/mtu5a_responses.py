@@ -4,46 +4,48 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ....core.recording.response import Gain, Response, Stage, Table
+from ....core.recording.response import Gain, Stage, Table
 from ....core.support.errors import InputError
 from ...calibrations.mtu5a import SystemResponse, read_box, read_cts
-from ...calibrations.phoenix import POLARITY
 from ...calibrations.sensors import dipole_stages, read_response
 from ...support.faults import reading
 from ...text.decode import read_text
 from ..lacks import unknown_coil, unknown_dipole
 from ..options import InputOptions
+from ..statements import Header
 
 FULL_SCALE = 2**23
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """Of the recording whose table, `settings`, is named `stem`. `files` are all that may help."""
+    """Of the recording whose table, at `path`, has `settings`. `files` are all that may help."""
 
-    stem: str
-    settings: dict[str, Any]
+    path: Path
+    settings: Header
     files: Sequence[Path]
     options: InputOptions
     notes: list[str]
 
-    def response(self, name: str, level: int) -> Response:
+    @property
+    def stem(self) -> str:
+        return self.path.stem
+
+    def stages(self, socket: str, level: int, name: str) -> list[Stage]:
+        """Of what the table calls `socket`, which serves as the channel `name`."""
         given = next((file for key, file in self.options.responses.items() if key == name), None)
-        # With the .cts alone Z is reversed, as from an MTU-5C: SyntheticTimeSeries.pas, which
-        # writes these files, adds half a turn to E (EMWPJ/SyntheticMTTimeSeries).
-        stages: list[Stage] = [POLARITY] if name[0] == "h" else []
-        if given:
-            stages += [read_response(given, name, "mV"), *self._box(name)]
-        else:
-            stages += self._dipole(name) if name[0] == "e" else ()
-            stages += self._from_system(name, level) or [*self._coil(name), *self._box(name)]
-        counts = FULL_SCALE * self._share_a_millivolt(name)
-        logger = Gain(name="logger", factor=counts, units_in="mV", units_out="counts")
-        return Response((*stages, logger))
+        with reading(self.path, "Phoenix table"):
+            if given:
+                stages = [read_response(given, name, "mV"), *self._box(socket)]
+            else:
+                stages = [*self._dipole(socket, name)] if name[0] == "e" else []
+                system = self._from_system(socket, level)
+                stages += system or [*self._coil(socket, name), *self._box(socket)]
+            counts = FULL_SCALE * self._share_a_millivolt(socket)
+            return [*stages, Gain(name="logger", factor=counts, units_in="mV", units_out="counts")]
 
     def column(self, name: str) -> int:
         """Its place in a scan, from 0; below 0 if it was not recorded."""
@@ -55,8 +57,8 @@ class Calibration:
         gain = table["EGN"] if name[0] == "e" else table["HGN"] * table["HATT"]
         return float(gain / (1000 * table["FSCV"]))
 
-    def _dipole(self, name: str) -> tuple[Stage, ...]:
-        if (metres := self.options.dipole(name) or self.settings[f"{name.upper()}LN"]) > 0:
+    def _dipole(self, socket: str, name: str) -> tuple[Stage, ...]:
+        if (metres := self.options.dipole(name) or self.settings[f"{socket.upper()}LN"]) > 0:
             return dipole_stages(name, metres, "mV")
         return (unknown_dipole(name),)
 
@@ -66,12 +68,12 @@ class Calibration:
     def _coil_file(self, name: str) -> Path | None:
         return self._named(f"{self.settings.get(f'{name.upper()}SN')}.clc")
 
-    def _coil(self, name: str) -> list[Stage]:
+    def _coil(self, socket: str, name: str) -> list[Stage]:
         if name[0] == "e":
             return []
-        if file := self._coil_file(name):
+        if file := self._coil_file(socket):
             return [read_response(file, name, "mV")]
-        serial = self.settings.get(f"{name.upper()}SN")
+        serial = self.settings.get(f"{socket.upper()}SN")
         return [unknown_coil(name, f"serial number {serial}", f"{serial}.CLC or {self.stem}.cts")]
 
     def _box(self, name: str) -> list[Stage]:

@@ -1,165 +1,222 @@
 """Phoenix MTU-5C and its family: a recording's folder, as laid out in the vendor's DAA09, p. 2."""
 
 import json
-from collections.abc import Collection
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
-from ....core.recording.response import Gain, Response, Stage
-from ....core.recording.runs import NOMINAL_AZIMUTH, Channel, Recording, Station
+from ....core.recording.response import Gain, Stage
 from ....core.support.errors import InputError
 from ...calibrations.phoenix import MILLIVOLTS, POLARITY, channel_mismatch, find_file, low_pass
 from ...calibrations.sensors import dipole_stages, read_response
 from ...support.faults import reading
 from ...text.decode import read_text
-from ..base import Found, Reader, choose_station
+from ..base import Found, Reader
 from ..files import files_in
 from ..lacks import unknown_coil, unknown_dipole
 from ..options import InputOptions
-from ..samples import Piece, assemble_runs
-from .phoenix_files import DECIMATED, FULL_SCALE, NATIVE, Header, is_of_kind, stretches
+from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
+from .phoenix_files import DECIMATED, FULL_SCALE, NATIVE, FileHeader, is_of_kind, stretches
 
-# An MTU-8A has a second set of sockets for coils.
+# Each socket's axis, and the key with its set's azimuth. An MTU-8A has a second set for coils.
 _SOCKETS = {
-    "hx": ("H1", "H4"),
-    "hy": ("H2", "H5"),
-    "hz": ("H3", "H6"),
-    "ex": ("E1",),
-    "ey": ("E2",),
-}
+    "H1": ("x", "H1"), "H2": ("y", "H1"), "H3": ("z", "H1"), "E1": ("x", "E"), "E2": ("y", "E"),
+    "H4": ("x", "H4"), "H5": ("y", "H4"), "H6": ("z", "H4"),
+}  # fmt: skip
 _INVERTED = Gain(name="polarity inverted in EMpower", factor=-1.0)
+_IDLE = (
+    r"name|version|decimation|motherboard|uptime|bat_ext|temp_cel|sampleClock|(rec_)?status"
+    r"|calibration|acqtime|start|stop|systime|d[tf]|sw_version|receiver_\w+|txdconfig"
+    r"|surveyTechnique|Company_Name|tm_\w+|gnss_\w+|tag|ty|on|srd|dc|ssp|hw|ser|fw|cn|min|max"
+    r"|sampleRate|fileSeq|frameSat|ppsDrift|model_detected_\w+|type(_name_detected)?|serial_config"
+    r"|pot_[pn]|pg|at|ga"  # the gains are in the volts, or in a native file's own header
+)
 
 
-def _folders(found: Found) -> dict[str, list[Path]]:
-    folders: dict[str, list[Path]] = {}
+class _Metadata:
+    """A recording's recmeta.json."""
+
+    def __init__(self, folder: Path, others: Sequence[Path]) -> None:
+        beside = {file.name: file for file in others if file.parent == folder}
+        # EMpower's copy has what was corrected after the field: serials, lengths and azimuths.
+        if not (path := beside.get("empower_recmeta.json") or beside.get("recmeta.json")):
+            raise InputError(
+                "a Phoenix recording needs its recmeta.json. Name the folder that holds it."
+            )
+        self.path = path
+        with reading(path, "recmeta.json"):
+            self.top = Header(path.name, json.loads(read_text(path)), _IDLE)
+            self.layout, self.timing = (
+                Header(path.name, self.top.get(key, {}), _IDLE) for key in ("layout", "timing")
+            )
+            latitude, longitude, elevation = (
+                self.timing.number(f"gps_{key}") for key in ("lat", "lon", "alt")
+            )
+            declination = self.layout.number("Declination")
+            self.site = StatedSite(
+                self.layout.text("Station_Name"), latitude, longitude, elevation,
+                "geomagnetic" if declination else "", declination,
+                operator=self.layout.text("Operator"), survey=self.layout.text("Survey_Name"),
+            )  # fmt: skip
+
+
+def _parts(found: Found, _: InputOptions) -> Iterator[Part[list[Path]]]:
+    folders: dict[Path, list[Path]] = {}
     for file in found.files:
-        folders.setdefault(file.absolute().parent.parent.name, []).append(file)
-    return folders
+        folders.setdefault(file.parent.parent, []).append(file)
+    for folder, files in folders.items():
+        site = StatedSite()
+        with suppress(InputError):  # that is said if it is the one to be read
+            site = _Metadata(folder, found.others).site
+        name, entry = site.name or found.name, folder.absolute().name
+        yield Part(folder, replace(site, name=name, entry=entry, keeper=str(folder)), files)
 
 
-def _read(found: Found, options: InputOptions) -> Recording:
-    folders = _folders(found)
-    files = folders[choose_station(list(folders), options.station if len(folders) > 1 else None)]
-    beside = {f.name: f for f in found.others if f.parent == files[0].parent.parent}
-    # EMpower's copy has what was corrected after the field: serials, lengths and azimuths.
-    metadata = beside.get("empower_recmeta.json") or beside.get("recmeta.json")
-    if metadata is None:
-        raise InputError(
-            "a Phoenix recording needs its recmeta.json. Name the folder that holds it."
-        )
-    headers = {}
-    for file in files:
+def _read(
+    parts: Sequence[Part[list[Path]]], found: Found, options: InputOptions, notes: list[str]
+) -> Iterator[Stated]:
+    (part,) = parts
+    meta, headers = _Metadata(part.file, found.others), {}
+    for file in part.content:
         with reading(file, "Phoenix file"):
-            headers[file] = Header.of(file)
-    notes: list[str] = []
-    with reading(metadata, "recmeta.json"):
-        meta = json.loads(read_text(metadata))
-        station = _station(meta, found.name)
-        leap = int(meta.get("timing", {}).get("tm_leapSecAtRecStart", 18)) * 10**9
-        calibrations = files_in(options.calibration) or list(found.others)
+            headers[file] = FileHeader.of(file)
+    with reading(meta.path, "recmeta.json"):
+        leap = int(meta.timing.get("tm_leapSecAtRecStart", 18))
+        yield Statement("timing", "", f"The GPS clock is {leap} s ahead of UTC.", used=True)
+        yield from _of_layout(meta)
         recorded = {header.index for header in headers.values()}
-        channels = _channels(meta, recorded, options, calibrations, notes)
-    pieces = []
-    for file, header in headers.items():
-        if header.index not in channels:
+        mapping = meta.top["channel_map"]["mapping"]
+        tags = {entry["idx"]: entry["tag"] for entry in mapping if entry["idx"] in recorded}
+        chans = {entry["tag"]: entry for entry in meta.top["chconfig"]["chans"]}
+        settings = {tag: Header(tag, chans[tag], _IDLE) for tag in tags.values()}
+        files = files_in(options.calibration) or list(found.others)
+        receiver = find_file(str(meta.top.get("instid")), files, (".rxcal",))
+        if unlike := len({own.get("lp") for own in settings.values()}) > 1:
+            notes.append(
+                "The channels have different low-pass settings; nominal filters are undone."
+            )
+        chains = {
+            tag: _Chain.of(tag, own, unlike, receiver, files, options)
+            for tag, own in settings.items()
+        }
+        sensor = cache(partial(_sensor, meta, settings, chains))
+    (started, _), *_ = Counter(header.stamp for header in headers.values()).most_common(1)
+    last = {(h.index, h.sample_rate): h for h in sorted(headers.values(), key=lambda h: h.sequence)}
+    for file, header in sorted(headers.items(), key=lambda item: tags.get(item[1].index, "")):
+        if header.stamp != started or header.index not in tags:
+            text = f"not used, as no part of the recording that {meta.path.name} describes."
+            yield Statement("site", file.name, text, warns=True)
             continue
-        name, setup = channels[header.index]
         with reading(file, "Phoenix file"):
-            if header.kind == NATIVE:
-                counts = setup["response"].then(header.counts_a_volt())
-                setup = setup | {"response": counts, "full_scale": FULL_SCALE - 1}
+            counts = header.counts_a_volt() if header.kind == NATIVE else None
+            due = 0 if header == last[header.index, header.sample_rate] else header.full_count
             for start, samples in stretches(file, header, notes):
-                pieces.append(
-                    Piece(name, header.sample_rate, Channel(samples, start - leap, **setup))
-                )
-    return Recording(station, assemble_runs(pieces, notes), notes=tuple(notes))
+                own = sensor(tags[header.index], counts)
+                yield Series(own, header.sample_rate, start - leap * 10**9, samples, file.name, due)
+            if header.lag:
+                text = "This firmware stamps its files a second early."
+                yield Statement("timing", "", text, used=True)
+    yield from (meta.top, meta.layout, meta.timing, *settings.values())
 
 
-def _station(meta: dict[str, Any], name: str) -> Station:
-    layout = meta.get("layout", {})
-    place = (meta.get("timing", {}).get(key) for key in ("gps_lat", "gps_lon", "gps_alt"))
-    latitude, longitude, elevation = (None if v is None else float(v) for v in place)
-    declination = float(layout.get("Declination", 0))
-    return Station(
-        str(layout.get("Station_Name") or name), latitude, longitude, elevation, declination
-    )
+def _of_layout(meta: _Metadata) -> Iterator[Statement]:
+    if kind := meta.layout.number("Layout_Type"):
+        text = f"Layout_Type is {kind:g}, but the sensors are taken to lie at right angles."
+        yield Statement("directions", "", text, warns=True)
 
 
-def _channels(
-    meta: dict[str, Any],
-    recorded: Collection[int],
-    options: InputOptions,
-    calibrations: list[Path],
-    notes: list[str],
-) -> dict[int, tuple[str, dict[str, Any]]]:
-    """By index: its name, and the fields of its Channel that all its files share."""
-    mapping = meta["channel_map"]["mapping"]
-    indices = {entry["tag"]: entry["idx"] for entry in mapping if entry["idx"] in recorded}
-    settings = {entry["tag"]: entry for entry in meta["chconfig"]["chans"]}
-    tags = {
-        name: tag
-        for name, sockets in _SOCKETS.items()
-        if (tag := next((socket for socket in sockets if socket in indices), None))
-    }
-    if unused := sorted(set(indices) - set(tags.values())):
-        notes.append(f"The channels {', '.join(unused)} are not used.")
-    if unlike := len({settings[tag].get("lp") for tag in tags.values()}) > 1:
-        notes.append("The channels have different low-pass settings; nominal filters are undone.")
-    receiver = find_file(str(meta.get("instid")), calibrations, (".rxcal",))
-    channels = {}
-    for name, tag in tags.items():
-        own = settings[tag]
-        stages = [*_sensor_stages(name, own, options, calibrations)]
-        if corner := float(own.get("lp") or 0):
-            stages += [low_pass(corner)] * unlike + _receiver_stages(receiver, tag, corner, notes)
-        key = "E_Azimuth" if name[0] == "e" else "H1_Azimuth" if tag < "H4" else "H4_Azimuth"
-        turn = float(meta.get("layout", {}).get(key, 0)) * (name != "hz")
-        channels[indices[tag]] = (
-            name,
-            {
-                "response": Response(tuple(stages)),
-                "azimuth": NOMINAL_AZIMUTH[name] + turn,
-                "sensor": f"{own.get('type_name', '')} {own.get('serial', '')}".strip(),
-            },
-        )
-    return channels
+def _sensor(
+    meta: _Metadata,
+    settings: dict[str, Header],
+    chains: dict[str, "_Chain"],
+    tag: str,
+    counts: Gain | None,
+) -> Sensor:
+    """`counts` leads from volts to a native file's numbers."""
+    own, field, (axis, group) = settings[tag], tag[0].lower(), _SOCKETS.get(tag, ("", ""))
+    with reading(meta.path, "recmeta.json"):
+        turns = {key: meta.layout.number(f"{key}_Azimuth") or 0.0 for key in ("E", "H1", "H4")}
+        level = axis in ("x", "y") and any(turns.values())
+        stages: Callable[[str], Iterator[Stage | Statement]] = partial(chains[tag].stages, counts)
+        return Sensor(
+            tag, field if field in "eh" else "", axis,
+            azimuth=turns[group] + 90 * (axis == "y") if level else None,
+            calibration=stages,
+            signs=(POLARITY,) * (field == "h") + (_INVERTED,) * bool(own.get("polInv")),
+            full_scale=FULL_SCALE - 1 if counts else None,
+            serial=f"{own.text('type_name')} {own.text('serial')}".strip(),
+        )  # fmt: skip
 
 
-def _receiver_stages(file: Path | None, tag: str, corner: float, notes: list[str]) -> list[Stage]:
-    """The correction is of a percent, so a file that cannot be used stops nothing."""
-    if file is None:
-        return []
-    try:
-        with reading(file, "receiver calibration"):
-            return [channel_mismatch(file.read_bytes(), tag, corner, file.name)]
-    except InputError as error:
-        notes.append("The receiver's calibration is not applied. " + error.message)
-        return []
+@dataclass(frozen=True)
+class _Chain:
+    """From the field to one socket's volts. With `unlike`, the sockets' filters differ."""
 
+    tag: str
+    metres: float
+    serial: str
+    detected: str
+    corner: float
+    unlike: bool
+    receiver: Path | None
+    files: Sequence[Path]
+    options: InputOptions
 
-def _sensor_stages(
-    name: str, settings: dict[str, Any], options: InputOptions, calibrations: list[Path]
-) -> tuple[Stage, ...]:
-    inverted = (_INVERTED,) if settings.get("polInv") else ()
-    file = options.responses.get(name)  # type: ignore[call-overload]
-    if name[0] == "e" and not file:
-        metres = options.dipole(name) or settings["length1"] + settings["length2"]
-        if not metres > 0:
-            return (unknown_dipole(name),)
-        return (*inverted, *dipole_stages(name, metres, "V"))
-    file = file or find_file(str(settings.get("serial")), calibrations)
-    if file is None:
-        return (unknown_coil(name, f"serial number {settings.get('serial')}", "its .scal file"),)
-    polarity = (POLARITY,) if name[0] == "h" else ()
-    return (*polarity, *inverted, read_response(file, name, "mV"), MILLIVOLTS)
+    @classmethod
+    def of(
+        cls, tag: str, own: Header, unlike: bool, receiver: Path | None, files: Sequence[Path],
+        options: InputOptions,
+    ) -> "_Chain":  # fmt: skip
+        metres = (own.number("length1") or 0) + (own.number("length2") or 0)
+        serials = (own.text("serial"), own.text("serial_detected"))
+        return cls(tag, metres, *serials, own.number("lp") or 0, unlike, receiver, files, options)
+
+    def stages(self, counts: Gain | None, name: str) -> Iterator[Stage | Statement]:
+        yield from self._sensor(name)
+        if self.corner:
+            yield from [low_pass(self.corner)] * self.unlike
+            yield from self._receiver()
+        if self.corner and not self.unlike:
+            text = f"the low-pass at {self.corner:g} Hz is alike in all channels, and cancels."
+            yield Statement("filters", name, text)
+        yield from filter(None, [counts])
+
+    def _sensor(self, name: str) -> Iterator[Stage | Statement]:
+        given = next((file for key, file in self.options.responses.items() if key == name), None)
+        if name[0] == "e" and not given:
+            metres = self.options.dipole(name) or self.metres
+            yield from dipole_stages(name, metres, "V") if metres > 0 else [unknown_dipole(name)]
+        elif file := given or find_file(self.serial, self.files):
+            yield from (read_response(file, name, "mV"), MILLIVOLTS)
+        else:
+            yield unknown_coil(name, f"serial number {self.serial or 'unknown'}", "its .scal file")
+        if not given and self.detected not in ("", "0", self.serial):
+            text = (
+                f"coil {self.serial} is entered and used, but the receiver found {self.detected}."
+            )
+            yield Statement("units", name, text, warns=True)
+
+    def _receiver(self) -> Iterator[Stage | Statement]:
+        """The correction is of a percent, so a file that cannot be used stops nothing."""
+        if file := self.receiver:
+            try:
+                with reading(file, "receiver calibration"):
+                    stage = channel_mismatch(file.read_bytes(), self.tag, self.corner, file.name)
+            except InputError as error:
+                text = "The receiver's calibration is not applied. " + error.message
+                yield Statement("filters", "", text, warns=True)
+            else:
+                yield stage
 
 
 READER = Reader(
     "Phoenix MTU-5C",
     lambda _, head: is_of_kind(DECIMATED, head),
+    _parts,
     _read,
-    lambda found: list(_folders(found)),
     companions=r"\.(json|bak|log|pri|scal|rxcal)$|^stats$",
     takes=("dipoles",),
 )

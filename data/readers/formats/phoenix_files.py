@@ -25,7 +25,7 @@ _FIELDS = struct.Struct("<BB18xIBIH8s12x8sHb39xH")  # tables 1 and 2, pp. 8-9
 
 
 @dataclass(frozen=True)
-class Header:
+class FileHeader:
     kind: int
     version: int
     stamp: int  # of the recording's start, in seconds since 1970 on the GPS clock
@@ -38,7 +38,7 @@ class Header:
     saturated: int
 
     @classmethod
-    def of(cls, path: Path) -> "Header":
+    def of(cls, path: Path) -> "FileHeader":
         with path.open("rb") as stream:
             fields = _FIELDS.unpack_from(stream.read(HEADER))
         kind, version, stamp, index, sequence, seconds, board, switches, base, power, flagged = (
@@ -51,6 +51,12 @@ class Header:
     def lag(self) -> int:
         """Before firmware 2.0, every stamp is one second behind (pp. 3, 6 and 7)."""
         return int(self.version < (4 if self.kind == NATIVE else 3))
+
+    @property
+    def full_count(self) -> int:
+        """The samples of a continuous file that is not the last; 0 if they have their own times."""
+        continuous = self.kind == DECIMATED and self.sample_rate <= CONTINUOUS_UP_TO
+        return round((self.file_seconds - (self.sequence <= 1)) * self.sample_rate) * continuous
 
     def counts_a_volt(self) -> Gain:
         """Of a native file. The switches are as in TimeSeries.py of the vendor's PhoenixGeoPy."""
@@ -74,7 +80,7 @@ def is_of_kind(kind: int, head: bytes) -> bool:
     )
 
 
-def stretches(path: Path, header: Header, notes: list[str]) -> Iterator[tuple[int, Samples]]:
+def stretches(path: Path, header: FileHeader, notes: list[str]) -> Iterator[tuple[int, Samples]]:
     """Each one's start, in nanoseconds on the GPS clock. Decimated samples are volts (p. 7)."""
     size, started = path.stat().st_size, header.stamp + header.lag
     if header.kind == NATIVE:
@@ -87,7 +93,7 @@ def stretches(path: Path, header: Header, notes: list[str]) -> Iterator[tuple[in
         yield from _bursts(path, header, notes)
 
 
-def _bursts(path: Path, header: Header, notes: list[str]) -> Iterator[tuple[int, Samples]]:
+def _bursts(path: Path, header: FileHeader, notes: list[str]) -> Iterator[tuple[int, Samples]]:
     size, at = path.stat().st_size, HEADER
     with path.open("rb") as stream:
         while at + BURST_HEADER <= size:
@@ -106,7 +112,7 @@ def _bursts(path: Path, header: Header, notes: list[str]) -> Iterator[tuple[int,
             at += 4 * count
 
 
-def _frames(path: Path, header: Header, notes: list[str]) -> Iterator[tuple[int, Samples]]:
+def _frames(path: Path, header: FileHeader, notes: list[str]) -> Iterator[tuple[int, Samples]]:
     count = (path.stat().st_size - HEADER) // FRAME
     if not count:
         return

@@ -1,6 +1,7 @@
-"""A channel's response, from StationXML through ObsPy."""
+"""What StationXML states of a channel, through ObsPy."""
 
 import io
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,12 @@ from ....core.recording.response import Delay, Stage, Table
 from ....core.support.errors import InputError
 from ...support.faults import reading
 from ...text.decode import first_lines, read_text, without_declaration
-from ...text.units import conversion
+from ...text.units import conversion, in_physical_units
+from ..statements import Header, Stated, StatedSite, Statement
+from ..statements.kinds import frame_named
 from .extra import foreign, optional_module
+
+_FRAME, _DECLINATION = "station.orientation.reference_frame", "station.location.declination.value"
 
 
 def read_inventory(files: list[Path]) -> Any:
@@ -30,6 +35,61 @@ def is_stationxml(path: Path) -> bool:
         return False
     with reading(path), path.open("rb") as stream:
         return any("FDSNStationXML" in line for line in first_lines(stream.read(4096)))
+
+
+def epoch_of(inventory: Any, stats: Any, notes: list[str]) -> tuple[Any, Any]:
+    """The station and the channel that describe most of a trace; None for both if there is none."""
+    epochs = [
+        (station, channel)
+        for network in inventory
+        for station in network
+        for channel in station
+        if (network.code, station.code, channel.location_code, channel.code)
+        == (stats.network, stats.station, stats.location, stats.channel)
+        and channel.is_active(starttime=stats.starttime, endtime=stats.endtime)
+    ]
+
+    def covered(epoch: tuple[Any, Any]) -> float:
+        first = max(stats.starttime, epoch[1].start_date or stats.starttime)
+        return float(min(stats.endtime, epoch[1].end_date or stats.endtime) - first)
+
+    if len({str(epoch[1].start_date) for epoch in epochs if covered(epoch) > 60}) > 1:
+        notes.append(f"The set-up of {stats.channel} changes within a trace; the longest is used.")
+    return max(epochs, key=covered, default=(None, None))
+
+
+def site_of(station: Any, channel: Any) -> StatedSite:
+    """The format's azimuths are true ones, so a comment that says otherwise only casts doubt."""
+    comments = _comments(station)
+    declination = comments.number(_DECLINATION)
+    frame = frame_named(comments.text(_FRAME)) or "geographic"
+    return StatedSite(
+        "", float(channel.latitude), float(channel.longitude), float(channel.elevation),
+        "" if frame != "geographic" and declination else frame, declination,
+        location=(station.site and station.site.name) or "",
+    )  # fmt: skip
+
+
+def field_of(channel: Any) -> str:
+    """e or h, if its response starts from such a unit."""
+    stages = (channel.response and channel.response.response_stages) or ()
+    unit = (stages[0].input_units or "") if stages else ""
+    return next((name[0] for name in ("hx", "ex") if in_physical_units(unit, name)), "")
+
+
+def also_stated(station: Any, channel: Any, label: str, rate: float) -> Iterator[Stated]:
+    if channel.sample_rate and abs(rate / channel.sample_rate - 1) > 1e-3:
+        text = f"recorded at {rate:g} Hz, but its StationXML is for {channel.sample_rate:g} Hz."
+        yield Statement("timing", label, text, warns=True)
+    yield from (_comments(station), _comments(channel))
+    yield Header(label, {"depth": channel.depth})
+
+
+def _comments(node: Any) -> Header:
+    """mt-metadata keeps there what StationXML has no element for."""
+    fields = {(c.subject or "comment").removeprefix("mt."): c.value for c in node.comments}
+    idle = r"run.*|station\.(provenance|orientation|location|run_list|data_type).*"
+    return Header(node.code, fields, idle)
 
 
 def response_stages(channel: Any, name: str, rate: float) -> tuple[Stage, ...]:

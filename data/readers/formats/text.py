@@ -1,40 +1,47 @@
 """Recordings as text: one table, or a folder with a file for each channel or each run."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ....core.recording.response import Response
-from ....core.recording.runs import CHANNELS, ArraySamples, Channel, Recording, Station
+from ....core.recording.response import Stage
+from ....core.recording.runs import CHANNELS, ArraySamples
 from ....core.support.arrays import Floats
 from ....core.support.errors import InputError, Lack, MissingOption
 from ....core.support.messages import Message, Setting, give, joined
+from ...calibrations.sensors import dipole_stages
 from ...support.faults import reading
-from ...text.decode import first_lines, looks_like_text
+from ...text.decode import looks_like_text
 from ...text.header import Heading, find_headings, parse_heading
 from ...text.layout import Layout, NoRows, find_layout
-from ...text.units import physical_unit
+from ...text.units import in_volts, physical_unit
 from ..base import Found, Reader
-from ..lacks import lacks_in, unknown_stage
+from ..files import opening_lines
+from ..lacks import unknown_stage
 from ..options import InputOptions, channel_named
 from ..responses import stated_stages
-from ..samples import Piece, assemble_runs
+from ..statements import Part, Sensor, Series, Stated, Statement
 from ..timing import find_timing
-from .text_titles import stated_count, stated_rate, stated_units
+from .text_names import channel_in_name, channels_in_names
+from .text_titles import Titles, stated_count, stated_rate, stated_units
 
 if TYPE_CHECKING:
     from ...text.table import TextTable
 
 FILL_VALUES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 88888, 99999, 99999.9, 99999.99, 999999)
-SNIFFED_BYTES = 2**16
 FEWEST_ROWS = 10  # in a folder, a shorter table with no times is a crew's list
 _NO_RATE = Lack(
     "it has no time column, so its sample rate is not known.", give(Setting("sample_rate", ...))
 )
+
+
+class _Head(NamedTuple):
+    own_channel: str | None
+    titles: Titles
 
 
 def _choose(found: Found, options: InputOptions) -> list[Path]:
@@ -44,12 +51,11 @@ def _choose(found: Found, options: InputOptions) -> list[Path]:
 
     responses = {path.resolve() for path in options.responses.values()}
     files = [file for file in found.files if file.resolve() not in responses]
+    names = channels_in_names(files)
     single, several, short = list[Path](), list[Path](), set[Path]()
     for file in files:
-        with reading(file), file.open("rb") as stream:
-            head = stream.read(SNIFFED_BYTES)
-        lines = first_lines(head)[: -1 if len(head) == SNIFFED_BYTES else None]
-        own = _channel_in_name(file)
+        with reading(file):
+            lines, own = opening_lines(file), names.get(file)
         try:
             layout = find_layout("\n".join(lines), single_column=bool(own))
         except NoRows:
@@ -57,7 +63,7 @@ def _choose(found: Found, options: InputOptions) -> list[Path]:
         except InputError:  # a damaged table is reported, and not passed over
             (single if own else several).append(file)
             continue
-        named = sum(bool(channel_named(h.name)) for h in _found_headings(layout) or ())
+        named = sum(map(_is_sensor, _found_headings(layout) or ()))
         if is_response_table(layout):
             continue
         if own and named < 2:
@@ -78,16 +84,15 @@ def holds_samples(file: Path, surely: bool = False) -> bool:
     """A table that names a channel; or, less `surely`, a long one of numbers alone."""
     from ...calibrations.tables import is_response_table
 
-    with reading(file), file.open("rb") as stream:
-        head = stream.read(SNIFFED_BYTES)
-    own = _channel_in_name(file)
+    with reading(file):
+        lines, own = opening_lines(file), channel_in_name(file)
     try:
-        layout = find_layout("\n".join(first_lines(head)[:-1]), single_column=bool(own))
+        layout = find_layout("\n".join(lines), single_column=bool(own))
     except NoRows:
         return False
     except InputError:  # a damaged table is reported, and not passed over
         return bool(own) or not surely
-    named = any(channel_named(heading.name) for heading in _found_headings(layout) or ())
+    named = any(map(_is_sensor, _found_headings(layout) or ()))
     long = len(layout.sample) >= FEWEST_ROWS
     return (
         long
@@ -96,62 +101,40 @@ def holds_samples(file: Path, surely: bool = False) -> bool:
     )
 
 
-def _read(found: Found, options: InputOptions) -> Recording:
-    pieces: list[Piece] = []
-    notes: list[str] = []
-    lacks: list[Lack] = []
-    timed = set()
+def _parts(found: Found, _: InputOptions) -> Iterator[Part[_Head]]:
+    names = channels_in_names(found.files) if found.path.is_dir() else {}
     for file in found.files:
-        with reading(file, "table"):
-            own = _channel_in_name(file) if found.path.is_dir() else None
-            some, has_times = _read_file(file, own, options, notes, lacks)
-        if not (has_times or lacks) and {p.name for p in some} & {p.name for p in pieces}:
+        layout = Layout(" ", 0, [], [])
+        with reading(file, "table"), suppress(InputError):  # reading it says what is wrong
+            layout = find_layout("\n".join(opening_lines(file)), single_column=file in names)
+        titles = Titles(file.name, layout)
+        yield Part(file, titles.site, _Head(names.get(file), titles))
+
+
+def _read(
+    parts: Sequence[Part[_Head]], found: Found, options: InputOptions, notes: list[str]
+) -> list[Stated]:
+    stated: list[Stated] = []
+    seen = set[str]()
+    for part in parts:
+        with reading(part.file, "table"):
+            own = list(_read_file(part.file, *part.content, options, notes))
+        stated += own
+        undated = {_plain(s.sensor.label) for s in own if isinstance(s, Series) and not s.dated}
+        if undated & seen and not any(isinstance(item, Lack) for item in stated):
             raise InputError(
-                file,
+                part.file,
                 " repeats a channel of another file, and no times say how they follow "
                 "each other. Name one file, or put each station in a folder of its own.",
             )
-        pieces += some
-        timed.add(has_times)
-    pieces = _with_forgotten_responses(pieces, options, notes)
-    if lacks:
-        raise MissingOption(*lacks, *lacks_in((piece.name, piece.channel) for piece in pieces))
-    if len(timed) > 1:
-        raise InputError(
-            "only some of its files have dates. Give all of them a time column, or none."
-        )
-    runs = assemble_runs(pieces, notes)
-    return Recording(Station(found.name), runs, True in timed, tuple(notes))
-
-
-def _with_forgotten_responses(
-    pieces: list[Piece], options: InputOptions, notes: list[str]
-) -> list[Piece]:
-    """Where some channels need a response, one without was more likely forgotten than physical."""
-    bare = sorted(
-        {p.name for p in pieces if not (p.channel.response.stages or options.calibrates(p.name))}
-    )
-    forgotten = {}
-    for name in bare:
-        if twin := next(
-            (n for n in options.responses if n[0] == name[0] and "hz" not in (n, name)), None
-        ):
-            cause = f"{twin} has a response and {name} has none."
-            stage = unknown_stage(cause, "Give ", Setting("responses", {name: ...}), " too.")
-            forgotten[name] = Response((stage,))
-    physical = ", ".join(name for name in bare if name not in forgotten)
-    if physical and (options.responses or options.gains):
-        notes.append(f"No response or gain is given for {physical}: taken as nT or mV/km already.")
-    return [
-        replace(p, channel=replace(p.channel, response=forgotten.get(p.name, p.channel.response)))
-        for p in pieces
-    ]
+        seen |= {_plain(item.sensor.label) for item in own if isinstance(item, Series)}
+    return stated
 
 
 def _read_file(
-    path: Path, own_channel: str | None, options: InputOptions, notes: list[str], lacks: list[Lack]
-) -> tuple[list[Piece], bool]:
-    """It reads on past what it adds to `lacks`, to find the rest; the pieces then have no times."""
+    path: Path, own_channel: str | None, titles: Titles, options: InputOptions, notes: list[str]
+) -> Iterator[Stated]:
+    """It reads on past a Lack, to find the rest; the series then have no times."""
     from ...calibrations.tables import is_response_table
     from ...text import times
     from ...text.table import TextTable
@@ -167,9 +150,9 @@ def _read_file(
     said, stated = list(table.notes), stated_rate(table.layout)
     try:
         headings = _headings(table, own_channel, options, notes)
-        columns = list(_channel_columns(headings))
+        columns = list(_sensor_columns(headings, options))
     except MissingOption as error:
-        lacks += error.lacks
+        yield from error.lacks
         headings, columns = _found_headings(table.layout) or [Heading()] * table.layout.width, []
     stamps, undecided = None, False
     try:
@@ -177,7 +160,7 @@ def _read_file(
             table, headings, options.date_order, options.sample_rate or stated
         )
     except MissingOption as error:
-        lacks += error.lacks
+        yield from error.lacks
         undecided = True
     except InputError:
         if columns:  # else it may only be that the columns are not named yet
@@ -185,7 +168,7 @@ def _read_file(
         undecided = True
     timing = find_timing(stamps.times, options.sample_rate, table.place) if stamps else None
     if not (rate := timing.sample_rate if timing else options.sample_rate or stated):
-        lacks += [_NO_RATE] * (not undecided)
+        yield from [_NO_RATE] * (not undecided)
         rate = 1.0
     if stated and abs(stated / rate - 1) > 1e-3:
         source: str | Setting = "its times" if timing else Setting("sample_rate")
@@ -197,46 +180,88 @@ def _read_file(
             f"its times have no unit and are taken as {stamps.guessed}, which gives {rate:g} Hz. "
             "If that is wrong, name the unit, as in time [ms]."
         )
-    if (claimed := stated_count(table.layout)) > table.cells.height:
-        said.append(f"it claims {claimed} samples but holds {table.cells.height}; those are used.")
-    pieces, counts = [], []
-    for column, name in columns:
+    claimed, dated = stated_count(table.layout), bool(stamps and stamps.dated)
+    claimed *= claimed > table.cells.height and not timing  # with times, a gap shows by itself
+    for column, label in columns:
         values, filled = _without_fill_values(table.numbers(column))
         if filled:
-            said.append(f"{name} has the fill value {filled}; it counts as missing.")
-        unit = headings[column].unit or _unit_in_titles(table.layout, name, options, said)
-        if not (unit or options.calibrates(name)) and _look_like_counts(values):
-            counts.append(name)
-        response = Response(stated_stages(name, unit, options))
+            said.append(f"{label} has the fill value {filled}; it counts as missing.")
+        numbers = _Numbers(
+            headings[column].unit, table.layout, _look_like_counts(values),
+            titles.number(f"{label} length") or titles.number(f"{label} dipole length"), options,
+        )  # fmt: skip
+        sensor = Sensor.named(
+            label, azimuth=titles.number(f"{label} azimuth"), tilt=titles.number(f"{label} tilt"),
+            unit=numbers.unit, calibration=numbers.stages,
+        )  # fmt: skip
         for start, samples in timing.stretches(values) if timing else [(0, values)]:
-            pieces.append(Piece(name, rate, Channel(ArraySamples(samples), start, response)))
-    if counts:
-        said.append(
-            Message(
-                f"{', '.join(counts)} hold only whole numbers, and are taken as nT or mV/km. If "
-                "they are a logger's counts, give ",
-                joined(" or ", Setting("responses"), Setting("gains")),
-                "; if not, ",
-                Setting("units"),
-                ".",
+            yield Series(
+                sensor, rate, start, ArraySamples(samples), path.name, claimed, dated=dated
             )
-        )
+    for column, heading in enumerate(headings):
+        if heading.name and column not in dict(columns) and not times.is_time(heading):
+            yield Statement("channels", heading.name, "not used, as no channel of MT.")
+    for key in titles.header if not dated else ():
+        if "start" in key.split():
+            text = f"its {key} is not used; only a column of times dates a table."
+            yield Statement("timing", path.name, text, warns=True)
+    yield titles.header
     notes += [f"{path.name}: " + note for note in (*said, timing.note if timing else "") if note]
-    return pieces, bool(stamps and stamps.dated)
 
 
-def _unit_in_titles(layout: Layout, name: str, options: InputOptions, said: list[str]) -> str:
-    units = stated_units(layout, name)
-    if len(units) > 1 and not options.calibrates(name):
-        said.append(
-            Message(
-                f"its titles give {name} in {' and in '.join(units)}, so it is taken as "
+@dataclass(frozen=True)
+class _Numbers:
+    """What is known of a column's numbers: its heading's unit, and its dipole's stated length."""
+
+    unit: str
+    layout: Layout
+    are_whole: bool
+    metres: float | None
+    options: InputOptions
+
+    def stages(self, name: str) -> Iterator[Stage | Statement]:
+        options = self.options
+        units = [self.unit] if self.unit else stated_units(self.layout, name)
+        unit = units[0] if len(units) == 1 else ""
+        if options.calibrates(name) and not (self.metres and name in options.gains):
+            yield from stated_stages(name, unit, options)
+        elif self.metres and name[0] == "e" and in_volts(unit := options.unit(name) or unit):
+            yield from dipole_stages(name, self.metres, unit)
+        elif (stages := stated_stages(name, unit, options)) or options.calibrates(name):
+            yield from stages
+        else:
+            yield from self._taken_as_physical(name, units)
+        if self.metres and not in_volts(options.unit(name) or unit):
+            text = "its stated length is not used, as it is not said to be a voltage."
+            yield Statement("units", name, text, warns=not unit)
+
+    def _taken_as_physical(self, name: str, units: list[str]) -> Iterator[Stage | Statement]:
+        """Where its twin needs a response, one was more likely forgotten."""
+
+        def doubt(*text: str | Setting) -> Statement:
+            return Statement("units", name, Message(*text), used=True, warns=True)
+
+        options = self.options
+        if twin := next(
+            (n for n in options.responses if n[0] == name[0] and "hz" not in (n, name)), None
+        ):
+            cause = f"{twin} has a response and {name} has none."
+            yield unknown_stage(cause, "Give ", Setting("responses", {name: ...}), " too.")
+        elif options.responses or options.gains:
+            yield doubt("no response or gain is given, so taken as nT or mV/km already.")
+        if len(units) > 1:
+            yield doubt(
+                f"the titles give it in {' and in '.join(units)}, so it is taken as "
                 f"{physical_unit(name)}. Say which with ",
-                Setting("units", {name: ...}),
-                ".",
+                *(Setting("units", {name: ...}), "."),
             )
-        )
-    return units[0] if len(units) == 1 else ""
+        if self.are_whole and len(units) != 1:
+            yield doubt(
+                "only whole numbers, which are taken as nT or mV/km. If they are a logger's "
+                "counts, give ",
+                joined(" or ", Setting("responses"), Setting("gains")),
+                *("; if not, ", Setting("units"), "."),
+            )
 
 
 def _look_like_counts(values: Floats) -> bool:
@@ -247,7 +272,7 @@ def _look_like_counts(values: Floats) -> bool:
 def _found_headings(layout: Layout) -> list[Heading] | None:
     from ...text.times import is_time
 
-    return find_headings(layout, lambda h: bool(channel_named(h.name)) or is_time(h))
+    return find_headings(layout, lambda h: _is_sensor(h) or is_time(h))
 
 
 def _headings(
@@ -258,7 +283,7 @@ def _headings(
     headings = list(_found_headings(table.layout) or [Heading()] * table.layout.width)
     stamped, filled = stamped_columns(table.layout), table.layout.filled
     free = [i for i in filled if i not in stamped and not is_time(headings[i])]
-    named = any(channel_named(heading.name) for heading in headings)
+    named = any(map(_is_sensor, headings))
     given = (own_channel,) if own_channel else options.channels
     if not given or (own_channel and named):
         if named:
@@ -279,7 +304,7 @@ def _headings(
         )
     for column, text in zip(columns, given, strict=True):
         old, new = headings[column], parse_heading(text)
-        if not (channel_named(new.name) or is_time(new) or text in ("-", "_", "skip")):
+        if not (_is_sensor(new) or is_time(new) or text in ("-", "_", "skip")):
             raise _unnamed(
                 f"no column can be '{text}'.",
                 "Valid choices for ",
@@ -290,12 +315,16 @@ def _headings(
             notes.append(
                 f"{table.path.name}: the column '{old.name}' is read as '{text}', as asked."
             )
-        headings[column] = Heading(new.name, new.unit or old.unit)
+        name = new.name if own_channel else channel_named(new.name) or new.name  # e1 means ex
+        headings[column] = Heading(
+            name if _is_sensor(new) or is_time(new) else "", new.unit or old.unit
+        )
     return headings
 
 
-def _channel_columns(headings: list[Heading]) -> Iterator[tuple[int, str]]:
-    names = [channel_named(heading.name) for heading in headings]
+def _sensor_columns(headings: list[Heading], options: InputOptions) -> Iterator[tuple[int, str]]:
+    chosen = {label.lower() for label in options.use.values()}
+    names = [_plain(h.name) if _is_sensor(h) or h.name in chosen else "" for h in headings]
     for column, name in enumerate(names):
         if name and names.count(name) > 1:
             raise _unnamed(
@@ -305,17 +334,21 @@ def _channel_columns(headings: list[Heading]) -> Iterator[tuple[int, str]]:
                 ", writing - for one to skip.",
             )
         if name:
-            yield column, name
+            yield column, headings[column].name
+
+
+def _is_sensor(heading: Heading) -> bool:
+    return bool(Sensor.named(heading.name).field)
+
+
+def _plain(label: str) -> str:
+    """The same for bx and hx."""
+    sensor = Sensor.named(label)
+    return sensor.field + sensor.axis if sensor.axis else label
 
 
 def _unnamed(cause: str, *advice: str | Setting) -> MissingOption:
     return MissingOption(Lack(cause, Message(*advice)))
-
-
-def _channel_in_name(path: Path) -> str | None:
-    words = re.split(r"[^a-z0-9]+", path.name.lower())
-    named = {channel_named(word) for word in words if word[-1:] in tuple("xyz123")} - {None}
-    return named.pop() if len(named) == 1 else None
 
 
 def _without_fill_values(values: Floats) -> tuple[Floats, str]:
@@ -334,6 +367,7 @@ def _without_fill_values(values: Floats) -> tuple[Floats, str]:
 READER = Reader(
     "text",
     lambda _, head: looks_like_text(head),
+    _parts,
     _read,
     takes=("channels", "dipoles", "units"),
     choose=_choose,

@@ -5,80 +5,116 @@ USGS's own MATLAB converters: E in mV/km, and H in nT from a NIMS but uncalibrat
 """
 
 import re
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
-from ....core.recording.response import Response
-from ....core.recording.runs import ArraySamples, Channel, Recording, Station, nanoseconds
+from ....core.recording.runs import ArraySamples, nanoseconds
 from ....core.support.errors import InputError
-from ....core.support.messages import Message, Setting
 from ...support.faults import reading
 from ...text.decode import first_lines, read_text
 from ...text.header import find_headings
 from ..base import Found, Reader
-from ..options import InputOptions, channel_named
-from ..responses import stated_stages
-from ..samples import Piece, assemble_runs, unset_y_azimuths
+from ..files import opening_lines
+from ..options import InputOptions
+from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
+from ..statements.kinds import frame_named
 
 FASTEST_FLUXGATE = 8.0  # Hz, the rate of a NIMS
+Headers = tuple[Header, dict[str, Header]]  # the file's, and each channel's by its name
 
 
-def _read(found: Found, options: InputOptions) -> Recording:
-    pieces, notes, station = [], list[str](), Station(found.name)
+def _parts(found: Found, _: InputOptions) -> Iterator[Part[Headers]]:
     for path in found.files:
         with reading(path, "USGS ASCII file"):
-            station, some = _read_file(path, options, notes)
-        pieces += some
-    return Recording(station, assemble_runs(unset_y_azimuths(pieces), notes), notes=tuple(notes))
+            keys, channels = _headers(path.name, "\n".join(opening_lines(path)))
+            site = StatedSite(
+                keys.text("SiteID"),
+                keys.number("SiteLatitude"),
+                keys.number("SiteLongitude"),
+                keys.number("SiteElevation"),
+                frame_named(keys.text("CoordinateSystem")),
+                keys.number("Declination"),
+                survey=keys.text("SurveyID"),
+            )
+            yield Part(path, site, (keys, channels))
 
 
-def _read_file(path: Path, options: InputOptions, notes: list[str]) -> tuple[Station, list[Piece]]:
-    from ...text.table import TextTable
-
-    header, *marked = read_text(path).split("DataSet:", 1)
+def _headers(source: str, text: str) -> Headers:
+    header, *marked = text.split("DataSet:", 1)
     header = _between_blanks(header)
     if not (marked and (listed := re.search(r"ChnNum.*", header))):
         raise InputError("its header lacks the line ChnNum or DataSet:, so it may be cut short.")
-    lines = [line.strip() for line in header.split("\n") if line.strip()]
-    keys = {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
-    titles = listed[0].split()
-    rows = [line.split() for line in lines if ":" not in line]
-    azimuths = {
-        channel_named(row[1]): float(row[titles.index("Azimuth")])
+    header = re.sub(r"(?i)Channel +coordinates +relative +to", "CoordinateSystem:", header)
+    pairs = [line.strip().partition(":") for line in header.split("\n")]
+    titles, rows = listed[0].split(), [key.split() for key, colon, _ in pairs if not colon]
+    channels = {
+        row[1].lower(): Header(row[1].lower(), dict(zip(titles, row, strict=True)), "Chn(Num|ID)")
         for row in rows
-        if len(row) == len(titles) and channel_named(row[1])
+        if len(row) == len(titles) > 1 and row != titles
     }
+    keys = {key.strip(): value for key, colon, value in pairs if colon}
+    return Header(source, keys, "RunID|Nchan|ChnSettings"), channels
+
+
+def _read(
+    parts: Sequence[Part[Headers]], found: Found, options: InputOptions, notes: list[str]
+) -> Iterator[Stated]:
+    for part in parts:
+        with reading(part.file, "USGS ASCII file"):
+            yield from _read_file(part.file, *part.content, notes)
+
+
+def _read_file(
+    path: Path, keys: Header, channels: dict[str, Header], notes: list[str]
+) -> Iterator[Stated]:
+    from ...text.table import TextTable
+
+    header, rows = read_text(path).split("DataSet:", 1)
     # The header is blanked and not cut off, so that messages count lines rightly.
-    table = TextTable.parse(path, "\n" * header.count("\n") + marked[0])
+    table = TextTable.parse(path, "\n" * header.count("\n") + rows)
     notes += [f"{path.name}: {note}" for note in table.notes]
-    if table.cells.height < (claimed := int(keys.get("AcqNumSmp") or 0)):
-        notes.append(f"{path.name} claims {claimed} samples but holds {table.cells.height}.")
-    rate = float(keys["AcqSmpFreq"])
-    start = nanoseconds(datetime.fromisoformat(keys["AcqStartTime"].removesuffix("UTC").strip()))
-    from_coils = "RespFile" in titles or rate > FASTEST_FLUXGATE
-    if not (headings := find_headings(table.layout, lambda h: bool(channel_named(h.name)))):
-        raise InputError("no line after DataSet: names its columns.")
-    pieces = []
-    for column, heading in enumerate(headings):
-        if name := channel_named(heading.name):
-            values = table.numbers(column)
-            values = np.where(values == float(keys.get("MissingDataFlag") or "nan"), np.nan, values)
-            unit = "the coil's own units" if from_coils and name[0] == "h" else ""
-            response = Response(stated_stages(name, unit, options))
-            channel = Channel(ArraySamples(values), start, response, azimuths.get(name))
-            pieces.append(Piece(name, rate, channel))
-    if "geomagnetic" in header.lower() and options.declination is None:
-        notes.append(
-            Message(
-                "The azimuths are from magnetic north. Give ",
-                Setting("declination"),
-                " for true axes.",
+    rate, start = float(keys["AcqSmpFreq"]), _time(keys["AcqStartTime"])
+    claimed, held = int(keys.text("AcqNumSmp") or 0), table.cells.height
+    if stop := keys.text("AcqStopTime"):
+        off = (_time(stop) - start) / 1e9 - held / rate
+        if abs(off) > 1 + 1 / rate and claimed in (0, held):
+            text = (
+                f"its AcqStopTime is {off:+.0f} s from where its rows end, and is not used. If "
+                "rows are missing inside it, the later ones have wrong times."
             )
-        )
-    place = [float(keys.get(f"Site{key}") or 0) for key in ("Latitude", "Longitude", "Elevation")]
-    return Station(keys.get("SiteID") or path.stem, *place), pieces
+            yield Statement("timing", path.name, text, warns=True)
+    if not (headings := find_headings(table.layout, lambda h: bool(Sensor.named(h.name).field))):
+        raise InputError("no line after DataSet: names its columns.")
+    flag = keys.number("MissingDataFlag")
+    for column, heading in enumerate(headings):
+        if heading.name:
+            own = channels.get(heading.name, Header(heading.name, {}))
+            values = table.numbers(column)
+            samples = ArraySamples(np.where(values == flag, np.nan, values))
+            yield Series(_sensor(heading.name, own, rate), rate, start, samples, path.name, claimed)
+            if own.number("Dipole_Length"):
+                yield Statement("units", heading.name, "its length is not needed: it is in mV/km.")
+            yield own
+    yield keys
+
+
+def _sensor(name: str, header: Header, rate: float) -> Sensor:
+    from_coil = Sensor.named(name).field == "h" and (
+        "RespFile" in header or rate > FASTEST_FLUXGATE
+    )
+    return Sensor.named(
+        name,
+        azimuth=header.number("Azimuth"),
+        unit="the coil's own units" if from_coil else "",
+        serial=header.text("InstrumentID"),
+    )
+
+
+def _time(text: str) -> int:
+    return nanoseconds(datetime.fromisoformat(text.strip().removesuffix("UTC").strip()))
 
 
 def _between_blanks(header: str) -> str:
@@ -93,4 +129,4 @@ def _recognizes(path: Path, head: bytes) -> bool:
     return any(line.lstrip('"').startswith("SurveyID:") for line in first_lines(head)[:3])
 
 
-READER = Reader("USGS ASCII", _recognizes, _read, takes=("dipoles", "units"))
+READER = Reader("USGS ASCII", _recognizes, _parts, _read, takes=("dipoles", "units"))

@@ -7,17 +7,25 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
+from random import Random
 
 import mtsift
 import numpy as np
 import pytest
-from mtsift.core.support.errors import InputError
-from mtsift.data.readers import InputOptions, open_recording, sample_files, source_files
+from mtsift.core.support.errors import InputError, MissingOption
+from mtsift.data.readers import (
+    InputOptions,
+    list_stations,
+    open_recording,
+    sample_files,
+    source_files,
+)
 from mtsift.data.readers.description import describe
 from mtsift.data.readers.opening import READERS, head_of
 from mtsift.data.store.sources import DataMoved, Source
 from mtsift.data.synthetic.earth import Earth
 from support.logger_files import NAMES, OPTIONS, START_SECOND, WRITERS, physical, random_fields
+from support.restating import CHANGES
 
 FIELDS = random_fields()
 HALF_A_COUNT = 2e-3  # nT or mV/km, of the coarsest logger
@@ -128,6 +136,54 @@ def test_options_apply_and_show_in_the_description(written):
     for words in ("flipped on request", "hx: azimuth 12", "declination -3", "2024-03-15 12:00:00"):
         assert words in describe(recording)
     assert any("not at right angles" in note for note in recording.notes)
+
+
+def test_every_format_has_its_statements_under_contract():
+    assert set(CHANGES) == set(WRITERS)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_changed_statement_is_followed_or_named(written, tmp_path, seed):
+    before = written.open()
+    for number, (what, (edit, outcome)) in enumerate(CHANGES[written.kind].items()):
+        folder = shutil.copytree(written.folder, tmp_path / str(number))
+        value = outcome.draw(Random(f"{seed} {written.kind} {what}"))
+        edit(folder, value)
+        after = replace(written, path=folder / written.path.relative_to(written.folder)).open()
+        if outcome.shows:
+            assert outcome.shows(before, after) == pytest.approx(value, rel=1e-3), what
+        else:
+            assert outcome.words in " ".join(set(after.notes) - set(before.notes)), what
+
+
+def test_files_of_two_places_are_never_one_station(written, tmp_path):
+    if "place" not in CHANGES[written.kind]:
+        assert written.open().station.latitude is None
+        return
+    card, (edit, _) = tmp_path / "card", CHANGES[written.kind]["place"]
+    for latitude in (11.0, 12.0):
+        edit(shutil.copytree(written.folder, card / f"at{latitude:.0f}"), latitude)
+    if written.kind == "miniseed":  # it is placed by its codes and its time
+        return
+    with pytest.raises(MissingOption, match="several stations"):
+        replace(written, path=card).open()
+    stations = (replace(written, path=card).open(station=name) for name in list_stations(card))
+    assert [round(abs(each.station.latitude)) for each in stations] == [11, 12]
+
+
+def test_a_channel_can_be_left_out_and_its_set_up_then_does_no_harm(written):
+    recording = written.open(omit=("hz", "ex"), flip=("hz",), azimuths={"ex": 3})
+    assert recording.channels == tuple(n for n in written.open().channels if n not in ("hz", "ex"))
+    assert_holds_the_fields(recording)
+    assert "hz" in describe(recording).partition("Stated, and not used")[2]
+
+
+def test_any_sensor_can_be_chosen_for_a_channel(written):
+    labels = {each.channel: each.label for each in written.open().inputs}
+    recording = written.open(use={"hx": labels["hy"], "hy": labels["hx"]})
+    for name, source in (("hx", "hy"), ("hy", "hx")):
+        found = physical(recording.runs[0].channels[name])
+        np.testing.assert_allclose(found, FIELDS[source], atol=HALF_A_COUNT)
 
 
 @pytest.mark.parametrize("kept", [0.37, 0.61, 0.999])

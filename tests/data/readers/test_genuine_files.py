@@ -50,7 +50,9 @@ def bench_test(formats, folder):
 )
 def test_what_other_programs_wrote_gives_the_half_space(reference, name):
     dipoles = {"ex": 100, "ey": 100} if name == "lemi424" else {}
-    assert_half_space(opened(reference / "faults/formats" / name, dipoles=dipoles))
+    # These simulations lack the sign that a real Metronix logger gives to E.
+    flip = ("ex", "ey") if name.startswith("ats") or "metronix" in name else ()
+    assert_half_space(opened(reference / "faults/formats" / name, dipoles=dipoles, flip=flip))
 
 
 def test_a_listed_response_gives_the_half_space_within_its_list(reference):

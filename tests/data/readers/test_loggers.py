@@ -109,7 +109,7 @@ def test_a_site_recorded_through_a_genuine_coil_gives_its_earth(reference, tmp_p
     coil = 1000 * frequency * np.interp(frequency, known, amplitude)
     coil = coil * np.exp(1j * np.radians(np.interp(frequency, [0, *known], [90, *phase])))
     for name in files.NAMES:
-        gain = coil if name[0] == "h" else files.DIPOLE / 1000
+        gain = coil if name[0] == "h" else -files.DIPOLE / 1000
         recorded = np.fft.irfft(np.fft.rfft(fields_of(simulation)[name]) * gain)
         files.write_ats_file(tmp_path, name, recorded, rate=8.0)
     recording = open_recording(

@@ -13,6 +13,7 @@ from support.half_space import assert_half_space, half_space_fields, turned
 
 FIELDS = files.random_fields()
 FLAT = {"f": [1e-3, 1, 10], "a": [files.COIL_GAIN] * 3, "p": [0, 0, 0]}
+SIGNS = np.array([-1, 1])  # of E and of H
 
 
 def ats(folder, name):
@@ -102,7 +103,7 @@ def test_the_radio_filters_of_e_and_h_differ(tmp_path):
             files.patch(path, *field)
     (tmp_path / "MFS06e011.txt").write_text("Chopper On\n1 40 0\n2000 40 0\n")
     channels = open_recording(tmp_path).runs[0].channels
-    lags = [-np.angle(channels[n].response.at(np.array([1e3]))[0]) for n in ("ex", "hx")]
+    lags = -np.angle([channels[n].response.at(np.array([1e3]))[0] for n in ("ex", "hx")] * SIGNS)
     corners = np.array([0.159 / (5200 * 7.27e-9), 10.5e3])
     np.testing.assert_allclose(lags, np.arctan(1e3 / corners), rtol=2e-3)
 
