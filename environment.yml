@@ -14,6 +14,7 @@ dependencies:
   - matplotlib>=3.9.0
   - numba>=0.61.0
   - numpy>=2.0.0
+  - openpyxl>=3.1.2,<4
   - panel>=1.9.6,<1.12
   - param>=2.2.0,<3
   - platformdirs>=4.0.0

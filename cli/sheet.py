@@ -14,7 +14,9 @@ def sheet(
     paths: Annotated[
         list[Path], Argument(metavar="INPUT...", help="A survey's folder, or its recordings.")
     ],
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The new sheet: .csv.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The new sheet: .csv .xlsx.")
+    ],
 ) -> None:
     """Write a field sheet from what the files say, for the crew to fill in."""
     from ..data.running.batch import stations_of
@@ -27,5 +29,5 @@ def sheet(
         )
     named = inputs.stations(paths, None, True, output)
     stations = [station for files in named for station in stations_of(files)]
-    write_whole(output, render_sheet(stations, output.parent))
+    write_whole(output, render_sheet(stations, output.parent, output.suffix))
     warn(f"Wrote {output} with {len(stations)} stations. Fill it in, and give it as --sheet.", "")

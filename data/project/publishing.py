@@ -10,6 +10,7 @@ from ...core.support.errors import MtsiftError
 from ..results import render_result
 from ..review.approvals import CORRECTED, Approval
 from ..store.records import Variant, unused_name
+from ..support.csv_bytes import for_excel
 from ..support.safe_text import safe_file_name, spreadsheet_text
 from ..survey.inversion_data import counted_reasons
 from ..survey.modem import ModemFile, ModemSettings, render_modem
@@ -124,4 +125,4 @@ def _station_list(modem: ModemFile, approved: dict[str, Approved]) -> bytes:
         counts = (data.written, len(data.left_out), len(data.widened))
         reasons = (spreadsheet_text(counted_reasons(r)) for r in (data.left_out, data.widened))
         writer.writerow((code, *map(spreadsheet_text, words), *metres, *counts, *reasons))
-    return text.getvalue().encode(errors="replace")
+    return for_excel(text.getvalue().encode(errors="replace"))

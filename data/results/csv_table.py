@@ -5,6 +5,7 @@ import csv
 import xarray as xr
 
 from ...core.sounding.transfer_function import OF_ELEMENTS, TransferFunction
+from ..support.csv_bytes import for_excel
 from ..support.safe_text import spreadsheet_text
 
 DETAILS = ("rotation", "sample_rate", "coherence", "events", "kept")
@@ -38,4 +39,4 @@ def render_csv(result: TransferFunction) -> bytes:
     text: str = table.to_csv(
         index=False, float_format="%.8g", quoting=csv.QUOTE_MINIMAL, lineterminator="\r\n"
     )
-    return text.encode(errors="replace")
+    return for_excel(text.encode(errors="replace"))

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..support.csv_bytes import for_excel
+
 
 def render_events_netcdf(tables: xr.DataTree) -> bytes:
     return bytes(tables.to_netcdf(engine="h5netcdf"))
@@ -30,4 +32,4 @@ def render_events_csv(tables: xr.DataTree) -> bytes:
             columns["rejected_by"]
         ]
         polars.DataFrame(columns).write_csv(stream, include_header=number == 0)
-    return stream.getvalue()
+    return for_excel(stream.getvalue())

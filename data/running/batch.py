@@ -15,6 +15,7 @@ from typing import Any
 from ...core.recipes.recipe import Recipe
 from ...core.support.errors import MtsiftError, OutputError
 from ..readers.site_files import SiteFiles
+from ..support.csv_bytes import for_excel
 from ..support.safe_text import safe_file_name, spreadsheet_text
 from ..support.whole_files import make_folder, write_whole
 from .array import Array
@@ -131,4 +132,4 @@ def _summary(reports: Sequence[Report], choices: Sequence[str]) -> bytes:
         message = spreadsheet_text(report.error or report.notes)
         later = map(spreadsheet_text, (report.findings, report.remotes, choice))
         table.writerow([*map(spreadsheet_text, words), *figures, message, *later])
-    return text.getvalue().encode(errors="replace")
+    return for_excel(text.getvalue().encode(errors="replace"))

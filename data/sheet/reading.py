@@ -12,10 +12,12 @@ from ...core.support.validation import unknown
 from ..readers.site_files import Partner, SiteFiles
 from ..support.faults import reading
 from ..text.decode import LEGACY, decode_text, encoding_of
-from .cells import decimal_mark, number, table_of
-from .columns import COLUMNS, checked_heading, column_named
+from .columns import COLUMNS
+from .records import Record, records_of
+from .table import MOST_BYTES, text_table, too_large
+from .workbook import is_workbook, workbook_table
 
-EMPTY = ("", "-", "--", "n/a", "#n/a", "none")
+MOST_WORKBOOK_BYTES = 2**27  # with its photographs
 
 
 @dataclass(frozen=True)
@@ -38,30 +40,27 @@ class Sheet:
 
     @classmethod
     def read(cls, path: Path) -> "Sheet":
-        with reading(path):
-            raw = path.read_bytes()
-        text = decode_text(raw, str(path))
+        """From .xlsx or from text, by its content."""
         with reading(path, "field sheet"):
-            delimiter, ((_, headings), *lines) = table_of(text, _is_header)
-            names = [checked_heading(heading) if heading else None for heading in headings]
-            if twice := [name for name in names if name and names.count(name) > 1]:
-                raise InputError(f"the column '{twice[0]}' is there twice. Remove one.")
-            cells = [(line, _by_name(names, line, row)) for line, row in lines if row != headings]
-            numeric = [
-                n for n in names if (n and COLUMNS[n].units) or (n and COLUMNS[n].parse is number)
-            ]
-            mark = decimal_mark((row.get(n, "") for _, row in cells for n in numeric), delimiter)
-            rows = [_row(path.parent, line, row, mark) for line, row in cells if row]
+            with path.open("rb") as stream:
+                most = MOST_WORKBOOK_BYTES if is_workbook(stream.peek(4)) else MOST_BYTES
+                if (size := path.stat().st_size) > most:
+                    raise too_large(f"it has {size / 2**20:,.0f} MiB")
+                raw = stream.read(most)
+            if is_workbook(raw):
+                delimiter, (table, others) = "", workbook_table(raw)
+                notes = [f"{path.name}: the worksheet {name} is not read." for name in others]
+            else:
+                delimiter, table = text_table(decode_text(raw, str(path)))
+                notes = [
+                    f"{path.name} is read as Western text. If names look wrong, save it as UTF-8."
+                ] * (encoding_of(raw) == LEGACY)
+            records, unused = records_of(table, delimiter)
+            rows = [_row(path.parent.resolve(), record) for record in records]
             _require_distinct(rows)
-        unused = [
-            heading for heading, name in zip(headings, names, strict=True) if heading and not name
-        ]
-        notes = [f"{path.name}: not used: {', '.join(unused)}."] * bool(unused)
-        if encoding_of(raw) == LEGACY:
-            notes.append(
-                f"{path.name} is read as Western text. If names look wrong, save it as UTF-8."
-            )
-        return cls(path, rows, notes)
+        return cls(
+            path, rows, [f"{path.name}: not used: {', '.join(unused)}."] * bool(unused) + notes
+        )
 
     def stations(self, usual: SiteFiles, inputs: Sequence[Path]) -> list[SiteFiles]:
         """One for each row, and for each of the `inputs` that has none.
@@ -69,18 +68,19 @@ class Sheet:
         `usual` holds what a row leaves empty. A row with no path takes the input of its name.
         """
         with reading(self.path, "field sheet"):
-            own = {row.name.casefold(): self._files(row, usual, inputs) for row in self.rows}
+            by_name: dict[str, list[Path]] = {}
+            for path in inputs or [p for p in self.path.parent.iterdir() if p != self.path]:
+                for name in {path.name.casefold(), path.stem.casefold()}:
+                    by_name.setdefault(name, []).append(path)
+            own = {row.name.casefold(): self._files(row, usual, by_name) for row in self.rows}
             paired = [self._paired(row, own) for row in self.rows]
         listed = {files.path.resolve() for files in paired}
         return paired + [
             replace(usual, path=path) for path in inputs if path.resolve() not in listed
         ]
 
-    def _files(self, row: SheetRow, usual: SiteFiles, inputs: Sequence[Path]) -> SiteFiles:
-        near = (
-            [] if row.path else inputs or [p for p in self.path.parent.iterdir() if p != self.path]
-        )
-        named = [p for p in near if row.name.casefold() in (p.name.casefold(), p.stem.casefold())]
+    def _files(self, row: SheetRow, usual: SiteFiles, by_name: dict[str, list[Path]]) -> SiteFiles:
+        named = [] if row.path else by_name.get(row.name.casefold(), [])
         if len(named) > 1:
             raise InputError(f"line {row.line}: several files are named {row.name}. Give its path.")
         try:
@@ -95,7 +95,7 @@ class Sheet:
         def partner(name: str) -> Partner:
             if other := stations.get(name.casefold()):
                 return Partner(other.path, options=other.options)
-            if (path := _place(self.path.parent, name)).exists():
+            if (path := _place(self.path.parent.resolve(), name)).exists():
                 return Partner(path)
             names = (other.name for other in self.rows)
             raise InputError(f"line {row.line}: {unknown('station', name, names)}")
@@ -113,33 +113,11 @@ class Sheet:
         )
 
 
-def _is_header(cells: list[str]) -> bool:
-    """A title such as `Site;North ridge;;;` leaves most of its cells empty."""
-    names = set(map(column_named, cells)) - {None}
-    return bool({"station", "path"} & names) and (len(names) > 1 or all(cells))
-
-
-def _by_name(names: list[str | None], line: int, cells: list[str]) -> dict[str, str]:
-    """The filled cells; none for a comment."""
-    if cells[0].startswith("#") and cells[0].lower() not in EMPTY:
-        return {}
-    if any(cells[len(names) :]):
-        raise InputError(
-            f"line {line} has more cells than there are columns. Put quotes around a cell that "
-            "holds the delimiter."
-        )
-    pairs = zip(names, cells, strict=False)
-    return {n: cell for n, cell in pairs if n and COLUMNS[n].option and cell.lower() not in EMPTY}
-
-
-def _row(folder: Path, line: int, cells: dict[str, str], mark: str) -> SheetRow:
+def _row(folder: Path, record: Record) -> SheetRow:
+    line, values = record
     setup: dict[str, Any] = {}
-    for name, cell in cells.items():
+    for name, value in values.items():
         column = COLUMNS[name]
-        try:
-            value = column.parse(cell, mark)
-        except ValueError as error:
-            raise InputError(f"line {line}, {name} '{cell[:40]}': {error}.") from None
         if column.option in ("path", "calibration", "responses"):
             value = _place(folder, value)
         if column.option == "flip":
@@ -159,7 +137,7 @@ def _row(folder: Path, line: int, cells: dict[str, str], mark: str) -> SheetRow:
 
 def _place(folder: Path, cell: str) -> Path:
     plain = cell.replace("\\", "/")  # the sheet may have been filled in on Windows
-    return Path(os.path.normpath(folder.resolve() / plain))
+    return Path(os.path.normpath(folder / plain))
 
 
 def _require_distinct(rows: Sequence[SheetRow]) -> None:

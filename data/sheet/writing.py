@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,21 @@ from ..readers.site_files import SiteFiles
 from ..support.safe_text import spreadsheet_text
 from ..support.wording import for_page
 from .columns import COLUMNS, WRITTEN
+from .workbook import render_workbook
 
 
-def render_sheet(stations: Sequence[SiteFiles], folder: Path) -> bytes:
+def render_sheet(stations: Sequence[SiteFiles], folder: Path, suffix: str = ".csv") -> bytes:
     """Paths are from `folder`. A station that cannot be read yet says in `found` what it lacks."""
+    rows = [WRITTEN, *([_value(row.get(n), folder) for n in WRITTEN] for row in _rows(stations))]
+    if suffix.lower() == ".xlsx":
+        return render_workbook(rows)
     text = io.StringIO()
-    table = csv.DictWriter(text, WRITTEN)
-    table.writeheader()
+    csv.writer(text).writerows(map(_text, row) for row in rows)
+    # Always with the mark, so that Excel also saves what the crew types as UTF-8.
+    return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def _rows(stations: Sequence[SiteFiles]) -> Iterator[dict[str, Any]]:
     names: set[str] = set()
     for files in stations:
         row = {"station": files.options.station or files.path.stem, "path": files.path}
@@ -33,10 +41,7 @@ def render_sheet(stations: Sequence[SiteFiles], folder: Path) -> bytes:
         if str(row["station"]).casefold() in names:  # two folders of one logger may say the same
             row["station"] = f"{row['station']} {files.path.name}"
         names.add(str(row["station"]).casefold())
-        table.writerow(
-            {name: _cell(v, folder) for name, v in (row | _given(files.options)).items()}
-        )
-    return text.getvalue().encode("utf-8-sig", "replace")  # without the mark, Excel garbles it
+        yield row | _given(files.options)
 
 
 def _found(recording: Recording) -> dict[str, Any]:
@@ -62,15 +67,19 @@ def _given(options: InputOptions) -> dict[str, Any]:
     return {name: value for name, value in row.items() if value is not None}
 
 
-def _cell(value: Any, folder: Path) -> str:
+def _value(value: Any, folder: Path) -> str | float | None:
     if isinstance(value, Path):
         try:
-            value = Path(os.path.relpath(value, folder)).as_posix()
+            return Path(os.path.relpath(value, folder)).as_posix()
         except ValueError:  # on another drive
-            value = str(value.absolute())
+            return str(value.absolute())
+    if isinstance(value, tuple):
+        return " ".join(" ".join(part) if isinstance(part, tuple) else part for part in value)
+    return value if value is None or isinstance(value, float) else str(value)
+
+
+def _text(value: str | float | None) -> str:
     if isinstance(value, float):
         text = f"{value:.10g}"
         return text + "0" * (text[-4:-3] == ".")  # 1.250 could be read as thousands elsewhere
-    if isinstance(value, tuple):
-        value = " ".join(" ".join(part) if isinstance(part, tuple) else part for part in value)
-    return "" if value is None else spreadsheet_text(str(value))
+    return spreadsheet_text(str(value or ""))

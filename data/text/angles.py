@@ -20,17 +20,17 @@ _POINT_WORDS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W"}
 
 def latitude(text: str) -> float:
     """As -30.2556, 30°15'20" S or S 30 15.333."""
-    return _within(_towards(text, "n", "s"), 90)
+    return _within(towards(text, "ns"), 90)
 
 
 def longitude(text: str) -> float:
     """From -180 to 180, also where it is written from 0 to 360."""
-    east = _within(_towards(text, "e", "w"), 360)
+    east = _within(towards(text, "ew"), 360)
     return east if abs(east) <= 180 else (east + 180) % 360 - 180
 
 
 def declination(text: str) -> float:
-    return _within(_towards(text, "e", "w"), 180)
+    return _within(towards(text, "ew"), 180)
 
 
 def azimuth(text: str) -> float:
@@ -51,7 +51,9 @@ def azimuth(text: str) -> float:
     return (180 - turn if start == "s" else turn) % 360
 
 
-def _towards(text: str, positive: str, negative: str) -> float:
+def towards(text: str, sides: str) -> float:
+    """An angle with a sign, or with one of the two letters of `sides`, the positive one first."""
+    positive, negative = sides[0], sides[1]
     before, angle, after = _parts(text)
     if (side := before + after) not in ("", positive, negative):
         raise ValueError(f"its letter must be {positive.upper()} or {negative.upper()}")

@@ -1,5 +1,6 @@
 """Damaging sound files at random, for each parser that mtsift has of its own."""
 
+import csv
 import json
 import re
 import struct
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from random import Random
+from zipfile import ZipFile
 
 import mtsift
 import numpy as np
@@ -16,10 +18,15 @@ from mtsift.core.support.errors import MtsiftError
 from mtsift.data.calibrations.sensors import read_response
 from mtsift.data.readers import InputOptions, open_recording
 from mtsift.data.readers.description import describe
+from mtsift.data.readers.site_files import SiteFiles
 from mtsift.data.recipe_files import read_recipe
+from mtsift.data.sheet.reading import Sheet
+from mtsift.data.sheet.workbook import render_workbook
 from mtsift.data.synthetic.earth import Earth
+from openpyxl import Workbook
 
 from . import logger_files as files
+from . import other_results
 
 FREQUENCIES = np.geomspace(1e-3, 100, 7)
 # A gap in a table's times is filled with NaN, so a file may give more samples than it has bytes.
@@ -167,6 +174,48 @@ def _write_mtu5a_with_cts(folder, fields):
     return folder
 
 
+def _sheet(path):
+    return Sheet.read(path).stations(SiteFiles(Path(), InputOptions()), [])
+
+
+def _workbook(folder):
+    """Its parts lie unpacked, since damage to a packed part only fails the checksum."""
+    book = Workbook()
+    for row in csv.reader(_SHEET.splitlines()):
+        book.active.append(
+            [float(cell) if cell[-1:].isdigit() and "-" in cell else cell for cell in row]
+        )
+    book.active["J2"] = "=1+1"
+    book.active.merge_cells("G4:G5")
+    book.save(path := folder / "sheet.xlsx")
+    with ZipFile(path) as packed:
+        packed.extractall(folder, [name for name in packed.namelist() if "theme" not in name])
+    path.unlink()
+
+    def use():
+        parts = sorted(filter(Path.is_file, folder.rglob("*")))
+        try:
+            with ZipFile(path, "w") as packed:
+                for part in parts:
+                    packed.write(part, part.relative_to(folder))
+            return _sheet(path)
+        finally:
+            path.unlink()
+
+    return Specimen(folder, use)
+
+
+def _other_result(text):
+    return _file("site", text, lambda path: mtsift.read_result(path).phase)
+
+
+_SHEET = """Field sheet
+SiteName,Lat,Lon,,Ex,,Declination,Remote,Ey reversed
+,deg,deg,,Length (m),Azimuth
+A,30 15 S,70.5,W,50 m,N15W,-9.5,B,yes
+B,-30.3,70.6,W,"48,5",345,,,no
+"""
+_SKEWED = (10, 100, 190, 110)
 _ROWS = "".join(f"{f:e} {0.2 / (1 + f):e} {90 / (1 + f):e}\n" for f in FREQUENCIES)
 _OF_LIBRARIES = ("mth5", "miniseed", "lemi423")
 SPECIMENS = {
@@ -186,5 +235,14 @@ SPECIMENS = {
     "clc": _calibration(files.mtu5a_calibration([1.0], 0.2, b"coil")),
     **{suffix[1:]: _result(suffix) for suffix in (".edi", ".xml", ".zss", ".j")},
     "spectra": _file("site.edi", files.spectra_edi(), mtsift.read_result),
+    "other-edi": _other_result(
+        other_results.edi(azimuths=_SKEWED, sign="-", head="ACQDATE=03/04/26 ELEV=9 UNITS=FT")
+    ),
+    "other-xml": _other_result(other_results.xml(azimuths=_SKEWED, site="<End>2020-01-02</End>")),
+    "other-z": _other_result(other_results.z_file(azimuths=_SKEWED, latitude="10:30S")),
+    "other-j": _other_result(other_results.j_file() + "RXY\n1\n4 20 53 21 19 54 52 1 1\n"),
+    "sheet": _file("sheet.csv", _SHEET, _sheet),
+    "xlsx": _file("sheet.xlsx", render_workbook([["site", "lat"], ["A", 1.5]]), _sheet),
+    "xlsx-parts": _workbook,
     "recipe": _file("mine.toml", builtin_recipe("platz").to_toml(), read_recipe),
 }

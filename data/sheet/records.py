@@ -1,0 +1,147 @@
+"""From a table's text to each row's values, by the names of their columns."""
+
+import math
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any
+
+from ...core.support.errors import InputError
+from .cells import decimal_mark, is_error
+from .columns import COLUMNS
+from .headings import Heading, checked_headings, header_strength, heading_of
+from .table import MOST_ROWS, Row, too_large
+
+EMPTY = ("", "-", "--", "–", "—", "n/a", "#n/a", "none")
+NO_NUMBER = ("na", "nan", "null")  # as R and pandas write it; a station may be named so
+SAME_ANGLE = 5e-4  # degrees; one column may have seconds and the other decimals
+MOST_FAULTS = 10
+
+Record = tuple[int, dict[str, Any]]  # its line, and its values
+
+
+def records_of(table: list[Row], delimiter: str) -> tuple[list[Record], list[str]]:
+    """And the headings that are not used. `table` starts at its header. Bad cells are all named."""
+    texts, rows = _header_and_rows(table, delimiter)
+    headings = checked_headings(texts)
+    letters = _join_hemispheres(headings, rows)
+    numeric = [at for at, one in enumerate(headings) if one and _holds_numbers(one)]
+    mark = decimal_mark((cells[at] for _, cells in rows for at in numeric), delimiter)
+    records, faults = [], list[str]()
+    for line, cells in rows:
+        values, own = _values(headings, cells, mark)
+        faults += (f"line {line}, {fault}." for fault in own)
+        if len(faults) > MOST_FAULTS:
+            faults[MOST_FAULTS:] = ["There are more."]
+            break
+        if values:
+            records.append((line, values))
+    if faults:
+        raise InputError("\n  ".join(faults))
+    unused = (
+        text or f"column {at + 1}"
+        for at, (text, heading) in enumerate(zip(texts, headings, strict=True))
+        if not (heading or at in letters) and (text or any(cells[at] for _, cells in rows))
+    )
+    return records, list(dict.fromkeys(unused))
+
+
+def _header_and_rows(table: list[Row], delimiter: str) -> tuple[list[str], list[Row]]:
+    """The rows are as wide as the header, and without comments and repeats of it."""
+    (_, texts), *rows = table
+    repeats = [texts]
+    if rows and _continues_header(texts, rows[0][1]):
+        repeats.append(rows.pop(0)[1])
+        texts = list(_joined_headings(*repeats))
+    rows = [
+        (line, cells) for line, cells in rows if cells not in repeats and not _is_comment(cells)
+    ]
+    if len(rows) > MOST_ROWS:
+        raise too_large("it has too many rows")
+    # In a workbook, no delimiter can have moved a cell.
+    width = len(texts) if delimiter else max(len(cells) for _, cells in table)
+    for line, cells in rows:
+        if any(cells[width:]):
+            raise InputError(
+                f"line {line} has more cells than there are columns. Put quotes around a cell "
+                "that holds the delimiter."
+            )
+    return _padded(texts, width), [(line, _padded(cells, width)) for line, cells in rows]
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return cells[:width] + [""] * (width - len(cells))
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("#") and cells[0].lower() not in EMPTY and not is_error(cells[0])
+
+
+def _continues_header(upper: list[str], lower: list[str]) -> bool:
+    """As a row of units does, or `Length` and `Azimuth` under `Ex`: it is of no station."""
+    pairs = zip(upper, lower, strict=False)
+    named = any(cell not in ("", text) and header_strength([text]) for text, cell in pairs)
+    return not named and not any(cell.lstrip("-+")[:1].isdigit() for cell in lower)
+
+
+def _joined_headings(upper: list[str], lower: list[str]) -> Iterator[str]:
+    group = ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        if below in ("", above) or below.lower() in EMPTY:
+            yield above
+        elif heading_of(both := f"{group} {below}"):
+            yield both
+        elif heading_of(below):
+            yield below
+        else:
+            yield f"{group} ({below})"
+
+
+def _join_hemispheres(headings: list[Heading | None], rows: list[Row]) -> set[int]:
+    """A column of letters beside a latitude or longitude belongs to it. Which columns are such."""
+    joined = set()
+    for at, heading in enumerate(headings):
+        sides = COLUMNS[heading.name].sides if heading else ""
+        for other in (at + 1, at - 1):
+            if not (sides and 0 <= other < len(headings)) or headings[other] or other in joined:
+                continue
+            letters = {cells[other].lower() for _, cells in rows} - set(EMPTY)
+            if letters and letters <= set(sides):
+                joined.add(other)
+                for _, cells in rows:
+                    if cells[at] and cells[other].lower() in letters:
+                        cells[at] = f"{cells[at]} {cells[other]}"
+    return joined
+
+
+def _holds_numbers(heading: Heading) -> bool:
+    column = COLUMNS[heading.name]
+    return bool(column.units) or column.parse is None
+
+
+def _values(
+    headings: list[Heading | None], cells: list[str], mark: str
+) -> tuple[dict[str, Any], list[str]]:
+    """Of one row, and its faults. A column may stand twice if its cells agree."""
+    values: dict[str, Any] = {}
+    faults = []
+    for heading, cell in zip(headings, cells, strict=True):
+        if not (heading and COLUMNS[heading.name].option) or cell.lower() in EMPTY:
+            continue
+        if _holds_numbers(heading) and cell.lower() in NO_NUMBER:
+            continue
+        try:
+            value = heading.value(cell, mark)
+            if not _agree(values.setdefault(heading.name, value), value, heading):
+                raise ValueError("the column is there twice, and the two differ; remove one")
+        except ValueError as error:
+            faults.append(f"{heading.name} '{cell[:40]}': {error}")
+    return values, faults
+
+
+def _agree(one: Any, other: Any, heading: Heading) -> bool:
+    if not isinstance(one, float):
+        return bool(one == other)
+    if "deg" in COLUMNS[heading.name].units:
+        return one == other or abs((one - other + 180) % 360 - 180) <= SAME_ANGLE
+    return math.isclose(one, other, rel_tol=1e-3)
