@@ -161,3 +161,13 @@ def test_a_change_is_timed_where_noise_fills_most_of_the_day(reference, channel,
     (change,) = (f for f in mtsift.process(recording).findings if f.kind == "change")
     assert channel in change.channels and len(change.times) == 1
     assert change.evidence["share_of_time"] == pytest.approx(0.3, abs=0.01)
+
+
+@pytest.mark.parametrize(("site", "remote"), [("ST62", "ST61"), ("HAD", "CLF")])
+def test_a_real_remote_shows_exchanged_axes_and_accuses_no_sound_ones(reference, site, remote):
+    local, other = (real_site(reference, name) for name in (site, remote))
+    local = local.flipped(["ex", "ey"] * (site == "HAD"))
+    assert not mtsift.process(local, remote=other).findings
+    exchanged = local.exchanged("hx", "hy").exchanged("ex", "ey")
+    (finding,) = mtsift.process(exchanged, remote=other).findings
+    assert finding.remedies[0].setup == {"azimuths": {"hx": 90, "hy": 0, "ex": 90, "ey": 0}}

@@ -43,8 +43,10 @@ def find_all(
             found += source_findings(
                 plan.site.local, dipoles, marks, diagnosis.source, plan.rotation
             )
-    if not any(mark.ruled.any() for mark in marks.values()):  # its field is no plane wave
-        found += skewed_coils(diagnosis.coils, directions(plan.site.local.runs[0], ("hx", "hy"), 0))
+    ruled = any(mark.ruled.any() for mark in marks.values())  # its field is no plane wave
+    if diagnosis.coils and not ruled:
+        stated = directions(plan.site.local.runs[0], ("hx", "hy"), 0)
+        found += skewed_coils(diagnosis.coils[0][1], stated)
     found = [*_mains_as_the_source(found), *_borrowed_field(plan.site.local)]
     return sorted(found, key=lambda f: (-WORST_LAST.index(f.verdict), not f.is_mistake)), marks
 

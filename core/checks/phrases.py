@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 from ..recording.runs import Recording
 from ..sounding.finding import Remedy
@@ -65,10 +66,13 @@ def flipping(recording: Recording, names: Iterable[str]) -> dict[str, list[str]]
     return {"flip": sorted(recording.flips ^ set(names))}
 
 
-def swapping(recording: Recording, pair: tuple[str, str]) -> dict[str, list[list[str]]]:
+def swapping(recording: Recording, *pairs: tuple[str, str]) -> dict[str, Any]:
     """The set-up in which these cables lie the other way round than now."""
-    others = [list(done) for done in recording.swapped if set(done) != set(pair)]
-    return {"swap": others if len(others) < len(recording.swapped) else [*others, list(pair)]}
+    swaps = [list(done) for done in recording.swapped]
+    for pair in pairs:
+        others = [done for done in swaps if set(done) != set(pair)]
+        swaps = others if len(others) < len(swaps) else [*others, list(pair)]
+    return {"swap": swaps}
 
 
 def _moment(seconds: float) -> datetime:

@@ -40,6 +40,24 @@ class SoundSite:
     def fields(self):
         return dict(zip(ROWS, self.simulation.fields.copy(), strict=True))
 
+    def remote_fields(self, seed=0):
+        """Of a quiet site whose own earth changes the field by some percent."""
+        rng, source = np.random.default_rng(seed), self.simulation.source
+        seen = (np.eye(2) + rng.uniform(-0.05, 0.05, (2, 2))) @ source
+        hiss = 1e-3 * np.diff(source).std() * rng.normal(size=source.shape)
+        return dict(zip(PAIRS[1], seen + hiss, strict=True))
+
+    def is_right(self, curve):
+        """Whether Z and the tipper are the truth at the sharp periods, but for a few degrees."""
+        periods = curve.period[:10]
+        truth = self.simulation.earth.transfer_function(periods).data["value"].values
+        truth = np.concatenate([self.distortion @ truth[:, :2], truth[:, 2:]], axis=1)
+        miss = curve.rows("ex", "ey", "hz").values[:10] - truth
+        return all(
+            np.linalg.norm(miss[:, rows] * weight) < 0.15 * np.linalg.norm(truth[:, rows] * weight)
+            for rows, weight in (([0, 1], periods[:, None, None] ** 0.5), ([2], 1))
+        )
+
     def wrong_but_good(self, curve):
         """How many of Zxy and Zyx are called good, though over 10 % and three errors off."""
         truth = (
@@ -132,6 +150,42 @@ def coils_turned_later(rng, fields):
     later, turned = _later(rng, fields), turn(rng.uniform(20, 60)) @ [fields["hx"], fields["hy"]]
     fields["hx"][later], fields["hy"][later] = turned[:, later]
 
+
+def _laid_out(fields, matrix, pairs=PAIRS):
+    for x, y in pairs:
+        fields[x], fields[y] = matrix @ [fields[x], fields[y]]
+
+
+def x_east_y_north(rng, fields):
+    _laid_out(fields, np.array([[0, 1], [1, 0]]))
+
+
+def y_west(rng, fields):
+    _laid_out(fields, np.diag([1, -1]))
+
+
+def quarter_turns(rng, fields):
+    _laid_out(fields, turn(_any(rng, (90, 180, 270))))
+
+
+def layout_turned(rng, fields):
+    _laid_out(fields, turn(_any(rng, (-1, 1)) * rng.uniform(30, 150)))
+
+
+def coils_turned(rng, fields):
+    _laid_out(fields, turn(_any(rng, (-1, 1)) * rng.uniform(30, 65)), PAIRS[1:])
+
+
+def layout_turned_and_a_dipole_reversed(rng, fields):
+    layout_turned(rng, fields)
+    fields[_any(rng, PAIRS[0])] *= -1
+
+
+# Those that a remote can tell apart, and that a change of set-up undoes.
+OF_DIRECTION = (
+    reversed_sensor, reversed_pair, swapped_pair, x_east_y_north, y_west, quarter_turns,
+    layout_turned, coils_turned, layout_turned_and_a_dipole_reversed,
+)  # fmt: skip
 
 # With the kinds of finding that name each.
 MISTAKES = {

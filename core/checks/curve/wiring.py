@@ -1,12 +1,7 @@
-"""Reversed and swapped cables, from the shape of the impedance tensor.
+"""Reversed and swapped cables, from the shape of the impedance tensor and a remote's field."""
 
-Take out the phase that the elements share. What is left of an earth's Z is G [[0, 1], [-1, 0]],
-with G real. Galvanic distortion stretches G and twists it, but keeps its determinant positive. One
-reversed sensor or one swap makes that negative. Two reversed dipoles twist G by 180 degrees.
-"""
-
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,89 +10,72 @@ from ...recording.runs import Recording
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.plan import CubePlan
 from ...support.arrays import Floats, Mask
-from ..phrases import flipping, sensors, swapping
-from ..recording.probes import directions
+from .axes import Bearing, axes_finding, layouts
+from .rewiring import (
+    COILS,
+    FEWEST_PERIODS,
+    LAYERED,
+    SINGULAR,
+    Rewiring,
+    all_rewirings,
+    real_rows,
+    real_tensor,
+    rewired,
+    shape,
+    stated_directions,
+)
 from .row_curve import RowCurve
 
-COILS = ("hx", "hy")
-LAYERED = np.array([[0.0, 1.0], [-1.0, 0.0]])
 MOST_TWIST = 60.0  # degrees: Groom and Bailey's bound on the twist of a real site
 CLEAR_TWIST = 30.0  # beyond it, a reversal and a swap leave about as much
 CHANNELLED = 2.5  # G stretches one direction this much more than the other
-SINGULAR = 0.1  # the sine of the angle between G's rows, below which its sign is not known
-FEWEST_PERIODS, AGREEING = 3, 0.7
+AGREEING = 0.7
 
 
 @dataclass(frozen=True)
-class Rewiring:
-    """One pair of sensors, perhaps swapped, and then these of them reversed."""
+class Symptom:
+    """What Z alone shows. The likeliest of its `causes` is first."""
 
-    pair: tuple[str, str]
-    swap: bool
-    flips: tuple[str, ...]
-
-    @property
-    def matrix(self) -> Floats:
-        signs = np.diag([-1.0 if name in self.flips else 1.0 for name in self.pair])
-        return np.asarray(signs[:, ::-1] if self.swap else signs)
-
-    @property
-    def words(self) -> str:
-        verb = "is" if len(self.flips) == 1 else "are"
-        reversed_ = [f"{sensors(self.flips)} {verb} reversed"] if self.flips else []
-        return ", and ".join([f"{sensors(self.pair)} are swapped"] * self.swap + reversed_)
-
-    def remedy(self, local: Recording) -> Remedy:
-        setup: dict[str, object] = {}
-        setup |= swapping(local, self.pair) if self.swap else {}
-        # A flip that was asked for before goes with its samples to the other sensor.
-        moved = set(self.pair) if self.swap and len(local.flips & set(self.pair)) == 1 else set()
-        setup |= flipping(local, flips) if (flips := moved ^ set(self.flips)) else {}
-        return Remedy(action=f"If {self.words}", setup=setup)
+    causes: list[Rewiring]
+    unclear: bool
+    evidence: dict[str, float]
 
 
 def check_wiring(
     plan: CubePlan,
     curves: Mapping[str, RowCurve],
     natural: Mapping[str, Mask],
-    coils: Floats | None,
+    coils: Sequence[tuple[str, Floats]],
 ) -> Iterator[Finding]:
-    """`natural` marks each dipole's periods that are measured and free of sources. `coils` is how
-    a remote's field appears on the local coils."""
-    both = natural["ex"] & natural["ey"] if len(natural) == 2 else np.zeros(0, bool)
-    if np.count_nonzero(both) >= FEWEST_PERIODS:
-        rows = np.stack([curves[name].row for name in ELECTRIC], axis=1)
-        yield from _of_tensor(plan, _real(rows[_shortest(both)]), coils)
+    """`natural` marks each dipole's periods that are measured and free of sources. `coils` has,
+    by remote, how its field appears on the local coils."""
+    local, real = plan.site.local, real_tensor(curves, natural)
+    rows = {name: where for name, where in natural.items() if where.sum() >= FEWEST_PERIODS}
+    if real is not None:
+        symptoms = list(_of_tensor(plan, real))
     else:
-        for name, where in natural.items():
-            if np.count_nonzero(where) >= FEWEST_PERIODS:
-                yield from _of_row(
-                    plan, name, _real(curves[name].row[_shortest(where), None])[:, 0]
-                )
+        reals = {n: real_rows(curves[n].row[:, None], where)[:, 0] for n, where in rows.items()}
+        symptoms = [found for name, row in reals.items() for found in _of_row(plan, name, row)]
+    # Where a source rules, its field has another direction at each site.
+    bearing = Bearing.of(plan, coils) if rows and not local.magnetic_from else None
+    if bearing is None:
+        yield from (_finding(local, symptom) for symptom in symptoms)
+    elif bearing.as_stated:
+        for symptom in symptoms:
+            causes = [cause for cause in symptom.causes if cause.pair == ELECTRIC]
+            by_remote = "The remote's field points to the dipoles, unless it has the same mistake."
+            yield _finding(local, replace(symptom, causes=causes or symptom.causes), by_remote)
+    else:
+        found = layouts(plan, bearing, real)
+        if len(symptoms) == 1 and not found[0].turned and len(found[0].cables) == 1:
+            symptom = Symptom(list(found[0].cables), False, symptoms[0].evidence)
+            yield _finding(local, symptom, "The remote's field points to the coils.")
+        else:
+            yield axes_finding(plan, bearing, found, plain=not symptoms)
 
 
-def _shortest(where: Mask) -> np.ndarray:
-    """Phases leave their quadrant at the periods that see deep 3-D bodies, and not before."""
-    at = np.flatnonzero(where)
-    return at[: max(FEWEST_PERIODS, len(at) // 3)]
-
-
-def _real(rows: np.ndarray) -> Floats:
-    """(period, output, input), turned back by the phase that its elements share."""
-    squares = np.sum(rows**2, axis=(1, 2))
-    phase = np.angle(squares / 1j) / 2 + np.pi / 4  # of the two roots, the one nearer 45 degrees
-    return np.asarray((rows * np.exp(-1j * phase)[:, None, None]).real)
-
-
-def _shape(real: Floats) -> tuple[Floats, Floats]:
-    """For each period, G's twist in degrees, and the sine of the angle between its rows."""
-    g = real @ LAYERED.T
-    twist = np.degrees(np.arctan2(g[:, 0, 1] - g[:, 1, 0], g[:, 0, 0] + g[:, 1, 1]))
-    return abs(twist), np.linalg.det(g) / np.linalg.norm(g, axis=2).prod(axis=1)
-
-
-def _of_tensor(plan: CubePlan, real: Floats, coils: Floats | None) -> Iterator[Finding]:
-    twist, sine = _shape(real)
+def _of_tensor(plan: CubePlan, real: Floats) -> Iterator[Symptom]:
+    twist, sine = shape(real)
     mirrored = np.mean(sine < -SINGULAR) >= AGREEING
     stretch = np.linalg.svd(real, compute_uv=False)
     # Where currents are channelled, any twist may be the earth's, up to the right angle at which
@@ -115,45 +93,25 @@ def _of_tensor(plan: CubePlan, real: Floats, coils: Floats | None) -> Iterator[F
     (left, best), (_, second) = (flip, swap) if reversal else (swap, flip)
     causes = [best, next(one for _, one in on_coils if one.swap == best.swap)]
     causes.sort(key=lambda one: len(one.flips))
-    by_remote = ""
-    if coils is not None:
-        stated = _directions(plan, COILS)
-        fits = [float(np.sum(m @ coils * stated)) for m in (np.eye(2), _on_coils(causes).matrix)]
-        causes.sort(key=lambda one: (one.pair == COILS) != (fits[1] > fits[0]))
-        by_remote = (
-            f"The remote's field points to the {'coils' if fits[1] > fits[0] else 'dipoles'}."
-        )
     unclear = mirrored and left > CLEAR_TWIST
     causes += [second] * bool(unclear or (mirrored and channelled and left > CLEAR_TWIST / 3))
-    yield _finding(plan.site.local, causes, by_remote, bool(unclear), {"twist_left_degrees": left})
-
-
-def _on_coils(causes: list[Rewiring]) -> Rewiring:
-    return next(cause for cause in causes if cause.pair == COILS)
-
-
-def _directions(plan: CubePlan, pair: tuple[str, str]) -> Floats:
-    local = plan.site.local
-    run = max(local.runs, key=lambda run: (len(run.channels), run.end_ns - run.start_ns))
-    return directions(run, pair, local.station.declination - plan.rotation)
+    yield Symptom(causes, bool(unclear), {"twist_left_degrees": left})
 
 
 def _rewirings(
     plan: CubePlan, real: Floats, pair: tuple[str, str], mirrored: bool
 ) -> list[tuple[float, Rewiring]]:
     """Those that give the determinant its sign, each after the twist that it leaves."""
-    lying, found = _directions(plan, pair), []
-    for swap in (False, True):
-        for flips in ((), pair[:1], pair[1:], pair):
-            one = Rewiring(pair, swap, flips)
-            if (np.linalg.det(one.matrix) < 0) == mirrored and (swap or flips):
-                change = np.linalg.inv(lying) @ one.matrix @ lying
-                mended = change @ real if pair == ELECTRIC else real @ np.linalg.inv(change)
-                found.append((float(np.median(_shape(mended)[0])), one))
+    lying, found = stated_directions(plan, pair), []
+    for one in filter(None, all_rewirings(pair)):
+        if (np.linalg.det(one.matrix) < 0) == mirrored:
+            change = np.linalg.inv(lying) @ one.matrix @ lying
+            mended = change @ real if pair == ELECTRIC else real @ np.linalg.inv(change)
+            found.append((float(np.median(shape(mended)[0])), one))
     return sorted(found, key=lambda item: item[0])
 
 
-def _of_row(plan: CubePlan, name: str, real: Floats) -> Iterator[Finding]:
+def _of_row(plan: CubePlan, name: str, real: Floats) -> Iterator[Symptom]:
     """With one dipole, only the direction of the H that it follows can be judged."""
     along = real @ LAYERED[ELECTRIC.index(name)] / np.linalg.norm(real, axis=1)
     twist = np.degrees(np.arccos(along.clip(-1, 1)))
@@ -161,39 +119,39 @@ def _of_row(plan: CubePlan, name: str, real: Floats) -> Iterator[Finding]:
     coil = COILS[1 - ELECTRIC.index(name)]
     if np.mean(twist > 180 - MOST_TWIST) >= AGREEING:
         causes = [Rewiring(ELECTRIC, False, (name,)), Rewiring(COILS, False, (coil,))]
-        yield _finding(plan.site.local, causes, "", False, evidence)
+        yield Symptom(causes, False, evidence)
     elif np.mean(abs(twist - 90) < 15) >= AGREEING:
         pairs = [pair for pair in (ELECTRIC, COILS) if set(pair) <= set(plan.site.local.channels)]
-        yield _finding(
-            plan.site.local, [Rewiring(pair, True, ()) for pair in pairs], "", False, evidence
-        )
+        yield Symptom([Rewiring(pair, swap=True) for pair in pairs], False, evidence)
 
 
-def _finding(
-    local: Recording,
-    causes: list[Rewiring],
-    by_remote: str,
-    unclear: bool,
-    evidence: dict[str, float],
-) -> Finding:
-    swapped = causes[0].swap
+def _finding(local: Recording, symptom: Symptom, by_remote: str = "") -> Finding:
+    causes, swapped = symptom.causes, symptom.causes[0].swap
     if swapped:
         sign = "The cables look swapped: Zxx and Zyy hold what an earth puts in Zxy and Zyx."
     else:
-        flips = next(cause.flips for cause in causes if cause.pair == ELECTRIC)
-        elements = " and ".join({"ex": "Zxy", "ey": "Zyx"}[name] for name in flips)
+        names = {"ex": "Zxy", "hy": "Zxy", "ey": "Zyx", "hx": "Zyx"}
+        elements = " and ".join(sorted(names[name] for name in causes[0].flips))
         sign = (
             f"The polarity looks reversed: the phase of {elements} is 180 degrees from where an "
             "earth puts it."
         )
     both = len(causes[0].flips) == 2 and not swapped
     differ = "the tipper's sign" if both else "the tipper and the diagonal"
+    remedies = [Remedy(action=f"If {one.words}", setup=rewired(local, [one])) for one in causes]
+    # Over a layered earth, exchanging x and y gives -Z.
+    if may_be_axes := both and not by_remote:
+        exchange = rewired(local, [Rewiring(pair, swap=True) for pair in (ELECTRIC, COILS)])
+        remedies.append(Remedy(action="If x and y are exchanged in both pairs", setup=exchange))
+    pairs = [cause.pair for cause in causes]
     sentences = (
         sign,
         f"The dipoles and the coils can both do this; the two differ in {differ}."
-        * (len(causes) > 1),
+        * (len(set(pairs)) > 1),
+        "So can an x that points east and a y north, which also exchanges the modes. A remote "
+        "tells these apart." * may_be_axes,
         by_remote,
-        "At so distorted a site, a swap and a reversal look alike." * (len(causes) > 2),
+        "At so distorted a site, a swap and a reversal look alike." * (pairs.count(ELECTRIC) > 1),
         "Nothing was changed.",
     )
     return Finding(
@@ -201,8 +159,8 @@ def _finding(
         title="the cables look swapped" if swapped else "reversed or swapped cables",
         message=" ".join(filter(None, sentences)),
         channels=tuple(dict.fromkeys(n for c in causes for n in (c.pair if c.swap else c.flips))),
-        evidence=evidence,
-        remedies=tuple(cause.remedy(local) for cause in causes),
-        effects=(Effect(verdict=DOUBTFUL),) if swapped or unclear else (),
+        evidence=symptom.evidence,
+        remedies=tuple(remedies),
+        effects=(Effect(verdict=DOUBTFUL),) if swapped or symptom.unclear else (),
         is_mistake=True,
     )

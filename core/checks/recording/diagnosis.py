@@ -23,13 +23,13 @@ from .source_times import SourceTimes, find_source_times
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """`coils` (coil, component) is how the local coils lie, as a remote's field shows it."""
+    """`coils` has each clear remote's name, and how its field (component) shows on each coil."""
 
     findings: Sequence[Finding]
     probes: Sequence[Probe]
     changes: Sequence[Change]
     source: SourceTimes | None
-    coils: Floats | None
+    coils: Sequence[tuple[str, Floats]]
 
 
 def diagnose(cubes: Cubes, vetting: Vetting, runner: Runner) -> Diagnosis:
@@ -53,6 +53,7 @@ def diagnose(cubes: Cubes, vetting: Vetting, runner: Runner) -> Diagnosis:
         changes, source = [], None
     if source:  # its own Hz is a real multiple of its H, just as a gain would make it
         changes = [change for change in changes if change.outputs != ("hz",)]
-    coils = coils_against_remote(site, probes) if vetting and not sensors else None
+    sound = all(finding.kind == "noisy-sensor" for finding in sensors)
+    coils = coils_against_remote(site, vetting, probes) if vetting and sound else []
     findings = [*sensors, *check_field_size(probes), *remotes, *noise]
     return Diagnosis(findings, probes, changes, source, coils)

@@ -40,10 +40,15 @@ def check_remotes(site: Site, vetting: Vetting, probes: Sequence[Probe]) -> list
     return [*found, *_disputed(site, vetting)]
 
 
-def coils_against_remote(site: Site, probes: Sequence[Probe]) -> Floats | None:
-    """The real matrix that gives the local H from the clearest remote's field, sensor by sensor."""
-    best: tuple[float, Floats | None] = (0.0, None)
+def coils_against_remote(
+    site: Site, vetting: Vetting, probes: Sequence[Probe]
+) -> list[tuple[str, Floats]]:
+    """Each remote's name, and the real matrix that gives the local H from its field, sensor by
+    sensor. The clearest is first."""
+    found: list[tuple[int, str, Floats]] = []
     for names in map(remote_channels, range(len(site.remotes))):
+        if any(at[names].standing == Standing.COPY for at in vetting.values() if names in at):
+            continue  # it would bear out any mistake
         fits = [[probe.fits(name, names) for name in ("hx", "hy")] for probe in probes]
         clear = [
             np.array([f.row[0] for f in pair])
@@ -55,15 +60,13 @@ def coils_against_remote(site: Site, probes: Sequence[Probe]) -> Floats | None:
             for m in clear
             if np.linalg.norm(m.imag) < 0.3 * np.linalg.norm(m)
         ]
-        if len(real) > max(2, best[0]):
-            best = len(real), np.median(real, axis=0)
-    return best[1]
+        if len(real) > 2:
+            found.append((len(real), site.partners[names].station.name, np.median(real, axis=0)))
+    return [(name, matrix) for _, name, matrix in sorted(found, key=lambda one: -one[0])]
 
 
-def skewed_coils(matrix: Floats | None, stated: Floats) -> Iterator[Finding]:
+def skewed_coils(matrix: Floats, stated: Floats) -> Iterator[Finding]:
     """`matrix` gives the local coils from a remote's field; `stated` are their directions."""
-    if matrix is None:
-        return
     angles = [
         np.degrees(np.arccos(np.clip(a @ b / np.hypot(*a) / np.hypot(*b), -1, 1)))
         for a, b in (matrix, stated)
