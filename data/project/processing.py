@@ -163,7 +163,7 @@ class Processing:
         cause = (
             "A calibration has changed"
             if approval.program == program_token()
-            else f"The method has changed (it was approved with mtsift {approval.version}; this "
+            else f"The method has changed (it was approved with mtsift {approval.release}; this "
             f"is {'another build' if approval.version == VERSION else VERSION})"
         )
         reason = f"{cause}, and gives other numbers: {'; '.join(changes)}."

@@ -107,7 +107,7 @@ class ApprovedSurvey:
 def signed(result: TransferFunction, variant: Variant, approval: Approval) -> TransferFunction:
     """With notes on its approval, which travel with every export."""
     notes = (
-        f"Variant {variant.name}; {approval.signature}, with mtsift {approval.version}.",
+        f"Variant {variant.name}; {approval.signature}, with mtsift {approval.release}.",
         approval.caveat and f"These are the approved numbers. {approval.caveat}",
     )
     return replace(result, notes=(*result.notes, *filter(None, notes)))

@@ -25,7 +25,7 @@ def files_in(path: Path | None) -> list[Path]:
         files += [Path(folder, name) for name in names if not name.startswith(".")]
         if len(files) > MOST_FILES:
             raise InputError(path, f" holds over {MOST_FILES} files. Name one station's folder.")
-    return sorted(filter(Path.is_file, files))
+    return sorted(filter(Path.is_file, files), key=lambda file: file.parts)  # with case, anywhere
 
 
 def opening_lines(path: Path) -> list[str]:

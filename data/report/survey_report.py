@@ -41,7 +41,7 @@ def render_report(
     project = processing.project
     overview, results = leading_results(processing, runner)
     title = as_html(f"Survey report: {project.folder.name}")
-    style = files(__package__).joinpath("report.css").read_text()
+    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',

@@ -41,9 +41,8 @@ class SharedSpectra:
             asdict(level) | {"harmonics": [level.harmonics.start, level.harmonics.stop]}
             for level in plan.window_numbers
         ]
-        (place / INDEX).write_text(
-            json.dumps({"levels": levels, "facts": facts})
-        )  # it is whole now
+        index = json.dumps({"levels": levels, "facts": facts})
+        (place / INDEX).write_text(index, encoding="utf-8")  # it is whole now
 
     def __call__(self, plan: CubePlan, runner: Runner) -> Cubes:
         places = [self._place(one) for one in (plan.site.local, *plan.site.remotes)]
@@ -68,7 +67,7 @@ def _on_disk(path: Path, shape: tuple[int, int, int]) -> np.memmap:
 
 
 def _read(place: Path) -> tuple[StationSpectra, tuple[SampleFacts, ...]]:
-    index = json.loads((place / INDEX).read_text())
+    index = json.loads((place / INDEX).read_text(encoding="utf-8"))
     levels = [Level(**one | {"harmonics": range(*one["harmonics"])}) for one in index["levels"]]
     spectra = StationSpectra(
         {level: np.load(place / f"{at}-numbers.npy") for at, level in enumerate(levels)},
