@@ -19,6 +19,7 @@ from .files import files_in
 from .formats import (
     edl,
     iaga2002,
+    lemi423,
     lemi424,
     metronix,
     miniseed,
@@ -45,6 +46,7 @@ READERS: tuple[Reader[Any], ...] = (
     phoenix.NATIVE_READER,
     mtu5a.READER,
     metronix.READER,
+    lemi423.READER,
     lemi424.READER,
     miniseed.READER,
     mt_io.READER,

@@ -1,9 +1,10 @@
 """The way from the field to a channel's numbers, where the user's options have to supply it."""
 
 from ...core.recording.response import Gain, Stage
-from ..calibrations.sensors import dipole_stages, given_response
-from ..text.units import conversion, in_physical_units, uncalibrated
-from .lacks import Unknown
+from ...core.support.messages import Setting, joined
+from ..calibrations.sensors import dipole_stages, given_response, read_response
+from ..text.units import conversion, in_physical_units, physical_unit, uncalibrated
+from .lacks import Unknown, unknown_stage
 from .options import InputOptions
 
 POINTS_UP = Gain(name="the sensor points up", factor=-1.0)
@@ -22,3 +23,15 @@ def stated_stages(name: str, unit: str, options: InputOptions) -> tuple[Stage, .
     if in_physical_units(unit, name) is None:
         return (Unknown(name="sensor", lack=uncalibrated(name, unit)),)
     return conversion(unit, name)
+
+
+def voltage_sensor(name: str, unit: str, serial: str, options: InputOptions) -> tuple[Stage, ...]:
+    """Where the files calibrate only the logger, from a voltage in `unit`. Tables are in mV."""
+    if path := next((file for key, file in options.responses.items() if key == name), None):
+        return (read_response(path, name, unit, usual="mV"),)
+    if options.calibrates(name):
+        return stated_stages(name, unit, options)
+    ways = [Setting(way, {name: ...}) for way in ["dipoles"] * (name[0] == "e") + ["responses"]]
+    cause = f"{name} has no calibration for its sensor{f', serial number {serial}' * bool(serial)}."
+    scale = f" in mV for each {physical_unit(name)}."
+    return (unknown_stage(cause, "Give ", joined(", or ", *ways), scale),)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ...core.recording.runs import Channel, Run, Samples, format_time
 from ...core.support.errors import InputError
@@ -47,7 +47,7 @@ class BinarySamples:
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
         at = self.offset + start * np.dtype(self.dtype).itemsize
-        return _read_array(self.path, self.dtype, stop - start, at)
+        return read_array(self.path, self.dtype, stop - start, at)
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class PackedSamples:
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
         first, last = start // self.per_record, -(-stop // self.per_record)
-        raw = _read_array(
+        raw = read_array(
             self.path, "u1", (last - first) * self.size, self.offset + first * self.size
         )
         records = raw.reshape(-1, self.size)[:, self.within :]
@@ -108,7 +108,7 @@ class MaskedSamples:
         return values
 
 
-def _read_array(path: Path, dtype: str, count: int, offset: int) -> NDArray[Any]:
+def read_array(path: Path, dtype: DTypeLike, count: int, offset: int) -> NDArray[Any]:
     with reading(path):
         values = np.fromfile(path, dtype, count, offset=offset)
     if len(values) < count:

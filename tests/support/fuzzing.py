@@ -217,7 +217,7 @@ B,-30.3,70.6,W,"48,5",345,,,no
 """
 _SKEWED = (10, 100, 190, 110)
 _ROWS = "".join(f"{f:e} {0.2 / (1 + f):e} {90 / (1 + f):e}\n" for f in FREQUENCIES)
-_OF_LIBRARIES = ("mth5", "miniseed", "lemi423")
+_OF_LIBRARIES = ("mth5", "miniseed")
 SPECIMENS = {
     **{
         kind: _recording(write, **files.OPTIONS.get(kind, {}))

@@ -323,18 +323,18 @@ def write_usgs_ascii(folder, fields):
     return folder / "rgr003a.asc"
 
 
-def write_lemi423(folder, fields):
+def write_lemi423(folder, fields, rate=1, altitude=" 119.9"):
     """H in mV and E in µV, once the header's factors are applied."""
     lines = [
         "%LEMI423 #0036", "%FIRMWARE Ver.2.1", "%MADE in UKRAINE", "", "%Date 2024/03/15",
         "%Time 12:00:00", "%Ubat 12.5V", "%Current 100mA", "%Free 100MB", "%Lat 3011.9419,S",
-        "%Lon 13658.5318,E", "%Alt 119.9,m 12 2", "",
+        "%Lon 13658.5318,E", f"%Alt{altitude},m 12 2", "",
         *(f"%Km{axis} = 2.0e-06" for axis in "xyz"), "%Ke1 = 2.0e-04", "%Ke2 = 2.0e-04",
     ]  # fmt: skip
     counts = [np.round(v / (2e-6 if n[0] == "h" else 2e-7)) for n, v in millivolts(fields).items()]
     records = (
-        struct.pack("<IH5i4x", START_SECOND + second, 0, *map(int, row))
-        for second, row in enumerate(zip(*counts, strict=True))
+        struct.pack("<IH5i4x", START_SECOND + at // rate, at % rate, *map(int, row))
+        for at, row in enumerate(zip(*counts, strict=True))
     )
     header = "\r\n".join([*lines, ""]).ljust(1024).encode()
     (folder / "1710504000.B423").write_bytes(header + b"".join(records))

@@ -302,6 +302,8 @@ CHANGES = {
         "scale": (
             _substituted("*.B423", "Ke1 = 2.0", lambda _: "Ke1 = 0.5"), gives("ex", 4),
         ),
+        "sign": (_substituted("*.B423", "Kmy = 2", lambda _: "Kmy =-2"), gives("hy", -1)),
+        "unknown": (_substituted("*.B423", "Free 100MB", "Gain {:5}".format), warns("Gain")),
     },
     "miniseed": {
         "place": (in_stationxml(lambda c, v: setattr(c, "latitude", v)), PLACES),

@@ -1,7 +1,6 @@
-"""What the community's mt-io reads: Zonge Z3D, NIMS and LEMI-423. Files load whole."""
+"""What the community's mt-io reads: Zonge Z3D and NIMS. Files load whole."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,11 @@ import numpy as np
 
 from ....core.recording.response import Delay, Gain, PolesZeros, Stage, Table
 from ....core.recording.runs import ArraySamples
-from ....core.support.messages import Message, Setting, joined
-from ...calibrations.sensors import read_response
 from ...support.faults import reading
-from ...text.units import in_physical_units, physical_unit
+from ...text.units import in_physical_units
 from ..base import Found, Reader
-from ..lacks import unknown_stage
 from ..options import InputOptions
-from ..responses import stated_stages
+from ..responses import stated_stages, voltage_sensor
 from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement
 from .mt_io_files import Loaded, load
 from .mth5_filters import fir_stage
@@ -26,8 +22,6 @@ from .mth5_filters import fir_stage
 def _kind(path: Path, head: bytes) -> str | None:
     if b"GPS Brd" in head or path.suffix.lower() == ".z3d":
         return "zen"
-    if b"LEMI423" in head or path.suffix.lower() == ".b423":
-        return "lemi423"
     return "nims" if head.lstrip().startswith(b">>>") or path.name.lower() == "data.bin" else None
 
 
@@ -81,30 +75,15 @@ def _of_channel(series: Any, loaded: Loaded, options: InputOptions) -> Iterator[
 
 def _stages(
     stages: list[Stage], own_unit: str, serial: str, options: InputOptions, name: str
-) -> Iterator[Stage | Statement]:
-    if lemi_coil := bool(stages and stages[0].name.startswith("lemi423_linear_h")):
-        # lemi/lemi423.py labels this stage nT, but it is the logger's: the coil is not in the file.
-        stages = [replace(stages[0], units_in="mV"), *stages[1:]]
+) -> Iterator[Stage]:
     unit = stages[0].units_in if stages else own_unit
     has_sensor = in_physical_units(unit, name) is not None
     if has_sensor and (name in options.responses or (stages and options.dipole(name))):
         has_sensor, unit, stages = False, stages[0].units_out if stages else unit, stages[1:]
-    if path := next((file for key, file in options.responses.items() if key == name), None):
-        yield (table := read_response(path, name, unit, usual="mV"))
-        if lemi_coil and max(table.amplitude) < 2 and name not in options.gains:
-            text = Message(
-                f"{path.name} seems to be normalized to 1, and is taken as mV/nT. Give the coil's "
-                "sensitivity too, as in ",
-                *(Setting("gains", {name: 400}), "."),
-            )
-            yield Statement("units", "", text, warns=True)
-    elif has_sensor or options.calibrates(name):
+    if has_sensor and name not in options.responses:
         yield from stated_stages(name, unit, options)
     else:
-        ways = [Setting(way, {name: ...}) for way in ["dipoles"] * (name[0] == "e") + ["responses"]]
-        cause = f"{name} has no calibration for its sensor, serial number {serial or 'unknown'}."
-        unit = f" in mV for each {physical_unit(name)}."
-        yield unknown_stage(cause, "Give ", joined(", or ", *ways), unit)
+        yield from voltage_sensor(name, unit, serial, options)
     yield from stages
 
 

@@ -38,14 +38,11 @@ class Loaded:
 def load(path: Path, kind: str) -> Loaded:
     # Its log goes to whatever standard output is when it is imported.
     with contextlib.redirect_stdout(sys.stderr):
-        module = optional_module(f"mt_io.{kind}", f"{kind} files") if kind in _LOADERS else None
-        reader = optional_module("mt_io.reader", f"{kind} files")
+        module = optional_module(f"mt_io.{kind}", f"{kind} files")
         for package in ("mt_io", "mt_metadata", "mt_timeseries"):
             optional_module("loguru", "its log").logger.disable(package)
         with foreign():
-            if module:
-                return _LOADERS[kind](module, path)
-            return Loaded(_channels(reader.read_file(path, file_type=kind)))
+            return _LOADERS[kind](module, path)
 
 
 def _channels(run: Any) -> list[Any]:

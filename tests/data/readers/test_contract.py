@@ -29,8 +29,7 @@ from support.restating import CHANGES
 
 FIELDS = random_fields()
 HALF_A_COUNT = 2e-3  # nT or mV/km, of the coarsest logger
-# Each row of text must be parsed for its time, and mt-io reads no less than a file.
-LOAD_WHOLE = {"text", "lemi424", "iaga2002", "usgs-ascii", "lemi423"}
+LOAD_WHOLE = {"text", "lemi424", "iaga2002", "usgs-ascii"}  # each row is parsed for its time
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
-"""LEMI, NIMS, USGS ASCII, the Earth Data Logger and observatories."""
+"""LEMI-424, NIMS, USGS ASCII, the Earth Data Logger and observatories."""
 
 import numpy as np
 import pytest
-from mtsift.data.readers import InputOptions, MissingOption, open_recording
+from mtsift.data.readers import InputOptions, open_recording
 from mtsift.data.support.wording import for_terminal
 from support import logger_files as files
 from support.half_space import assert_half_space, half_space_fields
@@ -27,16 +27,6 @@ def test_seconds_that_a_lemi424_repeats_are_left_out(tmp_path):
     recording = open_recording(tmp_path)
     np.testing.assert_allclose(files.physical(recording.runs[0].channels["hx"]), FIELDS["hx"])
     assert "2 rows are no later" in recording.notes[0]
-
-
-def test_a_lemi423_needs_its_coils_and_keeps_the_loggers_gain(tmp_path):
-    (tmp_path / "site").mkdir()
-    site = files.write_lemi423(tmp_path / "site", half_space_fields())
-    with pytest.raises(MissingOption, match=r"responses=..hx.: FILE"):
-        open_recording(site, InputOptions(dipoles=DIPOLES))
-    (tmp_path / "coil.csv").write_text("frequency_hz,amplitude,phase_deg\n1e-5,40,0\n10,40,0\n")
-    responses = dict.fromkeys(files.SERIALS, tmp_path / "coil.csv")
-    assert_half_space(open_recording(site, InputOptions(dipoles=DIPOLES, responses=responses)))
 
 
 @pytest.mark.parametrize(("stated", "declination"), [("013.0,E", 13), ("004.5,W", -4.5)])
