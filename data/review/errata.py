@@ -17,6 +17,7 @@ from ...core.recipes.recipe import Recipe
 from ...core.recording.response import Stage, Table
 from ...core.recording.runs import Recording
 from ...core.selection.edits import Brush
+from ..calibrations.metronix import POLARITY as METRONIX_SIGN
 from ..readers import sample_files
 from ..readers.formats.text_titles import stated_units
 from ..readers.opening import READERS, head_of
@@ -47,7 +48,7 @@ STATISTICS = {"md", "plcoh", "par", "chen_class", "z1_error", "z2_error"}
 POLARIZATION = {"dd-pol", "mpd"}
 FORMATS = {
     "LEMI-424": "the units of LEMI-424 files were corrected",
-    "mt-io": "the units and declination of LEMI-423, NIMS and Zen files were corrected",
+    "mt-io": "the units and declination of NIMS and Zen files were corrected",
     "Metronix": "the directions and filters of Metronix files were corrected",
     "miniSEED": "delays, response tables and repeated records in miniSEED were corrected",
     "Phoenix MTU-5C": "the time stamps and channels of Phoenix files were corrected",
@@ -125,6 +126,10 @@ def _other_format(read: Reading) -> Iterator[str]:
 
 
 def _mth5(read: Reading) -> Iterator[str]:
+    if METRONIX_SIGN in read.stages:
+        yield "Metronix's reversed E is now undone, also in an MTH5 archive"
+    if any(each.label[-1].isdigit() for each in read.recording.inputs):
+        yield "numbered channels are now told by their directions"
     if POINTS_UP in read.stages:
         yield "the tilt of Hz in an MTH5 archive is now heeded"
     if read.recording.notes:  # its reader speaks up wherever it does not go by the flags
@@ -132,6 +137,10 @@ def _mth5(read: Reading) -> Iterator[str]:
 
 
 def _text(read: Reading) -> Iterator[str]:
+    given, channels = read.source.options, read.recording.runs[0].channels
+    aimed = (c.tilt or (c.azimuth and name not in given.azimuths) for name, c in channels.items())
+    if any(aimed) or (read.recording.station.declination and given.declination is None):
+        yield "directions in the title lines of a text file are now heeded"
     for file in read.files:
         layout = find_layout("\n".join(_head(file)), single_column=len(read.files) > 1)
         for name in read.recording.channels:
