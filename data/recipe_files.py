@@ -12,6 +12,8 @@ from .results import RESULT_SUFFIXES
 from .support.faults import reading
 from .text.decode import LEGACY, decode_text, encoding_of
 
+MOST_BYTES = 2**24
+
 
 def load_recipe(source: str | Path) -> Recipe:
     """A built-in recipe by its name, a TOML file, or the recipe stored in an exported result."""
@@ -31,9 +33,12 @@ def read_recipe(source: str | Path) -> tuple[Recipe, list[str]]:
     try:
         if path.suffix.lower() in RESULT_SUFFIXES:
             return Recipe.from_toml(_stored_in(path)), []
-        with reading(path):
-            raw = path.read_bytes()
+        with reading(path), path.open("rb") as stream:
+            raw = stream.read(MOST_BYTES + 1)
+        if len(raw) > MOST_BYTES:
+            raise RecipeError(f"a recipe may have {MOST_BYTES // 2**20} MiB. Is it a recording?")
         recipe = Recipe.from_toml(decode_text(raw, str(path)))
+        recipe.require_few_splices()
     except RecipeError as error:
         raise RecipeError(path, ": ", error.message) from None
     if encoding_of(raw) == LEGACY and not recipe.to_toml().isascii():

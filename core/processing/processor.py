@@ -100,6 +100,7 @@ class Processor:
         return self._solutions_at(recipe, self._auto(recipe, runner), (output,), band)[0]
 
     def result(self, recipe: Recipe, runner: Runner = DEFAULT_RUNNER) -> Result:
+        recipe.require_few_splices()
         outputs = self.outputs(recipe)
         cubes = self.cubes(recipe, runner)
         if max(band.events for band in cubes.bands) < THREADED_EVENTS:

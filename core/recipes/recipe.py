@@ -19,6 +19,7 @@ from ..support.settings import Settings
 from .masks import CurveEdit, ValueMask
 
 FORMAT = 1
+DEEPEST_SPLICE, MOST_SPLICES = 6, 200
 
 
 class Splice(CurveEdit):
@@ -124,6 +125,18 @@ class Recipe(Settings):
 
     def with_edit(self, edit: Edit) -> Self:
         return self.changed(edits=(*self.edits, edit))
+
+    def require_few_splices(self) -> None:
+        """Each is processed in full. Not a validation, so that a project with more still opens."""
+        level, count = [self], 0
+        for _ in range(DEEPEST_SPLICE + 1):
+            level = [s.recipe for one in level for s in one.splices if s.recipe and s.enabled]
+            count += len(level)
+        if level or count > MOST_SPLICES:
+            raise RecipeError(
+                f"The recipe's splices may hold {MOST_SPLICES} recipes in all, nested up to "
+                f"{DEEPEST_SPLICE} deep. Splice from recipes that have no splices of their own."
+            )
 
 
 def _in_lower_case(value: Any) -> Any:

@@ -6,6 +6,7 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.core.checks.quality import quality
+from mtsift.core.processing.processor import Processor
 from mtsift.core.recipes.recipe import Recipe
 from mtsift.core.recording.runs import Recording, Station
 from mtsift.core.selection.edits import Brush
@@ -157,3 +158,22 @@ def test_a_layered_earth_has_no_strike():
 def test_a_masked_diagonal_costs_no_quality(recording):
     masked = curve_of(recording, ROBUST.changed(masks=[{"elements": ["xx", "yy"]}]))
     assert quality(masked) >= quality(curve_of(recording)) - 1 > 50
+
+
+@pytest.mark.parametrize(("depth", "width"), [(12, 1), (12, 2), (5, 3)])
+def test_too_many_splices_are_refused_before_any_work_but_still_open(tmp_path, depth, width):
+    inline = "{}"
+    for _ in range(depth):
+        splices = ", ".join([f"{{ shortest_period = 2, recipe = {inline} }}"] * width)
+        inline = f"{{ splices = [{splices}] }}"
+    (tmp_path / "deep.toml").write_text(text := f"splices = [{splices}]")
+    with pytest.raises(RecipeError, match=r"deep\.toml.*nested up to 6 deep"):
+        mtsift.load_recipe(tmp_path / "deep.toml")
+    with pytest.raises(RecipeError, match="200 recipes in all"):
+        Processor(None).result(Recipe.from_toml(text))
+
+
+def test_a_huge_file_is_no_recipe(tmp_path):
+    (tmp_path / "huge.toml").write_bytes(b"# nothing\n" * 2**21)
+    with pytest.raises(RecipeError, match="may have 16 MiB"):
+        mtsift.load_recipe(tmp_path / "huge.toml")
