@@ -87,7 +87,7 @@ def test_every_setting_and_public_name_is_described():
 @pytest.mark.parametrize("page", sorted(PAGES))
 def test_links_and_paths_lead_somewhere(page):
     text = text_of(page)
-    links = [PAGES[page].parent / link for link in re.findall(r"\]\(([\w./-]+)", text)]
+    links = [PAGES[page].parent / link for link in re.findall(r"\]\((?!https:)([\w./-]+)", text)]
     paths = [ROOT / p for p in re.findall(r"`((?:core|data|dashboard|tests)/[\w./]*)`", text)]
     assert not [path for path in links + paths if not path.exists()]
 

@@ -41,7 +41,8 @@ def field_sheets(folder: Path) -> list[Path]:
             return bool(re.search("sheet|stations", file.stem, re.IGNORECASE))
 
     tables = (f for f in _small_files(folder) if f.suffix.lower() in (".csv", ".tsv", ".txt"))
-    return list(filter(is_sheet, tables))
+    workbooks = (f for f in _entries(folder) if f.suffix.lower() == ".xlsx" and f.name[0] != "~")
+    return list(filter(is_sheet, sorted([*tables, *workbooks])))
 
 
 def uploaded_source(folder: Path) -> Source:

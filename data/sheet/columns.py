@@ -59,6 +59,8 @@ COLUMNS: dict[str, Column] = {
     **{f"{name}_unit": Column("units", name) for name in CHANNELS},
     **{name: Column("header", name) for name in ("operator", "survey", "location")},
     **dict.fromkeys(("start", "end", "found", "notes"), Column()),
+    "omit": Column("omit", "", channel_names),
+    **{f"{name}_input": Column("use", name) for name in CHANNELS},
 }
 WRITTEN = tuple(COLUMNS)
 COLUMNS |= {f"{name}_reversed": Column("flip", name, yes) for name in CHANNELS}

@@ -71,7 +71,7 @@ def test_a_missing_value_is_empty_in_an_edi_and_never_zero(curve):
 
 def test_csv_has_no_formula(curve, tmp_path):
     path = written(replace(curve, station=Station(HOSTILE.replace("\0", ""))), tmp_path / "a.csv")
-    with path.open(newline="", encoding="utf-8") as stream:
+    with path.open(newline="", encoding="utf-8-sig") as stream:
         rows = list(csv.DictReader(stream))
     assert len(rows) == curve.data["value"].size and rows[1]["station"].startswith("'=cmd")
     assert float(rows[1]["resistivity_ohm_m"]) == pytest.approx(curve.apparent_resistivity[0, 0, 1])

@@ -19,6 +19,7 @@ from .probes import Probe
 LOCAL_SIGNAL = 0.6  # a coherence of E with H from which on a silent remote is the remote's fault
 SUSPECT_PHASE = 8.0  # degrees between two sites' fields; the earth gives a few
 SAME_FIELD = 0.93  # a coherence that sites too far apart to share a direction do not reach
+RELATED_FIELD = 0.75  # enough to show a mirror image, which no distance makes
 SKEW = 20.0  # degrees; a strong anomaly turns one component of H by up to 15
 
 
@@ -50,18 +51,22 @@ def coils_against_remote(
         if any(at[names].standing == Standing.COPY for at in vetting.values() if names in at):
             continue  # it would bear out any mistake
         fits = [[probe.fits(name, names) for name in ("hx", "hy")] for probe in probes]
-        clear = [
-            np.array([f.row[0] for f in pair])
-            for pair in fits
-            if min(f.coherence[0] for f in pair) > SAME_FIELD
-        ]
-        real = [
-            m.real / np.linalg.norm(m)
-            for m in clear
-            if np.linalg.norm(m.imag) < 0.3 * np.linalg.norm(m)
-        ]
-        if len(real) > 2:
-            found.append((len(real), site.partners[names].station.name, np.median(real, axis=0)))
+        for least in (SAME_FIELD, RELATED_FIELD):
+            clear = [
+                np.array([f.row[0] for f in pair])
+                for pair in fits
+                if min(f.coherence[0] for f in pair) > least
+            ]
+            real = [
+                m.real / np.linalg.norm(m)
+                for m in clear
+                if np.linalg.norm(m.imag) < 0.3 * np.linalg.norm(m)
+            ]
+            matrix = np.median(real, axis=0) if len(real) > 2 else None
+            if matrix is not None and (least == SAME_FIELD or np.linalg.det(matrix) < -0.3):
+                rank = len(real) * (least == SAME_FIELD)
+                found.append((rank, site.partners[names].station.name, matrix))
+                break
     return [(name, matrix) for _, name, matrix in sorted(found, key=lambda one: -one[0])]
 
 
