@@ -10,12 +10,10 @@ dependencies:
   - distributed>=2025.1.0
   - h5netcdf>=1.6.4
   - h5py>=3.11.0
-  - holoviews>=1.23.0,<2
   - matplotlib>=3.9.0
   - numba>=0.61.0
   - numpy>=2.0.0
   - openpyxl>=3.1.2,<4
-  - panel>=1.9.6,<1.12
   - param>=2.2.0,<3
   - platformdirs>=4.0.0
   - polars>=1.20.0
@@ -31,4 +29,7 @@ dependencies:
   - zarr>=3.0.8,<4
   - pip
   - pip:
+      # conda-forge's Panel can lag behind this bound, and its HoloViews would bring that one.
+      - holoviews>=1.23.0,<2
+      - panel>=1.9.6,<1.12
       - --editable .

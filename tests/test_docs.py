@@ -105,9 +105,9 @@ def test_the_conda_environment_and_the_pins_agree_with_the_package():
     from packaging.requirements import Requirement
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    conda = re.findall(r"^  - (\S+>=\S+)$", (ROOT / "environment.yml").read_text(), re.M)
+    conda = re.findall(r"^ +- (\S+>=\S+)$", (ROOT / "environment.yml").read_text(), re.M)
     everywhere = [needed for needed in project["dependencies"] if ";" not in needed]
-    assert conda == [f"python{project['requires-python']}", *everywhere]
+    assert sorted(conda) == sorted([f"python{project['requires-python']}", *everywhere])
     pins = dict(
         re.findall(
             r"^(\S+)==(\S+)$", (ROOT / "constraints.txt").read_text().replace("_", "-"), re.M
