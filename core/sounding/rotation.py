@@ -161,7 +161,7 @@ def _sizes(outputs: Sequence[str], sound: Complexes, unknown: Floats) -> Floats:
     sharp one. A diagonal element whose neighbour is lost is measured by the other row's."""
     sizes = element_sizes(outputs, sound)
     for at, name in enumerate(outputs):
-        if (twin := TWIN.get(name)) in outputs:
+        if (twin := TWIN.get(name, "")) in outputs:
             main, other = main_input(name), sizes[:, outputs.index(twin), main_input(twin)]
             lost = unknown[:, at, main] > MOST_UNKNOWN * sizes[:, at, main]
             sizes[lost, at, 1 - main] = np.maximum(sizes[lost, at, 1 - main], other[lost])
@@ -195,7 +195,7 @@ def _verdicts(
         elif verdict:
             found = [(GOOD, reason if verdict == GOOD else "")]
             found += [(DOUBTFUL, reason_from(at, doubter[at]))] * int(doubted[at] > DOUBTFUL_SHARE)
-            rating, words = by_error(errors[at])
+            rating, words = by_error(float(errors[at]))
             by_bad = spoilt[at] ** 2 > errors[at] ** 2 / 2
             found += [(rating, reason_from(at, spoiler[at]) if by_bad else words)]
             verdict, reason = max(found, key=lambda pair: WORST_LAST.index(pair[0]))

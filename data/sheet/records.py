@@ -143,5 +143,5 @@ def _agree(one: Any, other: Any, heading: Heading) -> bool:
     if not isinstance(one, float):
         return bool(one == other)
     if "deg" in COLUMNS[heading.name].units:
-        return one == other or abs((one - other + 180) % 360 - 180) <= SAME_ANGLE
+        return bool(one == other or abs((one - other + 180) % 360 - 180) <= SAME_ANGLE)
     return math.isclose(one, other, rel_tol=1e-3)

@@ -105,8 +105,8 @@ def render_modem(results: Sequence[TransferFunction], settings: ModemSettings) -
     notes += [*_shared_places(positions), *_changes(stations)]
     codes = dict(zip(names, station_codes(names), strict=True))
     lines = _lines(stations, periods, codes, positions, projection, settings)
-    content, data = "\n".join([*lines, ""]).encode("ascii"), {s.name: s.data for s in stations}
-    return ModemFile(content, codes, positions, tuple(notes), data)
+    content = "\n".join([*lines, ""]).encode("ascii")
+    return ModemFile(content, codes, positions, tuple(notes), {s.name: s.data for s in stations})
 
 
 def station_codes(names: Sequence[str]) -> list[str]:

@@ -32,4 +32,7 @@ def test_a_result(tmp_path, name):
 def test_a_batchs_summary(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
     run_mtsift("batch", f"{name}.txt", "-o", "out")
-    assert first_column(tmp_path / "out" / "summary.csv", name) == ("input", str(tmp_path / f"{name}.txt"))
+    assert first_column(tmp_path / "out" / "summary.csv", name) == (
+        "input",
+        str(tmp_path / f"{name}.txt"),
+    )

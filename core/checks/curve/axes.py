@@ -99,7 +99,8 @@ class Layout:
         return np.asarray(np.linalg.solve(lying, wires @ stated) @ real @ self.turn)
 
     def remedy(self, plan: CubePlan) -> Remedy:
-        local, azimuths = plan.site.local, {}
+        local = plan.site.local
+        azimuths: dict[str, float] = {}
         for pair in self.turned:
             north, east = (stated_directions(plan, pair) @ self.turn).T
             angles = np.degrees(np.arctan2(east, north)) + plan.rotation - local.station.declination
@@ -132,7 +133,7 @@ def layouts(plan: CubePlan, bearing: Bearing, real: Floats | None) -> list[Layou
     costs: dict[Layout, float] = {}
     for one in tried:
         twist, sine = map(np.median, shape(one.mended(plan, real)))
-        costs[one] = twist + FURTHER_MISTAKE * one.mistakes + 180 * (sine < -SINGULAR)
+        costs[one] = float(twist + FURTHER_MISTAKE * one.mistakes + 180 * (sine < -SINGULAR))
     ranked = sorted(costs, key=costs.__getitem__)
     left = [one for one in ranked[:2] if costs[one] < costs[ranked[0]] + UNDECIDED]
     # A crew lays out coils and dipoles by one bearing.

@@ -31,7 +31,8 @@ def _parts(found: Found, _: InputOptions) -> Iterator[Part[Header]]:
         if header:
             with reading(path, "LEMI-423 file"):
                 name = "" if found.path.is_dir() else path.resolve().parent.name
-                yield Part(path, StatedSite(name, *_place(header)), header, notes)
+                latitude, longitude, elevation = _place(header)
+                yield Part(path, StatedSite(name, latitude, longitude, elevation), header, notes)
 
 
 def _header(path: Path) -> Header:
