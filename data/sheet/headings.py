@@ -43,6 +43,10 @@ _OF_CHANNEL = {
     **dict.fromkeys(("bearing", "direction", "orientation"), "azimuth"),
     "units": "unit",
 }
+_JOINS = (
+    re.compile(r"(?<=[a-z])(?=[A-Z])"),
+    re.compile(r"(?i)(?<=^[ebh][xyz])|(?=[ebh][xyz]\b)"),
+)
 _SIDES = {"north": "n", "south": "s", "east": "e", "west": "w"}
 _SIDES |= {word: side for side in "nsew" for word in (side, f"deg{side}")}
 # They change nothing: these datums lie within metres of each other.
@@ -96,8 +100,9 @@ def heading_of(text: str) -> Heading | None:
     if len(text) > LONGEST:
         return None
     outside, _, bracketed = re.sub(r"[\[{]", "(", text).partition("(")
-    # A capital starts a word in ExAzimuth, but not in kHz.
-    for words in (_words(outside), _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", outside))):
+    # A capital starts a word in ExAzimuth, but not in kHz. In EXAZIMUTH, a channel ends one.
+    for parted in (outside, *(join.sub(" ", outside) for join in _JOINS)):
+        words = _words(parted)
         for count in range(len(words), 0, -1):
             if known := _named(words[:count]):
                 heading = _qualified(text, *known, words[count:])

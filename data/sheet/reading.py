@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -70,9 +71,9 @@ class Sheet:
         with reading(self.path, "field sheet"):
             by_name: dict[str, list[Path]] = {}
             for path in inputs or [p for p in self.path.parent.iterdir() if p != self.path]:
-                for name in {path.name.casefold(), path.stem.casefold()}:
+                for name in {_folded(path.name), _folded(path.stem)}:
                     by_name.setdefault(name, []).append(path)
-            own = {row.name.casefold(): self._files(row, usual, by_name) for row in self.rows}
+            own = {_folded(row.name): self._files(row, usual, by_name) for row in self.rows}
             paired = [self._paired(row, own) for row in self.rows]
         listed = {files.path.resolve() for files in paired}
         return paired + [
@@ -80,7 +81,7 @@ class Sheet:
         ]
 
     def _files(self, row: SheetRow, usual: SiteFiles, by_name: dict[str, list[Path]]) -> SiteFiles:
-        named = [] if row.path else by_name.get(row.name.casefold(), [])
+        named = [] if row.path else by_name.get(_folded(row.name), [])
         if len(named) > 1:
             raise InputError(f"line {row.line}: several files are named {row.name}. Give its path.")
         try:
@@ -93,19 +94,19 @@ class Sheet:
 
     def _paired(self, row: SheetRow, stations: dict[str, SiteFiles]) -> SiteFiles:
         def partner(name: str) -> Partner:
-            if other := stations.get(name.casefold()):
+            if other := stations.get(_folded(name)):
                 return Partner(other.path, options=other.options)
             if (path := _place(self.path.parent.resolve(), name)).exists():
                 return Partner(path)
             names = (other.name for other in self.rows)
             raise InputError(f"line {row.line}: {unknown('station', name, names)}")
 
-        files = stations[row.name.casefold()]
+        files = stations[_folded(row.name)]
         # Blanks part names too, unless they belong to one.
         names = [
             n
             for cell in row.remotes
-            for n in ([cell] if cell.casefold() in stations else cell.split())
+            for n in ([cell] if _folded(cell) in stations else cell.split())
         ]
         magnetic = partner(row.magnetic_from) if row.magnetic_from else files.magnetic
         return replace(
@@ -135,6 +136,11 @@ def _row(folder: Path, record: Record) -> SheetRow:
     return SheetRow(line, setup.get("station") or path.stem, path, setup, remotes, neighbour)
 
 
+def _folded(name: str) -> str:
+    """A file from macOS may have its accents as characters of their own."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
 def _place(folder: Path, cell: str) -> Path:
     plain = cell.replace("\\", "/")  # the sheet may have been filled in on Windows
     return Path(os.path.normpath(folder / plain))
@@ -145,5 +151,5 @@ def _require_distinct(rows: Sequence[SheetRow]) -> None:
         raise InputError("it has no stations.")
     lines: dict[str, int] = {}
     for row in rows:
-        if (first := lines.setdefault(row.name.casefold(), row.line)) != row.line:
+        if (first := lines.setdefault(_folded(row.name), row.line)) != row.line:
             raise InputError(f"lines {first} and {row.line} are both of {row.name}. Rename one.")

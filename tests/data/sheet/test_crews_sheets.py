@@ -56,6 +56,7 @@ def sheet_of(request, tmp_path):
         ("site,lat,lon,Latitude (DMS),lon\nA,-30.25,,30°15' S,-70.5", PLACE),
         ("Site,Lat,Lon,elevation\nA,-30.25,-70.5,NaN", PLACE),
         ("SiteName,ExDipole,ExAzimuth,EyDipole,EyAzimuth\nA,50,N15W,48,N75E", LAYOUT),
+        ("SITENAME,EXDIPOLE,EXAZIMUTH,lengthey,AZEY (deg)\nA,50,N15W,48,N75E", LAYOUT),
         ("site,dipole_length_ex,azimuth_ex,ey_len_m,ey_az_deg\nA,50 m,345°,48m,75", LAYOUT),
         ("name,e_xaxis_length,E_Xaxis_azimuth,E-y length,Ey bearing\nA,50,345,48,75", LAYOUT),
         ("Site,Ex,,Ey,\n,Length (m),Azimuth,Length (m),Azimuth\nA,50,345,48,75", LAYOUT),
@@ -105,6 +106,13 @@ def test_what_is_not_understood_whole_is_refused(sheet_of, text, cause):
     with pytest.raises(MtsiftError, match=r"sheet\.") as caught:
         sheet_of(text)
     assert cause in str(caught.value)
+
+
+def test_a_station_finds_its_file_however_the_accents_are_stored(tmp_path):
+    (file := tmp_path / "Pen\u0303a.txt").touch()
+    sheet = read(tmp_path, "site,lat\nPe\u00f1a,30")
+    (station,) = sheet.stations(SiteFiles(Path(), InputOptions()), [file])
+    assert (station.path, station.options.latitude) == (file, 30)
 
 
 def test_a_list_that_is_lined_up_with_blanks(tmp_path):
