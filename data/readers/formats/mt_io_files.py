@@ -23,6 +23,7 @@ WEEK = 7 * 86400
 _ZEN_IDLE = (
     r"ch_(cmp|number|xyz\d|cres|azimuth|length)|rx_(\wspace|xyz\d|\wazimuth|stn)|(cal|gdp|job)_\w+"
     r"|line_name|survey_type|station|notes|count|m_tell|find_metadata|fn|fid|logger|coil_cal"
+    r"|_\w+"  # mt-io's own bookkeeping
 )
 
 

@@ -32,6 +32,7 @@ _IDLE = (
     r"|calibration|acqtime|start|stop|systime|d[tf]|sw_version|receiver_\w+|txdconfig"
     r"|surveyTechnique|Company_Name|tm_\w+|gnss_\w+|tag|ty|on|srd|dc|ssp|hw|ser|fw|cn|min|max"
     r"|sampleRate|fileSeq|frameSat|ppsDrift|model_detected_\w+|type(_name_detected)?|serial_config"
+    r"|timezone(_offset)?"  # for the vendor's display: the files' stamps are GPS time
     r"|pot_[pn]|pg|at|ga"  # the gains are in the volts, or in a native file's own header
 )
 

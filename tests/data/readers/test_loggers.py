@@ -123,7 +123,7 @@ def test_musanda_comes_out_in_the_vendors_polarity_from_three_rates(reference):
     folder = reference / "field/musanda"
     options = InputOptions(calibration=folder / "calibration")
     recording = open_recording(folder / "11041_2026-01-30-223614", options)
-    assert recording.sample_rates == (24000, 2400, 30)
+    assert recording.sample_rates == (24000, 2400, 30) and not recording.notes
     curve = curve_of(recording)
     period, *parts = np.loadtxt(folder / "reference.csv", delimiter=",", skiprows=1).T
     ours = curve.impedance.values[:, [0, 1], [1, 0]].T
@@ -141,4 +141,4 @@ def test_genuine_lemi_and_zonge_files(reference):
     path = reference / "formats/lemi424/202010010000.TXT"
     np.testing.assert_array_equal(samples_of(lemi, "ey"), np.loadtxt(path, usecols=12))
     zen = open_recording(next((reference / "formats/zen").glob("*.Z3D")))
-    assert (zen.sample_rates, zen.channels) == ((1024,), ("ex",))
+    assert (zen.sample_rates, zen.channels) == ((1024,), ("ex",)) and not zen.notes
