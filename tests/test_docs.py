@@ -16,6 +16,7 @@ from mtsift.core.selection.criteria.registry import AnyCriterion
 from mtsift.core.spectra.settings import Spectra
 from mtsift.core.statistics.registry import STATISTICS, statistic
 from mtsift.dashboard.controls.forms import kinds_in
+from mtsift.data.readers import InputOptions
 from mtsift.data.synthetic.demo import STATIONS
 from support.known_earth import events_near, simulated
 
@@ -82,6 +83,11 @@ def test_every_setting_and_public_name_is_described():
     for page, names in (("methods", {*models, *STATISTICS, *fields}), ("python", mtsift.__all__)):
         described = set(re.findall(r"`([\w-]+)", text_of(page))) | {"enabled", "outputs"}
         assert not set(names) - described
+
+
+def test_every_option_of_a_recording_is_listed():
+    (row,) = (line for line in text_of("python").splitlines() if line.startswith("| `open_rec"))
+    assert not set(InputOptions.model_fields) - set(re.findall(r"`(\w+)`", row))
 
 
 @pytest.mark.parametrize("page", sorted(PAGES))
