@@ -1,11 +1,13 @@
-"""The commands, as whole processes."""
+"""`mtsift process`, from its arguments to its files."""
 
 import subprocess
 import sys
+from contextlib import chdir
 
 import mtsift
 import numpy as np
 import pytest
+from support.commands import run_mtsift
 from support.projects import mtsift_command, write_site
 
 D05 = [
@@ -88,9 +90,15 @@ def test_help_imports_nothing_heavy():
     ],
 )
 def test_a_fault_exits_2_with_a_sentence_and_no_output(folder, tmp_path, arguments, words):
-    done = mtsift_command("process", *arguments.split(), "-o", tmp_path / "out.edi", cwd=folder)
-    assert done.returncode == 2 and words in done.stderr and "Traceback" not in done.stderr
+    with chdir(folder):
+        status, _, said = run_mtsift("process", *arguments.split(), "-o", tmp_path / "out.edi")
+    assert status == 2 and words in said and "Traceback" not in said
     assert not list(tmp_path.iterdir())
+
+
+def test_a_fault_ends_a_whole_process_so_too(folder, tmp_path):
+    done = mtsift_command("process", "short.txt", "-o", tmp_path / "out.edi", cwd=folder)
+    assert done.returncode == 2 and "too short" in done.stderr and "Traceback" not in done.stderr
 
 
 @pytest.mark.reference
@@ -107,8 +115,9 @@ def test_outside_recordings_agree_with_their_references(
     reference, tmp_path, site, arguments, least, median
 ):
     folder = reference / "field" / site
-    done = mtsift_command("process", *arguments, "-o", tmp_path / "out.edi", cwd=folder)
-    assert "polarity looks reversed" in done.stderr and "--flip ex,ey" in done.stderr
+    with chdir(folder):
+        _, _, said = run_mtsift("process", *arguments, "-o", tmp_path / "out.edi")
+    assert "polarity looks reversed" in said and "--flip ex,ey" in said
     compare = [
         sys.executable,
         reference / "field" / "compare.py",
