@@ -19,6 +19,7 @@ from mtsift.data.review.result_changes import result_changes
 from mtsift.data.store import database
 from mtsift.data.synthetic.earth import Earth
 from mtsift.data.synthetic.simulation import ROWS
+from support.commands import run_mtsift
 from support.known_earth import ROBUST, simulated
 from support.logger_files import write_mth5
 from support.projects import (
@@ -289,3 +290,11 @@ def test_a_recipe_that_an_earlier_release_spelled_gets_its_summary(project):
     project.database.rows("UPDATE variants SET recipe = 'format = 1\nminimum_events = 10'")
     Processing(project).transfer_function(project.variants.get(1))
     assert Overview.of(project).rows[0].summary
+
+
+def test_the_export_names_a_mistake_that_was_approved_unmended(project, tmp_path):
+    reversed_ = Source(project.station(1).source.path, InputOptions(flip=("ex", "ey")))
+    project.set_data(1, reversed_, (), "reviewer-1")
+    approve(project)
+    _, _, said = run_mtsift("export", project.folder, "-o", tmp_path / "out")
+    assert "was approved with an unmended mistake" in said and "reversed" in said

@@ -108,6 +108,15 @@ def test_the_radio_filters_of_e_and_h_differ(tmp_path):
     np.testing.assert_allclose(lags, np.arctan(1e3 / corners), rtol=2e-3)
 
 
+@pytest.mark.parametrize(("board", "is_in"), [(b"HF", True), (b"BB", True), (b"LF", False)])
+def test_the_high_pass_is_undone_on_the_boards_that_have_it(tmp_path, board, is_in):
+    path = files.write_ats_file(tmp_path, "ex", FIELDS["ex"], rate=4096)
+    files.patch(path, 0xFC, "4s", board)
+    files.patch(path, 0xE8, "B", 2)
+    (response,) = open_recording(path).runs[0].channels["ex"].response.at(np.array([482.0]))
+    assert np.angle(-response, deg=True) == pytest.approx(45 * is_in, abs=0.1)
+
+
 def test_masked_samples_are_missing(tmp_path):
     header = change_header(files.write_atss(tmp_path, FIELDS), "ex")
     header.with_suffix(".atmm").write_bytes(struct.pack("<4Q", 5, 7, 599, 2**63))
