@@ -77,7 +77,7 @@ def test_lemi_coordinates_keep_their_sign(tmp_path):
 
 
 def test_without_the_extra_the_message_says_how_to_install_it(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "mt_io.reader", None)
+    monkeypatch.setitem(sys.modules, "mt_io.zen", None)
     (tmp_path / "a.z3d").write_bytes(b"\nGPS Brd339 Logfile")
     with pytest.raises(InputError, match="pip install"):
         open_recording(tmp_path)
