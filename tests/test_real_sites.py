@@ -10,6 +10,7 @@ from mtsift.core.recording.runs import ArraySamples, Clock
 from support import mistakes
 from support.known_earth import with_channels
 from support.real_sites import over_reference, real_site, reference_values
+from support.trials import sampled
 
 pytestmark = pytest.mark.reference
 
@@ -37,12 +38,14 @@ def test_the_fluxgates_own_noise_does_not_bias_it(reference, site):
     assert np.nanmedian(abs(ratios(reference, site))) == pytest.approx(1, 0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("site", ["ST61", "ST62", "HAD", "ESK", "d05"])
 def test_no_other_recipe_is_far_ahead(reference, site):
     counts = {recipe: within(ratios(reference, site, recipe)).sum() for recipe in NAMES}
     assert counts["auto"] >= max(counts.values()) - 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("site", "remote"), [("ST61", "ST62"), ("ST62", "ST61"), ("HAD", "CLF"), ("ESK", "VAL")]
 )
@@ -82,7 +85,7 @@ def test_good_means_right(reference, site):
     assert good.mean() >= 0.7 and np.mean(~within(ratios(reference, site)[good])) <= 0.03
 
 
-@pytest.mark.parametrize("recipe", NAMES)
+@pytest.mark.parametrize("recipe", sampled(NAMES, "auto"))
 @pytest.mark.parametrize(("site", "remote"), [("BP02", None), ("BP03", None), ("BP03", "BP02")])
 def test_a_city_park_is_not_taken_for_an_earth(reference, recipe, site, remote):
     other = remote and real_site(reference, remote)
@@ -100,6 +103,7 @@ def test_coils_with_no_response_are_not_good(reference):
     assert "good" not in curve.data["verdict"].values[:, :2]
 
 
+@pytest.mark.slow
 def test_the_two_stuart_sites_serve_each_other(reference):
     both = [
         ratios(reference, *pair) for pair in (("ST61", "auto", "ST62"), ("ST62", "auto", "ST61"))
@@ -107,6 +111,7 @@ def test_the_two_stuart_sites_serve_each_other(reference):
     assert within(np.concatenate(both), 0.05).mean() >= 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("late", [18, 3600])
 def test_a_real_remotes_clock_is_found_and_corrected(reference, late):
     local, whole = (real_site(reference, site) for site in ("ST62", "ST61"))
@@ -122,6 +127,7 @@ def test_a_real_remotes_clock_is_found_and_corrected(reference, late):
     assert not mended.findings and np.median(apart) < 0.005 and apart.max() < 0.03
 
 
+@pytest.mark.slow
 def test_the_coherence_criterion_invents_no_tipper_at_musanda(reference):
     recipe = mtsift.load_recipe("auto").with_criterion("coherence")
     recipe = recipe.changed(spectra=recipe.spectra.changed(shortest_period=0.15, longest_period=10))
@@ -141,6 +147,7 @@ def spoilt_by(spoil, recording):
     return with_channels(recording, **{n: {"samples": ArraySamples(v)} for n, v in fields.items()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("site", ["ST62", "d05"])
 @pytest.mark.parametrize(
     "mistake",
@@ -152,6 +159,7 @@ def test_a_mistake_at_a_real_site_is_named(reference, site, mistake):
     assert {finding.kind for finding in findings} & mistakes.MISTAKES[spoil]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("channel", "gain"), [("ex", 2), ("ey", 0.5), ("hx", -1)])
 def test_a_change_is_timed_where_noise_fills_most_of_the_day(reference, channel, gain):
     def spoil(rng, fields):
@@ -163,6 +171,7 @@ def test_a_change_is_timed_where_noise_fills_most_of_the_day(reference, channel,
     assert change.evidence["share_of_time"] == pytest.approx(0.3, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("site", "remote"), [("ST62", "ST61"), ("HAD", "CLF")])
 def test_a_real_remote_shows_exchanged_axes_and_accuses_no_sound_ones(reference, site, remote):
     local, other = (real_site(reference, name) for name in (site, remote))

@@ -41,6 +41,7 @@ def summary_of(folder):
         return {row["station"] or "broken": row for row in csv.DictReader(stream)}
 
 
+@pytest.mark.slow
 def test_an_array_finds_its_remotes_and_transforms_each_station_once(survey, tmp_path, monkeypatch):
     folder, earth = survey
     transformed, graph = Counter(), cubes.cascade_graph

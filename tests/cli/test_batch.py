@@ -14,7 +14,8 @@ from mtsift.core.support.scheduling import Runner
 from mtsift.data.readers import InputOptions
 from mtsift.data.readers.site_files import SiteFiles
 from mtsift.data.running.batch import Batch
-from support.projects import mtsift_command, write_site
+from support.commands import run_mtsift
+from support.projects import write_site
 
 AUTO = builtin_recipe("auto")
 
@@ -35,7 +36,7 @@ def summary(folder):
 
 def test_a_failing_station_is_reported_and_stops_nothing(survey, tmp_path):
     survey[1].write_text("=1+1\n")
-    done = mtsift_command("batch", *survey[:3], "-o", tmp_path / "out", "--recipe", "robust")
+    done = run_mtsift("batch", *survey[:3], "-o", tmp_path / "out", "--recipe", "robust")
     rows = summary(tmp_path / "out")
     assert done.returncode == 1 and "2 stations done, 1 failed" in done.stderr
     assert [(row["status"], row["file"]) for row in rows] == [
@@ -62,6 +63,7 @@ def test_an_interrupted_run_resumes_and_redoes_what_changed(survey, tmp_path):
     assert len(list((tmp_path / "out").glob("*.edi"))) == 4
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_results_of_threads_though_a_worker_is_killed(survey, tmp_path):
     from distributed import LocalCluster
     from mtsift.data.running.cluster import connect

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from support import logger_files as files
+from support.commands import run_mtsift
 from support.half_space import half_space_fields
 
 EDIT = """[[edits]]
@@ -52,14 +53,14 @@ def test_a_recipes_text_on_an_ascii_terminal(tmp_path, content, status, words):
 def test_results_may_be_written_into_the_recordings_folder_again(tmp_path):
     site = files.write_text(tmp_path, half_space_fields())
     command = ("process", tmp_path, "--recipe", "robust", "-o")
-    assert run(*command, tmp_path / "result.csv")[0] == 0
-    status, _, said = run(*command, tmp_path / "result.csv")
+    assert run_mtsift(*command, tmp_path / "result.csv")[0] == 0
+    status, _, said = run_mtsift(*command, tmp_path / "result.csv")
     assert status == 0 and "Passed over, as no part of this recording: result.csv" in said
     for refused, words in (
         ((site,), "one of the inputs"),
         ((tmp_path / "a.csv", "--events", tmp_path / "a.csv"), "both name"),
     ):
-        status, _, said = run(*command, *refused)
+        status, _, said = run_mtsift(*command, *refused)
         assert status == 2 and words in said
 
 

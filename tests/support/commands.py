@@ -3,6 +3,7 @@
 import io
 import sys
 from contextlib import redirect_stderr, redirect_stdout
+from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
@@ -10,8 +11,13 @@ import polars
 from mtsift.cli.main import main
 
 
+class Done(NamedTuple):
+    returncode: int
+    stdout: str
+    stderr: str
+
+
 def run_mtsift(*arguments):
-    """The exit status, standard output and standard error."""
     out, err, status = io.StringIO(), io.StringIO(), 0
     words = ["mtsift", *map(str, arguments)]
     with patch.object(sys, "argv", words), redirect_stdout(out), redirect_stderr(err):
@@ -19,7 +25,7 @@ def run_mtsift(*arguments):
             main()
         except SystemExit as stop:
             status = stop.code or 0
-    return status, out.getvalue(), err.getvalue()
+    return Done(status, out.getvalue(), err.getvalue())
 
 
 def write_text_site(path, fields, rate=8.0, start=None):

@@ -12,13 +12,22 @@ from mtsift.core.selection.regions import Box, Range
 from mtsift.core.support.scheduling import Runner
 from mtsift.data.synthetic.noises import NOISES, simulate
 from support.known_earth import curve_of, fields_of, misses, recording_of, result_of, simulated
+from support.trials import sampled
 
 AUTO = builtin_recipe("auto")
 HOPELESS = ("endless-source", "only-noise")
 LONG = 2**18
 
 
-@pytest.mark.parametrize("noise", [noise for noise in NOISES if noise not in HOPELESS])
+@pytest.mark.parametrize(
+    "noise",
+    sampled(
+        [noise for noise in NOISES if noise not in HOPELESS],
+        "pump",
+        "noise-majority",
+        "steady-noise",
+    ),
+)
 def test_it_finds_the_earth_under_every_kind_of_noise(noise):
     rate = 1024.0 if noise == "mains" else 8.0
     site = simulate(noise, 1, LONG, rate)
@@ -30,7 +39,9 @@ def test_it_finds_the_earth_under_every_kind_of_noise(noise):
     assert abs(tipper[curve.period * rate < 256]).max() < 0.04
 
 
-@pytest.mark.parametrize("noise", ["quiet", "polarized-field", "out-of-quadrant", "lightning"])
+@pytest.mark.parametrize(
+    "noise", sampled(["quiet", "polarized-field", "out-of-quadrant", "lightning"], "quiet")
+)
 def test_it_costs_little_where_there_is_no_noise(noise):
     site = simulated(noise, samples=LONG)
     auto, robust = (curve_of(site.recording(), name) for name in ("auto", "robust"))
@@ -44,7 +55,7 @@ def test_pure_noise_is_never_good(recipe):
     assert "good" not in verdicts and np.mean(verdicts[:, :2] == "no usable signal") > 0.8
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", sampled(range(4), 0))
 def test_no_period_under_an_endless_source_is_good(seed):
     site = simulate("endless-source", seed, LONG)
     curve = curve_of(site.recording(), AUTO)
@@ -115,7 +126,7 @@ def test_a_dead_dipole_in_a_magnetic_lull_is_not_taken_for_the_quiet_signal():
     assert misses(curve_of(site.recording(), AUTO), site.earth).max() < 0.02
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", sampled([1, 2, 3], 1))
 def test_the_choice_between_two_equally_clean_clusters_is_doubted(seed):
     site = simulated(seed=seed, samples=LONG)
     fields = fields_of(site)

@@ -23,6 +23,7 @@ from support.known_earth import (
     with_channels,
 )
 from support.mistakes import turn
+from support.trials import sampled
 
 AUTO = builtin_recipe("auto")
 SITE = simulated()
@@ -239,7 +240,7 @@ def test_a_source_is_named_with_its_direction_and_hours():
     assert misses(mended(recording, finding.remedies[0]), site.earth, longest=100).max() < 0.05
 
 
-@pytest.mark.parametrize("recipe", NAMES)
+@pytest.mark.parametrize("recipe", sampled(NAMES, "auto", "robust"))
 def test_what_a_near_source_rules_is_not_exported(recipe):
     site = simulated("endless-source", samples=2**17)
     curve = curve_of(site.recording(), recipe)

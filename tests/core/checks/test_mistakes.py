@@ -8,9 +8,10 @@ from mtsift.data.readers.applied_options import corrected
 from support import mistakes
 from support.known_earth import ROBUST, curve_of, recording_of
 from support.mistakes import MISTAKES, OF_DIRECTION, SoundSite
+from support.trials import sampled
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", sampled(range(100, 112), 100, 101, 102))
 def test_no_sound_site_is_accused(seed):
     site = SoundSite.drawn(np.random.default_rng(seed))
     curve = curve_of(recording_of(site.fields), "robust" if seed % 3 else "auto")
@@ -18,7 +19,7 @@ def test_no_sound_site_is_accused(seed):
     assert np.mean(curve.data["verdict"].values[:10] == "good") > 0.8
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", sampled(range(2), 0))
 @pytest.mark.parametrize("mistake", MISTAKES, ids=lambda mistake: mistake.__name__)
 def test_a_mistake_is_named_or_harmless(mistake, seed):
     rng = np.random.default_rng([seed, *mistake.__name__.encode()])

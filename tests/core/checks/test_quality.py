@@ -90,6 +90,7 @@ def test_the_demos_hopeless_station_is_rated_so_also_from_its_edi(tmp_path):
     assert quality(mtsift.read_result(tmp_path / "b5.edi")) == pytest.approx(quality(result), 1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.reference
 def test_real_sites_rank_as_their_references_say(reference):
     def of(site, flip=(), remote=None):

@@ -131,6 +131,7 @@ def test_impedance_and_admittance_bracket_the_truth():
     assert misses(curve, site.earth, longest=5).max() < 0.2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("remote", [False, True])
 def test_95_percent_error_bars_hold_the_truth_92_to_98_percent_of_the_time(remote):
     estimators = [

@@ -71,6 +71,7 @@ def test_under_a_steady_field_it_falls_back_says_so_and_widens_the_bar():
     assert (miss < 1.4 * curve.impedance_error).sel(period=NOISY).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", ["waxing-field", "steady-noise", "steady-source", "wind"])
 def test_its_bars_hold_the_truth(noise):
     held = []

@@ -8,6 +8,7 @@ from mtsift.core.recording.runs import ArraySamples, Channel, Recording, Run, St
 from mtsift.core.support.errors import InputError, RecipeError
 from mtsift.data.synthetic.noises import REMOTE_FROM_LOCAL
 from support.known_earth import ROBUST, curve_of, misses, recording_of, simulated, with_channels
+from support.trials import sampled
 
 INTERSTATION = ROBUST.changed(interstation=True)
 
@@ -20,7 +21,7 @@ def timed(fields, rate, start):
     return Recording(Station("timed"), (Run(rate, channels),))
 
 
-@pytest.mark.parametrize("recipe", NAMES)
+@pytest.mark.parametrize("recipe", sampled(NAMES, "auto", "robust"))
 def test_a_remote_removes_the_bias_of_magnetic_noise(recipe):
     site = simulated("noisy-coils", samples=2**17)
     referenced = curve_of(site.recording(), recipe, site.remote())

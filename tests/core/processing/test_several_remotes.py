@@ -13,6 +13,7 @@ from mtsift.core.recipes.builtin import NAMES
 from mtsift.core.recording.runs import Clock, Recording
 from mtsift.data.synthetic.noises import simulate
 from support.known_earth import ROBUST, fields_of, misses
+from support.trials import sampled
 
 START = datetime(2024, 5, 1)
 
@@ -107,7 +108,7 @@ def test_the_station_itself_is_no_remote(recipe):
         assert (curve.data["verdict"] == alone.data["verdict"]).all()
 
 
-@pytest.mark.parametrize("ahead", [0.05, -18, 3600, -7 * 3600])
+@pytest.mark.parametrize("ahead", sampled([0.05, -18, 3600, -7 * 3600], -18, -7 * 3600))
 def test_a_clock_that_is_off_is_reported_and_its_remedy_gives_the_same_curve(ahead):
     _, local, remotes = scene()
     wrong = remotes["far"].delayed(round(ahead * 1e9))
@@ -177,6 +178,7 @@ def test_a_site_with_dipoles_only_takes_the_field_of_a_neighbour_and_says_so(tmp
         assert b"that of neighbour" in (tmp_path / name).read_bytes().replace(b"\n", b""), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recipe", NAMES)
 def test_with_a_quiet_remote_every_recipes_bars_hold_the_truth(recipe):
     held = []

@@ -16,6 +16,7 @@ from mtsift.core.sounding.strike import strike
 from mtsift.core.sounding.transfer_function import TransferFunction
 from mtsift.core.support.errors import RecipeError
 from mtsift.data.survey.modem import ModemSettings, render_modem
+from support.commands import run_mtsift
 from support.known_earth import (
     ROBUST,
     curve_of,
@@ -25,7 +26,7 @@ from support.known_earth import (
     result_of,
     simulated,
 )
-from support.projects import mtsift_command, write_site
+from support.projects import write_site
 
 MIDDLE = {"shortest_period": 2, "longest_period": 5}
 
@@ -117,8 +118,8 @@ def test_the_rotation_of_the_command_line_is_repeated_from_its_edi(tmp_path):
         tmp_path / "1.edi",
         tmp_path / "2.edi",
     )
-    mtsift_command("process", site, "--recipe", "robust", "--rotate", 30, "-o", first)
-    mtsift_command("process", site, "--recipe", first, "-o", again)
+    run_mtsift("process", site, "--recipe", "robust", "--rotate", 30, "-o", first)
+    run_mtsift("process", site, "--recipe", first, "-o", again)
     first, again = map(mtsift.read_result, (first, again))
     assert (again.data["rotation"] == 30).all() and again.data.identical(first.data)
 

@@ -22,6 +22,7 @@ def worst(noise, recipe, shortest=1.0, longest=15.0, rate=8.0):
     return misses(curve_of(site.recording(), recipe), site.earth, shortest, longest).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("recipe", "noise"),
     [("platz", "two-clusters"), ("platz", "bursts"), ("chen", "pump"), ("weckmann", "bursts"),
@@ -37,6 +38,7 @@ def test_parnian_removes_the_mains():
     assert worst("mains", "parnian", 0, 0.2, 1024.0) < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recipe", ["weckmann", "platz", "chen", "smirnov", "parnian"])
 @pytest.mark.parametrize("noise", ["polarized-field", "out-of-quadrant"])
 def test_selection_does_no_harm(recipe, noise):

@@ -23,6 +23,7 @@ from support.known_earth import (
     result_of,
     simulated,
 )
+from support.trials import sampled
 
 
 def test_the_admittance_is_a_single_site_estimate_and_is_judged_as_one():
@@ -151,7 +152,9 @@ def test_noise_does_not_lower_the_threshold_of_partial_coherence():
     )
 
 
-@pytest.mark.parametrize("noise", ["dropout", "two-clusters", "pump", "bursts", "dead-band"])
+@pytest.mark.parametrize(
+    "noise", sampled(["dropout", "two-clusters", "pump", "bursts", "dead-band"], "pump")
+)
 def test_smirnovs_wrong_values_are_not_good(noise):
     site = simulated(noise, samples=2**18)
     curve = curve_of(site.recording(), "smirnov")

@@ -95,7 +95,7 @@ def test_the_export_needs_no_raw_data(project, tmp_path, spoil, words, flagged):
     approved = project.approvals.result(approve(project))
     spoil(project.station(1).source.path)
     shutil.rmtree(project.cache_folder)
-    done = mtsift_command("export", project.folder, "-o", tmp_path / "out")
+    done = run_mtsift("export", project.folder, "-o", tmp_path / "out")
     assert done.returncode == 0 and words in done.stderr
     assert_same_values(mtsift.read_result(tmp_path / "out" / "site.edi"), approved)
     assert "data:image/png" in (tmp_path / "out" / "report.html").read_text()
@@ -203,8 +203,9 @@ def test_a_migration_that_fails_leaves_the_old_file(old_folder, monkeypatch):
     assert (old_folder / file).read_bytes() == (FORMAT_1 / file).read_bytes()
 
 
+@pytest.mark.slow
 def test_an_old_approval_gives_the_numbers_it_gave_or_goes_back_into_review(old_folder, tmp_path):
-    done = mtsift_command("export", old_folder, "-o", tmp_path / "out")
+    done = run_mtsift("export", old_folder, "-o", tmp_path / "out")
     assert done.returncode == 1 and "project.format-1.sqlite" in done.stderr
     written = {file.stem: file for file in (tmp_path / "out").glob("*.edi")}
     assert {"plain-robust", "plain-edited", "plain-md-off", "referenced", "dated"} <= set(written)
@@ -234,7 +235,7 @@ def test_an_old_approval_gives_the_numbers_it_gave_or_goes_back_into_review(old_
 
 def test_an_old_approval_waits_for_raw_data_that_are_offline(old_folder, tmp_path):
     (old_folder / "raw").rename(tmp_path / "away")
-    done = mtsift_command("export", old_folder, "-o", tmp_path / "out")
+    done = run_mtsift("export", old_folder, "-o", tmp_path / "out")
     assert done.returncode == 1 and "dated, robust is not exported. Its raw data" in done.stderr
     (tmp_path / "away").rename(old_folder / "raw")
     project = Project(old_folder)

@@ -17,6 +17,7 @@ from mtsift.data.review.errata import remote_corrections
 from mtsift.data.running import cube_cache
 from support.known_earth import ROBUST
 from support.projects import rejection, small_project
+from support.trials import sampled
 
 # Forking after the imports gives twenty fresh writers for the price of one start.
 WRITERS = """
@@ -39,6 +40,7 @@ for line in sys.stdin:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork and SIGKILL")
 def test_every_confirmed_edit_survives_twenty_kills(tmp_path):
     import os
@@ -101,7 +103,9 @@ def block_it(cache):
 
 
 @pytest.mark.parametrize("on_disk", [False, True])
-@pytest.mark.parametrize("damage", [shutil.rmtree, lose_a_chunk, flip_bytes, block_it, None])
+@pytest.mark.parametrize(
+    "damage", sampled([shutil.rmtree, lose_a_chunk, flip_bytes, block_it, None], flip_bytes, None)
+)
 def test_a_damaged_cache_is_rebuilt_and_a_sound_one_is_used(tmp_path, monkeypatch, damage, on_disk):
     if on_disk:
         monkeypatch.setattr(cube_cache, "MEMORY_BYTES", 0)

@@ -239,6 +239,7 @@ def test_results_and_recordings_give_one_modem_file_that_mtpy_reads(tmp_path):
     assert 'alt="The map of the stations"' in (out / "report.html").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.reference
 def test_the_outside_results_and_two_recordings_give_a_map_and_a_modem_file(reference, tmp_path):
     folder, out, field = tmp_path / "p", tmp_path / "out", reference / "field"

@@ -14,8 +14,9 @@ from mtsift.data.readers import InputOptions
 from mtsift.data.review.unread import News
 from mtsift.data.store import stored_recipes
 from mtsift.data.store.merging import Conflict
+from support.commands import run_mtsift
 from support.known_earth import ROBUST
-from support.projects import MARKUP, approve, mtsift_command, rejection, small_project, write_site
+from support.projects import MARKUP, approve, rejection, small_project, write_site
 
 
 @pytest.fixture
@@ -139,12 +140,12 @@ def test_the_export_has_the_approved_edi_whose_recipe_repeats_it(tmp_path):
     approve(project, variant.id)
     project.variants.add(1, "a draft", ROBUST, MARKUP)
     project.comments.reply(project.comments.add(1, MARKUP, MARKUP, MARKUP), "yes", "reviewer-2")
-    assert mtsift_command("export", project.folder, "-o", tmp_path / "out").returncode == 0
+    assert run_mtsift("export", project.folder, "-o", tmp_path / "out").returncode == 0
 
     (edi,) = (tmp_path / "out").glob("*.edi")
     again = tmp_path / "again.edi"
     assert (
-        mtsift_command(
+        run_mtsift(
             "process", tmp_path / "raw" / "site.txt", "--recipe", edi, "-o", again
         ).returncode
         == 0
@@ -207,7 +208,7 @@ def test_a_survey_folder_is_added_whole_and_only_once(tmp_path):
     write_site(line / "A2" / "run.txt", samples=2**11, seed=2)
     write_site(line / "A0.txt", samples=2**11, rows=3, rate_line="")
     for _ in range(2):
-        done = mtsift_command("add", folder, line, "--survey")
+        done = run_mtsift("add", folder, line, "--survey")
         assert done.returncode == 1 and done.stderr.count("not added") == 1 and "A0" in done.stderr
         assert list(Project(folder).station_names().values()) == ["A1", "A2"]
 
@@ -219,7 +220,7 @@ def test_the_command_writes_a_modem_file_and_names_what_it_leaves_out(project, t
         approve(project, variant)
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "withdrawn.edi").touch()
-    done = mtsift_command("export", project.folder, "-o", tmp_path / "out", "--minus-iwt")
+    done = run_mtsift("export", project.folder, "-o", tmp_path / "out", "--minus-iwt")
     assert done.returncode == 0 and "site is left out: it has no coordinates" in done.stderr
     assert "the last, robust, is written" in done.stderr and "holds withdrawn.edi" in done.stderr
     assert "> exp(-i" in (tmp_path / "out" / "modem.dat").read_text()

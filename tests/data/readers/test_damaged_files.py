@@ -4,6 +4,7 @@ import pytest
 from support.fuzzing import SPECIMENS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SPECIMENS)
 def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, kind):
     specimen, outcomes = SPECIMENS[kind](tmp_path), set()

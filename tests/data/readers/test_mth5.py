@@ -56,6 +56,7 @@ def test_a_filter_chain_is_undone_at_a_fractional_rate(tmp_path):
     assert_same_curve(curve_of(recording), curve_of(recording_of(fields, 2.5)))
 
 
+@pytest.mark.slow
 @pytest.mark.reference
 @pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
 def test_the_emtf_pair_gives_the_result_of_its_text_files(reference, tmp_path, version):
