@@ -24,12 +24,29 @@ from mtsift.data.readers.description import describe
 from mtsift.data.readers.opening import READERS, head_of
 from mtsift.data.store.sources import DataMoved, Source
 from mtsift.data.synthetic.earth import Earth
-from support.logger_files import NAMES, OPTIONS, START_SECOND, WRITERS, physical, random_fields
+from support.logger_files import (
+    NAMES,
+    OPTIONS,
+    START_SECOND,
+    WRITERS,
+    physical,
+    random_fields,
+    write_nims,
+    write_z3d,
+)
 from support.restating import CHANGES
 
 FIELDS = random_fields()
 HALF_A_COUNT = 2e-3  # nT or mV/km, of the coarsest logger
 LOAD_WHOLE = {"text", "lemi424", "iaga2002", "usgs-ascii"}  # each row is parsed for its time
+
+
+COUNTS = np.random.default_rng(0).integers(1, 9999, (5, 2560))
+# These loggers cannot record FIELDS at 1 Hz, so the contract holds for them in tests of their own.
+FIXED_RATE = {
+    "nims": lambda folder: write_nims(folder, COUNTS) / "DATA.BIN",
+    "zen": lambda folder: write_z3d(folder, dict(enumerate(COUNTS.reshape(-1, 256)))),
+}
 
 
 @dataclass(frozen=True)
@@ -77,8 +94,9 @@ def assert_holds_the_fields(recording):
     return count
 
 
-def test_every_reader_is_under_contract(every):
+def test_every_reader_is_under_contract(every, tmp_path):
     files = [written.largest_file() for written in every.values()]
+    files += [write(tmp_path) for write in FIXED_RATE.values()]
     used = {next(r.name for r in READERS if r.recognizes(file, head_of(file))) for file in files}
     assert used == {reader.name for reader in READERS}
 
@@ -246,3 +264,58 @@ def test_importing_the_readers_loads_no_format_library():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not {"polars", "pandas", "h5py", "obspy", "mt_io"} & set(loaded.stdout.split())
+
+
+@pytest.mark.parametrize("kind", FIXED_RATE)
+def test_a_logger_of_fixed_rate_is_read_untouched_with_its_options(tmp_path, kind):
+    file = FIXED_RATE[kind](tmp_path)
+    content, plain = file.read_bytes(), open_recording(file)
+    changed = open_recording(file, InputOptions(flip=("ex",), azimuths={"ex": 12}))
+    before, after = (each.runs[0].channels["ex"] for each in (plain, changed))
+    at = np.array([0.1])
+    assert after.azimuth == 12 and after.response.at(at) == pytest.approx(-before.response.at(at))
+    assert open_recording(file).token == plain.token != changed.token
+    copy = pickle.loads(pickle.dumps(before.samples))
+    np.testing.assert_array_equal(copy.read(150, 450), before.samples.read(0, 600)[150:450])
+    assert file.read_bytes() == content and list(tmp_path.iterdir()) == [file]
+
+    (tmp_path / "notes.txt").write_text("Wet ground.\n")
+    assert any("Passed over" in n and "notes.txt" in n for n in open_recording(tmp_path).notes)
+    file.write_bytes(b"")
+    with pytest.raises(InputError, match=file.name):
+        open_recording(file)
+
+
+@pytest.mark.parametrize(
+    ("kind", "old", "new", "expected"),
+    [
+        ("nims", b"80  0 <--", b"80  7 <--", {"azimuth": 7}),
+        ("nims", b"80  0 <--", b"40  0 <--", {"scale": 0.5}),
+        ("nims", b"OPERATOR: none", b"OPERATOR: Anne", {"by_anne": True}),
+        ("zen", b"CH.AZIMUTH=0", b"CH.AZIMUTH=7", {"azimuth": 7}),
+        ("zen", b"CH.LENGTH=80", b"CH.LENGTH=40", {"scale": 0.5}),
+        ("zen", b"Lat = 0.85", b"Lat = 0.50", {"latitude": np.degrees(0.5)}),
+    ],
+)
+def test_a_logger_of_fixed_rate_follows_a_changed_statement(tmp_path, kind, old, new, expected):
+    file, at = FIXED_RATE[kind](tmp_path), np.array([0.1])
+    before = open_recording(file).runs[0].channels["ex"].response.at(at)
+    file.write_bytes(file.read_bytes().replace(old, new))
+    after = open_recording(file)
+    dipole = after.runs[0].channels["ex"]
+    found = {
+        "azimuth": dipole.azimuth,
+        "scale": (dipole.response.at(at) / before)[0],
+        "by_anne": after.station.operator == "Anne",
+        "latitude": after.station.latitude,
+    }
+    assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_logger_of_fixed_rate_at_two_places_is_two_stations(tmp_path):
+    for latitude in (b"0.50", b"0.60"):
+        (folder := tmp_path / latitude.decode()).mkdir()
+        file = FIXED_RATE["zen"](folder)
+        file.write_bytes(file.read_bytes().replace(b"Lat = 0.85", b"Lat = " + latitude))
+    with pytest.raises(MissingOption, match="several stations"):
+        open_recording(tmp_path)
