@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from .core.recipes.recipe import Recipe
     from .core.recording.runs import Recording
     from .core.sounding.dplus import check_consistency
+    from .core.sounding.figure import plot_sounding
     from .core.sounding.finding import Finding
     from .core.sounding.transfer_function import TransferFunction
     from .core.support.errors import MtsiftError
     from .data.recipe_files import load_recipe
-    from .data.results import plot_sounding, read_result, write_result
+    from .data.results import read_result, write_result
     from .functions import event_statistics, open_recording, process
 
 __version__ = VERSION
@@ -47,7 +48,7 @@ _MODULES = {
     "event_statistics": ".functions",
     "load_recipe": ".data.recipe_files",
     "open_recording": ".functions",
-    "plot_sounding": ".data.results",
+    "plot_sounding": ".core.sounding.figure",
     "process": ".functions",
     "read_result": ".data.results",
     "write_result": ".data.results",

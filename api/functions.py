@@ -1,8 +1,8 @@
 """The functions that a notebook calls."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Literal, Never
 
 import xarray as xr
 
@@ -14,18 +14,72 @@ from .core.recipes.recipe import Recipe
 from .core.recording.runs import Recording
 from .core.sounding.transfer_function import TransferFunction
 from .data import readers
-from .data.readers.options import checked_options
+from .data.readers.options import InputOptions, checked_options
 from .data.recipe_files import load_recipe
 from .data.running.cube_cache import uncached_cubes
 
 
-def open_recording(path: str | Path, **options: Any) -> Recording:
-    """A file, or a logger's folder, read lazily and never changed.
+def open_recording(
+    path: str | Path,
+    *,
+    calibration: str | Path | None = None,
+    responses: Mapping[str, str | Path] | None = None,
+    sample_rate: float | None = None,
+    channels: Sequence[str] | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    station: str | None = None,
+    use: Mapping[str, str] | None = None,
+    omit: Sequence[str] = (),
+    units: Mapping[str, str] | None = None,
+    gains: Mapping[str, float] | None = None,
+    dipoles: Mapping[str, float] | None = None,
+    azimuths: Mapping[str, float] | None = None,
+    declination: float | None = None,
+    flip: Sequence[str] = (),
+    swap: Sequence[tuple[str, str]] = (),
+    clock_offset: float = 0.0,
+    clock_drift: float = 0.0,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    elevation: float | None = None,
+    header: Mapping[str, str] | None = None,
+    **misspelt: Never,
+) -> Recording:
+    """Open one station's recording. Its samples are read when needed, and never changed.
 
-    `options` are the command line's input options, such as `sample_rate=1.0`,
-    `channels=("hx", "hy", "hz", "ex", "ey")`, `responses={"hx": "hx.csv"}` or `flip=("ex",)`.
+    Give only what the files do not say, or say wrongly. The channels are hx, hy, hz, ex and ey.
+
+    Args:
+        path: A file, or a logger's folder. The format is found from the content.
+        calibration: A folder with the coils' calibrations.
+        responses: By channel, a file with its sensor's response.
+        sample_rate: In Hz, for a text file with no times.
+        channels: A text file's columns in order; "time" names the times, and "-" skips one.
+        date_order: How to read a date such as 01/02/2024.
+        station: The one to take from an archive, or a name to give.
+        use: By channel, the files' own name of the sensor to take, as in {"ex": "e3"}.
+        omit: Channels to leave out.
+        units: By channel, its unit once divided by the gain, such as "mV" or "pT".
+        gains: By channel, what to divide its numbers by.
+        dipoles: For ex and ey that were recorded in volts, their lengths in metres.
+        azimuths: By channel, the sensor's direction in degrees east of north.
+        declination: In degrees east. It is added to the azimuths.
+        flip: Channels whose sign is reversed.
+        swap: Pairs of channels whose cables were exchanged.
+        clock_offset: Seconds by which the clock is ahead at the first sample.
+        clock_drift: Microseconds that the clock gains in a second.
+        latitude: In degrees north.
+        longitude: In degrees east.
+        elevation: In metres.
+        header: The "operator", "survey" and "location" that result files name.
+        misspelt: Any other is refused, with the nearest name.
+
+    Raises:
+        MtsiftError: If the files cannot be read. It names all the arguments that are missing.
     """
-    return readers.open_recording(Path(path), checked_options(**options))
+    given = locals()
+    options = {name: given[name] for name in InputOptions.model_fields if given[name] is not None}
+    return readers.open_recording(Path(path), checked_options(**options, **misspelt))
 
 
 def process(
@@ -36,11 +90,18 @@ def process(
     base: Recording | None = None,
     magnetic_from: Recording | None = None,
 ) -> TransferFunction:
-    """The transfer functions of a recording. See the result's `findings` and `notes`.
+    """Estimate the impedance, and the tipper if there is an hz.
 
-    `recipe` is a Recipe, or whatever `load_recipe` takes. `remote` is the reference station, or
-    a list of them. `base` is the station whose Hx and Hy are the inputs of an inter-station
-    transfer function, and `magnetic_from` the one whose Hx and Hy stand in for the recording's.
+    Args:
+        recording: The local station.
+        recipe: A Recipe, or whatever `load_recipe` takes.
+        remote: The reference station, or a list of them.
+        base: The station whose hx and hy are the inputs of an inter-station transfer function.
+        magnetic_from: The station whose hx and hy stand in for the recording's.
+
+    Returns:
+        All values, also those with no usable signal: call `usable()` before modelling. No
+        warnings are printed, so read its `findings` and `notes`.
     """
     processor = Processor(site_of(recording, _as_list(remote), base, magnetic_from), uncached_cubes)
     return processor.result(_as_recipe(recipe)).transfer_function
@@ -54,7 +115,12 @@ def event_statistics(
     base: Recording | None = None,
     magnetic_from: Recording | None = None,
 ) -> xr.DataTree:
-    """Every statistic and `rejected_by` over (event, period, output), by sample rate and level."""
+    """What is known of each event, or time window. The arguments are those of `process`.
+
+    Returns:
+        A Dataset for each sample rate and level of decimation, such as "8 Hz/level 3". It has
+        every statistic over (event, period, output), and `rejected_by`, which is 0 if it is kept.
+    """
     processor = Processor(site_of(recording, _as_list(remote), base, magnetic_from), uncached_cubes)
     return event_tables(processor, _as_recipe(recipe))
 

@@ -16,7 +16,12 @@ MOST_BYTES = 2**24
 
 
 def load_recipe(source: str | Path) -> Recipe:
-    """A built-in recipe by its name, a TOML file, or the recipe stored in an exported result."""
+    """A recipe: every setting by which a recording is processed.
+
+    Args:
+        source: A TOML file, a result that mtsift wrote, or one of the names auto, robust,
+            least-squares, weckmann, platz, chen, smirnov and parnian.
+    """
     recipe, notes = read_recipe(source)
     for note in notes:
         warnings.warn(note, UnicodeWarning, stacklevel=2)

@@ -16,6 +16,7 @@ from ..spectra.settings import Spectra
 from ..support.errors import RecipeError
 from ..support.messages import Aside
 from ..support.settings import Settings
+from ..support.summaries import counted, summary
 from .masks import CurveEdit, ValueMask
 
 FORMAT = 1
@@ -61,8 +62,25 @@ class Recipe(Settings):
     splices: tuple[Splice, ...] = Field((), max_length=100)
     masks: tuple[ValueMask, ...] = Field((), max_length=10_000)
 
+    def __repr__(self) -> str:
+        """What differs from `robust`, in short. It does not tell two recipes apart."""
+        lists = {name: getattr(self, f"{name}s") for name in ("edit", "splice", "mask")}
+        own = ("minimum_events", "use_remote", "interstation", "rotation")
+        lines = {
+            "cleaning": _in_short(self.cleaning),
+            "spectra": _in_short(self.spectra),
+            "criteria": ", ".join(map(_in_short, self.criteria)) or "none",
+            "estimator": _in_short(self.estimator),
+            "by hand": ", ".join(counted(len(some), name) for name, some in lists.items() if some),
+            "other": _in_short(self, set(own)),
+        }
+        return summary("Recipe", lines)
+
+    __str__ = __repr__
+
     @classmethod
     def from_toml(cls, text: str) -> Self:
+        """Settings that the text leaves out take their defaults, which are those of `robust`."""
         try:
             values = _in_lower_case(tomllib.loads(text))
         except ValueError as error:  # a number of thousands of digits raises a bare one
@@ -96,7 +114,10 @@ class Recipe(Settings):
     def with_criterion(self, kind: str, **settings: Any) -> Self:
         """Change the first criterion of this kind, or add one: last, but before MD.
 
-        Limits on another statistic are another criterion.
+        Args:
+            kind: Such as "md", "dd-pol" or "coherence".
+            settings: Its own, such as `threshold=2.5`. Limits on another `statistic` are another
+                criterion.
         """
         criteria: list[Any] = list(self.criteria)
         kinds = [criterion.kind for criterion in criteria]
@@ -137,6 +158,19 @@ class Recipe(Settings):
                 f"The recipe's splices may hold {MOST_SPLICES} recipes in all, nested up to "
                 f"{DEEPEST_SPLICE} deep. Splice from recipes that have no splices of their own."
             )
+
+
+def as_toml_item(name: str, item: Settings) -> str:
+    """To follow a recipe's text, as one more of the list of this name."""
+    table = tomli_w.dumps({name: _kind_first(item.model_dump(exclude_none=True))})
+    return table.replace(f"[{name}]", f"\n[[{name}]]", 1)
+
+
+def _in_short(settings: Settings, names: set[str] | None = None) -> str:
+    changed = settings.model_dump(include=names, exclude_defaults=True)
+    listed = ", ".join(f"{name}={value!r}" for name, value in changed.items())
+    kind = getattr(settings, "kind", "")
+    return f"{kind}({listed})" if kind and listed else kind or listed
 
 
 def _in_lower_case(value: Any) -> Any:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..support.errors import InputError
+from ..support.summaries import counted, summary
 from .response import Gain, Response
 from .statements import Input, Statement
 
@@ -149,6 +150,23 @@ class Recording:
         if not self.runs:
             raise InputError(f"Station {self.station.name} has no samples.")
 
+    def __repr__(self) -> str:
+        station, seconds = self.station, (self.end_ns - self.start_ns) / 1e9
+        size, unit = next(u for u in _DURATIONS if seconds >= 2 * u[0] or u[0] == 1)
+        since = f" from {format_time(self.start_ns)}" if self.has_times else ", with no date"
+        rates = (
+            f"{rate:g} Hz in {counted(sum(run.sample_rate == rate for run in self.runs), 'run')}"
+            for rate in self.sample_rates
+        )
+        is_placed = station.latitude is not None and station.longitude is not None
+        lines = {
+            "channels": " ".join(self.channels),
+            "sampled at": ", ".join(rates),
+            "place": f"{station.latitude:g}° N, {station.longitude:g}° E" if is_placed else "",
+            "notes": f"{len(self.notes)}, in .notes" * bool(self.notes),
+        }
+        return summary(f"Recording {station.name}: {seconds / size:.3g} {unit}{since}", lines)
+
     @classmethod
     def from_arrays(
         cls,
@@ -158,7 +176,15 @@ class Recording:
         station: str = "station",
         start: datetime | None = None,
     ) -> "Recording":
-        """A recording of hx, hy, hz in nT and ex, ey in mV/km. A naive `start` is UTC."""
+        """A recording of samples that are calibrated already.
+
+        Args:
+            channels: By name: hx, hy and hz in nT, ex and ey in mV/km, with x north and z down.
+                NaN marks a gap.
+            sample_rate: In Hz.
+            station: Its name.
+            start: The first sample's time, which a remote needs. With no time zone it is UTC.
+        """
         start_ns = 0 if start is None else nanoseconds(start)
         built = {}
         for name, values in channels.items():
@@ -280,6 +306,7 @@ class Recording:
         return replace(self, runs=tuple(map(retime, self.runs)))
 
 
+_DURATIONS = ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "s"))
 _FLIP = Gain(name="flipped on request", factor=-1.0)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from ..support.arrays import Floats, Mask
 from ..support.settings import Settings
+from ..support.summaries import summary
 
 Rating = Literal["good", "doubtful", "no usable signal"]
 GOOD: Rating = "good"
@@ -60,6 +61,18 @@ class Finding(Settings):
     remedies: tuple[Remedy, ...] = ()
     effects: tuple[Effect, ...] = ()
     is_mistake: bool = False
+
+    def __repr__(self) -> str:
+        where = [self.station, " ".join(self.channels)]
+        where += [f"{self.periods[0]:.3g} to {self.periods[1]:.4g} s"] if self.periods else []
+        lines = {
+            "at": ", ".join(filter(None, where)),
+            "message": self.message,
+            "remedies": "; ".join(remedy.action for remedy in self.remedies),
+        }
+        return summary(f"Finding {self.kind}: {self.title}", lines)
+
+    __str__ = __repr__
 
     @property
     def verdict(self) -> Rating:

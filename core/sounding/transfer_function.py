@@ -1,7 +1,9 @@
 """The result: transfer functions by period, with their errors and what they rest on."""
 
+import base64
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..events.resistivity import apparent_resistivity, phase_error, resistivity_error
 from ..recording.runs import Station
 from ..support.arrays import Floats
+from ..support.summaries import counted, summary
 from . import unturned
 from .finding import DOUBTFUL, GOOD, NO_SIGNAL, Finding
 
@@ -61,6 +64,30 @@ class TransferFunction:
         if rows:
             spread = {n: self.data[r].broadcast_like(self.data["value"]) for n, r in rows.items()}
             object.__setattr__(self, "data", self.data.assign(spread))
+
+    def __repr__(self) -> str:
+        periods, verdicts = self.period, self.data["verdict"].values
+        reach = f" from {periods[0]:.3g} to {periods[-1]:.4g} s" if len(periods) else ""
+        turn = self.data["rotation"].values[:1].sum()
+        counts = {v: np.count_nonzero(verdicts == v) for v in (GOOD, DOUBTFUL, NO_SIGNAL)}
+        lines = {
+            "outputs": " ".join(self.outputs),
+            "remote": self.remote,
+            "x": f"{turn:g}° east of north" if turn else "",
+            "values": ", ".join(f"{n} {verdict}" for verdict, n in counts.items() if n),
+            "findings": "; ".join(dict.fromkeys(finding.title for finding in self.findings)),
+            "notes": f"{len(self.notes)}, in .notes" * bool(self.notes),
+        }
+        title = f"TransferFunction {self.station.name}: {counted(len(periods), 'period')}{reach}"
+        return summary(title, lines)
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """For Jupyter: the summary, and the curve under it."""
+        from .figure import render_figure
+
+        picture = base64.b64encode(render_figure(self, "png")).decode()
+        image = f'<img width="480" alt="The curves" src="data:image/png;base64,{picture}">'
+        return {"text/html": f"<pre>{escape(repr(self))}</pre>{image}", "image/png": picture}
 
     @classmethod
     def from_arrays(
@@ -115,6 +142,7 @@ class TransferFunction:
 
     @property
     def impedance(self) -> xr.DataArray:
+        """In (mV/km)/nT, over (period, output, input): Zxy is at output ex and input hy."""
         return self.rows("ex", "ey").rename("impedance")
 
     @property

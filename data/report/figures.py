@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...core.events.resistivity import folded_phase
+from ...core.sounding.figure import COLOURS
 from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 from ..project.overview import REVIEW_AGAIN, Overview
-from ..results.figure import COLOURS
 from ..store.records import APPROVED, DRAFT, IN_REVIEW, REJECTED
 from ..survey import symbols
 from ..survey.arrows import Convention

@@ -1,6 +1,5 @@
 """Result files, read and written. Each format has one place here."""
 
-from .figure import plot_sounding
 from .reading import parse_result, read_result
 from .writing import (
     EVENT_FORMATS,
@@ -18,7 +17,6 @@ __all__ = [
     "RESULT_SUFFIXES",
     "check_destination",
     "parse_result",
-    "plot_sounding",
     "read_result",
     "render_events",
     "render_result",

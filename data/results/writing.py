@@ -7,6 +7,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from ...core.sounding.figure import render_figure
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import OutputError
 from ..support.whole_files import write_whole
@@ -15,7 +16,6 @@ from .csv_table import render_csv
 from .edi.write import render_edi
 from .emtf_xml.write import render_xml
 from .event_tables import render_events_csv, render_events_netcdf
-from .figure import render_figure
 from .j_file.write import render_j_file
 from .netcdf import render_netcdf
 from .z_file.write import render_z_file
@@ -42,9 +42,13 @@ _ONE_ROTATION = (".xml", ".zmm", ".j")
 def write_result(
     result: TransferFunction, path: str | Path, *, keep_unusable: bool = False
 ) -> None:
-    """In the format that the extension names; whole or not at all.
+    """Write a result, whole or not at all.
 
-    EDI, XML, z- and j-files leave out the values with no usable signal, unless `keep_unusable`.
+    Args:
+        result: What `process` or `read_result` gave.
+        path: Its extension names the format, such as .edi, .xml, .zmm, .j, .nc, .csv or .png.
+        keep_unusable: Without it, EDI, XML, z- and j-files leave out the values that have no
+            usable signal.
     """
     path = Path(path)
     check_destination(path)

@@ -80,7 +80,7 @@ class Job:
             stamps = [(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in self.files.files()]
         except (MtsiftError, OSError):
             return ""
-        parts = (VERSION, METHOD_VERSION, self, sorted(stamps))
+        parts = (VERSION, METHOD_VERSION, self, self.recipe.to_toml(), sorted(stamps))
         return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()
 
     def outline(self, threads: int | None) -> Outline:

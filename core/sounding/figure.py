@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.events.resistivity import folded_phase
-from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
+from ..events.resistivity import folded_phase
+from ..recipes.builtin import NAMES, builtin_recipe
+from .transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,7 +18,12 @@ MARKERS = "osD^"
 
 
 def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figure":
-    """Apparent resistivity, phase and tipper. Other results are drawn behind, as lines."""
+    """A Matplotlib figure of apparent resistivity, phase and tipper against period.
+
+    Args:
+        result: Drawn as symbols with error bars: open if doubtful, × with no usable signal.
+        others: Drawn behind it as lines, each under its station's and its built-in recipe's name.
+    """
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7, 8.5), layout="constrained")
@@ -27,7 +33,7 @@ def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figur
         at = (slice(None), row, 1 - row)
         for other, style in zip(others, ("-", "--", ":", "-.") * len(others), strict=False):
             line = {"color": COLOURS[row], "linestyle": style, "linewidth": 0.8}
-            label = None if row else _literal(other.station.name)
+            label = None if row else _name(other)
             resistivity.plot(
                 other.period, other.apparent_resistivity.values[at], label=label, **line
             )
@@ -58,9 +64,7 @@ def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figur
                 label=f"Im Tz{'xy'[row]}",
             )
     resistivity.set(xscale="log", yscale="log", ylabel="Apparent resistivity (Ω·m)")
-    resistivity.set_title(
-        f"{_literal(result.station.name)}\nopen: doubtful; ×: no usable signal", fontsize=10
-    )
+    resistivity.set_title(f"{_name(result)}\nopen: doubtful; ×: no usable signal", fontsize=10)
     shown = result.usable().apparent_resistivity.values[:, [0, 1], [1, 0]]
     shown = shown[shown > 0] if (shown > 0).any() else np.array([10, 1000])
     resistivity.set_ylim(shown.min() / 3, shown.max() * 3)
@@ -96,6 +100,11 @@ def _points(
             label=None if face == "white" else label,
         )  # fmt: skip
     axes.plot(result.period[unusable], values[unusable], "x", color=COLOURS[row], alpha=0.4)
+
+
+def _name(result: TransferFunction) -> str:
+    recipes = [name for name in NAMES if builtin_recipe(name).to_toml() == result.recipe]
+    return ", ".join([_literal(result.station.name), *recipes])
 
 
 def _literal(text: str) -> str:
