@@ -12,29 +12,38 @@ from statistics import median
 import mtsift
 from mtsift.data.project import Project, Source
 from mtsift.data.readers import InputOptions
-from support.browser import Person, Server, chromium
+from support.browser import DIRECTION, Person, Server, chromium
 
 from .measuring import mth5_file
 
 EVENTS, BRUSHES = 300_000, 20
-# Each keeps other events than any before, and lies clear of the handle's last place.
-SLIDER_PLACES = {
-    "md": (0.2, 0.4, 0.25, 0.45, 0.3, 0.5, 0.15),
-    "dd-pol": (0.25, 0.43, 0.29, 0.47, 0.33, 0.51, 0.21),
+# Each keeps other events than any before, and lies clear of the knob's last place.
+THRESHOLDS = {
+    "md": (2, 3.5, 2.4, 3.9, 2.75, 4.25, 1.6),
+    "dd-pol": (0.4, 0.54, 0.43, 0.58, 0.46, 0.61, 0.37),
 }
-# The legend is sent with the event plots, after them; the status line, with the whole curve.
-_WATCH = """() => {
-  const pane = (name) => [...Bokeh.documents[0].all_models].find(m => m.css_classes?.includes(name))
+# The Argand plot comes with the other event plots; the verdict, with the whole curve.
+WATCH = """() => {
+  const [page] = Bokeh.documents
   const mark = (name) => requestAnimationFrame(() => requestAnimationFrame(
     () => { marks[name] ??= (performance.now() - marks.start) / 1000 }))
-  const legend = pane("legend"), verdict = pane("verdict")
-  for (const kind of ["pointerup", "keydown"])
-    window.addEventListener(kind, () => { window.marks = {start: performance.now()} }, true)
-  legend.properties.text.change.connect(() => mark("plots"))
-  verdict.properties.text.change.connect(() => {
-    if (verdict.text.includes("being computed")) marks.pending = true
+  for (const kind of ["pointerdown", "pointerup", "keydown"])
+    window.addEventListener(kind, (event) => {
+      const slid = event.composedPath()[0].type == "range"
+      if (event.type != (slid ? "pointerup" : "pointerdown"))
+        window.marks = {start: performance.now()}
+    }, true)
+  const verdict = [...page.all_models].find(m => m.css_classes?.includes("verdict-bar")).data
+  verdict.properties.html.change.connect(() => {
+    if (verdict.html.includes("being computed")) marks.pending = true
     else if (marks.pending) mark("curve")
   })
+  for (const {data_source} of page.get_model_by_name("main_imag of main_real").renderers)
+    data_source?.properties.data.change.connect(() => mark("plots"))
+  for (const name of ["resistivity curve", "resistivity stored"]) {
+    const source = page.get_model_by_name(name)
+    source.properties.data.change.connect(() => source.get_length() && mark("any_curve"))
+  }
 }"""
 
 
@@ -54,16 +63,20 @@ def measure(person: Person) -> None:
     press = person.page.keyboard.press
     hours = person.plot("dd_pol of time")["x"][1]
     starts = [hours * (0.05 + 0.035 * n) for n in range(BRUSHES)]
-    boxes = [((start, -60), (start + 0.2 * hours, 60)) for start in starts]
-    drags = [partial(person.drag, "magnetic_polarization of time", *box) for box in boxes]
+    boxes = [((start, 30), (start + 0.2 * hours, 150)) for start in starts]
+    drags = [partial(person.drag, DIRECTION, *box) for box in boxes]
     report("a brush, in all plots", [timed(person, drag, "plots")[0] for drag in drags])
     timed(person, partial(press, "Escape"), "plots")
     keys = ["ArrowRight", "ArrowLeft"] * 4
     report("a change of period", [timed(person, partial(press, k), "plots")[0] for k in keys])
-    for kind, shares in SLIDER_PLACES.items():
-        slider = person.page.locator(f".slider-{kind} .noUi-base").bounding_box()
-        places = [slider["x"] + share * slider["width"] for share in shares]
-        clicks = [partial(person.page.mouse.click, x, slider["y"] + 3) for x in places]
+
+    def click_at(kind: str, value: float) -> None:
+        person.slide(kind, value)
+        person.page.mouse.down()
+        person.page.mouse.up()
+
+    for kind, values in THRESHOLDS.items():
+        clicks = [partial(click_at, kind, value) for value in values]
         here, whole = zip(*(timed(person, c, "plots", "curve") for c in clicks), strict=True)
         report(f"the {kind} threshold, at the chosen period", list(here))
         report(f"the {kind} threshold, along the whole curve", list(whole))
@@ -77,7 +90,8 @@ def main() -> None:
         with Server(folder) as server:
             person = Person(browser, server.url + "?period=0.6")
             print(person.read("verdict"))
-            person.page.evaluate(_WATCH)
+            person.sees("legend", "Kept")
+            person.page.evaluate(WATCH)
             measure(person)
 
 

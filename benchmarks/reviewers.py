@@ -8,11 +8,10 @@ from typing import Any
 
 import psutil
 from mtsift.dashboard.server import FORGET_CLOSED_TABS
-from support.browser import Person, Server, chromium, until
+from support.browser import DIRECTION, Person, Server, chromium, until
 from support.projects import small_project
 
 REVIEWERS, EDITS, VISITS = 10, 3, 20
-DIRECTION = "magnetic_polarization of time"
 
 
 def edit_together(people: list[Person]) -> None:
@@ -20,11 +19,11 @@ def edit_together(people: list[Person]) -> None:
     for turn in range(EDITS):
         for number, person in enumerate(people):
             start = 2 + 2 * (number * EDITS + turn)
-            person.drag(DIRECTION, (start, -10), (start + 5, 10))
+            person.drag(DIRECTION, (start, 80), (start + 5, 100))
         for person in people:
             person.sees("brushed", "events brushed")
         for person in people:
-            person.page.get_by_role("button", name="Reject").dispatch_event("click")
+            person.page.get_by_role("button", name="Reject", exact=True).dispatch_event("click")
         for person in people:
             person.sees("brushed", "Drag in any plot")
 
@@ -47,7 +46,7 @@ def delays(one: Person, other: Person) -> None:
 
     print(f"a change reaches another page in {median(switch() for _ in range(4)):.2f} s")
     one.press("Compare")
-    one.press("Compare all built-in recipes")
+    one.press("All built-in recipes")
     one.until(lambda: "…" in one.read("status"))
     print(f"beside another's long job, a change of period takes {max(step(), step()):.2f} s")
 

@@ -13,7 +13,10 @@ def serve(
     inputs: Inputs,
     path: Annotated[
         Path | None,
-        Argument(metavar="[INPUT|PROJECT]", help="Data, results or a project; none: the demo."),
+        Argument(
+            metavar="[INPUT|PROJECT]",
+            help="Data, results, a project, or a new folder for one; none: the demo.",
+        ),
     ] = None,
     port: Annotated[int, Option(min=0, max=65535, metavar="N", help="0: any free one.")] = 5006,
     no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
@@ -33,6 +36,9 @@ def serve(
     """Open the dashboard."""
     from ..data.project import Project, demo_project, own_project_folder
     from ..data.project.adding import each_result_apart, require_readable
+    from ..data.project.opening import is_vacant
+    from ..data.readers import InputOptions
+    from ..data.readers.site_files import SiteFiles
     from ..data.running.cluster import connect
 
     announce_compiling()
@@ -41,6 +47,8 @@ def serve(
         project = demo_project()
     elif Project.is_at(path):
         project = open_project(path)
+    elif is_vacant(path) and inputs.files(path) == SiteFiles(path, InputOptions()):
+        project = open_project(path, create=True)
     else:
         stations = each_result_apart(inputs.files(path))
         if len(stations) == 1:

@@ -14,14 +14,6 @@ import panel.io.document
 # To Bokeh, a button held still for 0.3 s is a "press": no brush or click would follow from it.
 NO_LONG_PRESS = 'Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9'
 
-# Bokeh's checkbox has its words beside it, and not in a label.
-CLICK_CHECKBOX_BY_ITS_WORDS = """
-window.addEventListener("click", (event) => {
-  const path = event.composedPath(), box = path.find((part) => part.matches?.(".bk-Checkbox"))
-  if (box && !path[0].matches("input")) box.shadowRoot.querySelector("input").click()
-})
-"""
-
 
 def send_waiting_messages() -> None:
     """Mend a race in Panel 1.9, after which a tab would go on showing an outdated curve.

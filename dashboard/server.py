@@ -18,6 +18,7 @@ from ..core.support.errors import InputError
 from ..data.project.project import MOST_UPLOAD_BYTES
 from .page import page_for_visitor
 from .serving.access import COOKIE, PasswordSignIn, is_loopback
+from .state.projects import Projects
 from .state.workspace import Workspace
 
 LARGEST_MESSAGE = MOST_UPLOAD_BYTES * 3 // 2  # an upload travels as base64
@@ -66,6 +67,7 @@ def _is_no_closed_tab(record: logging.LogRecord) -> bool:
 
 def make_server(workspace: Workspace, address: str, port: int, origins: list[str]) -> Any:
     people, secret = workspace.project.people, secrets.token_urlsafe(32)
+    projects = Projects(workspace)
     sign_in = PasswordSignIn(people, secret) if people.names() else None
     options: dict[str, Any] = {
         "auth_provider": sign_in,
@@ -92,7 +94,7 @@ def make_server(workspace: Workspace, address: str, port: int, origins: list[str
             probe.close()
         names = {"localhost", "127.0.0.1", address} - {"0.0.0.0", "::", "::1"}
         return pn.io.server.get_server(
-            {"/": lambda: page_for_visitor(workspace, sign_in)},
+            {"/": lambda: page_for_visitor(projects, sign_in)},
             port=port,
             address=address,
             title="mtsift",

@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -16,9 +17,8 @@ from mtsift.core.selection.criteria.registry import AnyCriterion
 from mtsift.core.spectra.settings import Spectra
 from mtsift.core.statistics.registry import STATISTICS, statistic
 from mtsift.dashboard.controls.forms import kinds_in
-from mtsift.data.readers import InputOptions
-from mtsift.data.synthetic.demo import STATIONS
-from support.known_earth import events_near, simulated
+from mtsift.data.synthetic.demo import STATIONS, true_earth
+from support.known_earth import events_near, misses, simulated
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
@@ -85,9 +85,15 @@ def test_every_setting_and_public_name_is_described():
         assert not set(names) - described
 
 
-def test_every_option_of_a_recording_is_listed():
-    (row,) = (line for line in text_of("python").splitlines() if line.startswith("| `open_rec"))
-    assert not set(InputOptions.model_fields) - set(re.findall(r"`(\w+)`", row))
+@pytest.mark.slow
+def test_the_worked_example_runs_and_its_best_variants_find_the_earth(demo, tmp_path, monkeypatch):
+    shutil.copytree(demo, tmp_path / "demo")
+    monkeypatch.chdir(tmp_path)
+    results = runpy.run_path(str(ROOT / "docs" / "compare_variants.py"))["results"]
+    earth = true_earth("synthetic-pump")
+    worst = {name: misses(result, earth, 2, 20).max() for name, result in results.items()}
+    assert worst["auto"] < 0.05 and worst["DD_pol and MD"] < 0.1 and not worst["robust"] < 0.5
+    assert mtsift.load_recipe("pump.edi") == mtsift.load_recipe("auto")
 
 
 @pytest.mark.parametrize("page", sorted(PAGES))

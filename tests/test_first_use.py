@@ -10,7 +10,7 @@ import mtsift
 import pytest
 from mtsift.data.project import Project
 from mtsift.data.synthetic.demo import true_earth
-from support.browser import Person, Server
+from support.browser import DIRECTION, Person, Server
 from support.known_earth import misses
 from support.real_sites import over_reference
 
@@ -49,16 +49,18 @@ def test_a_brush_mends_the_pump_and_it_is_approved_and_exported(browser, tmp_pat
     own_demo = os.environ | {"MTSIFT_HOME": str(tmp_path)}
     with Server(command=command, cwd=tmp_path, env=own_demo) as server:
         person = Person(browser, server.url + "?station=1&variant=1&period=9.7")
-        person.press("Export")
+        person.dock("Export")
         assert not worst_miss() < 0.5
-        person.page.keyboard.press("Escape")
+        person.key("Escape")
+        person.page.locator(".dock").wait_for(state="hidden")
+        person.page.wait_for_timeout(500)  # the plots take the room
 
-        start, end = person.plot("magnetic_polarization of time")["x"]
+        start, end = person.plot(DIRECTION)["x"]
         margin = (end - start) / 500
-        person.drag("magnetic_polarization of time", (start + margin, -55), (end - margin, -10))
+        person.drag(DIRECTION, (start + margin, 152), (end - margin, 176))
         person.sees("brushed", "events brushed")
-        person.choose("scope", "all periods")
-        person.page.get_by_text("all outputs").click()
+        person.choose("scope", "All periods")
+        person.page.locator(".all-outputs input").click()
         before = person.read("verdict")
         person.press("Reject")
         person.until(lambda: person.read("verdict") != before)
@@ -66,10 +68,9 @@ def test_a_brush_mends_the_pump_and_it_is_approved_and_exported(browser, tmp_pat
         if folder := os.environ.get("MTSIFT_SCREENSHOTS"):
             person.page.screenshot(path=Path(folder, "mended.png"))
 
-        person.press("Team")
-        person.press("approved")
+        person.choose("review", "Approved")
         person.until(lambda: Project(tmp_path / "demo").approvals.all())
-        person.press("Export")
+        person.dock("Export")
         assert worst_miss() < 0.1
         assert "approved, by" in mtsift.read_result(person.download("EDI")).notes[-1]
         assert not person.faults and "Traceback" not in server.log, server.log

@@ -173,6 +173,9 @@ STATISTICS: dict[str, Statistic] = {
         "Azimuth of E", lambda e: polarization.azimuth(e.shared, "e"), "°"
     ),
     "magnetic_azimuth": Statistic("Azimuth of H", lambda e: polarization.azimuth(e.shared), "°"),
+    "magnetic_bearing": Statistic(
+        "Azimuth of H, 0 to 180", lambda e: polarization.azimuth(e.shared) % 180, "°"
+    ),
     "dd_pol": Statistic("DD_pol", lambda e: Dispersion().measure(e.shared)),
     "chen_class": Statistic("Chen's class (0 good, 1 incoherent, 2 coherent noise)", _chen_class),
     "hat": Statistic("Hat-matrix diagonal over its expectation", _hat, "", True),

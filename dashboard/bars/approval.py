@@ -7,22 +7,24 @@ from ...data.review.approvals import KEPT, OTHER_INPUTS, OTHER_NUMBERS, Approval
 from ...data.review.result_changes import result_changes
 from ...data.store.merging import differences, summarize_change
 from ...data.support.markup import tag
-from ..controls.widgets import Text, button, row
+from ..controls.html import Acts, Html
+from ..controls.parts import action, grow, line
+from ..state.roster import Roster
 from ..state.tab import Tab
 
-FLAGGED = {"background": "#FDE7DC", "border-left": "4px solid #B3261E", "padding": "2px 8px"}
-NOTED = FLAGGED | {"background": "#EEF2F6", "border-left": "4px solid #5C6570"}
 
-
-class ApprovalBar:
-    def __init__(self, tab: Tab) -> None:
+class ApprovalBar(Html):
+    def __init__(self, tab: Tab, roster: Roster) -> None:
         self._tab = tab
-        self._words = Text(name="approval", align="center")
-        self._approve = button("Approve today's numbers", partial(tab.review, APPROVED))
-        self._keep = button("Keep the approved numbers", self._keep_approved)
-        self._open = button("Open that variant", self._open_flagged)
-        self.layout = row(self._words, self._approve, self._keep, self._open, visible=False)
-        tab.on("approval approved variant revision curves pending view_state", self._show)
+        acts: Acts = {
+            "approve": partial(roster.review, APPROVED),
+            "anyway": partial(roster.review, APPROVED, anyway=True),
+            "mend": lambda: tab.param.update(question="", dock="findings"),
+            "keep": self._keep_approved,
+            "open": self._open_flagged,
+        }
+        super().__init__("approval-bar", acts, margin=(0, 0, 8, 0))
+        tab.on("approval approved variant revision curves pending view_state question", self._show)
 
     def _flagged(self) -> Approval | None:
         station = self._tab.station
@@ -33,14 +35,22 @@ class ApprovalBar:
         tab = self._tab
         own = tab.approval if tab.approval and tab.approval.caveat else None
         shown = own if own and own.needs_review else self._flagged() or own
-        self.layout.visible = bool(shown) and tab.view_state.view != "survey"
+        self.pane.visible = bool(shown or tab.question) and tab.view_state.is_at_station
+        if tab.question:
+            answers = (
+                action("Show the findings", "mend"),
+                action("Approve anyway", "anyway", key="Shift+A"),
+            )
+            return self._say("bad", [tag("b", "Not approved yet. "), tab.question], *answers)
         if shown is None:
-            return self._words.show()
+            return self.show()
         is_open = shown is own
-        self.layout.styles = FLAGGED if shown.needs_review else NOTED
-        self._approve.visible = is_open and bool(tab.curves) and not tab.pending
-        self._keep.visible = is_open and shown.concern == OTHER_NUMBERS
-        self._open.visible = not is_open
+        buttons = [
+            *[action("Approve today's numbers", "approve", disabled=tab.pending)] * is_open,
+            *[action("Keep the approved numbers", "keep")]
+            * (is_open and shown.concern == OTHER_NUMBERS),
+            *[action("Open that variant", "open")] * (not is_open),
+        ]
         if not shown.stands:
             lead, exported = "Back in review", " It is not exported until it is approved again."
         else:
@@ -51,7 +61,12 @@ class ApprovalBar:
             )
         name = "" if is_open else f" ({tab.project.variants.get(shown.variant).name})"
         since = self._changes_since(shown) if is_open else ""
-        return self._words.show(tag("b", f"{lead}{name}. "), shown.caveat, since, exported)
+        words = [tag("b", f"{lead}{name}. "), shown.caveat, since, exported]
+        return self._say("bad" * shown.needs_review, words, *buttons)
+
+    def _say(self, tone: str, words: list[str], *buttons: str) -> None:
+        said = grow(*words, data_part="approval")
+        self.show(line(said, *buttons, kind=f"notice {tone}", role="alert"))
 
     def _changes_since(self, approval: Approval) -> str:
         """Where the numbers were not computed again until someone looked."""

@@ -1,105 +1,114 @@
-"""What to do with the brushed events."""
+"""What to do with the brushed events, and for which periods and outputs."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
-import panel as pn
 
 from ...core.events.band_events import ELECTRIC
 from ...core.events.resistivity import apparent_resistivity
-from ...data.support.markup import tag
-from ..controls.widgets import Control, Text, button, hint, row
+from ...data.support.markup import Markup, tag
+from ..controls.html import Acts, Html
+from ..controls.parts import action, choice, grow, icon_action, line, stack, tick
+from ..controls.widgets import hint
 from ..plots import style
 from ..state.focus import Brushed
 from ..state.tab import Tab
 
-THIS, RANGE, ALL = "this period", "periods from", "all periods"
+THIS, ALL, RANGE = SCOPES = ("this period", "all periods", "a range")
 
 
-class BrushBar:
+class BrushBar(Html):
+    """The scope stays from brush to brush. One that was drawn across periods has those instead."""
+
     def __init__(self, tab: Tab) -> None:
-        self._tab = tab
-        self._words = Text(name="brushed", align="center")
-        self._scope = Control(
-            pn.widgets.Select,
-            lambda _: self._show(),
-            options=[THIS, RANGE, ALL],
-            width=112,
-            css_classes=["scope"],
-        )
-        self._ends = [
-            Control(pn.widgets.Select, lambda _: None, width=112, css_classes=[name])
-            for name in ("shortest", "longest")
-        ]
-        self._outputs = Control(
-            pn.widgets.Checkbox,
-            lambda _: None,
-            label="all outputs",
-            align="center",
-            css_classes=["all-outputs"],
-        )
-        self._actions = row(
-            button("Reject", partial(self._apply, "reject"), "danger"),
-            button("Keep only", partial(self._apply, "keep-only"), "success"),
-            button("Restore", partial(self._apply, "restore")),
-            self._scope, *self._ends, self._outputs,
-            button("Clear", lambda: tab.set_brush(None), "light"),
-            sizing_mode=None,
-        )  # fmt: skip
-        self.layout = row(
-            self._words,
-            self._actions,
-            height=44,
-            styles={"background": "#F3F5F7", "border-radius": "6px", "align-items": "center"},
-        )
-        self._taken: object = None
-        tab.on("view_state", self._take_scope)
-        tab.on("brushed focus", self._show)
+        self._tab, self._scope, self._all_outputs = tab, THIS, False
+        self._ends = [0.0, np.inf]
+        acts: Acts = {
+            "apply": self.apply,
+            "scope": self._choose_scope,
+            "shortest": partial(self._choose_end, 0),
+            "longest": partial(self._choose_end, 1),
+            "all-outputs": lambda _: self.toggle_outputs(),
+            "clear": partial(tab.set_brush, None),
+        }
+        super().__init__("brush-bar", acts, height=70, margin=(2, 0, 4, 0))
+        tab.on("brushed chosen view_state", self._show)
 
-    def _take_scope(self) -> None:
-        """Each brush starts with what its preview shows, or on the map, with its own periods."""
-        state = self._tab.view_state
-        if (state.brush, state.brushed_periods) != self._taken:
-            self._taken = state.brush, state.brushed_periods
-            self._scope.show(value=RANGE if state.brushed_periods else THIS)
-            self._outputs.show(value=False)
-            for end, period in zip(self._ends, state.brushed_periods or (), strict=False):
-                end.show(value=period)
+    def apply(self, action: str) -> None:
+        tab, period = self._tab, self._tab.view_state.period
+        if tab.view_state.brush is None:
+            return tab.say("Nothing is brushed. Drag in a plot first.")
+        scope, (low, high) = self._chosen()
+        periods = {THIS: (period, period), RANGE: (low, high), ALL: (None, None)}[scope]
+        return tab.apply_brush(action, periods, self._all_outputs)
 
-    def _apply(self, action: str) -> None:
-        period = self._tab.view_state.period
-        low, high = sorted(end.value for end in self._ends)
-        periods = {THIS: (period, period), RANGE: (low, high), ALL: (None, None)}[self._scope.value]
-        self._tab.apply_brush(action, periods, self._outputs.value)
+    def next_scope(self) -> None:
+        self._choose_scope(SCOPES[(SCOPES.index(self._chosen()[0]) + 1) % len(SCOPES)])
+
+    def toggle_outputs(self) -> None:
+        self._all_outputs = not self._all_outputs
+        self._show()
+
+    def _chosen(self) -> tuple[str, list[float]]:
+        """The ends are among this station's periods."""
+        own, chosen = self._tab.view_state.brushed_periods, self._tab.chosen
+        periods = chosen.periods if chosen else (1.0,)
+        ends = np.clip(sorted(own or self._ends), periods[0], periods[-1])
+        nearest = [min(periods, key=lambda period: abs(np.log(period / end))) for end in ends]
+        return RANGE if own else self._scope, nearest
+
+    def _choose_scope(self, scope: str) -> None:
+        if self._tab.view_state.brushed_periods:
+            self._ends = self._chosen()[1]
+            self._tab.look(brushed_periods=None)
+        self._scope = scope if scope in SCOPES else THIS
+        self._show()
+
+    def _choose_end(self, at: int, period: str) -> None:
+        self._ends = self._chosen()[1]
+        self._ends[at] = float(period)
+        if self._tab.view_state.brushed_periods:
+            self._tab.look(brushed_periods=sorted(self._ends))
+        self._show()
 
     def _show(self) -> None:
-        focus, brushed = self._tab.focus, self._tab.brushed
-        # Not by `visible`, for which the browser lays out the whole page again.
-        self._actions.styles = {"display": "none" if brushed is None else "flex"}
-        for end, prefix, at in zip(self._ends, ("", "to "), (0, -1), strict=True):
-            end.widget.visible = self._scope.value == RANGE
-            options = (
-                {f"{prefix}{style.seconds(band.period)}": band.period for band in focus.bands}
-                if focus
-                else {}
+        tab, (scope, ends) = self._tab, self._chosen()
+        scopes = {one.capitalize(): one for one in SCOPES}
+        idle: dict[str, Any] = {"disabled": tab.brushed is None}
+        periods = (
+            {style.seconds(period): period for period in tab.chosen.periods} if tab.chosen else {}
+        )
+        between = [
+            choice("From", "shortest", periods, ends[0], "flex:none"), "to",
+            choice("To", "longest", periods, ends[1], "flex:none"),
+        ]  # fmt: skip
+        words = grow(self._words(scope), kind="clip", data_part="brushed")
+        self.show(
+            stack(
+                line(words, *between * (scope == RANGE), style="height:var(--control)"),
+                line(
+                    action("Reject", "apply", "reject", "bad", key="R", **idle),
+                    action("Keep only", "apply", "keep-only", "good", key="K", **idle),
+                    action("Restore", "apply", "restore", **idle),
+                    icon_action("close", "Clear the brush", "clear", **idle),
+                    grow(),
+                    choice("Periods of the edit (S)", "scope", scopes, scope),
+                    tick("all\xa0outputs", "all-outputs", self._all_outputs),
+                ),
+                kind="card full", style="gap:2px;padding-block:3px",
             )
-            if options and options != end.widget.options:
-                end.show(options=options, value=list(options.values())[at])
-        if brushed is None:
-            self._words.show(
-                hint(
-                    "Drag in any plot to brush events, then reject them or keep only them. "
-                    "Scroll to zoom; double-click an event to see its samples."
-                )
+        )  # fmt: skip
+
+    def _words(self, scope: str) -> Markup:
+        if (brushed := self._tab.brushed) is None:
+            return hint(
+                "Drag in any plot to brush events. Scroll to zoom; double-click for samples."
             )
-        else:
-            count = tag(
-                "b",
-                f"{np.count_nonzero(brushed.inside)} events brushed",
-                style=f"color:{style.BRUSHED}",
-            )
-            wider = hint(" (previewed at this period)" * (self._scope.value != THIS))
-            self._words.show(count, _preview(brushed), wider)
+        count = tag("b", f"{np.count_nonzero(brushed.inside)} events brushed", kind="brush")
+        return tag(
+            "span", count, _preview(brushed), hint(" (previewed at this period)" * (scope != THIS))
+        )
 
 
 def _preview(brushed: Brushed) -> str:

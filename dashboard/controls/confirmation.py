@@ -2,27 +2,26 @@
 
 from collections.abc import Callable
 
-from .widgets import Text, button, row
-
-LOOK = {"background": "#FFF3E0", "border-left": "4px solid #D55E00", "padding": "2px 8px"}
+from .html import Html
+from .parts import action, grow, line, stack
 
 
 class Confirmation:
     def __init__(self, yes: str, act: Callable[[], object]) -> None:
         def confirmed() -> None:
-            if self.layout.visible:  # a second click may be on its way
+            if self._is_open:  # a second click may be on its way
                 self.close()
                 act()
 
-        self._question = Text(name="confirmation", align="center")
-        self.layout = row(
-            self._question, button(yes, confirmed, "danger"), button("No", self.close),
-            styles=LOOK, visible=False,
-        )  # fmt: skip
+        self._yes, self._is_open = yes, False
+        self._html = Html("confirmation", {"yes": confirmed, "no": self.close}, margin=(0, 4))
+        self.layout = self._html.pane
 
     def ask(self, question: str) -> None:
-        self._question.show(question)
-        self.layout.visible = True
+        self._is_open = True
+        answers = line(action(self._yes, "yes", kind="bad"), action("No", "no"), grow())
+        self._html.show(stack(question, answers, kind="notice warn", role="alert"))
 
     def close(self) -> None:
-        self.layout.visible = False
+        self._is_open = False
+        self._html.show()

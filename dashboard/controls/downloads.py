@@ -9,7 +9,7 @@ import panel as pn
 
 from ..state.jobs import sentence
 from ..state.tab import Tab
-from .widgets import MARGIN
+from .widgets import widget
 
 # Called on the event loop: gives the file's name, and the function that makes its content.
 Order = Callable[[], tuple[str, Callable[[], bytes]]]
@@ -18,14 +18,13 @@ Order = Callable[[], tuple[str, Callable[[], bytes]]]
 def download(tab: Tab, label: str, order: Order, **options: Any) -> Any:
     async def fetch() -> io.BytesIO | None:
         try:
-            widget.filename, make = order()
+            made.filename, make = order()
             return io.BytesIO(await asyncio.to_thread(make))
         except Exception as error:
             message = sentence(error)
             tab.later(lambda: tab.say(message))
             return None
 
-    widget = pn.widgets.FileDownload(
-        callback=fetch, label=label, filename="download", margin=MARGIN, align="end", **options
-    )
-    return widget
+    look = {"align": "end", "width": None} | options
+    made = widget(pn.widgets.FileDownload, callback=fetch, label=label, filename="download", **look)
+    return made

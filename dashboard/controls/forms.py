@@ -9,9 +9,9 @@ import panel as pn
 from pydantic.fields import FieldInfo
 
 from ...core.support.settings import Settings
-from .widgets import Control, column, hint, text
+from .widgets import Control, Tick, column, hint, text
 
-FIELD_WIDTH = 220
+CELL = {"flex": "1 1 200px", "max-width": "320px"}
 
 
 class SettingsForm:
@@ -30,7 +30,7 @@ class SettingsForm:
             column(
                 control,
                 text(hint(fields[name].description or ""), margin=(0, 4, 6, 4)),
-                width=FIELD_WIDTH,
+                styles=CELL,
             )
             for name, control in self._controls.items()
         ]
@@ -53,12 +53,12 @@ def kinds_in(union: Any) -> dict[str, type[Settings]]:
 
 
 def _control(name: str, field: FieldInfo, act: Callable[[Any], object]) -> Control:
-    options = {"label": name.replace("_", " ").capitalize(), "sizing_mode": "stretch_width"}
+    options = {"label": name.replace("_", " ").capitalize()}
     parts = [field.annotation, *get_args(field.annotation)]
     origins = [get_origin(part) for part in parts]
     extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
     if field.annotation is bool:
-        return Control(pn.widgets.Checkbox, act, **options)
+        return Tick(options["label"], act)
     if (Literal in origins[:2] and dict not in origins) or "enum" in extra:
         listed: Any = extra.get("enum") or get_args(parts[origins.index(Literal)])
         choices = ({"unset": ""} if type(None) in parts else {}) | {str(c): c for c in listed}

@@ -1,35 +1,25 @@
 """Small pieces of the page, in one look. Text is always shown as text."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import panel as pn
 from bokeh import models
 
 from ...data.support.markup import Markup, as_html, tag
+from ..look.sheets import sheets
 from ..state.ticks import batched
+from .html import Html
+from .parts import segments
 
 MARGIN = (3, 4)
-SMALL: dict[str, Any] = {
-    "height": 26,
-    "stylesheets": [".bk-btn { padding: 0 8px; font-size: 12px; }"],
+CARD = {
+    "background": "var(--card)",
+    "border": "1px solid var(--edge)",
+    "border-radius": "var(--rounder)",
+    "padding": "var(--gap-1) var(--gap-2)",
+    "min-width": "0",
 }
-WRAPPING: dict[str, Any] = {
-    "align": "start",
-    "stylesheets": [":host { max-width: 97% } .bk-btn { white-space: normal; text-align: left }"],
-}
-_TEXT_STYLE = """
-:host { font-size: 13px; line-height: 1.35; overflow-wrap: anywhere; }
-table { border-collapse: collapse; }
-th, td:not(:last-child) { overflow-wrap: normal; }
-th, td { text-align: left; vertical-align: top; }
-th, td { padding: 2px 12px 2px 0; border-bottom: 1px solid #e4e4e4; }
-h3 { margin: 8px 0 2px; font-size: 14px; }
-p { margin: 2px 0; white-space: pre-wrap; }
-pre { margin: 0; font-size: 12px; white-space: pre-wrap; }
-.help { color: #5c6570; font-size: 12px; }
-.key { display: inline-block; margin-right: 12px; white-space: nowrap; }
-"""
 
 
 class Text:
@@ -38,7 +28,7 @@ class Text:
     def __init__(self, content: object = "", name: str = "", **layout: Any) -> None:
         sizing = {} if "width" in layout else {"sizing_mode": "stretch_width"}
         self.pane = pn.pane.HTML(
-            stylesheets=[_TEXT_STYLE], css_classes=[name] if name else [], disable_math=True,
+            stylesheets=sheets("text"), css_classes=[name] if name else [], disable_math=True,
             **({"margin": MARGIN} | sizing | layout),
         )  # fmt: skip
         self.show(content)
@@ -61,26 +51,34 @@ def hint(words: str) -> Markup:
 
 def key(colour: str, label: str, symbol: str = "●") -> Markup:
     """One entry of a legend."""
-    return tag("span", tag("span", symbol, style=f"color:{colour}"), f" {label}", kind="key")
+    mark = tag("span", symbol, style=f"color:{colour}", kind="drawn", aria_hidden="true")
+    return tag("span", mark, f" {label}", kind="key")
+
+
+def widget(kind: Any, called: str = "", **options: Any) -> Any:
+    """One of Panel's. Without a `label` to show, it needs to be `called` for a screen reader."""
+    if called:
+        options |= {"label": called, "css_classes": [*options.get("css_classes", ()), "unlabelled"]}
+    sizing = {} if "width" in options else {"sizing_mode": "stretch_width"}
+    return kind(stylesheets=sheets("widgets"), **({"margin": MARGIN} | sizing | options))
 
 
 def button(
-    label: str,
-    act: Callable[[], object],
-    kind: str = "default",
-    align: str = "center",
+    label: str, act: Callable[[], object], kind: str = "default", align: str = "center",
     **options: Any,
-) -> Any:
-    widget = pn.widgets.Button(label=label, color=kind, margin=MARGIN, align=align, **options)
-    widget.on_click(batched(lambda _: act()))
-    return widget
+) -> Any:  # fmt: skip
+    made = widget(
+        pn.widgets.Button, label=label, color=kind, align=align, **{"width": None} | options
+    )
+    made.on_click(batched(lambda _: act()))
+    return made
 
 
 class Control:
     """A widget whose `act` hears only what a person does, never what `show` puts in it."""
 
     def __init__(self, kind: Any, act: Callable[[Any], object], **options: Any) -> None:
-        self.widget = kind(**({"margin": MARGIN} | options))
+        self.widget = widget(kind, **options)
         self._act, self._showing = act, False
         self.widget.param.watch(self._changed, "value")
 
@@ -102,13 +100,48 @@ class Control:
             batched(self._act)(event.new)
 
 
+class Tick(Control):
+    """A group of one, since Bokeh's own checkbox has its words beside it and not as its label."""
+
+    def __init__(self, label: str, act: Callable[[bool], object], **options: Any) -> None:
+        super().__init__(
+            pn.widgets.CheckBoxGroup, lambda v: act(bool(v)), options=[label], **options
+        )
+
+    @property
+    def value(self) -> bool:
+        return bool(self.widget.value)
+
+    def show(self, **values: Any) -> None:
+        ticked = {"value": self.widget.options * values["value"]} if "value" in values else {}
+        super().show(**values | ticked)
+
+
+class Tabs(Html):
+    """One of several parts, by their titles. `act` hears a person's choice."""
+
+    def __init__(self, label: str, titles: Sequence[str], act: Callable[[], object]) -> None:
+        super().__init__("parts", {"part": self.choose}, height=32, margin=(0, 0, 4, 0))
+        self._label, self._titles, self._act, self.value = label, titles, act, titles[0]
+        self._show()
+
+    def choose(self, title: str) -> None:
+        if title in self._titles:
+            self.value = title
+            self._show()
+            self._act()
+
+    def _show(self) -> None:
+        self.show(segments(self._label, "part", {t: t for t in self._titles}, self.value, "tabs"))
+
+
 def row(*parts: Any, **layout: Any) -> Any:
-    return pn.Row(*map(_viewable, parts), **({"sizing_mode": "stretch_width"} | layout))
+    return pn.Row(*map(viewable, parts), **({"sizing_mode": "stretch_width"} | layout))
 
 
 def column(*parts: Any, **layout: Any) -> Any:
     sizing = {} if "width" in layout else {"sizing_mode": "stretch_width"}
-    return pn.Column(*map(_viewable, parts), **(sizing | layout))
+    return pn.Column(*map(viewable, parts), **(sizing | layout))
 
 
 def spacer() -> Any:
@@ -121,9 +154,14 @@ def figure_pane(figure: Any) -> Any:
     return pn.pane.Bokeh(holder, sizing_mode="stretch_both", margin=0)
 
 
-def _viewable(part: Any) -> Any:
+def figure_grid(*rows: Sequence[Any]) -> Any:
+    lines = (row(*map(figure_pane, figures), sizing_mode="stretch_both") for figures in rows)
+    return column(*lines, sizing_mode="stretch_both")
+
+
+def viewable(part: Any) -> Any:
     if isinstance(part, str):  # Panel would read it as Markdown
         return text(part)
-    return (
-        part.widget if isinstance(part, Control) else part.pane if isinstance(part, Text) else part
-    )
+    if isinstance(part, Control):
+        return part.widget
+    return part.pane if isinstance(part, Text | Html) else part

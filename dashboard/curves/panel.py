@@ -6,42 +6,33 @@ from ...core.recipes.masks import ValueMask
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD
 from ...data.support.markup import tag
-from ..controls.widgets import SMALL, Text, button, column, figure_pane, hint, row, spacer
-from ..controls.with_samples import with_samples
+from ..controls.html import Html
+from ..controls.parts import action, line, scrolling
+from ..controls.veil import Veil
+from ..controls.widgets import CARD, column, figure_pane, hint
 from ..plots import style
 from ..plots.curves import PHASE, RESISTIVITY
 from ..state.chosen import Chosen
 from ..state.tab import Tab
+from .legend import CurveLegend
 from .sounding_plots import SoundingPlots
-from .thresholds import SLIDERS, Threshold
+from .thresholds import Thresholds
 
-# A third of the window, so that the curves gain from a larger screen too.
-WIDTH = {"flex": "0 0 max(440px, 30vw)", "min-width": "0"}
-VERDICT_COLOURS = {GOOD: style.KEPT, DOUBTFUL: "#A86400"}
+TONES = {GOOD: "good", DOUBTFUL: "warn"}
 ELEMENTS = {"ex": ("xy",), "ey": ("yx",), "hz": ("zx", "zy")}
 
 
 class CurvePanel:
     def __init__(self, tab: Tab) -> None:
         self._tab = tab
-        plots = SoundingPlots(tab, (RESISTIVITY, PHASE), tab.on)
-        self._verdict = Text(name="verdict", height=56, styles={"overflow-y": "auto"})
-        self._mask = button("Mask value", self._toggle_mask, align="start", width=92, **SMALL)
+        self._plots = plots = SoundingPlots(tab, (RESISTIVITY, PHASE), tab.on)
+        self._veil = Veil(tab, *(figure_pane(plot.figure) for plot in plots.plots.values()))
+        self._verdict = Html("verdict-bar", {"mask": self.toggle_mask}, height=82, margin=(4, 0))
         self.layout = column(
-            plots.legend,
-            *(figure_pane(plot.figure) for plot in plots.plots.values()),
-            row(
-                plots.extras,
-                spacer(),
-                button("Fit", plots.fit, **SMALL),
-                button("Enlarge", lambda: tab.look(view="curves"), **SMALL),
-            ),
-            row(self._verdict, self._mask),
-            with_samples(tab, *(Threshold(tab, model).layout for model in SLIDERS)),
-            sizing_mode="stretch_both",
-            styles=WIDTH,
-        )
-        tab.on("chosen focus pending curves variant", self._show)
+            CurveLegend(tab, tab.on, plots.fit, "more-keys"), self._veil.layout, self._verdict,
+            Thresholds(tab), sizing_mode="stretch_both", styles=CARD | {"flex": "0 0 35%"},
+        )  # fmt: skip
+        tab.on("chosen focus pending curves variant approved", self._show)
 
     def _own_mask(self) -> ValueMask | None:
         """The one that covers just the chosen value."""
@@ -53,7 +44,7 @@ class CurvePanel:
             scope | {"elements": ELEMENTS[chosen.output], "azimuth": variant.recipe.rotation}
         )
 
-    def _toggle_mask(self) -> None:
+    def toggle_mask(self) -> None:
         def toggled(recipe: Recipe) -> Recipe:
             others = tuple(other for other in recipe.masks if other != mask)
             return recipe.changed(masks=others if mask in recipe.masks else (*others, mask))
@@ -64,8 +55,31 @@ class CurvePanel:
     def _show(self) -> None:
         chosen, variant, mask = self._tab.chosen, self._tab.variant, self._own_mask()
         masked = variant and mask in variant.recipe.masks
-        self._mask.param.update(label="Unmask" if masked else "Mask value", disabled=not mask)
-        self._verdict.show(*self._words(chosen) if chosen else ())
+        if self._tab.curves or self._tab.approved or self._plots.stored:
+            self._veil.lift()
+        else:
+            self._veil.lower()
+        words = self._words(chosen) if chosen else ()
+        self._verdict.show(
+            line(
+                scrolling(
+                    "Verdict",
+                    *words,
+                    kind="grow full help",
+                    style="color:inherit",
+                    data_part="verdict",
+                ),
+                action(
+                    "Unmask" if masked else "Mask",
+                    "mask",
+                    key="M",
+                    disabled=not mask,
+                    title="This value",
+                ),
+                kind="card full",
+                style="align-items:start;padding-block:6px",
+            )
+        )
 
     def _words(self, chosen: Chosen) -> list[Any]:
         focus, period = self._tab.focus, chosen.period
@@ -83,11 +97,10 @@ class CurvePanel:
         data = self._tab.curves.result.transfer_function.data
         cell = data.sel(period=period, method="nearest").sel(output=chosen.output)
         verdict, reason = cell["verdict"].item(), cell["reason"].item()
-        colour = VERDICT_COLOURS.get(verdict, "#B3261E")
         spliced = [s for s in recipe.splices if s.enabled and s.spans(period)]
         if spliced:
             words.append(f"The curve does not use them. {spliced[-1].describe()}: ")
-        words += [tag("b", verdict.capitalize(), style=f"color:{colour}")]
+        words += [tag("b", verdict.capitalize(), kind=TONES.get(verdict, "bad"))]
         words += [f": {reason}." if reason else "."]
         if focus and recipe.rotation:
             words.append(hint(" The events are shown before the rotation."))

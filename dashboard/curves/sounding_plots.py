@@ -6,35 +6,39 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 from bokeh import events, models
 
+from ...core.events.resistivity import folded_phase
 from ...core.sounding.precision import HOPELESS_ERROR
 from ...core.sounding.transfer_function import TransferFunction
-from ...data.support.markup import tag
+from ...data.survey.summaries import CurveSummary
 from ...data.synthetic.demo import true_earth
-from ..controls.widgets import Control, Text, key
+from ..look import theme
 from ..plots import style
 from ..plots.curves import (
     LABELS,
     OFF_DIAGONAL,
+    PHASE,
     RESISTIVITY,
     TIPPER,
     TIPPER_PARTS,
+    Columns,
     CurvePlot,
     element,
     lines,
     outlined,
     points,
+    stored_points,
     trusted_values,
     value_span,
 )
 from ..plots.finding_marks import PeriodMarks
+from ..plots.small_curves import CommonAxes
+from ..state.companions import DIAGONALS, FIXED_AXES, TRUTH, Companions
 from ..state.tab import Tab
 from ..state.ticks import batched
-from .neighbours import NeighbourCurves
+from .legend import DASHES, OVERLAY_MARKERS
 
-DIAGONALS, TRUTH, NEIGHBOURS = "Diagonals", "True curve", "Neighbours"
 WIDEST_UNSELECTED = 30  # a factor in resistivity
 
 
@@ -47,18 +51,19 @@ class SoundingPlots:
         self.periods = models.Range1d(1, 10)
         self.plots = {quantity: self._plot(quantity, prefix) for quantity in quantities}
         self._marks = PeriodMarks(self.plots[RESISTIVITY].figure)
-        self.extras = Control(
-            pn.widgets.CheckBoxGroup, lambda _: self._choose_extras(), inline=True, align="center"
-        )
-        self._neighbours = NeighbourCurves(tab, self._show_curves)
-        self.legend = Text(
-            name=f"{prefix}more-keys".replace(" ", "-"), height=36, styles={"overflow-y": "auto"}
-        )
+        self.plots[RESISTIVITY].figure.xaxis.visible = False  # the phase has the periods
+        self.plots[RESISTIVITY].figure.add_layout(style.frequency_axis(), "above")
         self._station: int | None = None
-        follow("station", self._offer_extras)
-        follow("curves approved approval", self._show_curves)
-        follow("chosen focus pending curves", self._show_focus)
+        follow("curves approved approval layers companions station", self._show_curves)
+        follow("chosen focus pending curves early", self._show_focus)
         follow("brushed curves", self._show_preview)
+
+    @property
+    def stored(self) -> CurveSummary | None:
+        """The open variant's summary, to stand in until its curve is there."""
+        tab = self._tab
+        rows = tab.overview.rows if tab.overview and tab.variant and not tab.curves else []
+        return next((row.summary for row in rows if row.variant == tab.view_state.variant), None)
 
     def fit(self) -> None:
         self._zoomed = False
@@ -72,10 +77,14 @@ class SoundingPlots:
         plot.add_lines("neighbours", line_width=2.5, line_alpha=0.3, line_dash="dash")
         plot.add_lines("unselected", line_width=1.5)
         plot.add_lines("truth", line_dash="dashed")
+        plot.add_lines("dplus", line_width=1.6, line_alpha=0.75)
+        plot.add_points("overlays", size=8, alpha=0.6, hover=True)
+        plot.add_points("stored", alpha=0.4)
         plot.add_points("overlap", size=4, alpha=0.35)
         plot.add_points("masked", alpha=0.7, hover=True)
         plot.add_points("approved", size=9)
         self._renderers += plot.add_points("curve", size=8 if prefix else 6.5, hover=True)
+        plot.add_points("early", size=5)
         plot.add_points("chosen", size=13 if prefix else 11)
         plot.add_points("preview", size=11)
         plot.allow_zoom(self._moved)
@@ -104,36 +113,28 @@ class SoundingPlots:
                     output = name  # type: ignore[assignment]
         self._tab.look(period=period, output=output)
 
-    def _offer_extras(self) -> None:
-        station = self._tab.station
-        if station and station.id == self._station:
-            return
-        self._station, self._zoomed = station.id if station else None, False
-        # The neighbours stay, for one who goes from station to station.
-        kept = [NEIGHBOURS] * (NEIGHBOURS in self.extras.value)
-        truth = [TRUTH] * bool(station and station.synthetic)
-        self.extras.show(options=[DIAGONALS, *truth, NEIGHBOURS], value=kept)
-
-    def _choose_extras(self) -> None:
-        self._neighbours.want(NEIGHBOURS in self.extras.value)
-        self._show_curves()
-
     def _show_curves(self) -> None:
-        tab, curves = self._tab, self._tab.curves
+        tab, curves, stored = self._tab, self._tab.curves, self.stored
+        if tab.view_state.station != self._station:
+            self._station, self._zoomed = tab.view_state.station, False
+        common = tab.overview and FIXED_AXES in tab.layers and CommonAxes.of(tab.overview.summaries)
         result = curves.result.transfer_function if curves else None
         # The stored numbers, where the page's own differ from them or cannot be had.
         approved = tab.approved if tab.approval and tab.approval.concern else None
-        earth = true_earth(tab.station.name) if tab.station and TRUTH in self.extras.value else None
+        earth = (
+            true_earth(tab.station.name)
+            if tab.station and tab.station.synthetic and TRUTH in tab.layers
+            else None
+        )
         truth = (
             earth.transfer_function(result.period).rotated(_x(result)) if earth and result else None
         )
-        self._show_legend(result, approved)
         self._marks.show(
             result.findings if result else (), float(np.median(result.period)) if result else 1
         )
         for quantity, plot in self.plots.items():
             main = TIPPER_PARTS if quantity == TIPPER else OFF_DIAGONAL
-            names = main + ("xx", "yy") * (DIAGONALS in self.extras.value and quantity != TIPPER)
+            names = main + ("xx", "yy") * (DIAGONALS in tab.layers and quantity != TIPPER)
             plain = (
                 _without_noise(curves.unselected)
                 if curves and curves.unselected and quantity != TIPPER
@@ -142,37 +143,28 @@ class SoundingPlots:
             layers = {
                 "curve": points(result, quantity, names),
                 "masked": outlined(
-                    points(curves.masked if curves else None, quantity, names, style.UNSELECTED),
+                    points(curves.masked if curves else None, quantity, names, theme.UNSELECTED),
                     "circle_x",
                 ),
-                "unselected": lines(plain, quantity, main, style.UNSELECTED),
+                "unselected": lines(plain, quantity, main, theme.UNSELECTED),
                 "truth": lines(truth, quantity, names),
                 "overlap": points(curves.result.overlap if curves else None, quantity, names),
                 "approved": outlined(
-                    points(approved and approved.usable(), quantity, main, style.INK), "diamond"
+                    points(approved and approved.usable(), quantity, main, theme.INK), "diamond"
                 ),
             }
-            if quantity != TIPPER:
-                layers["neighbours"] = self._neighbours.lines(quantity)
-            plot.show(**layers)
-            if (fitted := result or approved) and not self._zoomed:
+            layers |= _behind(tab.companions or Companions(), quantity, names)
+            plot.show(**layers, stored=(known := stored_points(stored, quantity)))
+            if self._zoomed:
+                continue
+            if common and quantity != TIPPER:
+                plot.fit(common.periods, (-6, 96) if quantity == PHASE else common.resistivities)
+            elif fitted := result or approved:
                 values = trusted_values(fitted, quantity, names)
                 span = value_span(quantity, values + _companions(quantity, values, layers))
                 plot.fit(fitted.period.tolist(), span)
-
-    def _show_legend(
-        self, result: TransferFunction | None, approved: TransferFunction | None
-    ) -> None:
-        curves, turn = self._tab.curves, _x(result) if result else 0
-        keys = [key(style.ELEMENTS["xy"], "xy"), key(style.ELEMENTS["yx"], "yx", "■")]
-        if DIAGONALS in self.extras.value:
-            keys += [key(style.ELEMENTS["xx"], "xx"), key(style.ELEMENTS["yy"], "yy", "■")]
-        keys += [key(style.INK, "doubtful", "○"), key(style.INK, "no usable signal", "×")]
-        keys += [key(style.UNSELECTED, "all events", "━")] * bool(curves and curves.unselected)
-        keys += [key(style.UNSELECTED, "masked", "⊗")] * bool(curves and curves.masked)
-        keys += [key(style.INK, "as approved", "◇")] * bool(approved)
-        keys += [tag("b", f"x at {turn:g}° east of north", kind="key")] * bool(turn)
-        self.legend.show(tag("div", *keys, *self._neighbours.keys(), kind="help"))
+            elif stored:
+                plot.fit(stored.period.tolist(), value_span(quantity, known["value"]))
 
     def _show_focus(self) -> None:
         tab, focus = self._tab, self._tab.focus
@@ -186,15 +178,46 @@ class SoundingPlots:
         elif tab.chosen and tab.curves:
             chosen = tab.chosen.cut_from(tab.curves.result.unmasked)
         for quantity, plot in self.plots.items():
-            ring = points(chosen, quantity, _main(quantity), style.INK)
+            ring = points(chosen, quantity, _main(quantity), theme.INK)
             plot.show(chosen=outlined(ring) | {"low": ring["value"], "high": ring["value"]})
+            plot.show(early=points(tab.early, quantity, _main(quantity)))
             plot.point_at(tab.chosen.period if tab.chosen else None)
 
     def _show_preview(self) -> None:
         brushed = self._tab.brushed
         preview = brushed.focus.as_curve(brushed.estimate, self._tab.curves) if brushed else None
         for quantity, plot in self.plots.items():
-            plot.show(preview=points(preview, quantity, _main(quantity), style.BRUSHED))
+            plot.show(preview=points(preview, quantity, _main(quantity), theme.BRUSHED))
+
+
+def _behind(companions: Companions, quantity: str, names: Sequence[str]) -> dict[str, Columns]:
+    near, fit = (
+        ([], None) if quantity == TIPPER else (companions.neighbours.values(), companions.dplus)
+    )
+    neighbours = [
+        (summary.period, getattr(summary, quantity)[:, row], theme.ELEMENTS[name], dash)
+        for summary, dash in zip(near, DASHES, strict=False)
+        for row, name in enumerate(OFF_DIAGONAL)
+    ]
+    fits = [
+        (
+            fit["period"].values,
+            folded_phase(values, row) if quantity == PHASE else values,
+            theme.ELEMENTS[OFF_DIAGONAL[row]],
+        )
+        for row, values in enumerate(fit[quantity].values.T)
+    ] if fit is not None else []  # fmt: skip
+    overlays = points(None, quantity, names)
+    for (title, curve), marker in zip(companions.overlays, OVERLAY_MARKERS, strict=False):
+        own = outlined(points(curve, quantity, names), marker)
+        own["about"] = [f"{title}\n{about}" for about in own["about"]]
+        overlays = {key: overlays[key] + own[key] for key in own}
+    keys = ("xs", "ys", "colour", "dash")
+    return {
+        "neighbours": {key: [line[at] for line in neighbours] for at, key in enumerate(keys)},
+        "dplus": {key: [line[at] for line in fits] for at, key in enumerate(keys[:3])},
+        "overlays": overlays,
+    }
 
 
 def _main(quantity: str) -> tuple[str, ...]:
@@ -214,7 +237,7 @@ def _x(result: TransferFunction) -> float:
 
 def _companions(quantity: str, values: list[float], layers: dict[str, Any]) -> list[float]:
     """What else the axis makes room for."""
-    others = (*layers["truth"]["ys"], *layers.get("neighbours", {}).get("ys", ()))
+    others = (*layers["truth"]["ys"], *layers["neighbours"]["ys"])
     found = [value for ys in (*others, layers["approved"]["value"]) for value in ys]
     if quantity == RESISTIVITY and values:
         # So that the curve is seen to come down from the estimate of all events.

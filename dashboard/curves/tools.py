@@ -9,10 +9,11 @@ import panel as pn
 
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.strike import Strike
-from ...core.support.errors import RecipeError
+from ...core.support.errors import InputError, RecipeError
+from ..controls.html import Html
+from ..controls.parts import grow, icon_action, line, stack
+from ..controls.turns import typed_azimuth
 from ..controls.widgets import (
-    MARGIN,
-    SMALL,
     Control,
     Text,
     button,
@@ -21,6 +22,7 @@ from ..controls.widgets import (
     hint,
     row,
     text,
+    widget,
 )
 from ..controls.with_samples import with_samples
 from ..plots import style
@@ -39,7 +41,6 @@ MASKABLE = {
     "Tzy": "zy",
     "The tipper": "zx zy",
 }
-STRETCH = {"sizing_mode": "stretch_width"}
 
 
 class FinishingTools:
@@ -49,26 +50,27 @@ class FinishingTools:
         self._tab, self._on_range, self._strike = tab, on_range, np.nan
 
         def select(name: str, act: Callable[[], None] = lambda: None, **options: Any) -> Control:
-            return Control(
-                pn.widgets.Select, lambda _: act(), css_classes=[name], **STRETCH | options
-            )
+            return Control(pn.widgets.Select, lambda _: act(), css_classes=[name], **options)
 
         self._ends = [
             select(f"range-{label.lower()}", lambda: on_range(self._range), label=label)
             for label in ("From", "To")
         ]
-        self._elements = select("elements", options=MASKABLE)
-        self._note = pn.widgets.TextInput(
-            placeholder="Why? It goes into the exports", max_length=200, margin=MARGIN, **STRETCH
+        self._elements = select("elements", options=MASKABLE, called="Elements")
+        self._note = widget(
+            pn.widgets.TextInput,
+            "Reason",
+            placeholder="Why? It goes into the exports",
+            max_length=200,
         )
-        self._source = select("splice-source")
+        self._source = select("splice-source", called="What to splice in")
         self._angle = Control(
-            pn.widgets.FloatInput, self._rotate, label="x, in degrees east of north", step=5,
-            start=-360, end=360, placeholder="as processed", value=None, **STRETCH,
+            pn.widgets.TextInput, self._typed_turn, label="x, in degrees east of north",
+            placeholder="as processed",
         )  # fmt: skip
         self._strike_words = Text(name="strike", height=54)
         self._to_strike = button("Turn to the strike", lambda: self._rotate(round(self._strike)))
-        self._listed, self._listed_for = column(), object()
+        self._listed = Html("finished", {"remove": self._remove}, margin=(3, 4))
         self.layout = column(
             heading("Periods"),
             text(hint("Click a value, or drag across a range.")),
@@ -87,7 +89,7 @@ class FinishingTools:
             row(self._to_strike, button("Turn back", partial(self._rotate, None))),
             heading("Masks and splices"),
             self._listed,
-            width=330, sizing_mode="stretch_height", scroll="y-auto", margin=(0, 0, 0, 10),
+            width=290, sizing_mode="stretch_height", scroll="y-auto", margin=(0, 0, 0, 10),
         )  # fmt: skip
 
     def choose(self, shortest: float, longest: float) -> None:
@@ -133,20 +135,19 @@ class FinishingTools:
         chosen = self._source.value if self._source.value in offered else offered[0]
         self._source.show(options=sources, value=chosen)
         recipe = variant.recipe
-        self._angle.show(value=recipe.rotation)
-        if (recipe.splices, recipe.masks) != self._listed_for:
-            self._listed_for = recipe.splices, recipe.masks
-            self._listed.objects = [
-                row(
-                    text(
-                        item.describe(), hint(f" {item.note}" * (group == "masks")), align="center"
-                    ),
-                    button("Remove", partial(self._remove, group, item), "light", **SMALL),
-                    css_classes=["finished"],
-                )
-                for group in ("splices", "masks")
-                for item in getattr(recipe, group)
-            ] or [text(hint("None yet. They are saved in the variant's recipe."))]
+        self._angle.show(value="" if recipe.rotation is None else f"{recipe.rotation:g}")
+        entries = [
+            line(
+                grow(item.describe(), hint(f" {item.note}" * (group == "masks"))),
+                icon_action("remove", "Remove", "remove", f"{group} {place}"),
+                kind="entry",
+            )
+            for group in ("splices", "masks")
+            for place, item in enumerate(getattr(recipe, group))
+        ]
+        self._listed.show(
+            stack(*entries or [hint("None yet. They are saved in the variant's recipe.")])
+        )
 
     @property
     def _range(self) -> Span:
@@ -165,7 +166,8 @@ class FinishingTools:
                 "azimuth": recipe.rotation,
                 "note": self._note.value_input.strip(),
             }
-            return recipe.changed(masks=(*recipe.masks, self._scope() | mask))
+            masks = recipe.changed(masks=(*recipe.masks, self._scope() | mask)).masks
+            return recipe.changed(masks=tuple(dict.fromkeys(masks)))
 
         self._tab.change(masked)
         self._note.param.update(value="", value_input="")
@@ -181,7 +183,8 @@ class FinishingTools:
                 splice = self._within_rate(float(which))
             else:
                 raise RecipeError("There is nothing to splice in. Make another variant first.")
-            return recipe.changed(splices=(*recipe.splices, splice))
+            (changed := recipe.changed(splices=(*recipe.splices, splice))).require_few_splices()
+            return changed
 
         self._tab.change(spliced)
 
@@ -198,6 +201,13 @@ class FinishingTools:
         ends = {"shortest_period": min(taken) / 1.18, "longest_period": max(taken) * 1.18}
         return {name: float(f"{end:.4g}") for name, end in ends.items()} | {"sample_rate": rate}
 
+    def _typed_turn(self, text: str) -> None:
+        try:
+            self._rotate(typed_azimuth(text))
+        except InputError as error:
+            self._tab.say(error.message)
+            self.show_recipe()
+
     def _rotate(self, azimuth: float | None) -> None:
         def turned(recipe: Recipe) -> Recipe:
             if self._tab.curves and azimuth is not None:  # one dipole cannot be turned
@@ -207,7 +217,11 @@ class FinishingTools:
         self._tab.change(turned)
         self.show_recipe()
 
-    def _remove(self, group: str, item: Any) -> None:
-        self._tab.change(
-            lambda r: r.changed(**{group: [other for other in getattr(r, group) if other != item]})
-        )
+    def _remove(self, item: str) -> None:
+        group, place = item.split()
+
+        def without(recipe: Recipe) -> Recipe:
+            items = enumerate(getattr(recipe, group))
+            return recipe.changed(**{group: [one for at, one in items if at != int(place)]})
+
+        self._tab.change(without)

@@ -7,7 +7,12 @@ from ...core.support.arrays import Floats, Mask
 
 Span = tuple[float, float]
 _NATURAL_SPANS = {"°": (-90.0, 90.0), "h UTC": (0.0, 24.0)}
-_SPANS = {"phase": (-180.0, 180.0), "plcoh": (-1.05, 1.05), "chen_class": (-0.5, 2.5)}
+_SPANS = {
+    "magnetic_bearing": (0.0, 180.0),
+    "phase": (-180.0, 180.0),
+    "plcoh": (-1.05, 1.05),
+    "chen_class": (-0.5, 2.5),
+}
 _SHARES = ("coherence", "par", "dd_pol")
 SAMPLED = 4000
 

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from bokeh.palettes import Viridis256
+from bokeh.palettes import interp_palette
 
 from ...core.selection.rejection import KEPT, NO_DATA, rejection_labels
 from ...core.statistics.registry import STATISTICS, statistic
 from ...core.support.arrays import Integers, Mask
 from ...data.support.markup import Markup, tag
 from ..controls.widgets import key
+from ..look import theme
 from ..state.focus import Focus
-from . import style
 from .axes import axis_label, bulk_span, colour_span, to_screen
 
 BY_CRITERION, BY_KEPT, BY_ROLE = "criterion", "fate", "role"
@@ -20,7 +20,7 @@ CHOICES = {
     "Kept or rejected": BY_KEPT,
     "Strong or quiet": BY_ROLE,
 }
-SCALE = Viridis256[:240:8]  # without the yellow, which is lost on white
+SCALE = interp_palette(theme.SCALE, 30)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,21 +39,24 @@ class Colouring:
             codes = ((fate != KEPT) + np.uint8(1)) * ~brushed
             labels = ("Brushed", "Kept", "Rejected")
             return _counted(
-                codes, (style.BRUSHED, "#8FC4B8", "#D3D6D9"), labels, focus.events.valid
+                codes,
+                (theme.BRUSHED, theme.KEPT_PALE, theme.REJECTED_PALE),
+                labels,
+                focus.events.valid,
             )
         if by == BY_ROLE and (roles := focus.solution.estimate.roles):
             codes = np.choose(roles.of_events + 1, (1, 2, 0))
-            colours = (style.KEPT, style.QUIET, style.REJECTED)
+            colours = (theme.KEPT, theme.QUIET, theme.REJECTED)
             labels = ("Strong" if roles.subtracted else "Used", "Quiet, taken off", "Not used")
             return replace(_counted(codes, colours, labels, focus.events.valid), quiet=codes == 1)
         if by in (BY_KEPT, BY_ROLE):
-            palette = (style.KEPT, style.REJECTED)
+            palette = (theme.KEPT, theme.REJECTED)
             return _counted(
                 (fate != KEPT).astype(int), palette, ("Kept", "Rejected"), focus.events.valid
             )
         if by == BY_CRITERION:
             labels_of_all = rejection_labels(focus.recipe)
-            cycle = (style.KEPT, style.REJECTED, style.EDITED, *style.CRITERIA * 15)
+            cycle = (theme.KEPT, theme.REJECTED, theme.EDITED, *theme.CRITERIA * 17)
             return _counted(fate, cycle[: len(labels_of_all)], labels_of_all, fate != NO_DATA)
         return _scaled(focus, by)
 
@@ -65,7 +68,13 @@ class Colouring:
 def scale_legend(label: str, low: float, high: float) -> Markup:
     gradient = f"linear-gradient(90deg,{','.join(SCALE)})"
     bar = f"display:inline-block;width:110px;height:9px;background:{gradient}"
-    return tag("span", f"{label}: {low:.3g} ", tag("span", style=bar), f" {high:.3g}", kind="key")
+    return tag(
+        "span",
+        f"{label}: {low:.3g} ",
+        tag("span", style=bar, kind="drawn"),
+        f" {high:.3g}",
+        kind="key",
+    )
 
 
 def _counted(

@@ -9,6 +9,7 @@ from bokeh.document import Document
 from bokeh.models import WheelZoomTool
 
 from ...core.sounding.transfer_function import TransferFunction
+from ..look import theme
 from ..state.comparison import Entry, difference_in_errors, kept_events
 from . import style
 from .curves import (
@@ -16,6 +17,7 @@ from .curves import (
     OFF_DIAGONAL,
     PHASE,
     RESISTIVITY,
+    TIPPER,
     lines,
     points,
     trusted_values,
@@ -26,12 +28,13 @@ from .time_axis import TimeAxis
 MOST_SIDE_BY_SIDE = 4
 STRIP_COLUMNS = 300
 MARKERS = {"circle": "●", "square": "■", "diamond": "◆", "triangle": "▲", "inverted_triangle": "▼"}
-SMALLEST, LARGEST, SIZE_STEP = 5.0, 14.0, 3.5  # pixels
+SHIFT = 0.1  # of the logarithm of period, at the most; periods lie 0.35 apart
+ELEMENTS = {"Zxy, Zyx": OFF_DIAGONAL, "Zxx, Zyy": ("xx", "yy"), "Tipper": ("x", "y")}
 _RENDERING = threading.Lock()  # HoloViews keeps its options in one store for the process
 
 
 def colours_of(entries: Sequence[Entry]) -> dict[Entry, str]:
-    return {entry: style.VARIANTS[entry.slot % len(style.VARIANTS)] for entry in entries}
+    return {entry: theme.VARIANTS[entry.slot % len(theme.VARIANTS)] for entry in entries}
 
 
 def symbol_of(entry: Entry) -> str:
@@ -39,70 +42,60 @@ def symbol_of(entry: Entry) -> str:
 
 
 def comparison_figures(
-    entries: Sequence[Entry], side_by_side: bool, truth: TransferFunction | None = None
-) -> list[list[Any]]:
-    """Rows of Bokeh figures. Overlaid, each series is smaller than the one beneath it."""
+    entries: Sequence[Entry], side_by_side: bool, truth: TransferFunction | None = None,
+    elements: tuple[str, ...] = OFF_DIAGONAL,
+) -> list[list[Any]]:  # fmt: skip
+    """Rows of Bokeh figures. Overlaid, the series are shifted a little, lest one hide another."""
     import holoviews as hv
 
     periods = np.concatenate([entry.curve.period for entry in entries])
-    coloured = list(colours_of(entries).items())
-    largest = min(LARGEST, SMALLEST + SIZE_STEP * (len(entries) - 1)) if len(entries) > 1 else 6
-    sizes = dict(zip(entries, np.linspace(largest, SMALLEST, len(entries)), strict=True))
+    coloured, is_tipper = list(colours_of(entries).items()), len(elements[0]) == 1
+    reach = min(SHIFT, 0.035 * (len(entries) - 1))
+    shifts = dict(zip(entries, np.exp(np.linspace(-reach, reach, len(entries))), strict=True))
 
     def marked(layer: dict[str, Any], entry: Entry) -> dict[str, Any]:
         if side_by_side:
-            return layer | {"size": [6.0] * len(layer["marker"])}
+            return layer
         own = list(MARKERS)[entry.slot % len(MARKERS)]
         markers = [marker if marker == "x" else own for marker in layer["marker"]]
-        # An open symbol is not filled with white, or it would hide what lies beneath.
-        fills = ["#FFFFFF00" if fill == "#FFFFFF" else fill for fill in layer["fill"]]
-        return layer | {"marker": markers, "fill": fills, "size": [sizes[entry]] * len(markers)}
+        return layer | {"marker": markers, "period": [shifts[entry] * p for p in layer["period"]]}
 
     cells: list[tuple[str, list[tuple[Entry, str]], tuple[str, ...]]]
     if side_by_side:
-        cells = [(entry.name, [(entry, "")], OFF_DIAGONAL) for entry in entries[:MOST_SIDE_BY_SIDE]]
+        cells = [(entry.name, [(entry, "")], elements) for entry in entries[:MOST_SIDE_BY_SIDE]]
     else:
-        cells = [(f"Z{name}", coloured, (name,)) for name in OFF_DIAGONAL]
+        cells = [(f"{'Tz' if is_tipper else 'Z'}{name}", coloured, (name,)) for name in elements]
+    # Each row's quantity, the ending of its elements' names, and its label.
+    kinds = [(quantity, "", LABELS[quantity]) for quantity in (RESISTIVITY, PHASE)]
+    if is_tipper:
+        kinds = [(TIPPER, "r", "Real part"), (TIPPER, "i", "Imaginary part")]
     rows = []
     with _RENDERING:
         hv.Store.renderers.get("bokeh") or hv.renderer("bokeh")
-        for quantity in (RESISTIVITY, PHASE):
-            span = value_span(quantity, _in_view(entries, quantity))
-            rows.append(
-                [
-                    _render(
-                        hv,
-                        [marked(points(e.curve, quantity, names, colour), e) for e, colour in some],
-                        title,
-                        LABELS[quantity],
-                        periods,
-                        span,
-                        quantity == RESISTIVITY,
+        for quantity, ending, label in kinds:
+            span = value_span(quantity, _in_view(entries, quantity, [e + ending for e in elements]))
+            rows.append(figures := list[Any]())
+            for title, some, own in cells:
+                names = [name + ending for name in own]
+                layers = [marked(points(e.curve, quantity, names, colour), e) for e, colour in some]
+                figures.append(
+                    _render(hv, layers, title, label, periods, span, quantity == RESISTIVITY)
+                )
+                if truth:
+                    true = lines(truth, quantity, names)
+                    figures[-1].multi_line(
+                        true["xs"], true["ys"], color=theme.INK, line_dash="dashed"
                     )
-                    for title, some, names in cells
-                ]
-            )
-            for figure, (_, _, names) in zip(rows[-1], cells, strict=True) if truth else ():
-                true = lines(truth, quantity, names)
-                figure.multi_line(true["xs"], true["ys"], color=style.INK, line_dash="dashed")
-        if not side_by_side and len(entries) > 1:
-            for line, row in zip(rows, range(2), strict=True):
+        if not side_by_side and len(entries) > 1 and elements == OFF_DIAGONAL:
+            for row, figures in enumerate(rows):
                 layers = [
-                    marked(_differences(entries[0], entry, row, colour), entry)
-                    for entry, colour in coloured[1:]
+                    marked(_differences(entries[0], e, row, colour), e)
+                    for e, colour in coloured[1:]
                 ]
-                highest = max([10.0, *(1.5 * v for layer in layers for v in layer["value"])])
-                title = f"Z{OFF_DIAGONAL[row]}: difference from {entries[0].name[:30]}"
-                line.append(
-                    _render(
-                        hv,
-                        layers,
-                        title,
-                        "In units of the joint error",
-                        periods,
-                        (0.08, highest),
-                        True,
-                    )
+                span = (0.08, max([10.0, *(1.5 * v for layer in layers for v in layer["value"])]))
+                title = f"Z{OFF_DIAGONAL[row]}: difference from the first"
+                figures.append(
+                    _render(hv, layers, title, "In units of the joint error", periods, span, True)
                 )
     for line in rows:
         for figure in line:
@@ -118,7 +111,7 @@ def kept_figure(entries: Sequence[Entry], period: float, output: str, time_axis:
     colours = colours_of(entries)
     figure = style.bare_figure(
         time_axis.label,
-        "Variant",
+        "",
         title=f"When {output.capitalize()} is kept at {style.seconds(period)}",
     )
     if not found:
@@ -145,11 +138,11 @@ def kept_figure(entries: Sequence[Entry], period: float, output: str, time_axis:
     return figure
 
 
-def _in_view(entries: Sequence[Entry], quantity: str) -> list[float]:
+def _in_view(entries: Sequence[Entry], quantity: str, names: Sequence[str]) -> list[float]:
     """Another program's result has no verdicts to say which of its values are wild."""
     values = []
     for entry in entries:
-        some = sorted(trusted_values(entry.curve, quantity, OFF_DIAGONAL))
+        some = sorted(trusted_values(entry.curve, quantity, names))
         spare = 0 if entry.result else len(some) // 6
         values += some[spare : len(some) - spare]
     return values
@@ -180,9 +173,9 @@ def _render(
 ) -> Any:
     data = {name: [cell for layer in layers for cell in layer[name]] for name in layers[0]}
     bars = hv.Segments(data | {"end": data["period"]}, ["period", "low", "end", "high"], ["colour"])
-    dots = hv.Scatter(data, "period", ["value", "colour", "fill", "marker", "size", "about"])
+    dots = hv.Scatter(data, "period", ["value", "colour", "fill", "marker", "about"])
     both = bars.opts(color="colour", alpha=0.7, backend="bokeh") * dots.opts(
-        line_color="colour", fill_color="fill", marker="marker", size="size", backend="bokeh"
+        line_color="colour", fill_color="fill", marker="marker", size=5.5, backend="bokeh"
     )
     axes = {"logx": True, "logy": log, "xlabel": "Period (s)", "ylabel": label}
     limits = {"xlim": (periods.min() / 1.4, periods.max() * 1.4), "ylim": span}
@@ -194,4 +187,5 @@ def _render(
     figure.title.text = title.replace("$$", "$ $")  # HoloViews would take braces in it for a format
     figure.output_backend = "canvas"  # WebGL draws some crosses as the dots of good values
     figure.toolbar.active_scroll = figure.select_one(WheelZoomTool)
-    return style.styled(figure)
+    style.styled(figure).xaxis[0].update(**style.log_ticks(5))
+    return figure

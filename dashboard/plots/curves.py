@@ -15,6 +15,8 @@ from ...core.events.resistivity import (
 )
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD, NO_SIGNAL, TransferFunction
 from ...core.support.arrays import Floats
+from ...data.survey.summaries import CurveSummary
+from ..look import theme
 from ..state.ticks import batched
 from . import style
 from .axes import Span
@@ -24,7 +26,7 @@ NAMES = ("period", "value", "low", "high", "colour", "fill", "marker", "about")
 RESISTIVITY, PHASE, TIPPER = "resistivity", "phase", "tipper"
 LABELS = {
     RESISTIVITY: "Apparent resistivity (Ω·m)",
-    PHASE: "Phase (°), y row + 180°",
+    PHASE: "Phase (°), yx + 180°",
     TIPPER: "Tipper",
 }
 OFF_DIAGONAL = ("xy", "yx")
@@ -71,7 +73,7 @@ def points(
         )
         own = (
             colour
-            or style.ELEMENTS[{"xr": "xy", "yr": "yx", "xi": "xx", "yi": "yy"}.get(name, name)]
+            or theme.ELEMENTS[{"xr": "xy", "yr": "yx", "xi": "xx", "yi": "yy"}.get(name, name)]
         )
         error = np.where(verdict == NO_SIGNAL, 0, np.nan_to_num(error))
         part = {
@@ -82,12 +84,25 @@ def points(
             else value - error,
             "high": value + error,
             "colour": np.full(len(value), own),
-            "fill": np.where(verdict == DOUBTFUL, "#FFFFFF", own),
+            "fill": np.where(verdict == DOUBTFUL, theme.PAPER, own),
             "marker": np.where(verdict == NO_SIGNAL, "x", "circle" if name[0] == "x" else "square"),
             "about": np.array(about),
         }
         parts.append({key: column[np.isfinite(value)] for key, column in part.items()})
     return {key: [cell for part in parts for cell in part[key].tolist()] for key in NAMES}
+
+
+def stored_points(summary: CurveSummary | None, quantity: str) -> Columns:
+    """What is known of a curve before it is computed again."""
+    cells = [
+        (period, value, value, value, colour, colour, marker, "")
+        for row, (name, marker) in enumerate(zip(OFF_DIAGONAL, ("circle", "square"), strict=True))
+        for colour in [theme.ELEMENTS[name]]
+        if summary and quantity != TIPPER
+        for period, value in zip(summary.period, getattr(summary, quantity)[:, row], strict=True)
+        if np.isfinite(value)
+    ]
+    return {key: [cell[at] for cell in cells] for at, key in enumerate(NAMES)}
 
 
 def outlined(columns: Columns, marker: str = "") -> Columns:
@@ -148,7 +163,7 @@ def lines(
     return {
         "xs": [result.period] * len(names),
         "ys": [element(result, quantity, name)[0] for name in names],
-        "colour": [colour or style.ELEMENTS.get(name, style.UNSELECTED) for name in names],
+        "colour": [colour or theme.ELEMENTS.get(name, theme.UNSELECTED) for name in names],
     }
 
 
@@ -168,11 +183,11 @@ class CurvePlot:
     """One quantity against period. Layers are sources by name, drawn in the order of adding."""
 
     def __init__(self, y_label: str, log: str = "x", on_click: Any = None, **options: Any) -> None:
-        self.figure = style.bare_figure("Period (s)", y_label, log, min_border_left=54, **options)
+        self.figure = style.bare_figure("Period (s)", y_label, log, min_border_left=58, **options)
         self._sources: dict[str, Any] = {}
         self._fitted: tuple[float, ...] = (1, 10, 1, 10)
         self._cursor = models.Span(
-            dimension="height", line_color=style.INK, line_alpha=0.13, line_width=9, visible=False
+            dimension="height", line_color=theme.INK, line_alpha=0.13, line_width=9, visible=False
         )
         self.figure.add_layout(self._cursor)
         if on_click:

@@ -7,6 +7,7 @@ import numpy as np
 from bokeh import events, models
 from bokeh.transform import transform
 
+from ..look import theme
 from ..state.ticks import batched
 from . import style
 from .axes import Span
@@ -42,11 +43,12 @@ class EventPlot:
             name: models.ColumnDataSource({column: [] for column in columns}, syncable=True)
             for name, columns in _COLUMNS.items()
         }
-        self._mapper = models.LinearColorMapper(palette=[style.KEPT], low=-0.5, high=0.5)
+        self._mapper = models.LinearColorMapper(palette=[theme.KEPT], low=-0.5, high=0.5)
         name = f"{spec.y or 'histogram'} of {spec.x}"
         self.figure = style.bare_figure(
-            log="y" * spec.logarithmic, title=spec.title, name=name, min_border_left=56
+            log="y" * spec.logarithmic, title=spec.title, name=name, min_border_left=50
         )
+        self.figure.xaxis.ticker.desired_num_ticks = 4
         self._draw()
         self._tools = select_tools(self.figure, on_brush, both_axes=spec.y is not None)
         wheel = models.WheelZoomTool(dimensions="both" if spec.y else "width", maintain_focus=False)
@@ -76,9 +78,6 @@ class EventPlot:
             {name: data for name, data in frame.sources.items() if len(next(iter(data.values())))}
         )
 
-    def clear(self) -> None:
-        self._fill({})
-
     def _fill(self, sources: dict[str, Any]) -> None:
         for name in self._filled | set(sources):
             self._sources[name].data = sources.get(name) or {
@@ -92,10 +91,10 @@ class EventPlot:
             draw_times(plot, sources["findings"])
         if self.spec.y is None:
             for top, colour in (
-                ("all", style.REJECTED),
-                ("kept", style.KEPT),
-                ("quiet", style.QUIET),
-                ("brushed", style.BRUSHED),
+                ("all", theme.REJECTED),
+                ("kept", theme.KEPT),
+                ("quiet", theme.QUIET),
+                ("brushed", theme.BRUSHED),
             ):
                 plot.quad(
                     "left",
@@ -121,14 +120,14 @@ class EventPlot:
             plot.add_tools(
                 models.HoverTool(renderers=[points], tooltips="@x{0.[000]}, @y", limit=1)
             )
-            plot.line("x", "y", source=sources["guide"], color=style.INK, line_width=1.5)
+            plot.line("x", "y", source=sources["guide"], color=theme.INK, line_width=1.5)
             if self.spec.x == "strength":
-                plot.line("x", "y", source=sources["level"], color=style.INK, line_dash="dashed")
+                plot.line("x", "y", source=sources["level"], color=theme.INK, line_dash="dashed")
         plot.patch(
             "x",
             "y",
             source=sources["outline"],
-            color=style.BRUSHED,
+            color=theme.BRUSHED,
             fill_alpha=0.06,
             line_dash="dashed",
         )
@@ -140,7 +139,7 @@ class EventPlot:
                 source=marks,
                 marker="marker",
                 fill_color="colour",
-                line_color=style.INK,
+                line_color=theme.INK,
                 size=12,
             )
             plot.text(

@@ -8,9 +8,9 @@ from bokeh import models
 
 from ...core.recording.runs import nanoseconds
 from ...core.sounding.finding import Finding
+from ..look import theme
 from .time_axis import TimeAxis
 
-COLOUR = "#B3261E"
 ROWS, ROW_PIXELS = 3, 15
 HALF_STEP = 1.15  # a bar reaches this factor beyond a finding's periods
 
@@ -24,11 +24,11 @@ class PeriodMarks:
             foot = 2 + row * ROW_PIXELS
             bar = models.BoxAnnotation(
                 bottom=foot, top=foot + ROW_PIXELS - 2, bottom_units="screen", top_units="screen",
-                fill_color=COLOUR, fill_alpha=0.13, line_color=None, visible=False,
+                fill_color=theme.FINDING, fill_alpha=0.13, line_color=None, visible=False,
             )  # fmt: skip
             label = models.Label(
                 x=1, y=foot + 1, y_units="screen", text="", text_font_size="10px",
-                text_color=COLOUR, visible=False, name=f"{figure.name} finding {row}",
+                text_color=theme.FINDING, visible=False, name=f"{figure.name} finding {row}",
             )  # fmt: skip
             figure.add_layout(bar)
             figure.add_layout(label)
@@ -67,6 +67,7 @@ def time_strips(
 def draw_times(figure: Any, source: Any) -> None:
     """From a source with the columns x0 and x1. Hatched, so that it hides no colour."""
     figure.vstrip(
-        "x0", "x1", source=source, fill_alpha=0, line_color=COLOUR, line_alpha=0.35,
-        hatch_pattern="/", hatch_color=COLOUR, hatch_alpha=0.16, hatch_scale=30, hatch_weight=0.8,
+        "x0", "x1", source=source, fill_alpha=0, line_color=theme.FINDING, line_alpha=0.35,
+        hatch_pattern="/", hatch_color=theme.FINDING, hatch_alpha=0.16, hatch_scale=30,
+        hatch_weight=0.8,
     )  # fmt: skip

@@ -11,8 +11,8 @@ from ...core.events.resistivity import apparent_resistivity
 from ...core.selection.regions import Region
 from ...core.support.arrays import Complexes, Floats, Integers, Mask
 from ...core.support.kernel import kernel
+from ..look import theme
 from ..state.focus import Focus
-from . import style
 from .axes import Span, bulk_span, natural_span, to_screen
 from .colouring import Colouring
 from .specs import ARGAND, DD_POL, Spec
@@ -74,7 +74,7 @@ def make_frame(spec: Spec, context: PlotContext, spans: list[Span] | None) -> Fr
     elif spec.is_quantiles:
         sources["guide"] = {"x": list(spans[0]), "y": list(spans[0])}
     nothing = not np.isfinite(x if y is None else x + y).any()
-    remark = ": no event has it" if nothing else f" ({outside} outside)" if outside else ""
+    remark = ": no event has it" if nothing else f" ({outside} out)" if outside else ""
     return Frame(spec.title + remark, spec.labels(focus), spans, sources)
 
 
@@ -145,14 +145,14 @@ def _scatter(
 def _markers(context: PlotContext) -> dict[str, Columns]:
     focus, main = context.focus, context.focus.events.main_input
     marks = [
-        (cluster.row[main], "diamond", "#FFFFFF", f" {number}")
+        (cluster.row[main], "diamond", theme.PAPER, f" {number}")
         for number, cluster in enumerate(focus.solution.clusters, 1)
     ]
     marks += [
-        (context.adjacent, "star", "#F0E442", ""),
-        (context.preview, "hex", style.BRUSHED, ""),
+        (context.adjacent, "star", theme.ADJACENT, ""),
+        (context.preview, "hex", theme.BRUSHED, ""),
     ]
-    marks += [(focus.solution.estimate.row[main], "plus", style.INK, "")]
+    marks += [(focus.solution.estimate.row[main], "plus", theme.INK, "")]
     known = [(z.real, z.imag, *rest) for z, *rest in marks if z is not None and np.isfinite(z)]
     names = ("x", "y", "marker", "colour", "label")
     sources = {"marks": {name: [mark[i] for mark in known] for i, name in enumerate(names)}}

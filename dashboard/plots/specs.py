@@ -94,26 +94,26 @@ class Spec:
 
 
 ARGAND = Spec("Argand plot", "main_real", "main_imag")
-DD_POL = Spec("DD_pol: steadiness of the direction", "time", "dd_pol")
+DD_POL = Spec("Its steadiness", "time", "dd_pol")
 STRENGTH_PAGE = "Strength"
 PAGES = {
     "Main": (
         ARGAND,
         Spec("Real part", "main_real"),
         Spec("Imaginary part", "main_imag"),
-        Spec("Direction of the magnetic field", "time", "magnetic_polarization"),
-        Spec("Directions", "magnetic_polarization"),
+        Spec("Direction of H", "time", "magnetic_bearing"),
+        Spec("Directions", "magnetic_bearing"),
         DD_POL,
     ),
     STRENGTH_PAGE: (
-        Spec("Resistivity: a slope is a bias", "strength", "resistivity"),
+        Spec("A slope is a bias", "strength", "resistivity"),
         Spec("Phase", "strength", "phase"),
         Spec("Real part", "strength", "main_real"),
-        Spec("When the field was strong", "time", "strength"),
-        Spec("Strong and quiet events", "strength"),
+        Spec("When H was strong", "time", "strength"),
+        Spec("Strong and quiet", "strength"),
         Spec("Coherence", "strength", "coherence"),
     ),
-    "Power, coherence": (
+    "Power": (
         Spec("Output", "time", "output_power"),
         Spec("First input", "time", "hx_power"),
         Spec("Second input", "time", "hy_power"),
@@ -121,21 +121,21 @@ PAGES = {
         Spec("With Hx, given Hy", "time", "hx_partial_coherence"),
         Spec("With Hy, given Hx", "time", "hy_partial_coherence"),
     ),
-    "Z in time, errors": (
+    "In time": (
         Spec("Real part", "time", "main_real"),
         Spec("Imaginary part", "time", "main_imag"),
         Spec("Error", "time", "main_error"),
-        Spec("The other element", "other_real", "other_imag"),
+        Spec("Diagonal", "other_real", "other_imag"),
         Spec("Its error", "time", "other_error"),
-        Spec("Direction of the electric field", "time", "electric_polarization"),
+        Spec("Direction of E", "time", "electric_azimuth"),
     ),
-    "Linearity, fit": (
+    "Linearity": (
         Spec("Phase as predicted", "time", "plcoh"),
         Spec("Size as predicted", "time", "par"),
         Spec("Leverage", "time", "hat"),
         Spec("MD against chi-squared", "", MD_QQ),
-        Spec("Residuals of the kept events", "", RESIDUAL_QQ),
-        Spec("True azimuth of the magnetic field", "time", "magnetic_azimuth"),
+        Spec("Residuals, if kept", "", RESIDUAL_QQ),
+        Spec("Twice the azimuth of H", "time", "magnetic_polarization"),
     ),
 }
 

@@ -1,39 +1,42 @@
-"""The look of all plots. The colours suit colour-blind readers."""
+"""The look of all plots."""
 
 from typing import Any
 
 from bokeh.models import CustomJSTicker, CustomJSTickFormatter, LogAxis, Range1d
 from bokeh.plotting import figure
 
-ELEMENTS = {"xy": "#0072B2", "yx": "#D55E00", "xx": "#56B4E9", "yy": "#E69F00"}
-KEPT, REJECTED, BRUSHED, UNSELECTED, INK = "#00866B", "#B5B9BE", "#C2299B", "#A9AEB4", "#1B1F23"
-CRITERIA = ("#E69F00", "#56B4E9", "#8C6D31", "#D55E00", "#7B68B5", "#B8AE1F", "#0072B2")
-EDITED, QUIET = "#4A4F55", "#E69F00"
-VARIANTS = (
-    "#332288",
-    "#E69F00",
-    "#117733",
-    "#CC6677",
-    "#56B4E9",
-    "#882255",
-    "#999933",
-    "#44AA99",
-    "#000000",
-    "#888888",
-)
+from ..look import theme
+
 _MAJOR_TICKS = """
-const least = Math.min(cb_data.start, cb_data.end), greatest = Math.max(cb_data.start, cb_data.end)
+const ends = [cb_data.start ** power, cb_data.end ** power]
+const least = Math.min(...ends), greatest = Math.max(...ends)
 const low = Math.log10(least), high = Math.log10(greatest), ticks = []
 const wide = high - low > (most < 6 ? 1.3 : 2.6)
 const steps = wide ? [1] : high - low > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]
 if (isFinite(high - low))
-  for (let power = Math.floor(low); power <= high; power += Math.ceil((high - low) / most) || 1)
-    ticks.push(...steps.map((step) => step * 10 ** power))
-return ticks.filter((tick) => tick >= least && tick <= greatest)
+  for (let decade = Math.floor(low); decade <= high; decade += Math.ceil((high - low) / most) || 1)
+    ticks.push(...steps.map((step) => step * 10 ** decade))
+return ticks.filter((tick) => tick >= least && tick <= greatest).map((tick) => tick ** power)
 """
-_TICK_LABEL = (
-    "return tick < 0.001 || tick > 99999 ? tick.toExponential(0) : `${+tick.toPrecision(3)}`"
-)
+_TICK_LABEL = """
+const value = +(tick ** power).toPrecision(3)
+return value < 0.001 || value > 99999 ? value.toExponential(0) : `${value}`
+"""
+
+
+_AXIS = {
+    **{f"{part}_text_font": theme.FONT for part in ("axis_label", "major_label")},
+    **{f"{part}_text_font_size": theme.SIZES["tiny"] for part in ("axis_label", "major_label")},
+    **{f"{part}_text_color": theme.AXIS for part in ("axis_label", "major_label")},
+    "axis_label_text_font_style": "normal",
+    "axis_label_standoff": 3,
+    "major_label_standoff": 3,
+    "axis_line_color": None,
+    "minor_tick_line_color": None,
+    "major_tick_line_color": theme.REJECTED,
+    "major_tick_in": 0,
+    "major_tick_out": 3,
+}
 
 
 def bare_figure(
@@ -61,22 +64,32 @@ def styled(plot: Any, ticks: int = 9) -> Any:
     """`ticks` is the most decades that a logarithmic axis labels."""
     for axis in plot.select(LogAxis):  # under two decades, Bokeh spaces its ticks evenly
         axis.update(**log_ticks(ticks))
-    plot.axis.axis_label_text_font_style = "normal"
-    plot.axis.axis_label_text_font_size = "12px"
-    plot.axis.axis_label_standoff = 2
-    plot.grid.grid_line_color = "#EEF0F2"
-    plot.title.text_font_size, plot.title.text_font_style = "12px", "normal"
-    plot.title.standoff = 2
+    for axis in plot.axis:
+        axis.update(**_AXIS)
+    plot.grid.grid_line_color = theme.GRID
+    plot.title.update(
+        text_font=theme.FONT, text_font_size=theme.SIZES["small"], text_font_style="bold",
+        text_color=theme.INK, standoff=3,
+    )  # fmt: skip
+    plot.update(
+        background_fill_color=None, border_fill_color=None, outline_line_color=theme.REJECTED_PALE,
+        styles={"filter": "var(--drawn)"},
+    )  # fmt: skip
     plot.toolbar.logo = None
     return plot
 
 
-def log_ticks(most: int = 9) -> dict[str, Any]:
+def frequency_axis() -> Any:
+    """For the top of a plot against period."""
+    return LogAxis(axis_label="Frequency (Hz)", **log_ticks(power=-1), **_AXIS)
+
+
+def log_ticks(most: int = 9, power: int = 1) -> dict[str, Any]:
+    """They are round in this `power` of the value."""
+    given = {"most": most, "power": power}
     return {
-        "ticker": CustomJSTicker(
-            args={"most": most}, major_code=_MAJOR_TICKS, minor_code="return []"
-        ),
-        "formatter": CustomJSTickFormatter(code=_TICK_LABEL),
+        "ticker": CustomJSTicker(args=given, major_code=_MAJOR_TICKS, minor_code="return []"),
+        "formatter": CustomJSTickFormatter(args=given, code=_TICK_LABEL),
     }
 
 

@@ -41,8 +41,13 @@ class TimeAxis:
         """Hours, minutes or seconds from the recording's start."""
         origin = local.start_ns / 1e9
         seconds, unit = _unit(end - origin)
-        since = f" from {format_time(local.start_ns)[5:16]} UTC" if local.has_times else ""
-        return cls(np.array([origin]), np.zeros(1), seconds, f"Time ({unit}{since})")
+        since = f" from {format_time(local.start_ns)[:16]}" if local.has_times else ""
+        return cls(
+            np.array([origin]),
+            np.zeros(1),
+            seconds,
+            f"{unit}{since}" if since else f"Time ({unit})",
+        )
 
     @property
     def has_pauses(self) -> bool:

@@ -37,9 +37,11 @@ const text = new Date(1000 * whole).toISOString()
 const step = ticks.length > 1 ? (ticks[1] - ticks[0]) * seconds : 1
 const digits = Math.min(5, Math.max(0, Math.ceil(-Math.log10(step) - 0.01)))
 const fraction = digits ? "." + `${moment - whole * 1e5}`.padStart(5, "0").slice(0, digits) : ""
-const day = dated ? text.slice(5, 10) : `day ${Math.floor(whole / 86400) + 1}`
+const year = (at) => new Date(1e3 * time(at)).getUTCFullYear()
+const years = new Set([ticks[0], ticks.at(-1)].map(year))
+const day = dated ? text.slice(years.size > 1 ? 0 : 5, 10) : `day ${Math.floor(whole / 86400) + 1}`
 const clock = step > 59 && whole % 60 == 0 ? text.slice(11, 16) : text.slice(11, 19) + fraction
-return step > 1700 ? `${day} ${clock}` : clock
+return step > 86399 && dated ? day : step > 1700 || years.size > 1 ? `${day} ${clock}` : clock
 """
 
 

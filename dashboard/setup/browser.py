@@ -26,7 +26,8 @@ class FileBrowser:
         self._list = Control(
             pn.widgets.Select,
             self._pick,
-            size=16,
+            size=12,
+            called="Files and folders",
             sizing_mode="stretch_width",
             css_classes=["files"],
         )
@@ -34,7 +35,7 @@ class FileBrowser:
             pn.widgets.Select, lambda _: None, label="With the field sheet", visible=False,
             sizing_mode="stretch_width", css_classes=["sheet"],
         )  # fmt: skip
-        self._up = button("Up", lambda: self._browse(self.folder.parent))
+        self._up = button("Up", lambda: self._browse(self.folder.parent), css_classes=["repeats"])
         self.layout = column(
             row(self._up, self._where, button("Open this folder", lambda: on_choice(self.folder))),
             self._list,

@@ -12,9 +12,16 @@ from ...data.project import ServedRoot, Source
 from ...data.project.set_up import with_option
 from ...data.readers import InputOptions
 from ...data.support.safe_text import readable
+from ...data.text import angles
 from ..controls.forms import typed
 from ..controls.widgets import Control
 
+ANGLES = {
+    "latitude": angles.latitude,
+    "longitude": angles.longitude,
+    "declination": angles.declination,
+    "azimuths": angles.azimuth,
+}
 SourceChange = Callable[[Source], Source]
 Act = Callable[[SourceChange], object]
 
@@ -29,8 +36,7 @@ class OptionField(Control):
             act(lambda source: with_option(source, option, self._parsed(text), key))
 
         name = "-".join(filter(None, ("option", option, key)))
-        sizing = {} if "width" in look else {"sizing_mode": "stretch_width"}
-        super().__init__(pn.widgets.TextInput, entered, css_classes=[name], **sizing | look)
+        super().__init__(pn.widgets.TextInput, entered, css_classes=[name], **look)
 
     def show_source(self, source: Source, **look: Any) -> None:
         value = _value(source, self._option, self._key)
@@ -42,6 +48,11 @@ class OptionField(Control):
             return tuple(text.replace(",", " ").split()) or None
         if self._option in ("header", "units"):
             return text.strip() or None
+        if text.strip() and (parse := ANGLES.get(self._option)):
+            try:
+                return parse(text)
+            except ValueError as error:
+                raise InputError(f"'{text.strip()[:40]}': {error}.") from None
         return text.strip().replace("−", "-") or None
 
 

@@ -4,7 +4,7 @@ import panel as pn
 
 from ...data.project import StationEntry
 from ..controls.confirmation import Confirmation
-from ..controls.widgets import MARGIN, button, column, row
+from ..controls.widgets import button, column, row, widget
 from ..state.tab import Tab
 
 
@@ -12,9 +12,7 @@ class Naming:
     def __init__(self, tab: Tab) -> None:
         self._tab = tab
         self._shown: StationEntry | None = None
-        self._name = pn.widgets.TextInput(
-            label="Station name", sizing_mode="stretch_width", margin=MARGIN
-        )
+        self._name = widget(pn.widgets.TextInput, label="Station name")
         self._removal = Confirmation("Yes, remove it", tab.remove_station)
         self.layout = column(
             row(
@@ -41,5 +39,5 @@ class Naming:
         if station := self._tab.station:
             self._removal.ask(
                 f"Remove {station.name} from the survey and its exports? Its files stay, and "
-                "Open data can bring it back."
+                "Undo can bring it back."
             )

@@ -9,7 +9,7 @@ import panel as pn
 from ...data.project import Source, StationEntry
 from ...data.project.set_up import as_partner
 from ...data.support.markup import tag
-from ..controls.widgets import SMALL, Control, button, column, hint, row, text
+from ..controls.widgets import Control, button, column, hint, row, text
 from ..state.tab import Tab
 from .fields import OptionField, SourceChange
 
@@ -23,13 +23,17 @@ class Partners:
         self._rows, self._shown = column(), object()
         self._clocks: list[list[OptionField]] = []
         self._adder = Control(
-            pn.widgets.Select, self._add, sizing_mode="stretch_width", css_classes=["add-remote"]
+            pn.widgets.Select,
+            self._add,
+            sizing_mode="stretch_width",
+            css_classes=["add-remote"],
+            called="Add a remote",
         )
         self._magnetic = Control(
             pn.widgets.Select, self._take_field, label="Hx and Hy come from",
             sizing_mode="stretch_width", css_classes=["magnetic"],
         )  # fmt: skip
-        words = "A station is taken with the set-up that it has now. Other files: see Open data."
+        words = "A station is taken with the set-up that it has now. Other files: see Add stations."
         self.layout = column(self._rows, self._adder, self._magnetic, text(hint(words)))
 
     def show(self, station: StationEntry) -> None:
@@ -59,7 +63,7 @@ class Partners:
             for option, label in CLOCK.items()
         ]
         self._clocks.append(fields)
-        remove = button("Remove", partial(act, None), "light", "end", **SMALL)
+        remove = button("Remove", partial(act, None), "light", "end")
         return row(text(tag("b", name), align="end"), *fields, remove, css_classes=["remote"])
 
     def _change_remote(self, at: int, name: str, how: SourceChange | None) -> None:

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from ...core.recording.runs import Recording
+from ...core.recording.runs import CHANNELS, Recording
 from ...core.support.arrays import Complexes, Floats
 from ...data.support.markup import tag
 from ...data.text.units import physical_unit
 from ..controls.widgets import Text, column, figure_pane, hint, key, row
+from ..look import theme
 from ..plots import style
 
-COLOURS = {"hx": "#0072B2", "hy": "#D55E00", "hz": "#5C6570", "ex": "#56B4E9", "ey": "#E69F00"}
+COLOURS = dict(zip(CHANNELS, theme.VARIANTS, strict=False))
 # Twin sensors have the same response: the narrower line lies within the wider.
 WIDTHS = {"hx": 6.0, "hy": 3.5, "hz": 1.2, "ex": 6.0, "ey": 2.5}
 

@@ -102,3 +102,9 @@ def disagreement(
     nearest = np.round(np.interp(first[0], other[0], np.arange(len(other[0])))).astype(int)
     theirs = other[1][nearest]
     return int(np.sum(first[1] & ~theirs)), int(np.sum(~first[1] & theirs))
+
+
+def in_axes(curve: TransferFunction, azimuth: float) -> TransferFunction:
+    """Where the whole tensor is there to turn."""
+    is_whole = curve.impedance.notnull().all(["output", "input"]).any()
+    return curve.rotated(azimuth) if is_whole else curve

@@ -133,11 +133,15 @@ class Curves:
     unselected: TransferFunction | None
 
     @classmethod
-    def of(cls, maker: ResultMaker, recipe: Recipe, runner: Runner) -> "Curves":
+    def of(
+        cls, maker: ResultMaker, recipe: Recipe, runner: Runner, last: "Curves | None" = None
+    ) -> "Curves":
+        """`last` are the same station's, under another recipe."""
         result, unselected = maker.result(recipe, runner), None
         if recipe.criteria or recipe.edits:
-            plain = recipe.changed(criteria=(), edits=(), masks=(), splices=())
-            unselected = maker.result(plain, runner).transfer_function
+            same = last and _unselecting(last.result.recipe) == _unselecting(recipe)
+            unselected = last.unselected if last and same else None
+            unselected = unselected or maker.result(_unselecting(recipe), runner).transfer_function
         return cls(result, unselected)
 
     @cached_property
@@ -149,6 +153,10 @@ class Curves:
             return None
         numbers = {"value": before["value"].where(taken), "variance": before["variance"]}
         return replace(final, data=final.data.assign(numbers))
+
+
+def _unselecting(recipe: Recipe) -> Recipe:
+    return recipe.changed(criteria=(), edits=(), masks=(), splices=())
 
 
 def nearest_band(bands: tuple[Band, ...], period: float) -> Band:

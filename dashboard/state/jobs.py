@@ -22,6 +22,7 @@ class _Job:
     work: Callable[[Runner], Any]
     publish: Callable[[Any], None]
     basis: object
+    is_quiet: bool
     cancel: threading.Event = field(default_factory=threading.Event)
     reported: float = field(default_factory=time.monotonic)
 
@@ -45,15 +46,22 @@ class Jobs:
     def idle(self) -> bool:
         return not self._wanted
 
+    @property
+    def is_awaited(self) -> bool:
+        return any(not job.is_quiet for job in list(self._wanted.values()))
+
     def has(self, lane: str) -> bool:
         return lane in self._wanted
 
     def submit(
         self, lane: str, work: Callable[[Runner], Value], publish: Callable[[Value], None],
-        basis: object = None,
+        basis: object = None, quietly: bool = False,
     ) -> None:  # fmt: skip
-        """The job in flight is cancelled, unless it has the same `basis`, which this needs too."""
-        self._wanted[lane] = _Job(work, publish, basis)
+        """The job in flight is cancelled, unless it has the same `basis`, which this needs too.
+
+        Nobody waits for one that is done `quietly`, so it shows no progress.
+        """
+        self._wanted[lane] = _Job(work, publish, basis, quietly)
         if (running := self._running.get(lane)) is None:
             self._start(lane)
         elif basis is None or running.basis != basis:
@@ -65,7 +73,7 @@ class Jobs:
             self._wanted.pop(lane, None)
             if lane in self._running:
                 self._running[lane].cancel.set()
-        if self.idle:
+        if not self.is_awaited:
             self._on_progress("")
 
     def _start(self, lane: str) -> None:
@@ -76,14 +84,14 @@ class Jobs:
 
     def _run(self, lane: str, job: _Job) -> None:
         def progress(stage: str, done: int, total: int) -> None:
-            if time.monotonic() - job.reported > PROGRESS_EVERY:
+            if not job.is_quiet and time.monotonic() - job.reported > PROGRESS_EVERY:
                 job.reported = time.monotonic()
                 self._later(partial(self._report, lane, job, f"{stage}: {done} of {total}"))
 
         try:
             end = partial(job.publish, job.work(Runner(None, self._client, progress, job.cancel)))
         except Cancelled:
-            end = partial(self._on_progress, "")
+            end = partial(self._report, lane, job, "")
         except Exception as error:
             end = partial(self._on_error, sentence(error))
         self._later(partial(self._finish, lane, job, end))
@@ -102,7 +110,7 @@ class Jobs:
                 self._on_error(sentence(error))
         elif lane in self._wanted:
             self._start(lane)
-        if self.idle:
+        if not self.is_awaited:
             self._on_progress("")
 
 

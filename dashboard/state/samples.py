@@ -33,22 +33,15 @@ class Samples:
     @classmethod
     def of(cls, focus: Focus, span: tuple[float, float]) -> "Samples":
         rate, local = focus.band.level.recorded_rate, focus.processor.site.local
-        stations = focus.processor.cubes(focus.recipe).plan.sources[rate]
         wanted = Extent(int(span[0] * rate) - 1, int(span[1] * rate) + 2)
-        parts = [(source.run, run_extent(source.run) & wanted) for source in stations[0]]
+        parts = [(run, run_extent(run) & wanted) for run in runs_of(focus)[0]]
         parts = [(run, extent) for run, extent in parts if len(extent)]
         count = sum(len(extent) for _, extent in parts)
         step = max(1, count // PIXELS) if count > 4 * PIXELS else 1
-        cleaning = focus.recipe.cleaning
-        cleans = cleaning.notch != "off" or cleaning.despike != "off" or cleaning.fill_gaps > 0
+        cleans = _cleans(focus)
         recorded: dict[str, list[Floats]] = {name: [np.empty((2, 0))] for name in local.channels}
         cleaned: dict[str, list[Floats]] = {}
-        treatment = None
-        if cleans and count <= MOST_CLEANED:
-            runs = [[source.run for source in sources] for sources in stations]
-            treatment = focus.events.shared.cache.get_or_compute(
-                "treatment", lambda: choose_treatments(runs, cleaning, unexplained_power)[0]
-            )
+        treatment = treatment_of(focus) if count <= MOST_CLEANED else None
         for run, extent in parts:
             size = min(step, len(extent))
             for name in run.channels:
@@ -59,6 +52,26 @@ class Samples:
                 cleaned.setdefault(name, []).append(_envelope(run, name, extent, size, cells))
         joined = ({n: np.hstack(some) for n, some in each.items()} for each in (recorded, cleaned))
         return cls(next(joined), next(joined), step, cleans)
+
+
+def runs_of(focus: Focus) -> list[list[Run]]:
+    """Each station's, at the sample rate of its period. The local one's are first."""
+    stations = focus.processor.cubes(focus.recipe).plan.sources[focus.band.level.recorded_rate]
+    return [[source.run for source in sources] for sources in stations]
+
+
+def treatment_of(focus: Focus) -> Treatment | None:
+    """How those local runs are cleaned, if at all."""
+
+    def choose() -> Treatment:
+        return choose_treatments(runs_of(focus), focus.recipe.cleaning, unexplained_power)[0]
+
+    return focus.events.shared.cache.get_or_compute("treatment", choose) if _cleans(focus) else None
+
+
+def _cleans(focus: Focus) -> bool:
+    cleaning = focus.recipe.cleaning
+    return cleaning.notch != "off" or cleaning.despike != "off" or cleaning.fill_gaps > 0
 
 
 def median_spectra(focus: Focus) -> dict[str, tuple[Floats, Floats]]:

@@ -2,11 +2,14 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
+from ...core.checks.assessment import titles, unmended
 from ...core.recipes.recipe import Recipe
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
@@ -19,7 +22,7 @@ from ...data.readers.site_files import SiteFiles
 from ...data.store.journal import Listeners
 from ...data.store.result_files import source_at
 from ...data.support.wording import for_page
-from .jobs import sentence
+from .jobs import Jobs, sentence
 
 # A station's or a file's name, and what is to be done for it.
 Task = tuple[str, Callable[[Runner], object]]
@@ -51,6 +54,7 @@ class SurveyWork:
         self.ordered: Batch | None = None  # the last that a person asked for
         self.faults: dict[int, str] = {}
         self.paused = False
+        self.tabs: WeakSet[Jobs] = WeakSet()  # what the server does by itself gives way to theirs
         self._caught_up_with: int | None = None
         self._starting, self._turn = threading.Lock(), threading.Lock()
 
@@ -99,6 +103,8 @@ class SurveyWork:
             result = self._processing.transfer_function(variant, runner)
             if not batch.allowed():
                 raise Cancelled
+            if mistakes := titles(unmended(result)):
+                raise ProjectError(f"Not approved, for a mistake: {mistakes}. Open it to decide.")
             self._processing.approve_result(variant, station, result, batch.author)
 
         self._start(batch, lambda: ((s.name, partial(approve, s, v)) for s, v in seen))
@@ -178,7 +184,10 @@ class SurveyWork:
 
     def _work_through(self, batch: Batch, tasks: Sequence[Task]) -> None:
         batch.total, runner = len(tasks), Runner(None, self._client, None, batch.cancel)
+        runner = runner if batch.author else runner.one_thread()
         for name, task in tasks:
+            while not batch.author and self._people_wait() and not batch.cancel.wait(0.2):
+                continue
             if batch.cancel.is_set() or not batch.allowed():
                 raise Cancelled
             batch.current = name
@@ -191,3 +200,8 @@ class SurveyWork:
                 words = sentence(error)
                 batch.faults.append(words if words.startswith(name) else f"{name}: {words}")
             batch.done += 1
+
+    def _people_wait(self) -> bool:
+        with suppress(RuntimeError):  # a tab is just being added
+            return any(jobs.is_awaited for jobs in self.tabs)
+        return True

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import param
 
@@ -14,17 +13,16 @@ from ...core.selection.regions import Region
 from ...core.sounding.finding import Remedy
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
-from ...core.support.scheduling import Runner
-from ...data.project import APPROVED, ProjectError, StationEntry, Variant
-from ...data.project.overview import Need, Overview, worked_on
+from ...data.project import ProjectError, StationEntry, Variant
+from ...data.project.overview import Overview, worked_on
 from ...data.project.set_up import with_remedy
-from ...data.project.station_kinds import ResultMaker
 from ...data.review.approvals import Approval
 from ...data.review.unread import News
 from ...data.support.wording import for_page
 from ...data.survey.arrows import Convention
 from .brushing import with_brush
 from .chosen import Chosen
+from .computing import Computing
 from .contention import Contention
 from .focus import Brushed, Curves, Focus
 from .jobs import Jobs, Later, sentence
@@ -32,7 +30,8 @@ from .set_up_changes import Change, SetUpChanges
 from .view_state import ViewState
 from .workspace import Workspace
 
-CURVE_DELAY = 0.12  # seconds; the chosen period's plots get the processor first
+if TYPE_CHECKING:
+    from .companions import Companions
 
 
 def _value(default: Any = None) -> Any:
@@ -48,6 +47,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
 
     A finished result has no events, and so never a `focus`; `chosen` is there for any station.
     `approval` is the open variant's latest, and `approved` has its numbers once they are read.
+    `early` has the periods of a pending curve that are done, and `dock` names its open panel.
     """
 
     view_state: ViewState = _value()
@@ -62,10 +62,19 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     focus: Focus | None = _value()
     brushed: Brushed | None = _value()
     curves: Curves | None = _value()
+    early: TransferFunction | None = _value()
+    companions: "Companions | None" = _value()
+    overview: Overview | None = _value()
+    overview_step: int = _value(0)  # the newest of the history that the overview knows of
     pending: bool = _value(False)
     message: str = _value("")
     progress: str = _value("")
     user: str = _value("")
+    question: str = _value("")  # to be answered before the open variant is approved
+    dock: str = _value("")
+    event_page: str = _value("Main")
+    layers: frozenset[str] = _value(frozenset())
+    leaving_for: str | None = _value()  # another project
     arrows: Convention = _value(Convention.WIESE)
 
     def __init__(
@@ -81,11 +90,12 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self.has_access = has_access
         self.jobs = Jobs(later, self.say, self._on_progress, workspace.client)
         self._closers = [self.project.journal.listeners.subscribe(lambda: later(self.reload))]
-        self._focus_wanted: Any = None
-        self._curves_wanted: Any = None
+        workspace.work.tabs.add(self.jobs)
+        self.computing = Computing(self)
+        self._is_acting = False
+        self._copied: tuple[int, str] = (0, "")
         self._approved_wanted: int | None = None
         self._contention = Contention()
-        self._led_to: set[int] = set()
         self._set_up = SetUpChanges(self.project, self.jobs, self._set_up_done)
 
     @property
@@ -112,6 +122,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             closer()
         with param.discard_events(self):  # the views' models are gone already
             self.jobs.cancel()
+            self.computing.forget()
             self.param.update(focus=None, brushed=None, curves=None, approved=None)
 
     def say(self, message: str) -> None:
@@ -120,11 +131,13 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     @contextmanager
     def reporting(self) -> Iterator[None]:
         """Around what a person asked for: a fault becomes a sentence on the page."""
-        self.message = ""
+        self.message, self._is_acting = "", True
         try:
             yield
         except Exception as error:
             self.message = sentence(error)
+        finally:
+            self._is_acting = False
         self.reload(acted=True)
 
     def look(self, **changes: Any) -> None:
@@ -137,6 +150,9 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     def open_station(self, station: int, **changes: Any) -> None:
         """In the view that has most to show of it."""
         self.look(station=station, view=_first_view(self.project.station(station)), **changes)
+
+    def toggle_dock(self, panel: str) -> None:
+        self.dock = "" if panel == self.dock else panel
 
     def step_period(self, steps: int) -> None:
         if self.chosen and self.view_state.period:
@@ -152,8 +168,11 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             if seen := self.variant:
                 changed = self.project.variants.change(seen, how(seen.recipe), self.user)
                 if changed.id != seen.id:
-                    self.say(f"{seen.name} is approved, so your change is in {changed.name}.")
+                    words = f"{seen.name} is approved, so your change is in {changed.name}."
+                    self._copied = changed.id, words
                     self.look(variant=changed.id)
+                if changed.id == self._copied[0]:  # a slider goes on changing it
+                    self.say(self._copied[1])
 
     def apply_brush(
         self, action: str, periods: tuple[float | None, float | None], all_outputs: bool = False
@@ -206,18 +225,19 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         with self.reporting():
             if station := self.station:
                 self.project.changes.remove(station.id, self.user)
-                self.say(f"{station.name} is removed. Undo, or Open data, brings it back.")
+                self.say(f"{station.name} is removed. Undo, or Add stations, brings it back.")
 
     def undo(self, redo: bool = False) -> None:
-        """In the recipe or the set-up, whichever this person changed last."""
         if self.draft and not redo:
             self._set_up.discard_draft()
             return self._set_up_done(None, "")
         with self.reporting():
-            if self.variant:
-                self.look(station=self.project.undo(self.variant, self.user, redo))
-            elif not redo and (removed := self.project.changes.removed()):
-                self.project.changes.bring_back(max(removed), self.user)
+            step = self.project.undoing.take(self.variant, self.user, redo)
+            where: dict[str, Any] = {"variant": step.variant} if step.variant else {}
+            if step.station != self.view_state.station or step.kind == "review":
+                where |= {} if self.view_state.is_at_station else {"view": "events"}
+            self.look(station=step.station, **where)
+            self.say(f"{'Redone' if redo else 'Undone'}: {step.summary}.")
         return None
 
     def _set_up_done(self, draft: StationEntry | None, message: str) -> None:
@@ -225,45 +245,15 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self.param.update(draft=draft if here else None, message=message)
         self.reload(acted=True)
 
-    def review(self, state: str) -> None:
-        """Of the open variant. Only a curve that is on the page can be approved."""
-        with self.reporting():
-            if not (self.station and self.variant):
-                return
-            if state != APPROVED:
-                self.project.variants.review(self.variant, state, self.user)
-            elif self.curves and self.curves.result.recipe == self.variant.recipe:
-                result = self.curves.result.transfer_function
-                self.workspace.processing.approve_result(
-                    self.variant, self.station, result, self.user
-                )
-            else:
-                raise ProjectError("The curve is not up to date. Approve it once it is shown.")
-
     def mark_read(self) -> None:
         if self.station and self.station.id in self.news:
             with suppress(ProjectError):
                 self.project.unread.mark_read(self.user, self.station.id)
                 self.news = self.project.unread.of(self.user)
 
-    def open_next(self) -> None:
-        """The station that most needs a look, of those that this has not yet led to."""
-        rows = Overview.of(self.project, self.user, self.workspace.work.faults).by_need()
-        here = self.view_state.station if self.view_state.view != "survey" else None
-        waiting = [row for row in rows if row.need[0] != Need.NONE and row.id != here]
-        if not waiting:
-            return self.say("No other station needs a look.")
-        if all(row.id in self._led_to for row in waiting):
-            self._led_to.clear()
-        row = next(row for row in waiting if row.id not in self._led_to)
-        self._led_to.add(row.id)
-        if self.view_state.view in ("survey", "data"):
-            return self.open_station(row.id, variant=row.variant_to_open)
-        return self.look(station=row.id, variant=row.variant_to_open)
-
     def cancel(self) -> None:
         self.jobs.cancel()
-        self._focus_wanted = self._curves_wanted = None
+        self.computing.forget()
         self.say("Cancelled. Choose a period, or change a setting, to go on.")
 
     def processor(self, station: int) -> Processor:
@@ -272,7 +262,9 @@ class Tab(param.Parameterized):  # type: ignore[misc]
 
     def reload(self, view_state: ViewState | None = None, acted: bool = False) -> None:
         """Bring everything in line with the project, in which this tab may have `acted`."""
-        view_state = view_state or self.view_state
+        view_state, acted = view_state or self.view_state, acted or self._is_acting
+        if view_state.view == "criteria":
+            view_state, self.dock = view_state.changed(view="events"), "criteria"
         project, revision = self.project, self.project.journal.revision
         try:
             names = project.station_names()
@@ -306,10 +298,14 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         if station != self.station or (variant and variant.id) != (
             self.variant and self.variant.id
         ):
-            changes |= dict.fromkeys(("chosen", "focus", "brushed", "curves"))
+            changes |= dict.fromkeys(("chosen", "focus", "brushed", "curves", "companions"))
+            changes |= {"question": "", "early": None}
+            if station and variant:
+                changes |= self.computing.ready(station, variant, changes["view_state"])
         elif variant and self.variant and variant.recipe != self.variant.recipe:
             author = project.variants.last_author(variant.id)
             other = None if acted and author == self.user else author  # names can be shared
+            changes["question"] = ""
             changes["message"] = self._contention.message(
                 self.variant, variant, other, self.message
             )
@@ -321,7 +317,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             {name: new for name, new in changes.items() if new != getattr(self, name)}
         )
         self._read_approved()
-        return self._refocus()
+        return self.computing.update()
 
     def _read_approved(self) -> None:
         approval = self.approval
@@ -329,89 +325,6 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         if wanted != self._approved_wanted:
             self._approved_wanted = wanted
             self.approved = self.project.approvals.result(approval) if approval and wanted else None
-
-    def _refocus(self) -> None:
-        station, variant, view_state = self.station, self.variant, self.view_state
-        if not (station and variant):
-            self.jobs.cancel("focus", "curves")
-            self._focus_wanted = self._curves_wanted = None
-            return
-        if not station.has_samples:
-            self._show_finished(station, variant)
-            return
-        recipe = variant.recipe
-        wanted = (
-            station,
-            variant.id,
-            recipe,
-            view_state.period,
-            view_state.output,
-            view_state.brush,
-        )
-        if wanted == self._focus_wanted:
-            return
-        self._focus_wanted, known = wanted, self.focus
-        if wanted[:3] != self._curves_wanted:
-            self.jobs.cancel("curves")
-            self._curves_wanted, self.pending = None, True
-
-        def work(runner: Runner) -> tuple[Focus, Brushed | None]:
-            focus = Focus.of(
-                self.workspace.processing.processor(station), recipe, view_state, runner
-            )
-            if known and known.solution is focus.solution and known.recipe == recipe:
-                focus = known
-            return focus, Brushed.of(focus, view_state)
-
-        def publish(found: tuple[Focus, Brushed | None]) -> None:
-            focus, brushed = found
-            self._focus_wanted = (*wanted[:3], focus.band.period, focus.output, view_state.brush)
-            shown = self.view_state.changed(period=focus.band.period, output=focus.output)
-            chosen = Chosen.of_focus(focus)
-            self.param.update(chosen=chosen, focus=focus, brushed=brushed, view_state=shown)
-            if wanted[:3] != self._curves_wanted:
-                self._curves_wanted = wanted[:3]
-                self._compute_curves(lambda: focus.processor, station, variant, CURVE_DELAY)
-
-        if not known:
-            self.progress = "Reading the recording"
-        self.jobs.submit("focus", work, publish, basis=(station, recipe.cleaning, recipe.spectra))
-
-    def _show_finished(self, station: StationEntry, variant: Variant) -> None:
-        self.jobs.cancel("focus")
-        self._focus_wanted = None
-        if (wanted := (station, variant.id, variant.recipe)) != self._curves_wanted:
-            self._curves_wanted, self.pending = wanted, True
-            maker = partial(self.workspace.processing.maker, station)
-            self._compute_curves(maker, station, variant)
-        elif self.curves:
-            self.param.update(self._choice_on(self.curves))
-
-    def _choice_on(self, curves: Curves) -> dict[str, Any]:
-        """Where no focus has made one."""
-        if self.has_samples:
-            return {}
-        chosen = Chosen.of_curve(curves.result.transfer_function, self.view_state)
-        shown = self.view_state.changed(period=chosen.period, output=chosen.output)
-        return {"chosen": chosen, "view_state": shown}
-
-    def _compute_curves(
-        self, maker: Callable[[], ResultMaker], station: StationEntry, variant: Variant,
-        delay: float = 0,
-    ) -> None:  # fmt: skip
-        def work(runner: Runner) -> Curves:
-            if runner.cancel:
-                runner.cancel.wait(delay)
-            curves = Curves.of(maker(), variant.recipe, runner)
-            with suppress(ProjectError):  # a full disk must not hide the curve
-                result = curves.result.transfer_function
-                self.workspace.processing.take_note(station, variant, result)
-            return curves
-
-        def publish(curves: Curves) -> None:
-            self.param.update(curves=curves, pending=False, **self._choice_on(curves))
-
-        self.jobs.submit("curves", work, publish)
 
     def _on_progress(self, text: str) -> None:
         self.progress = text

@@ -16,12 +16,22 @@ View = Literal[
     "criteria",
     "map",
     "series",
+    "spectra",
+    "remotes",
     "compare",
     "setup",
     "survey",
     "data",
 ]
 VIEWS: tuple[View, ...] = get_args(View)
+# The places of the header, each with its views. Criteria is the Events view with that panel open.
+PLACES: dict[View, tuple[View, ...]] = {
+    "survey": ("survey",),
+    "setup": ("setup",),
+    "events": ("events", "map", "series", "spectra", "remotes"),
+    "curves": ("curves", "sounding"),
+    "compare": ("compare",),
+}
 IN_ADDRESS = ("station", "variant", "period", "output", "view")
 
 
@@ -46,6 +56,14 @@ class ViewState(Settings):
             with suppress(KeyError, RecipeError):
                 view_state = view_state.changed(**{name: query[name]})
         return view_state
+
+    @property
+    def place(self) -> View | None:
+        return next((place for place, views in PLACES.items() if self.view in views), None)
+
+    @property
+    def is_at_station(self) -> bool:
+        return self.view not in ("survey", "data")
 
     @property
     def address(self) -> dict[str, str]:

@@ -14,12 +14,16 @@ EVENT_SHARE_OF_MEMORY = 1 / 8  # for each open station
 
 
 class Workspace:
-    """`client` is a dask.distributed client. `first_station` is where a new tab starts."""
+    """`client` is a dask.distributed client. `first_station` is where a new tab starts.
+
+    One that was opened from the page has a `name`: its folder, from the root.
+    """
 
     def __init__(
-        self, project: Project, root: Path, client: Any = None, first_station: int | None = None
-    ) -> None:
-        self.project = project
+        self, project: Project, root: Path, client: Any = None, first_station: int | None = None,
+        name: str = "",
+    ) -> None:  # fmt: skip
+        self.project, self.name = project, name
         self.root = ServedRoot(root.resolve(), project.uploads_folder)
         self.client = client
         self.first_station = first_station

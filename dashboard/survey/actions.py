@@ -1,102 +1,90 @@
 """Doing one thing to many stations, and how far that has got."""
 
-from typing import Any
-
-import panel as pn
+from functools import partial
 
 from ...core.recipes.builtin import DEFAULT, NAMES, builtin_recipe
 from ...data.project import APPROVED, ProjectError
 from ...data.project.overview import StationRow
 from ...data.store.records import IN_REVIEW
 from ...data.support.markup import tag
-from ..controls.widgets import MARGIN, Control, Text, button, hint, row, text
+from ..controls.html import Acts, Html
+from ..controls.parts import action, choice, line, meter, scrolling
 from ..state.survey_work import Batch
 from ..state.tab import Tab
-from ..state.ticks import batched
 from .stations import Stations
 
 OPEN_VARIANT = ""
 
 
-class Actions:
+class Actions(Html):
     def __init__(self, tab: Tab, stations: Stations) -> None:
         self._tab, self._stations, self._work = tab, stations, tab.workspace.work
-        self._shown_at = 0  # the newest step of the history that the rows know of
-        self._recipe = Control(
-            pn.widgets.Select, lambda _: None, width=190, align="center", css_classes=["recipe"]
-        )
-        self._on_selection = [
-            button("Apply to selected", lambda: self._apply(stations.selected)),
-            button("Ask for a review", self._ask_for_review),
-            button("Approve selected", self._approve),
-        ]
-        self._bar = pn.indicators.Progress(
-            width=110, height=20, align="center", margin=MARGIN, active=False
-        )
-        self._words = Text(
-            name="work",
-            align="center",
-            styles={"overflow-y": "auto", "max-height": "38px"},
-        )
-        self._cancel = button("Cancel", self._work.cancel)
-        self._resume = button("Compute missing results", lambda: self._work.catch_up(resume=True))
-        self.layout = row(
-            text(hint("Recipe"), width=44, align="center"),
-            self._recipe,
-            button("Apply to all", lambda: self._apply(stations.rows), "primary"),
-            *self._on_selection,
-            self._bar,
-            self._words,
-            self._cancel,
-            self._resume,
-            height=44,
-            styles={"align-items": "center"},
-        )
-        stations.source.selected.on_change(
-            "indices", batched(lambda attr, old, new: self.show_progress())
-        )
-        tab.on("station variant", self._offer_recipes)
+        self._recipe = DEFAULT
+        acts: Acts = {
+            "recipe": self._choose_recipe,
+            "all": lambda: self._apply(stations.rows),
+            "selected": lambda: self._apply(stations.selected),
+            "review": self._ask_for_review,
+            "approve": self._approve,
+            "cancel": self._work.cancel,
+            "resume": partial(self._work.catch_up, resume=True),
+            "add": partial(tab.look, view="data"),
+        }
+        super().__init__("survey-actions", acts, height=44, margin=(0, 4))
+        tab.at_close(self._work.listeners.subscribe(lambda: tab.later(self.refresh)))
 
-    def show(self, last_step: int) -> None:
-        self._shown_at = last_step
-        self.show_progress()
-
-    def show_progress(self) -> None:
-        work, selected = self._work, len(self._stations.selected)
-        for widget in self._on_selection:
-            widget.disabled = not selected
-        batch = work.batch if work.batch and work.batch.running and work.batch.total else None
-        self._bar.visible = self._cancel.visible = bool(batch)
-        self._resume.visible = (
-            work.paused and not work.busy and any(not r.summary for r in self._stations.rows)
-        )
-        words: list[Any] = [tag("b", f"{selected} selected. ")] * bool(selected)
-        if batch:
-            self._bar.value = round(100 * batch.done / batch.total)
-            whose = f", for {batch.author}" * (batch.author not in ("", self._tab.user))
+    def refresh(self) -> None:
+        tab, work, selected = self._tab, self._work, len(self._stations.selected)
+        if tab.view_state.view != "survey":
+            return
+        recipes = {name: name for name in NAMES}
+        if tab.station and tab.variant:
+            recipes[f"{tab.variant.name}, as at {tab.station.name}"] = OPEN_VARIANT
+        words: list[str] = [tag("b", f"{selected} selected. ")] * bool(selected)
+        ending: list[str] = []
+        if (batch := work.batch) and batch.running and batch.total:
+            whose = f", for {batch.author}" * (batch.author not in ("", tab.user))
             words.append(
                 f"{batch.title}{whose}: {batch.done + 1} of {batch.total}, {batch.current}… "
             )
+            ending = [
+                meter(batch.done / batch.total, "width:80px"),
+                action("Cancel", "cancel", kind="quiet"),
+            ]
+        elif work.paused and any(not row.summary for row in self._stations.rows):
+            ending = [action("Compute missing results", "resume")]
         if work.ordered and not work.ordered.running:
             words.append(_outcome(work.ordered))
-        self._words.show(*words)
-
-    def _offer_recipes(self) -> None:
-        options, station, variant = (
-            {name: name for name in NAMES},
-            self._tab.station,
-            self._tab.variant,
+        on_selection = {
+            "Apply to selected": "selected",
+            "Ask for a review": "review",
+            "Approve selected": "approve",
+        }
+        self.show(
+            line(
+                action("Add stations", "add", symbol="add"),
+                choice("Recipe", "recipe", recipes, self._recipe, "flex:0 0 120px"),
+                action("Apply to all", "all", disabled=not self._stations.rows),
+                *(
+                    action(label, act, kind="accent")
+                    for label, act in on_selection.items()
+                    if selected
+                ),
+                scrolling("Work", *words, kind="grow", data_part="work", style="max-height:38px"),
+                *ending,
+                kind="full",
+            )
         )
-        if station and variant:
-            options[f"{variant.name}, as at {station.name}"] = OPEN_VARIANT
-        chosen = self._recipe.value
-        self._recipe.show(options=options, value=DEFAULT if chosen is None else chosen)
+
+    def _choose_recipe(self, name: str) -> None:
+        self._recipe = name
+        self.refresh()
 
     def _batch(self, title: str) -> Batch:
         return Batch(title, self._tab.user, self._tab.has_access)
 
     def _apply(self, rows: list[StationRow]) -> None:
-        name, variant = self._recipe.value, self._tab.variant
+        name, variant = self._recipe, self._tab.variant
         with self._tab.reporting():
             if name == OPEN_VARIANT and variant:
                 # What was drawn on one station's events means nothing at another.
@@ -106,7 +94,7 @@ class Actions:
             else:
                 recipe = builtin_recipe(name)
             # A recording's recipe is for recordings, and a finished result's turn for its like.
-            has_samples = self._recipe.value != OPEN_VARIANT or self._tab.has_samples
+            has_samples = self._recipe != OPEN_VARIANT or self._tab.has_samples
             alike = [row.id for row in rows if row.has_samples == has_samples]
             batch = self._batch(f"Applying {name}")
             if others := len(rows) - len(alike):
@@ -130,7 +118,7 @@ class Actions:
         with self._tab.reporting():
             rows = [r for r in self._stations.selected if r.state != APPROVED or r.flagged]
             with project.database.reading():
-                changed = project.journal.changed_since(self._shown_at)
+                changed = project.journal.changed_since(self._tab.overview_step)
                 unseen = [r for r in rows if r.flagged or not r.summary or r.id in changed]
                 seen = [
                     (project.station(r.id), project.variants.get(r.variant))

@@ -29,8 +29,8 @@ def survey_downloads(tab: Tab) -> Any:
 
     edis = partial(_archive, tab, lambda survey: (survey.edi_files(), []))
     return row(
-        download(tab, "Report", report),
         download(tab, "All approved EDI files", lambda: ("approved.zip", edis)),
+        download(tab, "Report", report),
     )
 
 

@@ -12,6 +12,7 @@ from ...data.project.overview import Overview
 from ...data.survey.names import without_shared_words
 from ...data.survey.profiles import Profile, main_line, section_cells, usual_reach
 from ..controls.widgets import Control, Text, column, figure_pane, hint, row
+from ..look import theme
 from ..plots import style
 from ..plots.curves import OFF_DIAGONAL, PHASE, RESISTIVITY
 from .station_map import PHASE_COLOURS, colour_bar
@@ -100,10 +101,10 @@ class Sections:
         cells = plot.quad(
             "left", "right", "shortest", "longest", source=self._cells[at], line_color=None,
             fill_color=transform.transform(quantity, self._mappers[quantity]),
-            hatch_pattern="hatch", hatch_color=style.INK, hatch_alpha=0.45, hatch_scale=7,
+            hatch_pattern="hatch", hatch_color=theme.INK, hatch_alpha=0.45, hatch_scale=7,
         )  # fmt: skip
         plot.scatter(
-            "x", "y", source=self._marks, marker="inverted_triangle", size=8, color=style.INK
+            "x", "y", source=self._marks, marker="inverted_triangle", size=8, color=theme.INK
         )
         plot.text(
             "x",

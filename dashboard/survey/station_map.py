@@ -11,22 +11,27 @@ from ...data.project.overview import UNLIKE_NEIGHBOURS, Overview
 from ...data.support.markup import tag
 from ...data.survey import symbols
 from ...data.survey.common_periods import common_periods
+from ...data.survey.graticule import Graticule
 from ...data.survey.neighbours import spacing
+from ...data.survey.projection import MapPlane
 from ..controls.arrows import arrows_choice
 from ..controls.widgets import Control, Text, column, figure_pane, hint, key, row, spacer
+from ..look import theme
 from ..plots import style
+from ..plots.colouring import SCALE
 from ..state.tab import Tab
-from .stations import REVIEW_COLOURS, Stations
+from ..state.ticks import batched
+from .stations import MARKERS, Stations
 
 MOST_NAMED = 60
 ELLIPSES, ARROWS, NAMES = "Phase tensors", "Arrows", "Names"
 PHASE_COLOURS = palettes.interp_palette(palettes.RdYlBu11, 90)
 # By their label: the column, and the colours with their range.
 STATION_SCALES = {
-    "Quality": ("quality", palettes.Viridis256, 0, 100),
+    "Quality": ("quality", SCALE, 0, 100),
     "Phases unlike neighbours' (°)": (
         "misfit",
-        palettes.Viridis256[::-1],
+        SCALE,
         0,
         2 * UNLIKE_NEIGHBOURS,
     ),
@@ -36,7 +41,6 @@ ELLIPSE_SCALES = {
     "Skew (°)": ("skew", palettes.interp_palette(palettes.PuOr11, 90), -10, 10),
 }
 _ELLIPSE_COLUMNS = ("id", "station", "xs", "ys", "greatest", "least", "skew", "azimuth", "dash")
-_SYMBOLS = {"approved": "●", "in review": "■", "draft": "◆", "rejected": "✚", "review again": "▲"}
 
 
 class StationMap:
@@ -49,6 +53,8 @@ class StationMap:
         self._key = models.ColumnDataSource({"x": [], "y": [], "text": []})
         self._corners = models.ColumnDataSource({"x": [], "y": []})
         self._line = models.ColumnDataSource({"x": [], "y": []})
+        self._graticule = models.ColumnDataSource({"xs": [], "ys": []}, name="graticule")
+        self._plane: MapPlane | None = None
         self._figure = self._plot(stations)
         self._period = Control(
             pn.widgets.Select,
@@ -73,9 +79,10 @@ class StationMap:
             options=[ELLIPSES, ARROWS, NAMES],
             value=[ELLIPSES, ARROWS, NAMES],
             inline=True,
+            width=None,
             align="center",
         )
-        self._legend = Text(name="map-legend", height=54, styles={"overflow-y": "auto"})
+        self._legend = Text(name="map-legend", min_height=56)
         self.layout = column(
             row(self._period, self._by, self._ellipses_by),
             row(self._layers, spacer(), arrows_choice(tab)),
@@ -105,6 +112,13 @@ class StationMap:
             corners = {"x": [low[0], high[0]], "y": [low[1], high[1]]}
             if corners != dict(self._corners.data):
                 self._corners.data = corners
+                self._plane = MapPlane(
+                    [r.deployment.place for r in overview.rows if r.deployment.place]
+                )
+        self._figure.axis.visible = self._figure.select_one(models.ScaleBar).visible = bool(
+            np.isfinite(positions).any()
+        )
+        self._draw_graticule()
         self._redraw()
 
     def show_profile(self, ends: Floats | None) -> None:
@@ -113,33 +127,40 @@ class StationMap:
 
     def _plot(self, stations: Stations) -> Any:
         plot = style.bare_figure(
-            "East (km)", "North (km)", name="survey map", match_aspect=True,
+            "", "", name="survey map", match_aspect=True,
             x_range=models.DataRange1d(range_padding=0), toolbar_location="above",
             y_range=models.DataRange1d(range_padding=0),
         )  # fmt: skip
+        plot.grid.visible = False
+        plot.yaxis.major_label_orientation = "vertical"
+        plot.multi_line(
+            "xs", "ys", source=self._graticule, color=theme.REJECTED_PALE, line_width=0.7
+        )
+        for side in (plot.x_range, plot.y_range):
+            side.on_change("end", batched(lambda attr, old, new: self._draw_graticule()))
         corners = plot.scatter("x", "y", source=self._corners, alpha=0)
         plot.x_range.renderers = plot.y_range.renderers = [corners]
-        plot.line("x", "y", source=self._line, color=style.UNSELECTED, line_width=8, alpha=0.5)
-        outline = {"line_color": style.INK, "line_dash": "dash"}
+        plot.line("x", "y", source=self._line, color=theme.UNSELECTED, line_width=8, alpha=0.5)
+        outline = {"line_color": theme.INK, "line_dash": "dash"}
         self._patches = plot.patches("xs", "ys", source=self._ellipses, line_width=0.8, **outline)
         self._lines = plot.multi_line("xs", "ys", source=self._arrows, line_width=1.6, **outline)
-        label = {"text_font_size": "11px", "text_color": style.INK}
+        label = {"text_font_size": "11px", "text_color": theme.INK}
         self._key_text = plot.text(
             "x", "y", "text", source=self._key, y_offset=-5, text_align="right", **label
         )
         self._dots = plot.scatter(
-            "east", "north", source=stations.source, marker="marker", size=11, line_color=style.INK,
+            "east", "north", source=stations.source, marker="marker", size=11, line_color=theme.INK,
             line_width=0.6,
         )  # fmt: skip
         self._dots.nonselection_glyph = self._dots.selection_glyph = None
         plot.scatter(
             "east", "north", source=stations.source, size=20, fill_color=None, line_alpha=0,
-            line_color=style.BRUSHED, line_width=2.5, selection_line_alpha=1,
+            line_color=theme.BRUSHED, line_width=2.5, selection_line_alpha=1,
             nonselection_line_alpha=0,
         )  # fmt: skip
         self._names = plot.text(
             "east", "north", "label", source=stations.source, x_offset=8, y_offset=-7,
-            background_fill_color="white", background_fill_alpha=0.7, **label,
+            background_fill_color=theme.PAPER, background_fill_alpha=0.7, **label,
         )  # fmt: skip
         self._names.nonselection_glyph = None
         zoom = models.WheelZoomTool(zoom_on_axis=False)
@@ -175,6 +196,19 @@ class StationMap:
         )  # fmt: skip
         self._bars = [colour_bar(plot, "below") for _ in range(2)]
         return plot
+
+    def _draw_graticule(self) -> None:
+        plot = self._figure
+        spans = [(side.start, side.end) for side in (plot.x_range, plot.y_range)]
+        if not np.isfinite(spans).all():  # until the browser has fitted the map
+            spans = [tuple(self._corners.data[name]) for name in "xy"]
+        if self._plane and all(spans):
+            found = Graticule.of(self._plane, *spans)
+            self._graticule.data = {
+                n: [line[:, at] for line in found.lines] for at, n in enumerate(("xs", "ys"))
+            }
+            for axis, labels in zip((plot.xaxis, plot.yaxis), found.labels, strict=True):
+                axis.ticker, axis.major_label_overrides = list(labels), labels
 
     def _redraw(self) -> None:
         self._draw_symbols()
@@ -226,8 +260,8 @@ class StationMap:
             "colour" if by_review else _scaled(self._bars[1], self._by.value, STATION_SCALES)
         )
         keys = [
-            key(colour if by_review else style.INK, review, _SYMBOLS[review])
-            for review, colour in REVIEW_COLOURS.items()
+            key(colour if by_review else theme.INK, review, MARKERS[review][1])
+            for review, colour in theme.REVIEWS.items()
         ]
         rows = self._overview.rows if self._overview else []
         unplaced = sum(not station.deployment.place for station in rows)
@@ -240,8 +274,9 @@ class StationMap:
 def colour_bar(plot: Any, side: str, mapper: Any = None, title: str = "") -> Any:
     thickness = {"height" if side == "below" else "width": 9}
     bar = models.ColorBar(
-        color_mapper=mapper or models.LinearColorMapper(PHASE_COLOURS, nan_color="white"),
+        color_mapper=mapper or models.LinearColorMapper(PHASE_COLOURS, nan_color=theme.PAPER),
         title=title, title_text_font_style="normal", title_text_font_size="11px", padding=3,
+        background_fill_color=None,
         major_label_text_font_size="10px", label_standoff=3, title_standoff=1, **thickness,
     )  # fmt: skip
     plot.add_layout(bar, side)

@@ -1,4 +1,4 @@
-"""The stations as the columns that the table and the map share, so that they share a selection."""
+"""The stations as the columns of the map, with the selection that all parts of Survey share."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,12 +7,14 @@ import numpy as np
 from bokeh import models
 
 from ...data.project.overview import Overview, StationRow
-from ...data.report.figures import REVIEW_MARKS
 from ...data.survey.names import without_shared_words
+from ..look import theme
 from ..state.ticks import batched
 
-_MARKERS = {"o": "circle", "s": "square", "D": "diamond", "X": "plus", "^": "triangle"}
-REVIEW_COLOURS = {review: colour for review, (colour, _) in REVIEW_MARKS.items()}
+MARKERS = {
+    "approved": ("circle", "●"), "in review": ("square", "■"), "draft": ("diamond", "◆"),
+    "rejected": ("plus", "✚"), "review again": ("triangle", "▲"),
+}  # fmt: skip
 COLUMNS = (
     "id", "station", "label", "variant", "review", "quality", "verdicts", "misfit", "need", "news",
     "findings", "place", "east", "north", "colour", "marker",
@@ -33,6 +35,11 @@ class Stations:
             "tags", batched(lambda attr, old, new: on_open(int(new[1]), *new[2:4]))
         )
         self.rows: list[StationRow] = []
+        self.acts: dict[str, Callable[..., None]] = {
+            "open": lambda station: on_open(int(station), None, ""),
+            "select": lambda station, on: self._select({int(station)}, bool(on)),
+            "select-all": lambda on: self._select({row.id for row in self.rows}, bool(on)),
+        }
 
     @property
     def selected(self) -> list[StationRow]:
@@ -59,9 +66,14 @@ class Stations:
                 np.round(row.misfit), row.need[1], row.news.describe(),
                 "; ".join(row.summary.findings) if row.summary else "",
                 row.deployment.place.describe() if row.deployment.place else "",
-                *positions[row.id], REVIEW_COLOURS[row.review],
-                _MARKERS[REVIEW_MARKS[row.review][1]],
+                *positions[row.id], theme.REVIEWS[row.review],
+                MARKERS[row.review][0],
             )
             for row, label in zip(self.rows, labels, strict=True)
         ]  # fmt: skip
         self.source.data = {name: [row[at] for row in cells] for at, name in enumerate(COLUMNS)}
+
+    def _select(self, stations: set[int], on: bool) -> None:
+        places = {at for at, row in enumerate(self.rows) if row.id in stations}
+        others = set(self.source.selected.indices) - places
+        self.source.selected.indices = sorted(others | places if on else others)

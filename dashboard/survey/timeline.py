@@ -4,8 +4,9 @@ from bokeh import models
 
 from ...data.project.overview import Overview
 from ..controls.widgets import Text, column, figure_pane, hint
+from ..look import theme
 from ..plots import style
-from .stations import REVIEW_COLOURS, Stations
+from .stations import Stations
 
 ROWS_IN_VIEW, MOST_LISTED = 40, 12
 _COLUMNS = ("id", "name", "row", "start", "end", "colour")
@@ -52,7 +53,7 @@ class Timeline:
             (r for r in overview.rows if r.deployment.dated), key=lambda r: r.deployment.spans[0]
         )
         spans = [
-            (station.id, station.name, at, 1000 * start, 1000 * end, REVIEW_COLOURS[station.review])
+            (station.id, station.name, at, 1000 * start, 1000 * end, theme.REVIEWS[station.review])
             for at, station in enumerate(dated)
             for start, end in station.deployment.spans
         ]

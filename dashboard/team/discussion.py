@@ -1,13 +1,12 @@
 """The station's comments."""
 
-from functools import partial
-from typing import Any
-
 import panel as pn
 
-from ...data.store.records import Comment
-from ...data.support.markup import tag
-from ..controls.widgets import MARGIN, SMALL, Control, button, column, hint, row, text
+from ...data.store.records import Comment, checked_text
+from ...data.support.markup import Markup, tag
+from ..controls.html import Html
+from ..controls.parts import action, line, stack, tick
+from ..controls.widgets import MARGIN, Control, button, column, hint, row, text, widget
 from ..plots.style import seconds
 from ..state.tab import Tab
 from ..state.view_state import ViewState
@@ -21,33 +20,32 @@ STATION, VARIANT, PERIOD, SELECTION = SUBJECTS = (
 
 
 class Discussion:
-    def __init__(self, tab: Tab) -> None:
-        self._tab, self._comments = tab, tab.project.comments
-        self._shown: Any = None
-        self._words = pn.widgets.TextAreaInput(
-            placeholder="Write a comment, or a reply",
-            height=64,
-            max_length=5000,
-            sizing_mode="stretch_width",
-            margin=MARGIN,
-        )
-        self._subject = pn.widgets.Select(
-            options={f"On {s}": s for s in SUBJECTS},
-            value=PERIOD,
-            sizing_mode="stretch_width",
-            margin=MARGIN,
-        )
-        self._resolved = Control(
-            pn.widgets.Checkbox, lambda _: self._show(), label="Show resolved comments"
-        )
-        self._threads = column()
-        self.layout = column(
-            self._words,
-            row(self._subject, button("Comment", self._add, "primary")),
-            self._resolved,
-            self._threads,
-        )
+    def __init__(self, tab: Tab, signed_in: bool) -> None:
+        self._tab, self._comments, self._with_resolved = tab, tab.project.comments, False
+        self._listed: dict[str, Comment] = {}
+        self._words = widget(
+            pn.widgets.TextAreaInput, "Comment text", placeholder="Write a comment, or a reply",
+            height=70, max_length=5000,
+        )  # fmt: skip
+        subjects = {f"On {subject}": subject for subject in SUBJECTS}
+        self._subject = widget(pn.widgets.Select, "Subject", options=subjects, value=PERIOD)
+        acts = {"visit": self._visit, "reply": self._reply, "resolve": self._resolve}
+        self._threads = Html("threads", acts | {"resolved": self._show_resolved}, margin=MARGIN)
+        you = (
+            text(hint(f"Signed in as {tab.user}. "), tag("a", "Sign out", href="logout"))
+            if signed_in
+            else Control(
+                pn.widgets.TextInput, self._rename, label="Your name", value=tab.user,
+                css_classes=["your-name"],
+            )
+        )  # fmt: skip
+        comment = button("Comment", self._add, "primary")
+        self.layout = column(you, self._words, row(self._subject, comment), self._threads)
         tab.on("station revision", self._show)
+
+    def _rename(self, name: str) -> None:
+        with self._tab.reporting():
+            self._tab.user = checked_text(name)
 
     def _add(self) -> None:
         tab, view_state = self._tab, self._tab.view_state
@@ -68,53 +66,46 @@ class Discussion:
                 )
                 self._words.param.update(value="", value_input="")
 
-    def _reply(self, comment: Comment) -> None:
+    def _reply(self, comment: str) -> None:
         with self._tab.reporting():
-            self._comments.reply(comment.id, self._words.value_input, self._tab.user)
+            self._comments.reply(int(comment), self._words.value_input, self._tab.user)
             self._words.param.update(value="", value_input="")
 
-    def _resolve(self, comment: Comment) -> None:
+    def _resolve(self, comment: str) -> None:
         with self._tab.reporting():
-            self._comments.resolve(comment.id, self._tab.user, not comment.resolved_by)
+            is_open = not self._listed[comment].resolved_by
+            self._comments.resolve(int(comment), self._tab.user, is_open)
 
-    def _visit(self, comment: Comment) -> None:
+    def _visit(self, comment: str) -> None:
         with self._tab.reporting():
-            self._tab.reload(ViewState.model_validate_json(comment.picture))
+            self._tab.reload(ViewState.model_validate_json(self._listed[comment].picture))
+
+    def _show_resolved(self, ticked: str) -> None:
+        self._with_resolved = bool(ticked)
+        self._show()
 
     def _show(self) -> None:
         comments = self._comments.of(self._tab.station.id) if self._tab.station else []
-        if (comments, self._resolved.value) != self._shown:
-            self._shown = (comments, self._resolved.value)
-            firsts = [
-                c for c in comments if not c.parent and (self._resolved.value or not c.resolved_by)
-            ]
-            self._threads.objects = [
-                self._thread(first, [c for c in comments if c.parent == first.id])
-                for first in reversed(firsts)
-            ]
-
-    def _thread(self, first: Comment, replies: list[Comment]) -> Any:
-        said = [
-            tag(
-                "div",
-                tag("b", c.author),
-                hint(f" {c.time[:16].replace('T', ' ')} UTC"),
-                tag("p", c.text),
-                style="margin-left:14px" * (c is not first),
-            )
-            for c in (first, *replies)
+        self._listed = {str(comment.id): comment for comment in comments}
+        firsts = [
+            c for c in comments if not c.parent and (self._with_resolved or not c.resolved_by)
         ]
-        resolved = f"; resolved by {first.resolved_by}" if first.resolved_by else ""
-        actions = row(
-            button("Show", partial(self._visit, first), **SMALL),
-            button("Reply", partial(self._reply, first), **SMALL),
-            button(
-                "Reopen" if first.resolved_by else "Resolve", partial(self._resolve, first), **SMALL
-            ),
+        threads = (_thread(c, [r for r in comments if r.parent == c.id]) for c in reversed(firsts))
+        resolved = tick("Show resolved comments", "resolved", self._with_resolved)
+        self._threads.show(
+            stack(resolved if any(c.resolved_by for c in comments) else "", *threads)
         )
-        return column(
-            text(hint(f"On {first.subject}{resolved}"), *said),
-            actions,
-            styles={"border-top": "1px solid #DDE1E5"},
-            css_classes=["thread"],
+
+
+def _thread(first: Comment, replies: list[Comment]) -> Markup:
+    said = (
+        tag(
+            "div", tag("b", c.author), hint(f" {c.time[:16].replace('T', ' ')} UTC"),
+            tag("p", c.text), style="margin-left:var(--gap-3)" * (c is not first),
         )
+        for c in (first, *replies)
+    )  # fmt: skip
+    resolved = f"; resolved by {first.resolved_by}" if first.resolved_by else ""
+    labels = {"visit": "Show", "reply": "Reply", "resolve": "Reopen" if resolved else "Resolve"}
+    actions = line(*(action(label, act, first.id, "link") for act, label in labels.items()))
+    return stack(hint(f"On {first.subject}{resolved}"), *said, actions, kind="card thread")

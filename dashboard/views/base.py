@@ -10,7 +10,6 @@ class View:
     """Built when first shown. While hidden it does no work, and it catches up when shown again."""
 
     name: ClassVar[str]
-    title: ClassVar[str]
     beside_curves: ClassVar[bool] = True
     serves_recordings: ClassVar[bool] = True
     serves_results: ClassVar[bool] = True  # finished ones, which have no samples and no events

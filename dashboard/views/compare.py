@@ -1,6 +1,7 @@
 """Variants overlaid or side by side, and what differs between them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -11,27 +12,33 @@ from ...core.recipes.recipe import Recipe
 from ...core.selection.criteria.registry import AnyCriterion
 from ...core.support.messages import joined
 from ...core.support.scheduling import Runner
-from ...data.project.project import require_within_limit
 from ...data.store.merging import differences
 from ...data.support.markup import Markup, table, tag
 from ...data.support.wording import for_page
 from ...data.synthetic.demo import true_earth
 from ..controls.forms import kinds_in
+from ..controls.html import Html
+from ..controls.parts import grow, icon_action, line, scrolling, segments, stack, tick
+from ..controls.uploads import upload
+from ..controls.veil import Veil
 from ..controls.widgets import (
-    Control,
-    Text,
+    MARGIN,
     button,
     column,
+    figure_grid,
     figure_pane,
     heading,
     hint,
     key,
     row,
     text,
+    widget,
 )
 from ..controls.with_samples import with_samples
+from ..look import theme
 from ..plots import style
 from ..plots.comparison import (
+    ELEMENTS,
     MOST_SIDE_BY_SIDE,
     colours_of,
     comparison_figures,
@@ -39,7 +46,7 @@ from ..plots.comparison import (
     symbol_of,
 )
 from ..plots.time_axis import TimeAxis
-from ..state.comparison import Entry, disagreement, kept_events, sweep
+from ..state.comparison import Entry, disagreement, in_axes, kept_events, sweep
 from ..state.tab import Tab
 from ..state.ticks import batched
 from .base import View
@@ -48,7 +55,7 @@ OVERLAID, SIDE_BY_SIDE = "Overlaid", "Side by side"
 
 
 class CompareView(View):
-    name, title, beside_curves = "compare", "Compare", False
+    name, beside_curves = "compare", False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
@@ -59,12 +66,13 @@ class CompareView(View):
         self._wanted: Any = None
         self._station: Any = None
         self._earth: Any = None
-        self._variants = Control(
-            pn.widgets.CheckBoxGroup, lambda _: self._compare(None), css_classes=["compared"]
-        )
-        self._overlays = Control(pn.widgets.CheckBoxGroup, lambda _: self._compute())
-        self._arrangement = Control(
-            pn.widgets.RadioButtonGroup, lambda _: self._compute(), options=[OVERLAID, SIDE_BY_SIDE]
+        self._ticked: dict[str, dict[int, bool]] = {"variant": {}, "overlay": {}}
+        self._look = {"arrangement": OVERLAID, "elements": next(iter(ELEMENTS))}
+        acts: dict[str, Callable[..., None]] = {"remove": self._remove_overlay}
+        acts |= {kind: partial(self._tick, kind) for kind in self._ticked}
+        acts |= {name: partial(self._arrange, name) for name in self._look}
+        self._variants, self._overlays = (
+            Html(name, acts, margin=MARGIN) for name in ("compared", "overlays")
         )
         thresholds = {
             f"{getattr(model, 'title', kind)}: {name.replace('_', ' ')}": (kind, name)
@@ -72,32 +80,23 @@ class CompareView(View):
             for name, field in model.model_fields.items()
             if field.annotation is float
         }
-        self._swept = pn.widgets.Select(
-            options=thresholds,
-            value=("md", "threshold"),
-            sizing_mode="stretch_width",
-            margin=(3, 4),
+        self._swept = widget(
+            pn.widgets.Select, "Threshold to sweep", options=thresholds, value=("md", "threshold")
         )
-        self._values = pn.widgets.TextInput(
-            value="1.5, 3, 5", sizing_mode="stretch_width", margin=(3, 4)
-        )
-        upload = Control(
-            pn.widgets.FileInput,
-            lambda _: tab.later(lambda: self._add_overlay(upload.widget)),
-            sizing_mode="stretch_width",
-        )
+        self._values = widget(pn.widgets.TextInput, "Its values", value="1.5, 3, 5")
         self._plots = column(sizing_mode="stretch_both")
-        self._table = Text(name="comparison", height=215, styles={"overflow-y": "scroll"})
-        self._strips = column(width=380, height=215)
+        self._veil = Veil(tab, self._plots)
+        self._table = Html("comparison", height=170, margin=(4, 8, 0, 0))
+        self._strips = column(width=250, height=170)
         choices = column(
-            self._arrangement,
             heading("Variants"),
             self._variants,
             with_samples(
                 tab,
                 button(
-                    "Compare all built-in recipes",
+                    "All built-in recipes",
                     lambda: self._compare(lambda _: {n: builtin_recipe(n) for n in NAMES}),
+                    align="start",
                 ),
                 heading("Sweep one threshold"),
                 text(hint("Of the open variant.")),
@@ -107,36 +106,64 @@ class CompareView(View):
             ),
             heading("Other programs' results"),
             self._overlays,
-            upload,
+            upload(tab, "Another program's result", self._add_overlays),
             text(hint("EDI, EMTF XML, z-file or j-file.")),
-            width=235,
+            width=200,
             sizing_mode="stretch_height",
             scroll="y-auto",
         )
-        self._legend = Text()
+        self._legend = Html("compare-bar", acts, height=58)
         main = column(
-            self._legend, self._plots, row(self._table, self._strips), sizing_mode="stretch_both"
+            self._legend,
+            self._veil.layout,
+            row(self._table, self._strips),
+            sizing_mode="stretch_both",
+            margin=(0, 0, 0, 12),
         )
         self.layout = row(choices, main, sizing_mode="stretch_both")
         self.follow("station variant revision", self._offer)
         self.follow("chosen focus", self._show_details)
 
     def _offer(self) -> None:
-        if not (station := self.tab.station):
+        if not ((station := self.tab.station) and (opened := self.tab.variant)):
             return
         variants = {
-            variant.name: variant.id for variant in self.tab.project.variants.of(station.id)
+            variant.id: variant.name for variant in self.tab.project.variants.of(station.id)
         }
-        overlays = {
-            f"{name} ({n})": id_
-            for n, (id_, name) in enumerate(self.tab.project.overlays(station.id).items(), 1)
-        }
-        same = station.id == self._station
-        self._station, self._passing = station.id, self._passing if same else None
-        for control, options in ((self._variants, variants), (self._overlays, overlays)):
-            known = list(dict(control.widget.options or {}).values())
-            chosen = [id_ for id_ in options.values() if id_ in control.value or id_ not in known]
-            control.show(options=options, value=chosen if same else chosen[:MOST_SIDE_BY_SIDE])
+        overlays = self.tab.project.overlays.of(station.id)
+        if (station.id, opened.id) != self._station:
+            if not self._station or station.id != self._station[0]:
+                first = sorted(variants, key=lambda id_: id_ != opened.id)[:MOST_SIDE_BY_SIDE]
+                self._ticked, self._passing = (
+                    {"variant": {id_: id_ in first for id_ in variants}, "overlay": {}},
+                    None,
+                )
+            self._station, self._ticked["variant"][opened.id] = (
+                (station.id, opened.id),
+                not self._passing,
+            )
+
+        def ticks(kind: str, names: dict[int, str]) -> list[Markup]:
+            self._ticked[kind] = {id_: self._ticked[kind].get(id_, True) for id_ in names}
+            return [
+                tick(names[id_], kind, on, id_, style="overflow-wrap:anywhere")
+                for id_, on in self._ticked[kind].items()
+            ]
+
+        self._variants.show(stack(*ticks("variant", variants)))
+        removers = (
+            icon_action("remove", f"Remove {name}", "remove", id_) for id_, name in overlays.items()
+        )
+        self._overlays.show(*map(line, map(grow, ticks("overlay", overlays)), removers))
+        self._compute()
+
+    def _tick(self, kind: str, id_: str, on: str) -> None:
+        self._ticked[kind][int(id_)] = bool(on)
+        self._passing = None if kind == "variant" else self._passing
+        self._offer()
+
+    def _arrange(self, name: str, value: str) -> None:
+        self._look[name] = value
         self._compute()
 
     def _sweep(self) -> None:
@@ -145,37 +172,35 @@ class CompareView(View):
 
     def _compare(self, passing: Callable[[Recipe], dict[str, Recipe]] | None) -> None:
         self._passing = passing
-        if passing:
-            self._variants.show(value=[])
-        self._compute()
+        self._ticked["variant"] = dict.fromkeys(self._ticked["variant"], False)
+        self._offer()
 
-    def _add_overlay(self, upload: Any) -> None:
+    def _add_overlays(self, files: dict[str, bytes]) -> None:
+        if station := self.tab.station:
+            for name, raw in files.items():
+                self.tab.project.overlays.add(station.id, name, raw, self.tab.user)
+
+    def _remove_overlay(self, overlay: str) -> None:
         with self.tab.reporting():
-            if upload.value and self.tab.station:
-                require_within_limit({"": upload.value})
-                self.tab.project.add_overlay(
-                    self.tab.station.id, upload.filename, upload.value, self.tab.user
-                )
+            if self.tab.station:
+                self.tab.project.overlays.remove(self.tab.station.id, int(overlay), self.tab.user)
 
     def _compute(self) -> None:
         tab, station, passing = self.tab, self.tab.station, self._passing
         if not (station and tab.variant):
             return
-        own, side_by_side, overlays = (
-            tab.variant.recipe,
-            self._arrangement.value == SIDE_BY_SIDE,
-            self._overlays.value,
-        )
-        stored = {
-            v.name: v.recipe
-            for v in tab.project.variants.of(station.id)
-            if v.id in self._variants.value
-        }
+        own, side_by_side = tab.variant.recipe, self._look["arrangement"] == SIDE_BY_SIDE
+        overlays = [id_ for id_, on in self._ticked["overlay"].items() if on]
+        elements = ELEMENTS[self._look["elements"]]
+        # The open one first, so that the others are compared with it.
+        variants = sorted(tab.project.variants.of(station.id), key=lambda v: v != tab.variant)
+        stored = {v.name: v.recipe for v in variants if self._ticked["variant"].get(v.id)}
         all_variants = [variant.name for variant in tab.project.variants.of(station.id)]
         earth = self._earth = true_earth(station.name) if station.synthetic else None
         wanted = (
             station,
-            stored,
+            list(stored.items()),
+            elements,
             passing,
             passing and own,
             own.rotation,
@@ -188,7 +213,10 @@ class CompareView(View):
 
         def work(runner: Runner) -> tuple[list[Entry], list[list[Any]]]:
             recipes = passing(own) if passing else stored
-            maker, names = tab.workspace.processing.maker(station), tab.project.overlays(station.id)
+            maker, names = (
+                tab.workspace.processing.maker(station),
+                tab.project.overlays.of(station.id),
+            )
             # By its place among all that can be ticked, so that each keeps its colour.
             known = [*(recipes if passing else all_variants), *names]
             entries = [
@@ -204,7 +232,9 @@ class CompareView(View):
             ]
             turn = entries[0].curve.data["rotation"].item(0) if entries else own.rotation or 0
             entries += [
-                Entry(names[id_], _turned(tab.project.overlay(id_), turn), slot=known.index(id_))
+                Entry(
+                    names[id_], in_axes(tab.project.overlays.get(id_), turn), slot=known.index(id_)
+                )
                 for id_ in overlays
             ]
             if not entries:
@@ -212,31 +242,48 @@ class CompareView(View):
             truth = (
                 earth.transfer_function(entries[0].curve.period).rotated(turn) if earth else None
             )
-            return entries, comparison_figures(entries, side_by_side, truth)
+            return entries, comparison_figures(entries, side_by_side, truth, elements)
 
-        self._plots.styles = {"opacity": "0.3"}
+        self._veil.lower()
         tab.progress = "Comparing"
         tab.jobs.submit("compare", work, self._show)
 
     def _show(self, found: tuple[list[Entry], list[list[Any]]]) -> None:
         self._entries, figures = found
-        if self._arrangement.value == OVERLAID:
+        if is_overlaid := self._look["arrangement"] == OVERLAID:
             keys = [
                 key(colour, e.name, symbol_of(e)) for e, colour in colours_of(self._entries).items()
             ]
         else:
-            keys = [key(style.ELEMENTS[name], name) for name in ("xy", "yx")]
+            keys = [
+                key(theme.ELEMENTS[name], name)
+                for name in (
+                    ELEMENTS[self._look["elements"]] if self._look["elements"] != "Tipper" else ()
+                )
+            ]
+        keys += [key(theme.INK, "true curve", "┅")] * bool(self._earth)
+        about = (
+            "Each is shifted a little in period. " * is_overlaid + "Open: doubtful; ×: no signal."
+        )
+        choices = line(
+            segments(
+                "Arrangement",
+                "arrangement",
+                {n: n for n in (OVERLAID, SIDE_BY_SIDE)},
+                self._look["arrangement"],
+            ),
+            segments("Elements", "elements", {n: n for n in ELEMENTS}, self._look["elements"]),
+            grow(hint(about), kind="clip", title=about),
+        )
         self._legend.show(
-            *keys,
-            key(style.INK, "true curve", "┅") if self._earth else "",
-            hint("Open: doubtful; ×: no usable signal. Click to choose a period."),
+            stack(choices, scrolling("Key", *keys, style="height:20px"), style="padding-top:4px")
         )
-        for figure in (figure for line in figures for figure in line):
+        for figure in (figure for figures_ in figures for figure in figures_):
             figure.on_event("tap", batched(lambda event: self.tab.look(period=event.x)))
-        rows = [row(*map(figure_pane, line), sizing_mode="stretch_both") for line in figures]
-        self._plots.param.update(
-            objects=rows or [text(hint("Tick the variants to compare."))], styles={"opacity": "1"}
-        )
+        self._plots.objects = [
+            figure_grid(*figures) if figures else text(hint("Tick the variants to compare."))
+        ]
+        self._veil.lift()
         self._show_details()
 
     def _show_details(self) -> None:
@@ -262,7 +309,9 @@ class CompareView(View):
             ]
             if entry.result:
                 cells[1] = f"{entry.result.quality:.0f}"
-                cells[2] = " / ".join(map(str, count_verdicts(entry.curve).values()))
+                cells[2] = tag(
+                    "span", " / ".join(map(str, count_verdicts(entry.curve).values())), kind="key"
+                )
             if entry.result and first and first.result and entry in kept:
                 cells[3] = tag(
                     "span", f"{kept[entry][1].sum()} of {len(kept[entry][1])}", kind="key"
@@ -277,12 +326,12 @@ class CompareView(View):
         heads = (
             "Result",
             "Quality",
-            "Good / doubtful / none",
+            "Good, doubtful, none",
             f"Kept at {style.seconds(period)}",
-            "Only the first / only it",
-            "Settings that differ from the first",
+            "Lost / gained",
+            "Against the first",
         )
-        self._table.show(table(heads, rows))
+        self._table.show(scrolling("Results", table(heads, rows), kind="full"))
         self._strips.objects = [
             figure_pane(kept_figure(self._entries, period, output, TimeAxis.of(focus)))
             if (focus := self.tab.focus)
@@ -294,16 +343,7 @@ class CompareView(View):
 def _settings(first: Recipe, other: Recipe) -> Markup:
     words = {"present": "with", "absent": "without"}
     parts = [
-        f"{words[new]} {name}" if new in words else f"{name} {new}"
-        for name, _, new in differences(first, other)
+        f"{words[new]} {name}" if new in words else f"{name} is {new}, not {old}"
+        for name, old, new in differences(first, other)
     ]
     return tag("span", "; ".join(parts), kind="help")
-
-
-def _turned(curve: Any, azimuth: float) -> Any:
-    """Where the whole tensor is there to turn."""
-    return (
-        curve.rotated(azimuth)
-        if curve.impedance.notnull().all(["output", "input"]).any()
-        else curve
-    )

@@ -3,13 +3,17 @@
 from typing import Any
 
 import numpy as np
-import panel as pn
 from bokeh import models
 
 from ...core.sounding.strike import strike
-from ..controls.widgets import Control, button, column, figure_pane, row
+from ..controls.html import Html
+from ..controls.parts import line, segments
+from ..controls.veil import Veil
+from ..controls.widgets import column, figure_pane, row
+from ..curves.legend import CurveLegend
 from ..curves.sounding_plots import SoundingPlots
 from ..curves.tools import FinishingTools
+from ..look import theme
 from ..plots import style
 from ..plots.axes import Span
 from ..plots.curves import PHASE, RESISTIVITY, TIPPER, CurvePlot
@@ -18,12 +22,12 @@ from ..state.tab import Tab
 from ..state.ticks import batched
 from .base import View
 
-SELECT, PAN = "Select periods", "Pan"
+SELECT, PAN = "box", "pan"
 HALF_STEP = 1.15  # the shading reaches this factor beyond the chosen periods
 
 
 class CurvesView(View):
-    name, title, beside_curves = "curves", "Curves", False
+    name, beside_curves = "curves", False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
@@ -31,11 +35,11 @@ class CurvesView(View):
             tab, (RESISTIVITY, PHASE, TIPPER), self.follow, "large "
         )
         self._tools = FinishingTools(tab, self._shade)
-        self._strike = CurvePlot("Strike (° east of north)", name="strike", x_range=curves.periods)
+        self._strike = CurvePlot("° east of north", name="strike", x_range=curves.periods)
         self._strike.add_lines("axes", line_dash="dashed")
         self._angles = models.ColumnDataSource({"x": [], "y": []})
-        self._strike.figure.scatter("x", "y", source=self._angles, color=style.INK, size=5)
-        self._strike.figure.title.text = "Strike by period, and the axes (dashed)"
+        self._strike.figure.scatter("x", "y", source=self._angles, color=theme.INK, size=5)
+        self._strike.figure.title.text = "Strike, and the axes (dashed)"
         self._strike.figure.yaxis.ticker = [-90, -45, 0, 45, 90]
         style.set_range(self._strike.figure.y_range, -95, 95)
         self._drags: list[tuple[Any, dict[str, Any]]] = []
@@ -45,19 +49,21 @@ class CurvesView(View):
             box = select_tools(plot.figure, self._dragged, both_axes=False)["Box"]
             self._drags.append((plot.figure, {SELECT: box, PAN: pan}))
             self._shading.append(
-                models.BoxAnnotation(fill_color=style.BRUSHED, fill_alpha=0.08, visible=False)
+                models.BoxAnnotation(fill_color=theme.BRUSHED, fill_alpha=0.08, visible=False)
             )
             plot.figure.add_layout(self._shading[-1])
-        drag = Control(pn.widgets.RadioButtonGroup, self._drag_with, options=[SELECT, PAN])
+        self._drag = Html("dragging", {"drag": self._drag_with}, width=76, height=36)
+        self._drag_with(SELECT)
         panes = {quantity: figure_pane(plot.figure) for quantity, plot in curves.plots.items()}
         self._tipper = panes[TIPPER]
-        panes[RESISTIVITY].styles, panes[PHASE].styles = {"flex": "5 1 0"}, {"flex": "4 1 0"}
+        panes[RESISTIVITY].styles, panes[PHASE].styles = {"flex": "9 1 0"}, {"flex": "8 1 0"}
         below = row(
             self._tipper, figure_pane(self._strike.figure), sizing_mode="stretch_both",
-            styles={"flex": "3 1 0"},
+            styles={"flex": "7 1 0"},
         )  # fmt: skip
-        top = row(curves.legend, curves.extras, drag, button("Fit axes", curves.fit))
-        plots = column(top, panes[RESISTIVITY], panes[PHASE], below, sizing_mode="stretch_both")
+        top = row(CurveLegend(tab, self.follow, curves.fit, "large-more-keys"), self._drag)
+        self._veil = Veil(tab, panes[RESISTIVITY], panes[PHASE], below)
+        plots = column(top, self._veil.layout, sizing_mode="stretch_both")
         self.layout = row(plots, self._tools.layout, sizing_mode="stretch_both")
         self._pointed_at: float | None = None
         self.follow("curves", self._show_curve)
@@ -69,6 +75,10 @@ class CurvesView(View):
     def _drag_with(self, name: str) -> None:
         for figure, tools in self._drags:
             figure.toolbar.active_drag = tools[name]
+        choices = segments(
+            "Dragging", "drag", {"Select periods": SELECT, "Pan": PAN}, name, icons=True
+        )
+        self._drag.show(line(choices, kind="full"))
 
     def _dragged(self, periods: list[float], *_: Any) -> None:
         self._tools.choose(min(periods), max(periods))
@@ -84,14 +94,13 @@ class CurvesView(View):
 
     def _show_curve(self) -> None:
         if self.tab.curves is None:
-            self._angles.data = {"x": [], "y": []}
+            self._veil.lower()
             return
+        self._veil.lift()
         result = self.tab.curves.result.transfer_function
         found, turn = strike(result), float(result.data["rotation"].values[0])
         self._tipper.visible = "hz" in result.outputs
-        self._curves.plots[
-            TIPPER
-        ].figure.title.text = "x blue, y orange; real dark, imaginary light"
+        self._curves.plots[TIPPER].figure.title.text = "Tzx blue, Tzy orange; imaginary light"
         self._tools.show_curve(result.period.tolist(), found)
         both = np.concatenate([found.by_period, found.by_period % 180 - 90])
         self._angles.data = {"x": np.tile(result.period, 2), "y": both}
@@ -100,6 +109,6 @@ class CurvesView(View):
             axes={
                 "xs": [ends] * 2,
                 "ys": [[x] * 2, [x % 180 - 90] * 2],
-                "colour": [style.BRUSHED] * 2,
+                "colour": [theme.BRUSHED] * 2,
             }
         )

@@ -26,7 +26,10 @@ from ...data.support.markup import tag
 from ...data.support.wording import for_page
 from ..controls.confirmation import Confirmation
 from ..controls.forms import SettingsForm
-from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
+from ..controls.html import Html
+from ..controls.parts import scrolling
+from ..controls.uploads import upload
+from ..controls.widgets import Control, Text, Tick, button, column, heading, hint, row, text
 from ..setup.browser import FileBrowser
 from ..setup.fields import FileField, SourceChange, served
 from ..state.survey_work import Batch
@@ -37,8 +40,11 @@ OF_ONE_STATION = ("station", "latitude", "longitude", "elevation")
 # What it may take to read the files. The rest of the set-up can wait until the station is there.
 FOR_READING = ("sample_rate", "channels", "station", "date_order", "units", "gains", "dipoles")
 FILES = ("responses", "calibration")
-DROP_STYLE = (
-    "input { border: 2px dashed #B5B9BE; border-radius: 6px; padding: 18px 8px; height: auto; }"
+WELCOME = (
+    "Go into the folder of a survey, and press Add all its stations.",
+    "Or pick one file, or open one logger's folder, and check here how it is read.",
+    "Text, MTH5, miniSEED and the loggers' own files are recognized by their content. So are "
+    "finished results: EDI, EMTF XML, z- and j-files.",
 )
 
 
@@ -55,7 +61,7 @@ class _Reading:
 
 
 class DataView(View):
-    name, title, beside_curves = "data", "Open data", False
+    name, beside_curves = "data", False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
@@ -63,10 +69,6 @@ class DataView(View):
         self._source: Source | None = None
         self._asked: list[str] = []
         self._browser = FileBrowser(tab, lambda path: self._choose(Source(path, InputOptions())))
-        self._upload = Control(
-            pn.widgets.FileInput, lambda _: tab.later(self._uploaded), multiple=True,
-            sizing_mode="stretch_width", stylesheets=[DROP_STYLE],
-        )  # fmt: skip
         self._question, self._form = Text(name="question"), column()
         self._calibration = FileField(self._change, "calibration", label="Calibration folder")
         self._responses = [
@@ -74,11 +76,8 @@ class DataView(View):
             for name in CHANNELS
         ]
         self._files = row(self._calibration, *self._responses, visible=False)
-        self._all = Control(
-            pn.widgets.Checkbox, lambda _: self._show_form(), label="Show all input options",
-            visible=False,
-        )  # fmt: skip
-        self._understood = Text(name="understood")
+        self._all = Tick("Show all input options", lambda _: self._show_form(), visible=False)
+        self._understood = Html("understood", sizing_mode="stretch_both", margin=4, min_height=120)
         self._replacement = Confirmation("Yes, replace them", partial(self._give, "local"))
         self._as_new = button("Add as a new station", self._add, "primary")
         self._as_remote = button(
@@ -91,40 +90,31 @@ class DataView(View):
             self._bring_back,
             sizing_mode="stretch_width",
             css_classes=["removed"],
+            called="Removed stations",
         )
         limit = f"{MOST_UPLOAD_BYTES // 2**20} MiB"
         picker = column(
-            heading("1. Pick a file, a logger's folder, or results"),
+            heading("Pick a file, a logger's folder, or results"),
             self._browser.layout,
-            row(button("Add all its stations", self._add_survey, align="end"), self._browser.sheet),
+            row(
+                button("Add all its stations", self._add_survey, "primary", "end"),
+                self._browser.sheet,
+            ),
             text(hint(f"Or drop results, or a recording with its responses, up to {limit}:")),
-            self._upload,
+            upload(tab, "Files to upload", self._uploaded, multiple=True),
             self._removed,
-            width=400, sizing_mode="stretch_height", scroll="y-auto",
+            width=380, sizing_mode="stretch_height", scroll="y-auto",
         )  # fmt: skip
         details = column(
-            heading("2. Check what was understood"),
             self._question, self._form, self._files, self._all, self._actions,
             self._replacement.layout, self._understood,
             sizing_mode="stretch_both", scroll="y-auto", margin=(0, 0, 0, 16),
         )  # fmt: skip
         self.layout = row(picker, details, sizing_mode="stretch_both")
-        self._question.show(
-            hint(
-                "Nothing is picked yet. Text, MTH5, Phoenix, Metronix and LEMI files are "
-                "recognized by their content, and so are finished results: EDI, EMTF XML, z- and "
-                "j-files."
-            )
-        )
         self.follow("station revision", self._show_project)
 
-    def _uploaded(self) -> None:
-        widget = self._upload.widget
-        with self.tab.reporting():
-            if widget.value:
-                files = dict(zip(widget.filename, widget.value, strict=True))
-                self._choose(uploaded_source(self.tab.project.store_upload(files)))
-        self._upload.show(value=None)
+    def _uploaded(self, files: dict[str, bytes]) -> None:
+        self._choose(uploaded_source(self.tab.project.store_upload(files)))
 
     def _choose(self, source: Source) -> None:
         self._source, self._asked = source, ["responses"] * bool(source.options.responses)
@@ -197,11 +187,11 @@ class DataView(View):
         for response in self._responses:
             response.show_source(source, reading.responses)
         self._question.show(
-            tag("b", reading.fault, style="color:#B3261E; white-space:pre-line")
+            tag("b", reading.fault, kind="bad", style="white-space:pre-line")
             if reading.fault
             else f"{_name(source)} reads as follows. The rest can be mended later, under Set-up."
         )
-        self._understood.show(tag("pre", reading.description))
+        self._understood.show(scrolling("As read", tag("pre", reading.description), kind="full"))
         self._actions.visible = not reading.fault
 
     def _add(self) -> None:
@@ -276,6 +266,11 @@ class DataView(View):
         )
         self._replacement.close()
         self._offer_actions()
+        if self._source is None:
+            title = "Add stations" if self.tab.station else "This project has no stations yet"
+            self._understood.show(
+                tag("div", tag("h2", title), *(tag("p", w) for w in WELCOME), kind="middle")
+            )
 
     def _offer_actions(self) -> None:
         station, source = self.tab.station, self._source

@@ -1,17 +1,22 @@
 """The chosen period's events, in linked plots."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from ...core.events.band_events import ELECTRIC
 from ...core.statistics.registry import STATISTICS
 from ...core.support.scheduling import Runner
+from ...data.support.markup import Markup
 from ..bars.brush import impedance_in_words
-from ..controls.widgets import Control, Text, button, column, figure_pane, hint, key, row
-from ..plots import colouring, finding_marks, style
+from ..controls.html import Acts, Html
+from ..controls.parts import choice, grow, icon_action, line, scrolling, segments, stack
+from ..controls.veil import Veil
+from ..controls.widgets import column, figure_grid, hint, key
+from ..look import theme
+from ..plots import colouring, finding_marks
 from ..plots.axes import to_screen
 from ..plots.event_plot import EventPlot
 from ..plots.frames import Frame, PlotContext, make_frame
@@ -21,51 +26,40 @@ from ..state.focus import Curves, Focus
 from ..state.tab import Tab
 from .base import View
 
+WHOLE_HEIGHT = 0.9  # a box with this share of a plot's height means a span of time, and no more
+TOOLS = {"Box": "box", "Lasso": "lasso", "Pan": "pan"}
+COLOURINGS = {
+    f"Colour: {label.format(output='Output', z1='Z1', z2='Z2')[:32]}": name
+    for label, name in (colouring.CHOICES | {s.label: n for n, s in STATISTICS.items()}).items()
+}
+
 
 class EventsView(View):
-    name, title = "events", "Events"
+    name = "events"
     serves_results = False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
         self._pages: dict[str, tuple[Any, list[EventPlot]]] = {}
         self._fitted_to: dict[str, Any] = {}
-        self._page = Control(pn.widgets.RadioButtonGroup, self._turn_to, options=list(PAGES))
-        self._tool = Control(
-            pn.widgets.RadioButtonGroup, lambda _: self._use_tool(), options=["Box", "Lasso", "Pan"]
-        )
-        statistics = {
-            s.label.format(output="Output", z1="Z1", z2="Z2"): name
-            for name, s in STATISTICS.items()
+        self._tool, self._colour = "box", colouring.BY_CRITERION
+        self._legend: list[Markup] = []
+        self._clusters: dict[str, int] = {}
+        acts: Acts = {
+            "tool": self._use_tool,
+            "colour": self._colour_by,
+            "clusters": lambda number: tab.choose_cluster(int(number)),
+            "fit": self._refit,
         }
-        options = {
-            f"Colour: {label[:32]}": name
-            for label, name in (colouring.CHOICES | statistics).items()
-        }
-        self._colour = Control(
-            pn.widgets.Select, lambda _: self._redraw(), options=options, width=215
-        )
-        self._cluster = Control(
-            pn.widgets.Select, tab.choose_cluster, width=400, css_classes=["clusters"]
-        )
-        self._legend = Text(name="legend", align="center")
+        self._bar = Html("event-bar", acts, height=52)
         self._grid = column(sizing_mode="stretch_both")
-        self.layout = column(
-            row(
-                self._page,
-                pn.layout.HSpacer(),
-                self._colour,
-                self._tool,
-                button("Fit axes", self._refit),
-            ),
-            row(self._legend, self._cluster, height=40),
-            self._grid,
-            sizing_mode="stretch_both",
-        )
+        self._veil = Veil(tab, self._grid)
+        self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
+        self.follow("event_page", self._turn_page)
         self.follow("focus brushed curves", self._redraw)
 
     def _plots(self) -> list[EventPlot]:
-        page = self._page.value
+        page = self.tab.event_page
         if page not in self._pages:
             plots = [
                 EventPlot(
@@ -73,40 +67,59 @@ class EventsView(View):
                 )
                 for spec in PAGES[page]
             ]
-            panes = [figure_pane(plot.figure) for plot in plots]
-            rows = (row(*panes[at : at + 3], sizing_mode="stretch_both") for at in (0, 3))
-            self._pages[page] = column(*rows, sizing_mode="stretch_both"), plots
-            self._use_tool()
+            figures = [plot.figure for plot in plots]
+            self._pages[page] = figure_grid(figures[:3], figures[3:]), plots
+            self._use_tool(self._tool)
         layout, plots = self._pages[page]
         if self._grid.objects != [layout]:
             self._grid.objects = [layout]
         return plots
 
-    def _turn_to(self, page: str) -> None:
+    def _turn_page(self) -> None:
         """Each page opens in the colours that explain it, unless a person chose others."""
         usual = (colouring.BY_CRITERION, colouring.BY_ROLE)
-        if self._colour.value in usual:
-            self._colour.show(value=usual[page == STRENGTH_PAGE])
+        if self._colour in usual:
+            self._colour = usual[self.tab.event_page == STRENGTH_PAGE]
+        if self.tab.event_page not in self._pages:
+            self._veil.lower(blank=True)
         self._redraw()
 
-    def _use_tool(self) -> None:
+    def _colour_by(self, name: str) -> None:
+        self._colour = name if name in COLOURINGS.values() else self._colour
+        self._redraw()
+
+    def _use_tool(self, tool: str) -> None:
+        self._tool = tool
         for _, plots in self._pages.values():
             for plot in plots:
-                plot.use_tool(self._tool.value)
+                plot.use_tool(tool.capitalize())
+        self._show_bar()
+
+    def _show_bar(self) -> None:
+        solutions = choice(
+            "Solutions that auto weighed", "clusters", self._clusters, 0, "width:100%"
+        )
+        tools = line(
+            grow(solutions if self._clusters else ""),
+            choice("Colour", "colour", COLOURINGS, self._colour, "flex:0 1 190px"),
+            segments("Dragging", "tool", TOOLS, self._tool, icons=True),
+            icon_action("fit", "Fit axes", "fit"),
+        )
+        legend = scrolling("Key", *self._legend, data_part="legend", style="height:18px")
+        self._bar.show(stack(tools, legend))
 
     def _refit(self) -> None:
         self._fitted_to.clear()
         self._redraw()
 
     def _redraw(self) -> None:
-        tab, plots, page = self.tab, self._plots(), self._page.value
-        focus, brushed, brush, by = tab.focus, tab.brushed, tab.view_state.brush, self._colour.value
+        tab, plots, page = self.tab, self._plots(), self.tab.event_page
+        focus, brushed, brush, by = tab.focus, tab.brushed, tab.view_state.brush, self._colour
         if focus is None:
             tab.jobs.cancel("events")
-            self._legend.show("")
-            self._cluster.widget.visible = False
-            for plot in plots:
-                plot.clear()
+            self._legend, self._clusters = [], {}
+            self._show_bar()
+            self._veil.lower()
             return
         # Axes stay still while thresholds move, so that the eye can follow what changes.
         subject = (tab.station, focus.band, focus.output)
@@ -141,9 +154,10 @@ class EventsView(View):
                 plot.zoomed &= keep
                 plot.show(frame, context.colouring.palette)
             hatched = context.finding_times and context.finding_times["x0"]
-            more = [key(finding_marks.COLOUR, "finding", "▨")] * bool(hatched)
-            self._legend.show(context.colouring.legend, *_marker_keys(context, page), *more)
+            more = [key(theme.FINDING, "finding", "▨")] * bool(hatched)
+            self._legend = [context.colouring.legend, *_marker_keys(context, page), *more]
             self._offer_clusters(focus)
+            self._veil.lift()
 
         tab.jobs.submit("events", work, publish)
 
@@ -158,11 +172,15 @@ class EventsView(View):
             )
             fate = cluster.objection or f"chosen: {cluster.description}"
             options[f"◇{number + 1}  {words}, {cluster.share:.0%}; {fate}"] = number
-        self._cluster.widget.visible = bool(options)
-        if options:
-            self._cluster.show(options=options, value=0)
+        self._clusters = options
+        self._show_bar()
 
     def _brush(self, spec: Spec, xs: list[float], ys: list[float], box: bool) -> None:
+        spans = next(plot.spans for plot in self._plots() if plot.spec == spec)
+        if box and spans and spec.x == "time":
+            ends = to_screen(np.array([min(ys), max(ys), *spans[1]]), spec.logarithmic)
+            if ends[1] - ends[0] > WHOLE_HEIGHT * (ends[3] - ends[2]):
+                spec = replace(spec, y=None)
         if self.tab.focus:
             self.tab.set_brush(spec.region(self.tab.focus, xs, ys, box))
 
@@ -191,12 +209,12 @@ def _adjacent(focus: Focus, curves: Curves | None) -> complex | None:
 
 def _marker_keys(context: PlotContext, page: str) -> list[Any]:
     if page == STRENGTH_PAGE:
-        return [key(style.INK, "each strength alone", "━"), key(style.INK, "estimate", "┅")]
+        return [key(theme.INK, "each strength alone", "━"), key(theme.INK, "estimate", "┅")]
     if page != "Main":
         return []
-    keys = [key(style.INK, "estimate", "✚"), key("#B8AE1F", "adjacent period", "★")]
+    keys = [key(theme.INK, "estimate", "✚"), key(theme.ADJACENT, "adjacent period", "★")]
     if context.focus.active("md"):
         keys.append(
-            key(style.INK, "MD limit", "◯") if context.focus.md else hint("too few events for MD")
+            key(theme.INK, "MD limit", "◯") if context.focus.md else hint("too few events for MD")
         )
     return keys

@@ -9,7 +9,7 @@ from .base import View
 
 
 class NoSamplesView(View):
-    name, title = "", "No samples"
+    name = ""
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
@@ -22,7 +22,7 @@ class NoSamplesView(View):
     def _show(self) -> None:
         if station := self.tab.station:
             self._words.show(
-                tag("h3", f"{station.name} is a finished result"),
+                tag("h2", f"{station.name} is a finished result"),
                 tag(
                     "p",
                     f"This view needs a recording's samples or events, and "

@@ -7,7 +7,7 @@ import panel as pn
 from ...core.recording.runs import CHANNELS
 from ...data.project.set_up import with_polarity
 from ..controls.widgets import Control, Text, column, heading, hint, row, text
-from ..drawers.findings import Findings
+from ..dock.findings import Findings
 from ..setup.fields import OptionField, on_station
 from ..setup.naming import Naming
 from ..state.tab import Tab
@@ -21,7 +21,7 @@ AXES_HELP = (
 
 
 class ResultSetUpView(View):
-    name, title = "setup", "Set-up"
+    name = "setup"
     serves_recordings = False
 
     def __init__(self, tab: Tab) -> None:
@@ -45,7 +45,7 @@ class ResultSetUpView(View):
             heading("Place"), row(*place.values()),
             heading("Polarity"), row(*self._polarities.values()), text(hint(AXES_HELP)),
             heading("Header of the exports"), row(*header.values()),
-            Findings(tab, self.follow).layout,
+            heading("Findings"), Findings(tab, self.follow),
             sizing_mode="stretch_both", scroll="y-auto",
         )  # fmt: skip
         self.follow("station revision message curves", self._show)

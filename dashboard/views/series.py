@@ -5,15 +5,19 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 from bokeh import events, models
 
 from ...core.recording.runs import CHANNELS, format_time
 from ...core.selection.regions import Box, Range
 from ...core.support.arrays import Floats, Mask
 from ...core.support.scheduling import Runner
+from ...data.support.markup import Markup
 from ...data.text.units import physical_unit
-from ..controls.widgets import Control, Text, button, column, figure_pane, hint, key, row
+from ..controls.html import Acts, Html
+from ..controls.parts import action, icon_action, line, scrolling, segments
+from ..controls.veil import Veil
+from ..controls.widgets import column, figure_pane, hint, key, row
+from ..look import theme
 from ..plots import finding_marks, style
 from ..plots.axes import Span
 from ..plots.event_plot import select_tools
@@ -25,9 +29,8 @@ from ..state.tab import Tab
 from ..state.ticks import batched
 from .base import View
 
-REJECTED, CLEANED = "#E69F00", "#0072B2"
 MOST_DOTS, FEWEST_SAMPLES, ZOOM = 250, 8, 8
-BRUSH, PAN = "Brush", "Pan"
+BRUSH, PAN = "box", "pan"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,7 @@ class _Traces:
 
 
 class SeriesView(View):
-    name, title = "series", "Time series"
+    name = "series"
     serves_results = False
 
     def __init__(self, tab: Tab) -> None:
@@ -52,28 +55,20 @@ class SeriesView(View):
         self._shading = models.ColumnDataSource({"x0": [], "x1": [], "colour": []}, name="shading")
         self._found = models.ColumnDataSource({"x0": [], "x1": []})
         self._channels = {name: self._channel(name) for name in CHANNELS}
-        self._words = Text(name="series", align="center", height=38)
-        self.layout = column(
-            row(
-                self._words,
-                Control(
-                    pn.widgets.RadioButtonGroup,
-                    self._drag_with,
-                    options=[BRUSH, PAN],
-                    align="center",
-                ),
-                button("Zoom in", partial(self._zoom, 1 / ZOOM)),
-                button("Zoom out", partial(self._zoom, ZOOM)),
-                button("Whole recording", self._show_all),
-            ),
-            *(parts["row"] for parts in self._channels.values()),
-            sizing_mode="stretch_both",
-        )
+        self._tool, self._keys = BRUSH, list[Markup | str]()
+        acts: Acts = {
+            "drag": self._drag_with,
+            "zoom": lambda by: self._zoom(float(by)),
+            "all": self._show_all,
+        }
+        self._bar = Html("series-bar", acts, height=38)
+        self._veil = Veil(tab, *(parts["row"] for parts in self._channels.values()))
+        self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
         self.follow("focus brushed view_state curves", self._compute)
         self.follow("focus curves", self._show_findings)
 
     def _channel(self, name: str) -> dict[str, Any]:
-        trace = style.bare_figure(x_range=self._time, name=f"series {name}", min_border_left=84)
+        trace = style.bare_figure(x_range=self._time, name=f"series {name}", min_border_left=72)
         self._ticks.put_on(trace.xaxis[0])
         trace.yaxis[0].ticker.update(desired_num_ticks=3, num_minor_ticks=0)
         trace.yaxis.formatter = models.CustomJSTickFormatter(
@@ -81,18 +76,18 @@ class SeriesView(View):
         )
         trace.xgrid.ticker = trace.xaxis[0].ticker
         trace.vstrip(
-            "x0", "x1", source=self._shading, fill_color="colour", fill_alpha=0.25, line_color=None
+            "x0", "x1", source=self._shading, fill_color="colour", fill_alpha=0.3, line_color=None
         )
         finding_marks.draw_times(trace, self._found)
-        spectrum = style.bare_figure("Period (s)", f"{physical_unit(name)}/√Hz", "xy", ticks=4)
-        spectrum.update(sizing_mode="stretch_height", width=250, min_border_left=60)
+        spectrum = style.bare_figure("Period (s)", f"{physical_unit(name)}/√Hz", "xy", ticks=3)
+        spectrum.update(sizing_mode="stretch_height", width=180, min_border_left=60)
         parts = {"trace": trace, "spectrum plot": spectrum}
         for layer in ("recorded", "cleaned", "dots", "spectrum"):
             parts[layer] = models.ColumnDataSource({"x": [], "y": []}, name=f"{layer} {name}")
         parts["line"] = trace.line("x", "y", source=parts["recorded"], line_width=0.8).glyph
-        trace.line("x", "y", source=parts["cleaned"], color=CLEANED, line_width=0.8)
-        trace.scatter("x", "y", source=parts["dots"], color=style.INK, size=3)
-        spectrum.line("x", "y", source=parts["spectrum"], color=style.INK, line_width=0.8)
+        trace.line("x", "y", source=parts["cleaned"], color=theme.KEPT, line_width=0.8)
+        trace.scatter("x", "y", source=parts["dots"], color=theme.INK, size=3)
+        spectrum.line("x", "y", source=parts["spectrum"], color=theme.INK, line_width=0.8)
         parts[BRUSH] = select_tools(trace, self._brush, both_axes=False)["Box"]
         parts[PAN] = models.PanTool(dimensions="width")
         wheel = models.WheelZoomTool(dimensions="width", maintain_focus=False, speed=1 / 300)
@@ -100,12 +95,28 @@ class SeriesView(View):
         trace.toolbar.active_scroll = wheel
         trace.on_event(events.RangesUpdate, batched(self._moved))
         side = figure_pane(spectrum)
-        side.param.update(sizing_mode="stretch_height", width=250)
+        side.param.update(sizing_mode="stretch_height", width=180)
         return parts | {"row": row(figure_pane(trace), side, sizing_mode="stretch_both")}
 
     def _drag_with(self, tool: str) -> None:
         for parts in self._channels.values():
             parts["trace"].toolbar.active_drag = parts[tool]
+        self._tool = tool
+        self._show_bar()
+
+    def _show_bar(self) -> None:
+        self._bar.show(
+            line(
+                scrolling(
+                    "Key", *self._keys, kind="grow", data_part="series", style="max-height:38px"
+                ),
+                segments("Dragging", "drag", {"Brush": BRUSH, "Pan": PAN}, self._tool, icons=True),
+                action("Zoom in", "zoom", 1 / ZOOM, "quiet repeats"),
+                action("Zoom out", "zoom", ZOOM, "quiet repeats"),
+                icon_action("fit", "Whole recording", "all"),
+                kind="full close",
+            )
+        )
 
     def _show_all(self) -> None:
         self._span, self._moved_by_hand = None, False
@@ -149,7 +160,7 @@ class SeriesView(View):
     def _compute(self) -> None:
         tab, focus, moment = self.tab, self.tab.focus, self.tab.view_state.moment
         if focus is None:
-            self.layout.styles = {"opacity": "0.2"}
+            self._veil.lower()
             return tab.jobs.cancel("series")
         if (
             place := (tab.view_state.station, focus.band.level.recorded_rate, moment)
@@ -173,7 +184,7 @@ class SeriesView(View):
     def _show(self, traces: _Traces) -> None:
         focus, axis, samples = traces.focus, TimeAxis.of(traces.focus), traces.samples
         local = focus.processor.site.local
-        self.layout.styles = {"opacity": "1"}
+        self._veil.lift()
         self._ticks.follow(axis, local.has_times)
         if not self._moved_by_hand:  # the wheel may have turned on meanwhile
             style.set_range(self._time, *axis.shown(np.array(traces.span)))
@@ -188,17 +199,18 @@ class SeriesView(View):
                 parts["trace"].xaxis.axis_label = label * last
                 parts["spectrum plot"].xaxis.axis_label = "Period (s)" * last
                 _show_channel(name, parts, traces, axis)
-        recorded = style.UNSELECTED if samples.cleaned else style.INK
+        recorded = theme.UNSELECTED if samples.cleaned else theme.INK
         where = f"{focus.output.capitalize()} at {style.seconds(focus.band.period)}"
-        self._words.show(
+        self._keys = [
             key(recorded, f"recorded, {focus.band.level.recorded_rate:g} Hz", "━"),
-            key(CLEANED, "cleaned" + " (zoom in to see)" * (not samples.cleaned), "━")
+            key(theme.KEPT, "cleaned" + " (zoom in to see)" * (not samples.cleaned), "━")
             if samples.cleans
             else "",
-            key(REJECTED, f"rejected for {where}", "■"),
-            key(finding_marks.COLOUR, "finding", "▨") if len(self._found.data["x0"]) else "",
+            key(theme.REJECTED, f"rejected for {where}", "■"),
+            key(theme.FINDING, "finding", "▨") if len(self._found.data["x0"]) else "",
             hint(f"Right: {'cleaned ' * samples.cleans}spectra"),
-        )
+        ]
+        self._show_bar()
 
 
 def _show_channel(name: str, parts: dict[str, Any], traces: _Traces, axis: TimeAxis) -> None:
@@ -207,7 +219,7 @@ def _show_channel(name: str, parts: dict[str, Any], traces: _Traces, axis: TimeA
     units = [stage.units_out for stage in stages if stage.units_out]
     unit = units[-1].removesuffix(" units") if units else "raw" if stages else physical_unit(name)
     parts["trace"].yaxis.axis_label = f"{name.capitalize()} ({unit})"
-    parts["line"].line_color = style.UNSELECTED if samples.cleaned else style.INK
+    parts["line"].line_color = theme.UNSELECTED if samples.cleaned else theme.INK
     recorded, nothing = samples.recorded[name], np.empty((2, 0))
     layers = {
         "recorded": recorded,
@@ -233,7 +245,7 @@ def _read(focus: Focus, brushed: Mask | None, span: Span, _: Runner) -> _Traces:
     rejected = focus.events.valid & ~focus.solution.selection.kept
     spans = [
         (*s, colour)
-        for mask, colour in ((rejected, REJECTED), (brushed, style.BRUSHED))
+        for mask, colour in ((rejected, theme.REJECTED), (brushed, theme.BRUSHED))
         if mask is not None
         for s in _spans(focus, mask, span)
     ]

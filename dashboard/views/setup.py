@@ -5,15 +5,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import panel as pn
-
 from ...core.recording.runs import Recording, Station
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
 from ...data.project import Source, StationEntry
 from ...data.project.companion_files import calibration_folders, response_files, responses_by_name
-from ..controls.widgets import Control, column, heading, hint, row, text
-from ..drawers.findings import Findings
+from ...data.readers.description import describe
+from ...data.support.markup import tag
+from ...data.support.wording import for_page
+from ..controls.html import Html
+from ..controls.parts import scrolling
+from ..controls.uploads import upload
+from ..controls.widgets import Tabs, column, heading, hint, row, text
+from ..dock.findings import Findings
 from ..setup.channels import ChannelTable
 from ..setup.fields import FileField, OptionField, on_station, served
 from ..setup.naming import Naming
@@ -35,10 +39,11 @@ RECORDING = {
     "clock_offset": "Clock ahead (s)",
     "clock_drift": "Clock gains (ppm)",
 }
-CHANNELS, CALIBRATIONS, STATION = PARTS = (
+CHANNELS, CALIBRATIONS, STATION, STATED = PARTS = (
     "Channels and findings",
     "Calibrations",
     "Station and remotes",
+    "What the files state",
 )
 
 
@@ -49,10 +54,11 @@ class _Files:
     recording: Recording | None = None
     responses: list[Path] = field(default_factory=list)
     folders: list[Path] = field(default_factory=list)
+    description: str = ""
 
 
 class SetUpView(View):
-    name, title = "setup", "Set-up"
+    name = "setup"
     serves_results = False
 
     def __init__(self, tab: Tab) -> None:
@@ -64,32 +70,37 @@ class SetUpView(View):
         self._calibration = FileField(
             act, "calibration", label="Folder with the coils' calibrations"
         )
-        self._upload = Control(
-            pn.widgets.FileInput, lambda _: tab.later(self._take_upload), multiple=True,
-            sizing_mode="stretch_width",
-        )  # fmt: skip
         self._fields = {
             name: OptionField(act, name, label=label) for name, label in (PLACE | RECORDING).items()
         } | {name: OptionField(act, "header", name, label=label) for name, label in HEADER.items()}
-        self._naming = Naming(tab)
+        self._naming, self._stated = (
+            Naming(tab),
+            Html("stated", sizing_mode="stretch_both", margin=4),
+        )
         self._parts = {
-            CHANNELS: column(self._table.layout, Findings(tab, self.follow).layout),
+            CHANNELS: column(
+                self._table.layout,
+                heading("Findings"),
+                Findings(tab, self.follow),
+                sizing_mode="stretch_both",
+            ),
             CALIBRATIONS: self._calibrations(),
             STATION: self._station(),
+            STATED: self._stated.pane,
         }
-        self._body = column(self._parts[CHANNELS], sizing_mode="stretch_both", scroll="y-auto")
-        part = Control(pn.widgets.RadioButtonGroup, self._turn_to, options=list(PARTS))
-        said = hint("Every change is saved for all variants, and Undo takes it back.")
-        self.layout = column(
-            row(part, text(said, align="center")), self._body, sizing_mode="stretch_both"
+        self._body = column(
+            self._parts[CHANNELS], sizing_mode="stretch_both", styles={"overflow": "hidden auto"}
         )
+        self._part = Tabs("Parts of the set-up", PARTS, self._turn)
+        said = text(hint("Every change is saved for all variants, and Undo takes it back."))
+        self.layout = column(self._part, self._body, said, sizing_mode="stretch_both")
         self.follow("station draft revision message", self._show)
         self.follow("curves", self._mark)
 
     def _calibrations(self) -> Any:
         words = "Upload response tables. One that is named for a channel becomes its response."
-        upload = column(text(hint(words)), self._upload)
-        return column(row(self._calibration, upload), self._plots.layout)
+        tables = upload(self.tab, "Response tables", self._take_upload, multiple=True)
+        return column(row(self._calibration, column(text(hint(words)), tables)), self._plots.layout)
 
     def _station(self) -> Any:
         def fields(names: Any) -> Any:
@@ -103,23 +114,18 @@ class SetUpView(View):
             heading("Remotes"), self._partners.layout,
         )  # fmt: skip
 
-    def _turn_to(self, part: str) -> None:
-        self._body.objects = [self._parts[part]]
+    def _turn(self) -> None:
+        self._body.objects = [self._parts[self._part.value]]
 
-    def _take_upload(self) -> None:
-        widget = self._upload.widget
-        with self.tab.reporting():
-            if widget.value:
-                files = dict(zip(widget.filename, widget.value, strict=True))
-                stored = sorted(self.tab.project.store_upload(files).iterdir())
-                self._uploaded += stored
-                if named := responses_by_name(stored):
-                    on_station(self.tab.change_set_up)(
-                        lambda s: replace(s, options=s.options.updated({"responses": named}))
-                    )
-                else:
-                    self.tab.say("Now choose each one's channel, under Channels and findings.")
-        self._upload.show(value=None)
+    def _take_upload(self, files: dict[str, bytes]) -> None:
+        stored = sorted(self.tab.project.store_upload(files).iterdir())
+        self._uploaded += stored
+        if named := responses_by_name(stored):
+            on_station(self.tab.change_set_up)(
+                lambda s: replace(s, options=s.options.updated({"responses": named}))
+            )
+        else:
+            self.tab.say("Now choose each one's channel, under Channels and findings.")
 
     def _show(self) -> None:
         if (station := self.tab.draft or self.tab.station) is None:
@@ -151,11 +157,13 @@ class SetUpView(View):
         root = self.tab.workspace.root
         near = served(root, list(dict.fromkeys(filter(None, places))))
         tables = [file for folder in near for file in response_files(folder)]
-        return _Files(recording, tables, served(root, calibration_folders(source.path)))
+        described = for_page(describe(recording)) if recording else "The files cannot be read."
+        return _Files(recording, tables, served(root, calibration_folders(source.path)), described)
 
     def _take(self, files: _Files) -> None:
         self._files = files
         self._plots.show(files.recording)
+        self._stated.show(scrolling("As read", tag("pre", files.description), kind="full"))
         self._show()
 
     def _mark(self) -> None:

@@ -18,8 +18,9 @@ from ...core.support.arrays import Complexes
 from ...core.support.scheduling import Runner
 from ...data.support.markup import tag
 from ..controls.arrows import arrows_choice
-from ..controls.widgets import Text, column, figure_pane, hint, key, row
-from ..plots import style
+from ..controls.veil import Veil
+from ..controls.widgets import Text, column, figure_grid, hint, key, row
+from ..look import theme
 from ..plots.curves import (
     LABELS,
     OFF_DIAGONAL,
@@ -51,7 +52,7 @@ class _Derived:
 
 
 class SoundingView(View):
-    name, title = "sounding", "Sounding"
+    name = "sounding"
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
@@ -60,10 +61,8 @@ class SoundingView(View):
             return CurvePlot(label, log, lambda period, _: tab.look(period=period), title=title)
 
         self._checks = {
-            RESISTIVITY: plot(
-                LABELS[RESISTIVITY], "D+ fit (line) and resistivity from phase (dashed)", "xy"
-            ),
-            PHASE: plot(LABELS[PHASE], "D+ fit (line)"),
+            RESISTIVITY: plot("Resistivity (Ω·m)", "D+ fit, and from the phase (dashed)", "xy"),
+            PHASE: plot(LABELS[PHASE], "D+ fit"),
         }
         for check in self._checks.values():
             check.add_lines("fit", line_width=1.5)
@@ -74,18 +73,16 @@ class SoundingView(View):
         self._arrows = plot("North is up", "Induction arrows")
         self._ellipses = plot(
             "North is up",
-            f"Phase tensor; skew from −{GREATEST_SKEW}° (orange) to {GREATEST_SKEW}° (purple)",
+            f"Phase tensor; skew to ±{GREATEST_SKEW}° in colour",
         )
-        self._principal = plot(
-            "Principal phases and skew (°)", "Phase tensor: greatest, least, and skew (grey)"
-        )
+        self._principal = plot("Degrees", "Principal phases, and skew (grey)")
         self._principal.add_lines("angles", line_width=2)
         self._shapes = self._draw_shapes()
         self._derived: _Derived | None = None
         self._frame = {"inner_width": 400, "inner_height": 170}  # until the browser has told
         for name in self._frame:
             self._arrows.figure.on_change(name, batched(self._resized))
-        self._words = Text(name="summary", styles={"overflow-y": "auto", "max-height": "160px"})
+        self._words = Text(name="summary")
         self._all = [
             *self._checks.values(),
             self._tipper,
@@ -93,14 +90,10 @@ class SoundingView(View):
             self._principal,
             self._ellipses,
         ]
-        rows = (
-            row(
-                *(figure_pane(p.figure) for p in self._all[at : at + 2]), sizing_mode="stretch_both"
-            )
-            for at in (0, 2, 4)
-        )
+        figures = [plot.figure for plot in self._all]
+        self._veil = Veil(tab, figure_grid(figures[:2], figures[2:4], figures[4:]))
         self.layout = column(
-            row(self._words, arrows_choice(tab)), *rows, sizing_mode="stretch_both"
+            row(self._words, arrows_choice(tab)), self._veil.layout, sizing_mode="stretch_both"
         )
         self.follow("curves pending", self._compute)
         self.follow("chosen", self._point)
@@ -124,7 +117,7 @@ class SoundingView(View):
             width_units="screen",
             height_units="screen",
             fill_color=linear_cmap("skew", PuOr11[::-1], -GREATEST_SKEW, GREATEST_SKEW),
-            line_color=style.INK,
+            line_color=theme.INK,
             line_width=0.6,
         )
         screen = {"x_units": "screen", "y_units": "screen"}
@@ -134,7 +127,7 @@ class SoundingView(View):
             ys=[10, 10],
             xs_units="screen",
             ys_units="screen",
-            line_color=style.INK,
+            line_color=theme.INK,
             line_alpha=1,
             line_width=1.5,
         )
@@ -152,7 +145,7 @@ class SoundingView(View):
             self._show_shapes(self._derived)
 
     def _show_convention(self) -> None:
-        title = f"Induction arrows ({self.tab.arrows.author}): real above, imaginary below"
+        title = f"Arrows ({self.tab.arrows.author}): real, imaginary below"
         self._arrows.figure.title.text = title
         if self._derived:
             self._show_shapes(self._derived)
@@ -163,7 +156,7 @@ class SoundingView(View):
 
     def _compute(self) -> None:
         curves = self.tab.curves
-        self.layout.styles = {"opacity": "0.35"}
+        self._veil.lower(briefly=curves is not None)
         if curves is None or self.tab.pending:
             return self.tab.jobs.cancel("sounding")
 
@@ -178,7 +171,7 @@ class SoundingView(View):
 
     def _show(self, derived: _Derived) -> None:
         result, check, periods = derived.result, derived.check, derived.result.period.tolist()
-        self.layout.styles = {"opacity": "1"}
+        self._veil.lift()
         curves = lines(result, PHASE, OFF_DIAGONAL)
         fits: dict[str, Any] = {
             RESISTIVITY: check["resistivity"].values.T,
@@ -195,7 +188,7 @@ class SoundingView(View):
         self._tipper.show(data=tipper)
         self._tipper.fit(periods, value_span(TIPPER, trusted_values(result, TIPPER, TIPPER_PARTS)))
         self._tipper.figure.title.text = (
-            "Tipper: x blue, y orange; real dark, imaginary light"
+            "Tzx blue, Tzy orange; imaginary light"
             if "hz" in result.outputs
             else "This site has no Hz, so no tipper"
         )
@@ -210,7 +203,7 @@ class SoundingView(View):
             tag("p", summarize(result)),
             tag(
                 "p",
-                key(style.INK, f"D+ misfit: {misfits or 'too few usable periods'}", "━"),
+                key(theme.INK, f"D+ misfit: {misfits or 'too few usable periods'}", "━"),
                 hint(
                     "Near 1 or below, a layered earth could give these curves. The fit never "
                     "replaces the data."
@@ -234,7 +227,7 @@ class SoundingView(View):
         self._shapes["arrows"].data = {
             "xs": list(np.tile(period, 2)[known, None] * np.exp(per_pixel * outlines.real)),
             "ys": list(feet + 2 * outlines.imag / self._frame["inner_height"]),
-            "colour": np.repeat([style.INK, "#7B68B5"], len(period))[known].tolist(),
+            "colour": np.repeat([theme.INK, theme.IMAGINARY], len(period))[known].tolist(),
         }
         ratio = np.tan(np.radians(tensor["phi_min"].values)) / np.tan(
             np.radians(tensor["phi_max"].values)
@@ -257,7 +250,7 @@ class SoundingView(View):
             angles={
                 "xs": [period] * 3,
                 "ys": angles,
-                "colour": [style.INK, "#7B68B5", style.UNSELECTED],
+                "colour": [theme.INK, theme.IMAGINARY, theme.UNSELECTED],
             }
         )
         self._principal.fit(period.tolist(), (-20, 95))

@@ -1,6 +1,5 @@
 """Time against period, coloured by the share kept or by any statistic."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -14,32 +13,25 @@ from ...core.spectra.cubes import event_times
 from ...core.statistics.registry import STATISTICS, statistic
 from ...core.support.arrays import Floats
 from ...core.support.scheduling import Runner
+from ..controls.veil import Veil
 from ..controls.widgets import Control, Text, column, figure_pane, hint, row
-from ..plots import finding_marks, style
-from ..plots.axes import Span, axis_label, colour_span, to_screen
-from ..plots.colouring import SCALE, scale_legend
+from ..look import theme
+from ..plots import finding_marks
+from ..plots.axes import axis_label, colour_span, to_screen
+from ..plots.colouring import scale_legend
 from ..plots.event_plot import select_tools
-from ..plots.time_axis import TimeAxis, bursts
+from ..plots.time_axis import TimeAxis
+from ..plots.time_period_image import Strips, TimePeriodImage, strip, whole_time
 from ..state.focus import Focus, nearest_band
 from ..state.tab import Tab
 from ..state.ticks import batched
 from .base import View
 
 SHARE_KEPT = "kept"
-COLUMNS, ROWS = 400, 300
-
-
-@dataclass(frozen=True, eq=False)
-class _Map:
-    focus: Focus
-    image: Floats
-    times: Span
-    periods: Span
-    colours: Span
 
 
 class MapView(View):
-    name, title = "map", "Time and period"
+    name = "map"
     serves_results = False
 
     def __init__(self, tab: Tab) -> None:
@@ -53,28 +45,27 @@ class MapView(View):
             pn.widgets.Select,
             lambda _: self._compute(),
             options={"Share kept": SHARE_KEPT} | named,
-            width=260,
+            width=200,
+            called="What to show",
+            align="center",
         )
         self._legend = Text(align="center")
-        self._figure = plot = style.bare_figure("Time", "Period (s)", "y", name="map")
-        self._source = models.ColumnDataSource(
-            {name: [] for name in ("image", "x", "y", "dw", "dh")}
-        )
-        self._mapper = models.LinearColorMapper(palette=SCALE, nan_color="#FFFFFF")
-        plot.image("image", "x", "y", "dw", "dh", source=self._source, color_mapper=self._mapper)
+        self._image = TimePeriodImage("map")
+        plot = self._image.figure
         self._found = models.ColumnDataSource({"x0": [], "x1": []})
         finding_marks.draw_times(plot, self._found)
-        self._cursor = models.Span(dimension="width", line_color="white", line_dash="dotted")
+        self._cursor = models.Span(dimension="width", line_color=theme.PAPER, line_dash="dotted")
         self._outline = models.BoxAnnotation(
-            line_color=style.BRUSHED, line_alpha=1, line_width=2, fill_alpha=0.1, visible=False
+            line_color=theme.BRUSHED, line_alpha=1, line_width=2, fill_alpha=0.1, visible=False
         )
         plot.add_layout(self._cursor)
         plot.add_layout(self._outline)
         select_tools(plot, self._brush)
         plot.on_event(events.Tap, batched(lambda event: tab.look(period=event.y)))
         self._drawn_for: object = None
+        self._veil = Veil(tab, figure_pane(plot))
         self.layout = column(
-            row(self._what, self._legend), figure_pane(plot), sizing_mode="stretch_both"
+            row(self._what, self._legend), self._veil.layout, sizing_mode="stretch_both"
         )
         self.follow("curves pending focus", self._compute)
         self.follow("view_state", self._point)
@@ -84,34 +75,27 @@ class MapView(View):
         wanted = (curves, focus and focus.output, what) if not self.tab.pending else None
         if wanted == self._drawn_for:
             return None
-        self._drawn_for, self.layout.styles = wanted, {"opacity": "0.35"}
+        self._drawn_for = wanted
+        self._veil.lower(briefly=focus is not None)
         if not (wanted and focus and curves):
             return self.tab.jobs.cancel("map")
-        return self.tab.jobs.submit("map", partial(_make_map, focus, what), self._show)
+        return self.tab.jobs.submit(
+            "map", partial(_make_map, focus, what), partial(self._show, focus)
+        )
 
-    def _show(self, found: _Map) -> None:
-        (left, right), (bottom, top), what = found.times, found.periods, self._what.value
-        self.layout.styles = {"opacity": "1"}
-        self._source.data = {
-            "image": [found.image],
-            "x": [left],
-            "y": [bottom],
-            "dw": [right - left],
-            "dh": [top - bottom],
-        }
+    def _show(self, focus: Focus, found: Strips) -> None:
+        what = self._what.value
+        self._image.show(found)
+        self._veil.lift()
         findings = self.tab.curves.result.transfer_function.findings if self.tab.curves else ()
-        self._found.data = finding_marks.time_strips(findings, _whole(found.focus))
-        self._mapper.update(low=found.colours[0], high=found.colours[1])
-        self._figure.xaxis.axis_label = _whole(found.focus).label
-        style.set_range(self._figure.x_range, left, right)
-        style.set_range(self._figure.y_range, bottom, top)
-        label = "Share kept" if what == SHARE_KEPT else axis_label(what, found.focus.output)
+        self._found.data = finding_marks.time_strips(findings, _whole(focus))
+        label = "Share kept" if what == SHARE_KEPT else axis_label(what, focus.output)
         if what != SHARE_KEPT and STATISTICS[what].logarithmic:
             label += ", decades from each period's median"
         self._legend.show(
             scale_legend(label, *found.colours),
             hint(
-                f"{found.focus.output.capitalize()}; white: no events; hatched: a finding. A burst "
+                f"{focus.output.capitalize()}; blank: no events; hatched: a finding. A burst "
                 "fills the pause around it. Drag a box to brush a span of time and periods."
             ),
         )
@@ -139,39 +123,22 @@ class MapView(View):
 
 
 def _whole(focus: Focus) -> TimeAxis:
-    local = focus.processor.site.local
-    return TimeAxis.whole(local, local.end_ns / 1e9)
+    return whole_time(focus.processor.site.local)
 
 
-def _make_map(focus: Focus, what: str, runner: Runner) -> _Map:
-    local, time_axis = focus.processor.site.local, _whole(focus)
-    start, end = local.start_ns / 1e9, local.end_ns / 1e9
-    strips = np.array(
-        runner.map(
-            "Map", partial(_strip, focus, what, np.linspace(start, end, COLUMNS + 1)), focus.bands
-        )
-    )
-    logs = np.log([band.period for band in focus.bands])
-    bottom, top = logs[0] - 0.17, logs[-1] + 0.17
-    nearest = abs(np.linspace(bottom, top, ROWS)[:, None] - logs).argmin(axis=1)
+def _make_map(focus: Focus, what: str, runner: Runner) -> Strips:
+    strips = np.array(runner.map("Map", partial(_strip, focus, what), focus.bands))
     known = strips[np.isfinite(strips)]
     colours = (
         (0.0, 1.0)
         if what == SHARE_KEPT or not len(known)
         else colour_span(what) or tuple(np.quantile(known, [0.02, 0.98]))
     )
-    left, right = time_axis.shown(np.array([start, end]))
-    return _Map(
-        focus,
-        strips[nearest].astype(np.float32),
-        (left, right),
-        (np.exp(bottom), np.exp(top)),
-        colours,
-    )
+    periods = np.array([band.period for band in focus.bands])
+    return Strips(focus.processor.site.local, periods, strips, colours)
 
 
-def _strip(focus: Focus, what: str, edges: Floats, band: Band) -> Floats:
-    """One period's mean in each column of time."""
+def _strip(focus: Focus, what: str, band: Band) -> Floats:
     processor, recipe = focus.processor, focus.recipe
     if what == SHARE_KEPT:
         fate = processor.solution(recipe, band, focus.output).selection.rejected_by
@@ -182,17 +149,5 @@ def _strip(focus: Focus, what: str, edges: Floats, band: Band) -> Floats:
         values = to_screen(statistic(events_, what, focus.dispersion), definition.logarithmic)
         if definition.logarithmic and np.isfinite(values).any():
             values = values - np.median(values[np.isfinite(values)])
-    known = np.isfinite(values)
-    time, sums = (
-        event_times(processor.cubes(recipe).plan, band.level)[known],
-        np.append(0, np.cumsum(values[known])),
-    )
-    # An event that is longer than a column colours all the columns that it covers.
-    middles, half = (
-        (edges[1:] + edges[:-1]) / 2,
-        max(edges[1] - edges[0], band.level.hop / band.level.sample_rate) / 2,
-    )
-    if len(spans := bursts(processor.site.local, band.level.recorded_rate)):
-        half = max(half, np.median(np.diff(spans[:, 0])) / 2)  # or each would be a thin stripe
-    first, stop = np.searchsorted(time, [middles - half, middles + half])
-    return np.asarray((sums[stop] - sums[first]) / np.where(stop > first, stop - first, np.nan))
+    time = event_times(processor.cubes(recipe).plan, band.level)
+    return strip(processor.site.local, band, time, values)

@@ -1,6 +1,7 @@
-"""The projects that mtsift makes by itself."""
+"""The projects that mtsift makes by itself, and where a new one may be."""
 
 import hashlib
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -48,3 +49,11 @@ def own_project_folder(path: Path) -> Path:
     real = path.resolve()
     key = hashlib.sha256(bytes(real)).hexdigest()[:8]
     return home() / "projects" / f"{safe_file_name(real.stem)}-{key}"
+
+
+def is_vacant(folder: Path) -> bool:
+    """Whether a new project may go there. A name with an extension is rather a mistyped file."""
+    if folder.is_dir():
+        return not any(not entry.name.startswith(".") for entry in folder.iterdir())
+    is_file_name = re.fullmatch(r"\.\w{1,5}", folder.suffix) and not folder.suffix[1:].isdigit()
+    return not (folder.exists() or is_file_name) and folder.absolute().parent.is_dir()

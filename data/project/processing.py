@@ -3,7 +3,7 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from weakref import WeakValueDictionary
 
 from ...core.processing.processor import DEFAULT_RUNNER, Processor
 from ...core.recipes.recipe import Recipe
@@ -38,12 +38,20 @@ class Processing:
         self.project, self._event_bytes = project, event_bytes
         self.listeners = Listeners()
         self._makers = Cache(OPEN_STATIONS)
+        self._in_use: WeakValueDictionary[tuple[str, str], ResultMaker] = WeakValueDictionary()
         self._curves = Cache(REMEMBERED_CURVES)
         self._file_dates: dict[int, str] = {}
 
     def maker(self, station: StationEntry) -> ResultMaker:
         """What gives its results, whether it is a recording or a finished result."""
-        return self._makers.get_or_compute(self._key(station), partial(self._open, station))
+        key = self._key(station)
+
+        def find() -> ResultMaker:
+            """Work on the other stations must not close the one that somebody is looking at."""
+            self._in_use[key] = maker = self._in_use.get(key) or self._open(station)
+            return maker
+
+        return self._makers.get_or_compute(key, find)
 
     def processor(self, station: StationEntry) -> Processor:
         """For what needs its events or its samples. Raises NoSamples."""

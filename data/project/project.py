@@ -10,9 +10,7 @@ from typing import Any
 
 from ...core.recipes.recipe import Recipe
 from ...core.recording.site import Site
-from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
-from ..results import parse_result
 from ..review.approvals import CORRECTED, Approvals
 from ..review.comments import Comments
 from ..review.errata import method_corrections
@@ -21,14 +19,16 @@ from ..review.unread import Unread
 from ..store.database import FILE_NAME, Database, ProjectError
 from ..store.journal import Journal
 from ..store.merging import Conflict
-from ..store.records import PROGRAM, StationEntry, Variant, checked_text, unused_name
+from ..store.overlays import Overlays
+from ..store.records import PROGRAM, StationEntry, checked_text, unused_name
 from ..store.result_files import stored_source
 from ..store.sources import Source
 from ..store.variants import Variants
 from ..support.safe_text import safe_file_name
 from ..support.whole_files import write_whole
-from .station_changes import KIND, StationChanges
+from .station_changes import StationChanges
 from .station_kinds import kind_of, open_site
+from .undoing import Undoing
 
 MOST_UPLOAD_BYTES = 64 * 2**20
 
@@ -43,6 +43,8 @@ class Project:
         self.variants = Variants(self.journal, self._require_suitable)
         self.approvals = Approvals(self.journal, self.variants)
         self.changes = StationChanges(self.journal, self.approvals, self.station)
+        self.overlays = Overlays(self.journal)
+        self.undoing = Undoing(self.journal, self.variants, self.changes, self.overlays)
         self.unread = Unread(self.database)
         self.comments = Comments(self.journal)
         self.people = People(self.database)
@@ -121,25 +123,6 @@ class Project:
                 raise Conflict(f"{seen.name} has just been changed. Make your change again.")
             self.changes.write(seen.id, columns, author)
 
-    def undo(self, variant: Variant, author: str, redo: bool = False) -> int:
-        """This person's last step in a variant or its station's set-up, or their last removal.
-
-        Returns the station that it was at.
-        """
-        with self.journal.changing():
-            rows = self.database.rows(
-                "SELECT * FROM history WHERE author = ? AND undone = ? AND ((kind = 'change' AND "
-                "variant = ?) OR (kind = ? AND before IS NOT NULL AND (station = ? OR (station IN "
-                "(SELECT id FROM stations WHERE removed) AND id = (SELECT max(id) FROM history "
-                f"WHERE author = ?))))) ORDER BY id {'ASC' if redo else 'DESC'} LIMIT 1",
-                author, int(redo), variant.id, KIND, variant.station, author,
-            )  # fmt: skip
-            if rows and rows[0]["kind"] == KIND:
-                self.changes.replay(rows[0], author, undo=not redo)
-                return int(rows[0]["station"])
-            (self.variants.redo if redo else self.variants.undo)(variant.id, author)
-            return variant.station
-
     def _read(
         self, source: Source, remotes: Sequence[Source], magnetic: Source | None
     ) -> tuple[str, dict[str, str | None]]:
@@ -162,21 +145,6 @@ class Project:
             unstored = approval.stands and not approval.has_numbers
             if unstored and (causes := method_corrections(self.approvals.recipe(approval))):
                 self.approvals.void(approval, CORRECTED, causes, PROGRAM)
-
-    def overlays(self, station: int) -> dict[int, str]:
-        return dict(self.database.rows("SELECT id, name FROM overlays WHERE station = ?", station))  # type: ignore[arg-type]
-
-    def overlay(self, overlay: int) -> TransferFunction:
-        rows = self.database.rows("SELECT content, name FROM overlays WHERE id = ?", overlay)
-        return parse_result(rows[0][0], Path(rows[0][1]))
-
-    def add_overlay(self, station: int, name: str, content: bytes, author: str) -> int:
-        """Another program's result, kept in the project."""
-        name = checked_text(name[-100:])
-        parse_result(content, Path(name))
-        with self.journal.changing():
-            self.journal.record(station, author, "overlay", f"added the result {name}")
-            return self.database.insert("overlays", station=station, name=name, content=content)
 
     def store_upload(self, files: Mapping[str, bytes]) -> Path:
         """In a new folder of their own, which is returned."""

@@ -27,6 +27,18 @@ def with_polarity(source: Source, channel: str, flip: bool) -> Source:
     return with_option(source, "flip", sorted(flipped))
 
 
+def with_sensor(source: Source, channel: str, label: str) -> Source:
+    """`label` is the files' own name of it. With none, the channel is left out."""
+    omitted = set(source.options.omit) - {channel} | (set() if label else {channel})
+    use = {
+        name: other
+        for name, other in source.options.use.items()
+        if name != channel and other != label
+    }
+    chosen = use | ({channel: label} if label not in ("", channel) else {})
+    return with_option(with_option(source, "omit", sorted(omitted)), "use", chosen)
+
+
 def columns_of(source: Source) -> dict[str, str]:
     """For each sensor, what the files call the column that holds its samples."""
     columns = {name: name for name in CHANNELS}

@@ -71,8 +71,8 @@ class StationChanges:
             now = self.columns(step["station"])
             if any(now[name] != start[name] for name in changed.keys() - {"deployment"}):
                 raise Conflict(
-                    "Someone else has changed this station's set-up since. The history, under "
-                    "Team, can restore any earlier one."
+                    "Someone else has changed this station's set-up since. History can restore "
+                    "any earlier one."
                 )
             self._database.rows("UPDATE history SET undone = ? WHERE id = ?", int(undo), step["id"])
             self.write(step["station"], changed, author, "undo" if undo else "redo")
@@ -106,7 +106,11 @@ class StationChanges:
                     station,
                 )
             for approval in self._approvals.of_station(station) if changes else ():
-                self._approvals.void(approval, OTHER_INPUTS, changes, author)
+                # All that differs from what was approved, and not only this step.
+                since = input_changes(
+                    self._approvals.inputs(approval) or inputs_of(old), inputs_of(new)
+                )
+                self._approvals.void(approval, OTHER_INPUTS, since or ["all undone again"], author)
 
     def _other_names(self, station: int) -> set[str]:
         rows = self._database.rows("SELECT name FROM stations WHERE id != ?", station)

@@ -170,6 +170,7 @@ class Approvals:
             if variant.state == APPROVED:
                 summary = f"sent {variant.name} back into review. {reason}"
                 self._variants.set_state(variant, IN_REVIEW, author, summary)
+            if variant.state == APPROVED or approval.concern == concern:
                 self._set_concern(approval, concern, reason)
 
     def mark_checked(self, approval: Approval, token: str) -> None:

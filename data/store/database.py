@@ -4,13 +4,13 @@ import sqlite3
 import threading
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from ...core.support.errors import MtsiftError
 from ..support.safe_text import readable
-from .schema import MIGRATIONS
+from .schema import MIGRATIONS, REWRITES
 
 FILE_NAME = "project.sqlite"
 APPLICATION_ID = 0x6D747366  # "mtsf"
@@ -102,11 +102,16 @@ class Database:
             version = self.rows("PRAGMA user_version")[0][0]  # another may have been quicker
             if 0 < version < len(MIGRATIONS):
                 self.copy_kept = self._keep_copy(version)
-            for step in MIGRATIONS[version:]:
+            for number, step in enumerate(MIGRATIONS[version:], version):
                 for statement in step.split(";\n"):
                     self.rows(statement)
+                if rewrite := REWRITES.get(number):
+                    rewrite(self.rows)
             self.rows(f"PRAGMA user_version = {len(MIGRATIONS)}")
             self.rows(f"PRAGMA application_id = {APPLICATION_ID}")
+        if self.copy_kept:
+            with suppress(ProjectError):  # it only hands back the room that was set free
+                self.rows("VACUUM")
 
     def _keep_copy(self, version: int) -> Path:
         """For the release that wrote it. An earlier copy is never replaced."""

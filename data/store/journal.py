@@ -57,11 +57,11 @@ class Journal:
 
     def record(
         self, station: int, author: str, kind: str, summary: str, variant: int | None = None,
-        before: str | None = None, after: str | None = None,
+        before: str | None = None, after: str | None = None, lost: object = None,
     ) -> None:  # fmt: skip
         self.database.insert(
             "history", station=station, variant=variant, author=author, time=now(), kind=kind,
-            summary=summary, before=before, after=after,
+            summary=summary, before=before, after=after, lost=lost,
         )  # fmt: skip
 
     def forget_undone(self, station: int, author: str, variant: int | None = None) -> None:

@@ -33,6 +33,7 @@ def differences(one: Recipe, other: Recipe) -> Iterator[tuple[str, str, str]]:
         elif a != b:
             yield _name(path), _worded(a), _worded(b)
 
+    one, other = _without_shared_edits(one, other)
     return walk(_tree(one), _tree(other), ())
 
 
@@ -42,6 +43,15 @@ def summarize_change(before: Recipe, after: Recipe) -> str:
     return ("; ".join(parts[:4]) + more).replace("absent to present", "added").replace(
         "present to absent", "removed"
     ) or "order changed"
+
+
+def _without_shared_edits(*recipes: Recipe) -> Iterator[Recipe]:
+    """Revisions hold the very same objects, which need no comparing."""
+    shared = set.intersection(*({*map(id, (*r.edits, *r.masks))} for r in recipes))
+    for recipe in recipes:
+        lists = {name: getattr(recipe, name) for name in ("edits", "masks")}
+        own = {n: tuple(x for x in items if id(x) not in shared) for n, items in lists.items()}
+        yield recipe.model_copy(update=own)
 
 
 def _tree(recipe: Recipe) -> dict[str, Any]:
@@ -99,11 +109,13 @@ def _comparable(a: Any, b: Any) -> bool:
 
 
 def _name(path: tuple[str, ...]) -> str:
-    shown = path[1:] if path[0] in _LISTS else path
-    return " ".join(
+    words = [
         part.partition("\0")[0] if "\0" in part or not part.islower() else part.replace("_", " ")
-        for part in shown
-    )
+        for part in path
+    ]
+    if path[0] in _LISTS or len(path) == 1:
+        return " ".join(words[len(path) > 1 :])
+    return f"{' '.join(words[1:])} ({words[0]})"
 
 
 def _worded(value: Any) -> str:

@@ -3,6 +3,8 @@
 Released steps never change; add a new one. They keep to what SQLite 3.8 understands.
 """
 
+from .revisions import take_from_history
+
 MIGRATIONS = (
     """
     CREATE TABLE stations (
@@ -73,4 +75,19 @@ MIGRATIONS = (
     );
     CREATE INDEX history_of_station ON history (station, id);
     """,
+    """
+    -- A text is the first `head` characters of the variant's one before, `middle`, and its last
+    -- `tail`. The latest is the variant's recipe. A variant's steps hold these rows' ids.
+    CREATE TABLE revisions (
+        id INTEGER PRIMARY KEY, variant INTEGER NOT NULL REFERENCES variants,
+        head INTEGER NOT NULL, middle TEXT NOT NULL, tail INTEGER NOT NULL
+    );
+    CREATE INDEX revisions_of_variant ON revisions (variant, id);
+    -- What Undo needs of a review or a deletion: the state before, or the id of what is gone.
+    ALTER TABLE history ADD COLUMN lost TEXT;
+    CREATE INDEX history_of_author ON history (author, id);
+    ALTER TABLE overlays ADD COLUMN removed INTEGER NOT NULL DEFAULT 0;
+    """,
 )
+# What SQL cannot do, after the step of that number.
+REWRITES = {2: take_from_history}

@@ -5,11 +5,12 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from ...core.recipes.recipe import Recipe
+from . import revisions
 from .database import ProjectError
 from .journal import Journal
 from .merging import differences, merge, summarize_change
 from .records import APPROVED, DRAFT, REJECTED, STATES, Variant, checked_text, now, unused_name
-from .stored_recipes import stored_recipe
+from .stored_recipes import stored_recipe, stored_text
 
 ONE_GESTURE = timedelta(seconds=2)  # moves of one slider within this time are one step
 
@@ -41,12 +42,13 @@ class Variants:
         with self._journal.changing():
             self._require_suitable(station, recipe)
             name = unused_name(checked_text(name), {variant.name for variant in self.of(station)})
-            text = recipe.to_toml()
+            text = stored_text(recipe)
             made = self._database.insert(
                 "variants", station=station, name=name, recipe=text, state=DRAFT
             )
             summary = f"made {name}" + (f" from {origin}" if origin else "")
-            self._journal.record(station, author, kind, summary, made, after=text)
+            first = revisions.append(self._database.rows, made, "", text)
+            self._journal.record(station, author, kind, summary, made, after=first)
             return self.get(made)
 
     def rename(self, variant: int, name: str, author: str) -> None:
@@ -61,7 +63,16 @@ class Variants:
             old = self._unfrozen(variant)
             if len(self.of(old.station)) == 1:
                 raise ProjectError("A station keeps at least one variant. Make another first.")
-            self._set(old, author, "delete", f"deleted {old.name}", deleted=1)
+            self._set(old, author, "delete", f"deleted {old.name}", old.id, deleted=1)
+
+    def bring_back(self, step: Any, author: str) -> None:
+        """Undo a deletion's row of the history."""
+        with self._journal.changing():
+            old = _variant(
+                self._database.rows("SELECT * FROM variants WHERE id = ?", step["lost"])[0]
+            )
+            name = unused_name(old.name, {other.name for other in self.of(old.station)})
+            self._set(old, author, "undo", step["summary"], deleted=0, name=name)
 
     def review(self, seen: Variant, state: str, author: str) -> None:
         """To any state but approved, which needs the numbers: see `Approvals.approve`."""
@@ -71,12 +82,19 @@ class Variants:
             raise ProjectError(f"{seen.name} can be approved only together with its result.")
         self.set_state(seen, state, author, f"set {seen.name} to {state}")
 
-    def set_state(self, seen: Variant, state: str, author: str, summary: str) -> None:
+    def set_state(
+        self, seen: Variant, state: str, author: str, summary: str, kind: str = "review"
+    ) -> None:
         """`seen` is the variant as its reviewer saw it: nobody judges what they have not seen."""
         with self._journal.changing():
             if self.get(seen.id) != seen:
                 raise ProjectError(f"{seen.name} has just been changed. Look at it again first.")
-            self._set(seen, author, "review", summary, state=state)
+            # Only the latest review can be undone, and not into an approval, which needs numbers.
+            self._database.rows(
+                "UPDATE history SET undone = 2 WHERE variant = ? AND kind = 'review'", seen.id
+            )
+            was = seen.state if kind == "review" and seen.state != APPROVED else None
+            self._set(seen, author, kind, summary, was, state=state)
             # A new review answers whatever was held against the last approval.
             self._database.rows(
                 "UPDATE approvals SET concern = '', reason = '' WHERE variant = ?", seen.id
@@ -105,8 +123,8 @@ class Variants:
                 name = f"{current.name[:100]} copy"
                 current = self.add(current.station, name, current.recipe, author, current.name)
             self._journal.forget_undone(current.station, author, current.id)
-            before = self._absorb_gesture(current, merged, author)
-            return self._save(current, before, merged, author, "change")
+            start = self._absorb_gesture(current, merged, author)
+            return self._save(current, merged, author, "change", start)
 
     def last_author(self, variant: int) -> str:
         """Of a step in its history."""
@@ -129,7 +147,7 @@ class Variants:
             )  # fmt: skip
             if not rows:
                 raise ProjectError("That step of the history has no recipe to restore.")
-            old, recipe = _variant(rows[0]), stored_recipe(rows[0]["after"])
+            old, recipe = _variant(rows[0]), self._revision(rows[0]["id"], rows[0]["after"])
             if rows[0]["deleted"]:
                 return self.add(old.station, old.name, recipe, author, "the history")
             return self.change(old, recipe, author)
@@ -145,46 +163,57 @@ class Variants:
             kind = "undo" if undo else "redo"
             if not rows:
                 raise ProjectError(f"You have nothing to {kind} in {current.name}.")
-            before, after = stored_recipe(rows[0]["before"]), stored_recipe(rows[0]["after"])
+            before, after = (self._revision(variant, rows[0][side]) for side in ("before", "after"))
             recipe = merge(*((after, before) if undo else (before, after)), current.recipe)
             self._database.rows(
                 "UPDATE history SET undone = ? WHERE id = ?", int(undo), rows[0]["id"]
             )
-            return self._save(current, current.recipe, recipe, author, kind)
+            return self._save(current, recipe, author, kind)
 
-    def _absorb_gesture(self, current: Variant, recipe: Recipe, author: str) -> Recipe:
+    def _absorb_gesture(self, current: Variant, recipe: Recipe, author: str) -> str | None:
         """If this goes on with the last step's slider, drop that step and return its start."""
         last = self._database.rows(
             "SELECT * FROM history WHERE variant = ? ORDER BY id DESC LIMIT 1", current.id
         )[0]
         since = datetime.fromisoformat(now()) - datetime.fromisoformat(last["time"])
-        if (last["author"], last["kind"]) == (author, "change") and since < ONE_GESTURE:
-            start = stored_recipe(last["before"])
-            then, moved = ([d[0] for d in differences(r, current.recipe)] for r in (start, recipe))
-            sliding = len(moved) == 1 and moved[0].endswith(" threshold") and start != recipe
-            if sliding and all(moved[0].startswith(name.removesuffix(" enabled")) for name in then):
-                self._database.rows("DELETE FROM history WHERE id = ?", last["id"])
-                return start
-        return current.recipe
+        if (last["author"], last["kind"]) != (author, "change") or since >= ONE_GESTURE:
+            return None
+        moved = [name for name, *_ in differences(recipe, current.recipe)]
+        if len(moved) != 1 or not moved[0].endswith(" threshold"):
+            return None
+        start = self._revision(current.id, last["before"])
+        then = (name.removesuffix(" enabled") for name, *_ in differences(start, current.recipe))
+        if start == recipe or not all(map(moved[0].startswith, then)):
+            return None
+        self._database.rows("DELETE FROM history WHERE id = ?", last["id"])
+        return str(last["before"])
 
     def _save(
-        self, variant: Variant, before: Recipe, after: Recipe, author: str, kind: str
+        self, variant: Variant, recipe: Recipe, author: str, kind: str, start: str | None = None
     ) -> Variant:
-        self._require_suitable(variant.station, after)
-        text = after.to_toml()
-        self._database.rows("UPDATE variants SET recipe = ? WHERE id = ?", text, variant.id)
-        summary = f"{variant.name}: {summarize_change(before, after)}"
-        self._journal.record(
-            variant.station, author, kind, summary, variant.id, before.to_toml(), text
-        )
+        """`start` is the revision that the step goes from, if that is not the latest."""
+        self._require_suitable(variant.station, recipe)
+        rows, text = self._database.rows, stored_text(recipe)
+        was = self._revision(variant.id, start) if start else variant.recipe
+        before = start or revisions.latest(rows, variant.id)
+        old = rows("SELECT recipe FROM variants WHERE id = ?", variant.id)[0][0]
+        after = revisions.append(rows, variant.id, old, text)
+        rows("UPDATE variants SET recipe = ? WHERE id = ?", text, variant.id)
+        summary = f"{variant.name}: {summarize_change(was, recipe)}"
+        self._journal.record(variant.station, author, kind, summary, variant.id, before, after)
         return self.get(variant.id)
 
-    def _set(self, variant: Variant, author: str, kind: str, summary: str, **column: Any) -> None:
-        ((name, value),) = column.items()
-        self._database.rows(f"UPDATE variants SET {name} = ? WHERE id = ?", value, variant.id)
-        self._journal.record(
-            variant.station, author, kind, summary, variant.id, after=variant.recipe.to_toml()
-        )
+    def _revision(self, variant: int, number: str) -> Recipe:
+        return stored_recipe(revisions.text_of(self._database.rows, variant, number))
+
+    def _set(
+        self, variant: Variant, author: str, kind: str, summary: str, lost: object = None,
+        **columns: Any,
+    ) -> None:  # fmt: skip
+        rows, settings = self._database.rows, ", ".join(f"{name} = ?" for name in columns)
+        rows(f"UPDATE variants SET {settings} WHERE id = ?", *columns.values(), variant.id)
+        after = revisions.latest(rows, variant.id)
+        self._journal.record(variant.station, author, kind, summary, variant.id, None, after, lost)
 
     def _unfrozen(self, variant: int) -> Variant:
         found = self.get(variant)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.support.arrays import Floats
 from .deployments import Place
@@ -34,40 +35,56 @@ class Projection:
 
     def metres(self, places: Sequence[Place]) -> Floats:
         """(place, east north)."""
-        return np.column_stack(self._proj()(*_degrees(places)))
+        return np.column_stack(self.proj()(*_degrees(places)))
 
     def place_at(self, east: float, north: float, elevation: float | None = None) -> Place:
-        longitude, latitude = (round(x, 6) for x in self._proj()(east, north, inverse=True))
+        longitude, latitude = (round(x, 6) for x in self.proj()(east, north, inverse=True))
         return Place(latitude=latitude, longitude=longitude, elevation=elevation)
 
     def convergence(self, places: Sequence[Place]) -> Floats:
         """The degrees between the grid's north and true north at each."""
-        return np.asarray(self._proj().get_factors(*_degrees(places)).meridian_convergence)
+        return np.asarray(self.proj().get_factors(*_degrees(places)).meridian_convergence)
 
-    def _proj(self) -> Any:
+    def proj(self) -> Any:
         from pyproj import Proj
 
         return Proj(proj="tmerc", lat_0=self.latitude, lon_0=self.longitude, ellps="WGS84")
 
 
-def kilometres(places: Sequence[Place | None]) -> Floats:
-    """(place, east north) from their middle, for a map; NaN for one that is not known.
+class MapPlane:
+    """Kilometres east and north of the middle of some places.
 
     Over a continent the grid's north would leave true north, and with it every ellipse and arrow.
     Such a map is in Mercator's projection, and true to scale at its middle latitude.
     """
-    from pyproj import Proj
 
+    def __init__(self, places: Sequence[Place]) -> None:
+        from pyproj import Proj
+
+        self.middle = around = Projection.around(places)
+        self._proj = around.proj()
+        if is_wide(places):
+            self._proj = Proj(proj="merc", lat_ts=around.latitude, lon_0=around.longitude)
+        self._origin = np.array(self._proj(around.longitude, around.latitude))
+
+    def kilometres(self, longitudes: ArrayLike, latitudes: ArrayLike) -> Floats:
+        """(place, east north)."""
+        metres = np.column_stack(self._proj(longitudes, latitudes)) - self._origin
+        return np.where(np.isfinite(metres), metres / 1000, np.nan)
+
+    def degrees(self, positions: Floats) -> Floats:
+        """(place, longitude latitude), with longitudes that run on across the 180th meridian."""
+        longitudes, latitudes = self._proj(*(1000 * positions + self._origin).T, inverse=True)
+        east = (longitudes - self.middle.longitude + 180) % 360 - 180
+        return np.column_stack([self.middle.longitude + east, latitudes])
+
+
+def kilometres(places: Sequence[Place | None]) -> Floats:
+    """(place, east north) on their map; NaN for one that is not known."""
     positions = np.full((len(places), 2), np.nan)
     if known := [place for place in places if place]:
-        around = Projection.around(known)
-        metres = around.metres(known)
-        if is_wide(known):
-            mercator = Proj(proj="merc", lat_ts=around.latitude, lon_0=around.longitude)
-            metres = np.column_stack(mercator(*_degrees(known)))
-            metres -= mercator(around.longitude, around.latitude)
-        positions[[bool(place) for place in places]] = metres / 1000
-    return np.where(np.isfinite(positions), positions, np.nan)
+        positions[list(map(bool, places))] = MapPlane(known).kilometres(*_degrees(known))
+    return positions
 
 
 def is_wide(places: Sequence[Place]) -> bool:

@@ -34,7 +34,7 @@ def test_a_result_is_added_masked_turned_placed_approved_and_exported(browser, t
         person.press("Add as a new station")
         person.sees("strike", "From the phase tensor")
 
-        person.choose("period", "4 s")
+        person.choose("period", "4 s · 0.25 Hz")
         person.until(lambda: "period=4" in person.page.url)
         person.press("Mask")
         person.until(lambda: project.variants.of(2)[0].recipe.masks)
@@ -43,11 +43,10 @@ def test_a_result_is_added_masked_turned_placed_approved_and_exported(browser, t
         angle.press("Enter")
         person.sees("large-more-keys", "x at 30°")
 
-        for view in ("Events", "Criteria", "Time and period", "Time series"):
-            person.press(view)
-            person.sees("stand-in", "old.edi holds only the curve")
-            person.press("Name and place")
-            person.sees("result-file", "from old.edi")
+        person.press("Events")
+        person.sees("stand-in", "old.edi holds only the curve")
+        person.press("Name and place")
+        person.sees("result-file", "from old.edi")
         person.enter("option-latitude", "-12.5")
         person.enter("option-longitude", "179.999")
         person.until(lambda: project.station(2).source.options.longitude)
@@ -56,18 +55,16 @@ def test_a_result_is_added_masked_turned_placed_approved_and_exported(browser, t
         person.press("Compare")
         person.sees("comparison", "as imported")
 
-        person.press("Team")
-        person.press("approved")
+        person.choose("review", "Approved")
         person.until(lambda: project.variants.of(2)[0].state == "approved")
-        person.press("Export")
+        person.dock("Export")
         person.sees("no-samples", "A finished result has no events.")
         result, expected = mtsift.read_result(person.download("EDI")), turned(true_rows(), 30)
         expected[PERIODS == 4] = np.nan
         np.testing.assert_allclose(result.data["value"], expected, rtol=1e-5, atol=1e-7)
         assert (result.station.latitude, result.recipe) == (-12.5, "")
-        person.press("Export")
 
-        person.choose("station", "site")
+        person.open_station("site")
         person.press("Set-up")
         person.press("Station and remotes")
         offered = person.page.locator(".add-remote option, .magnetic option")
@@ -87,7 +84,7 @@ def test_dropped_results_are_mapped_with_either_kind_of_arrow(browser, tmp_path)
     with Server(tmp_path / "p", "--root", tmp_path / "p", program=WATCHED) as server:
         person = Person(browser, server.url, wait=False)
         person.sees("strike", "From the phase tensor")  # it opens on its curves
-        person.press("Open data")
+        person.press("Add stations")
         person.page.locator("input[type=file]").set_input_files(files[1:])
         person.sees("understood", "2 finished results")
         person.press("Add them as stations")
@@ -115,6 +112,6 @@ def test_serve_opens_a_result(browser, tmp_path):
         person = Person(browser, server.url + "?view=sounding", wait=False)
         person.settle(FINISHED)
         person.sees("summary", "old: 19 periods")
-        person.page.keyboard.press("ArrowRight")
+        person.key("ArrowRight")
         person.sees("verdict", "Ex at 32 s")
         assert not person.faults

@@ -6,13 +6,12 @@ import pytest
 from mtsift.data.project import Project, Source
 from mtsift.data.readers import InputOptions
 from mtsift.data.synthetic.simulation import ROWS
-from support.browser import Person, Server
+from support.browser import DIRECTION, Person, Server
 from support.known_earth import ROBUST, fields_of, simulated
 from support.projects import mtsift_command, write_site
 from support.watched_server import UNBATCHED, WATCHED
 
 pytestmark = pytest.mark.browser
-DIRECTION = "magnetic_polarization of time"
 SAMPLES = 2**15
 
 
@@ -90,7 +89,7 @@ def test_from_an_upload_with_swapped_cables_to_an_edi_that_repeats_itself(visit,
     person.page.locator("input[type=file]").set_input_files(files)
     person.sees("question", "K7.txt reads as follows")
     person.press("Add as a new station")
-    person.sees("status", "the cables look swapped")
+    person.sees("status", "The cables look swapped")
     station = project.stations()[-1]
     person.variant = project.variants.of(station.id)[0].id
     assert station.name == "K7" and len(station.source.options.responses) == 5
@@ -104,15 +103,15 @@ def test_from_an_upload_with_swapped_cables_to_an_edi_that_repeats_itself(visit,
 
     person.press("Events")
     person.sees("legend", "Kept")
-    person.drag(DIRECTION, (19, -89.8), (31, 89.8))
+    person.drag(DIRECTION, (19, 0.5), (31, 179.5))
     person.sees("brushed", "events brushed")
-    person.choose("scope", "all periods")
+    person.choose("scope", "All periods")
     person.press("Reject")
     person.until(lambda: person.recipe().edits)
 
     person.press("Enlarge")
     person.page.get_by_label("x, in degrees east of north").fill("30")
-    person.page.keyboard.press("Enter")
+    person.key("Enter")
     person.sees("large-more-keys", "x at 30°")
     person.drag("large phase", (2, 45), (4, 45))
     person.until(lambda: person.page.locator(".range-to select").input_value().startswith("3.4"))
@@ -120,7 +119,7 @@ def test_from_an_upload_with_swapped_cables_to_an_edi_that_repeats_itself(visit,
     person.page.get_by_placeholder("Why?").fill("A fence")
     person.press("Mask")
     person.until(lambda: len(person.source("large resistivity masked")["value"]) == 2)
-    person.press("Export")
+    person.dock("Export")
     edi = tmp_path / "signed.edi"
     edi.write_bytes(person.download("EDI").read_bytes())
 
@@ -176,25 +175,21 @@ def test_set_up_is_edited_replaced_only_when_confirmed_and_undone(visit, project
     assert person.plot("resistivity")["top"] == top
     mended = station()
 
-    person.press("Open data")
+    person.press("Add stations")
     person.choose("files", "other.txt")
     person.press("These are the open station's data")
     person.sees("confirmation", "Replace the data")
     assert station() == mended
     person.press("Yes, replace them")
     person.until(lambda: station().source.path.name == "other.txt")
-    person.press("Undo")
+    person.key("Control+z")
     person.until(lambda: station() == mended)
 
-    person.press("Team")
-    person.page.get_by_text("History", exact=True).click()
-    assert person.page.get_by_role("button", name="Restore").last.is_disabled()
-    step = project.journal.steps(person.station)[-1]
-    person.choose("steps", f"After {step.id}: {step.summary[:70]}")
+    person.dock("History")
     person.page.get_by_role("button", name="Restore").last.click()
     person.until(lambda: station() == first)
-    person.page.keyboard.press("Escape")
-    person.page.get_by_text("History", exact=True).wait_for(state="hidden")
+    person.key("Escape")
+    person.page.locator(".dock").wait_for(state="hidden")
 
 
 def test_a_station_takes_remotes_and_a_neighbours_field_is_renamed_and_removed(visit, project):
@@ -225,7 +220,7 @@ def test_a_station_takes_remotes_and_a_neighbours_field_is_renamed_and_removed(v
     person.press("Yes, remove it")
     person.sees("message", "North ridge is removed")
     assert person.station not in project.station_names()
-    person.press("Undo")
+    person.key("Control+z")
     person.until(lambda: f"station={person.station}&" in person.page.url)
     assert project.station_names()[person.station] == "North ridge"
 
@@ -264,8 +259,8 @@ def test_a_brush_and_a_click_count_though_the_mouse_rests_first(visit):
         mouse.down()
         person.page.wait_for_timeout(800)
 
-    hold_at(DIRECTION, 5, -60)
-    mouse.move(*person.pixel(DIRECTION, 25, 60), steps=4)
+    hold_at(DIRECTION, 5, 30)
+    mouse.move(*person.pixel(DIRECTION, 25, 150), steps=4)
     mouse.up()
     person.sees("brushed", "events brushed")
     hold_at("resistivity", 2.42, 100)
@@ -273,20 +268,20 @@ def test_a_brush_and_a_click_count_though_the_mouse_rests_first(visit):
     person.sees("verdict", " at 2.42 s")
 
 
-def test_three_spans_are_kept_and_each_brush_starts_at_this_period(visit):
+def test_three_spans_are_kept_and_the_scope_is_remembered(visit):
     person = visit(query="period=0.6")
     scope, counts = person.page.locator(".scope select"), []
     for number, start in enumerate((5, 25, 50), 1):
-        person.drag(DIRECTION, (start, -89.8), (start + 8, 89.8))
+        person.drag(DIRECTION, (start, 0.5), (start + 8, 179.5))
         person.sees("brushed", "events brushed")
         counts.append(int(person.read("brushed").split()[0]))
-        assert scope.input_value() == "this period"
-        person.choose("scope", "all periods")
+        assert scope.input_value() == ("all periods" if counts[1:] else "this period")
+        person.choose("scope", "All periods")
         person.sees("brushed", "previewed at this period")
         person.press("Keep only")
         person.until(lambda n=number: len(person.recipe().edits) == n)
         person.settle(f": {sum(counts)} of")
-    person.press("Criteria")
+    person.dock("Criteria")
     person.page.get_by_text("only the edits below remove events").wait_for()
 
 
@@ -295,8 +290,9 @@ def test_labels_toggle_coherence_is_at_hand_and_back_goes_back(visit):
     for label, kind in (("MD", "md"), ("DD_pol", "dd-pol"), ("Coherence", "coherence")):
         person.page.locator(f".switch-{kind}").get_by_text(label, exact=True).click()
         assert person.until(lambda k=kind: person.recipe().criterion(k)).enabled
-    box = person.page.locator(".slider-coherence .noUi-base").bounding_box()
-    person.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + 3)
+    person.slide("coherence", 0.5)
+    person.page.mouse.down()
+    person.page.mouse.up()
     person.until(
         lambda: person.recipe().criterion("coherence").threshold == pytest.approx(0.5, abs=0.02)
     )
@@ -305,17 +301,21 @@ def test_labels_toggle_coherence_is_at_hand_and_back_goes_back(visit):
     )
     person.sees("legend", "Bivariate coherence: 0  1")
 
-    person.press("Sounding")
+    person.press("Curves")
+    person.until(lambda: "view=curves" in person.page.url)
+    person.press("Checks and phase tensor")
     person.until(lambda: "view=sounding" in person.page.url)
     person.until(lambda: len(person.source("ellipses")["y"]) > 5)
     assert set(person.source("ellipses")["y"]) == {0}
     assert person.model("arrows", "model.data.xs[0].length") == 5  # a shaft and two barbs
     person.page.go_back()
+    person.plot("large phase")
+    person.page.go_back()
     person.plot(DIRECTION)
     person.page.go_forward()
     person.until(lambda: not person.shown_plot(DIRECTION))
-    person.press("Help")
-    person.page.get_by_text("Keys and gestures").wait_for()
+    person.dock("Help")
+    person.page.get_by_text("Undo your own step").wait_for()
 
 
 def test_the_curve_is_zoomed_hovered_masked_and_spliced(visit, project):
@@ -330,12 +330,12 @@ def test_the_curve_is_zoomed_hovered_masked_and_spliced(visit, project):
     person.page.mouse.wheel(0, -400)
     zoomed = person.until(lambda: (x := person.plot("phase")["x"])[1] < fitted[1] / 2 and x)
     person.page.wait_for_timeout(500)  # the zoom is told once the wheel rests
-    person.press("Mask value")
+    person.press("Mask")
     person.settle("masked by hand")
     assert person.plot("phase")["x"] == zoomed
     person.press("Unmask")
     person.settle("Good")
-    person.press("Fit")
+    person.press("Fit the curves")
     person.until(lambda: person.plot("phase")["x"] == pytest.approx(fitted))
 
     person.press("Curves")
@@ -392,7 +392,7 @@ def test_a_finding_is_drawn_at_its_periods_and_times_and_its_remedy_is_a_button(
     strips = "[...model.renderers.find(r => r.glyph.type == 'VStrip').data_source.data.x0]"
     starts = [start.timestamp() / 60 for start, _ in source.times]
     assert person.model(DIRECTION, strips)[: len(starts)] == pytest.approx(starts)
-    person.press("Findings")
+    person.dock("Findings")
     remedy = next(remedy for remedy in source.remedies if remedy.recipe)
     person.press(remedy.action)
     person.until(lambda: person.recipe() == ROBUST.with_changes(remedy.recipe))
@@ -409,7 +409,7 @@ def check_strength_page(person, path):
         "model.renderers.filter(r => r.glyph.type == 'Line').map(r => [...r.data_source.data.y])"
     )
     trend, level = person.model("resistivity of strength", lines)
-    period = float(person.page.locator(".period select").input_value().split()[0])
+    period = float(person.page.locator(".period select").input_value())
     estimate = curve.apparent_resistivity.sel(period=period, method="nearest").values[0, 1]
     assert level == pytest.approx([estimate] * 2)
     assert trend[0] < estimate / 2 and trend[-1] == pytest.approx(estimate, rel=0.25)

@@ -1,30 +1,28 @@
 """A whole server is killed while a browser edits."""
 
 import random
-import re
 
 import pytest
 from mtsift.data.project import Project
 from support.browser import Person, Server
 from support.projects import small_project
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 KILLS = 20
 # It moves the threshold up, faster than a person could, until the server dies.
 # An edit counts as confirmed once the page shows what the server has made of it.
-_EDIT = """turn => {
-  const models = [...Bokeh.documents[0].all_models]
-  const slider = models.find(model => model.css_classes?.includes("slider-md"))
+_EDIT = """(slider, turn) => {
   let step = 0
   setInterval(() => {
+    slider.step = "any"
     if (++step < 100) slider.value = +(2 + turn / 5 + step / 1000).toFixed(3)
+    slider.dispatchEvent(new Event("input", {bubbles: true}))
   }, 40)
 }"""
 
 
 def shown_threshold(person):
-    said = person.page.get_by_text(re.compile(r"^At most [\d.]+$")).all_text_contents()
-    return float(said[0].split()[-1]) if said else 0.0
+    return float(person.read("limit-md").replace("off", "0").split()[-1])
 
 
 def test_twenty_kills_of_the_server_lose_no_confirmed_edit(browser, tmp_path):
@@ -34,13 +32,13 @@ def test_twenty_kills_of_the_server_lose_no_confirmed_edit(browser, tmp_path):
     for turn in range(KILLS):
         with Server(folder) as server:
             person = Person(browser, server.url + "?view=sounding")
-            person.press("Team")
+            person.dock("Comments")
             words = person.page.get_by_placeholder("Write a comment")
             words.fill(f"note {turn}")
             person.press("Comment")
             person.page.locator(".thread p").get_by_text(f"note {turn}", exact=True).wait_for()
             words.fill(f"note {turn}, at the last moment")
-            person.page.evaluate(_EDIT, turn)
+            person.page.locator(".slider-md").evaluate(_EDIT, turn)
             person.until(lambda p=person, turn=turn: shown_threshold(p) > 2 + turn / 5)
             person.page.get_by_role("button", name="Comment", exact=True).dispatch_event("click")
             person.page.wait_for_timeout(600 * rng.random())

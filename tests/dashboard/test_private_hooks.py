@@ -82,13 +82,3 @@ def test_a_brush_follows_though_the_mouse_rests_first(page_of, script):
     page.mouse.move(700, 700, steps=2)
     page.wait_for_function("window.left")
     assert page.evaluate("!!window.brushed") == bool(script)
-
-
-@pytest.mark.browser
-@pytest.mark.parametrize(
-    "script", ["", private_hooks.CLICK_CHECKBOX_BY_ITS_WORDS], ids=["bare", "hooked"]
-)
-def test_a_checkbox_is_ticked_by_a_click_on_its_words(page_of, script):
-    page = page_of(models.Checkbox(label="all outputs", active=False), script)
-    page.get_by_text("all outputs").click()
-    assert page.get_by_role("checkbox").is_checked() == bool(script)

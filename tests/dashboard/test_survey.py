@@ -28,8 +28,7 @@ def table(person):
 
 
 def tick(person, station):
-    row = person.page.locator(".slick-row", has=person.page.get_by_role("link", name=station))
-    row.locator("input[type=checkbox]").click()
+    person.page.get_by_label(f"Select {station}", exact=True).click()
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +49,7 @@ def enter(browser, server, name):
     return person
 
 
+@pytest.mark.slow
 def test_two_people_take_the_demo_from_one_recipe_to_a_modem_file(browser, demo, tmp_path):
     project, server = demo
     one, two = (enter(browser, server, name) for name in ("reviewer-1", "reviewer-2"))
@@ -61,21 +61,21 @@ def test_two_people_take_the_demo_from_one_recipe_to_a_modem_file(browser, demo,
     two.until(lambda: all(r["news"] == "1 change" and r["verdicts"] for r in table(two).values()))
     assert next(iter(table(two))) == BAD and not any(r["news"] for r in table(one).values())
 
-    two.press("Next")
+    two.key("n")
     two.sees("status", "never stops")
-    two.press("Team")
+    two.dock("Comments")
     two.page.get_by_placeholder("Write a comment").fill("A source that never stops")
     two.press("Comment")
-    two.press("rejected")
+    two.choose("review", "Rejected")
     one.until(lambda: table(one)[BAD]["news"] == "1 comment, 1 change")
     assert table(one)[BAD]["review"] == "rejected"
 
-    two.choose("station", "synthetic-pump ● 1 change")
+    two.open_station("synthetic-pump")
     two.sees("status", "strongly polarized")
     two.settle()
-    two.press("approved")
+    two.choose("review", "Approved")
     one.until(lambda: table(one)["synthetic-pump"]["review"] == "approved")
-    one.page.locator(".slick-header input[type=checkbox]").click()
+    one.page.get_by_label("Select all").click()
     one.sees("work", "16 selected")
     tick(one, BAD)
     one.sees("work", "15 selected")
@@ -87,9 +87,9 @@ def test_two_people_take_the_demo_from_one_recipe_to_a_modem_file(browser, demo,
     (project.folder / "raw").rename(tmp_path / "offline")
     try:
         one.press("Export the survey")
-        one.page.locator(".bk-Checkbox", has_text="Topography").locator("input").click()
+        one.page.get_by_label("Topography").click()
         one.page.get_by_label("Tipper floor").fill("0.02")
-        one.page.keyboard.press("Enter")
+        one.key("Enter")
         with zipfile.ZipFile(one.download("ModEM data file")) as archive:
             file = archive.extract("modem.dat", tmp_path)
             listed = list(csv.DictReader(io.StringIO(archive.read("modem-stations.csv").decode())))
@@ -146,6 +146,7 @@ def assert_read_back(file, approved):
         assert abs(complex(row.model_north, row.model_east) - offset) < 0.05
 
 
+@pytest.mark.slow
 def test_the_map_and_the_sections_show_the_earth_and_lead_to_a_station(browser, demo):
     person = enter(browser, demo[1], "reviewer-1")
     person.until(lambda: all(row["verdicts"] for row in table(person).values()))
@@ -182,6 +183,7 @@ def test_the_map_and_the_sections_show_the_earth_and_lead_to_a_station(browser, 
     person.sees("verdict", "Ey at 4.84 s")
     assert "station=14&" in person.page.url
 
+    person.page.get_by_text("Layers").click()
     person.page.get_by_label("Neighbours", exact=True).click()
     person.sees("more-keys", "synthetic-b2 (3 km)")
     assert len(person.source("resistivity neighbours")["colour"]) == 6
@@ -206,7 +208,7 @@ def test_the_page_flags_a_changed_method_and_exports_the_approved_numbers(browse
         person = Person(browser, server.url + "?station=2&view=survey", wait=False)
         person.until(lambda: table(person).get("site", {}).get("review") == "review again")
         assert next(iter(table(person))) == "site"
-        person.press("Next")
+        person.key("n")
         person.sees("approval", "Review again. The method has changed")
         person.settle()
         assert "values differ" in person.read("approval")
@@ -215,10 +217,9 @@ def test_the_page_flags_a_changed_method_and_exports_the_approved_numbers(browse
         today = person.source("resistivity curve")["value"]
         assert abs(today[3] / approved.apparent_resistivity.values[3, 0, 1] - 1) > 0.01
 
-        person.press("Export")
+        person.dock("Export")
         exported = mtsift.read_result(person.download("EDI"))
         np.testing.assert_allclose(exported.impedance, approved.usable().impedance, rtol=1e-6)
-        person.press("Export")
         person.press("Keep the approved numbers")
         person.sees("approval", "Approved, and kept so")
         assert not project.approvals.of(1).needs_review
@@ -269,6 +270,8 @@ def test_a_folder_is_added_and_a_recipe_applied_to_a_selection(browser, tmp_path
         person.press("Apply to selected")
         person.sees("work", "Applying chen: finished, 1 of 1 done")
         person.press("Ask for a review")
+        person.press("Table")
+        person.sees("stations", "S1chen")
         person.until(lambda: table(person)["S1"]["review"] == "in review")
         variants = {name: row["variant"] for name, row in table(person).items()}
         assert variants == {"S0": "auto", "S1": "chen", "S2": "auto"} and not person.faults

@@ -18,6 +18,7 @@ from mtsift.dashboard.plots.frames import OUTSIDE, UNDEFINED, _cells
 from mtsift.dashboard.state import contention
 from mtsift.dashboard.state.comparison import Entry
 from mtsift.dashboard.state.jobs import Jobs
+from mtsift.dashboard.state.roster import Roster
 from mtsift.dashboard.state.survey_work import Batch
 from mtsift.dashboard.state.tab import Tab
 from mtsift.dashboard.state.view_state import ViewState
@@ -205,8 +206,9 @@ def test_next_leads_to_each_station_that_needs_a_look_in_turn(three):
     ticks, visited = queue.Queue(), []
     tab = Tab(three, "reviewer-1", ticks.put, ViewState())
     tab.reload()
+    roster = Roster(tab)
     for _ in range(3):
-        tab.open_next()
+        roster.open_neediest()
         visited.append(tab.station.id)
     settle(ticks, tab.jobs)
     assert visited == [3, 2, 3]

@@ -12,12 +12,11 @@ import pytest
 from bokeh.util.token import get_token_payload
 from mtsift.dashboard.server import LARGEST_MESSAGE
 from mtsift.dashboard.serving.access import admit
-from support.browser import Person, Server
+from support.browser import DIRECTION, Person, Server
 from support.known_earth import ROBUST
 from support.projects import MARKUP, mtsift_command, small_project
 from support.watched_server import UNBATCHED, WATCHED
 
-DIRECTION = "magnetic_polarization of time"
 PASSWORD = "a long test password"
 
 
@@ -44,12 +43,12 @@ def test_two_people_see_each_others_work_and_markup_stays_text(browser, team):
     two.choose("follow", "Follow reviewer-1")
     two.sees("verdict", "Ex at 2.42 s")
     one.settle()
-    one.drag(DIRECTION, (10, -89), (30, 89))
+    one.drag(DIRECTION, (10, 1), (30, 179))
     one.sees("brushed", "events brushed")
     two.sees("brushed", one.read("brushed"))
     two.choose("follow", "2 here: own view")
 
-    two.press("Team")
+    two.dock("Comments")
     two.page.get_by_placeholder("Write a comment").fill(MARKUP)
     two.press("Comment")
     one.press("Reject")
@@ -61,13 +60,13 @@ def test_two_people_see_each_others_work_and_markup_stays_text(browser, team):
     )
     assert kept < 100
     two.sees("verdict", f"{kept} of")
-    two.press("Undo")
+    two.key("Control+z")
     two.sees("message", "You have nothing to undo")
 
-    one.page.keyboard.press("ArrowLeft")
+    one.key("ArrowLeft")
     one.sees("verdict", "Ex at 1.71 s")
     one.sees("badge", "New: 1 comment")
-    one.press("Team")
+    one.dock("Comments")
     one.until(lambda: not one.read("badge"))
     one.page.locator(".thread p").get_by_text(MARKUP, exact=True).wait_for()
     one.press("Show")
@@ -81,26 +80,27 @@ def test_two_people_see_each_others_work_and_markup_stays_text(browser, team):
     two.press("Resolve")
     one.until(lambda: one.page.locator(".thread").count() == 0)
     one.settle()
-    one.press("approved")
+    one.choose("review", "Approved")
     one.until(lambda: project.variants.get(1).state == "approved")
     two.until(lambda: "approved" in two.page.locator(".variant select").text_content())
     two.page.locator(".switch-md input").click()
     two.sees("message", f"{MARKUP} is approved, so your change is in {MARKUP} copy")
     assert project.variants.get(1).recipe.criterion("md") is None
 
+    one.dock("Export")
     with zipfile.ZipFile(one.download("All approved EDI files")) as archive:
         (name,) = archive.namelist()
         assert "/" not in name and b"approved, by reviewer-1" in archive.read(name)
     report = one.download("Report").read_text()
     assert "&lt;img src=x" in report and "<img src=x" not in report
 
-    one.page.get_by_text("History", exact=True).click()
+    one.dock("History")
     one.sees("history", f"renamed robust to {MARKUP}")
-    one.press("Team")
-    for view, part in (("Sounding", "summary"), ("Compare", "comparison")):
+    one.press("Curves")
+    for view, part in (("Checks and phase tensor", "summary"), ("Compare", "comparison")):
         one.press(view)
         one.sees(part, MARKUP)
-    for view in ("Open data", "Survey"):
+    for view in ("Add stations", "Survey"):
         one.press(view)
         one.page.get_by_text(MARKUP, exact=True).last.wait_for()
     for person in (one, two):
@@ -140,12 +140,18 @@ def open_as(browser, team, name, query=""):
 
 
 @pytest.mark.browser
-@pytest.mark.parametrize("first", ["it acts", "another acts", "nobody acts"])
+@pytest.mark.parametrize(
+    "first",
+    [
+        "it acts",
+        *(pytest.param(f"{n} acts", marks=pytest.mark.slow) for n in ("another", "nobody")),
+    ],
+)
 def test_a_removed_persons_open_tab_can_read_and_change_nothing(browser, team, first):
     project, _ = team
     stays, goes = (open_as(browser, team, name) for name in ("reviewer-4", "reviewer-5"))
-    stays.press("Team")
-    goes.press("Team")
+    stays.dock("Comments")
+    goes.dock("Comments")
     goes.page.get_by_placeholder("Write a comment").fill("too late")
     # A page that does not leave by itself, and that records all it is sent from now on.
     goes.page.route("**/login?state", lambda route: route.fulfill(body="signed in"))
@@ -157,8 +163,10 @@ def test_a_removed_persons_open_tab_can_read_and_change_nothing(browser, team, f
     stays.press("Comment")
     goes.until(lambda: any(f"known while {first}" in frame for frame in frames))
     stays.page.get_by_placeholder("Write a comment").fill(secret := f"a secret since {first}")
-    labels = ("approved", "rejected", "Comment", "Report", "Open data")
-    buttons = [goes.page.get_by_text(label, exact=True).first.element_handle() for label in labels]
+    labels = ("Approve and next", "Comment", "Mask", "Export", "Add stations")
+    buttons = [
+        goes.page.get_by_role("button", name=label, exact=True).element_handle() for label in labels
+    ]
 
     before = project.journal.last_step(), project.variants.of(1)
     project.people.remove("reviewer-5")
@@ -170,7 +178,7 @@ def test_a_removed_persons_open_tab_can_read_and_change_nothing(browser, team, f
     stays.page.locator(".thread").get_by_text(secret).wait_for()
     goes.page.locator("#lost").wait_for()
     goes.page.evaluate("buttons => buttons.forEach(button => button.click())", buttons)
-    stays.page.keyboard.press("ArrowRight")  # a round trip, after which those clicks have arrived
+    stays.key("ArrowRight")  # a round trip, after which those clicks have arrived
     stays.sees("verdict", "Ex at 0.855 s")
 
     assert (project.journal.last_step(), project.variants.of(1)) == before and not downloads
@@ -192,30 +200,25 @@ def test_the_page_cannot_read_the_sign_in_cookie(browser, team):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_two_people_on_one_slider_end_on_the_stored_value_and_are_told(browser, team):
     project, _ = team
     variant = project.variants.add(1, "shared", ROBUST.with_criterion("md"), "reviewer-1").id
     one, two = (open_as(browser, team, f"reviewer-{n}", f"?variant={variant}") for n in (7, 8))
 
-    def move(person, threshold):
-        track = person.page.locator(".slider-md .noUi-base").bounding_box()
-        x = track["x"] + (threshold - 0.5) / 7.5 * track["width"]
-        person.page.mouse.move(x, track["y"] + 3, steps=4)
-
     def stored():
         return project.variants.get(variant).recipe.criterion("md").threshold
 
     def handles():
-        found = (p.page.locator(".slider-md .noUi-handle") for p in (one, two))
-        return [float(handle.get_attribute("aria-valuenow")) for handle in found]
+        return [person.threshold("md") for person in (one, two)]
 
     for last, (mine, theirs) in ((two, (5.3, 2.0)), (one, (1.5, 7.0))):
         for person in (one, two):
-            person.page.locator(".slider-md .noUi-handle").hover()
+            person.slide("md", person.threshold("md"))
             person.page.mouse.down()
         ends = [(one, mine), (two, theirs)]
         for person, value in [(two, 4), (one, 2.6), *(ends if last is two else reversed(ends))]:
-            move(person, value)  # two browsers' messages have no order, so each is waited for
+            person.slide("md", value)  # two browsers' messages have no order: each is waited for
             person.until(lambda value=value: abs(stored() - value) < 0.11)
         for person in (one, two):
             person.page.mouse.up()

@@ -31,7 +31,7 @@ def test_no_key_or_folder_is_named(tmp_path):
         checked_options(dipoles={"hx": 5})
     assert for_page(caught.value.message).startswith("Dipoles, hx: should be 'ex' or 'ey'")
     changed = ROBUST.with_changes({"spectra": {"enough_events": 200}})
-    assert summarize_change(ROBUST, changed) == "spectra enough events: 16 to 200"
+    assert summarize_change(ROBUST, changed) == "enough events (spectra): 16 to 200"
     form = SettingsForm(InputOptions, print, ["dipoles", "gains"])
     assert [cell[0].placeholder for cell in form.layout] == ["ex=…, ey=…", "hx=…, hy=…"]
 
@@ -48,14 +48,15 @@ def test_bad_values_do_not_set_the_axes_and_each_element_has_its_own_verdict():
     assert points(curve, "phase", ["xx"])["marker"] == ["x"] * 8
 
 
-def test_compared_results_keep_their_colours_and_lie_within_each_other():
+def test_compared_results_keep_their_colours_and_do_not_pile_up():
     curve = Earth().transfer_function(np.array([1.0, 10.0]))
     entries = [Entry(name, curve, slot=slot) for slot, name in enumerate("abc")]
     assert colours_of(entries[2:])[entries[2]] == colours_of(entries)[entries[2]]
     figure = comparison_figures(entries, False, truth=curve)[0][0]
     glyphs = {type(r.glyph).__name__: r.data_source.data for r in figure.renderers}
-    sizes = np.array(glyphs["Scatter"]["size"])[::2]
-    assert (np.diff(sizes) <= -3).all() and len(set(glyphs["Scatter"]["marker"])) == 3
+    periods = np.array(glyphs["Scatter"]["period"])[::2]
+    assert (np.diff(np.log(periods)) > 0.05).all() and abs(periods - 1).max() < 0.1
+    assert len(set(glyphs["Scatter"]["marker"])) == 3
     np.testing.assert_allclose(glyphs["MultiLine"]["ys"][0], curve.apparent_resistivity[:, 0, 1])
 
 

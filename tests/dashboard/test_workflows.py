@@ -8,16 +8,13 @@ import mtsift.dashboard
 import numpy as np
 import pytest
 from mtsift.data.project import demo_project
-from support.browser import Person, Server
+from support.browser import DIRECTION, Person, Server
 from support.projects import write_site
 from support.watched_server import UNBATCHED, WATCHED
 
 pytestmark = pytest.mark.browser
-DIRECTION = "magnetic_polarization of time"
-MD_SLIDER = """[...Bokeh.documents[0].all_models]
-  .find(model => model.css_classes?.includes("slider-md")).value"""
 STYLE_SHEETS = """[...Bokeh.documents[0].all_models]
-  .find(model => model.css_classes?.includes("brushed")).stylesheets.map(sheet => sheet.id)"""
+  .find(model => model.css_classes?.includes("brush-bar")).stylesheets.map(one => one.id ?? one)"""
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +76,7 @@ def test_a_period_is_clicked_a_box_rejected_and_the_edi_downloaded(visit, projec
     person.sees("verdict", "Ex at 9.68 s")
     assert_shows(person, before, 9.7)
     sheets = person.page.evaluate(STYLE_SHEETS)
-    person.drag(DIRECTION, (1, -50), (17, -15))
+    person.drag(DIRECTION, (1, 155), (17, 173))
     person.sees("brushed", "events brushed")
     assert person.page.evaluate(STYLE_SHEETS) == sheets  # new ones would lay the page out again
     count = int(person.read("brushed").split()[0])
@@ -93,7 +90,7 @@ def test_a_period_is_clicked_a_box_rejected_and_the_edi_downloaded(visit, projec
     assert_shows(person, after, 9.7)
     assert "period=9.68" in person.page.url and "variant=1" in person.page.url
 
-    person.press("Export")
+    person.dock("Export")
     exported = mtsift.read_result(person.download("EDI"))
     np.testing.assert_allclose(exported.impedance, after.usable().impedance, rtol=1e-6)
     assert exported.recipe == after.recipe
@@ -110,11 +107,11 @@ def test_weckmanns_workflow_on_two_clusters(visit, project):
     assert 0.25 < noisy.mean() < 0.45
     quiet = max(np.split(hours, np.flatnonzero(noisy)), key=len)
 
-    person.drag(DIRECTION, (quiet[20], -89.5), (quiet[-20], 89.5))
+    person.drag(DIRECTION, (quiet[20], 0.5), (quiet[-20], 179.5))
     person.sees("brushed", "events brushed")
-    person.choose("scope", "periods from")
+    person.choose("scope", "A range")
     person.choose("shortest", "1.71 s")
-    person.choose("longest", "to 19.4 s")
+    person.choose("longest", "19.4 s")
     person.page.locator(".all-outputs input").click()
     person.press("Keep only")
     person.until(lambda: project.variants.get(4).recipe.edits)
@@ -134,38 +131,37 @@ def test_weckmanns_workflow_on_two_clusters(visit, project):
     ]
     assert (after.phase.values[mended.values, 0, 1] > 35).all() and before.phase[6, 0, 1] < 10
 
-    person.page.keyboard.press("Control+z")
+    person.key("Control+z")
     assert_shows(person, before, 4.8)
-    person.page.keyboard.press("Control+Shift+z")
+    person.key("Control+Shift+z")
     assert_shows(person, after, 4.8)
-    person.page.keyboard.press("ArrowRight")
-    person.page.keyboard.press("ArrowRight")
+    person.key("ArrowRight")
+    person.key("ArrowRight")
     person.sees("verdict", "Ex at 9.68 s")
 
 
 def test_a_slider_and_a_lasso_work_after_a_look_at_other_views(visit, project):
     person = visit("?station=4")
-    for away, back in (("Sounding", "Events"), ("Power, coherence", "Main")):
+    for away, back in (("Curves", "Events"), ("Power", "Main")):
         person.press(away)
         person.until(lambda: not person.shown_plot(DIRECTION))
         person.press(back)
         person.plot(DIRECTION)
-    handle = person.page.locator(".slider-md .noUi-handle").bounding_box()
-    person.page.mouse.move(handle["x"] + 5, handle["y"] + 5)
+    person.slide("md", 3)
     person.page.mouse.down()
-    person.page.mouse.move(handle["x"] - 50, handle["y"] + 5, steps=12)
+    person.slide("md", 1.5)
     person.page.mouse.up()
 
     def stored():
         md = project.variants.get(10).recipe.criterion("md")
-        return md and md.threshold == pytest.approx(person.page.evaluate(MD_SLIDER)) and md
+        return md and md.threshold == person.threshold("md") and md
 
     assert person.until(stored).threshold < 2.2
     assert_shows(person, by_api(project, 10), 4.8)
 
     person.press("Lasso")
     person.until(lambda: "LassoSelectTool" in person.plot(DIRECTION)["tools"])
-    person.drag(DIRECTION, (2, -80), (16, -80), (9, 80))
+    person.drag(DIRECTION, (2, 10), (16, 10), (9, 170))
     person.sees("brushed", "events brushed")
     assert 0.25 < int(person.read("brushed").split()[0]) / 1021 < 0.45
     person.press("Reject")
@@ -206,19 +202,21 @@ def test_a_person_chooses_another_cluster(visit, project):
     person.until(lambda: project.variants.get(9).recipe.edits)
     assert_shows(person, by_api(project, 9), 4.8)
     person.sees("verdict", "near source")
-    person.press("Undo")
+    person.key("Control+z")
     person.sees("verdict", "Good")
 
 
 def test_every_view_opens_and_settings_are_reached(visit, project):
     person = visit("?station=6")
-    for page in ("Power, coherence", "Z in time, errors", "Linearity, fit"):
+    for page in ("Power", "In time", "Linearity"):
         person.press(page)
         person.page.wait_for_timeout(700)
     person.drag("md_qq of ", (0.5, 2), (3, 3))
     person.sees("brushed", "events brushed")
-    person.press("Sounding")
+    person.press("Curves")
+    person.press("Checks and phase tensor")
     person.sees("summary", "D+ misfit: xy 0.")
+    person.press("Events")
     person.press("Time and period")
     person.until(lambda: person.plot("map")["x"][1] > 18)
     person.drag("map", (3, 2), (6, 20))
@@ -226,7 +224,7 @@ def test_every_view_opens_and_settings_are_reached(visit, project):
     person.press("Time series")
     person.until(lambda: person.plot("series ex")["x"][1] > 18)
 
-    person.press("Criteria")
+    person.dock("Criteria")
     person.choose("add-criterion", "Coherence")
     field = person.page.get_by_label("Threshold", exact=True)
     field.fill("7")
@@ -239,35 +237,36 @@ def test_every_view_opens_and_settings_are_reached(visit, project):
 
     person.press("Survey")
     person.until(lambda: all(person.source("survey")["verdicts"] or [""]))
-    person.page.get_by_role("link", name="synthetic-a1").click()
+    person.page.get_by_role("button", name="synthetic-a1").click()
     person.until(lambda: "station=8&variant=24" in person.page.url)
 
 
 def test_data_are_opened_from_the_page_which_asks_only_what_is_missing(visit, project):
     person = visit()
-    person.press("Open data")
+    person.press("Add stations")
     person.choose("files", "crew/")
     person.choose("files", "broken.txt")
     person.sees("question", "line 3")
     person.choose("files", "no-hz.txt")
     person.sees("question", "no-hz.txt: it has no time column")
     person.page.get_by_label("Sample rate").fill("8")
-    person.page.keyboard.press("Enter")
+    person.key("Enter")
     person.sees("understood", "32768 samples  hx hy ex ey")
     person.press("Add as a new station")
     person.until(lambda: "station=17" in person.page.url)
     assert_shows(person, by_api(project, 49), 0.6)
 
     person.sees("legend", "Kept")
-    person.drag("histogram of magnetic_polarization", (-89, 1), (-1, 2))
+    person.drag("histogram of magnetic_bearing", (1, 1), (89, 2))
     person.sees("brushed", "events brushed")
     person.press("Reject")
     person.until(lambda: not person.read("brushed").endswith("°"))
-    person.drag("histogram of magnetic_polarization", (-80, 1), (-10, 2))
+    person.drag("histogram of magnetic_bearing", (10, 1), (80, 2))
     person.sees("brushed", "events brushed")
     person.press("Keep only")
     person.sees("verdict", "the edits reject every event")
-    person.press("Sounding")
+    person.press("Curves")
+    person.press("Checks and phase tensor")
     person.sees("summary", "no-hz")
 
 
@@ -317,6 +316,6 @@ def test_serve_opens_a_real_site(browser, reference):
             mtsift.open_recording(folder / "d05.txt", sample_rate=2, responses=responses)
         )
         assert_shows(person, curve, 10)
-        person.sees("status", "reversed")
+        person.sees("status", "Reversed or swapped")
         assert not person.faults
         person.page.close()

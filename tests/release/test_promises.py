@@ -16,6 +16,7 @@ from mtsift.data.project import Project
 from mtsift.data.project.processing import Processing
 from support.commands import run_mtsift
 from support.known_earth import misses, simulated
+from support.projects import whole_history
 
 HERE = Path(__file__).parent
 RELEASES = FIRST, SECOND = HERE / "0.1.0", HERE / "0.1.0-7ea406f"
@@ -104,10 +105,9 @@ def test_the_second_ones_project_opens_whole(project):
     ):
         variant = project.variants.get(number)
         assert (variant.name, variant.state) == (name, state) and is_whole(variant.recipe, recipe)
-    steps = "SELECT id, station, author, time, kind, summary FROM history"
-    assert set(as_stored(steps)) <= set(map(tuple, project.database.rows(steps)))
+    assert set(as_stored("SELECT * FROM history")) <= whole_history(project)
     assert [comment.text for comment in project.comments.of(1)] == ["Noisy coils?", "Below 2 s."]
-    assert project.overlay(*project.overlays(1)).impedance.size
+    assert project.overlays.get(*project.overlays.of(1)).impedance.size
     assert project.people.verify("reviewer-1", "format two password")
     assert {approval.release for approval in project.approvals.all()} == {"0.1.0 (7ea406f)"}
     assert project.station(4).remotes and project.station(5).magnetic
@@ -115,10 +115,10 @@ def test_the_second_ones_project_opens_whole(project):
 
 def test_its_history_can_still_be_stepped_through(project):
     draft = next(variant for variant in project.variants.of(1) if variant.name == "a draft")
-    project.undo(draft, "reviewer-1", redo=True)
+    project.undoing.take(draft, "reviewer-1", redo=True)
     assert project.variants.get(draft.id).recipe.criterion("dd-pol")
     for _ in range(3):
-        project.undo(draft, "reviewer-1")
+        project.undoing.take(draft, "reviewer-1")
     assert project.variants.get(draft.id).recipe == mtsift.load_recipe("robust")
 
 

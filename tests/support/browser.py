@@ -22,6 +22,7 @@ FLAGS = [
 PATIENCE = int(
     os.environ.get("MTSIFT_PATIENCE", 120)
 )  # seconds; the first start compiles the kernels
+DIRECTION = "magnetic_bearing of time"  # the plot that most tests brush in
 _RUNNING = set()  # servers
 _SOURCE = """name => Object.fromEntries(
   Object.entries(window.Bokeh?.documents[0]?.get_model_by_name(name)?.data ?? {})
@@ -98,9 +99,11 @@ def until(condition, pause=time.sleep):
 class Person:
     """One browser window. `faults` collects errors, and requests that leave this machine."""
 
-    def __init__(self, browser, url, size=(1440, 900), wait=True):
+    def __init__(self, browser, url, size=(1440, 900), wait=True, theme="light"):
         self.faults = []
-        self.page = browser.new_context(viewport={"width": size[0], "height": size[1]}).new_page()
+        self.page = browser.new_context(
+            viewport={"width": size[0], "height": size[1]}, color_scheme=theme
+        ).new_page()
         self.page.set_default_timeout(PATIENCE * 1000)
         self.page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
@@ -117,15 +120,17 @@ class Person:
         try:
             return until(condition, lambda seconds: self.page.wait_for_timeout(1000 * seconds))
         except AssertionError as error:
-            said = {name: self.read(name) for name in ("status", "message", "verdict")}
+            said = {name: self.read(name) for name in ("status", "message", "verdict", "approval")}
             error.add_note(f"At {self.page.url} the page said {said}; its faults: {self.faults}")
             for server in _RUNNING:
                 error.add_note(f"The log of {server.url} ends: {server.log[-2000:]}")
             raise
 
     def read(self, name):
-        """The text of the part of the page with this CSS class."""
-        parts = self.page.locator(f".{name} > div")
+        """The text of the part of the page with this name or CSS class."""
+        if name == "status":  # of the open station
+            return " ".join(map(self.read, ("progress", "standing", "about")))
+        parts = self.page.locator(f"[data-part={name}], .{name} > div")
         return " ".join(parts.all_text_contents())
 
     def sees(self, name, text):
@@ -147,8 +152,34 @@ class Person:
     def press(self, label):
         self.page.get_by_role("button", name=label, exact=True).first.click()
 
+    def key(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
     def choose(self, name, label):
         self.page.locator(f".{name} select").select_option(label=label)
+
+    def dock(self, panel):
+        """Open it, unless it is open."""
+        button = self.page.locator(f".rail [data-value={panel.lower()}]")
+        if button.get_attribute("aria-pressed") == "false":
+            button.click()
+        self.sees("dock-title", panel)
+
+    def open_station(self, name):
+        self.page.locator(f".station-list button[title^='{name}.']").click()
+        self.page.get_by_role("heading", name=name, exact=True).wait_for()
+
+    def slide(self, kind, value):
+        """Move the mouse to where this criterion's slider has the value."""
+        slider = self.page.locator(f".slider-{kind}")
+        box, knob = slider.bounding_box(), 14
+        low, high = (float(slider.get_attribute(end)) for end in ("min", "max"))
+        x = box["x"] + knob / 2 + (value - low) / (high - low) * (box["width"] - knob)
+        self.page.mouse.move(x, box["y"] + box["height"] / 2, steps=4)
+
+    def threshold(self, kind):
+        return float(self.page.locator(f".slider-{kind}").input_value())
 
     def enter(self, name, text):
         field = self.page.locator(f".{name} input")

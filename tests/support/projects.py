@@ -12,6 +12,7 @@ from mtsift.core.selection.regions import Box, Range
 from mtsift.data.project import Project, Source
 from mtsift.data.project.processing import Processing
 from mtsift.data.readers import InputOptions
+from mtsift.data.store.revisions import text_of
 from mtsift.data.synthetic.simulation import ROWS
 from support.known_earth import ROBUST, simulated
 
@@ -72,3 +73,15 @@ def rejection(second, note=""):
 def mtsift_command(*arguments, **options):
     command = [sys.executable, "-m", "mtsift.cli", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+
+def whole_history(project):
+    """Its steps as formats 1 and 2 stored them, each with its whole recipes."""
+    rows, steps = project.database.rows, set()
+    for step in map(dict, rows("SELECT * FROM history")):
+        del step["lost"]
+        for side in ("before", "after"):
+            if step["variant"] and step[side]:
+                step[side] = text_of(rows, step["variant"], step[side])
+        steps.add(tuple(step.values()))
+    return steps

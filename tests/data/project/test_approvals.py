@@ -28,6 +28,7 @@ from support.projects import (
     mtsift_command,
     rejection,
     small_project,
+    whole_history,
     write_site,
 )
 
@@ -184,9 +185,7 @@ def test_the_migration_keeps_a_copy_and_loses_nothing(old_folder):
         "SELECT * FROM comments",
     ):
         assert rows_of(project.database.path, query) == rows_of(old, query)
-    assert set(rows_of(old, "SELECT * FROM history")) <= set(
-        rows_of(project.database.path, "SELECT * FROM history")
-    )
+    assert set(rows_of(old, "SELECT * FROM history")) <= whole_history(project)
     assert not project.database.rows("PRAGMA foreign_key_check")
     assert [remote.path.name for remote in project.station(2).remotes] == ["remote.txt"]
     assert project.people.verify("reviewer-1", "format one password")

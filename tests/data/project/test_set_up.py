@@ -26,7 +26,7 @@ def set_option(project, name, value, key="", author=ONE):
 
 
 def undo(project, redo=False, author=ONE):
-    return project.undo(project.variants.get(1), author, redo)
+    return project.undoing.take(project.variants.get(1), author, redo).station
 
 
 def curve(project):
@@ -101,7 +101,7 @@ def test_a_removed_station_leaves_the_survey_and_comes_back_whole(tmp_path):
     before = project.station(1)
     project.changes.remove(1, ONE)
     assert [row.id for row in Overview.of(project).rows] == [2] and not project.approvals.all()
-    assert project.undo(project.variants.get(2), ONE) == 1
+    assert project.undoing.take(project.variants.get(2), ONE).station == 1
     assert project.station(1) == before and project.approvals.of(1).stands
     project.changes.remove(1, ONE)
     project.changes.rename(2, "site", ONE)

@@ -12,24 +12,23 @@ from ...data.project import Variant
 from ...data.project.publishing import signed
 from ...data.results import EVENT_FORMATS, RESULT_FORMATS, render_events, render_result
 from ..controls.downloads import download
-from ..controls.widgets import MARGIN, column, heading, hint, row, text
+from ..controls.turns import typed_azimuth
+from ..controls.widgets import Tick, column, heading, hint, row, text, widget
 from ..controls.with_samples import with_samples
 from ..state.tab import Tab
-from .base import STRETCH, download_order
+from ..survey.exports import survey_downloads
+from .base import download_order
 
 
-def export_drawer(tab: Tab) -> Any:
-    unusable = pn.widgets.Checkbox(
-        label="Keep values with no usable signal in EDI, XML, z- and j-files", margin=MARGIN
+def export_panel(tab: Tab) -> Any:
+    unusable = Tick("Keep values with no usable signal", lambda _: None)
+    azimuth = widget(
+        pn.widgets.TextInput, label="Turn x to (° east of north)", placeholder="as on the page"
     )
-    azimuth = pn.widgets.FloatInput(
-        label="Turn x to (degrees east of north)", value=None, placeholder="as on the page",
-        start=-360, end=360, **STRETCH,
-    )  # fmt: skip
     processing = tab.workspace.processing
 
     def result(suffix: str, variant: Variant) -> bytes:
-        approval, turn = tab.project.approvals.of(variant.id), azimuth.value
+        approval, turn = tab.project.approvals.of(variant.id), typed_azimuth(azimuth.value)
         recipe = variant.recipe if turn is None else variant.recipe.changed(rotation=turn)
         if approval and approval.stands:
             curve = signed(processing.published(variant), variant, approval)
@@ -42,10 +41,21 @@ def export_drawer(tab: Tab) -> Any:
     def events(suffix: str, variant: Variant) -> bytes:
         return render_events(event_tables(tab.processor(variant.station), variant.recipe), suffix)
 
+    def start_afresh() -> None:
+        azimuth.value = ""
+        unusable.show(value=False)
+
+    def show_station() -> None:
+        own.visible = tab.view_state.is_at_station
+        files.css_classes = ["by-key"] * (not own.visible)
+
     results = [
-        download(tab, label, partial(download_order, tab, s, partial(result, s)), width=104)
+        download(
+            tab, label, partial(download_order, tab, s, partial(result, s)), width=92,
+            **({"color": "primary", "css_classes": ["by-key"]} if s == ".edi" else {}),
+        )
         for s, (label, _) in RESULT_FORMATS.items()
-    ]
+    ]  # fmt: skip
     tables = [
         download(
             tab,
@@ -54,17 +64,20 @@ def export_drawer(tab: Tab) -> Any:
         )
         for s in EVENT_FORMATS
     ]
-    return column(
+    about = (
+        "An approved variant gives the numbers that were approved. EDI, XML and netCDF hold the "
+        "recipe too. Masked values are left out of every format."
+    )
+    own = column(
         heading("The open variant's result"),
         *(row(*results[first : first + 3]) for first in range(0, len(results), 3)),
-        unusable,
-        azimuth,
-        text(
-            hint(
-                "An approved variant gives the numbers that were approved. EDI, XML and netCDF "
-                "hold the recipe too. Masked values are left out of every format."
-            )
-        ),
+        azimuth, unusable, text(hint(about)),
         heading("Every event's statistics and fate"),
         with_samples(tab, row(*tables), otherwise="A finished result has no events."),
-    )
+    )  # fmt: skip
+    survey = survey_downloads(tab)
+    files = survey[0]
+    tab.on("station", start_afresh)
+    tab.on("view_state", show_station)
+    more = text(hint("The files for ModEM and for a GIS are under Survey."))
+    return column(own, heading("The approved survey"), survey, more)

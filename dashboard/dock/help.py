@@ -1,23 +1,13 @@
 """The keys, and one sentence on each plot and term."""
 
-from typing import Any
-
 from ...data.support.markup import tag
-from ..controls.widgets import column, heading, text
+from ..controls.html import Html
+from ..controls.keys import KEYS
+from ..controls.parts import scrolling, stack
+from ..controls.widgets import MARGIN
 
 SECTIONS = {
-    "From a recording to an EDI": {
-        "1. Open data": "Pick the logger's folder or drop the files, and add the station.",
-        "2. Findings": "Press the remedy that fits what the crew did, or mend it under Set-up.",
-        "3. Events": "Click a period that looks wrong; remove its noise with a slider or a brush.",
-        "4. Curves": "Mask what cannot be saved, splice in a better variant, and rotate.",
-        "5. Export": "The EDI holds the recipe, and so can be made again.",
-    },
-    "Keys and gestures": {
-        "← →": "The next shorter or longer period.",
-        "Ctrl+Z, Ctrl+Shift+Z": "Undo and redo your own step, in the recipe or the set-up.",
-        "Esc": "Closes the side panel, or else clears the brush and the message.",
-        "?": "Opens this help.",
+    "The mouse": {
         "Wheel": "Zooms a plot; over an axis, that axis alone.",
         "Drag": "Brushes events, or pans the curves beside them.",
         "Double-click": "On an event, shows its samples; on a curve, fits the axes.",
@@ -33,6 +23,7 @@ SECTIONS = {
         "Q-Q plots": "Gaussian events follow the line, and outliers leave it at the top.",
         "Time and period": "Where in the recording each period finds its events.",
         "Time series": "The samples as recorded and as cleaned, and the cleaned spectra.",
+        "Spectrogram": "Each period's power over time, against its own median.",
         "D+ fit": "The best layered earth; values far from it disagree with their own phase.",
         "Phase tensor": "A circle is a layered earth; a skew above 3° points to three dimensions.",
         "Induction arrows": "Real ones point away from a conductor (Wiese), or to it (Parkinson).",
@@ -46,7 +37,7 @@ SECTIONS = {
         "Set-up": "What the field sheet says of a station; all its variants share it.",
         "Finding": "A mistake or a source of noise that was recognized in the data.",
         "Verdict": "Good, doubtful or no usable signal, from the error and the findings.",
-        "Quality": "From 0 to 100: good values count in full, doubtful and imprecise ones less.",
+        "Quality": "0 to 100, by the range of good periods, their precision, and what is wrong.",
         "MD": "An event's Mahalanobis distance from the main cloud of the Argand plot.",
         "DD_pol": "The share of neighbouring events whose magnetic field has one direction.",
         "Coherence": "The share of the output's power that the magnetic field explains.",
@@ -60,9 +51,16 @@ SECTIONS = {
 }
 
 
-def help_drawer() -> Any:
-    parts = []
+def help_panel() -> Html:
+    keys = (
+        part
+        for each in KEYS
+        for part in (tag("dt", tag("kbd", each.shown)), tag("dd", each.meaning))
+    )
+    parts = [tag("h3", "Keys"), tag("dl", *keys, kind="terms")]
     for title, entries in SECTIONS.items():
-        lines = (tag("p", tag("b", f"{term}: "), words) for term, words in entries.items())
-        parts += [heading(title), text(*lines)]
-    return column(*parts)
+        parts += [tag("h3", title)]
+        parts += (tag("p", tag("b", f"{term}: "), words) for term, words in entries.items())
+    panel = Html("help-text", margin=MARGIN, sizing_mode="stretch_both")
+    panel.show(scrolling("Help", stack(*parts), kind="full"))
+    return panel

@@ -7,23 +7,24 @@ import panel as pn
 
 from ...core.recipes.builtin import NAMES, builtin_recipe
 from ...core.recipes.recipe import Recipe
-from ...data.project.project import require_within_limit
 from ...data.text.decode import decode_text
+from ..controls.confirmation import Confirmation
 from ..controls.downloads import download
-from ..controls.widgets import Control, button, column, heading, hint, row, text
+from ..controls.uploads import upload
+from ..controls.widgets import button, column, heading, row, widget
 from ..state.tab import Tab
-from .base import STRETCH, download_order, open_variant
+from .base import download_order, open_variant
 
 COPY = "a copy of the open variant"
 
 
-def variants_drawer(tab: Tab) -> Any:
+def variants_panel(tab: Tab) -> Any:
     variants = tab.project.variants
-    origin = pn.widgets.Select(
-        label="Start from", options=[COPY, *NAMES], css_classes=["origin"], **STRETCH
+    origin = widget(
+        pn.widgets.Select, label="Start from", options=[COPY, *NAMES], css_classes=["origin"]
     )
-    name = pn.widgets.TextInput(label="Name", placeholder="as its origin", **STRETCH)
-    new_name = pn.widgets.TextInput(label="Name", **STRETCH)
+    name = widget(pn.widgets.TextInput, label="Name", placeholder="as its origin")
+    new_name = widget(pn.widgets.TextInput, label="Its name")
 
     def add(title: str, recipe: Recipe, source: str) -> None:
         tab.look(
@@ -40,16 +41,10 @@ def variants_drawer(tab: Tab) -> Any:
             )
             add(name.value_input or source, recipe, source)
 
-    def load() -> None:
-        with tab.reporting():
-            if raw := upload.value:
-                require_within_limit({"": raw})
-                source = upload.widget.filename
-                add(
-                    source.removesuffix(".toml")[:100],
-                    Recipe.from_toml(decode_text(raw, source)),
-                    source,
-                )
+    def load(files: dict[str, bytes]) -> None:
+        for source, raw in files.items():
+            recipe = Recipe.from_toml(decode_text(raw, source))
+            add(source.removesuffix(".toml")[:100], recipe, source)
 
     def rename() -> None:
         with tab.reporting():
@@ -57,15 +52,17 @@ def variants_drawer(tab: Tab) -> Any:
 
     def delete() -> None:
         with tab.reporting():
-            variants.delete(open_variant(tab).id, tab.user)
+            variants.delete((gone := open_variant(tab)).id, tab.user)
+            tab.say(f"{gone.name} is deleted. Undo, or History, brings it back.")
 
     def show() -> None:
+        deletion.close()
         title = tab.variant.name if tab.variant else ""
         new_name.param.update(value=title, value_input=title)
         if origin.options != (options := [COPY, *NAMES] if tab.has_samples else [COPY]):
             origin.param.update(options=options, value=COPY)
 
-    upload: Control = Control(pn.widgets.FileInput, lambda _: tab.later(load), **STRETCH)
+    deletion = Confirmation("Yes, delete it", delete)
     tab.on("variant", show)
     save = download(
         tab,
@@ -77,9 +74,12 @@ def variants_drawer(tab: Tab) -> Any:
         origin,
         row(name, button("Create", create, "primary", "end")),
         heading("From a TOML file"),
-        upload,
+        upload(tab, "A recipe", load),
         heading("The open variant"),
         row(new_name, button("Rename", rename, align="end")),
-        row(save, button("Delete", delete, "danger")),
-        text(hint("A deleted variant can be restored from the history, under Team.")),
+        row(
+            save,
+            button("Delete", lambda: deletion.ask(f"Delete {open_variant(tab).name}?"), "danger"),
+        ),
+        deletion.layout,
     )

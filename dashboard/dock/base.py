@@ -1,4 +1,4 @@
-"""What the drawers have in common."""
+"""What the panels have in common."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,10 +6,7 @@ from functools import partial
 from ...core.support.errors import InputError
 from ...data.project import Variant
 from ...data.support.safe_text import safe_file_name
-from ..controls.widgets import MARGIN
 from ..state.tab import Tab
-
-STRETCH = {"sizing_mode": "stretch_width", "margin": MARGIN}
 
 
 def open_variant(tab: Tab) -> Variant:

@@ -1,0 +1,84 @@
+"""The row over a station's views: what is open, how it stands, and the chosen period."""
+
+from ...data.project import STATES
+from ...data.support.markup import Markup, tag
+from ..controls.html import Html
+from ..controls.parts import action, choice, grow, icon_action, line, segments
+from ..state.roster import Roster
+from ..state.tab import Tab
+
+
+class StationBar(Html):
+    def __init__(self, tab: Tab, roster: Roster) -> None:
+        self._tab = tab
+        acts = {
+            "variant": lambda variant: tab.look(variant=int(variant)),
+            "review": roster.review,
+            "period": lambda period: tab.look(period=period),
+            "step": lambda steps: tab.step_period(int(steps)),
+            "output": lambda output: tab.look(output=output),
+            "open": lambda panel: setattr(tab, "dock", panel),
+        }
+        super().__init__("station-bar", acts, height=30, margin=(0, 0, 8, 0))
+        tab.on("station variant revision news view_state chosen curves", self._show)
+
+    def _show(self) -> None:
+        tab, station, variant = self._tab, self._tab.station, self._tab.variant
+        self.pane.visible = bool(station) and tab.view_state.is_at_station
+        if not (station and variant):
+            return
+        again = {a.variant for a in tab.project.approvals.of_station(station.id) if a.needs_review}
+        variants = {
+            "⚠ " * (v.id in again) + v.name + f" ({v.state})" * (v.state != "draft"): v.id
+            for v in tab.project.variants.of(station.id)
+        }
+        name = tag("h1", station.name, kind="clip", title=station.description or station.name)
+        states = {state.capitalize(): state for state in STATES}
+        self.show(
+            line(
+                name,
+                choice(
+                    "Variant", "variant", variants, variant.id, "flex:0 0.3 auto;max-width:170px"
+                ),
+                choice("Review", "review", states, variant.state, "flex:none"),
+                grow(self._standing(), style="min-width:150px"),
+                self._period(),
+                kind="full",
+            )
+        )
+
+    def _standing(self) -> Markup:
+        tab, parts = self._tab, []
+        if tab.curves:
+            result = tab.curves.result
+            parts.append(tag("span", f"Quality {result.quality:.0f}", kind="chip", title="Of 100"))
+            if findings := result.transfer_function.findings:
+                first = next((finding for finding in findings if finding.is_mistake), findings[0])
+                words = first.title + f", and {len(findings) - 1} more" * (len(findings) > 1)
+                tone = "bad" if first.is_mistake else "warn"
+                label = tag("span", words[0].upper() + words[1:], kind="clip")
+                parts.append(
+                    action(label, "open", "findings", f"{tone} shrinks", "findings", title=words)
+                )
+        if tab.station and (news := tab.news.get(tab.station.id)):
+            label = tag("span", f"New: {news.describe()}", kind="clip")
+            panel = "comments" if news.comments else "history"
+            parts.append(action(label, "open", panel, "accent shrinks", panel, data_part="badge"))
+        return line(*parts, data_part="standing")
+
+    def _period(self) -> Markup:
+        if not (chosen := self._tab.chosen):
+            return Markup("")
+        periods = {_with_frequency(period): period for period in chosen.periods}
+        outputs = {name.capitalize(): name for name in chosen.outputs}
+        return line(
+            icon_action("left", "Shorter period", "step", -1, kind="quiet repeats"),
+            choice("Period", "period", periods, chosen.period),
+            icon_action("right", "Longer period", "step", 1, kind="quiet repeats"),
+            segments("Output", "output", outputs, chosen.output),
+            kind="close", style="flex:none",
+        )  # fmt: skip
+
+
+def _with_frequency(period: float) -> str:
+    return f"{period:{'.0f' if period > 9999 else '.4g'}} s · {1 / period:.3g} Hz"

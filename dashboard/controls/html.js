@@ -1,0 +1,92 @@
+// Shows the server's HTML, changed in place so that focus and scrolling stay, and tells the server
+// what is done to any element that has a data-act.
+
+function morph(shown, wanted) {
+  const parts = [...wanted.childNodes]
+  while (shown.childNodes.length > parts.length) shown.lastChild.remove()
+  parts.forEach((part, at) => {
+    const old = shown.childNodes[at]
+    if (!old) shown.append(part)
+    else if (old.nodeName != part.nodeName) old.replaceWith(part)
+    else if (old.nodeType == Node.TEXT_NODE) old.data == part.data || (old.data = part.data)
+    else if (!old.isEqualNode(part)) {
+      for (const name of old.getAttributeNames())
+        if (name != "open" && !part.hasAttribute(name)) old.removeAttribute(name)
+      for (const {name, value} of part.attributes)
+        if (old.getAttribute(name) !== value) old.setAttribute(name, value)
+      morph(old, part)
+    }
+  })
+}
+
+export function render({model, el}) {
+  let sent = model.answered, held = null, waiting = null
+
+  const send = (element, ...entered) => {
+    const {act, value} = element.dataset
+    model.send_msg([++sent, act, ...(value == null ? [] : [value]), ...entered])
+  }
+
+  // A field follows the server only once that has heard all, and never while it is in a hand.
+  const follow = () => {
+    if (model.answered < sent) return
+    if (waiting) {
+      send(waiting, waiting.value)
+      waiting = null
+      return
+    }
+    for (const field of el.querySelectorAll("input, select")) {
+      if (field == held || field.matches("[type=text]:focus")) continue
+      if (field.type == "checkbox") field.checked = field.defaultChecked
+      else if (field.matches("input")) field.value = field.defaultValue
+      else for (const option of field.options) option.selected = option.defaultSelected
+    }
+  }
+
+  const point = () => {
+    el.querySelector("[aria-current]")?.removeAttribute("aria-current")
+    const current = model.current && el.querySelector(`[data-value="${model.current}"]`)
+    if (current) current.setAttribute("aria-current", "true")
+    return current
+  }
+
+  const show = () => {
+    const wanted = Object.assign(document.createElement("template"), {innerHTML: model.html})
+    morph(el, wanted.content)
+    point()
+    follow()
+  }
+
+  el.addEventListener("click", ({target}) => {
+    const element = target.closest("[data-act]:not(input, select)")
+    if (element) send(element)
+  })
+  el.addEventListener("change", ({target}) => {
+    if (target.type == "checkbox") send(target, target.checked ? "on" : "")
+    else if (target.type != "range") send(target, target.value)
+  })
+  el.addEventListener("input", ({target}) => {
+    if (target.type != "range") return
+    if (model.answered < sent) waiting = target
+    else send(target, target.value)
+  })
+  el.addEventListener("pointerdown", ({target}) => {
+    if (target.type != "range") return
+    held = target
+    const release = () => { held = null; follow() }
+    window.addEventListener("pointerup", () => setTimeout(release), {once: true})
+  })
+  el.addEventListener("toggle", ({target}) => {
+    const close = (event) => {
+      if (target.open && event.key != "Escape" && event.composedPath().includes(target)) return
+      target.open = false
+      for (const kind of ["pointerdown", "keydown"]) window.removeEventListener(kind, close, true)
+    }
+    if (target.open) for (const kind of ["pointerdown", "keydown"]) window.addEventListener(kind, close, true)
+  }, true)
+
+  model.on("html", show)
+  model.on("answered", follow)
+  model.on("current", () => point()?.scrollIntoView?.({block: "nearest"}))
+  show()
+}

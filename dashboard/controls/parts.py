@@ -1,0 +1,101 @@
+"""Buttons, choices and the like, as markup for an `Html`. `act` names what each one calls."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...data.support.markup import Markup, tag
+from ..look.icons import icon
+
+REVIEW_TONES = {"approved": "good", "in review": "help", "rejected": "help", "review again": "bad"}
+
+
+def line(*contents: object, kind: str = "", **more: Any) -> Markup:
+    return tag("div", *contents, kind=f"row {kind}", **more)
+
+
+def stack(*contents: object, kind: str = "", **more: Any) -> Markup:
+    return tag("div", *contents, kind=f"stack {kind}", **more)
+
+
+def grow(*contents: object, kind: str = "", **more: Any) -> Markup:
+    """It takes the room that is left in a line."""
+    return tag("div", *contents, kind=f"grow {kind}", **more)
+
+
+def scrolling(label: str, *contents: object, kind: str = "", **more: Any) -> Markup:
+    more |= {"role": "group", "aria_label": label, "tabindex": 0}
+    return tag("div", *contents, kind=f"scroll {kind}", **more)
+
+
+def action(
+    label: object, act: str, value: object = None, kind: str = "", symbol: str = "", key: str = "",
+    **more: Any,
+) -> Markup:  # fmt: skip
+    """`symbol` names an icon, and `key` is shown beside the label."""
+    return tag(
+        "button", icon(symbol) if symbol else "", label, kind=kind, type="button", data_act=act,
+        data_value=value, data_key=key or None, **more,
+    )  # fmt: skip
+
+
+def icon_action(symbol: str, label: str, act: str, value: object = None, **more: Any) -> Markup:
+    more = {"kind": "quiet", "title": label} | more
+    return action("", act, value, symbol=symbol, aria_label=label, **more)
+
+
+def pressed(is_pressed: bool) -> str:
+    return "true" if is_pressed else "false"
+
+
+def segments(
+    label: str, act: str, options: Mapping[str, object], chosen: object, kind: str = "segments",
+    icons: bool = False,
+) -> Markup:  # fmt: skip
+    """With `icons`, each value names one, which stands for its words."""
+    buttons = (
+        icon_action(str(value), words, act, value, aria_pressed=pressed(value == chosen))
+        if icons
+        else action(words, act, value, aria_pressed=pressed(value == chosen))
+        for words, value in options.items()
+    )
+    return tag("div", *buttons, kind=kind, role="group", aria_label=label)
+
+
+def choice(
+    label: str, act: str, options: Mapping[str, object], chosen: object, style: str = ""
+) -> Markup:
+    listed = (
+        tag("option", words, value=value, selected=value == chosen)
+        for words, value in options.items()
+    )
+    select = tag("select", *listed, data_act=act, aria_label=label, title=label)
+    return tag("span", select, kind=f"choice {act}", style=style)
+
+
+def tick(label: object, act: str, checked: bool, value: object = None, **more: Any) -> Markup:
+    box = tag("input", type="checkbox", checked=checked, data_act=act, data_value=value)
+    return tag("label", box, label, **{"kind": f"tick {act}"} | more)
+
+
+def unseen(words: str) -> Markup:
+    """For a screen reader."""
+    return tag("span", words, kind="unseen")
+
+
+def meter(share: float, style: str = "") -> Markup:
+    return tag("div", tag("span", style=f"width:{share:.0%}"), kind="meter", style=style)
+
+
+def spinner() -> Markup:
+    return tag("span", kind="spinner")
+
+
+def review_mark(review: str, has_trouble: bool = False) -> Markup:
+    """Nothing for a plain draft."""
+    is_warning = review == "review again" or (has_trouble and review == "draft")
+    if review == "draft" and not is_warning:
+        return Markup("")
+    return tag(
+        "span", icon("findings" if is_warning else review), unseen(review),
+        kind=f"state {REVIEW_TONES.get(review, 'warn')}", title=review,
+    )  # fmt: skip

@@ -1,0 +1,12 @@
+"""An azimuth that is typed. It is text, since Panel cannot empty a field for a number."""
+
+from ...core.support.errors import InputError
+from ...data.text import angles
+
+
+def typed_azimuth(text: str) -> float | None:
+    """Such as 30 or N15W; None for an empty field."""
+    try:
+        return angles.azimuth(text) if text.strip() else None
+    except ValueError as error:
+        raise InputError(f"'{text.strip()[:40]}': {error}.") from None

@@ -1,0 +1,68 @@
+"""The key to the sounding curves, and the choice of what lies behind them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ...data.support.markup import Markup, tag
+from ..controls.html import Acts, Html
+from ..controls.parts import icon_action, line, scrolling, stack, tick
+from ..controls.widgets import hint, key
+from ..look import theme
+from ..look.icons import icon
+from ..state.companions import DIAGONALS, DPLUS, FIXED_AXES, NEIGHBOURS, OVERLAYS, TRUTH, Companions
+from ..state.tab import Tab
+
+DASHES = {"solid": "───", "dashed": "– – –", "dotted": "·····"}
+OVERLAY_MARKERS = {"triangle": "△", "inverted_triangle": "▽", "hex": "⬡", "star": "☆"}
+
+
+class CurveLegend(Html):
+    """`follow` is `Tab.on`, or a view's lazier one."""
+
+    def __init__(self, tab: Tab, follow: Any, fit: Callable[[], None], name: str) -> None:
+        self._tab = tab
+        acts: Acts = {"layer": self._choose, "fit": fit, "enlarge": lambda: tab.look(view="curves")}
+        super().__init__(name, acts, height=36, styles={"z-index": "10"})
+        follow("curves approved approval layers companions station view_state", self._show)
+
+    def _choose(self, layer: str, on: str) -> None:
+        self._tab.layers = self._tab.layers - {layer} | ({layer} if on else set())
+
+    def _show(self) -> None:
+        tab = self._tab
+        truth = [TRUTH] * bool(tab.station and tab.station.synthetic)
+        offered = (DIAGONALS, DPLUS, OVERLAYS, NEIGHBOURS, *truth, FIXED_AXES)
+        ticks = (tick(layer, "layer", layer in tab.layers, layer) for layer in offered)
+        self.show(
+            line(
+                scrolling("Key", *self._keys(), kind="grow help", style="max-height:36px"),
+                tag("details", tag("summary", icon("variants"), "Layers"), stack(*ticks)),
+                icon_action("fit", "Fit the curves", "fit"),
+                icon_action("enlarge", "Enlarge", "enlarge")
+                if tab.view_state.view != "curves"
+                else "",
+                kind="close full",
+            )
+        )
+
+    def _keys(self) -> list[Markup]:
+        tab, curves, behind = self._tab, self._tab.curves, self._tab.companions or Companions()
+        turn = curves.result.transfer_function.data["rotation"].item(0) if curves else 0
+        names = ("xy", "yx", *("xx", "yy") * (DIAGONALS in tab.layers))
+        keys = [key(theme.ELEMENTS[name], name, "●■"[name[0] == "y"]) for name in names]
+        keys += [tag("b", f"x at {turn:g}° east of north", kind="key")] * bool(turn)
+        keys += [key(theme.INK, "doubtful", "○"), key(theme.INK, "no signal", "×")]
+        keys += [key(theme.UNSELECTED, "all events", "━")] * bool(curves and curves.unselected)
+        keys += [key(theme.UNSELECTED, "masked", "⊗")] * bool(curves and curves.masked)
+        keys += [key(theme.INK, "as approved", "◇")] * bool(
+            tab.approved and tab.approval and tab.approval.concern
+        )
+        keys += [key(theme.INK, "D+", "─")] * (behind.dplus is not None)
+        for names_of, marks in (
+            (dict(behind.overlays), OVERLAY_MARKERS),
+            (behind.neighbours, DASHES),
+        ):
+            keys += (key(theme.INK, *pair) for pair in zip(names_of, marks.values(), strict=False))
+        if NEIGHBOURS in tab.layers and tab.companions and not behind.neighbours:
+            keys.append(hint("No neighbour has both coordinates and a result."))
+        return keys

@@ -1,0 +1,91 @@
+"""What has been found in the open station's data, with each remedy that mtsift can apply."""
+
+from typing import Any
+
+from ...core.checks.assessment import assess
+from ...core.sounding.finding import DOUBTFUL, NO_SIGNAL, Finding
+from ...core.sounding.transfer_function import TransferFunction
+from ...data.support.markup import Markup, tag
+from ...data.support.wording import DECISIONS, for_page
+from ..controls.html import Html
+from ..controls.parts import action, grow, line, scrolling, stack
+from ..controls.widgets import MARGIN, hint
+from ..plots import style
+from ..state.tab import Tab
+
+TONES = {NO_SIGNAL: "bad", DOUBTFUL: "warn", "keep": "good", "mend": "bad", "repeat": "warn"}
+
+
+class Findings(Html):
+    """`follow` is `Tab.on`, or a view's lazier one."""
+
+    def __init__(self, tab: Tab, follow: Any) -> None:
+        self._tab = tab
+        self._findings: tuple[Finding, ...] = ()
+        acts = {"remedy": self._apply, "visit": self._visit}
+        super().__init__(
+            "findings", acts, margin=MARGIN, sizing_mode="stretch_both", min_height=160
+        )
+        follow("curves pending", self._show)
+
+    def _show(self) -> None:
+        if (curves := self._tab.curves) is None:
+            self._findings = ()
+            return self.show(hint("Findings come with the curve."))
+        result = curves.result.transfer_function
+        self._findings = result.findings
+        cards = [self._card(at, finding) for at, finding in enumerate(result.findings)]
+        notes = [tag("p", hint(for_page(note))) for note in result.other_notes]
+        parts = [
+            _assessment(result),
+            *(cards or [hint("No mistake and no source of noise was recognized.")]),
+            *([tag("h3", "Notes"), *notes] if notes else []),
+        ]
+        return self.show(scrolling("Findings", stack(*parts), kind="full"))
+
+    def _card(self, at: int, finding: Finding) -> Markup:
+        where = [finding.station, ", ".join(name.capitalize() for name in finding.channels)]
+        if finding.periods:
+            where.append(" to ".join(dict.fromkeys(map(style.seconds, finding.periods))))
+        if spans := len(finding.times):
+            where.append(f"{spans} span{'s' * (spans > 1)} of time")
+        title = tag("b", finding.title[:1].upper() + finding.title[1:])
+        visit = action("Show", "visit", at, "link") if finding.periods or finding.times else ""
+        # Out of date, a remedy would be applied on top of itself.
+        remedies = [
+            action(one.action, "remedy", f"{at} {n}", "accent long", disabled=self._tab.pending)
+            if one.setup or one.recipe
+            else hint(f"{one.action}.")
+            for n, one in enumerate(finding.remedies)
+        ]
+        if sum(bool(remedy.setup) for remedy in finding.remedies) > 1:
+            remedies.insert(0, hint("Press what the crew's notes bear out, to correct it:"))
+        tone = TONES.get(NO_SIGNAL if finding.is_mistake else finding.verdict, "rim")
+        return stack(
+            line(grow(title), visit), hint(" · ".join(filter(None, where))),
+            tag("p", for_page(finding.message)), *remedies, kind="card marked",
+            style=f"--mark:var(--{tone})",
+        )  # fmt: skip
+
+    def _apply(self, which: str) -> None:
+        at, number = map(int, which.split())
+        if self._findings and not self._tab.pending:
+            self._tab.apply_remedy(self._findings[at].remedies[number])
+
+    def _visit(self, at: str) -> None:
+        finding, where = self._findings[int(at)], dict[str, Any]()
+        if finding.periods:
+            where["period"] = (finding.periods[0] * finding.periods[1]) ** 0.5
+        outputs = [name for name in finding.channels if name in ("ex", "ey", "hz")]
+        where |= {"output": outputs[0]} if outputs else {}
+        if station := self._tab.station:
+            self._tab.open_station(station.id, **where)
+
+
+def _assessment(result: TransferFunction) -> Markup:
+    found = assess(result)
+    good = f" Good from {' to '.join(map(style.seconds, found.good))}" if found.good else ""
+    gaps = ", ".join(" to ".join(dict.fromkeys(map(style.seconds, gap))) for gap in found.gaps)
+    reach = good + (f", but not at {gaps}." if gaps else "." * bool(good))
+    decision = tag("b", f"{DECISIONS[found.decision]}.")
+    return tag("div", decision, reach, kind=f"notice {TONES[found.decision]}")

@@ -1,1 +1,0 @@
-"""The side panels that open over any view."""

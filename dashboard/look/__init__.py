@@ -1,0 +1,1 @@
+"""The visual language: colours, type and spacing, icons, and the style sheets."""

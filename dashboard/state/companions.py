@@ -1,0 +1,53 @@
+"""What can lie behind the open station's curve: neighbours, other programs' results, and D+."""
+
+from dataclasses import dataclass, field
+
+import xarray as xr
+
+from ...core.sounding.dplus import check_consistency
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.scheduling import Runner
+from ...data.survey.summaries import CurveSummary
+from .comparison import in_axes
+from .tab import Tab
+
+DIAGONALS, DPLUS, OVERLAYS = "Diagonals", "D+ fit", "Other programs' results"
+NEIGHBOURS, TRUTH, FIXED_AXES = "Neighbours", "True curve", "The survey's axes"
+
+
+@dataclass(frozen=True, eq=False)
+class Companions:
+    """`neighbours` are by their leading variants with x north, under their names and distances."""
+
+    neighbours: dict[str, CurveSummary] = field(default_factory=dict)
+    overlays: list[tuple[str, TransferFunction]] = field(default_factory=list)
+    dplus: xr.Dataset | None = None
+
+
+def follow_companions(tab: Tab) -> None:
+    """Keep `tab.companions` in line with its layers."""
+
+    def update() -> None:
+        station, curves, layers, overview = tab.station, tab.curves, tab.layers, tab.overview
+        names = tab.project.overlays.of(station.id) if station and OVERLAYS in layers else {}
+        if not (station and curves and (names or layers & {DPLUS, NEIGHBOURS})):
+            tab.jobs.cancel("companions")
+            tab.companions = None
+            return
+
+        def work(_: Runner) -> Companions:
+            result, listed = curves.result.transfer_function, overview and overview.rows
+            near = []
+            if overview and NEIGHBOURS in layers and station.id in (r.id for r in listed or ()):
+                near = overview.neighbours(station.id)
+            turn = result.data["rotation"].item(0)
+            return Companions(
+                {f"{row.name} ({far:.2g} km)": row.summary for row, far in near if row.summary},
+                [(name, in_axes(tab.project.overlays.get(at), turn)) for at, name in names.items()],
+                check_consistency(result) if DPLUS in layers else None,
+            )
+
+        tab.jobs.submit("companions", work, lambda c: setattr(tab, "companions", c), quietly=True)
+
+    tab.layers = frozenset([OVERLAYS])
+    tab.on("layers curves overview", update)

@@ -1,0 +1,174 @@
+"""Keeping a tab's period and curve in line with its recipe, and the next stations ready."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import Cancelled, MtsiftError
+from ...core.support.scheduling import Runner
+from ...data.project import ProjectError, StationEntry, Variant
+from ...data.project.station_kinds import ResultMaker
+from .chosen import Chosen
+from .early_periods import solve_nearest_first
+from .focus import Brushed, Curves, Focus
+from .view_state import ViewState
+
+if TYPE_CHECKING:
+    from .tab import Tab
+
+CURVE_DELAY = 0.05  # seconds; the chosen period's plots get the processor first
+Ready = dict[tuple[int, int], tuple[StationEntry, Focus, Curves]]  # by station and variant
+
+
+class Computing:
+    def __init__(self, tab: "Tab") -> None:
+        self._tab, self._processing = tab, tab.workspace.processing
+        self._focus_wanted: Any = None
+        self._curves_wanted: Any = None
+        self._ready: Ready = {}
+        self._next_wanted: list[tuple[int, int]] = []
+
+    def forget(self) -> None:
+        self._focus_wanted = self._curves_wanted = None
+        self._ready, self._next_wanted = {}, []
+
+    def ready(
+        self, station: StationEntry, variant: Variant, view_state: ViewState
+    ) -> dict[str, Any]:
+        """The tab's parameters for a station that is being opened, if they were computed ahead."""
+        entry, focus, curves = self._ready.get((station.id, variant.id), (None, None, None))
+        if not (focus and entry == station and focus.recipe == variant.recipe):
+            return {}
+        found: dict[str, Any] = {"curves": curves, "pending": False}
+        self._tab.jobs.cancel("curves")
+        self._curves_wanted = (station, variant.id, variant.recipe)
+        if view_state.period is None and view_state.output == focus.output:
+            self._tab.jobs.cancel("focus")
+            self._focus_wanted = (*self._curves_wanted, focus.band.period, focus.output, None)
+            shown = view_state.changed(period=focus.band.period)
+            found |= {"focus": focus, "chosen": Chosen.of_focus(focus), "view_state": shown}
+        return found
+
+    def get_ready(self, wanted: list[tuple[int, int]]) -> None:
+        """Of these stations and variants, while nothing else is being waited for."""
+        tab, known = self._tab, self._ready
+        if wanted == self._next_wanted:
+            return
+        self._next_wanted, view_state = wanted, ViewState(output=tab.view_state.output)
+
+        def work(runner: Runner) -> Ready:
+            found: Ready = {}
+            for key in wanted:
+                try:
+                    if (
+                        entry := known.get(key) or self._ahead(*key, view_state, runner)
+                    ) is not None:
+                        found[key] = entry
+                except Cancelled:
+                    raise
+                except MtsiftError:  # it is said when that station is opened
+                    continue
+            return found
+
+        tab.jobs.submit("ahead", work, lambda found: setattr(self, "_ready", found), quietly=True)
+
+    def update(self) -> None:
+        tab = self._tab
+        station, variant, view_state = tab.station, tab.variant, tab.view_state
+        if not (station and variant):
+            tab.jobs.cancel("focus", "curves")
+            return self.forget()
+        if not station.has_samples:
+            return self._show_finished(station, variant)
+        recipe, known = variant.recipe, tab.focus
+        whole = (station, variant.id, recipe)
+        if (
+            wanted := (*whole, view_state.period, view_state.output, view_state.brush)
+        ) == self._focus_wanted:
+            return None
+        self._focus_wanted = wanted
+        if whole != self._curves_wanted:
+            tab.jobs.cancel("curves", "ahead")
+            self._curves_wanted, self._next_wanted = None, []
+            tab.param.update(pending=True, early=None)
+
+        def work(runner: Runner) -> tuple[Focus, Brushed | None]:
+            focus = Focus.of(self._processing.processor(station), recipe, view_state, runner)
+            if known and known.solution is focus.solution and known.recipe == recipe:
+                focus = known
+            return focus, Brushed.of(focus, view_state)
+
+        def publish(found: tuple[Focus, Brushed | None]) -> None:
+            focus, brushed = found
+            self._focus_wanted = (*whole, focus.band.period, focus.output, view_state.brush)
+            shown = tab.view_state.changed(period=focus.band.period, output=focus.output)
+            tab.param.update(
+                chosen=Chosen.of_focus(focus), focus=focus, brushed=brushed, view_state=shown
+            )
+            if whole != self._curves_wanted:
+                self._curves_wanted = whole
+                self._compute_curves(lambda: focus.processor, station, variant, focus)
+
+        if not known:
+            tab.progress = "Reading the recording"
+        basis = (station, recipe.cleaning, recipe.spectra)
+        return tab.jobs.submit("focus", work, publish, basis=basis)
+
+    def _ahead(
+        self, station: int, variant: int, view_state: ViewState, runner: Runner
+    ) -> tuple[StationEntry, Focus, Curves] | None:
+        entry, its = self._tab.project.station(station), self._tab.project.variants.get(variant)
+        if not entry.has_samples:
+            return None
+        if runner.cancel and runner.cancel.wait(0.3):  # this station's events are being drawn
+            raise Cancelled
+        processor, runner = self._processing.processor(entry), runner.one_thread()
+        focus = Focus.of(processor, its.recipe, view_state, runner)
+        return entry, focus, self._noted(entry, its, Curves.of(processor, its.recipe, runner))
+
+    def _show_finished(self, station: StationEntry, variant: Variant) -> None:
+        tab = self._tab
+        tab.jobs.cancel("focus")
+        self._focus_wanted = None
+        if (wanted := (station, variant.id, variant.recipe)) != self._curves_wanted:
+            self._curves_wanted, tab.pending = wanted, True
+            self._compute_curves(partial(self._processing.maker, station), station, variant)
+        elif tab.curves:
+            tab.param.update(self._choice_on(tab.curves))
+
+    def _choice_on(self, curves: Curves) -> dict[str, Any]:
+        """Where no focus has made one."""
+        if self._tab.has_samples:
+            return {}
+        view_state = self._tab.view_state
+        chosen = Chosen.of_curve(curves.result.transfer_function, view_state)
+        shown = view_state.changed(period=chosen.period, output=chosen.output)
+        return {"chosen": chosen, "view_state": shown}
+
+    def _compute_curves(
+        self, maker: Callable[[], ResultMaker], station: StationEntry, variant: Variant,
+        focus: Focus | None = None,
+    ) -> None:  # fmt: skip
+        tab, last, wanted = self._tab, self._tab.curves, self._curves_wanted
+
+        def show_early(curve: TransferFunction) -> None:
+            if tab.pending and self._curves_wanted is wanted:
+                tab.early = curve
+
+        def work(runner: Runner) -> Curves:
+            if focus and runner.cancel:
+                runner.cancel.wait(CURVE_DELAY)
+                solve_nearest_first(focus, runner, lambda c: tab.later(partial(show_early, c)))
+            return self._noted(station, variant, Curves.of(maker(), variant.recipe, runner, last))
+
+        def publish(curves: Curves) -> None:
+            tab.param.update(curves=curves, pending=False, early=None, **self._choice_on(curves))
+
+        tab.jobs.submit("curves", work, publish)
+
+    def _noted(self, station: StationEntry, variant: Variant, curves: Curves) -> Curves:
+        with suppress(ProjectError):  # a full disk must not hide the curve
+            self._processing.take_note(station, variant, curves.result.transfer_function)
+        return curves

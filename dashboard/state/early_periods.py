@@ -1,0 +1,48 @@
+"""A long recording's periods, handed on as they are done, the nearest to the chosen one first."""
+
+import time
+from collections.abc import Callable
+from queue import SimpleQueue
+
+import numpy as np
+
+from ...core.estimators.base import Estimate
+from ...core.events.band_events import ELECTRIC
+from ...core.recording.runs import Station
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.spectra.bands import Band
+from ...core.support.scheduling import Runner
+from .focus import Focus
+
+MANY_EVENTS = 20_000  # with fewer, the whole curve is there as soon
+EVERY = 0.15  # seconds; drawing takes the processor too
+
+
+def solve_nearest_first(
+    focus: Focus, runner: Runner, show: Callable[[TransferFunction], object]
+) -> None:
+    """The processor remembers each solution, so the whole curve then costs little more."""
+    recipe, outputs = (
+        focus.recipe,
+        [n for n in focus.processor.outputs(focus.recipe) if n in ELECTRIC],
+    )
+    is_final = recipe.rotation is None and not (recipe.splices or recipe.masks)
+    if not (is_final and outputs) or max(band.events for band in focus.bands) < MANY_EVENTS:
+        return
+    waiting: SimpleQueue[Band] = SimpleQueue()  # dask has an order of its own
+    for band in sorted(focus.bands, key=lambda band: abs(np.log(band.period / focus.band.period))):
+        waiting.put(band)
+    done: dict[float, list[Estimate]] = {}
+    shown = time.monotonic()
+
+    def solve_next(_: Band) -> None:
+        nonlocal shown
+        band = waiting.get()
+        done[band.period] = [focus.processor.solution(recipe, band, n).estimate for n in outputs]
+        if time.monotonic() - shown > EVERY:
+            shown, periods = time.monotonic(), sorted(done)
+            rows = [[estimate.row for estimate in done[period]] for period in periods]
+            variances = [[estimate.variance for estimate in done[period]] for period in periods]
+            show(TransferFunction.from_arrays(Station(), periods, outputs, rows, variances))
+
+    runner.map("Periods", solve_next, focus.bands)

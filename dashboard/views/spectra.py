@@ -1,0 +1,143 @@
+"""One channel's spectrum at full size, as recorded and as cleaned, and its spectrogram."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from bokeh import events
+
+from ...core.spectra.bands import Band
+from ...core.spectra.cubes import Cubes, event_times
+from ...core.support.arrays import Floats
+from ...core.support.scheduling import Runner
+from ...data.text.units import physical_unit
+from ..controls.html import Html
+from ..controls.parts import grow, icon_action, line, segments
+from ..controls.veil import Veil
+from ..controls.widgets import column, figure_grid, key
+from ..look import theme
+from ..plots import style
+from ..plots.colouring import scale_legend
+from ..plots.curves import CurvePlot
+from ..plots.time_period_image import COLUMNS, Strips, TimePeriodImage, strip
+from ..state.focus import Focus
+from ..state.samples import median_spectra
+from ..state.spectra import FineSpectra
+from ..state.tab import Tab
+from ..state.ticks import batched
+from .base import View
+
+DECIBELS = (-15.0, 25.0)
+ROWS_A_BAND, EVENTS_A_COLUMN = 3, 4
+
+
+@dataclass(frozen=True, eq=False)
+class _Shown:
+    channel: str
+    fine: FineSpectra
+    median: tuple[Floats, Floats]
+    spectrogram: Strips
+
+
+class SpectraView(View):
+    name, serves_results = "spectra", False
+
+    def __init__(self, tab: Tab) -> None:
+        super().__init__(tab)
+        self._channel, self._wanted = "", tuple[object, ...]()
+        self._bar = Html("spectra-bar", {"channel": self._choose, "fit": self._fit}, height=40)
+        self._plot = CurvePlot("", "xy", lambda period, _: tab.look(period=period), name="spectrum")
+        self._plot.add_lines("lines", line_width=1.2)
+        self._plot.allow_zoom(lambda: None)
+        self._plot.figure.add_layout(style.frequency_axis(), "above")
+        self._image = TimePeriodImage("spectrogram")
+        self._image.figure.on_event(events.Tap, batched(lambda event: tab.look(period=event.y)))
+        self._veil = Veil(tab, figure_grid([self._plot.figure], [self._image.figure]))
+        self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
+        self._shown: _Shown | None = None
+        self.follow("focus", self._compute)
+
+    def _choose(self, channel: str) -> None:
+        self._channel = channel
+        self._compute()
+
+    def _compute(self) -> None:
+        if (focus := self.tab.focus) is None:
+            self._wanted = ()
+            self._veil.lower()
+            return self.tab.jobs.cancel("spectra")
+        channels = focus.processor.site.local.channels
+        channel = next(n for n in (self._channel, focus.output, *channels) if n in channels)
+        self._plot.point_at(focus.band.period)
+        settings = (focus.recipe.cleaning, focus.recipe.spectra, focus.band.level.recorded_rate)
+        if (wanted := (self.tab.station, channel, *settings)) != self._wanted or self.tab.jobs.has(
+            "spectra"
+        ):
+            self._wanted = wanted
+            self._veil.lower()
+            self.tab.jobs.submit("spectra", partial(_compute, focus, channel), self._show)
+        return None
+
+    def _show(self, shown: _Shown) -> None:
+        self._shown, fine, name = shown, shown.fine, shown.channel
+        period, median = shown.median
+        beyond = (period > fine.period.max()) | (period < fine.period.min())
+        curves = {
+            "as recorded": (
+                fine.period,
+                fine.recorded.get(name),
+                theme.UNSELECTED if fine.cleaned else theme.INK,
+            ),
+            "as cleaned": (fine.period, fine.cleaned.get(name), theme.KEPT),
+            "median of the events": (period, np.where(beyond, median, np.nan), theme.IMAGINARY),
+        }
+        curves = {label: curve for label, curve in curves.items() if curve[1] is not None}
+        self._plot.show(
+            lines={
+                n: [c[at] for c in curves.values()] for at, n in enumerate(("xs", "ys", "colour"))
+            }
+        )
+        self._plot.figure.yaxis.axis_label = f"{name.capitalize()} ({physical_unit(name)}/√Hz)"
+        self._fit()
+        self._image.show(shown.spectrogram)
+        channels = {n.capitalize(): n for n in shown.spectrogram.local.channels}
+        keys = (key(curve[2], label, "━") for label, curve in curves.items())
+        self._bar.show(
+            line(
+                segments("Channel", "channel", channels, name),
+                grow(*keys, scale_legend("Below, dB from the median", *DECIBELS)),
+                icon_action("fit", "Fit axes", "fit"),
+                kind="full",
+            )
+        )
+        self._veil.lift()
+
+    def _fit(self) -> None:
+        if shown := self._shown:
+            sizes = np.append(shown.fine.recorded.get(shown.channel, []), shown.median[1])
+            sizes = sizes[sizes > 0] if (sizes > 0).any() else np.ones(1)
+            periods = [*shown.fine.period[[0, -1]], *shown.median[0][[0, -1]]]
+            self._plot.fit(periods, (np.quantile(sizes, 0.02) / 10, sizes.max() * 2))
+
+
+def _compute(focus: Focus, channel: str, runner: Runner) -> _Shown:
+    cache, cubes = focus.events.shared.cache, focus.processor.cubes(focus.recipe)
+    fine = cache.get_or_compute("fine spectra", partial(FineSpectra.of, focus))
+    median = cache.get_or_compute("spectra", partial(median_spectra, focus))[channel]
+    rows = runner.map("Spectrogram", partial(_rows, cubes, channel), focus.bands)
+    periods, values = map(np.array, zip(*(row for some in rows for row in some), strict=True))
+    return _Shown(channel, fine, median, Strips(cubes.plan.site.local, periods, values, DECIBELS))
+
+
+def _rows(cubes: Cubes, channel: str, band: Band) -> list[tuple[float, Floats]]:
+    step, site = band.events // (COLUMNS * EVENTS_A_COLUMN) + 1, cubes.plan.site
+    power = abs(cubes.coefficients(band, step)[..., site.channels.index(channel)]) ** 2
+    time, rows = event_times(cubes.plan, band.level)[::step], []
+    for some in np.array_split(np.arange(power.shape[1]), min(ROWS_A_BAND, power.shape[1])):
+        with np.errstate(divide="ignore"):
+            level = 10 * np.log10(power[:, some].mean(axis=1, dtype=float))
+        usual = np.median(level[np.isfinite(level)]) if np.isfinite(level).any() else 0
+        rows.append(
+            (1 / band.frequency[some].mean(), strip(site.local, band, time, level - usual, step))
+        )
+    return rows

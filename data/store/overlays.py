@@ -1,0 +1,50 @@
+"""Other programs' results, kept in the project to compare a station with."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import InputError
+from ..results import parse_result
+from .journal import Journal
+from .records import checked_text
+
+KIND = "overlay"
+
+
+class Overlays:
+    def __init__(self, journal: Journal) -> None:
+        self._journal, self._database = journal, journal.database
+        self.get = lru_cache(maxsize=32)(self._read)
+
+    def of(self, station: int) -> dict[int, str]:
+        query = "SELECT id, name FROM overlays WHERE station = ? AND NOT removed"
+        return {row[0]: row[1] for row in self._database.rows(query, station)}
+
+    def add(self, station: int, name: str, content: bytes, author: str) -> int:
+        name = checked_text(name[-100:])
+        if not content.strip():
+            raise InputError(f"{name} is empty.")
+        if not parse_result(content, Path(name)).data["value"].notnull().any():
+            raise InputError(f"{name} has no value that could be shown.")
+        with self._journal.changing():
+            self._journal.record(station, author, KIND, f"added the result {name}")
+            return self._database.insert("overlays", station=station, name=name, content=content)
+
+    def remove(self, station: int, overlay: int, author: str) -> None:
+        with self._journal.changing():
+            if name := self.of(station).get(overlay):
+                self._database.rows("UPDATE overlays SET removed = 1 WHERE id = ?", overlay)
+                summary = f"removed the result {name}"
+                self._journal.record(station, author, KIND, summary, lost=overlay)
+
+    def bring_back(self, step: Any, author: str) -> None:
+        """Undo a removal's row of the history."""
+        with self._journal.changing():
+            self._database.rows("UPDATE overlays SET removed = 0 WHERE id = ?", step["lost"])
+            self._journal.record(step["station"], author, "undo", step["summary"])
+
+    def _read(self, overlay: int) -> TransferFunction:
+        rows = self._database.rows("SELECT content, name FROM overlays WHERE id = ?", overlay)
+        return parse_result(rows[0][0], Path(rows[0][1]))
