@@ -1,0 +1,90 @@
+"""Make the manual's pictures of the page again, by following the tutorial to its end."""
+
+import io
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+DOCS = Path(__file__).parent
+sys.path.append(str(DOCS.parent / "tests"))
+
+from support.browser import DIRECTION, Person, Server, chromium  # noqa: E402
+from support.commands import run_mtsift  # noqa: E402
+
+
+def follow_the_tutorial(person: Person, pictures: Path) -> None:
+    def picture(name: str) -> None:
+        person.page.mouse.move(0, 0)
+        person.page.wait_for_timeout(2500)
+        whole = Image.open(io.BytesIO(person.page.screenshot())).convert("RGB")
+        whole.quantize(256, Image.Quantize.FASTOCTREE).save(pictures / f"{name}.png", optimize=True)
+
+    for count in range(1, 17):
+        person.until(lambda n=count: person.read("contact-sheet").count("Quality") >= n)
+    picture("survey")
+
+    person.press("synthetic-pump")
+    person.dock("Variants")
+    person.choose("origin", "robust")
+    person.press("Create")
+    person.sees("station-bar", "robust")
+    person.key("Escape")
+    person.settle()
+    person.page.wait_for_timeout(1500)
+    person.click_period(4.8)
+    person.settle("Ex at 4.84 s")
+    person.page.wait_for_timeout(1500)
+    end = person.plot(DIRECTION)["x"][1]
+    person.drag(DIRECTION, (0.1, 152), (end - 0.1, 176))
+    person.sees("brushed", "events brushed")
+    picture("brushed")
+
+    person.choose("scope", "All periods")
+    person.page.locator(".all-outputs input").click()
+    person.key("r")
+    person.settle("Good")
+    picture("mended")
+
+    person.key("Control+z")
+    person.settle("1021 of 1021")
+    for kind in ("dd-pol", "md"):
+        person.page.locator(f".switch-{kind} input").click()
+        person.sees(f"limit-{kind}", "≤")
+    person.settle("Good")
+    person.key("Escape")
+    person.dock("Findings")
+    picture("frame")
+    person.key("Escape")
+    person.press("Compare")
+    person.sees("comparison", "auto")
+    picture("compare")
+
+    person.press("Events")
+    for decided in range(1, 17):
+        person.settle()
+        before = person.page.url.split("&")[0]
+        person.key("a")
+        person.until(
+            lambda at=before: (
+                not person.page.url.startswith(f"{at}&") or "survey" in person.page.url
+            )
+        )
+        print(f"{decided} approved")
+    person.press("Export the survey")
+    assert person.download("ModEM data file").stat().st_size > 10_000 and not person.faults
+
+
+def main(pictures: Path) -> None:
+    pictures.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as name, chromium() as browser:
+        demo, survey = Path(name, "demo"), Path(name, "survey")
+        run_mtsift("demo", demo)
+        run_mtsift("add", survey, "--sheet", demo / "stations.csv")
+        with Server(survey) as server:
+            follow_the_tutorial(Person(browser, server.url + "?view=survey", wait=False), pictures)
+
+
+if __name__ == "__main__":
+    main(DOCS / "pictures")
