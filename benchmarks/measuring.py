@@ -93,9 +93,13 @@ def mth5_file(samples: int) -> Path:
 
 
 def rewritten(
-    name: str, samples: int, runs: Sequence[tuple[float, float, int]], **storage: object
-) -> Path:
-    """The samples of `mth5_file` cut into runs of (start in s, rate, count), stored this way."""
+    name: str, samples: int, runs: Sequence[tuple[float, float, int]],
+    noise: Callable[[str, np.ndarray, float], np.ndarray] | None = None, **storage: object,
+) -> Path:  # fmt: skip
+    """The samples of `mth5_file` cut into runs of (start in s, rate, count), stored this way.
+
+    `noise` is given a channel, its samples and their rate, and adds to them.
+    """
     path = SCRATCH / f"{name}.h5"
     if path.exists():
         return path
@@ -112,6 +116,7 @@ def rewritten(
                     if at + count > len(values)
                     else values[at : at + count]
                 )
+                part = noise(channel, part, rate) if noise else part
                 stored = run.create_dataset(channel, data=part, chunks=True, **storage)
                 stored.attrs.update(station["a"][channel].attrs)
                 stored.attrs["sample_rate"] = rate

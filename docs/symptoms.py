@@ -7,6 +7,8 @@ from pathlib import Path
 import mtsift
 import numpy as np
 from matplotlib.figure import Figure
+from mtsift.core.processing.processor import Processor
+from mtsift.core.recording.site import Site
 from mtsift.data.synthetic.demo import EARTH
 from mtsift.data.synthetic.noises import simulate
 from mtsift.data.synthetic.simulation import ROWS
@@ -15,6 +17,7 @@ from PIL import Image
 FOLDER = Path(__file__).with_name("symptoms")
 SAMPLES = 2**18
 MODES = {"xy": ((0, 1), "#0072B2"), "yx": ((1, 0), "#D55E00")}
+GREY_AND_BLUE = ("#999999", "#0072B2")
 Fields = dict[str, np.ndarray]
 
 
@@ -32,6 +35,7 @@ CASES: dict[str, tuple[str, str, Callable[[Fields], Fields]]] = {
     "source": ("pump", "robust", as_recorded),
     "sag": ("steady-noise", "robust", as_recorded),
     "pulses": ("fence", "robust", as_recorded),
+    "subtracted": ("fence", "auto", as_recorded),
     "mains": ("mains", "robust", as_recorded),
     "reversed": ("quiet", "auto", lambda f: {"ey": -f["ey"]}),
     "swapped": ("quiet", "auto", lambda f: {"ex": f["ey"], "ey": f["ex"]}),
@@ -61,12 +65,35 @@ def draw(curve: mtsift.TransferFunction, path: Path) -> None:
     resistivity.set_ylim(min(low, 10), max(high, 1000))
     resistivity.minorticks_off()
     figure.legend(*resistivity.get_legend_handles_labels(), loc="outside right", handletextpad=0)
+    save(figure, path)
+
+
+def draw_fence(path: Path) -> None:
+    """The demo's fence on Ex, and what `auto` leaves."""
+    recording = simulate("fence", 2, SAMPLES, 8.0, EARTH).recording()
+    (excerpt,) = Processor(Site(recording)).excerpts(mtsift.load_recipe("auto"), 8.0, (0, 4000))
+    figure = Figure(figsize=(6.0, 2.0), dpi=80, layout="constrained")
+    samples, spectra = figure.subplots(1, 2)
+    frequency, *powers = excerpt.spectra("ex")
+    states = {"recorded": excerpt.recorded, "cleaned": excerpt.cleaned}
+    for (label, values), power, colour in zip(states.items(), powers, GREY_AND_BLUE, strict=True):
+        samples.plot(excerpt.time[:400], values["ex"][:400], color=colour, linewidth=1)
+        spectra.loglog(frequency, power, color=colour, linewidth=1, label=label)
+    samples.set(xlabel="Time (s)", ylabel="Ex (mV/km)")
+    spectra.set(xlabel="Frequency (Hz)", ylabel="Power", xlim=(0.02, 3))
+    spectra.minorticks_off()
+    figure.legend(loc="outside right", handlelength=1)
+    save(figure, path)
+
+
+def save(figure: Figure, path: Path) -> None:
     figure.savefig(content := io.BytesIO(), format="png")
     Image.open(content).convert("RGB").quantize(48).save(path, optimize=True)
 
 
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
+    draw_fence(FOLDER / "fence.png")
     for name, (noise, recipe, mistake) in CASES.items():
         rate = 1024.0 if noise == "mains" else 8.0
         fields = dict(zip(ROWS, simulate(noise, 2, SAMPLES, rate, EARTH).fields, strict=True))

@@ -74,6 +74,10 @@ class Choice:
         distinct = apart > DISTINCT * row_sizes(row[own], self.ensemble.output)
         return bool(np.any(distinct & (total < CONTESTED * total[own])))
 
+    def referred(self, events: Events) -> Events:
+        """With the reference that its candidates were found with."""
+        return events.referred_to_dipole() if self.ensemble.by_dipole else events
+
     def nearest(self, value: complex) -> "Choice":
         """With the cluster chosen whose main element is nearest to `value`."""
         misses = abs(self.candidates.models.row[self._distinct, self.main_input] - value)
@@ -101,7 +105,7 @@ class Choice:
                 excess, dipole._disturbance(events.for_output(dipole.ensemble.output)) - 1
             )
         if strong_only and self._least_strength > 0:
-            strength = strengths(Ensemble.of(events, events.valid), self.model)[0]
+            strength = strengths(Ensemble.of(self.referred(events), events.valid), self.model)[0]
             excess = np.maximum(excess, self._least_strength / strength - 1)
         return excess
 
@@ -109,7 +113,7 @@ class Choice:
         """Above 1 for a disturbed event."""
 
         def compute() -> Floats:
-            misfits = relative_misfits(Ensemble.of(events, events.valid), self.model)
+            misfits = relative_misfits(Ensemble.of(self.referred(events), events.valid), self.model)
             return np.asarray(misfits[0] / DISTURBED)
 
         key = ("disturbance", events.names, self.model.row.tobytes())

@@ -9,7 +9,7 @@ from ..estimators.steady_noise.ensemble import Ensemble
 from ..estimators.steady_noise.fitting import FEWEST_EVENTS
 from ..events.band_events import ELECTRIC, Events
 from ..spectra.bands import Band
-from ..support.arrays import Integers, Mask
+from ..support.arrays import Floats, Integers, Mask
 from ..support.scheduling import Runner
 from .candidates import find_candidates, sampled_events
 from .choice import Choice
@@ -18,6 +18,10 @@ from .path import cheapest_path
 Key = tuple[Band, str]
 Choices = dict[Key, Choice]
 Sampled = tuple[Ensemble, Integers, int]  # the events, their numbers, and the main input
+# Noise on E that comes and goes with the field would bias the dipole's row unseen. So that row must
+# promise to be wrong by this much less than the coils'.
+DIPOLE_COST = 0.1
+DIPOLE_ERROR = 0.3  # two standard errors; a noisy dipole gives a row far too large, and vague
 RELIABLE_COST = 0.5  # a dipole whose row may be wrong by more cannot say which events are disturbed
 
 
@@ -26,8 +30,12 @@ def choose(
     events_at: Callable[[Band], Iterable[Events]],
     allowed: Callable[[Events], Mask],
     runner: Runner,
+    by_dipoles: bool = False,
 ) -> Choices:
-    """For each band and output that has events enough to choose among the `allowed`."""
+    """For each band and output that has events enough to choose among the `allowed`.
+
+    `by_dipoles` lets a dipole be its own reference, where there is no remote.
+    """
 
     def sample(band: Band) -> dict[Key, Sampled]:
         found: dict[Key, Sampled] = {}
@@ -50,17 +58,25 @@ def choose(
     }
     choices: Choices = {}
 
-    def weigh(key: Key) -> Choice:
+    def weigh(key: Key) -> list[Choice]:
         ensemble, some, main_input = sampled[key]
         dipoles: tuple[Choice, ...] = ()
         if key[1] == "hz":
             ensemble, dipoles = _undisturbed_on_dipoles(ensemble, some, key[0], choices)
-        return Choice(ensemble, some, main_input, find_candidates(ensemble, main_input), 0, dipoles)
+        own = Choice(ensemble, some, main_input, find_candidates(ensemble, main_input), 0, dipoles)
+        options = [own]
+        poor = _costs(own).min(initial=np.inf) > DIPOLE_COST
+        if by_dipoles and poor and key[1] in ELECTRIC and not ensemble.referenced:
+            referred = ensemble.referred_to_dipole(main_input)
+            found = find_candidates(referred, main_input)
+            sharp = found[np.flatnonzero(found.costs.error < DIPOLE_ERROR)]
+            options.append(Choice(referred, some, main_input, sharp))
+        return [option for option in options if len(option.candidates)]
 
     for vertical in (False, True):
         keys = [key for key in sampled if (key[1] == "hz") == vertical]
         weighed = zip(keys, runner.one_thread().map("Clusters", weigh, keys), strict=True)
-        choices |= _along_paths({key: choice for key, choice in weighed if len(choice.candidates)})
+        choices |= _along_paths({key: options for key, options in weighed if options})
     return choices
 
 
@@ -83,18 +99,24 @@ def _cost(choice: Choice) -> float:
     return float(choice.candidates.costs.total[choice.chosen])
 
 
-def _along_paths(choices: Choices) -> Choices:
+def _along_paths(options: dict[Key, list[Choice]]) -> Choices:
     """The periods of one output's curve choose together; one that lost to another rate, alone."""
     paths: dict[Key | str, list[Key]] = {}
-    for band, output in choices:
+    for band, output in options:
         paths.setdefault(output if band.primary else (band, output), []).append((band, output))
     chosen: Choices = {}
     for keys in paths.values():
         path = cheapest_path(
             [band.period for band, _ in keys],
-            [choices[key].candidates.models.row for key in keys],
-            [choices[key].candidates.costs.total for key in keys],
+            [np.concatenate([one.candidates.models.row for one in options[key]]) for key in keys],
+            [np.concatenate([_costs(one) for one in options[key]]) for key in keys],
             keys[0][1],
         )
-        chosen |= {key: replace(choices[key], chosen=i) for key, i in zip(keys, path, strict=True)}
+        for key, step in zip(keys, path, strict=True):
+            each = [(one, at) for one in options[key] for at in range(len(one.candidates))]
+            chosen[key] = replace(each[step][0], chosen=each[step][1])
     return chosen
+
+
+def _costs(choice: Choice) -> Floats:
+    return choice.candidates.costs.total + DIPOLE_COST * choice.ensemble.by_dipole

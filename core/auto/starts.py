@@ -14,6 +14,9 @@ LARGE, SMALL = 0.25, 0.03
 
 def starting_subsets(ensemble: Ensemble) -> tuple[list[str], Mask]:
     """Their names, and (subset, event) whether the event is in it."""
+    if ensemble.by_dipole:
+        loudest = lowest_scoring(ensemble, -ensemble.power[:, 0], LARGE)
+        return ["the strongest times, with E as the reference"], np.array([loudest])
     spectra = ensemble.spectra
     output, magnetic = spectra.power(0), spectra.power(1) + spectra.power(2)
     # What an event's own fit leaves says how noisy it is, whatever the true row.

@@ -126,6 +126,7 @@ def _doubt(solution: Solution, coherence: float, output: str) -> str:
     gap -= 3 * np.sqrt(estimate.variance.sum())
     doubts = {
         f"too few events: {solution.kept}": solution.kept < FEW_EVENTS,
+        "the coil is noisy, so it rests on the dipole being clean": solution.by_dipole,
         "another cluster is about as credible": solution.contested,
         "hardly any event passes the criteria": solution.selection.starved,
         f"coherence {coherence:.2f}: noise may bias it": coherence < least

@@ -31,6 +31,11 @@ class Notch:
         return self.length // 2 if self.bins else 0
 
     @property
+    def share(self) -> float:
+        """Of the spectrum that it removes."""
+        return float(self._stop_band().mean())
+
+    @property
     def frequencies(self) -> list[float]:
         """The middle of each line, in Hz."""
         ordered = np.array(sorted(self.bins))
@@ -41,22 +46,37 @@ class Notch:
         """Filter (channel, sample) in place. The same filter on all channels leaves Z as it is."""
         if not self.bins:
             return
-        size = 8 * self.length
+        samples = values.shape[1]
+        # Of the sizes that transform quickly, the one that wastes least.
+        sizes = self.length * np.array([4, 5, 6, 8])
+        size = int(sizes[np.argmin(-(-samples // (sizes - self.length)) * sizes)])
         step = size - self.length
-        stop_band = np.fft.rfft(self._line_taps(), size)
-        for row in values:
-            padded = np.zeros(-(-len(row) // step) * step + self.length)
-            np.copyto(padded[self.reach : self.reach + len(row)], row, where=row == row)
-            blocks = sliding_window_view(padded, size)[::step]
-            lines = np.fft.irfft(np.fft.rfft(blocks) * stop_band)[:, self.length :]
-            row -= lines.reshape(-1)[: len(row)]
+        stop_band = np.fft.rfft(self._line_taps().astype(values.dtype), size)
+        # Transforms vectorize across blocks, of which a short row has too few.
+        for rows in values[:, None] if samples > 4 * step else [values]:
+            padded = np.zeros((len(rows), -(-samples // step) * step + self.length), values.dtype)
+            np.copyto(padded[:, self.reach : self.reach + samples], rows, where=rows == rows)
+            blocks = sliding_window_view(padded, size, axis=1)[:, ::step]
+            spectra = np.fft.rfft(blocks, norm="ortho")  # any other norm is worked in doubles
+            spectra *= stop_band
+            lines = np.fft.irfft(spectra, norm="ortho")[..., self.length :]
+            rows -= lines.reshape(len(rows), -1)[:, :samples]
 
-    def _line_taps(self) -> Floats:
+    def _stop_band(self) -> Mask:
         wanted = np.zeros(self.length // 2 + 1)
         wanted[list(self.bins)] = 1
-        widened = np.convolve(wanted, np.ones(2 * SKIRT + 1), "same") > 0
-        taps = np.roll(np.fft.irfft(widened), self.length // 2) * np.blackman(self.length + 1)[:-1]
-        return np.asarray(taps)
+        return np.convolve(wanted, np.ones(2 * SKIRT + 1), "same") > 0
+
+    def _line_taps(self) -> Floats:
+        taps = np.roll(np.fft.irfft(self._stop_band()), self.length // 2)
+        return np.asarray(taps * np.blackman(self.length + 1)[:-1])
+
+
+def is_rectifier(interval: float) -> bool:
+    """Whether pulses at this interval, in seconds, keep the time of the mains."""
+    return any(
+        abs(interval * base * pulses - 1) < 0.01 for base in MAINS for pulses in (1, 2, 3, 6)
+    )
 
 
 def notch_length(rate: float, longest_run: int) -> int:

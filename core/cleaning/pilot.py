@@ -1,6 +1,7 @@
 """Deciding from a few stretches of a recording how all of it is cleaned."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +9,15 @@ import numpy as np
 from ..recording.runs import Run
 from ..sampling.grid import Extent
 from ..sampling.series import Series
-from ..support.arrays import Floats
+from .differences import differences_extent
+from .judging import WORTHWHILE, Unexplained
 from .lines import Notch, find_lines, notch_length
 from .settings import Cleaning
-from .treatment import Treatment, differences_extent, read_series
+from .trains.choosing import choose_subtraction
+from .treatment import Treatment, despiked, read_series
 
 STRETCH = 2**15
 STRETCHES = 8
-WORTHWHILE = 0.15  # a change in the logarithm of the unexplained power that is more than chance
-
-# For each level, the logarithm of what H leaves of the outputs, given stretches and their channels.
-Unexplained = Callable[[Sequence[Series], list[str]], Floats]
 
 
 def choose_treatments(
@@ -27,24 +26,28 @@ def choose_treatments(
     """One for each station's runs of one sample rate; the local station is the first."""
     rate = stations[0][0].sample_rate
     length = notch_length(rate, max(len(differences_extent(run)) for run in stations[0]))
-    plain = Treatment(settings.changed(fill_gaps=0), Notch(rate, length))
+    untreated = plain = Treatment(settings.changed(fill_gaps=0), Notch(rate, length))
+    if settings.subtract == "auto":
+        subtraction = choose_subtraction(stations[0], plain.notch, settings, unexplained)
+        plain = replace(plain, subtraction=subtraction)
 
     def notched(local: Treatment) -> Treatment:
         """One notch for all stations, or it would show in the inter-station transfer function."""
         bins: frozenset[int] = frozenset()
         for runs in filter(None, stations if settings.notch != "off" else ()):
-            treatment = local if runs is stations[0] else plain
+            treatment = local if runs is stations[0] else untreated
             samples = [
                 read_series(*at, treatment)[0].values for at in pilot_stretches(runs, length)
             ]
             bins |= find_lines(samples, rate, length, settings).bins
-        return Treatment(settings, Notch(rate, length, bins), settings.despike)
+        return Treatment(settings, Notch(rate, length, bins), settings.despike, plain.subtraction)
 
     treatment = notched(plain)
     if settings.despike != "auto":
-        return [treatment] * len(stations)
+        return [treatment] + [replace(treatment, subtraction=None)] * (len(stations) - 1)
     # Regular pulses, as from a fence, look like a comb of lines, but a notch only smears them.
-    if treatment.notch.bins and (mode := _best_despiking(stations[0], plain, unexplained)) != "off":
+    combed = treatment.notch.bins and settings.subtract == "off"
+    if combed and (mode := _best_despiking(stations[0], plain, unexplained)) != "off":
         treatment = notched(replace(plain, despike=mode))
         mode = (
             _best_despiking(stations[0], treatment, unexplained) if treatment.notch.bins else mode
@@ -52,7 +55,7 @@ def choose_treatments(
     else:
         mode = _best_despiking(stations[0], treatment, unexplained)
     local = replace(treatment, despike=mode)
-    return [local] + [replace(treatment, despike="off")] * (len(stations) - 1)
+    return [local] + [replace(treatment, despike="off", subtraction=None)] * (len(stations) - 1)
 
 
 def pilot_stretches(runs: Sequence[Run], shortest: int = 0) -> list[tuple[Run, Extent]]:
@@ -80,16 +83,27 @@ def _best_despiking(runs: Sequence[Run], treatment: Treatment, unexplained: Unex
     if not {"hx", "hy"} < set(names):
         return "off"
 
+    modes = ["spikes", "pulses", "spikes-and-steps"]
+    if treatment.settings.subtract == "auto":  # which takes pulses off, and keeps the field
+        modes.remove("pulses")
+    bare = replace(treatment, settings=treatment.settings.changed(fill_gaps=0), despike="off")
+    reach = max(replace(treatment, despike=mode).reach for mode in modes) - bare.reach
+    wide = [read_series(run, extent.widened(reach, reach), bare)[0] for run, extent in places]
+
     def read(mode: str) -> tuple[list[Series], int]:
-        pairs = [read_series(*place, replace(treatment, despike=mode)) for place in places]
-        replaced = sum(tally[name, "replaced"] for _, tally in pairs for name in names)
-        return [series for series, _ in pairs], replaced
+        tried, stretches, replaced = replace(treatment, despike=mode), [], 0
+        for series, (_, extent) in zip(wide, places, strict=True):
+            if tried.uses_model:
+                series, counts = despiked(deepcopy(series), tried, extent)
+                replaced += sum(counts)
+            stretches.append(series.cut(extent))
+        return stretches, replaced
 
     thorough, replaced = read("spikes-and-steps")
     if replaced <= 4:
         return "off"
     best, least = "off", unexplained(read("off")[0], names)
-    for mode in ("spikes", "pulses", "spikes-and-steps"):
+    for mode in modes:
         stretches = thorough if mode == "spikes-and-steps" else read(mode)[0]
         left = unexplained(stretches, names)
         change = (left - least)[np.isfinite(left - least)]

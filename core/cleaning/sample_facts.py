@@ -1,6 +1,7 @@
 """What cleaning saw in the local station's samples."""
 
 from ..support.settings import Settings
+from .trains.source_facts import SourceFacts
 
 FATES = {
     "missing": "are missing",
@@ -17,6 +18,7 @@ class SampleFacts(Settings):
     samples: int
     counts: dict[str, dict[str, int]]
     removed_lines: tuple[float, ...]
+    sources: tuple[SourceFacts, ...] = ()
 
     def share(self, fate: str, channel: str) -> float:
         return self.counts.get(fate, {}).get(channel, 0) / self.samples

@@ -10,6 +10,14 @@ from ..support.settings import Settings
 class Cleaning(Settings):
     """What is done to the samples before they are cut into windows."""
 
+    subtract: Literal["off", "auto"] = Field(
+        "off",
+        description="Learn trains of pulses and steps, as from a fence, and subtract those that "
+        "it helps to.",
+    )
+    spared_sources: tuple[str, ...] = Field(
+        (), max_length=100, description="Sources that are not subtracted, as findings name them."
+    )
     notch: Literal["off", "mains", "lines"] = Field(
         "off",
         description="Remove power lines (50, 60 or 16.7 Hz, with harmonics), or any narrow line.",
@@ -34,3 +42,8 @@ class Cleaning(Settings):
     fill_gaps: int = Field(
         0, ge=0, le=24, description="Gaps of up to this many samples are filled from the model."
     )
+
+    def switching(self, source: str, subtracted: bool) -> dict[str, list[str]]:
+        """The change of these settings that subtracts a source, or spares it."""
+        others = {*self.spared_sources} - {source}
+        return {"spared_sources": sorted(others if subtracted else {*others, source})}

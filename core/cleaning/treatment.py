@@ -1,22 +1,18 @@
-"""A stretch of a run's channels as cleaned first differences.
+"""A stretch of a run's channels as cleaned first differences."""
 
-Differencing once, at the recorded rate, prewhitens every decimated level too.
-"""
-
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..recording.runs import Run
-from ..sampling.grid import Extent, read_channel, run_extent
+from ..sampling.grid import Extent
 from ..sampling.series import Series
 from . import gaps
 from .despike import despike_channels
+from .differences import Tally, differences_extent, read_differences
 from .lines import Notch
 from .settings import Cleaning
-
-Tally = Counter[tuple[str, str]]  # samples by (channel, what was wrong with them)
+from .trains.subtraction import Subtraction
 
 
 @dataclass(frozen=True)
@@ -26,6 +22,7 @@ class Treatment:
     settings: Cleaning
     notch: Notch
     despike: str = "off"
+    subtraction: Subtraction | None = None
 
     @property
     def uses_model(self) -> bool:
@@ -38,33 +35,28 @@ class Treatment:
         return gaps.REACH + self.notch.reach + model * (2 if self.despike == "pulses" else 1)
 
 
-def differences_extent(run: Run) -> Extent:
-    return run_extent(run).widened(-1, 0)
-
-
 def read_series(
     run: Run, wanted: Extent, treatment: Treatment, counted: Extent | None = None
 ) -> tuple[Series, Tally]:
     """The cleaned differences over `wanted`, and the faults that lie within `counted`."""
     extent = wanted.widened(treatment.reach, treatment.reach) & differences_extent(run)
-    samples = extent.widened(1, 0)
-    counted = samples & (counted or wanted)
-    values = np.empty((len(run.channels), len(extent)))
-    bridged = np.zeros(values.shape, bool)
-    tally: Tally = Counter()
-    for row, (name, channel) in enumerate(run.channels.items()):
-        raw = read_channel(channel, run.sample_rate, samples)
-        faults = gaps.blank_unusable(raw, channel.full_scale, counted.within(samples))
-        tally.update({(name, fault): count for fault, count in faults.items()})
-        if np.isnan(raw.min()):
-            marks = gaps.bridge_gaps(raw)
-            bridged[row] = marks[1:] | marks[:-1]
-        np.subtract(raw[1:], raw[:-1], out=values[row])
+    counted = counted or wanted
+    values, bridged, tally = read_differences(run, extent, counted)
+    if treatment.subtraction:  # first, since a notch would smear the pulses
+        tally.update(treatment.subtraction.apply(run, extent, values, counted))
     treatment.notch.apply(values)
+    series = Series(extent, values, bridged if bridged.any() else None)
     if treatment.uses_model:
-        changed = despike_channels(
-            values, extent.first, bridged, treatment.settings, treatment.despike
-        )
-        counts = changed[:, (counted & extent).within(extent)].sum(axis=1).tolist()
+        series, counts = despiked(series, treatment, counted)
         tally.update({(name, "replaced"): n for name, n in zip(run.channels, counts, strict=True)})
-    return Series(extent, values, bridged if bridged.any() else None).cut(wanted), tally
+    return series.cut(wanted), tally
+
+
+def despiked(series: Series, treatment: Treatment, counted: Extent) -> tuple[Series, list[int]]:
+    """In place; and for each channel, the samples within `counted` that were replaced."""
+    extent, bridged = series.extent, series.marks()
+    changed = despike_channels(
+        series.values, extent.first, bridged, treatment.settings, treatment.despike
+    )
+    counts = np.count_nonzero(changed[:, (counted & extent).within(extent)], axis=1).tolist()
+    return Series(extent, series.values, bridged if bridged.any() else None), counts

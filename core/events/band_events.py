@@ -146,6 +146,15 @@ class Events:
         build = partial(replace, self, reference=reference, cache=Cache(16))
         return self.cached(("referred to", reference), build)
 
+    def referred_to_dipole(self) -> "Events":
+        """With the output as the reference for its main input, whose noise then biases nothing."""
+        x, y = self.inputs
+        return self.referred_to((x, self.output) if self.main_input else (self.output, y))
+
+    @property
+    def by_dipole(self) -> bool:
+        return self.output in (self.reference or ()) and self.reference != ELECTRIC
+
     def from_reference(self) -> "Events":
         """With the reference as the inputs, if there is one, so that the local H has no part."""
         if self.reference is None:

@@ -38,6 +38,12 @@ class CrossSpectra:
     def matrices(self, chosen: Integers) -> Complexes:
         return _unpack(self.packed[chosen])
 
+    def picked(self, channels: list[int]) -> "CrossSpectra":
+        """Of these of its channels, which may repeat."""
+        matrices = _unpack(self.packed)[:, channels][:, :, channels]
+        below = np.tril(matrices.imag.swapaxes(1, 2), -1)
+        return CrossSpectra(np.ascontiguousarray(np.triu(matrices.real) + below))
+
     def stack(self, chosen: Integers, weights: Floats, blocks: int = 1) -> Complexes:
         """Weighted sums over consecutive blocks of the chosen events: (block, size, size)."""
         sums = np.zeros((blocks, self.size, self.size))

@@ -9,21 +9,25 @@ import numpy as np
 from ..auto.choice import Choice
 from ..auto.choosing import Choices, choose
 from ..checks.recording.diagnosis import diagnose
+from ..cleaning.pilot import choose_treatments
 from ..estimators.vetting import SAMPLE_EVENTS, Vetted, Vetting, settle_standings, vet_at
 from ..events.band_events import BandEvents, Events
 from ..events.reference import Pair, with_reference
 from ..recipes.recipe import Recipe
 from ..recording.site import Site, remote_channels
+from ..sampling.grid import Extent, run_extent
 from ..selection.criteria.base import Criterion
 from ..selection.criteria.natural_signal import NaturalSignal
 from ..sounding.solution import Solution
 from ..spectra.bands import Band
 from ..spectra.cubes import CubeMaker, Cubes, cubes_in_memory
 from ..spectra.plan import plan_cubes
+from ..spectra.unexplained_power import unexplained_power
 from ..support.arrays import Mask
 from ..support.cache import Cache
 from ..support.scheduling import Runner
 from .channel_roles import events_for, outputs_of
+from .excerpts import Excerpt
 from .final_curve import finish
 from .result import Result, assemble
 from .solving import relevant_settings, solve_row
@@ -47,6 +51,7 @@ class Processor:
         self.site = site
         self._make_cubes = make_cubes
         self._cubes = Cache(4)
+        self._treatments = Cache(4)
         self._vettings = Cache(4)
         self._diagnoses = Cache(4)
         self._choices = Cache(4)
@@ -61,6 +66,16 @@ class Processor:
             return self._make_cubes(plan_cubes(self.site, recipe.cleaning, recipe.spectra), runner)
 
         return self._cubes.get_or_compute((recipe.cleaning, recipe.spectra), make)
+
+    def excerpts(self, recipe: Recipe, rate: float, span: tuple[float, float]) -> list[Excerpt]:
+        """The local samples of one of `cubes(recipe).plan.sources`' rates, before and after
+        cleaning: one for each run within the span, which is in seconds since 1970."""
+        stations = [[s.run for s in some] for some in self.cubes(recipe).plan.sources[rate]]
+        pilot = partial(choose_treatments, stations, recipe.cleaning, unexplained_power)
+        treatment = self._treatments.get_or_compute((recipe.cleaning, rate), pilot)[0]
+        wanted = Extent(int(np.floor(span[0] * rate)), int(np.ceil(span[1] * rate)) + 1)
+        parts = ((run, run_extent(run) & wanted) for run in stations[0])
+        return [Excerpt.of(run, extent, treatment) for run, extent in parts if len(extent) > 1]
 
     def events(self, recipe: Recipe, band: Band, output: str) -> Events:
         """`band` is one of `cubes(recipe).bands`."""
@@ -123,7 +138,7 @@ class Processor:
         self, recipe: Recipe, choices: Choices, outputs: tuple[str, ...], band: Band
     ) -> list[Solution]:
         source = self.events_at(recipe, band, outputs)  # nothing is read while solutions are known
-        key = _events_key(recipe), _rules_on_time(recipe)
+        key = _events_key(recipe), _rules_on_time(recipe), _by_dipoles(recipe)
 
         def compute(output: str, choice: Choice | None) -> Solution:
             return solve_row(next(e for e in source if e.output == output), recipe, choice)
@@ -142,18 +157,26 @@ class Processor:
 
     def _auto(self, recipe: Recipe, runner: Runner) -> Choices:
         bands = self.cubes(recipe, runner).bands
-        if not any(isinstance(c, NaturalSignal) and c.enabled for c in recipe.criteria):
+        if not _natural_signals(recipe):
             return {}
-        outputs = self.outputs(recipe)
+        outputs, by_dipoles = self.outputs(recipe), _by_dipoles(recipe)
         events_at = partial(self.events_at, recipe, outputs=outputs)
         return self._choices.get_or_compute(
-            (_events_key(recipe), outputs, _rules_on_time(recipe)),
-            partial(choose, bands, events_at, partial(_in_chosen_time, recipe), runner),
+            (_events_key(recipe), outputs, _rules_on_time(recipe), by_dipoles),
+            partial(choose, bands, events_at, partial(_in_chosen_time, recipe), runner, by_dipoles),
         )
 
 
 def _events_key(recipe: Recipe) -> Hashable:
     return recipe.cleaning, recipe.spectra, recipe.takes_remote
+
+
+def _natural_signals(recipe: Recipe) -> list[NaturalSignal]:
+    return [c for c in recipe.criteria if isinstance(c, NaturalSignal) and c.enabled]
+
+
+def _by_dipoles(recipe: Recipe) -> bool:
+    return any(criterion.dipole_reference for criterion in _natural_signals(recipe))
 
 
 def _rules_on_time(recipe: Recipe) -> tuple[Criterion, ...]:

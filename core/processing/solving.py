@@ -52,7 +52,8 @@ def solve_row(events: Events, recipe: Recipe, choice: Choice | None = None) -> S
     start = choice.model if choice and not edited.by_hand else None
     if events.covered is not None and np.count_nonzero(selection.kept & events.covered) < 2:
         events = replace(events.referred_to(None), notes=(WITHOUT_REMOTE,))
-    estimate, failure = estimate_from(events, recipe, selection.kept, start)
+    referred = choice.referred(events) if choice else events
+    estimate, failure = estimate_from(referred, recipe, selection.kept, start)
     if not failure:
         bias = _selection_bias(events, recipe, selection, estimate)
         covariance = estimate.covariance * selection.widening + np.diag(bias)
@@ -73,6 +74,7 @@ def solve_row(events: Events, recipe: Recipe, choice: Choice | None = None) -> S
         (*events.notes, *selection.notes, *filter(None, [estimate.note])),
         tuple(choice.clusters) if choice else (),
         bool(choice and choice.is_contested and not overruled),
+        referred.by_dipole,
     )
 
 
@@ -96,7 +98,8 @@ def estimate_from(
     except Unsolvable as error:
         return Estimate.missing(), str(error)
     with suppress(Unsolvable):
-        if found.roles and events.reference and coherence(found.stacked[1:, 1:]) < NOISY_REMOTE:
+        remote = events.reference and not events.by_dipole
+        if found.roles and remote and coherence(found.stacked[1:, 1:]) < NOISY_REMOTE:
             found = join_overlapping(found, estimate(events.referred_to(None), covered))
         if np.count_nonzero(rest := chosen & ~covered) >= FEWEST_ALONE:
             found = join_disjoint(found, estimate(events.referred_to(None), rest))

@@ -11,10 +11,10 @@ DEFAULT = "auto"
 
 _RECIPES: dict[str, dict[str, Any]] = {
     "auto": {
-        "cleaning": {"notch": "lines", "despike": "auto"},
+        "cleaning": {"subtract": "auto", "notch": "lines", "despike": "auto"},
         # Short windows fit between spells of noise, and a few clean events beat many spoilt ones.
         "spectra": {"enough_events": 200},
-        "criteria": [{"kind": "natural-signal"}],
+        "criteria": [{"kind": "natural-signal", "dipole_reference": True}],
         "estimator": {"kind": "steady-noise"},
         "minimum_events": 4,
     },

@@ -21,6 +21,9 @@ from .masks import CurveEdit, ValueMask
 
 FORMAT = 1
 DEEPEST_SPLICE, MOST_SPLICES = 6, 200
+_UNUSED = {
+    "masks": (), "splices": (), "subtract": "off", "spared_sources": (), "dipole_reference": False
+}  # fmt: skip
 
 
 class Splice(CurveEdit):
@@ -144,6 +147,10 @@ class Recipe(Settings):
         }
         return self.changed(**merged | {"criteria": (*self.criteria, *changes.get("criteria", ()))})
 
+    def with_source(self, name: str, subtracted: bool) -> Self:
+        """With the subtraction of one source of pulses or steps switched on or off."""
+        return self.with_changes({"cleaning": self.cleaning.switching(name, subtracted)})
+
     def with_edit(self, edit: Edit) -> Self:
         return self.changed(edits=(*self.edits, edit))
 
@@ -188,8 +195,8 @@ def _in_lower_case(value: Any) -> Any:
 
 
 def _kind_first(value: Any) -> Any:
-    """Without empty masks and splices, so that the first release reads what does not use them."""
+    """Without later settings that are not in use, so that the first release reads the rest."""
     if isinstance(value, dict):
-        keys = [key for key in value if value[key] or key not in ("masks", "splices")]
+        keys = [key for key in value if key not in _UNUSED or value[key] != _UNUSED[key]]
         return {key: _kind_first(value[key]) for key in sorted(keys, key=lambda key: key != "kind")}
     return [_kind_first(item) for item in value] if isinstance(value, tuple | list) else value

@@ -20,3 +20,4 @@ class Solution:
     notes: tuple[str, ...] = ()
     clusters: tuple[Cluster, ...] = ()
     contested: bool = False  # `auto` chose, and another cluster was about as credible
+    by_dipole: bool = False  # the output was its own reference

@@ -11,7 +11,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
 
-from ..cleaning.treatment import Tally, Treatment, differences_extent, read_series
+from ..cleaning.differences import Tally, differences_extent
+from ..cleaning.treatment import Treatment, read_series
 from ..sampling import decimation
 from ..sampling.grid import Extent
 from ..sampling.series import Series

@@ -11,9 +11,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..cleaning.differences import Tally
 from ..cleaning.pilot import choose_treatments
 from ..cleaning.sample_facts import FATES, SampleFacts
-from ..cleaning.treatment import Tally, Treatment
+from ..cleaning.trains.source_facts import SourceFacts
+from ..cleaning.treatment import Treatment
 from ..sampling.grid import run_extent
 from ..support.arrays import Complexes, Floats, Integers
 from ..support.scheduling import Graph, Runner
@@ -60,6 +62,11 @@ class Cubes:
     @property
     def notes(self) -> tuple[str, ...]:
         return tuple(note for facts in self.facts for note in facts.notes)
+
+    @property
+    def sources(self) -> tuple[SourceFacts, ...]:
+        """Of pulses and steps, at all sample rates."""
+        return tuple(source for facts in self.facts for source in facts.sources)
 
     def coefficients(self, band: Band, step: int = 1) -> Complexes:
         """The band's (event, harmonic, channel), for every `step`-th event."""
@@ -154,4 +161,5 @@ def _facts(rate: float, sources: list[Source], treatment: Treatment, tally: Tall
         samples=sum(len(run_extent(source.run)) for source in sources),
         counts={fate: {n: tally[n, fate] for n in names if tally[n, fate]} for fate in FATES},
         removed_lines=tuple(treatment.notch.frequencies),
+        sources=treatment.subtraction.facts(tally) if treatment.subtraction else (),
     )

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..alignment.resampling import magnetic_runs_at
+from ..cleaning.differences import differences_extent
 from ..cleaning.settings import Cleaning
-from ..cleaning.treatment import differences_extent
 from ..recording.runs import CHANNELS, Recording, Run
 from ..recording.site import Site
 from ..sampling.grid import Extent

@@ -1,6 +1,6 @@
 """The demo survey: synthetic stations over a buried conductor, many with one kind of noise.
 
-Two profiles cross the strike, and a line of six stations follows it. Each station has the layered
+Two profiles cross the strike, and a line of seven stations follows it. Each station has the layered
 earths that lie beneath it, so the truth is known but is no solution of the 2-D problem.
 """
 
@@ -21,7 +21,7 @@ from .simulation import ROWS, Simulation
 
 SEED = 2005
 SAMPLE_RATE = 8.0
-# Beneath the line of six.
+# Beneath the line of seven.
 EARTH = Earth((180.0, 12.0, 400.0), (180.0, 45.0, 700.0), (2200.0, 7500.0), 20.0, 12.0)
 CONDUCTOR_AT, CONDUCTOR_WIDTH = -3.0, 4.0  # km across the strike
 ORIGIN = Projection(-24.5, 133.0)
@@ -114,6 +114,7 @@ STATIONS = (
     DemoStation("synthetic-b3", "quiet", -3, 10, 25, 2**16),
     DemoStation("synthetic-b5", "endless-source", 3, 10, 30, 2**16),
     DemoStation("synthetic-b6", "quiet", 6, 10, 30, 2**16),
+    DemoStation("synthetic-fence", "fence", 0, 15, samples=2**18),
 )
 
 

@@ -19,6 +19,7 @@ from .probes import Probe, probed_bands
 from .remotes import check_remotes, coils_against_remote
 from .sensors import check_sensors
 from .source_times import SourceTimes, find_source_times
+from .trains import check_trains
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,5 +56,5 @@ def diagnose(cubes: Cubes, vetting: Vetting, runner: Runner) -> Diagnosis:
         changes = [change for change in changes if change.outputs != ("hz",)]
     sound = all(finding.kind == "noisy-sensor" for finding in sensors)
     coils = coils_against_remote(site, vetting, probes) if vetting and sound else []
-    findings = [*sensors, *check_field_size(probes), *remotes, *noise]
+    findings = [*sensors, *check_field_size(probes), *remotes, *noise, *check_trains(cubes)]
     return Diagnosis(findings, probes, changes, source, coils)

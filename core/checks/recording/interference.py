@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...cleaning.lines import DRIFT, MAINS, Notch, find_lines, notch_length
+from ...cleaning.differences import differences_extent
+from ...cleaning.lines import DRIFT, MAINS, Notch, find_lines, is_rectifier, notch_length
 from ...cleaning.pilot import pilot_stretches
 from ...cleaning.sample_facts import SampleFacts
 from ...cleaning.settings import Cleaning
-from ...cleaning.treatment import Treatment, differences_extent, read_series
+from ...cleaning.treatment import Treatment, read_series
 from ...recording.runs import Run
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.cubes import Cubes
@@ -98,6 +99,8 @@ def _mains(cubes: Cubes, facts: SampleFacts, notch: Notch) -> Iterator[Finding]:
 def _pulses(
     cubes: Cubes, facts: SampleFacts, stretches: Sequence[Floats], names: Sequence[str]
 ) -> Iterator[Finding]:
+    if facts.sources:  # they have findings of their own
+        return
     times = [[_pulse_times(row) for row in values] for values in stretches]
     beats = [
         _regular(np.concatenate([np.diff(t[row]) for t in times])) for row in range(len(names))
@@ -119,13 +122,13 @@ def _pulses(
     )
     louder = (at_pulses > between).mean(axis=1) > LOUDER + 1 / np.sqrt(between.shape[1])
     found = [name for row, name in enumerate(names) if row == clearest or louder[row]]
-    if any(abs(interval * base * pulses - 1) < 0.01 for base in MAINS for pulses in (1, 2, 3, 6)):
-        return  # a rectifier, which is part of the mains
+    learnt = [source.interval for source in cubes.sources if source.interval]
+    if is_rectifier(interval) or any(abs(own / interval - 1) < 2 * JITTER for own in learnt):
+        return
     remedies = [Remedy(action="Ask for the fence or the pump to be switched off")]
-    if cubes.plan.cleaning.despike == "off":
-        remedies.append(
-            Remedy(action="Replace the pulses", recipe={"cleaning": {"despike": "auto"}})
-        )
+    if cubes.plan.cleaning.subtract == "off":
+        subtracting = {"cleaning": {"subtract": "auto"}}
+        remedies.insert(0, Remedy(action="Subtract the pulses", recipe=subtracting))
     yield Finding(
         kind="pulses",
         title=f"pulses every {interval:.3g} s",

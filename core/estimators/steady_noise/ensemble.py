@@ -1,6 +1,6 @@
 """The events that a fit is made to, and the quantities that it seeks."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -24,7 +24,8 @@ class Ensemble:
     """Events in the order of time. Only the `eligible` count; the others are their neighbours.
 
     `power` (event, 3) is the expected power of the output and the two inputs. `freedom` counts the
-    independent complex values that one event adds.
+    independent complex values that one event adds. `by_dipole` says that the output is the
+    reference for its main input.
     """
 
     output: str
@@ -32,6 +33,7 @@ class Ensemble:
     power: Floats
     eligible: Mask
     freedom: float
+    by_dipole: bool = False
 
     @classmethod
     def of(cls, events: Events, eligible: Mask, some: Integers | slice = slice(None)) -> Self:
@@ -43,14 +45,20 @@ class Ensemble:
         whole = isinstance(some, slice)
         spectra = events.spectra if whole else CrossSpectra.of(shared.coefficients[some], columns)
         freedom = shared.freedom / (1 + shared.redundancy)
-        return cls(events.output, spectra, power, eligible[some], freedom)
+        return cls(events.output, spectra, power, eligible[some], freedom, events.by_dipole)
 
     def __len__(self) -> int:
         return len(self.eligible)
 
+    def referred_to_dipole(self, main_input: int) -> Self:
+        """As from `Events.referred_to_dipole`."""
+        spectra = self.spectra.picked([0, 1, 2, *([1, 0] if main_input else [0, 2])])
+        return replace(self, spectra=spectra, by_dipole=True)
+
     @property
     def referenced(self) -> bool:
-        return self.spectra.size > 3
+        """To a remote, whose noise is its own."""
+        return self.spectra.size > 3 and not self.by_dipole
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,8 +49,10 @@ def strengths(ensemble: Ensemble, models: NoiseModels) -> Floats:
     """(model, event): the output power that the natural field is expected to give.
 
     It is what the inputs predict, but no more than the output shows, so that noise on one side is
-    not taken for signal.
+    not taken for signal. With the dipole as the reference, it is what that shows.
     """
+    if ensemble.by_dipole:
+        return np.tile(ensemble.power[:, 0], (len(models), 1))
     squares = abs(models.row) ** 2
     squares += (row_sizes(models.row, ensemble.output) ** 2 - squares.sum(axis=1))[:, None] / 2
     result = np.empty((len(models), len(ensemble)))

@@ -1,5 +1,7 @@
 from typing import Literal
 
+from pydantic import Field
+
 from .base import Criterion
 
 
@@ -11,3 +13,6 @@ class NaturalSignal(Criterion):
 
     title = "Auto"
     kind: Literal["natural-signal"] = "natural-signal"
+    dipole_reference: bool = Field(
+        False, description="Where a coil is noisy and its dipole clean, let E be the reference."
+    )

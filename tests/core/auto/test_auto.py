@@ -139,3 +139,27 @@ def test_the_choice_between_two_equally_clean_clusters_is_doubted(seed):
         True,
         False,
     ]
+
+
+def with_gusts(row, strength):
+    """Noise that never stops and never steadies, on one channel."""
+    site = simulate("waxing-field", 3, 2**17)
+    noise = site.coloured(strength * site.natural_spectra[row] * site.band(), 1)[0]
+    site.fields[row] += noise * np.exp(0.7 * site.wander(400))
+    return site
+
+
+def test_a_clean_dipole_finds_the_field_beneath_a_noisy_coil():
+    site = with_gusts(0, 6)
+    without = builtin_recipe("auto").with_criterion("natural-signal", dipole_reference=False)
+    curve, other = (curve_of(site.recording(), recipe) for recipe in ("auto", without))
+    found, lost = (np.median(misses(one, site.earth, 2, 16)[:, 1]) for one in (curve, other))
+    assert found < 0.08 and lost > 0.3
+    resting = np.char.find(curve.data["reason"].values[:, 1], "dipole being clean") >= 0
+    assert resting.sum() >= 4 and set(curve.data["verdict"].values[resting, 1]) == {"doubtful"}
+
+
+def test_a_noisy_dipole_is_not_its_own_reference():
+    site = with_gusts(3, 12)
+    result = result_of(site.recording(), "auto")
+    assert not any(solution.by_dipole for solution in result.solutions.values())

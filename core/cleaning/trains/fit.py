@@ -1,0 +1,205 @@
+"""What is known of the pulses in one stretch, and the steps that improve it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...support.arrays import Floats, Integers
+from .background import Background, background_level, power_of
+from .coincidences import untangled
+from .pursuit import LENIENT, MARGIN, SIGNIFICANT, pursue, templates_of
+from .regression import Equations
+from .stretch import Stretch
+from .waveform import NO_PULSES, Pulses, Waveform
+
+CHANGE = 0.2  # by about this share of itself, a waveform is expected to differ from its mean
+NEIGHBOURS = 32  # pulses whose sizes tell of each other's
+FAINT = 0.15  # of a large pulse
+DROWNED = 0.5  # of a large pulse: an error beyond it shows that something else happened there
+WEIGHT_CELL = 8  # samples
+UNWEIGHTED = 3.0  # times the usual power: where more is left, a sample counts for less
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`background` is of what the pulses left when it was last fitted."""
+
+    stretch: Stretch
+    background: Background
+    waveforms: tuple[Waveform, ...] = ()
+    pulses: Pulses = NO_PULSES
+
+    @classmethod
+    def begun(cls, stretch: Stretch) -> "Fit":
+        scale = _scale(stretch.values, stretch)
+        return cls(stretch, Background.fitted(stretch.values, stretch.usable, scale, None))
+
+    def noise(self, sources: Sequence[int]) -> Floats:
+        """The (channel, sample) differences that these sources' pulses make."""
+        return self._plus(np.zeros_like(self.stretch.values), sources, 1)
+
+    def beats(self, *sources: int) -> Floats:
+        """The times of these sources' pulses, without the faintest, which may be echoes."""
+        each = (self.pulses.of(source) for source in sources)
+        return np.sort(
+            np.concatenate([own.times[abs(own.sizes) > FAINT * own.large] for own in each])
+        )
+
+    @cached_property
+    def left(self) -> Floats:
+        """(channel, sample) differences without the pulses."""
+        if not len(self.pulses):
+            return self.stretch.values
+        left = self._plus(self.stretch.values.copy(), range(len(self.waveforms)), -1)
+        return self.stretch.centred(left)
+
+    @cached_property
+    def errors(self) -> Floats:
+        """(sample, channel): the prediction errors of what is left."""
+        return self._errors(self.background, 0)
+
+    @cached_property
+    def power(self) -> Floats:
+        return power_of(self.errors)
+
+    @cached_property
+    def level(self) -> Floats:
+        return background_level(self.power)
+
+    @cached_property
+    def scale(self) -> Floats:
+        """Each channel's usual size, without the pulses."""
+        return _scale(self.left, self.stretch)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Low where much is left. They vary smoothly, or short periods would leak into long."""
+        samples = self.left.shape[1]
+        power = np.zeros((samples // WEIGHT_CELL + 4) * WEIGHT_CELL, np.float32)
+        scaled = self.left / self.scale[:, None].astype(np.float32)
+        np.einsum("cs,cs->s", scaled, scaled, out=power[WEIGHT_CELL:][:samples])
+        cells = power_of(np.sqrt(power / len(scaled)).reshape(-1, WEIGHT_CELL))
+        ends = UNWEIGHTED / np.maximum(np.maximum(cells[1:], cells[:-1]), UNWEIGHTED)
+        rising = np.linspace(0, 1, WEIGHT_CELL, endpoint=False, dtype=np.float32)
+        weights = np.column_stack([ends[:-1], ends[1:]]) @ np.array([1 - rising, rising])
+        return np.asarray(weights.reshape(-1)[:samples] * self.stretch.usable)
+
+    def energy(self, source: int) -> float:
+        """Of the prediction errors of a pulse of size 1."""
+        return float(templates_of([self.waveforms[source]], self.background).norms.mean())
+
+    def power_under(self, background: Background) -> Floats:
+        return power_of(self._errors(background, 0))
+
+    def pursued(self, least: float = SIGNIFICANT, guessed: bool = False) -> "Fit":
+        """With the background and the pulses fitted anew to these waveforms."""
+        usable, background = self.stretch.usable, self.background
+        if len(self.pulses):
+            background = Background.fitted(self.left, usable, self.scale, background)
+        templates = templates_of(self.waveforms, background)
+        errors = self._errors(background, MARGIN)
+        pulses = pursue(errors, self.stretch, templates, self.pulses, least, guessed)
+        return replace(self, pulses=pulses, background=background)
+
+    def levelled(self) -> "Fit":
+        """With the hum found anew."""
+        if not (self.stretch.hum.bins and len(self.pulses)):
+            return self
+        return replace(self, stretch=self.stretch.levelled(self.stretch.values - self.left))
+
+    def with_waveform(self, source: int, waveform: Waveform) -> "Fit":
+        waveforms = (*self.waveforms[:source], waveform, *self.waveforms[source + 1 :])
+        return replace(self, waveforms=waveforms)
+
+    def adapted(self) -> "Fit":
+        """With each waveform changed as far as the pulses of this stretch call for."""
+        fit = self
+        for source, waveform in enumerate(self.waveforms):
+            if len(own := self.pulses.of(source)):
+                size = abs(waveform.increments / self.scale).max(axis=1)
+                expected = CHANGE * np.convolve(size, np.ones(5) / 5, "same")
+                equations = Equations.of(waveform.knots, own, fit.left, self.weights)
+                changed = equations.solved(waveform, 1 / (expected**2 + 1e-12))
+                fit = fit.with_waveform(source, changed)
+        return fit
+
+    def untangled(self, owners: Integers) -> "Fit":
+        """With pulses that come at once fitted together. `owners` number each waveform's source."""
+        if len(set(owners)) < 2:
+            return self
+        templates = templates_of(self.waveforms, self.background)
+        pulses = untangled(self.errors, self.level, templates, self.pulses, owners)
+        return replace(self, pulses=pulses)
+
+    def credible(self, large: Floats) -> "Fit":
+        """Without pulses that were fitted to something far louder than their source's `large` ones.
+
+        A spike on one channel would put the source's waveform on all the others.
+        """
+        return replace(
+            self, pulses=self.pulses[self.pulses.errors <= DROWNED * large[self.pulses.sources]]
+        )
+
+    def steadied(self) -> "Fit":
+        """With each size drawn towards its neighbours', as far as their scatter is mere error.
+
+        A size that is fitted alone takes a little of the background with it, and the errors of
+        steps that should cancel add up to a random walk.
+        """
+        sizes = self.pulses.sizes.copy()
+        for source in range(len(self.waveforms)):
+            own = self.pulses.sources == source
+            if own.sum() >= NEIGHBOURS // 4:
+                sizes[own] = _shrunk(sizes[own], self.pulses.errors[own])
+        return replace(self, pulses=replace(self.pulses, sizes=sizes))
+
+    def _plus(self, values: Floats, sources: Sequence[int], sign: int) -> Floats:
+        for source in sources:
+            own = self.pulses.sources == source
+            times, sizes = self.pulses.times[own], self.pulses.sizes[own]
+            self.waveforms[source].add_to(values, times, sign * sizes)
+        return self.stretch.blanked(values)
+
+    def _errors(self, background: Background, margin: int) -> Floats:
+        errors = background.errors(self.left, margin)
+        errors[margin + np.flatnonzero(~self.stretch.usable)] = 0
+        return errors
+
+
+def large_sizes(fits: Sequence[Fit]) -> Floats:
+    """For each waveform, of its pulses in all the stretches."""
+    pulses = sum((fit.pulses for fit in fits), NO_PULSES)
+    return np.array([pulses.of(source).large for source in range(len(fits[0].waveforms))])
+
+
+def fit_stretch(
+    stretch: Stretch, waveforms: Sequence[Waveform], large: Floats, owners: Integers,
+    usual: Background,
+) -> Fit:  # fmt: skip
+    """The pulses of known sources, and their waveforms as they are here."""
+    fit = Fit(stretch, usual.of_channels(stretch.live), tuple(waveforms)).pursued(LENIENT)
+    if not len(fit.pulses):
+        return fit
+    fit = fit.untangled(owners).credible(large).levelled().adapted().pursued()
+    return fit.untangled(owners).credible(large).steadied()
+
+
+def _scale(values: Floats, stretch: Stretch) -> Floats:
+    sizes = np.sort(abs(values[:, stretch.probes]).astype(float), axis=1)
+    # The median is 0 where a coarse logger mostly repeats its last value.
+    scale = np.maximum(1.483 * sizes[:, sizes.shape[1] // 2], 0.01 * sizes.mean(axis=1))
+    return np.where(scale > 0, scale, np.inf)
+
+
+def _shrunk(signed: Floats, errors: Floats) -> Floats:
+    sizes, count = abs(signed), min(NEIGHBOURS, len(signed))
+    firsts = np.linspace(0, len(sizes) - count, 2 * len(sizes) // count - 1).astype(int)
+    near = np.sort(sizes[firsts[:, None] + np.arange(count)], axis=1)
+    middles = near[:, count // 4 : -(count // 4)].mean(axis=1)
+    off = sizes - np.interp(np.arange(len(sizes)), firsts + (count - 1) / 2, middles)
+    scatter, error = np.sort([1.483 * abs(off), errors], axis=1)[:, len(off) // 2] ** 2
+    real = scatter - error if scatter > 2 * error else 0.0
+    belongs = off**2 < 16 * (real + errors**2)
+    return np.asarray(np.sign(signed) * (sizes - belongs * off * errors**2 / (real + errors**2)))
