@@ -5,6 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from mtsift.data.synthetic.demo import STATIONS
 from PIL import Image
 
 DOCS = Path(__file__).parent
@@ -21,7 +22,7 @@ def follow_the_tutorial(person: Person, pictures: Path) -> None:
         whole = Image.open(io.BytesIO(person.page.screenshot())).convert("RGB")
         whole.quantize(256, Image.Quantize.FASTOCTREE).save(pictures / f"{name}.png", optimize=True)
 
-    for count in range(1, 17):
+    for count in range(1, len(STATIONS) + 1):
         person.until(lambda n=count: person.read("contact-sheet").count("Quality") >= n)
     picture("survey")
 
@@ -62,7 +63,7 @@ def follow_the_tutorial(person: Person, pictures: Path) -> None:
     picture("compare")
 
     person.press("Events")
-    for decided in range(1, 17):
+    for decided in range(1, len(STATIONS) + 1):
         person.settle()
         before = person.page.url.split("&")[0]
         person.key("a")

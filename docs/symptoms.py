@@ -7,12 +7,15 @@ from pathlib import Path
 import mtsift
 import numpy as np
 from matplotlib.figure import Figure
+from mtsift.core.cleaning.treatment import cleaned_samples
 from mtsift.core.processing.processor import Processor
 from mtsift.core.recording.site import Site
+from mtsift.core.sampling.grid import Extent, read_channel
 from mtsift.data.synthetic.demo import EARTH
 from mtsift.data.synthetic.noises import simulate
 from mtsift.data.synthetic.simulation import ROWS
 from PIL import Image
+from scipy.signal import welch
 
 FOLDER = Path(__file__).with_name("symptoms")
 SAMPLES = 2**18
@@ -71,14 +74,19 @@ def draw(curve: mtsift.TransferFunction, path: Path) -> None:
 def draw_fence(path: Path) -> None:
     """The demo's fence on Ex, and what `auto` leaves."""
     recording = simulate("fence", 2, SAMPLES, 8.0, EARTH).recording()
-    (excerpt,) = Processor(Site(recording)).excerpts(mtsift.load_recipe("auto"), 8.0, (0, 4000))
+    auto = mtsift.load_recipe("auto")
+    (run,), treatment = recording.runs, Processor(Site(recording)).treatment(auto, 8.0)
+    extent = Extent(0, 32_000)
+    states = {
+        "recorded": read_channel(run.channels["ex"], 8.0, extent),
+        "cleaned": cleaned_samples(run, extent, treatment)["ex"],
+    }
     figure = Figure(figsize=(6.0, 2.0), dpi=80, layout="constrained")
     samples, spectra = figure.subplots(1, 2)
-    frequency, *powers = excerpt.spectra("ex")
-    states = {"recorded": excerpt.recorded, "cleaned": excerpt.cleaned}
-    for (label, values), power, colour in zip(states.items(), powers, GREY_AND_BLUE, strict=True):
-        samples.plot(excerpt.time[:400], values["ex"][:400], color=colour, linewidth=1)
-        spectra.loglog(frequency, power, color=colour, linewidth=1, label=label)
+    for (label, values), colour in zip(states.items(), GREY_AND_BLUE, strict=True):
+        samples.plot(np.arange(400) / 8, values[:400], color=colour, linewidth=1)
+        frequency, power = welch(values, 8.0, nperseg=2048, detrend="linear")
+        spectra.loglog(frequency[1:], power[1:], color=colour, linewidth=1, label=label)
     samples.set(xlabel="Time (s)", ylabel="Ex (mV/km)")
     spectra.set(xlabel="Frequency (Hz)", ylabel="Power", xlim=(0.02, 3))
     spectra.minorticks_off()

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..recording.runs import Run
-from ..sampling.grid import Extent
+from ..sampling.grid import Extent, read_channel
 from ..sampling.series import Series
+from ..support.arrays import Floats
 from . import gaps
 from .despike import despike_channels
 from .differences import Tally, differences_extent, read_differences
@@ -60,3 +61,16 @@ def despiked(series: Series, treatment: Treatment, counted: Extent) -> tuple[Ser
     )
     counts = np.count_nonzero(changed[:, (counted & extent).within(extent)], axis=1).tolist()
     return Series(extent, series.values, bridged if bridged.any() else None), counts
+
+
+def cleaned_samples(run: Run, extent: Extent, treatment: Treatment) -> dict[str, Floats]:
+    """For a person to look at: the cleaned differences, summed and laid on the record's level."""
+    differences = read_series(run, extent.widened(-1, 0), treatment)[0].values
+    found = {}
+    for steps, (name, channel) in zip(differences, run.channels.items(), strict=True):
+        summed = np.append(0, np.nancumsum(steps))
+        summed[1:][np.isnan(steps)] = np.nan
+        offsets = read_channel(channel, run.sample_rate, extent) - summed
+        known = offsets[np.isfinite(offsets)]
+        found[name] = summed + (np.median(known) if len(known) else np.nan)
+    return found

@@ -10,12 +10,12 @@ from ..auto.choice import Choice
 from ..auto.choosing import Choices, choose
 from ..checks.recording.diagnosis import diagnose
 from ..cleaning.pilot import choose_treatments
+from ..cleaning.treatment import Treatment
 from ..estimators.vetting import SAMPLE_EVENTS, Vetted, Vetting, settle_standings, vet_at
 from ..events.band_events import BandEvents, Events
 from ..events.reference import Pair, with_reference
 from ..recipes.recipe import Recipe
 from ..recording.site import Site, remote_channels
-from ..sampling.grid import Extent, run_extent
 from ..selection.criteria.base import Criterion
 from ..selection.criteria.natural_signal import NaturalSignal
 from ..sounding.solution import Solution
@@ -27,7 +27,6 @@ from ..support.arrays import Mask
 from ..support.cache import Cache
 from ..support.scheduling import Runner
 from .channel_roles import events_for, outputs_of
-from .excerpts import Excerpt
 from .final_curve import finish
 from .result import Result, assemble
 from .solving import relevant_settings, solve_row
@@ -67,15 +66,11 @@ class Processor:
 
         return self._cubes.get_or_compute((recipe.cleaning, recipe.spectra), make)
 
-    def excerpts(self, recipe: Recipe, rate: float, span: tuple[float, float]) -> list[Excerpt]:
-        """The local samples of one of `cubes(recipe).plan.sources`' rates, before and after
-        cleaning: one for each run within the span, which is in seconds since 1970."""
+    def treatment(self, recipe: Recipe, rate: float) -> Treatment:
+        """How the local runs of one of the recorded rates are cleaned."""
         stations = [[s.run for s in some] for some in self.cubes(recipe).plan.sources[rate]]
         pilot = partial(choose_treatments, stations, recipe.cleaning, unexplained_power)
-        treatment = self._treatments.get_or_compute((recipe.cleaning, rate), pilot)[0]
-        wanted = Extent(int(np.floor(span[0] * rate)), int(np.ceil(span[1] * rate)) + 1)
-        parts = ((run, run_extent(run) & wanted) for run in stations[0])
-        return [Excerpt.of(run, extent, treatment) for run, extent in parts if len(extent) > 1]
+        return self._treatments.get_or_compute((recipe.cleaning, rate), pilot)[0]
 
     def events(self, recipe: Recipe, band: Band, output: str) -> Events:
         """`band` is one of `cubes(recipe).bands`."""

@@ -147,10 +147,6 @@ class Recipe(Settings):
         }
         return self.changed(**merged | {"criteria": (*self.criteria, *changes.get("criteria", ()))})
 
-    def with_source(self, name: str, subtracted: bool) -> Self:
-        """With the subtraction of one source of pulses or steps switched on or off."""
-        return self.with_changes({"cleaning": self.cleaning.switching(name, subtracted)})
-
     def with_edit(self, edit: Edit) -> Self:
         return self.changed(edits=(*self.edits, edit))
 

@@ -11,6 +11,7 @@ from ..controls.html import Html
 from ..controls.parts import action, grow, line, scrolling, stack
 from ..controls.widgets import MARGIN, hint
 from ..plots import style
+from ..plots.waveforms import waveforms
 from ..state.tab import Tab
 
 TONES = {NO_SIGNAL: "bad", DOUBTFUL: "warn", "keep": "good", "mend": "bad", "repeat": "warn"}
@@ -22,11 +23,11 @@ class Findings(Html):
     def __init__(self, tab: Tab, follow: Any) -> None:
         self._tab = tab
         self._findings: tuple[Finding, ...] = ()
-        acts = {"remedy": self._apply, "visit": self._visit}
+        acts = {"remedy": self._apply, "visit": self._visit, "source": self._visit_source}
         super().__init__(
             "findings", acts, margin=MARGIN, sizing_mode="stretch_both", min_height=160
         )
-        follow("curves pending", self._show)
+        follow("curves pending focus", self._show)
 
     def _show(self) -> None:
         if (curves := self._tab.curves) is None:
@@ -51,6 +52,11 @@ class Findings(Html):
             where.append(f"{spans} span{'s' * (spans > 1)} of time")
         title = tag("b", finding.title[:1].upper() + finding.title[1:])
         visit = action("Show", "visit", at, "link") if finding.periods or finding.times else ""
+        shape: list[Markup] = []
+        if self._tab.focus and (source := self._tab.focus.source_of(finding)):
+            views = {"Show samples": "series", "Show spectra": "spectra"}
+            links = (action(text, "source", f"{at} {view}", "link") for text, view in views.items())
+            visit, shape = "", [waveforms(source), line(*links)]
         # Out of date, a remedy would be applied on top of itself.
         remedies = [
             action(one.action, "remedy", f"{at} {n}", "accent long", disabled=self._tab.pending)
@@ -63,7 +69,7 @@ class Findings(Html):
         tone = TONES.get(NO_SIGNAL if finding.is_mistake else finding.verdict, "rim")
         return stack(
             line(grow(title), visit), hint(" · ".join(filter(None, where))),
-            tag("p", for_page(finding.message)), *remedies, kind="card marked",
+            tag("p", for_page(finding.message)), *shape, *remedies, kind="card marked",
             style=f"--mark:var(--{tone})",
         )  # fmt: skip
 
@@ -80,6 +86,15 @@ class Findings(Html):
         where |= {"output": outputs[0]} if outputs else {}
         if station := self._tab.station:
             self._tab.open_station(station.id, **where)
+
+    def _visit_source(self, which: str) -> None:
+        """At one of its pulses, and on the output that it fills most."""
+        (at, view), focus = which.split(), self._tab.focus
+        if focus and self._findings and (source := focus.source_of(self._findings[int(at)])):
+            own = (band for band in focus.bands if band.level.recorded_rate == source.rate)
+            output = max(("ex", "ey", "hz"), key=lambda name: source.shares.get(name, 0))
+            period = next(own, focus.band).period
+            self._tab.look(view=view, period=period, output=output, moment=source.example)
 
 
 def _assessment(result: TransferFunction) -> Markup:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.cleaning.trains.source_facts import SourceFacts
 from ...core.estimators.base import Estimate
 from ...core.events.band_events import Events
 from ...core.processing.processor import Processor
@@ -15,6 +16,7 @@ from ...core.recording.runs import Station
 from ...core.selection.criteria.base import Criterion
 from ...core.selection.criteria.mahalanobis import Mahalanobis
 from ...core.selection.edits import Brush
+from ...core.sounding.finding import Finding
 from ...core.sounding.solution import Solution
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.spectra.bands import Band
@@ -40,12 +42,14 @@ class Focus:
     band: Band
     events: Events
     solution: Solution
+    sources: tuple[SourceFacts, ...]
 
     @classmethod
     def of(
         cls, processor: Processor, recipe: Recipe, view_state: ViewState, runner: Runner
     ) -> "Focus":
-        bands = tuple(band for band in processor.cubes(recipe, runner).bands if band.primary)
+        cubes = processor.cubes(recipe, runner)
+        bands = tuple(band for band in cubes.bands if band.primary)
         if view_state.period is None:
             # Of the continuous recording, where there are bursts too.
             own = (b for b in bands if b.level.recorded_rate == bands[-1].level.recorded_rate)
@@ -55,7 +59,8 @@ class Focus:
         outputs = processor.outputs(recipe)
         output = view_state.output if view_state.output in outputs else outputs[0]
         solution = processor.solution(recipe, band, output, runner)
-        return cls(processor, recipe, bands, band, processor.events(recipe, band, output), solution)
+        events = processor.events(recipe, band, output)
+        return cls(processor, recipe, bands, band, events, solution, cubes.sources)
 
     @property
     def output(self) -> str:
@@ -64,6 +69,11 @@ class Focus:
     def active(self, kind: str) -> Criterion | None:
         found = self.recipe.criterion(kind)
         return found if found and found.holds_for(self.band.period, self.output) else None
+
+    def source_of(self, finding: Finding) -> SourceFacts | None:
+        """The train of pulses or steps that it tells of."""
+        told = finding.evidence.get("sample_rate_hz"), finding.evidence.get("example_time_s")
+        return next((one for one in self.sources if (one.rate, one.example) == told), None)
 
     @property
     def dispersion(self) -> Dispersion | None:

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.cleaning.pilot import choose_treatments
-from ...core.cleaning.treatment import Treatment, read_series
+from ...core.cleaning.treatment import Treatment, cleaned_samples
 from ...core.recording.runs import Run
 from ...core.sampling.grid import Extent, lateness, read_channel, run_extent
-from ...core.spectra.unexplained_power import unexplained_power
 from ...core.support.arrays import Floats
 from .focus import Focus
 
@@ -34,7 +32,7 @@ class Samples:
     def of(cls, focus: Focus, span: tuple[float, float]) -> "Samples":
         rate, local = focus.band.level.recorded_rate, focus.processor.site.local
         wanted = Extent(int(span[0] * rate) - 1, int(span[1] * rate) + 2)
-        parts = [(run, run_extent(run) & wanted) for run in runs_of(focus)[0]]
+        parts = [(run, run_extent(run) & wanted) for run in runs_of(focus)]
         parts = [(run, extent) for run, extent in parts if len(extent)]
         count = sum(len(extent) for _, extent in parts)
         step = max(1, count // PIXELS) if count > 4 * PIXELS else 1
@@ -47,31 +45,32 @@ class Samples:
             for name in run.channels:
                 cells = _cells(run, name, extent, size, count > MOST_READ)
                 recorded[name].append(_envelope(run, name, extent, size, cells))
-            for name, values in _cleaned(run, extent, treatment).items() if treatment else ():
+            for name, values in (
+                cleaned_samples(run, extent, treatment).items() if treatment else ()
+            ):
                 cells = values[: len(values) // size * size].reshape(-1, size)
                 cleaned.setdefault(name, []).append(_envelope(run, name, extent, size, cells))
         joined = ({n: np.hstack(some) for n, some in each.items()} for each in (recorded, cleaned))
         return cls(next(joined), next(joined), step, cleans)
 
 
-def runs_of(focus: Focus) -> list[list[Run]]:
-    """Each station's, at the sample rate of its period. The local one's are first."""
+def runs_of(focus: Focus) -> list[Run]:
+    """The local ones, at the sample rate of its period."""
     stations = focus.processor.cubes(focus.recipe).plan.sources[focus.band.level.recorded_rate]
-    return [[source.run for source in sources] for sources in stations]
+    return [source.run for source in stations[0]]
 
 
 def treatment_of(focus: Focus) -> Treatment | None:
-    """How those local runs are cleaned, if at all."""
-
-    def choose() -> Treatment:
-        return choose_treatments(runs_of(focus), focus.recipe.cleaning, unexplained_power)[0]
-
-    return focus.events.shared.cache.get_or_compute("treatment", choose) if _cleans(focus) else None
+    """How those runs are cleaned, if at all."""
+    rate = focus.band.level.recorded_rate
+    return focus.processor.treatment(focus.recipe, rate) if _cleans(focus) else None
 
 
 def _cleans(focus: Focus) -> bool:
     cleaning = focus.recipe.cleaning
-    return cleaning.notch != "off" or cleaning.despike != "off" or cleaning.fill_gaps > 0
+    return {cleaning.subtract, cleaning.notch, cleaning.despike} != {
+        "off"
+    } or cleaning.fill_gaps > 0
 
 
 def median_spectra(focus: Focus) -> dict[str, tuple[Floats, Floats]]:
@@ -115,16 +114,3 @@ def _envelope(run: Run, name: str, extent: Extent, size: int, cells: Floats) -> 
         times = np.repeat(times, 2)
         values = np.column_stack([np.fmin.reduce(cells, 1), np.fmax.reduce(cells, 1)]).ravel()
     return np.array([np.append(times, times[-1]), np.append(values, np.nan)])
-
-
-def _cleaned(run: Run, extent: Extent, treatment: Treatment) -> dict[str, Floats]:
-    """Cleaning works on first differences; their sum is laid on the level of the record."""
-    differences = read_series(run, extent.widened(-1, 0), treatment)[0].values
-    found = {}
-    for steps, (name, channel) in zip(differences, run.channels.items(), strict=True):
-        summed = np.append(0, np.nancumsum(steps))
-        summed[1:][np.isnan(steps)] = np.nan
-        offsets = read_channel(channel, run.sample_rate, extent) - summed
-        known = offsets[np.isfinite(offsets)]
-        found[name] = summed + (np.median(known) if len(known) else np.nan)
-    return found

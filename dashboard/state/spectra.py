@@ -31,7 +31,7 @@ class FineSpectra:
         """At the sample rate of its period."""
         from scipy.signal import spectrogram
 
-        rate, stretches = focus.band.level.recorded_rate, pilot_stretches(runs_of(focus)[0])
+        rate, stretches = focus.band.level.recorded_rate, pilot_stretches(runs_of(focus))
         window = min(LONGEST_WINDOW, max(len(extent) for _, extent in stretches) // 2)
         stretches = [pair for pair in stretches if len(pair[1]) >= window]
         frequency = np.fft.rfftfreq(window, 1 / rate)[LOWEST_HARMONIC:]

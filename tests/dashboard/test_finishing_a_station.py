@@ -398,6 +398,27 @@ def test_a_finding_is_drawn_at_its_periods_and_times_and_its_remedy_is_a_button(
     person.until(lambda: person.recipe() == ROBUST.with_changes(remedy.recipe))
 
 
+def test_a_fence_is_shown_with_its_waveform_and_can_be_left_in(visit, project):
+    path = write_site(project.folder.parent / "fence.txt", "fence")
+    person = visit(path, recipe=mtsift.load_recipe("auto"))
+    person.dock("Findings")
+    person.sees("findings", "were subtracted")
+    person.sees("waveform", "Ex")
+    person.press("Show samples")
+
+    def steepest(layer):
+        return np.nanmax(abs(np.diff(np.array(person.source(f"{layer} hz")["y"], float))))
+
+    person.until(lambda: 0 < len(person.source("cleaned hz")["y"]) < 2000)
+    assert steepest("cleaned") < steepest("recorded") / 10
+    person.press("To compare, leave them in")
+    person.sees("findings", "are left in")
+    assert person.recipe().cleaning.spared_sources == ("8hz-1",)
+    person.until(lambda: steepest("cleaned") > 0.9 * steepest("recorded"))
+    person.press("Subtract them again")
+    person.until(lambda: person.recipe() == mtsift.load_recipe("auto"))
+
+
 def check_strength_page(person, path):
     curve = mtsift.process(mtsift.open_recording(path))
     expected = curve.apparent_resistivity.values[:, [0, 1], [1, 0]].T.ravel()

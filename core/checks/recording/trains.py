@@ -22,6 +22,7 @@ def check_trains(cubes: Cubes) -> Iterator[Finding]:
             channels=tuple(source.shares),
             times=moments(source.spans),
             evidence={"sample_rate_hz": source.rate, "count": source.count}
+            | {"example_time_s": source.example}
             | ({"interval_s": source.interval} if source.interval else {})
             | {f"share_of_{name}": share for name, share in source.shares.items()},
             remedies=(_switching(source, cubes.plan.cleaning),),

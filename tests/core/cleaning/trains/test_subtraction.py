@@ -6,25 +6,26 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.core.cleaning.pilot import choose_treatments
-from mtsift.core.cleaning.treatment import read_series
+from mtsift.core.cleaning.treatment import cleaned_samples, read_series
 from mtsift.core.processing.processor import Processor
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recipes.recipe import Recipe
 from mtsift.core.recording.site import Site
-from mtsift.core.sampling.grid import Extent
+from mtsift.core.sampling.grid import Extent, read_channel, run_extent
 from mtsift.core.spectra.cubes import cubes_in_memory
 from mtsift.core.spectra.plan import plan_cubes
 from mtsift.core.spectra.unexplained_power import unexplained_power
 from mtsift.core.support.scheduling import Runner
 from mtsift.data.synthetic.demo import STATIONS
 from mtsift.data.synthetic.simulation import ROWS
+from scipy.signal import spectrogram
 from support import trains
 from support.known_earth import ROBUST, curve_of, fields_of, misses, recording_of
 from support.real_sites import real_site
 from support.trains import under
 
 SUBTRACTING = ROBUST.changed(cleaning={"subtract": "auto"})
-RATE, ALL_TIME = 32.0, (0, 1e6)
+RATE = 32.0
 
 
 @cache
@@ -33,8 +34,9 @@ def processor_of(kind):
 
 
 def cleaned(processor, recipe=SUBTRACTING):
-    (excerpt,) = processor.excerpts(recipe, RATE, ALL_TIME)
-    return np.array([excerpt.cleaned[name] for name in ROWS])
+    (run,) = processor.site.local.runs
+    samples = cleaned_samples(run, run_extent(run), processor.treatment(recipe, RATE))
+    return np.array([samples[name] for name in ROWS])
 
 
 def power(fields):
@@ -87,8 +89,7 @@ def test_the_finding_tells_what_was_taken_off_and_switches_it_off_and_on():
     spared = SUBTRACTING.with_changes(found["steps"].remedies[0].recipe)
     assert Recipe.from_toml(spared.to_toml()) == spared
     (name,) = (source.name for source in processor.cubes(SUBTRACTING).sources if source.steps)
-    assert SUBTRACTING.with_source(name, subtracted=False) == spared
-    assert spared.with_source(name, subtracted=True) == SUBTRACTING
+    assert spared.cleaning.spared_sources == (name,)
     # What is left is the pipeline's current: one of two levels, but for its edges.
     left = (cleaned(processor, spared) - natural)[4, 10_000:12_000]
     low, high = np.quantile(left, [0.1, 0.9])
@@ -176,14 +177,6 @@ def test_pulses_are_found_beneath_the_mains():
     assert np.median(misses(curve, site.earth, 0.03, 0.3)) < 0.02
 
 
-def test_an_excerpts_spectra_are_densities():
-    noise = np.random.default_rng(0).standard_normal((5, 2**15))
-    processor = Processor(Site(recording_of(dict(zip(ROWS, 3 * noise, strict=True)), RATE)))
-    frequency, recorded, left = processor.excerpts(ROBUST, RATE, ALL_TIME)[0].spectra("ex")
-    assert frequency[-1] == RATE / 2 and recorded[10:].mean() == pytest.approx(18 / RATE, 0.05)
-    np.testing.assert_allclose(left, recorded, 1e-6)
-
-
 def test_the_demos_fence_is_removed(tmp_path):
     (station,) = (station for station in STATIONS if station.name == "synthetic-fence")
     curve = mtsift.process(mtsift.open_recording(station.write(tmp_path)))
@@ -217,9 +210,12 @@ def test_no_line_of_the_fence_is_left_at_musanda(reference):
     curve = processor.result(auto).transfer_function
     phase = curve.phase.sel(period=slice(0.15, 0.95)).values[:, 0, 1]
     assert abs(np.diff(phase, 2)).max() < 3
-    (excerpt,) = processor.excerpts(auto, 30.0, (0, 4e9))
+    (run,) = (run for run in processor.site.local.runs if run.sample_rate == 30)
+    left = cleaned_samples(run, run_extent(run), processor.treatment(auto, 30.0))
     for channel in ("hz", "ex"):
-        frequency, *powers = excerpt.spectra(channel)
+        both = np.diff([read_channel(run.channels[channel], 30.0, run_extent(run)), left[channel]])
+        frequency, _, powers = spectrogram(both, 30.0, "hann", 2048, 1024)
+        powers = np.median(powers[..., np.isfinite(powers).all(axis=(0, 1))], axis=-1)
         clear = abs(frequency - np.round(2 * frequency) / 2) > 0.07  # of another source's notches
         for harmonic in (1, 2, 3, 5):
             off = frequency - harmonic / 0.89
