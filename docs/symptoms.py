@@ -84,7 +84,7 @@ def draw_fence(path: Path) -> None:
     figure = Figure(figsize=(6.0, 2.0), dpi=80, layout="constrained")
     samples, spectra = figure.subplots(1, 2)
     for (label, values), colour in zip(states.items(), GREY_AND_BLUE, strict=True):
-        samples.plot(np.arange(400) / 8, values[:400], color=colour, linewidth=1)
+        samples.plot(np.arange(400) / 8, values[200:600], color=colour, linewidth=1)
         frequency, power = welch(values, 8.0, nperseg=2048, detrend="linear")
         spectra.loglog(frequency[1:], power[1:], color=colour, linewidth=1, label=label)
     samples.set(xlabel="Time (s)", ylabel="Ex (mV/km)")
