@@ -22,6 +22,7 @@ THRESHOLDS = {
     "md": (2, 3.5, 2.4, 3.9, 2.75, 4.25, 1.6),
     "dd-pol": (0.4, 0.54, 0.43, 0.58, 0.46, 0.61, 0.37),
 }
+STAGES = ("at the chosen period", "in Z at all periods", "with tipper and verdicts")
 # The Argand plot comes with the other event plots; the verdict, with the whole curve.
 WATCH = """() => {
   const [page] = Bokeh.documents
@@ -36,10 +37,13 @@ WATCH = """() => {
   const verdict = [...page.all_models].find(m => m.css_classes?.includes("verdict-bar")).data
   verdict.properties.html.change.connect(() => {
     if (verdict.html.includes("being computed")) marks.pending = true
-    else if (marks.pending) mark("curve")
+    else if (marks.pending) { mark("drawn"); mark("curve") }
   })
   for (const {data_source} of page.get_model_by_name("main_imag of main_real").renderers)
     data_source?.properties.data.change.connect(() => mark("plots"))
+  const [early, whole] = ["early", "curve"].map(n => page.get_model_by_name(`resistivity ${n}`))
+  const periods = (source) => new Set(source.data.period).size
+  early.properties.data.change.connect(() => periods(early) >= periods(whole) && mark("drawn"))
   for (const name of ["resistivity curve", "resistivity stored"]) {
     const source = page.get_model_by_name(name)
     source.properties.data.change.connect(() => source.get_length() && mark("any_curve"))
@@ -56,7 +60,7 @@ def timed(person: Person, act: Callable[[], object], *marks: str) -> list[float]
 
 
 def report(what: str, times: list[float]) -> None:
-    print(f"{what:42} median {median(times):.2f} s, slowest {max(times):.2f} s", flush=True)
+    print(f"{what:48} median {median(times):.2f} s, slowest {max(times):.2f} s", flush=True)
 
 
 def measure(person: Person) -> None:
@@ -77,9 +81,9 @@ def measure(person: Person) -> None:
 
     for kind, values in THRESHOLDS.items():
         clicks = [partial(click_at, kind, value) for value in values]
-        here, whole = zip(*(timed(person, c, "plots", "curve") for c in clicks), strict=True)
-        report(f"the {kind} threshold, at the chosen period", list(here))
-        report(f"the {kind} threshold, along the whole curve", list(whole))
+        times = zip(*(timed(person, c, "plots", "drawn", "curve") for c in clicks), strict=True)
+        for what, some in zip(STAGES, times, strict=True):
+            report(f"the {kind} threshold, {what}", list(some))
 
 
 def main() -> None:

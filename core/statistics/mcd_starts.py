@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ..support.arrays import Floats
-from ..support.kernel import kernel
+from ..support.kernel import kernel, summing_kernel
 
 TAU_FROM = 1000
 Scale = Callable[[Floats], Floats]
@@ -20,9 +20,10 @@ def robust_scale(events: int) -> Scale:
 
 
 def middle(rows: Floats) -> Floats:
-    """Each row's median. Sorting is several times as fast as numpy.median."""
-    ordered, count = np.sort(rows), rows.shape[-1]
-    return np.asarray((ordered[..., count // 2] + ordered[..., (count - 1) // 2]) / 2)
+    """Each row's median. One partition is several times as fast as numpy.median's two."""
+    count = rows.shape[-1]
+    parted = np.partition(rows, count // 2)
+    return np.asarray((parted[..., count // 2] + parted[..., : (count + 1) // 2].max(axis=-1)) / 2)
 
 
 def qn_scale(rows: Floats) -> Floats:
@@ -34,11 +35,7 @@ def qn_scale(rows: Floats) -> Floats:
 def tau_scale(rows: Floats) -> Floats:
     """Yohai and Zamar's tau, with the usual constants 4.5 and 3."""
     centred = rows - middle(rows)[:, None]
-    spread = np.maximum(middle(abs(centred)), 1e-150)[:, None]
-    weights = np.maximum(0, 1 - (centred / (4.5 * spread)) ** 2) ** 2
-    centred -= np.sum(weights * centred, axis=1, keepdims=True) / weights.sum(axis=1)[:, None]
-    mean_square = np.minimum((centred / spread) ** 2, 9).mean(axis=1)
-    return np.asarray(spread[:, 0] * np.sqrt(mean_square) / 0.9616)  # 1 for a standard normal
+    return _tau_of(np.ascontiguousarray(centred), np.maximum(middle(abs(centred)), 1e-150))
 
 
 def starting_distances(standard: Floats, scale: Scale) -> list[Floats]:
@@ -52,24 +49,32 @@ def starting_distances(standard: Floats, scale: Scale) -> list[Floats]:
 
 def _shapes(standard: Floats, scale: Scale) -> list[Floats]:
     count = standard.shape[1]
+    half = (count + 1) // 2
     ranks = np.empty(standard.shape, int)
     np.put_along_axis(ranks, np.argsort(standard), np.arange(count), axis=1)
     norms = np.maximum(np.linalg.norm(standard, axis=0), 1e-12)
     signs = standard / norms
     return [
-        np.corrcoef(np.tanh(standard)),
-        np.corrcoef(ranks),
-        np.corrcoef(_normal_scores(count)[ranks]),
+        *_correlations(np.array([np.tanh(standard), ranks, _normal_scores(count)[ranks]])),
         signs @ signs.T / count,
-        np.cov(standard[:, np.argsort(norms)[: (count + 1) // 2]]),  # BACON's first step
+        np.cov(standard[:, np.argpartition(norms, half - 1)[:half]]),  # BACON's first step
         _gnanadesikan_kettenring(standard, scale),
     ]
+
+
+def _correlations(sets: Floats) -> Floats:
+    """Of (set, variable, event)."""
+    centred = sets - sets.mean(axis=2, keepdims=True)
+    products = centred @ centred.swapaxes(1, 2)
+    sizes = np.sqrt(products.diagonal(axis1=1, axis2=2))
+    return np.asarray(products / sizes[:, None] / sizes[..., None])
 
 
 def _gnanadesikan_kettenring(standard: Floats, scale: Scale) -> Floats:
     a, b = np.array(list(combinations(range(len(standard)), 2))).T
     shape = np.eye(len(standard))
-    sums, differences = scale(standard[a] + standard[b]), scale(standard[a] - standard[b])
+    both = np.concatenate([standard[a] + standard[b], standard[a] - standard[b]])
+    sums, differences = scale(both).reshape(2, -1)
     shape[a, b] = shape[b, a] = (sums**2 - differences**2) / 4
     return shape
 
@@ -78,6 +83,23 @@ def _gnanadesikan_kettenring(standard: Floats, scale: Scale) -> Floats:
 def _normal_scores(count: int) -> Floats:
     inverse = NormalDist().inv_cdf
     return np.array([inverse((rank + 2 / 3) / (count + 1 / 3)) for rank in range(count)])
+
+
+@summing_kernel
+def _tau_of(centred: Floats, spreads: Floats) -> Floats:
+    result = np.empty(len(centred))
+    for row in range(len(centred)):
+        values, unit = centred[row], 1 / spreads[row]
+        total = weights = squares = 0.0
+        for i in range(len(values)):
+            weight = max(0.0, 1 - (values[i] * (unit / 4.5)) ** 2) ** 2
+            total += weight * values[i]
+            weights += weight
+        mean = total / weights
+        for i in range(len(values)):
+            squares += min(((values[i] - mean) * unit) ** 2, 9.0)
+        result[row] = spreads[row] * np.sqrt(squares / len(values)) / 0.9616  # 1 for a normal
+    return result
 
 
 @kernel
@@ -90,20 +112,26 @@ def _kth_distances(rows: Floats, k: int) -> Floats:
 
 @kernel
 def _kth_distance(ordered: Floats, k: int) -> float:
-    """By bisection on the distance, which needs no table of all pairs."""
+    """By closing in on the distance, which needs no table of all pairs."""
+    count = len(ordered)
     # Half of the values lie within the middle half's range, so the answer is no greater.
-    low, high = (
-        0.0,
-        ordered[min(len(ordered) - 1, 3 * len(ordered) // 4 + 1)] - ordered[len(ordered) // 4],
-    )
-    for _ in range(22):
-        distance, pairs, j = (low + high) / 2, 0, 0
-        for i in range(len(ordered)):
+    high = ordered[min(count - 1, 3 * count // 4 + 1)] - ordered[count // 4]
+    low, below, above, distance = 0.0, 0, 0, high
+    for step in range(22):
+        pairs, j, nearest, farthest = 0, 0, np.inf, 0.0
+        for i in range(count):
             while ordered[i] - ordered[j] > distance:
                 j += 1
             pairs += i - j
-        if pairs >= k:
-            high = distance
+            farthest = max(farthest, ordered[i] - ordered[j])
+            nearest = min(nearest, ordered[i] - ordered[j - 1]) if j else nearest
+        if pairs == k or pairs == k - 1:
+            return float(farthest if pairs == k else nearest)
+        if pairs > k:
+            high, above = distance, pairs
         else:
-            low = distance
+            low, below = distance, pairs
+        # The pairs grow nearly in proportion to the distance, unless many values are equal.
+        share = (k - 0.5 - below) / (above - below) if step < 10 and above else 0.5
+        distance = low + share * (high - low)
     return float(high)

@@ -44,10 +44,15 @@ def direction(events: BandEvents, field: str = "h", coefficients: Coefficients =
     return events.cache.get_or_compute(("direction", field, coefficients), compute)
 
 
-def azimuth(events: BandEvents, field: str = "h") -> Floats:
-    """The azimuth of the ellipse's long axis, from -90 to 90 degrees."""
-    difference, product = stokes(events, field, "band")
-    return np.asarray(np.degrees(np.arctan2(product, difference)) / 2)
+def azimuth(events: BandEvents, field: str = "h", least: float = -90) -> Floats:
+    """The azimuth of the ellipse's long axis, within 180 degrees from `least`."""
+
+    def compute() -> Floats:
+        difference, product = stokes(events, field, "band")
+        angles = np.degrees(np.arctan2(product, difference)) / 2
+        return np.asarray(angles + 180 * (angles < least))
+
+    return events.cache.get_or_compute(("azimuth", field, least), compute)
 
 
 class Dispersion(Settings):

@@ -174,7 +174,7 @@ STATISTICS: dict[str, Statistic] = {
     ),
     "magnetic_azimuth": Statistic("Azimuth of H", lambda e: polarization.azimuth(e.shared), "°"),
     "magnetic_bearing": Statistic(
-        "Azimuth of H, 0 to 180", lambda e: polarization.azimuth(e.shared) % 180, "°"
+        "Azimuth of H, 0 to 180", lambda e: polarization.azimuth(e.shared, least=0), "°"
     ),
     "dd_pol": Statistic("DD_pol", lambda e: Dispersion().measure(e.shared)),
     "chen_class": Statistic("Chen's class (0 good, 1 incoherent, 2 coherent noise)", _chen_class),

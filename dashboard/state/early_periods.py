@@ -15,7 +15,7 @@ from ...core.support.scheduling import Runner
 from .focus import Focus
 
 MANY_EVENTS = 20_000  # with fewer, the whole curve is there as soon
-EVERY = 0.15  # seconds; drawing takes the processor too
+EVERY = 0.35  # seconds; drawing takes the processor too
 
 
 def solve_nearest_first(
@@ -39,7 +39,7 @@ def solve_nearest_first(
         nonlocal shown
         band = waiting.get()
         done[band.period] = [focus.processor.solution(recipe, band, n).estimate for n in outputs]
-        if time.monotonic() - shown > EVERY:
+        if time.monotonic() - shown > EVERY or len(done) == len(focus.bands):
             shown, periods = time.monotonic(), sorted(done)
             rows = [[estimate.row for estimate in done[period]] for period in periods]
             variances = [[estimate.variance for estimate in done[period]] for period in periods]

@@ -14,7 +14,7 @@ from ...data.support.wording import for_page
 
 Value = TypeVar("Value")
 Later = Callable[[Callable[[], None]], Any]
-PROGRESS_EVERY = 0.25  # seconds
+PROGRESS_EVERY = 0.5  # seconds
 
 
 @dataclass(eq=False)

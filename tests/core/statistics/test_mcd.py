@@ -3,7 +3,7 @@ import pytest
 import scipy.stats
 from mtsift.core.selection.criteria.mahalanobis import Mahalanobis
 from mtsift.core.statistics.mcd import Ellipsoid, SingularCovariance, fit_mcd
-from mtsift.core.statistics.mcd_starts import qn_scale, tau_scale
+from mtsift.core.statistics.mcd_starts import middle, qn_scale, tau_scale
 from mtsift.core.support import chi_squared
 from statsmodels.robust.covariance import CovDetMCD
 from statsmodels.robust.scale import qn_scale as their_qn
@@ -85,3 +85,14 @@ def test_a_flat_cloud_is_singular():
     points[3] = points[0] + points[1]
     with pytest.raises(SingularCovariance):
         fit_mcd(points)
+
+
+@pytest.mark.parametrize("count", [20, 21, 64, 333])
+@pytest.mark.parametrize("digits", [1, 12])
+def test_median_and_qn_are_those_of_a_full_table_with_ties_too(count, digits):
+    rows = np.random.default_rng(count).standard_t(3, (20, count)).round(digits)
+    np.testing.assert_array_equal(middle(rows), np.median(rows, axis=1))
+    a, b = np.triu_indices(count, 1)
+    half = count // 2 + 1
+    kth = np.sort(abs(rows[:, a] - rows[:, b]))[:, half * (half - 1) // 2 - 1]
+    np.testing.assert_allclose(qn_scale(rows), 2.2191 * kth, rtol=1e-3)
