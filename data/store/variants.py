@@ -90,9 +90,8 @@ class Variants:
             if self.get(seen.id) != seen:
                 raise ProjectError(f"{seen.name} has just been changed. Look at it again first.")
             # Only the latest review can be undone, and not into an approval, which needs numbers.
-            self._database.rows(
-                "UPDATE history SET undone = 2 WHERE variant = ? AND kind = 'review'", seen.id
-            )
+            undoable = "variant = ? AND kind = 'review' AND lost IS NOT NULL"
+            self._database.rows(f"UPDATE history SET undone = 2 WHERE {undoable}", seen.id)
             was = seen.state if kind == "review" and seen.state != APPROVED else None
             self._set(seen, author, kind, summary, was, state=state)
             # A new review answers whatever was held against the last approval.

@@ -30,17 +30,18 @@ def _parts(found: Found, _: InputOptions) -> Iterator[Part[Loaded]]:
         with reading(path, "logger file"):
             with path.open("rb") as stream:
                 loaded = load(path, _kind(path, stream.read(1024)) or "")
-            yield Part(path, _site(loaded.channels[0].station_metadata), loaded)
+            yield Part(path, _site(loaded), loaded)
 
 
-def _site(metadata: Any) -> StatedSite:
+def _site(loaded: Loaded) -> StatedSite:
+    metadata = loaded.channels[0].station_metadata
     place = metadata.location
     # NIMS' azimuths are from magnetic north, and its GPS gives the declination (nims/nims.py).
     magnetic = "magnetic" in str(metadata.orientation.reference_frame)
     return StatedSite(
         metadata.id or "", place.latitude, place.longitude, place.elevation,
         "geomagnetic" if magnetic else "", float(np.nan_to_num(place.declination.value or 0)),
-        operator=metadata.acquired_by.author or "",
+        operator=loaded.operator or metadata.acquired_by.author or "",
     )  # fmt: skip
 
 

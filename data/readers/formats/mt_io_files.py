@@ -20,6 +20,7 @@ from .extra import foreign, optional_module
 
 Stretches = Iterator[tuple[int, NDArray[Any]]]  # each after so many nanoseconds
 WEEK = 7 * 86400
+_NIMS_IDLE = r".*(wire|system|gps|run).*"  # mt-io applies these
 _ZEN_IDLE = (
     r"ch_(cmp|number|xyz\d|cres|azimuth|length)|rx_(\wspace|xyz\d|\wazimuth|stn)|(cal|gdp|job)_\w+"
     r"|line_name|survey_type|station|notes|count|m_tell|find_metadata|fn|fid|logger|coil_cal"
@@ -34,6 +35,7 @@ class Loaded:
     channels: Sequence[Any]
     stretches: Callable[[NDArray[Any]], Stretches] = lambda samples: iter([(0, samples)])
     stated: Sequence[Stated] = ()
+    operator: str = ""
 
 
 def load(path: Path, kind: str) -> Loaded:
@@ -56,7 +58,9 @@ def _nims(module: Any, path: Path) -> Loaded:
     """A block holds one second, and a counter of one byte. Some have a GPS time too."""
     nims = module.NIMS(path)
     nims.read_nims()
-    channels, stated = _channels(nims.to_runts()), list[Stated]()
+    header = Header(path.name, nims.header_dict, _NIMS_IDLE)
+    channels, stated = _channels(nims.to_runts()), list[Stated]([header])
+    operator = header.text("operator")
     stamps = [(int(at), own[0].time_stamp) for at, own in nims.stamps if own[0].gps_type == "GPRMC"]
     blocks = np.array([at for at, _ in stamps]).clip(0, len(nims.info_array) - 1)
     seconds = np.array([(moment - stamps[0][1]).total_seconds() for _, moment in stamps])
@@ -67,12 +71,12 @@ def _nims(module: Any, path: Path) -> Loaded:
         text = f"its GPS times stray by {off:.0f} s from its blocks, which is not corrected."
         stated.append(Statement("timing", path.name, text, warns=True))
     if not (lost := int(numbers[-1] - plain[-1])):
-        return Loaded(channels, stated=stated)
+        return Loaded(channels, stated=stated, operator=operator)
     rate = int(nims.sample_rate)
     places = (numbers[:, None] * rate + np.arange(rate)).ravel()
     earlier = int(numbers[blocks[0]] - blocks[0])  # mt-io counts back from the first GPS time
     timing = Timing(rate, (places - earlier * rate) * (10**9 // rate), places)
-    return Loaded(channels, timing.stretches, [*stated, _lost(path, lost)])
+    return Loaded(channels, timing.stretches, [*stated, _lost(path, lost)], operator)
 
 
 def _zen(module: Any, path: Path) -> Loaded:
