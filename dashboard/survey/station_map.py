@@ -133,6 +133,7 @@ class StationMap:
         )  # fmt: skip
         plot.grid.visible = False
         plot.yaxis.major_label_orientation = "vertical"
+        plot.xaxis.ticker, plot.yaxis.ticker = models.FixedTicker(), models.FixedTicker()
         plot.multi_line(
             "xs", "ys", source=self._graticule, color=theme.REJECTED_PALE, line_width=0.7
         )
@@ -207,8 +208,8 @@ class StationMap:
             self._graticule.data = {
                 n: [line[:, at] for line in found.lines] for at, n in enumerate(("xs", "ys"))
             }
-            for axis, labels in zip((plot.xaxis, plot.yaxis), found.labels, strict=True):
-                axis.ticker, axis.major_label_overrides = list(labels), labels
+            for axis, labels in zip((*plot.xaxis, *plot.yaxis), found.labels, strict=True):
+                axis.ticker.ticks, axis.major_label_overrides = list(labels), labels
 
     def _redraw(self) -> None:
         self._draw_symbols()
