@@ -1,31 +1,12 @@
 """Giving a site that has dipoles only the magnetic field of a neighbour."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-from numpy.typing import NDArray
-
-from ..recording.runs import Channel, Recording, Run, Samples, azimuth
+from ..recording.runs import Channel, Recording, Run, SlicedSamples, azimuth
 from ..recording.site import on_clock_of
 from ..sampling.grid import Extent, channel_extent, run_extent
 from ..support.errors import InputError
 from .resampling import magnetic_runs_at
-
-
-@dataclass(frozen=True)
-class _Part:
-    samples: Samples
-    extent: Extent
-
-    def __len__(self) -> int:
-        return len(self.extent)
-
-    @property
-    def token(self) -> str:
-        return f"{self.samples.token} {self.extent}"
-
-    def read(self, start: int, stop: int) -> NDArray[Any]:
-        return self.samples.read(self.extent.first + start, self.extent.first + stop)
 
 
 def with_field_of(neighbour: Recording, local: Recording) -> Recording:
@@ -58,5 +39,5 @@ def _cut(channel: Channel, rate: float, wanted: Extent) -> Channel:
     place = (own & wanted).within(own)
     start_ns = channel.start_ns + round(place.start / rate * 1e9)
     return replace(
-        channel, samples=_Part(channel.samples, Extent(place.start, place.stop)), start_ns=start_ns
+        channel, samples=SlicedSamples(channel.samples, place.start, place.stop), start_ns=start_ns
     )

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..events.band_events import ELECTRIC
+from ..events.elements import main_input
 from ..sounding.finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST, Finding, Rating
-from ..sounding.precision import DOUBTFUL_ERROR, by_error, main_input, relative_errors
+from ..sounding.precision import DOUBTFUL_ERROR, by_error, relative_errors
 from ..sounding.solution import Solution
 from ..sounding.transfer_function import INPUTS
 from ..support.arrays import Integers, Mask

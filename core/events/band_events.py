@@ -14,6 +14,7 @@ from ..spectra.windows import correlation
 from ..support.arrays import Complexes, Floats, Integers, Mask
 from ..support.cache import Cache
 from .cross_spectra import CrossSpectra
+from .elements import main_input
 
 Value = TypeVar("Value")
 ELECTRIC: tuple[str, str] = ("ex", "ey")
@@ -115,8 +116,7 @@ class Events:
 
     @property
     def main_input(self) -> int:
-        """Which of the row's two elements matters most: Zxy for Ex, Zyx for Ey."""
-        return 1 if self.output in ("ex", "hy") else 0
+        return main_input(self.output)
 
     @property
     def valid(self) -> Mask:

@@ -51,6 +51,23 @@ class ArraySamples:
 
 
 @dataclass(frozen=True)
+class SlicedSamples:
+    whole: Samples
+    first: int
+    stop: int
+
+    def __len__(self) -> int:
+        return self.stop - self.first
+
+    @property
+    def token(self) -> str:
+        return f"{self.whole.token} {self.first}:{self.stop}"
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        return self.whole.read(self.first + start, self.first + stop)
+
+
+@dataclass(frozen=True)
 class Channel:
     """One sensor's evenly spaced samples.
 

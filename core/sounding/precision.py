@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..events.elements import main_input
 from ..support.arrays import Complexes, Floats
 from .finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST, Rating
 
@@ -11,16 +12,6 @@ DOUBTFUL_ERROR, HOPELESS_ERROR = 0.1, 0.5
 # How far off a doubtful value is taken to be, since its own bar does not show a bias.
 DOUBTFUL_MISS = 0.25
 TIPPER_SCALE = 0.5  # a large tipper; an error of a tenth of it is the usual floor in inversions
-
-
-def main_input(output: str) -> int:
-    """Which of a row's two elements matters most: Zxy for Ex, Zyx for Ey."""
-    return 1 if output in ("ex", "hy") else 0
-
-
-def element_name(output: str, column: int) -> str:
-    """Such as Zxy or Tzx; M is the inter-station function."""
-    return ("T" if output == "hz" else "Z" if output[0] == "e" else "M") + output[1] + "xy"[column]
 
 
 def element_sizes(outputs: Sequence[str], value: Complexes | Floats) -> Floats:

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from ..events.elements import element_name, main_input
 from ..support.arrays import Complexes, Floats, Mask
 from ..support.errors import InputError
 from .finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST
@@ -22,9 +23,7 @@ from .precision import (
     DOUBTFUL_MISS,
     TIPPER_SCALE,
     by_error,
-    element_name,
     element_sizes,
-    main_input,
     with_row_verdicts,
 )
 

@@ -14,6 +14,7 @@ from ..estimators.base import Unsolvable
 from ..estimators.bounded_influence import hat_diagonal
 from ..estimators.huber_tukey import HuberTukey
 from ..events.band_events import ELECTRIC, Events
+from ..events.elements import element_name
 from ..events.resistivity import apparent_resistivity
 from ..events.strength import field_strength
 from ..support.arrays import Floats
@@ -35,7 +36,7 @@ class Statistic:
     is_element: bool = False
 
     def label_for(self, output: str) -> str:
-        first, second = element_names(output)
+        first, second = (element_name(output, column) for column in range(2))
         return self.label.format(output=output.capitalize(), z1=first, z2=second)
 
     def unit_for(self, output: str) -> str:
@@ -43,11 +44,6 @@ class Statistic:
         if self.is_element:
             return "(mV/km)/nT" if electric else ""
         return self.unit.format(output="(mV/km)" if electric else "nT")
-
-
-def element_names(output: str) -> tuple[str, str]:
-    stem = {"ex": "Zx", "ey": "Zy", "hz": "Tz", "hx": "Mx", "hy": "My"}[output]
-    return f"{stem}x", f"{stem}y"
 
 
 def statistic(events: Events, name: str, dispersion: Dispersion | None = None) -> Floats:

@@ -57,7 +57,7 @@ class Criteria:
                 "Selection": self._selection,
                 "Estimator": self._estimator,
             }
-            parts = own.get(section, partial(self._group, section.lower()))(recipe)
+            parts = own[section](recipe) if section in own else self._group(section.lower(), recipe)
             self._body.objects = list(map(viewable, parts))
         for update in self._updates:
             update(recipe)

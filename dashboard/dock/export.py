@@ -32,7 +32,7 @@ def export_panel(tab: Tab) -> Any:
         recipe = variant.recipe if turn is None else variant.recipe.changed(rotation=turn)
         if approval and approval.stands:
             curve = signed(processing.published(variant), variant, approval)
-            if recipe != variant.recipe:
+            if turn is not None and recipe != variant.recipe:
                 curve = replace(curve.rotated(turn), recipe=recipe.to_toml())
         else:
             curve = processing.try_out(tab.project.station(variant.station), recipe, Runner())

@@ -1,5 +1,6 @@
 """What a user says about a recording where its files do not."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -92,6 +93,16 @@ class InputOptions(Settings):
 
     def unit(self, channel: str) -> str:
         return next((unit for name, unit in self.units.items() if name == channel), "")
+
+    def response(self, channel: str) -> Path | None:
+        return next((file for name, file in self.responses.items() if name == channel), None)
+
+    def with_paths(self, change: Callable[[Path], Path]) -> "InputOptions":
+        paths = {
+            "responses": {name: change(file) for name, file in self.responses.items()},
+            "calibration": self.calibration and change(self.calibration),
+        }
+        return self.model_copy(update=paths)
 
     def updated(self, changes: dict[str, Any]) -> "InputOptions":
         """With these values; a table by channel adds to the one that is there."""

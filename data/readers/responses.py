@@ -27,7 +27,7 @@ def stated_stages(name: str, unit: str, options: InputOptions) -> tuple[Stage, .
 
 def voltage_sensor(name: str, unit: str, serial: str, options: InputOptions) -> tuple[Stage, ...]:
     """Where the files calibrate only the logger, from a voltage in `unit`. Tables are in mV."""
-    if path := next((file for key, file in options.responses.items() if key == name), None):
+    if path := options.response(name):
         return (read_response(path, name, unit, usual="mV"),)
     if options.calibrates(name):
         return stated_stages(name, unit, options)

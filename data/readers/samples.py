@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ...core.recording.runs import Channel, Run, Samples, format_time
+from ...core.recording.runs import Channel, Run, Samples, SlicedSamples, format_time
 from ...core.support.errors import InputError
 from ..support.faults import reading
 from .leap_seconds import SECOND, leap_note, leaps_between
@@ -220,7 +220,7 @@ def _without_leap_seconds(pieces: list[Piece], notes: list[str]) -> Iterator[Pie
             continue
         notes.append(leap_note(leaps[-1]))
         before = _before(piece.channel, rate, min(leaps[-1], following.channel.start_ns))
-        head = replace(piece.channel, samples=_Slice(piece.channel.samples, 0, before))
+        head = replace(piece.channel, samples=SlicedSamples(piece.channel.samples, 0, before))
         tail = _from(piece, start + round(before / rate * 1e9) + SECOND)
         for part in (head, replace(tail, start_ns=tail.start_ns - SECOND)):
             yield from [replace(piece, channel=part)] * bool(len(part.samples))
@@ -236,30 +236,13 @@ def _repeats(one: Piece, other: Piece) -> bool:
     return np.array_equal(a, b) or (count > 8 and np.corrcoef(np.diff(a), np.diff(b))[0, 1] > 0.999)
 
 
-@dataclass(frozen=True)
-class _Slice:
-    whole: Samples
-    first: int
-    stop: int
-
-    def __len__(self) -> int:
-        return self.stop - self.first
-
-    @property
-    def token(self) -> str:
-        return f"{self.whole.token} {self.first}:{self.stop}"
-
-    def read(self, start: int, stop: int) -> NDArray[Any]:
-        return self.whole.read(self.first + start, self.first + stop)
-
-
 def _before(channel: Channel, rate: float, time_ns: int) -> int:
     return min(len(channel.samples), max(0, round((time_ns - channel.start_ns) * rate / 1e9)))
 
 
 def _ended(run: Run, time_ns: int) -> Run:
     channels = {
-        name: replace(c, samples=_Slice(c.samples, 0, _before(c, run.sample_rate, time_ns)))
+        name: replace(c, samples=SlicedSamples(c.samples, 0, _before(c, run.sample_rate, time_ns)))
         for name, c in run.channels.items()
     }
     return replace(run, channels=channels)
@@ -270,7 +253,7 @@ def _from(piece: Piece, time_ns: int) -> Channel:
     first = _before(channel, piece.sample_rate, time_ns)
     return replace(
         channel,
-        samples=_Slice(channel.samples, first, len(channel.samples)),
+        samples=SlicedSamples(channel.samples, first, len(channel.samples)),
         start_ns=channel.start_ns + round(first / piece.sample_rate * 1e9),
     )
 

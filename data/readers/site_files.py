@@ -97,11 +97,12 @@ class SiteFiles:
         """For workers, which have working folders of their own."""
 
         def moved(other: Partner) -> Partner:
-            options = other.options and _absolute(other.options)
+            options = other.options and other.options.with_paths(Path.absolute)
             return replace(other, path=other.path.absolute(), options=options)
 
         remotes, magnetic = tuple(map(moved, self.remotes)), self.magnetic and moved(self.magnetic)
-        return SiteFiles(self.path.absolute(), _absolute(self.options), remotes, magnetic)
+        options = self.options.with_paths(Path.absolute)
+        return SiteFiles(self.path.absolute(), options, remotes, magnetic)
 
     def open_partner(self, other: Partner) -> tuple[Recording, InputOptions]:
         """With the options that it was read with."""
@@ -144,11 +145,3 @@ class SiteFiles:
             }:
                 return borrowed
         return {}
-
-
-def _absolute(options: InputOptions) -> InputOptions:
-    paths = {
-        "responses": {name: file.absolute() for name, file in options.responses.items()},
-        "calibration": options.calibration and options.calibration.absolute(),
-    }
-    return options.model_copy(update=paths)

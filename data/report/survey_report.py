@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core.checks.assessment import assess
 from ...core.checks.quality import count_verdicts, quality
+from ...core.events.elements import element_name
 from ...core.processing.processor import DEFAULT_RUNNER
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import GOOD, INPUTS, TransferFunction
@@ -194,7 +195,7 @@ def _doubts(result: TransferFunction) -> Iterator[tuple[str, str, str]]:
     elements = [(output, input_) for output in result.outputs for input_ in INPUTS]
     for output, input_ in sorted(elements, key=lambda pair: pair[0][1] == pair[1][1]):
         data = result.data.sel(output=output, input=input_)
-        name = {"ex": "Zx", "ey": "Zy", "hz": "Tz"}.get(output, f"M{output[1]}") + input_[1]
+        name = element_name(output, INPUTS.index(input_))
         verdicts, why = data["element_verdict"].values, data["element_reason"].values
         cells = zip(verdicts, result.period, why, strict=True)
         for verdict, run in groupby(cells, lambda cell: cell[0]):

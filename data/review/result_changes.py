@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ...core.events.elements import element_name
 from ...core.sounding.transfer_function import TransferFunction
 from ..survey.deployments import Place
 
 # Of an error bar. Rounding on another machine moves a value by less, and no reader could see it.
 UNSEEN = 0.01
 ROUNDING = 1e-5  # of a row's size, for values that have next to no error
-_ELEMENTS = {"ex": "Zx", "ey": "Zy", "hz": "Tz", "hx": "Mx", "hy": "My"}
 
 
 def result_changes(old: TransferFunction, new: TransferFunction) -> list[str]:
@@ -46,7 +46,7 @@ def _value_changes(old: TransferFunction, new: TransferFunction) -> list[str]:
         with np.errstate(divide="ignore", invalid="ignore"):
             shift = np.where(moved, np.nan_to_num(abs(b - a) / error), -1)
         at = np.unravel_index(shift.argmax(), shift.shape)
-        element = _ELEMENTS[old.outputs[at[1]]] + "xy"[at[2]]
+        element = element_name(old.outputs[at[1]], int(at[2]))
         changes.append(
             f"{moved.sum()} of {both.sum()} values differ, most of all {element} at "
             f"{old.period[at[0]]:.3g} s, by {shift[at]:.3g} times its error"

@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import acos, cos, log10, radians, sin
+from math import log10
 
 import numpy as np
 
 from ...core.recording.runs import Recording
+from ..support.great_circle import metres_between
 
 MOST_REMOTES = 4
 ENOUGH_REMOTES = 3  # so that two can outvote one that shares the local noise
 LEAST_SHARE = 0.05
 # In km. Nearer, cultural noise is often shared; much further, the natural field is not.
 BEST_DISTANCE = 30.0
-EARTH_RADIUS = 6371.0
 
 
 @dataclass(frozen=True)
@@ -115,5 +115,4 @@ def _covers(local: Outline, array: Sequence[Outline | None]) -> dict[Pick, np.nd
 def _distance(one: Outline, other: Outline) -> float | None:
     if one.place is None or other.place is None:
         return None
-    (a, p), (b, q) = (map(radians, place) for place in (one.place, other.place))
-    return EARTH_RADIUS * acos(min(1.0, sin(a) * sin(b) + cos(a) * cos(b) * cos(p - q)))
+    return metres_between(one.place, other.place) / 1000

@@ -118,12 +118,7 @@ class Source:
         return cls(Path(stored["path"]), options, stored["fingerprint"]).with_paths(found)
 
     def with_paths(self, change: Callable[[Path], Path]) -> Self:
-        options = self.options
-        paths = {
-            "responses": {name: change(file) for name, file in options.responses.items()},
-            "calibration": options.calibration and change(options.calibration),
-        }
-        return replace(self, path=change(self.path), options=options.model_copy(update=paths))
+        return replace(self, path=change(self.path), options=self.options.with_paths(change))
 
 
 @dataclass(frozen=True)

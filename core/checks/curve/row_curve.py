@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...sounding.precision import main_input
+from ...events.elements import main_input
 from ...sounding.solution import Solution
 from ...support.arrays import Complexes, Floats, Mask
 

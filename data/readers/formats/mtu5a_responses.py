@@ -36,7 +36,7 @@ class Calibration:
 
     def stages(self, socket: str, level: int, name: str) -> list[Stage]:
         """Of what the table calls `socket`, which serves as the channel `name`."""
-        given = next((file for key, file in self.options.responses.items() if key == name), None)
+        given = self.options.response(name)
         with reading(self.path, "Phoenix table"):
             if given:
                 stages = [read_response(given, name, "mV"), *self._box(socket)]

@@ -186,7 +186,7 @@ class _Chain:
         yield from filter(None, [counts])
 
     def _sensor(self, name: str) -> Iterator[Stage | Statement]:
-        given = next((file for key, file in self.options.responses.items() if key == name), None)
+        given = self.options.response(name)
         if name[0] == "e" and not given:
             metres = self.options.dipole(name) or self.metres
             yield from dipole_stages(name, metres, "V") if metres > 0 else [unknown_dipole(name)]

@@ -9,13 +9,13 @@ from ....core.recording.runs import Station
 from ....core.recording.statements import Statement
 from ....core.support.errors import InputError, Lack, MissingOption
 from ....core.support.messages import Message, Setting
+from ...support.great_circle import metres_between
 from ..options import InputOptions
 from .kinds import Part, StatedSite
 
 Parts = list[Part[Any]]
 GPS_SCATTER, SAME_SITE = 50.0, 200.0  # m
 SAME_DECLINATION = 1.0  # degrees; a logger's own value wanders by tenths
-EARTH_RADIUS = 6.371e6
 _HEADER_FIELDS = ("operator", "survey", "location")
 _NORTH = {"geographic": "true north", "geomagnetic": "magnetic north", "local": "the site's own x"}
 
@@ -108,11 +108,7 @@ def _agree(one: StatedSite, other: StatedSite) -> bool:
 
 
 def _metres(one: StatedSite, other: StatedSite) -> float:
-    def point(site: StatedSite) -> tuple[float, float, float]:
-        north, east = math.radians(site.latitude or 0), math.radians(site.longitude or 0)
-        return math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north)
-
-    return 2 * EARTH_RADIUS * math.asin(min(1.0, math.dist(point(one), point(other)) / 2))
+    return metres_between(*((site.latitude or 0, site.longitude or 0) for site in (one, other)))
 
 
 def _spread(sites: Sequence[StatedSite]) -> float:
