@@ -120,9 +120,9 @@ def _require_inputs(recording: Recording, role: str) -> None:
         raise InputError(
             f"{role} {recording.station.name} has no {' and no '.join(missing)} (found: "
             f"{', '.join(recording.channels)}). Both horizontal magnetic channels are needed: "
-            "check the files, name the columns with ",
+            "check the files, or give ",
             Setting("channels"),
-            ", or give ",
+            " or ",
             Setting("magnetic_from"),
             ".",
         )

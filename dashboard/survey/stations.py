@@ -28,8 +28,12 @@ if (at != null) opener.tags = [Date.now(), data.id[at], data.period?.[at] ?? nul
 class Stations:
     """`on_open` hears a station's id, and the period and output if the click was on a value."""
 
-    def __init__(self, on_open: Callable[[int, float | None, str], None]) -> None:
+    def __init__(
+        self, on_open: Callable[[int, float | None, str], None], on_select: Callable[[], None]
+    ) -> None:
+        self._on_select = on_select
         self.source = models.ColumnDataSource({name: [] for name in COLUMNS}, name="survey")
+        self.source.selected.on_change("indices", batched(lambda attr, old, new: on_select()))
         self.opener = models.Spacer(visible=False, name="opener")
         self.opener.on_change(
             "tags", batched(lambda attr, old, new: on_open(int(new[1]), *new[2:4]))
@@ -77,3 +81,4 @@ class Stations:
         places = {at for at, row in enumerate(self.rows) if row.id in stations}
         others = set(self.source.selected.indices) - places
         self.source.selected.indices = sorted(others | places if on else others)
+        self._on_select()  # Bokeh tells of no change that is made within a batch

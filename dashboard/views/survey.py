@@ -8,7 +8,6 @@ from bokeh import models
 
 from ..controls.widgets import Tabs, column, row
 from ..state.tab import Tab
-from ..state.ticks import batched
 from ..survey.actions import Actions
 from ..survey.contact_sheet import ContactSheet
 from ..survey.exports import SurveyExports
@@ -27,7 +26,7 @@ class SurveyView(View):
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
-        self._stations = stations = Stations(self._open)
+        self._stations = stations = Stations(self._open, self._show_part)
         self._map = StationMap(
             tab, stations, sizing_mode="stretch_both", styles={"flex": "0 0 36%"}
         )
@@ -48,9 +47,6 @@ class SurveyView(View):
             row(self._map.layout, beside, sizing_mode="stretch_both"),
             pn.pane.Bokeh(models.Column(stations.opener), visible=False),
             sizing_mode="stretch_both",
-        )
-        stations.source.selected.on_change(
-            "indices", batched(lambda attr, old, new: self._show_part())
         )
         self.follow("overview", self._show)
 

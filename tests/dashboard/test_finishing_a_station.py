@@ -400,7 +400,8 @@ def test_a_finding_is_drawn_at_its_periods_and_times_and_its_remedy_is_a_button(
 
 def test_a_fence_is_shown_with_its_waveform_and_can_be_left_in(visit, project):
     path = write_site(project.folder.parent / "fence.txt", "fence")
-    person = visit(path, recipe=mtsift.load_recipe("auto"))
+    subtracting = ROBUST.with_changes({"cleaning": {"subtract": "auto"}})
+    person = visit(path, recipe=subtracting)
     person.dock("Findings")
     person.sees("findings", "were subtracted")
     person.sees("waveform", "Ex")
@@ -411,12 +412,12 @@ def test_a_fence_is_shown_with_its_waveform_and_can_be_left_in(visit, project):
 
     person.until(lambda: 0 < len(person.source("cleaned hz")["y"]) < 2000)
     assert steepest("cleaned") < steepest("recorded") / 10
-    person.press("To compare, leave them in")
-    person.sees("findings", "are left in")
+    person.press("To compare, do not subtract them")
+    person.sees("findings", "are not subtracted")
     assert person.recipe().cleaning.spared_sources == ("8hz-1",)
     person.until(lambda: steepest("cleaned") > 0.9 * steepest("recorded"))
     person.press("Subtract them again")
-    person.until(lambda: person.recipe() == mtsift.load_recipe("auto"))
+    person.until(lambda: person.recipe() == subtracting)
 
 
 def check_strength_page(person, path):

@@ -11,11 +11,10 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow]
 KILLS = 20
 # It moves the threshold up, faster than a person could, until the server dies.
 # An edit counts as confirmed once the page shows what the server has made of it.
-_EDIT = """(slider, turn) => {
+_EDIT = """slider => {
   let step = 0
   setInterval(() => {
-    slider.step = "any"
-    if (++step < 100) slider.value = +(2 + turn / 5 + step / 1000).toFixed(3)
+    if (++step < 100) slider.value = (1 + step / 20).toFixed(2)
     slider.dispatchEvent(new Event("input", {bubbles: true}))
   }, 40)
 }"""
@@ -38,8 +37,8 @@ def test_twenty_kills_of_the_server_lose_no_confirmed_edit(browser, tmp_path):
             person.press("Comment")
             person.page.locator(".thread p").get_by_text(f"note {turn}", exact=True).wait_for()
             words.fill(f"note {turn}, at the last moment")
-            person.page.locator(".slider-md").evaluate(_EDIT, turn)
-            person.until(lambda p=person, turn=turn: shown_threshold(p) > 2 + turn / 5)
+            person.page.locator(".slider-md").evaluate(_EDIT)
+            person.until(lambda p=person: shown_threshold(p) > 1)
             person.page.get_by_role("button", name="Comment", exact=True).dispatch_event("click")
             person.page.wait_for_timeout(600 * rng.random())
             server.process.kill()
@@ -50,7 +49,9 @@ def test_twenty_kills_of_the_server_lose_no_confirmed_edit(browser, tmp_path):
 
         project = Project(folder)
         assert project.database.rows("PRAGMA integrity_check")[0][0] == "ok"
-        assert project.variants.get(1).recipe.criterion("md").threshold >= confirmed > 2 + turn / 5
+        variant = project.variants.get(1)
+        assert variant.recipe.criterion("md").threshold >= confirmed > 1
+        project.variants.change(variant, variant.recipe.with_criterion("md", threshold=1), "a")
         assert comments <= {comment.text for comment in project.comments.of(1)}
         project.database.close()
     assert len(comments) >= KILLS

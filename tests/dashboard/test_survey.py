@@ -57,7 +57,7 @@ def test_two_people_take_the_demo_from_one_recipe_to_a_modem_file(browser, demo,
     one.press("Apply to all")
     two.sees("work", "Applying auto, for reviewer-1")
     for person in (one, two):
-        person.sees("work", "Applying auto: finished, 16 of 16 done")
+        person.sees("work", "Applying auto: finished, 17 of 17 done")
     two.until(lambda: all(r["news"] == "1 change" and r["verdicts"] for r in table(two).values()))
     assert next(iter(table(two))) == BAD and not any(r["news"] for r in table(one).values())
 
@@ -76,13 +76,13 @@ def test_two_people_take_the_demo_from_one_recipe_to_a_modem_file(browser, demo,
     two.choose("review", "Approved")
     one.until(lambda: table(one)["synthetic-pump"]["review"] == "approved")
     one.page.get_by_label("Select all").click()
-    one.sees("work", "16 selected")
+    one.sees("work", "17 selected")
     tick(one, BAD)
-    one.sees("work", "15 selected")
+    one.sees("work", "16 selected")
     one.press("Approve selected")
-    one.sees("work", "Approving: finished, 14 of 14 done")
+    one.sees("work", "Approving: finished, 15 of 15 done")
     approvals = {project.station(a.station).name: a for a in project.approvals.all()}
-    assert len(approvals) == 15 and approvals["synthetic-pump"].author == "reviewer-2"
+    assert len(approvals) == 16 and approvals["synthetic-pump"].author == "reviewer-2"
 
     (project.folder / "raw").rename(tmp_path / "offline")
     try:
@@ -109,7 +109,7 @@ def assert_read_back(file, approved):
     reader, survey = Data(), MTData()
     frame, origin = reader.read_data_file(file).dataframe, reader.center_point
     survey.from_modem(file)
-    assert set(frame.station) == set(approved) and survey.n_stations == 15
+    assert set(frame.station) == set(approved) and survey.n_stations == 16
     assert (reader.wave_sign_impedance, reader.z_units) == ("+", "[mV/km]/[nT]")
     known = {station.name: station for station in STATIONS}
     for code, rows in frame.groupby("station"):
@@ -189,7 +189,7 @@ def test_the_map_and_the_sections_show_the_earth_and_lead_to_a_station(browser, 
     assert len(person.source("resistivity neighbours")["colour"]) == 6
     person.press("Survey")
     person.press("Who recorded when")
-    person.sees("undated", "No dates are known for 6")
+    person.sees("undated", "No dates are known for 7")
     spans = person.source("timeline")
     assert np.datetime64(int(spans["start"][0]), "ms") == np.datetime64("2024-05-13T07:00")
     assert spans["end"][0] - spans["start"][0] == 2**18 / 8 * 1000

@@ -253,8 +253,8 @@ def test_data_are_opened_from_the_page_which_asks_only_what_is_missing(visit, pr
     person.key("Enter")
     person.sees("understood", "32768 samples  hx hy ex ey")
     person.press("Add as a new station")
-    person.until(lambda: "station=17" in person.page.url)
-    assert_shows(person, by_api(project, 49), 0.6)
+    person.until(lambda: "station=18" in person.page.url)
+    assert_shows(person, by_api(project, 52), 0.6)
 
     person.sees("legend", "Kept")
     person.drag("histogram of magnetic_bearing", (1, 1), (89, 2))

@@ -17,7 +17,7 @@ def check_trains(cubes: Cubes) -> Iterator[Finding]:
             kind="steps" if source.steps else "pulses",
             title=source.title,
             message=f"At {source.rate:g} Hz, {source.count} {source.title} (source {source.name}) "
-            f"{'were subtracted' if source.subtracted else 'are left in, as the recipe asks'}. "
+            f"{'were subtracted' if source.subtracted else 'are not subtracted, as asked'}. "
             f"From one sample to the next, they are {shares} in power.{when}",
             channels=tuple(source.shares),
             times=moments(source.spans),
@@ -32,7 +32,7 @@ def check_trains(cubes: Cubes) -> Iterator[Finding]:
 def _switching(source: SourceFacts, cleaning: Cleaning) -> Remedy:
     """The change of recipe that switches this source's subtraction off, or on again."""
     return Remedy(
-        action="To compare, leave them in" if source.subtracted else "Subtract them again",
+        action="To compare, do not subtract them" if source.subtracted else "Subtract them again",
         recipe={"cleaning": cleaning.switching(source.name, not source.subtracted)},
     )
 

@@ -17,6 +17,7 @@ from mtsift.core.spectra.plan import plan_cubes
 from mtsift.core.spectra.unexplained_power import unexplained_power
 from mtsift.core.support.scheduling import Runner
 from mtsift.data.synthetic.demo import STATIONS
+from mtsift.data.synthetic.noises import simulate
 from mtsift.data.synthetic.simulation import ROWS
 from scipy.signal import spectrogram
 from support import trains
@@ -117,6 +118,12 @@ def test_the_largest_strides_of_a_rough_walk_are_no_source():
     site = trains.stormy(1, 2**17, RATE)
     size = np.diff(site.fields).std(axis=1, keepdims=True)
     site.fields += size * np.cumsum(site.rng.standard_t(3, site.fields.shape), axis=1)
+    assert not Processor(Site(site.recording())).cubes(SUBTRACTING).sources
+
+
+@pytest.mark.parametrize(("seed", "samples"), [(0, 2**13), (3, 2**13), (0, 2**15), (2, 2**15)])
+def test_a_source_with_no_shape_that_comes_and_goes_is_no_train(seed, samples):
+    site = simulate("two-clusters", seed, samples)
     assert not Processor(Site(site.recording())).cubes(SUBTRACTING).sources
 
 
