@@ -24,7 +24,7 @@ MOST_FAILURES = 2
 MOST_VAGUE = 2  # waveforms, after which what is left is taken to have no shape
 MOST_ROUNDS = 4
 DISTINCT = 150.0  # a size over its error, squared: six times what is needed to be found
-CROWDED = 20.0  # samples between pulses: where most overlap, they can stand for any noise
+PAUSE = 50.0  # samples: pulses that hardly ever leave so long a gap can stand for any noise
 FIRST_REACH = 64  # samples
 UNEARTHLY = 0.05  # a share of a waveform's energy; an error of 30 % in Z gives 0.02
 # What a new waveform must take off the cost, for each of its pulses and for each sample.
@@ -46,7 +46,7 @@ def is_man_made(fits: Sequence[Fit], source: int, names: Sequence[str]) -> bool:
     if _count(fits, source) < FEWEST_PULSES:
         return False
     gaps = np.concatenate([np.diff(times) for times in trains])
-    if len(gaps) and np.median(gaps) < CROWDED and not regular_interval(trains):
+    if len(gaps) and np.quantile(gaps, 0.9) < PAUSE and not regular_interval(trains):
         return False
     return _is_unnatural(fits[0].waveforms[source], fits, trains, names, REGULAR)
 
