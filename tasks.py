@@ -2,7 +2,7 @@
 
     python tasks.py run [ARGUMENTS]     the dashboard; the arguments are those of `mtsift serve`
     python tasks.py test [ARGUMENTS]    the tests; the arguments are pytest's
-    python tasks.py soak [ARGUMENTS]    the soaks and long trials
+    python tasks.py soak [ARGUMENTS]    the soaks, the long trials and most browser tests
     python tasks.py tools               only install what the tests and checks need
 
 Each first installs what it needs into .venv.
@@ -18,10 +18,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTEST = ["pytest", "--numprocesses", "2", "--dist", "loadfile"]
+LONG = "slow or (browser and not tour)"
 TASKS = {
     "run": ("", ["mtsift.cli", "serve"]),
-    "test": ("[dev]", [*PYTEST, "-m", "not slow"]),
-    "soak": ("[dev]", [*PYTEST, "-m", "slow"]),
+    "test": ("[dev]", [*PYTEST, "-m", f"not ({LONG})"]),
+    "soak": ("[dev]", [*PYTEST, "-m", LONG]),
     "tools": ("[dev]", []),
 }
 

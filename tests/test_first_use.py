@@ -40,6 +40,7 @@ def test_a_real_site_gives_its_curve_in_every_format(reference, tmp_path):
 
 
 @pytest.mark.browser
+@pytest.mark.tour
 def test_a_brush_mends_the_pump_and_it_is_approved_and_exported(browser, tmp_path):
     def worst_miss():
         curve = mtsift.read_result(person.download("EDI"))

@@ -21,6 +21,7 @@ def write_fields(path, fields):
     np.savetxt(path, np.transpose([fields[name] for name in ROWS]), header=header, comments="")
 
 
+@pytest.mark.tour
 def test_from_an_empty_project_to_an_exported_survey(browser, tmp_path):
     for name in ("S1", "S4"):
         write_site(tmp_path / "line" / f"{name}.txt", "quiet")

@@ -57,8 +57,8 @@ def test_two_people_take_the_demo_from_one_recipe_to_a_modem_file(browser, demo,
     one.choose("recipe", "auto")
     one.press("Apply to all")
     two.sees("work", "Applying auto, for reviewer-1")
+    one.until(lambda: re.search(r"auto: (finished|[89] |1\d )", one.read("work")))  # half way
     for person in (one, two):
-        person.until(lambda: re.search(r"auto: (finished|[89] |1\d )", person.read("work")))
         person.sees("work", "Applying auto: finished, 17 of 17 done")
     two.until(lambda: all(r["news"] == "1 change" and r["verdicts"] for r in table(two).values()))
     assert next(iter(table(two))) == BAD and not any(r["news"] for r in table(one).values())
