@@ -24,7 +24,7 @@ def waveforms(source: SourceFacts) -> Markup:
         steps = "L".join(f"{across:.1f} {up:.1f}" for across, up in zip(x, y, strict=True))
         picture = tag(
             "svg", tag("path", d=f"M0 {HEIGHT / 2}H{WIDTH}", stroke=theme.REJECTED_PALE),
-            tag("path", d=f"M{steps}", stroke=theme.KEPT), kind="small-curve drawn",
+            tag("path", d=f"M{steps}", stroke=theme.KEPT), kind="drawn",
             viewBox=f"0 0 {WIDTH} {HEIGHT}", preserveAspectRatio="none", aria_hidden="true",
         )  # fmt: skip
         pictures.append(tag("div", picture, name.capitalize()))

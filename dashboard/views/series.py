@@ -162,12 +162,13 @@ class SeriesView(View):
         if focus is None:
             self._veil.lower()
             return tab.jobs.cancel("series")
-        if (
-            place := (tab.view_state.station, focus.band.level.recorded_rate, moment)
-        ) != self._place:
-            reach = 1.5 * focus.band.level.duration
+        level = focus.band.level
+        reach = None if moment is None else 1.5 * level.duration
+        if (place := (tab.view_state.station, level.recorded_rate, moment, reach)) != self._place:
             self._place, self._moved_by_hand = place, False
-            self._span = None if moment is None else (moment - reach, moment + reach)
+            self._span = (
+                None if moment is None or reach is None else (moment - reach, moment + reach)
+            )
         inside = tab.brushed.inside if tab.brushed else None
         work = partial(_read, focus, inside, self._span or focus.span)
         return tab.jobs.submit("series", work, self._show)
