@@ -169,15 +169,16 @@ STATISTICS: dict[str, Statistic] = {
         "Azimuth of E", lambda e: polarization.azimuth(e.shared, "e"), "°"
     ),
     "magnetic_azimuth": Statistic("Azimuth of H", lambda e: polarization.azimuth(e.shared), "°"),
-    "magnetic_bearing": Statistic(
-        "Azimuth of H, 0 to 180", lambda e: polarization.azimuth(e.shared, least=0), "°"
-    ),
     "dd_pol": Statistic("DD_pol", lambda e: Dispersion().measure(e.shared)),
     "chen_class": Statistic("Chen's class (0 good, 1 incoherent, 2 coherent noise)", _chen_class),
     "hat": Statistic("Hat-matrix diagonal over its expectation", _hat, "", True),
     "residual": Statistic("Residual of the unselected fit", _residual, "{output}/√Hz", True),
     "md": Statistic("MD among all events", _distance, "", True),
     "strength": Statistic("Strength of the field", field_strength, "dB"),
+    # New ones go last: these are the columns of the events' files, in order.
+    "magnetic_bearing": Statistic(
+        "Azimuth of H, 0 to 180", lambda e: polarization.azimuth(e.shared, least=0), "°"
+    ),
 }
 
 

@@ -169,12 +169,8 @@ def test_the_map_and_the_sections_show_the_earth_and_lead_to_a_station(browser, 
     person.press("Sections")
     person.choose("profile-from", "synthetic-b1")
     person.choose("profile-to", "synthetic-b6")
-    person.until(
-        lambda: (
-            {"synthetic-a1", "synthetic-b2"} & set(person.source("section xy")["name"])
-            == {"synthetic-b2"}
-        )
-    )
+    line = {f"synthetic-b{number}" for number in (1, 2, 3, 6)}
+    person.until(lambda: set(person.source("section xy")["name"]) - {BAD} == line)
     cells = person.source("section xy")
     sound = [
         pair for pair in zip(cells["resistivity"], cells["name"], strict=True) if BAD not in pair

@@ -23,6 +23,10 @@ PATIENCE = int(
     os.environ.get("MTSIFT_PATIENCE", 120)
 )  # seconds; the first start compiles the kernels
 DIRECTION = "magnetic_bearing of time"  # the plot that most tests brush in
+# Bokeh 3.9 logs this when a tab is closed while it is being written to. Nothing follows from it.
+_CLOSED_TWICE = re.compile(
+    r"Traceback.*\n(  .*\n)+? +assert self._session is not None\n( +\^+\n)?AssertionError\n"
+)
 _RUNNING = set()  # servers
 _SOURCE = """name => Object.fromEntries(
   Object.entries(window.Bokeh?.documents[0]?.get_model_by_name(name)?.data ?? {})
@@ -66,7 +70,7 @@ class Server:
 
     @property
     def log(self):
-        return self._log.read_text()
+        return _CLOSED_TWICE.sub("", self._log.read_text())
 
     def __enter__(self):
         def address():
