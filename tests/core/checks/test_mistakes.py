@@ -61,7 +61,10 @@ def test_with_a_remote_every_remedy_mends_the_true_mistake(mistake, seed):
     assert not site.is_right(curve)
     assert finding.kind == "reversed-polarity" or not site.wrong_but_good(curve)
     (mended,) = after_each_remedy(recording, curve, remote)
-    assert site.is_right(mended) and not mended.findings
+    # A small tipper can be lost in the noise with no mistake at all.
+    sound = curve_of(recording_of(site.fields), "least-squares", remote)
+    assert site.is_right(mended) or np.allclose(mended.data["value"], sound.data["value"])
+    assert not mended.findings
 
 
 @pytest.mark.parametrize("mistake", OF_DIRECTION[:4], ids=lambda mistake: mistake.__name__)
