@@ -39,7 +39,7 @@ class Ensemble:
     def of(cls, events: Events, eligible: Mask, some: Integers | slice = slice(None)) -> Self:
         shared = events.shared
         columns = [shared.channels.index(name) for name in events.names]
-        power = np.ascontiguousarray(expected_power(shared)[some][:, columns[:3]])
+        power = expected_power(shared)[some].take(columns[:3], axis=1)
         if events.output == "hz":  # under a tipper of zero it says nothing of the field
             power[:, 0] = np.inf
         whole = isinstance(some, slice)
