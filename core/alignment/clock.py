@@ -9,11 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..recording.runs import Recording, Run
+from ..recording.runs import COILS, Recording, Run
 from ..sampling.tapers import taper
 from ..support.arrays import Complexes, Floats
 
-COILS = ("hx", "hy")
 SEARCHED_STEPS = 2**17
 LONGEST_LAG = 26 * 3600.0  # the widest difference between time zones
 # The peak over the mean of the correlation's power. By chance, a million lags give about 6.

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..estimators.steady_noise.ensemble import Ensemble
 from ..estimators.steady_noise.fitting import FEWEST_EVENTS
-from ..events.band_events import ELECTRIC, Events
+from ..events.band_events import Events
+from ..recording.runs import ELECTRIC
 from ..spectra.bands import Band
 from ..support.arrays import Floats, Integers, Mask
 from ..support.scheduling import Runner

@@ -7,7 +7,7 @@ import numpy as np
 from ..estimators.steady_noise.ensemble import Ensemble, Stacked, row_sizes
 from ..estimators.steady_noise.fitting import Fits
 from ..estimators.steady_noise.subtraction import SIGNIFICANT
-from ..events.band_events import ELECTRIC
+from ..recording.runs import ELECTRIC
 from ..support.arrays import Floats
 
 # Half the residual amplitude. Rows that differ by chance alone fit an event alike within far less.

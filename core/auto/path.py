@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..estimators.steady_noise.ensemble import row_sizes
-from ..events.band_events import ELECTRIC
+from ..recording.runs import ELECTRIC
 from ..support.arrays import Complexes, Floats
 
 JUMP_WEIGHT = 0.5  # a lone wrong period makes two jumps, which then cost its error

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..events.band_events import ELECTRIC
+from ..recording.runs import ELECTRIC
 from ..sounding.finding import GOOD, Finding
 from ..sounding.transfer_function import TransferFunction
 from .curve.row_curve import runs_of

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..events.band_events import ELECTRIC
-from ..recording.runs import Recording
+from ..recording.runs import ELECTRIC, Recording
 from ..sounding.finding import WORST_LAST, Finding
+from ..sounding.solution import Solutions
 from ..spectra.cubes import Cubes
 from .curve.near_source import Marks, mark_sources, source_findings
 from .curve.row_curve import RowCurve
 from .curve.scale import check_rates, check_resistivity, check_response
 from .curve.wiring import check_wiring
-from .recording.change_findings import Solutions, change_finding
+from .recording.change_findings import change_finding
 from .recording.diagnosis import Diagnosis
 from .recording.probes import directions
 from .recording.remotes import skewed_coils

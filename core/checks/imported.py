@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..events.band_events import ELECTRIC
+from ..recording.runs import ELECTRIC
 from ..sounding.finding import DOUBTFUL, NO_SIGNAL, Finding, Remedy
 from ..sounding.precision import by_error, relative_errors, with_row_verdicts
 from ..sounding.transfer_function import TransferFunction

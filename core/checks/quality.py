@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..events.band_events import ELECTRIC
+from ..recording.runs import ELECTRIC
 from ..sounding.finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST
 from ..sounding.precision import (
     DOUBTFUL_ERROR,

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..events.band_events import ELECTRIC
 from ..events.elements import main_input
+from ..recording.runs import ELECTRIC
 from ..sounding.finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST, Finding, Rating
 from ..sounding.precision import DOUBTFUL_ERROR, by_error, relative_errors
 from ..sounding.solution import Solution
@@ -70,11 +70,7 @@ def judge(
             traces = (curve.coherence < UNBIASED_COHERENCE + 0.05) | (name == "hz")
             where = (mark.possible | (mark.beside & (name == "hz"))) & traces & ~curve.referenced
             own.lower(where, DOUBTFUL, f"{other.capitalize()} shows a possible source nearby")
-        if name in ELECTRIC:
-            _doubt_kinks(curve, own)
-            _doubt_lone_values(curve, own)
-        else:
-            _doubt_jumps(curve, own)
+        _doubt_shape(curve, own)
     if "hz" in curves:
         _confirm_tipper(curves, verdicts)
     return verdicts
@@ -83,6 +79,10 @@ def judge(
 def judge_by_shape(curve: RowCurve, findings: Sequence[Finding], verdicts: Verdicts) -> None:
     """What can be said of a row without its events, as of another program's."""
     _apply_findings(findings, curve, verdicts)
+    _doubt_shape(curve, verdicts)
+
+
+def _doubt_shape(curve: RowCurve, verdicts: Verdicts) -> None:
     if curve.output in ELECTRIC:
         _doubt_kinks(curve, verdicts)
         _doubt_lone_values(curve, verdicts)

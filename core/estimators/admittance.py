@@ -1,6 +1,7 @@
 from typing import Literal
 
-from ..events.band_events import ELECTRIC, Events
+from ..events.band_events import Events
+from ..recording.runs import ELECTRIC
 from ..support.arrays import Integers
 from .base import Estimate, Unsolvable
 from .huber_tukey import HuberTukey

@@ -3,8 +3,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..events.band_events import ELECTRIC, Events, thinned
+from ..events.band_events import Events, thinned
 from ..events.cross_spectra import CrossSpectra, solve
+from ..recording.runs import ELECTRIC
 from ..support.arrays import Complexes, Floats, Integers
 from .base import Estimate, Estimator, Unsolvable
 from .weighted import tukey, typical

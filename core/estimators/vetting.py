@@ -13,8 +13,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ..events.band_events import ELECTRIC, BandEvents, Events
+from ..events.band_events import BandEvents, Events
 from ..events.reference import Pair, coherence, horizontal_field, levelled_spectra
+from ..recording.runs import ELECTRIC
 from ..spectra.bands import Band
 from ..support.arrays import Mask
 from .base import Unsolvable

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..recording.runs import ELECTRIC
 from ..recording.site import REMOTE
 from ..spectra.bands import Band, centring_slope
 from ..spectra.cubes import Cubes, event_times
@@ -17,7 +18,6 @@ from .cross_spectra import CrossSpectra
 from .elements import main_input
 
 Value = TypeVar("Value")
-ELECTRIC: tuple[str, str] = ("ex", "ey")
 SLOPE_EVENTS = 2048
 NATURAL_SLOPE = 2.0  # the natural field's power falls about as the square of frequency
 SLOPE_SCATTER = 4.0  # of the slope that a single event gives

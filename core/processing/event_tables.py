@@ -11,13 +11,13 @@ from ..events.band_events import Events
 from ..recipes.recipe import Recipe
 from ..selection.criteria.mahalanobis import Mahalanobis
 from ..selection.rejection import rejection_labels
+from ..sounding.solution import Solutions
 from ..spectra.bands import Band
 from ..statistics.mahalanobis import NotApplicable, distances
 from ..statistics.registry import STATISTICS, statistic
 from ..support.arrays import Floats
 from ..support.scheduling import Runner
 from .processor import DEFAULT_RUNNER, Processor
-from .result import Solutions
 
 DIMS = ("event", "period", "output")
 EVERY_STATISTIC = tuple(name for name in STATISTICS if name != "time")  # time is a coordinate

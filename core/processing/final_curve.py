@@ -21,7 +21,7 @@ _ROWS = {"x": "ex", "y": "ey", "z": "hz"}
 def finish(result: Result, process: Callable[[Recipe], Result]) -> Result:
     """`process` gives the same site's result for a splice's recipe."""
     recipe, processed = result.recipe, result.transfer_function
-    own_axes = float(processed.data["rotation"].values[0])
+    own_axes = processed.x_azimuth
     azimuth = own_axes if recipe.rotation is None else recipe.rotation
     turned = _turned(processed, azimuth)
     overlap = result.overlap and _turned(result.overlap, azimuth)

@@ -16,14 +16,13 @@ from ..estimators.steady_noise.estimator import STEADY_FIELD
 from ..estimators.vetting import Vetting
 from ..recipes.recipe import Recipe
 from ..sounding.precision import leading_element
-from ..sounding.solution import Solution
+from ..sounding.solution import Solutions
 from ..sounding.transfer_function import TransferFunction
 from ..sounding.wording import as_note
 from ..spectra.bands import Band
 from ..spectra.cubes import Cubes
 from .channel_roles import WITHOUT_REMOTE
 
-Solutions = Mapping[tuple[Band, str], Solution]
 SINGLE_SITE_ONLY = "The admittance is a single-site estimate, so the remote is not used."
 FALLBACKS = (WITHOUT_REMOTE, STEADY_FIELD)
 

@@ -16,7 +16,7 @@ from .response import Gain, Response
 from .statements import Input, Statement
 
 CHANNELS = ("hx", "hy", "hz", "ex", "ey")
-PAIRS = (("hx", "hy"), ("ex", "ey"))
+COILS, ELECTRIC = PAIRS = (("hx", "hy"), ("ex", "ey"))
 NOMINAL_AZIMUTH = {"hx": 0.0, "hy": 90.0, "hz": 0.0, "ex": 0.0, "ey": 90.0}
 
 

@@ -131,6 +131,11 @@ class TransferFunction:
         return tuple(map(str, self.data["output"].values))
 
     @property
+    def x_azimuth(self) -> float:
+        """In degrees east of north. Only another program's result may have others further on."""
+        return float(self.data["rotation"].values[0])
+
+    @property
     def other_notes(self) -> tuple[str, ...]:
         """Those that are no finding."""
         messages = tuple(finding.message for finding in self.findings)

@@ -16,7 +16,7 @@ from ..support.kernel import kernel
 from .bands import Level
 from .windows import density_scale
 
-COILS = CHANNELS[:3]
+ALL_COILS = CHANNELS[:3]
 LEAST_ANGLE = 20.0  # degrees between two sensors; nearer than this, noise swamps the solution
 
 
@@ -44,8 +44,8 @@ class Axes:
                     shares[component] = {
                         n: s for n, s in zip(present, row.tolist(), strict=True) if s
                     }
-        if all(name in run.channels for name in COILS) and any(
-            run.channels[name].tilt is not None for name in COILS
+        if all(name in run.channels for name in ALL_COILS) and any(
+            run.channels[name].tilt is not None for name in ALL_COILS
         ):
             shares |= _of_tilted_coils(run, turn)
         return cls(shares)
@@ -53,8 +53,8 @@ class Axes:
 
 def _of_tilted_coils(run: Run, turn: float) -> dict[str, dict[str, float]]:
     """Each coil records the field along itself, so three of them give all of it."""
-    azimuths = np.radians([azimuth(run, name) + turn for name in COILS])
-    stated = (run.channels[name].tilt for name in COILS)
+    azimuths = np.radians([azimuth(run, name) + turn for name in ALL_COILS])
+    stated = (run.channels[name].tilt for name in ALL_COILS)
     tilts = np.radians([own or usual for own, usual in zip(stated, (0, 0, 90), strict=True)])
     level = np.cos(tilts)
     directions = np.column_stack(
@@ -64,8 +64,8 @@ def _of_tilted_coils(run: Run, turn: float) -> dict[str, dict[str, float]]:
         raise InputError("hx, hy and hz lie nearly in one plane. Check their azimuths and tilts.")
     mix = np.linalg.inv(directions).round(12).tolist()
     return {
-        component: {name: share for name, share in zip(COILS, row, strict=True) if share}
-        for component, row in zip(COILS, mix, strict=True)
+        component: {name: share for name, share in zip(ALL_COILS, row, strict=True) if share}
+        for component, row in zip(ALL_COILS, mix, strict=True)
     }
 
 

@@ -82,7 +82,9 @@ class Cubes:
     def _read(self, level: Level, step: int, columns: slice | Integers) -> Complexes:
         cube = self.tree[level.path]["coefficients"].variable
         events = cube.data[::step]
-        chosen = events[:, columns] if isinstance(columns, slice) else np.take(events, columns, 1)
+        chosen: Any = (
+            events[:, columns] if isinstance(columns, slice) else np.take(events, columns, 1)
+        )
         # This is called from a task, which has its thread already.
         return np.asarray(chosen.compute(scheduler="synchronous") if cube.chunks else chosen)
 

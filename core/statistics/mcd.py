@@ -6,8 +6,8 @@ With many events, the starts compete on an even sample, and the winner is concen
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import chdtr, chdtri
 
-from ..support import chi_squared
 from ..support.arrays import Floats
 from ..support.kernel import kernel, summing_kernel
 from .mcd_starts import middle, robust_scale, starting_distances
@@ -48,12 +48,12 @@ class Ellipsoid:
     def widened_for(self, share: float) -> "Ellipsoid":
         """Undo the shrinking that comes of using only the nearest `share` of Gaussian points."""
         size = len(self.centre)
-        inner = chi_squared.probability_below(chi_squared.quantile(share, size), size + 2)
+        inner = chdtr(size + 2, chdtri(size, 1 - share))
         return Ellipsoid(self.centre, self.covariance * share / inner)
 
 
 def fit_mcd(points: Floats, support: float = 0.5, seventh: Ellipsoid | None = None) -> Ellipsoid:
-    """The reweighted MCD of (variable, event) points; the variables are even in number.
+    """The reweighted MCD of (variable, event) points.
 
     `support` is the share of events in the subset; 0.5 gives the smallest, (n + p + 1) / 2.
     """
@@ -71,7 +71,7 @@ def fit_mcd(points: Floats, support: float = 0.5, seventh: Ellipsoid | None = No
         _, best = _concentrate(points, best.squared_distances(points), support)
     raw = best.widened_for(_subset_size(points, support) / count)
     raw = Ellipsoid(raw.centre, raw.covariance * _small_sample_factor(count, support))
-    limit = chi_squared.quantile(REWEIGHTING, len(points))
+    limit = chdtri(len(points), 1 - REWEIGHTING)
     return Ellipsoid.of(points, raw.squared_distances(points), limit).widened_for(REWEIGHTING)
 
 

@@ -1,11 +1,10 @@
 """The six starts of the deterministic MCD (Platz and Weckmann 2019, appendix A)."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from itertools import combinations
-from statistics import NormalDist
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..support.arrays import Floats
 from ..support.kernel import kernel, summing_kernel
@@ -53,9 +52,9 @@ def _shapes(standard: Floats, scale: Scale) -> list[Floats]:
     ranks = np.empty(standard.shape, int)
     np.put_along_axis(ranks, np.argsort(standard), np.arange(count), axis=1)
     norms = np.maximum(np.linalg.norm(standard, axis=0), 1e-12)
-    signs = standard / norms
+    signs, scores = standard / norms, ndtri((np.arange(count) + 2 / 3) / (count + 1 / 3))
     return [
-        *_correlations(np.array([np.tanh(standard), ranks, _normal_scores(count)[ranks]])),
+        *_correlations(np.array([np.tanh(standard), ranks, scores[ranks]])),
         signs @ signs.T / count,
         np.cov(standard[:, np.argpartition(norms, half - 1)[:half]]),  # BACON's first step
         _gnanadesikan_kettenring(standard, scale),
@@ -77,12 +76,6 @@ def _gnanadesikan_kettenring(standard: Floats, scale: Scale) -> Floats:
     sums, differences = scale(both).reshape(2, -1)
     shape[a, b] = shape[b, a] = (sums**2 - differences**2) / 4
     return shape
-
-
-@lru_cache(maxsize=64)
-def _normal_scores(count: int) -> Floats:
-    inverse = NormalDist().inv_cdf
-    return np.array([inverse((rank + 2 / 3) / (count + 1 / 3)) for rank in range(count)])
 
 
 @summing_kernel

@@ -9,14 +9,16 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, Field
+from scipy.special import fdtri
 
 from ..estimators.base import Unsolvable
 from ..estimators.bounded_influence import hat_diagonal
 from ..estimators.huber_tukey import HuberTukey
-from ..events.band_events import ELECTRIC, Events
+from ..events.band_events import Events
 from ..events.elements import element_name
 from ..events.resistivity import apparent_resistivity
 from ..events.strength import field_strength
+from ..recording.runs import ELECTRIC
 from ..support.arrays import Floats
 from ..support.validation import unknown
 from . import linearity, mahalanobis, polarization
@@ -71,8 +73,6 @@ def _partial_coherence(events: Events, of: int) -> Floats:
 
 def _error(events: Events, of: int) -> Floats:
     """Weckmann's eq. 12 and 13, at 68 %; with a remote, for the event's referenced estimate."""
-    from scipy.special import fdtri
-
     spectra, spare = events.spectra, max(2 * events.shared.freedom - 4, 1.0)
     if events.reference is None:
         determinant = spectra.power(1) * spectra.power(2) - abs(spectra.cross(1, 2)) ** 2

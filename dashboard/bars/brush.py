@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.events.band_events import ELECTRIC
 from ...core.events.resistivity import apparent_resistivity
+from ...core.recording.runs import ELECTRIC
+from ...core.support.arrays import nearest_period
 from ...data.support.markup import Markup, tag
 from ..controls.html import Acts, Html
 from ..controls.parts import action, choice, grow, icon_action, line, stack, tick
@@ -55,7 +56,7 @@ class BrushBar(Html):
         own, chosen = self._tab.view_state.brushed_periods, self._tab.chosen
         periods = chosen.periods if chosen else (1.0,)
         ends = np.clip(sorted(own or self._ends), periods[0], periods[-1])
-        nearest = [min(periods, key=lambda period: abs(np.log(period / end))) for end in ends]
+        nearest = [periods[nearest_period(periods, end)] for end in ends]
         return RANGE if own else self._scope, nearest
 
     def _choose_scope(self, scope: str) -> None:

@@ -47,7 +47,7 @@ class CurveLegend(Html):
 
     def _keys(self) -> list[Markup]:
         tab, curves, behind = self._tab, self._tab.curves, self._tab.companions or Companions()
-        turn = curves.result.transfer_function.data["rotation"].item(0) if curves else 0
+        turn = curves.result.transfer_function.x_azimuth if curves else 0
         names = ("xy", "yx", *("xx", "yy") * (DIAGONALS in tab.layers))
         keys = [key(theme.ELEMENTS[name], name, "●■"[name[0] == "y"]) for name in names]
         keys += [tag("b", f"x at {turn:g}° east of north", kind="key")] * bool(turn)

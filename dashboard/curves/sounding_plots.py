@@ -11,10 +11,12 @@ from bokeh import events, models
 from ...core.events.resistivity import folded_phase
 from ...core.sounding.precision import HOPELESS_ERROR
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import nearest_period
 from ...data.survey.summaries import CurveSummary
 from ...data.synthetic.demo import true_earth
 from ..look import theme
 from ..plots import style
+from ..plots.columns import Columns, as_columns
 from ..plots.curves import (
     LABELS,
     OFF_DIAGONAL,
@@ -22,7 +24,6 @@ from ..plots.curves import (
     RESISTIVITY,
     TIPPER,
     TIPPER_PARTS,
-    Columns,
     CurvePlot,
     element,
     lines,
@@ -101,7 +102,7 @@ class SoundingPlots:
             output = "hz"
         elif curves:
             result = curves.result.unmasked
-            at = abs(np.log(result.period / period)).argmin()
+            at = nearest_period(result.period, period)
             both = np.array([element(result, quantity, name)[0][at] for name in OFF_DIAGONAL])
             misses = (
                 abs(np.log(both / value)) / 0.25
@@ -127,7 +128,9 @@ class SoundingPlots:
             else None
         )
         truth = (
-            earth.transfer_function(result.period).rotated(_x(result)) if earth and result else None
+            earth.transfer_function(result.period).rotated(result.x_azimuth)
+            if earth and result
+            else None
         )
         self._marks.show(
             result.findings if result else (), float(np.median(result.period)) if result else 1
@@ -214,8 +217,8 @@ def _behind(companions: Companions, quantity: str, names: Sequence[str]) -> dict
         overlays = {key: overlays[key] + own[key] for key in own}
     keys = ("xs", "ys", "colour", "dash")
     return {
-        "neighbours": {key: [line[at] for line in neighbours] for at, key in enumerate(keys)},
-        "dplus": {key: [line[at] for line in fits] for at, key in enumerate(keys[:3])},
+        "neighbours": as_columns(keys, neighbours),
+        "dplus": as_columns(keys[:3], fits),
         "overlays": overlays,
     }
 
@@ -229,10 +232,6 @@ def _without_noise(result: TransferFunction) -> TransferFunction:
     data = result.data
     known = data["variance"] < (HOPELESS_ERROR * abs(data["value"])) ** 2
     return replace(result, data=data.assign(value=data["value"].where(known)))
-
-
-def _x(result: TransferFunction) -> float:
-    return float(result.data["rotation"].values[0])
 
 
 def _companions(quantity: str, values: list[float], layers: dict[str, Any]) -> list[float]:

@@ -9,10 +9,11 @@ import panel as pn
 
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.strike import Strike
+from ...core.support.arrays import nearest_period
 from ...core.support.errors import InputError, RecipeError
+from ..controls.angles import typed_angle
 from ..controls.html import Html
 from ..controls.parts import grow, icon_action, line, stack
-from ..controls.turns import typed_azimuth
 from ..controls.widgets import (
     Control,
     Text,
@@ -98,7 +99,7 @@ class FinishingTools:
             return
         middle = np.sqrt(shortest * longest)
         within = [period for period in periods if shortest <= period <= longest]
-        within = within or [min(periods, key=lambda period: abs(np.log(period / middle)))]
+        within = within or [periods[nearest_period(periods, middle)]]
         for end, period in zip(self._ends, (within[0], within[-1]), strict=True):
             end.show(value=period)
         self._on_range(self._range)
@@ -169,8 +170,10 @@ class FinishingTools:
             masks = recipe.changed(masks=(*recipe.masks, self._scope() | mask)).masks
             return recipe.changed(masks=tuple(dict.fromkeys(masks)))
 
+        before = self._tab.variant
         self._tab.change(masked)
-        self._note.param.update(value="", value_input="")
+        if self._tab.variant != before:  # a mask that is refused must not cost its reason
+            self._note.param.update(value="", value_input="")
 
     def _splice(self) -> None:
         def spliced(recipe: Recipe) -> Recipe:
@@ -203,7 +206,7 @@ class FinishingTools:
 
     def _typed_turn(self, text: str) -> None:
         try:
-            self._rotate(typed_azimuth(text))
+            self._rotate(typed_angle(text))
         except InputError as error:
             self._tab.say(error.message)
             self.show_recipe()

@@ -11,8 +11,8 @@ from ...core.support.scheduling import Runner
 from ...data.project import Variant
 from ...data.project.publishing import signed
 from ...data.results import EVENT_FORMATS, RESULT_FORMATS, render_events, render_result
+from ..controls.angles import typed_angle
 from ..controls.downloads import download
-from ..controls.turns import typed_azimuth
 from ..controls.widgets import Tick, column, heading, hint, row, text, widget
 from ..controls.with_samples import with_samples
 from ..state.tab import Tab
@@ -28,7 +28,7 @@ def export_panel(tab: Tab) -> Any:
     processing = tab.workspace.processing
 
     def result(suffix: str, variant: Variant) -> bytes:
-        approval, turn = tab.project.approvals.of(variant.id), typed_azimuth(azimuth.value)
+        approval, turn = tab.project.approvals.of(variant.id), typed_angle(azimuth.value)
         recipe = variant.recipe if turn is None else variant.recipe.changed(rotation=turn)
         if approval and approval.stands:
             curve = signed(processing.published(variant), variant, approval)

@@ -5,6 +5,7 @@ from typing import Any
 from ...core.checks.assessment import assess
 from ...core.sounding.finding import DOUBTFUL, NO_SIGNAL, Finding
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.summaries import counted
 from ...data.support.markup import Markup, tag
 from ...data.support.wording import DECISIONS, for_page
 from ..controls.html import Html
@@ -49,7 +50,7 @@ class Findings(Html):
         if finding.periods:
             where.append(" to ".join(dict.fromkeys(map(style.seconds, finding.periods))))
         if spans := len(finding.times):
-            where.append(f"{spans} span{'s' * (spans > 1)} of time")
+            where.append(f"{counted(spans, 'span')} of time")
         title = tag("b", finding.title[:1].upper() + finding.title[1:])
         visit = action("Show", "visit", at, "link") if finding.periods or finding.times else ""
         shape: list[Markup] = []

@@ -20,8 +20,8 @@ from ..look import theme
 from ..state.ticks import batched
 from . import style
 from .axes import Span
+from .columns import Columns, as_columns, empty_source
 
-Columns = dict[str, Any]
 NAMES = ("period", "value", "low", "high", "colour", "fill", "marker", "about")
 RESISTIVITY, PHASE, TIPPER = "resistivity", "phase", "tipper"
 LABELS = {
@@ -102,7 +102,7 @@ def stored_points(summary: CurveSummary | None, quantity: str) -> Columns:
         for period, value in zip(summary.period, getattr(summary, quantity)[:, row], strict=True)
         if np.isfinite(value)
     ]
-    return {key: [cell[at] for cell in cells] for at, key in enumerate(NAMES)}
+    return as_columns(NAMES, cells)
 
 
 def outlined(columns: Columns, marker: str = "") -> Columns:
@@ -199,9 +199,7 @@ class CurvePlot:
     def add_points(
         self, name: str, size: float = 6.5, alpha: float = 1.0, hover: bool = False
     ) -> list[Any]:
-        source = self._sources[name] = models.ColumnDataSource(
-            {key: [] for key in NAMES}, name=f"{self.figure.name} {name}"
-        )
+        source = self._sources[name] = empty_source(*NAMES, name=f"{self.figure.name} {name}")
         bars = self.figure.segment(
             "period", "low", "period", "high", source=source, color="colour", alpha=alpha
         )
@@ -221,8 +219,8 @@ class CurvePlot:
         return [bars, dots]
 
     def add_lines(self, name: str, **look: Any) -> None:
-        source = self._sources[name] = models.ColumnDataSource(
-            {"xs": [], "ys": [], "colour": []}, name=f"{self.figure.name} {name}"
+        source = self._sources[name] = empty_source(
+            "xs", "ys", "colour", name=f"{self.figure.name} {name}"
         )
         if look.get("line_dash") == "dash":  # each line's own, from the column of that name
             source.data["dash"] = []

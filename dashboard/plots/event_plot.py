@@ -11,6 +11,7 @@ from ..look import theme
 from ..state.ticks import batched
 from . import style
 from .axes import Span
+from .columns import as_columns, empty_source
 from .finding_marks import draw_times
 from .frames import Frame
 from .specs import ARGAND, Spec
@@ -39,10 +40,7 @@ class EventPlot:
         self.spans: list[Span] | None = None
         self._on_zoom = on_zoom
         self._filled: set[str] = set()
-        self._sources = {
-            name: models.ColumnDataSource({column: [] for column in columns}, syncable=True)
-            for name, columns in _COLUMNS.items()
-        }
+        self._sources = {name: empty_source(*columns) for name, columns in _COLUMNS.items()}
         self._mapper = models.LinearColorMapper(palette=[theme.KEPT], low=-0.5, high=0.5)
         name = f"{spec.y or 'histogram'} of {spec.x}"
         self.figure = style.bare_figure(
@@ -80,9 +78,7 @@ class EventPlot:
 
     def _fill(self, sources: dict[str, Any]) -> None:
         for name in self._filled | set(sources):
-            self._sources[name].data = sources.get(name) or {
-                column: [] for column in _COLUMNS[name]
-            }
+            self._sources[name].data = sources.get(name) or as_columns(_COLUMNS[name])
         self._filled = set(sources)
 
     def _draw(self) -> None:
@@ -166,7 +162,7 @@ class EventPlot:
 
 def select_tools(plot: Any, on_brush: OnBrush, both_axes: bool = True) -> dict[str, Any]:
     """They select nothing in the browser: the geometry goes to the server, which has all events."""
-    nothing = plot.scatter("x", "y", source=models.ColumnDataSource({"x": [], "y": []}))
+    nothing = plot.scatter("x", "y", source=empty_source("x", "y"))
     shared = {"renderers": [nothing], "continuous": False, "persistent": False}
     tools: dict[str, Any] = {
         "Box": models.BoxSelectTool(dimensions="both" if both_axes else "width", **shared)

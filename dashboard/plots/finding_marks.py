@@ -12,7 +12,7 @@ from ..look import theme
 from .time_axis import TimeAxis
 
 ROWS, ROW_PIXELS = 3, 15
-HALF_STEP = 1.15  # a bar reaches this factor beyond a finding's periods
+HALF_STEP = 1.15  # a range of periods is drawn to reach this factor beyond its ends
 
 
 class PeriodMarks:

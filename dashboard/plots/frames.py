@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from ...core.events.band_events import ELECTRIC
 from ...core.events.resistivity import apparent_resistivity
+from ...core.recording.runs import ELECTRIC
 from ...core.selection.regions import Region
 from ...core.support.arrays import Complexes, Floats, Integers, Mask
 from ...core.support.kernel import kernel
@@ -15,6 +14,7 @@ from ..look import theme
 from ..state.focus import Focus
 from .axes import Span, bulk_span, natural_span, to_screen
 from .colouring import Colouring
+from .columns import Columns, as_columns
 from .specs import ARGAND, DD_POL, Spec
 from .time_axis import TimeAxis
 
@@ -22,7 +22,6 @@ MOST_POINTS = 2500
 IMAGE_SHAPE = (90, 110)
 BARS = 60
 OUTSIDE, UNDEFINED = -1, -2
-Columns = dict[str, Any]
 TRENDS: dict[str, Callable[[Complexes, float], Floats]] = {
     "resistivity": apparent_resistivity,
     "phase": lambda z, _: np.degrees(np.angle(z)),
@@ -155,7 +154,7 @@ def _markers(context: PlotContext) -> dict[str, Columns]:
     marks += [(focus.solution.estimate.row[main], "plus", theme.INK, "")]
     known = [(z.real, z.imag, *rest) for z, *rest in marks if z is not None and np.isfinite(z)]
     names = ("x", "y", "marker", "colour", "label")
-    sources = {"marks": {name: [mark[i] for mark in known] for i, name in enumerate(names)}}
+    sources = {"marks": as_columns(names, known)}
     if focus.active("md") and focus.md:
         # The shadow of the four-dimensional ellipsoid: nothing outside it is kept.
         (fit, threshold), part = focus.md, slice(2 * main, 2 * main + 2)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from ...core.selection.regions import Box, Misfit, Polygon, Range, Region, Shell
 from ...core.statistics.mahalanobis import distances
@@ -145,8 +146,6 @@ def _resolved(name: str, main_input: int) -> str:
 
 
 def _quantiles(focus: Focus, of_md: bool) -> tuple[Floats, Floats]:
-    from scipy.special import gammaincinv
-
     events, row = focus.events, focus.solution.estimate.row
     values = np.full(len(events), np.nan)
     if of_md and focus.md:

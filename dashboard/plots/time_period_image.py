@@ -13,6 +13,7 @@ from ..look import theme
 from . import style
 from .axes import Span
 from .colouring import SCALE
+from .columns import empty_source
 from .time_axis import TimeAxis, bursts
 
 COLUMNS, ROWS = 400, 300
@@ -50,7 +51,7 @@ class TimePeriodImage:
             "Time", "Period (s)", "y", name=name, min_border_left=58
         )
         names = ("image", "x", "y", "dw", "dh")
-        self._source = models.ColumnDataSource({n: [] for n in names}, name=f"{name} image")
+        self._source = empty_source(*names, name=f"{name} image")
         self._mapper = models.LinearColorMapper(palette=SCALE, nan_color=theme.PAPER)
         self.figure.image(*names, source=self._source, color_mapper=self._mapper)
 

@@ -13,6 +13,7 @@ from ...data.project.set_up import with_option
 from ...data.readers import InputOptions
 from ...data.support.safe_text import readable
 from ...data.text import angles
+from ..controls.angles import typed_angle
 from ..controls.forms import typed
 from ..controls.widgets import Control
 
@@ -48,11 +49,8 @@ class OptionField(Control):
             return tuple(text.replace(",", " ").split()) or None
         if self._option in ("header", "units"):
             return text.strip() or None
-        if text.strip() and (parse := ANGLES.get(self._option)):
-            try:
-                return parse(text)
-            except ValueError as error:
-                raise InputError(f"'{text.strip()[:40]}': {error}.") from None
+        if parse := ANGLES.get(self._option):
+            return typed_angle(text, parse)
         return text.strip().replace("−", "-") or None
 
 

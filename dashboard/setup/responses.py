@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from bokeh import models
 
 from ...core.recording.runs import CHANNELS, Recording
 from ...core.support.arrays import Complexes, Floats
@@ -12,6 +11,7 @@ from ...data.text.units import physical_unit
 from ..controls.widgets import Text, column, figure_pane, hint, key, row
 from ..look import theme
 from ..plots import style
+from ..plots.columns import empty_source, fill
 
 COLOURS = dict(zip(CHANNELS, theme.VARIANTS, strict=False))
 # Twin sensors have the same response: the narrower line lies within the wider.
@@ -20,9 +20,7 @@ WIDTHS = {"hx": 6.0, "hy": 3.5, "hz": 1.2, "ex": 6.0, "ey": 2.5}
 
 class ResponsePlots:
     def __init__(self) -> None:
-        self._source = models.ColumnDataSource(
-            {name: [] for name in ("period", "size", "phase", "colour", "width")}, name="responses"
-        )
+        self._source = empty_source("period", "size", "phase", "colour", "width", name="responses")
         self._size = style.bare_figure("Period (s)", "Recorded per nT or mV/km", "xy", ticks=6)
         self._phase = style.bare_figure("Period (s)", "Phase (°)", "x", x_range=self._size.x_range)
         for plot, name in ((self._size, "size"), (self._phase, "phase")):
@@ -34,7 +32,7 @@ class ResponsePlots:
 
     def show(self, recording: Recording | None) -> None:
         if recording is None:
-            self._source.data = {name: [] for name in self._source.data}
+            fill(self._source)
             return self._stages.show(hint("The responses are shown once the files are read."))
         shortest = 2.5 / recording.sample_rates[0]
         longest = max(10 * shortest, (recording.end_ns - recording.start_ns) / 1e10)
@@ -52,9 +50,7 @@ class ResponsePlots:
             stages = "; ".join(f"{stage.name}: {stage.summary()}" for stage in response.stages)
             said = hint(stages or f"taken as {physical_unit(name)}")
             words.append(tag("p", key(COLOURS[name], name.capitalize(), "━"), said))
-        self._source.data = dict(
-            zip(self._source.data, map(list, zip(*lines, strict=True)), strict=True)
-        )
+        fill(self._source, lines)
         sizes = np.concatenate([line[1] for line in lines])
         sizes = sizes[sizes > 0] if (sizes > 0).any() else np.ones(1)
         style.set_range(self._size.x_range, shortest, longest)

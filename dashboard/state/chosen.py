@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.arrays import nearest_period
 from .focus import Focus
 from .view_state import ViewState
 
@@ -26,19 +25,15 @@ class Chosen:
     @classmethod
     def of_curve(cls, curve: TransferFunction, view_state: ViewState) -> "Chosen":
         periods = tuple(curve.period.tolist())
-        period = periods[_nearest(periods, view_state.period or periods[len(periods) // 2])]
+        period = periods[nearest_period(periods, view_state.period or periods[len(periods) // 2])]
         output = view_state.output if view_state.output in curve.outputs else curve.outputs[0]
         return cls(periods, curve.outputs, period, output)
 
     def stepped(self, period: float, steps: int) -> float:
         """The period so many from the one nearest to this, as far as there are any."""
-        at = _nearest(self.periods, period) + steps
+        at = nearest_period(self.periods, period) + steps
         return self.periods[max(0, min(at, len(self.periods) - 1))]
 
     def cut_from(self, curve: TransferFunction) -> TransferFunction:
         data = curve.data.sel(period=[self.period], method="nearest").sel(output=[self.output])
         return TransferFunction(curve.station, data)
-
-
-def _nearest(periods: tuple[float, ...], period: float) -> int:
-    return int(abs(np.log(np.divide(periods, period))).argmin())

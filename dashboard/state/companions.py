@@ -40,7 +40,7 @@ def follow_companions(tab: Tab) -> None:
             near = []
             if overview and NEIGHBOURS in layers and station.id in (r.id for r in listed or ()):
                 near = overview.neighbours(station.id)
-            turn = result.data["rotation"].item(0)
+            turn = result.x_azimuth
             return Companions(
                 {f"{row.name} ({far:.2g} km)": row.summary for row, far in near if row.summary},
                 [(name, in_axes(tab.project.overlays.get(at), turn)) for at, name in names.items()],

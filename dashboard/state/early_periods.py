@@ -7,8 +7,7 @@ from queue import SimpleQueue
 import numpy as np
 
 from ...core.estimators.base import Estimate
-from ...core.events.band_events import ELECTRIC
-from ...core.recording.runs import Station
+from ...core.recording.runs import ELECTRIC, Station
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.spectra.bands import Band
 from ...core.support.scheduling import Runner

@@ -24,7 +24,7 @@ from ...core.statistics.mahalanobis import NotApplicable
 from ...core.statistics.mcd import Ellipsoid
 from ...core.statistics.polarization import Dispersion
 from ...core.statistics.strength_trend import rows_by_strength
-from ...core.support.arrays import Complexes, Floats, Mask
+from ...core.support.arrays import Complexes, Floats, Mask, nearest_period
 from ...core.support.scheduling import Runner
 from ...data.project.station_kinds import ResultMaker
 from .view_state import ViewState
@@ -170,4 +170,4 @@ def _unselecting(recipe: Recipe) -> Recipe:
 
 
 def nearest_band(bands: tuple[Band, ...], period: float) -> Band:
-    return min(bands, key=lambda band: abs(np.log(band.period / period)))
+    return bands[nearest_period([band.period for band in bands], period)]

@@ -14,6 +14,7 @@ from ...data.survey.profiles import Profile, main_line, section_cells, usual_rea
 from ..controls.widgets import Control, Text, column, figure_pane, hint, row
 from ..look import theme
 from ..plots import style
+from ..plots.columns import empty_source
 from ..plots.curves import OFF_DIAGONAL, PHASE, RESISTIVITY
 from .station_map import PHASE_COLOURS, colour_bar
 from .stations import Stations
@@ -38,9 +39,9 @@ class Sections:
         self._on_profile = on_profile
         self._overview: Overview | None = None
         self._chosen = False
-        empty = dict.fromkeys((*_NO_CELLS, "id", "name", "hatch"), ())
-        self._cells = [models.ColumnDataSource(empty, name=f"section {n}") for n in OFF_DIAGONAL]
-        self._marks = models.ColumnDataSource({"x": [], "y": [], "label": []})
+        columns = (*_NO_CELLS, "id", "name", "hatch")
+        self._cells = [empty_source(*columns, name=f"section {n}") for n in OFF_DIAGONAL]
+        self._marks = empty_source("x", "y", "label")
         self._along, self._periods = models.Range1d(0, 1), models.Range1d(10, 1)
         self._mappers = {
             RESISTIVITY: models.LogColorMapper(RESISTIVITY_COLOURS, low=1, high=1000),

@@ -6,7 +6,7 @@ import numpy as np
 import panel as pn
 from bokeh import models, palettes, transform
 
-from ...core.support.arrays import Floats
+from ...core.support.arrays import Floats, nearest_period
 from ...data.project.overview import UNLIKE_NEIGHBOURS, Overview
 from ...data.support.markup import tag
 from ...data.survey import symbols
@@ -19,6 +19,7 @@ from ..controls.widgets import Control, Text, column, figure_pane, hint, key, ro
 from ..look import theme
 from ..plots import style
 from ..plots.colouring import SCALE
+from ..plots.columns import empty_source, fill
 from ..state.tab import Tab
 from ..state.ticks import batched
 from .stations import MARKERS, Stations
@@ -48,12 +49,12 @@ class StationMap:
         self._tab = tab
         self._overview: Overview | None = None
         self._period_chosen = self._named = False
-        self._ellipses = models.ColumnDataSource({n: [] for n in _ELLIPSE_COLUMNS}, name="ellipses")
-        self._arrows = models.ColumnDataSource({"xs": [], "ys": [], "dash": []}, name="arrows")
-        self._key = models.ColumnDataSource({"x": [], "y": [], "text": []})
-        self._corners = models.ColumnDataSource({"x": [], "y": []})
-        self._line = models.ColumnDataSource({"x": [], "y": []})
-        self._graticule = models.ColumnDataSource({"xs": [], "ys": []}, name="graticule")
+        self._ellipses = empty_source(*_ELLIPSE_COLUMNS, name="ellipses")
+        self._arrows = empty_source("xs", "ys", "dash", name="arrows")
+        self._key = empty_source("x", "y", "text")
+        self._corners = empty_source("x", "y")
+        self._line = empty_source("x", "y")
+        self._graticule = empty_source("xs", "ys", name="graticule")
         self._plane: MapPlane | None = None
         self._figure = self._plot(stations)
         self._period = Control(
@@ -103,7 +104,7 @@ class StationMap:
             wanted = self._period.value if self._period_chosen else overview.middle_period()
             self._period.show(
                 options={f"{period:.4g} s": period for period in periods.tolist()},
-                value=float(periods[abs(np.log(periods / (wanted or 1))).argmin()]),
+                value=float(periods[nearest_period(periods, wanted or 1)]),
             )
         if np.isfinite(positions).any():
             margin = spacing(positions)
@@ -123,7 +124,7 @@ class StationMap:
 
     def show_profile(self, ends: Floats | None) -> None:
         """(end, east north)."""
-        self._line.data = {"x": [], "y": []} if ends is None else {"x": ends[:, 0], "y": ends[:, 1]}
+        fill(self._line, [] if ends is None else ends.tolist())
 
     def _plot(self, stations: Stations) -> Any:
         plot = style.bare_figure(
@@ -205,9 +206,7 @@ class StationMap:
             spans = [tuple(self._corners.data[name]) for name in "xy"]
         if self._plane and all(spans):
             found = Graticule.of(self._plane, *spans)
-            self._graticule.data = {
-                n: [line[:, at] for line in found.lines] for at, n in enumerate(("xs", "ys"))
-            }
+            fill(self._graticule, [tuple(line.T) for line in found.lines])
             for axis, labels in zip((*plot.xaxis, *plot.yaxis), found.labels, strict=True):
                 axis.ticker.ticks, axis.major_label_overrides = list(labels), labels
 
@@ -236,18 +235,14 @@ class StationMap:
             if np.isfinite(summary.arrow[at]).all():
                 arrow = self._tab.arrows.sign * summary.arrow[at]
                 arrows.append((*symbols.arrow(position, arrow, step), dashes[2]))
-        self._key.data = {"x": [], "y": [], "text": []}
+        fill(self._key)
         if arrows:
             x, y = self._corners.data["x"][1] - step / 3, self._corners.data["y"][0] + step / 4
             west = np.array([0, -symbols.KEY_ARROW])
             arrows.append((*symbols.arrow(np.array([x, y]), west, step), "solid"))
-            self._key.data = {"x": [x], "y": [y], "text": [f"Tipper {symbols.KEY_ARROW:g}"]}
-        self._ellipses.data = {
-            n: [e[at] for e in ellipses] for at, n in enumerate(_ELLIPSE_COLUMNS)
-        }
-        self._arrows.data = {
-            n: [a[at] for a in arrows] for at, n in enumerate(("xs", "ys", "dash"))
-        }
+            fill(self._key, [(x, y, f"Tipper {symbols.KEY_ARROW:g}")])
+        fill(self._ellipses, ellipses)
+        fill(self._arrows, arrows)
 
     def _colour(self) -> None:
         layers, by_review = self._layers.value, self._by.value not in STATION_SCALES

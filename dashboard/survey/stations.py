@@ -9,6 +9,7 @@ from bokeh import models
 from ...data.project.overview import Overview, StationRow
 from ...data.survey.names import without_shared_words
 from ..look import theme
+from ..plots.columns import empty_source, fill
 from ..state.ticks import batched
 
 MARKERS = {
@@ -32,7 +33,7 @@ class Stations:
         self, on_open: Callable[[int, float | None, str], None], on_select: Callable[[], None]
     ) -> None:
         self._on_select = on_select
-        self.source = models.ColumnDataSource({name: [] for name in COLUMNS}, name="survey")
+        self.source = empty_source(*COLUMNS, name="survey")
         self.source.selected.on_change("indices", batched(lambda attr, old, new: on_select()))
         self.opener = models.Spacer(visible=False, name="opener")
         self.opener.on_change(
@@ -75,7 +76,7 @@ class Stations:
             )
             for row, label in zip(self.rows, labels, strict=True)
         ]  # fmt: skip
-        self.source.data = {name: [row[at] for row in cells] for at, name in enumerate(COLUMNS)}
+        fill(self.source, cells)
 
     def _select(self, stations: set[int], on: bool) -> None:
         places = {at for at, row in enumerate(self.rows) if row.id in stations}

@@ -6,6 +6,7 @@ from ...data.project.overview import Overview
 from ..controls.widgets import Text, column, figure_pane, hint
 from ..look import theme
 from ..plots import style
+from ..plots.columns import empty_source, fill
 from .stations import Stations
 
 ROWS_IN_VIEW, MOST_LISTED = 40, 12
@@ -14,8 +15,8 @@ _COLUMNS = ("id", "name", "row", "start", "end", "colour")
 
 class Timeline:
     def __init__(self, stations: Stations) -> None:
-        self._spans = models.ColumnDataSource({name: [] for name in _COLUMNS}, name="timeline")
-        self._names = models.ColumnDataSource({"row": [], "end": [], "name": []})
+        self._spans = empty_source(*_COLUMNS, name="timeline")
+        self._names = empty_source("row", "end", "name")
         self._extent: tuple[float, float, int] | None = None
         self._plot = plot = style.bare_figure(
             "Time (UTC)", "Stations, by their start", name="timeline plot"
@@ -57,12 +58,11 @@ class Timeline:
             for at, station in enumerate(dated)
             for start, end in station.deployment.spans
         ]
-        self._spans.data = {name: [span[at] for span in spans] for at, name in enumerate(_COLUMNS)}
-        self._names.data = {
-            "row": list(range(len(dated))),
-            "end": [1000 * station.deployment.spans[-1][1] for station in dated],
-            "name": [station.name for station in dated],
-        }
+        fill(self._spans, spans)
+        fill(
+            self._names,
+            [(at, 1000 * s.deployment.spans[-1][1], s.name) for at, s in enumerate(dated)],
+        )
         self._plot.visible = bool(spans)
         if spans:
             start, end = min(span[3] for span in spans), max(span[4] for span in spans)

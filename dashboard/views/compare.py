@@ -230,7 +230,7 @@ class CompareView(View):
                 )
                 for name, recipe in recipes.items()
             ]
-            turn = entries[0].curve.data["rotation"].item(0) if entries else own.rotation or 0
+            turn = entries[0].curve.x_azimuth if entries else own.rotation or 0
             entries += [
                 Entry(
                     names[id_], in_axes(tab.project.overlays.get(id_), turn), slot=known.index(id_)

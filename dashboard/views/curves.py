@@ -16,14 +16,15 @@ from ..curves.tools import FinishingTools
 from ..look import theme
 from ..plots import style
 from ..plots.axes import Span
+from ..plots.columns import empty_source
 from ..plots.curves import PHASE, RESISTIVITY, TIPPER, CurvePlot
 from ..plots.event_plot import select_tools
+from ..plots.finding_marks import HALF_STEP
 from ..state.tab import Tab
 from ..state.ticks import batched
 from .base import View
 
 SELECT, PAN = "box", "pan"
-HALF_STEP = 1.15  # the shading reaches this factor beyond the chosen periods
 
 
 class CurvesView(View):
@@ -37,7 +38,7 @@ class CurvesView(View):
         self._tools = FinishingTools(tab, self._shade)
         self._strike = CurvePlot("° east of north", name="strike", x_range=curves.periods)
         self._strike.add_lines("axes", line_dash="dashed")
-        self._angles = models.ColumnDataSource({"x": [], "y": []})
+        self._angles = empty_source("x", "y")
         self._strike.figure.scatter("x", "y", source=self._angles, color=theme.INK, size=5)
         self._strike.figure.title.text = "Strike, and the axes (dashed)"
         self._strike.figure.yaxis.ticker = [-90, -45, 0, 45, 90]
@@ -98,7 +99,7 @@ class CurvesView(View):
             return
         self._veil.lift()
         result = self.tab.curves.result.transfer_function
-        found, turn = strike(result), float(result.data["rotation"].values[0])
+        found, turn = strike(result), result.x_azimuth
         self._tipper.visible = "hz" in result.outputs
         self._curves.plots[TIPPER].figure.title.text = "Tzx blue, Tzy orange; imaginary light"
         self._tools.show_curve(result.period.tolist(), found)

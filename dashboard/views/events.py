@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.events.band_events import ELECTRIC
+from ...core.recording.runs import ELECTRIC
 from ...core.statistics.registry import STATISTICS
 from ...core.support.scheduling import Runner
 from ...data.support.markup import Markup

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from bokeh import models
 
 from ...core.estimators.vetting import Standing, Vetting
 from ...core.processing.processor import Processor
@@ -20,6 +19,7 @@ from ..controls.veil import Veil
 from ..controls.widgets import column, figure_grid, hint, key
 from ..look import theme
 from ..plots import style
+from ..plots.columns import empty_source, fill
 from ..plots.curves import (
     LABELS,
     OFF_DIAGONAL,
@@ -77,7 +77,7 @@ class RemotesView(View):
         for one in self._curves.values():
             one.add_points("without", size=8, alpha=0.6, hover=True)
             one.add_points("with", size=5, hover=True)
-        self._spans = models.ColumnDataSource({n: [] for n in ("row", "start", "end", "colour")})
+        self._spans = empty_source("row", "start", "end", "colour")
         self._overlap = style.bare_figure("Time", title="Who recorded when", min_border_left=58)
         self._overlap.hbar("row", 0.6, "end", "start", source=self._spans, color="colour")
         self._overlap.yaxis.ticker, self._overlap.ygrid.visible = [], False
@@ -196,9 +196,7 @@ class RemotesView(View):
             )
             for span in Deployment.of(replace(one, has_times=True)).spans
         ]
-        self._spans.data = {
-            name: [span[at] for span in spans] for at, name in enumerate(self._spans.data)
-        }
+        fill(self._spans, spans)
         self._overlap.xaxis.axis_label = axis.label
         first, last = axis.shown(np.array([local.start_ns, local.end_ns]) / 1e9)
         style.set_range(

@@ -9,7 +9,7 @@ from bokeh import events, models
 
 from ...core.recording.runs import CHANNELS, format_time
 from ...core.selection.regions import Box, Range
-from ...core.support.arrays import Floats, Mask
+from ...core.support.arrays import Floats, Mask, run_limits
 from ...core.support.scheduling import Runner
 from ...data.support.markup import Markup
 from ...data.text.units import physical_unit
@@ -20,6 +20,7 @@ from ..controls.widgets import column, figure_pane, hint, key, row
 from ..look import theme
 from ..plots import finding_marks, style
 from ..plots.axes import Span
+from ..plots.columns import as_columns, empty_source
 from ..plots.event_plot import select_tools
 from ..plots.time_axis import TimeAxis
 from ..plots.utc_ticks import UtcTicks
@@ -52,8 +53,8 @@ class SeriesView(View):
         self._span: Span | None = None  # in seconds since 1970; None: all of it
         self._moved_by_hand = False
         self._place: Any = None
-        self._shading = models.ColumnDataSource({"x0": [], "x1": [], "colour": []}, name="shading")
-        self._found = models.ColumnDataSource({"x0": [], "x1": []})
+        self._shading = empty_source("x0", "x1", "colour", name="shading")
+        self._found = empty_source("x0", "x1")
         self._channels = {name: self._channel(name) for name in CHANNELS}
         self._tool, self._keys = BRUSH, list[Markup | str]()
         acts: Acts = {
@@ -83,7 +84,7 @@ class SeriesView(View):
         spectrum.update(sizing_mode="stretch_height", width=180, min_border_left=60)
         parts = {"trace": trace, "spectrum plot": spectrum}
         for layer in ("recorded", "cleaned", "dots", "spectrum"):
-            parts[layer] = models.ColumnDataSource({"x": [], "y": []}, name=f"{layer} {name}")
+            parts[layer] = empty_source("x", "y", name=f"{layer} {name}")
         parts["line"] = trace.line("x", "y", source=parts["recorded"], line_width=0.8).glyph
         trace.line("x", "y", source=parts["cleaned"], color=theme.KEPT, line_width=0.8)
         trace.scatter("x", "y", source=parts["dots"], color=theme.INK, size=3)
@@ -250,7 +251,7 @@ def _read(focus: Focus, brushed: Mask | None, span: Span, _: Runner) -> _Traces:
         if mask is not None
         for s in _spans(focus, mask, span)
     ]
-    shading = {name: [each[i] for each in spans] for i, name in enumerate(("x0", "x1", "colour"))}
+    shading = as_columns(("x0", "x1", "colour"), spans)
     return _Traces(focus, span, Samples.of(focus, span), spectra, shading)
 
 
@@ -263,5 +264,4 @@ def _spans(focus: Focus, marked: Mask, span: Span) -> list[Span]:
     middles, sums = (edges[1:] + edges[:-1]) / 2, np.append(0, np.cumsum(marked))
     first, stop = np.searchsorted(time, [middles - half, middles + half])
     most = 2 * (sums[stop] - sums[first]) > stop - first
-    turns = edges[np.flatnonzero(np.diff(most, prepend=False, append=False))]
-    return list(zip(turns[::2].tolist(), turns[1::2].tolist(), strict=True))
+    return [(start, end) for start, end in edges[run_limits(most)].tolist()]

@@ -21,6 +21,7 @@ from ..controls.arrows import arrows_choice
 from ..controls.veil import Veil
 from ..controls.widgets import Text, column, figure_grid, hint, key, row
 from ..look import theme
+from ..plots.columns import empty_source
 from ..plots.curves import (
     LABELS,
     OFF_DIAGONAL,
@@ -100,12 +101,8 @@ class SoundingView(View):
         self.follow("arrows", self._show_convention)
 
     def _draw_shapes(self) -> dict[str, Any]:
-        arrows = models.ColumnDataSource(
-            {name: [] for name in ("xs", "ys", "colour")}, name="arrows"
-        )
-        ellipses = models.ColumnDataSource(
-            {name: [] for name in ("x", "y", "width", "height", "angle", "skew")}, name="ellipses"
-        )
+        arrows = empty_source("xs", "ys", "colour", name="arrows")
+        ellipses = empty_source("x", "y", "width", "height", "angle", "skew", name="ellipses")
         self._arrows.figure.multi_line("xs", "ys", source=arrows, color="colour", line_width=1.3)
         self._ellipses.figure.ellipse(
             "x",

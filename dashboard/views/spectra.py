@@ -18,6 +18,7 @@ from ..controls.widgets import column, figure_grid, key
 from ..look import theme
 from ..plots import style
 from ..plots.colouring import scale_legend
+from ..plots.columns import as_columns
 from ..plots.curves import CurvePlot
 from ..plots.time_period_image import COLUMNS, Strips, TimePeriodImage, strip
 from ..state.focus import Focus
@@ -92,11 +93,7 @@ class SpectraView(View):
             "median of the events": (period, np.where(beyond, median, np.nan), theme.IMAGINARY),
         }
         curves = {label: curve for label, curve in curves.items() if curve[1] is not None}
-        self._plot.show(
-            lines={
-                n: [c[at] for c in curves.values()] for at, n in enumerate(("xs", "ys", "colour"))
-            }
-        )
+        self._plot.show(lines=as_columns(("xs", "ys", "colour"), list(curves.values())))
         self._plot.figure.yaxis.axis_label = f"{name.capitalize()} ({physical_unit(name)}/√Hz)"
         self._fit()
         self._image.show(shown.spectrogram)

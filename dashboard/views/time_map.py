@@ -19,6 +19,7 @@ from ..look import theme
 from ..plots import finding_marks
 from ..plots.axes import axis_label, colour_span, to_screen
 from ..plots.colouring import scale_legend
+from ..plots.columns import empty_source
 from ..plots.event_plot import select_tools
 from ..plots.time_axis import TimeAxis
 from ..plots.time_period_image import Strips, TimePeriodImage, strip, whole_time
@@ -52,7 +53,7 @@ class MapView(View):
         self._legend = Text(align="center")
         self._image = TimePeriodImage("map")
         plot = self._image.figure
-        self._found = models.ColumnDataSource({"x0": [], "x1": []})
+        self._found = empty_source("x0", "x1")
         finding_marks.draw_times(plot, self._found)
         self._cursor = models.Span(dimension="width", line_color=theme.PAPER, line_dash="dotted")
         self._outline = models.BoxAnnotation(

@@ -46,7 +46,7 @@ def describe_results(files: Sequence[Path]) -> str:
         names = (file.name for file in files[:MOST_NAMED])
         return "\n".join([f"{len(files)} finished results, each a station:", *names, *more])
     curve = imported_curve(ResultFile(files[0], InputOptions())).curve
-    place, azimuth = Place.of(curve.station), curve.data["rotation"].values[0]
+    place, azimuth = Place.of(curve.station), curve.x_azimuth
     facts = (
         summarize(curve),
         f"Outputs: {sensors(curve.outputs)}, with x at {azimuth:g}° east of north.",

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...core.recording.runs import CHANNELS, Recording, Run, azimuth, format_time
 from ...core.support.messages import Message, joined, parts_of
+from ...core.support.summaries import counted
 from ..text.units import physical_unit
 from .lacks import lacks_of
 
@@ -25,7 +26,7 @@ def describe(recording: Recording) -> Message:
             (r for r in recording.runs if r.sample_rate == rate), key=lambda r: r.start_ns
         )
         total = sum(run.end_ns - run.start_ns for run in runs)
-        lines += ["", f"{rate:.10g} Hz: {len(runs)} run{'s' * (len(runs) > 1)}, {_duration(total)}"]
+        lines += ["", f"{rate:.10g} Hz: {counted(len(runs), 'run')}, {_duration(total)}"]
         lines += _runs(runs)
     lines += ["", "Channels", *_channels(recording)]
     for title, used in (("Also stated, and used", True), ("Stated, and not used", False)):

@@ -18,6 +18,7 @@ from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import GOOD, INPUTS, TransferFunction
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
+from ...core.support.summaries import counted
 from ...core.support.version import VERSION
 from ..project.overview import Overview, StationRow
 from ..project.processing import Processing
@@ -58,7 +59,7 @@ def render_report(
 def _summary(project: Project, overview: Overview, convention: Convention) -> Iterator[Markup]:
     rows = overview.rows
     states = ", ".join(f"{n} {state}" for state, n in Counter(r.review for r in rows).most_common())
-    sentences = [f"{len(rows)} station{'s' * (len(rows) != 1)}{': ' * bool(rows)}{states}."]
+    sentences = [f"{counted(len(rows), 'station')}{': ' * bool(rows)}{states}."]
     if known := [summary for summary in overview.summaries if summary]:
         sentences.append(
             f"Periods from {min(s.period[0] for s in known):.3g} to "
@@ -138,7 +139,7 @@ def _facts(
 ) -> Iterator[tuple[str, str]]:
     if isinstance(result, TransferFunction):
         counts = ", ".join(f"{n} {verdict}" for verdict, n in count_verdicts(result).items())
-        turn = result.data["rotation"].values[0]
+        turn = result.x_azimuth
         axes = f"; x at {turn:g}° east of north" if turn else ""
         yield "Result", f"Quality {quality(result):.0f} of 100; values: {counts}{axes}"
         yield "Site", DECISIONS[assess(result).decision]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ...core.support.summaries import counted
 from ..store.database import Database
 from ..store.records import PROGRAM
 
@@ -16,7 +17,7 @@ class News:
 
     def describe(self) -> str:
         counts = {"comment": self.comments, "change": self.changes}
-        return ", ".join(f"{n} {word}{'s' * (n > 1)}" for word, n in counts.items() if n)
+        return ", ".join(counted(n, word) for word, n in counts.items() if n)
 
 
 class Unread:

@@ -9,14 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...events.band_events import ELECTRIC
+from ...recording.runs import COILS, ELECTRIC
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.plan import CubePlan
 from ...support.arrays import Floats
 from ..phrases import listed, sensors
 from ..recording.remotes import SKEW
 from .rewiring import (
-    COILS,
     SINGULAR,
     Rewiring,
     all_rewirings,

@@ -11,15 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from ...events.band_events import ELECTRIC
-from ...recording.runs import Recording
+from ...recording.runs import ELECTRIC, Recording
 from ...spectra.plan import CubePlan
 from ...support.arrays import Floats, Mask
 from ..phrases import flipping, sensors, swapping
 from ..recording.probes import directions
 from .row_curve import RowCurve
 
-COILS = ("hx", "hy")
 LAYERED = np.array([[0.0, 1.0], [-1.0, 0.0]])
 SINGULAR = 0.1  # the sine of the angle between G's rows, below which its sign is not known
 FEWEST_PERIODS = 3

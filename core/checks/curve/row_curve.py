@@ -8,7 +8,7 @@ import numpy as np
 
 from ...events.elements import main_input
 from ...sounding.solution import Solution
-from ...support.arrays import Complexes, Floats, Mask
+from ...support.arrays import Complexes, Floats, Mask, run_limits
 
 MEASURED_ERROR, MEASURED_COHERENCE = 0.2, 0.5
 
@@ -72,5 +72,4 @@ class RowCurve:
 
 def runs_of(chosen: Mask) -> list[range]:
     """The unbroken runs of places at which it is true."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    return [range(first, stop) for first, stop in edges.reshape(-1, 2)]
+    return [range(first, stop) for first, stop in run_limits(chosen)]

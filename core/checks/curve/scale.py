@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...events.band_events import ELECTRIC
 from ...events.resistivity import apparent_resistivity
+from ...recording.runs import ELECTRIC
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
-from ...sounding.solution import Solution
+from ...sounding.solution import Solutions
 from ...spectra.bands import Band
 from ...support.arrays import Complexes, Floats, Mask
 from ..phrases import period_range, sensors
@@ -88,9 +88,7 @@ def check_response(curves: Mapping[str, RowCurve]) -> Iterator[Finding]:
     )
 
 
-def check_rates(
-    bands: Sequence[Band], solutions: Mapping[tuple[Band, str], Solution]
-) -> Iterator[Finding]:
+def check_rates(bands: Sequence[Band], solutions: Solutions) -> Iterator[Finding]:
     """Each sample rate against the next, where they overlap or come within an octave."""
     rates = sorted({band.level.recorded_rate for band in bands}, reverse=True)
     for pair in pairwise(rates):

@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...events.band_events import ELECTRIC
-from ...recording.runs import Recording
+from ...recording.runs import COILS, ELECTRIC, Recording
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.plan import CubePlan
 from ...support.arrays import Floats, Mask
 from .axes import Bearing, axes_finding, layouts
 from .rewiring import (
-    COILS,
     FEWEST_PERIODS,
     LAYERED,
     SINGULAR,

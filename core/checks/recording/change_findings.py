@@ -1,16 +1,16 @@
 """What a change during the recording means for a result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from ...estimators.base import Unsolvable
 from ...estimators.huber_tukey import HuberTukey
-from ...events.band_events import ELECTRIC, Events
+from ...events.band_events import Events
+from ...recording.runs import COILS, ELECTRIC
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
-from ...sounding.solution import Solution
-from ...spectra.bands import Band
+from ...sounding.solution import Solutions
 from ...spectra.cubes import Cubes, event_times
 from ...support.arrays import Floats
 from ..phrases import during, leaving_out, moments, sensors
@@ -18,8 +18,6 @@ from .change_model import Change
 from .probes import Probe
 from .stretches import complement, within
 
-Solutions = Mapping[tuple[Band, str], Solution]
-COILS = ("hx", "hy")
 LEFT_OUT = 0.01  # of the events offered: with fewer in one state, a person has dealt with it
 BRIEF = 0.15  # a state with a smaller share of the time is taken for the odd one
 OFF_PATTERN = 0.3  # how far a matrix may be from a swap or a turn, and still be called one

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...support.arrays import Complexes, Floats, Mask
+from ...support.arrays import Complexes, Floats, Mask, run_limits
 from ..phrases import Span
 from .probes import Probe
 from .stretches import moment_between, within
@@ -67,8 +67,7 @@ def _likeliest_states(votes: Floats) -> Mask:
 def _spans(time: Floats, states: Mask, runs: Floats) -> list[Span]:
     if states.all() or not states.any():
         return []
-    limits = np.flatnonzero(np.diff(states, prepend=False, append=False)).reshape(-1, 2)
     return [
         (moment_between(time, first, runs, 1), moment_between(time, stop, runs, 0))
-        for first, stop in limits
+        for first, stop in run_limits(states)
     ]

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...events.band_events import ELECTRIC
-from ...recording.runs import Recording
+from ...recording.runs import ELECTRIC, Recording
 from ...support.arrays import Mask
 from .change_model import AGREEING_PERIODS, SMALLEST_CHANGE, Change, explain
 from .clear_events import change_among_clear_events

@@ -6,9 +6,8 @@ import numpy as np
 
 from ...alignment.clock import ClockLag, measure_clock, true_sample_rate
 from ...estimators.vetting import Standing, Vetted, Vetting
-from ...events.band_events import ELECTRIC
 from ...events.reference import Pair
-from ...recording.runs import Recording
+from ...recording.runs import ELECTRIC, Recording
 from ...recording.site import Site, remote_channels
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.bands import Band

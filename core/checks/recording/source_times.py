@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...estimators.base import polarization_of
-from ...events.band_events import ELECTRIC
-from ...recording.runs import Recording
+from ...recording.runs import ELECTRIC, Recording
 from ...support.arrays import Mask
 from ..phrases import Span
 from .probes import GroupFits, Probe

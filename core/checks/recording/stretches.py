@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...recording.runs import Recording
-from ...support.arrays import Floats, Integers, Mask
+from ...support.arrays import Floats, Integers, Mask, run_limits
 from ..phrases import Span
 from .probes import GroupFits, Probe
 
@@ -65,10 +65,9 @@ class Stretches:
 
         `votes` are positive for the events that look like the chosen stretches.
         """
-        limits = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
         spans = [
             (self._edge(first, probe, votes, 1), self._edge(stop, probe, -votes, 0))
-            for first, stop in limits
+            for first, stop in run_limits(chosen)
         ]
         joined: list[Span] = []
         for first, last in (span for span in spans if span[1] > span[0]):

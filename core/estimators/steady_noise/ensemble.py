@@ -5,9 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from ...events.band_events import ELECTRIC, Events
+from ...events.band_events import Events
 from ...events.cross_spectra import CrossSpectra
 from ...events.strength import expected_power
+from ...recording.runs import ELECTRIC
 from ...support.arrays import Complexes, Floats, Integers, Mask
 
 SMALLEST_RATIO = 0.2  # a tipper may be zero; its differences are measured against at least this

@@ -1,11 +1,11 @@
 from typing import Literal
 
 from pydantic import Field
+from scipy.special import chdtr
 
 from ...events.band_events import Events
 from ...statistics.mahalanobis import distances, fit_ellipsoid
 from ...statistics.mcd import Ellipsoid
-from ...support import chi_squared
 from ...support.arrays import Floats, Mask
 from .base import Criterion
 
@@ -26,7 +26,7 @@ class Mahalanobis(Criterion):
     @property
     def gaussian_share(self) -> float:
         """The share of Gaussian events that the threshold keeps (Platz's table 1)."""
-        return chi_squared.probability_below(self.threshold**2, 4)
+        return float(chdtr(4, self.threshold**2))
 
     @property
     def widening(self) -> float:
@@ -36,7 +36,7 @@ class Mahalanobis(Criterion):
         the squared threshold for n degrees of freedom. To first order, the variance grows by twice
         that: by 41 % at a threshold of 1.5.
         """
-        return 1 + 2 * (self.gaussian_share - chi_squared.probability_below(self.threshold**2, 6))
+        return 1 + 2 * (self.gaussian_share - float(chdtr(6, self.threshold**2)))
 
     def ellipsoid(self, events: Events, kept: Mask) -> Ellipsoid:
         return fit_ellipsoid(events, kept, self.robust, self.support)

@@ -3,7 +3,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ...events.band_events import ELECTRIC, Events
+from ...events.band_events import Events
+from ...recording.runs import ELECTRIC
 from ...support.arrays import Floats, Mask
 from .base import Criterion
 

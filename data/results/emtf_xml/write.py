@@ -124,7 +124,7 @@ def _describe_layout(root: Element, result: TransferFunction) -> None:
     for tag, names in (("InputChannels", ("hx", "hy")), ("OutputChannels", outputs)):
         channels = SubElement(layout, tag, ref="site", units="m")
         for name in names:
-            angle = result.data["rotation"].values[0] + 90 * (name[1] == "y")
+            angle = result.x_azimuth + 90 * (name[1] == "y")
             ends = dict.fromkeys(
                 ("x", "y", "z", "x2", "y2", "z2")[: 6 if name[0] == "e" else 3], "0.0"
             )

@@ -20,7 +20,7 @@ def render_j_file(result: TransferFunction) -> bytes:
         "LATITUDE": station.latitude,
         "LONGITUDE": station.longitude,
         "ELEVATION": station.elevation,
-        "AZIMUTH": result.data["rotation"].values[0],
+        "AZIMUTH": result.x_azimuth,
     }
     rate = np.nan_to_num(result.data["sample_rate"].values).max()
     lines = [

@@ -64,7 +64,7 @@ def _head(result: TransferFunction, outputs: list[str], count: int) -> Iterator[
     yield f"number of channels {len(outputs) + 2:3d}   number of frequencies{count:4d}"
     yield " orientations and tilts of each channel "
     for number, channel in enumerate(("hx", "hy", *outputs), 1):
-        azimuth = result.data["rotation"].values[0] + 90 * (channel[1] == "y")
+        azimuth = result.x_azimuth + 90 * (channel[1] == "y")
         yield f"{number:5d} {azimuth:8.2f}     0.00 {name[:3]:<3}  {channel.capitalize()}"
     yield ""
 

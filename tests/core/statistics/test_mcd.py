@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
-import scipy.stats
 from mtsift.core.selection.criteria.mahalanobis import Mahalanobis
 from mtsift.core.statistics.mcd import Ellipsoid, SingularCovariance, fit_mcd
 from mtsift.core.statistics.mcd_starts import middle, qn_scale, tau_scale
-from mtsift.core.support import chi_squared
 from statsmodels.robust.covariance import CovDetMCD
 from statsmodels.robust.scale import qn_scale as their_qn
 
@@ -73,11 +71,6 @@ def test_the_scales():
     rows = np.random.default_rng(1).normal(size=(2, 50_000)) * [[1], [7]]
     np.testing.assert_allclose(tau_scale(rows), [1, 7], rtol=0.015)
     np.testing.assert_allclose(qn_scale(rows[:, :301]), their_qn(rows[:, :301].T), rtol=1e-4)
-
-
-def test_chi_squared_agrees_with_scipy():
-    assert chi_squared.quantile(0.975, 4) == pytest.approx(scipy.stats.chi2.ppf(0.975, 4))
-    assert chi_squared.probability_below(3.3, 6) == pytest.approx(scipy.stats.chi2.cdf(3.3, 6))
 
 
 def test_a_flat_cloud_is_singular():
