@@ -169,7 +169,7 @@ def test_the_map_and_the_sections_show_the_earth_and_lead_to_a_station(browser, 
     person.press("Sections")
     person.choose("profile-from", "synthetic-b1")
     person.choose("profile-to", "synthetic-b6")
-    line = {f"synthetic-b{number}" for number in (1, 2, 3, 6)}
+    line = {f"synthetic-b{number}" for number in (1, 2, 3, 6)} | {"synthetic-quiet"}
     person.until(lambda: set(person.source("section xy")["name"]) - {BAD} == line)
     cells = person.source("section xy")
     sound = [
