@@ -171,7 +171,7 @@ STATISTICS: dict[str, Statistic] = {
     "magnetic_azimuth": Statistic("Azimuth of H", lambda e: polarization.azimuth(e.shared), "°"),
     "dd_pol": Statistic("DD_pol", lambda e: Dispersion().measure(e.shared)),
     "chen_class": Statistic("Chen's class (0 good, 1 incoherent, 2 coherent noise)", _chen_class),
-    "hat": Statistic("Hat-matrix diagonal over its expectation", _hat, "", True),
+    "hat": Statistic("Leverage over its expectation", _hat, "", True),
     "residual": Statistic("Residual of the unselected fit", _residual, "{output}/√Hz", True),
     "md": Statistic("MD among all events", _distance, "", True),
     "strength": Statistic("Strength of the field", field_strength, "dB"),

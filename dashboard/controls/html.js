@@ -50,10 +50,13 @@ export function render({model, el}) {
     return current
   }
 
+  const reveal = () => point()?.scrollIntoView?.({block: "nearest"})
+
   const show = () => {
+    const had = el.querySelector("[aria-current]")
     const wanted = Object.assign(document.createElement("template"), {innerHTML: model.html})
     morph(el, wanted.content)
-    point()
+    had ? point() : reveal()
     follow()
   }
 
@@ -87,6 +90,7 @@ export function render({model, el}) {
 
   model.on("html", show)
   model.on("answered", follow)
-  model.on("current", () => point()?.scrollIntoView?.({block: "nearest"}))
+  model.on("current", reveal)
+  new ResizeObserver(reveal).observe(el)  // what is hidden cannot be scrolled
   show()
 }

@@ -52,7 +52,7 @@ def export_panel(tab: Tab) -> Any:
     results = [
         download(
             tab, label, partial(download_order, tab, s, partial(result, s)), width=92,
-            **({"color": "primary", "css_classes": ["by-key"]} if s == ".edi" else {}),
+            css_classes=["primary", "by-key"] * (s == ".edi"),
         )
         for s, (label, _) in RESULT_FORMATS.items()
     ]  # fmt: skip

@@ -89,6 +89,8 @@ def points(
             "about": np.array(about),
         }
         parts.append({key: column[np.isfinite(value)] for key, column in part.items()})
+    if quantity == TIPPER:  # the real parts are drawn last, so that they lie on top
+        parts = parts[2:] + parts[:2]
     return {key: [cell for part in parts for cell in part[key].tolist()] for key in NAMES}
 
 

@@ -80,7 +80,7 @@ def make_frame(spec: Spec, context: PlotContext, spans: list[Span] | None) -> Fr
 def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]:
     kept = focus.solution.selection.kept
     if spec.is_quantiles and y is not None:
-        reach = float(np.nanmax(x, initial=1.0)) * 1.05
+        reach = 1.05 * float(np.nanmax(x, initial=0.0)) or 1.0
         return [(0.0, reach), (0.0, min(max(reach, bulk_span(y, kept, False)[1]), 20 * reach))]
     x_name, y_name = spec.names(focus)
     if x_name == "time":

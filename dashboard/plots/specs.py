@@ -41,7 +41,7 @@ class Spec:
 
     def labels(self, focus: Focus) -> tuple[str, str]:
         if self.is_quantiles:
-            return "Gaussian expectation", "MD" if self.y == MD_QQ else "Residual over its median"
+            return "Gaussian expectation", "MD" if self.y == MD_QQ else "Residual over the median of all"
         x, y = self.names(focus)
         x_label = TimeAxis.of(focus).label if x == "time" else axis_label(x, focus.output)
         return x_label, axis_label(y, focus.output) if y else "Events"
@@ -134,7 +134,7 @@ PAGES = {
         Spec("Phase as predicted", "time", "plcoh"),
         Spec("Size as predicted", "time", "par"),
         Spec("Leverage", "time", "hat"),
-        Spec("MD against chi-squared", "", MD_QQ),
+        Spec("Q-Q of MD", "", MD_QQ),
         Spec("Residuals, if kept", "", RESIDUAL_QQ),
         Spec("Twice the azimuth of H", "time", "magnetic_polarization"),
     ),

@@ -11,8 +11,8 @@ _MAJOR_TICKS = """
 const ends = [cb_data.start ** power, cb_data.end ** power]
 const least = Math.min(...ends), greatest = Math.max(...ends)
 const low = Math.log10(least), high = Math.log10(greatest), ticks = []
-const wide = high - low > (most < 6 ? 1.3 : 2.6)
-const steps = wide ? [1] : high - low > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7]
+const wide = most < 6 ? Math.floor(high) > Math.ceil(low) : high - low > 2.6
+const steps = wide ? [1] : high - low > 0.9 ? (most < 6 ? [1, 3] : [1, 2, 5]) : [1, 1.5, 2, 3, 5, 7]
 if (isFinite(high - low))
   for (let decade = Math.floor(low); decade <= high; decade += Math.ceil((high - low) / most) || 1)
     ticks.push(...steps.map((step) => step * 10 ** decade))

@@ -56,8 +56,11 @@ class ChannelTable:
             line.show(source, recording, channels, responses)
 
     def mark(self, findings: Sequence[Finding]) -> None:
+        troubles = [
+            f for f in findings if not f.station and (f.is_mistake or f.effects or f.periods)
+        ]
         for name, line in self._rows.items():
-            line.mark([f.title for f in findings if name in f.channels and not f.station])
+            line.mark([f.title for f in troubles if name in f.channels])
 
 
 class _Row:

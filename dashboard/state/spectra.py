@@ -13,6 +13,7 @@ from .focus import Focus
 from .samples import runs_of, treatment_of
 
 LONGEST_WINDOW, LOWEST_HARMONIC = 2**13, 4
+MEDIAN_POWER = np.log(2)  # of Gaussian noise, over its mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,12 @@ class FineSpectra:
                     ].T
                     gain = abs(run.channels[name].response.at(frequency)) * differencing
                     powers.setdefault(name, []).extend(power[np.isfinite(power[:, 0])] / gain**2)
-            return {name: np.sqrt(np.mean(own, axis=0)) for name, own in powers.items() if own}
+            # The median, or a few loud windows would hide the lines that all of them hold.
+            return {
+                name: np.sqrt(np.median(own, axis=0) / MEDIAN_POWER)
+                for name, own in powers.items()
+                if own
+            }
 
         treatment = treatment_of(focus)
         plain = Treatment(

@@ -48,9 +48,9 @@ class SurveyExports:
                 download(tab, "GeoJSON files", self._order_layers), arrows_choice(tab, align="end")
             ),
             text(hint("The map's stations, phase tensors and arrows, each with its review.")),
-            heading("For a 3-D inversion with ModEM"),
+            heading("For a 3-D inversion"),
             self._form.layout,
-            row(download(tab, "ModEM data file", self._order_modem, color="primary")),
+            row(download(tab, "ModEM data file", self._order_modem, css_classes=["primary"])),
             text(
                 hint(
                     "Impedances and tippers with x north, in metres from the middle of the "

@@ -41,7 +41,7 @@ class Sections:
         self._chosen = False
         columns = (*_NO_CELLS, "id", "name", "hatch")
         self._cells = [empty_source(*columns, name=f"section {n}") for n in OFF_DIAGONAL]
-        self._marks = empty_source("x", "y", "label")
+        self._marks = empty_source("x", "y", "label", "label_x", "align")
         self._along, self._periods = models.Range1d(0, 1), models.Range1d(10, 1)
         self._mappers = {
             RESISTIVITY: models.LogColorMapper(RESISTIVITY_COLOURS, low=1, high=1000),
@@ -68,16 +68,16 @@ class Sections:
             )
             for quantity in self._mappers
         ]
-        self.layout = column(
-            row(*self._ends, self._reach), *plots, self._words, sizing_mode="stretch_both"
-        )
+        self._drawn = column(row(*self._ends, self._reach), *plots, sizing_mode="stretch_both")
+        self.layout = column(self._drawn, self._words, sizing_mode="stretch_both")
 
     def show(self, overview: Overview) -> None:
         self._overview = overview
         placed = {r.name: at for at, r in enumerate(overview.rows) if r.deployment.place}
+        self._chosen &= {end.value for end in self._ends} <= set(placed.values())
         ends = [end.value for end in self._ends] if self._chosen else main_line(overview.positions)
-        if not (ends and set(ends) <= set(placed.values())):
-            self._chosen = False
+        self._drawn.visible = bool(ends)
+        if not ends:
             return self._words.show(hint("A section needs two stations with coordinates."))
         for control, end in zip(self._ends, ends, strict=True):
             control.show(options=placed, value=end)
@@ -108,12 +108,12 @@ class Sections:
             "x", "y", source=self._marks, marker="inverted_triangle", size=8, color=theme.INK
         )
         plot.text(
-            "x",
+            "label_x",
             "y",
             "label",
             source=self._marks,
             text_font_size="10px",
-            text_align="center",
+            text_align="align",
             y_offset=-5,
         )
         hover = models.HoverTool(renderers=[cells], tooltips=_TIPS)
@@ -147,10 +147,13 @@ class Sections:
         labels = [names[at] for at in profile.stations]
         labels = [n if len(n) <= LONGEST_LABEL else f"{n[: LONGEST_LABEL - 1]}…" for n in labels]
         every = int(np.ceil((sum(map(len, labels)) + 2 * len(labels)) / LETTERS_ACROSS))
+        anchors = [_anchor(along, profile.edges) for along in profile.along]
         self._marks.data = {
             "x": profile.along,
             "y": np.full(len(profile.along), top / (bottom / top) ** 0.02),
             "label": [label * (at % every == 0) for at, label in enumerate(labels)],
+            "label_x": [x for x, _ in anchors],
+            "align": [side for _, side in anchors],
         }
         style.set_range(self._along, profile.edges[0], profile.edges[-1])
         style.set_range(self._periods, bottom, top / (bottom / top) ** 0.12)
@@ -164,3 +167,11 @@ class Sections:
             )
         )
         self._on_profile(ends)
+
+
+def _anchor(along: float, edges: Floats) -> tuple[float, str]:
+    """A label's place and alignment. Near an end it keeps to the edge, which would clip it."""
+    share = (along - edges[0]) / (edges[-1] - edges[0])
+    if 0.1 <= share <= 0.9:
+        return along, "center"
+    return (edges[0], "left") if share < 0.1 else (edges[-1], "right")

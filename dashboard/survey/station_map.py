@@ -106,7 +106,7 @@ class StationMap:
                 options={f"{period:.4g} s": period for period in periods.tolist()},
                 value=float(periods[nearest_period(periods, wanted or 1)]),
             )
-        if np.isfinite(positions).any():
+        if any_placed := bool(np.isfinite(positions).any()):
             margin = spacing(positions)
             low, high = np.nanmin(positions, axis=0) - margin, np.nanmax(positions, axis=0) + margin
             low[1] -= (high - low).max() / 20  # room for the key
@@ -116,9 +116,8 @@ class StationMap:
                 self._plane = MapPlane(
                     [r.deployment.place for r in overview.rows if r.deployment.place]
                 )
-        self._figure.axis.visible = self._figure.select_one(models.ScaleBar).visible = bool(
-            np.isfinite(positions).any()
-        )
+        self._figure.axis.visible = self._figure.select_one(models.ScaleBar).visible = any_placed
+        self._figure.title.text = "" if any_placed else "No map yet: give coordinates under Set-up"
         self._draw_graticule()
         self._redraw()
 

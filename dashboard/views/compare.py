@@ -10,10 +10,11 @@ from ...core.checks.quality import count_verdicts
 from ...core.recipes.builtin import NAMES, builtin_recipe
 from ...core.recipes.recipe import Recipe
 from ...core.selection.criteria.registry import AnyCriterion
+from ...core.support.arrays import Floats, Mask
 from ...core.support.messages import joined
 from ...core.support.scheduling import Runner
 from ...data.store.merging import differences
-from ...data.support.markup import Markup, table, tag
+from ...data.support.markup import Markup, tag
 from ...data.support.wording import for_page
 from ...data.synthetic.demo import true_earth
 from ..controls.forms import kinds_in
@@ -294,44 +295,17 @@ class CompareView(View):
         kept = {
             entry: (time, mask) for entry, time, mask in kept_events(self._entries, period, output)
         }
-        first = next(iter(kept), None)
-        rows = []
+        at = style.seconds(period).replace(" ", "\N{NO-BREAK SPACE}")
+        heads = ("Result", "Quality", "Good, doubtful, none", f"Kept at {at}", "Lost / gained")
+        rows = [tag("tr", *(tag("th", head) for head in heads))]
         for entry, colour in colours_of(self._entries).items():
-            cells: list[Any] = [
-                key(colour, entry.name, symbol_of(entry)),
-                "",
-                "",
-                "",
-                "",
-                hint(
-                    for_page(joined("; ", *entry.curve.other_notes)) or "another program's result"
-                ),
-            ]
-            if entry.result:
-                cells[1] = f"{entry.result.quality:.0f}"
-                cells[2] = tag(
-                    "span", " / ".join(map(str, count_verdicts(entry.curve).values())), kind="key"
-                )
-            if entry.result and first and first.result and entry in kept:
-                cells[3] = tag(
-                    "span", f"{kept[entry][1].sum()} of {len(kept[entry][1])}", kind="key"
-                )
-                cells[4] = (
-                    ""
-                    if entry is first
-                    else "{} / {}".format(*disagreement(kept[first], kept[entry]))
-                )
-                cells[5] = _settings(first.result.recipe, entry.result.recipe)
-            rows.append(cells)
-        heads = (
-            "Result",
-            "Quality",
-            "Good, doubtful, none",
-            f"Kept at {style.seconds(period)}",
-            "Lost / gained",
-            "Against the first",
-        )
-        self._table.show(scrolling("Results", table(heads, rows), kind="full"))
+            *figures, about = _details(entry, kept)
+            cells = (key(colour, entry.name, symbol_of(entry)), *figures)
+            joined_below = "border:0;padding-bottom:0" * bool(about)
+            rows.append(tag("tr", *(tag("td", cell, style=joined_below) for cell in cells)))
+            if about:
+                rows.append(tag("tr", tag("td", hint(about), colspan=len(heads))))
+        self._table.show(scrolling("Results", tag("table", *rows, style="width:100%"), kind="full"))
         self._strips.objects = [
             figure_pane(kept_figure(self._entries, period, output, TimeAxis.of(focus)))
             if (focus := self.tab.focus)
@@ -340,10 +314,24 @@ class CompareView(View):
         return None
 
 
-def _settings(first: Recipe, other: Recipe) -> Markup:
+def _details(entry: Entry, kept: dict[Entry, tuple[Floats, Mask]]) -> tuple[str, ...]:
+    """Its quality, verdicts, events kept, and events lost and gained; then words about it."""
+    notes = for_page(joined("; ", *entry.curve.other_notes))
+    if not entry.result:
+        return "", "", "", "", notes or "Another program's result"
+    verdicts = " / ".join(map(str, count_verdicts(entry.curve).values()))
+    figures, first = (f"{entry.result.quality:.0f}", verdicts), next(iter(kept), None)
+    if not (first and first.result and entry in kept):
+        return *figures, "", "", notes
+    mask, settings = kept[entry][1], _settings(first.result.recipe, entry.result.recipe)
+    changes = "" if entry is first else "{} / {}".format(*disagreement(kept[first], kept[entry]))
+    against = f"Against {first.name}: {settings}" * bool(settings)
+    return *figures, f"{mask.sum()} of {len(mask)}", changes, against
+
+
+def _settings(first: Recipe, other: Recipe) -> str:
     words = {"present": "with", "absent": "without"}
-    parts = [
+    return "; ".join(
         f"{words[new]} {name}" if new in words else f"{name} is {new}, not {old}"
         for name, old, new in differences(first, other)
-    ]
-    return tag("span", "; ".join(parts), kind="help")
+    )

@@ -101,7 +101,7 @@ class CurvesView(View):
         result = self.tab.curves.result.transfer_function
         found, turn = strike(result), result.x_azimuth
         self._tipper.visible = "hz" in result.outputs
-        self._curves.plots[TIPPER].figure.title.text = "Tzx blue, Tzy orange; imaginary light"
+        self._curves.plots[TIPPER].figure.title.text = "Tzx blue, Tzy orange; imaginary faint"
         self._tools.show_curve(result.period.tolist(), found)
         both = np.concatenate([found.by_period, found.by_period % 180 - 90])
         self._angles.data = {"x": np.tile(result.period, 2), "y": both}

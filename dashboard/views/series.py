@@ -200,6 +200,8 @@ class SeriesView(View):
                 last = name == list(samples.recorded)[-1]
                 parts["trace"].xaxis.axis_label = label * last
                 parts["spectrum plot"].xaxis.axis_label = "Period (s)" * last
+                for plot in (parts["trace"], parts["spectrum plot"]):
+                    plot.xaxis.visible = last
                 _show_channel(name, parts, traces, axis)
         recorded = theme.UNSELECTED if samples.cleaned else theme.INK
         where = f"{focus.output.capitalize()} at {style.seconds(focus.band.period)}"

@@ -185,7 +185,7 @@ class SoundingView(View):
         self._tipper.show(data=tipper)
         self._tipper.fit(periods, value_span(TIPPER, trusted_values(result, TIPPER, TIPPER_PARTS)))
         self._tipper.figure.title.text = (
-            "Tzx blue, Tzy orange; imaginary light"
+            "Tzx blue, Tzy orange; imaginary faint"
             if "hz" in result.outputs
             else "This site has no Hz, so no tipper"
         )

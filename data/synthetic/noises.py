@@ -174,7 +174,7 @@ def railway_steps(site: Simulation) -> None:
 
 @_kind
 def fence(site: Simulation) -> None:
-    """An electric fence: a short pulse in every window, on all channels, all the time."""
+    """An electric fence puts a short pulse in every window, on all channels, all the time."""
     beats = np.arange(0, site.samples - 8, 90.37) + site.rng.normal(0, 0.5)
     pulses = np.bincount(beats.astype(int).clip(0), minlength=site.samples)
     current = np.convolve(pulses, [1, 0.45, 0.12], "same") * 100 * np.diff(site.source).std()
@@ -231,7 +231,7 @@ def wind(site: Simulation) -> None:
 
 @_kind
 def endless_source(site: Simulation) -> None:
-    """A polarized source that never stops, and always drowns the field: nothing can mend it."""
+    """A polarized source that never stops, and always drowns the field. Nothing can mend it."""
     _add_sources(site.record(), 1.0, 15, 1)
 
 

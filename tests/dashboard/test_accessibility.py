@@ -16,7 +16,7 @@ TOUR = {
     "Remotes": "Overlap",
     "Curves": "Splice in",
     "Checks and phase tensor": "D+ misfit",
-    "Compare": "Against the first",
+    "Compare": "Lost / gained",
     "Set-up": "Polarity",
     "Calibrations": "Upload response tables",
     "Station and remotes": "Remove station",

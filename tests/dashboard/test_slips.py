@@ -214,7 +214,7 @@ def test_compare_has_the_open_variant_and_an_overlay_can_go(visit, project, stat
     person = visit()
     person.choose("variant", "number 5")
     person.press("Compare")
-    person.until(lambda: person.read("comparison").split("the first")[-1][2:10] == "number 5")
+    person.until(lambda: person.read("comparison").split("gained")[-1][2:10] == "number 5")
     upload, empty = person.page.get_by_label("Another program's result"), tmp_path / "none.edi"
     empty.touch()
     upload.set_input_files(empty)

@@ -198,6 +198,19 @@ def test_the_map_and_the_sections_show_the_earth_and_lead_to_a_station(browser, 
     person.page.close()
 
 
+@pytest.mark.slow
+def test_the_list_shows_the_open_station_and_keeps_its_place(browser, demo):
+    person = Person(browser, demo[1].url + f"?station={len(STATIONS)}", (1366, 768), wait=False)
+    person.sign_in("reviewer-1", PASSWORD)
+    person.settle()
+    listed = person.page.locator(".station-list ul")
+    scrolled = person.until(lambda: listed.evaluate("list => list.scrollTop"))
+    person.press("Time series")
+    person.sees("series", "recorded")
+    assert listed.evaluate("list => list.scrollTop") == pytest.approx(scrolled, abs=5)
+    person.page.close()
+
+
 def test_the_page_flags_a_changed_method_and_exports_the_approved_numbers(browser, tmp_path):
     project = small_project(tmp_path)
     project.add_station(project.station(1).source, "reviewer-1")
@@ -241,8 +254,10 @@ def test_the_page_says_why_an_old_approval_is_back_in_review(browser, tmp_path):
         person.until(lambda: all(row["verdicts"] for row in table(person).values()))
         assert table(person)["dated"]["review"] == "approved"
         person.sees("map-legend", "for want of coordinates: 6 of 6")
-        for part in ("Sections", "Who recorded when"):
-            person.press(part)
+        person.press("Sections")
+        person.sees("profile", "needs two stations")
+        assert not person.page.locator(".profile-from").is_visible()
+        person.press("Who recorded when")
         person.sees("undated", "No dates are known for 5")
         assert not person.faults and "Traceback" not in server.log
         person.page.close()

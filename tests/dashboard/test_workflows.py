@@ -175,13 +175,13 @@ def test_three_variants_a_sweep_and_another_programs_result_are_compared(visit, 
 
     person = visit("?station=3&view=compare&period=4.8")
     person.sees("comparison", "auto")
-    rows = person.page.locator(".comparison tr").all()[1:]
+    rows = person.page.locator(".comparison tr:has(td + td)").all()
     curves = [by_api(project, variant) for variant in (7, 8, 9)]
     assert len(rows) == 3
     for line, curve in zip(rows, curves, strict=True):
         cells = line.locator("td").all_text_contents()
         assert cells[1] == f"{quality(curve):.0f}" and kept_words(curve, 4.8).startswith(cells[3])
-    assert "with DD_pol; with MD" in rows[1].text_content()
+    assert "with DD_pol; with MD" in rows[1].locator("+ tr").text_content()
 
     person.press("Side by side")
     person.press("Sweep")
