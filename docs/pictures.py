@@ -27,12 +27,9 @@ def follow_the_tutorial(person: Person, pictures: Path) -> None:
     picture("survey")
 
     person.press("synthetic-pump")
-    person.dock("Variants")
-    person.choose("origin", "robust")
-    person.press("Create")
-    person.sees("station-bar", "robust")
-    person.key("Escape")
     person.settle()
+    person.page.get_by_label("Variant", exact=True).select_option(label="robust")
+    person.settle("1021 of 1021")
     person.page.wait_for_timeout(1500)
     person.click_period(4.8)
     person.settle("Ex at 4.84 s")
@@ -54,7 +51,8 @@ def follow_the_tutorial(person: Person, pictures: Path) -> None:
         person.page.locator(f".switch-{kind} input").click()
         person.sees(f"limit-{kind}", "≤")
     person.settle("Good")
-    person.key("Escape")
+    person.dock("Criteria")
+    picture("criteria")
     person.dock("Findings")
     picture("frame")
     person.key("Escape")
@@ -62,7 +60,21 @@ def follow_the_tutorial(person: Person, pictures: Path) -> None:
     person.sees("comparison", "auto")
     picture("compare")
 
+    person.press("Set-up")
+    person.sees("channel-ex", "Ex")
+    picture("setup")
+
     person.press("Events")
+    person.open_station("synthetic-fence")
+    person.settle()
+    person.dock("Findings")
+    person.press("Show samples")
+    person.sees("series", "cleaned")
+    picture("fence")
+    person.key("Escape")
+
+    person.press("Main")
+    person.open_station("synthetic-pump")
     for decided in range(1, len(STATIONS) + 1):
         person.settle()
         before = person.page.url.split("&")[0]
