@@ -41,7 +41,8 @@ class Spec:
 
     def labels(self, focus: Focus) -> tuple[str, str]:
         if self.is_quantiles:
-            return "Gaussian expectation", "MD" if self.y == MD_QQ else "Residual over the median of all"
+            up = "MD" if self.y == MD_QQ else "Residual over the median of all"
+            return "Gaussian expectation", up
         x, y = self.names(focus)
         x_label = TimeAxis.of(focus).label if x == "time" else axis_label(x, focus.output)
         return x_label, axis_label(y, focus.output) if y else "Events"
