@@ -31,6 +31,13 @@ _RUNNING = set()  # servers
 _SOURCE = """name => Object.fromEntries(
   Object.entries(window.Bokeh?.documents[0]?.get_model_by_name(name)?.data ?? {})
     .map(([column, values]) => [column, Array.from(values)]))"""
+# The page takes two clicks on one button within 0.3 s for a double-click, which acts once.
+_NOTE_CLICKS = """addEventListener("click", (event) => {
+  const button = event.composedPath().find((part) => part.matches?.("button"))
+  if (button) button.clickedAt = performance.now()
+}, true)"""
+_NO_DOUBLE_CLICK = """(part) => new Promise((go) =>
+  setTimeout(go, (part.closest("button")?.clickedAt ?? -1e3) + 350 - performance.now()))"""
 _PLOT = """name => {
   const model = window.Bokeh?.documents[0]?.get_model_by_name(name)
   const view = model && Bokeh.index.find_one(model)
@@ -112,6 +119,7 @@ class Person:
         self.page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("request", self._check_request)
+        self.page.add_init_script(_NOTE_CLICKS)
         self.page.goto(url)
         if wait:
             self.settle()
@@ -154,7 +162,11 @@ class Person:
         self.press("Sign in")
 
     def press(self, label):
-        self.page.get_by_role("button", name=label, exact=True).first.click()
+        self.click(self.page.get_by_role("button", name=label, exact=True).first)
+
+    def click(self, part):
+        part.evaluate(_NO_DOUBLE_CLICK)
+        part.click()
 
     def key(self, *keys):
         for key in keys:
@@ -167,7 +179,7 @@ class Person:
         """Open it, unless it is open."""
         button = self.page.locator(f".rail [data-value={panel.lower()}]")
         if button.get_attribute("aria-pressed") == "false":
-            button.click()
+            self.click(button)
         self.sees("dock-title", panel)
 
     def open_station(self, name):
@@ -231,5 +243,5 @@ class Person:
 
     def download(self, label):
         with self.page.expect_download() as caught:
-            self.page.get_by_text(label, exact=True).click()
+            self.click(self.page.get_by_text(label, exact=True))
         return Path(caught.value.path())
