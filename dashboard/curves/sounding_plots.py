@@ -21,6 +21,7 @@ from ..plots.curves import (
     LABELS,
     OFF_DIAGONAL,
     PHASE,
+    REAL_TIPPER,
     RESISTIVITY,
     TIPPER,
     TIPPER_PARTS,
@@ -224,7 +225,7 @@ def _behind(companions: Companions, quantity: str, names: Sequence[str]) -> dict
 
 
 def _main(quantity: str) -> tuple[str, ...]:
-    return TIPPER_PARTS[:2] if quantity == TIPPER else OFF_DIAGONAL
+    return REAL_TIPPER if quantity == TIPPER else OFF_DIAGONAL
 
 
 def _without_noise(result: TransferFunction) -> TransferFunction:

@@ -30,7 +30,8 @@ LABELS = {
     TIPPER: "Tipper",
 }
 OFF_DIAGONAL = ("xy", "yx")
-TIPPER_PARTS = ("xr", "yr", "xi", "yi")
+REAL_TIPPER = ("xr", "yr")
+TIPPER_PARTS = ("xi", "yi", *REAL_TIPPER)  # in the order of drawing, so the real ones lie on top
 UNITS = {RESISTIVITY: " Ω·m", PHASE: "°", TIPPER: ""}
 # How far beyond the good values a doubtful one may lie and still be given room.
 DOUBTFUL_REACH = {RESISTIVITY: 10, PHASE: 30, TIPPER: 0.3}
@@ -89,8 +90,6 @@ def points(
             "about": np.array(about),
         }
         parts.append({key: column[np.isfinite(value)] for key, column in part.items()})
-    if quantity == TIPPER:  # the real parts are drawn last, so that they lie on top
-        parts = parts[2:] + parts[:2]
     return {key: [cell for part in parts for cell in part[key].tolist()] for key in NAMES}
 
 

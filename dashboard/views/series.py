@@ -197,11 +197,9 @@ class SeriesView(View):
         for name, parts in self._channels.items():
             parts["row"].visible = name in samples.recorded
             if name in samples.recorded:
-                last = name == list(samples.recorded)[-1]
-                parts["trace"].xaxis.axis_label = label * last
-                parts["spectrum plot"].xaxis.axis_label = "Period (s)" * last
+                parts["trace"].xaxis.axis_label = label
                 for plot in (parts["trace"], parts["spectrum plot"]):
-                    plot.xaxis.visible = last
+                    plot.xaxis.visible = name == list(samples.recorded)[-1]
                 _show_channel(name, parts, traces, axis)
         recorded = theme.UNSELECTED if samples.cleaned else theme.INK
         where = f"{focus.output.capitalize()} at {style.seconds(focus.band.period)}"

@@ -14,7 +14,7 @@ from mtsift.dashboard.state.workspace import Workspace
 from mtsift.data.project import Project, Source
 from mtsift.data.readers import InputOptions
 from support.known_earth import ROBUST
-from support.projects import write_site
+from support.projects import settle, write_site
 
 
 def focus_on(path, recipe, **options):
@@ -22,8 +22,7 @@ def focus_on(path, recipe, **options):
     project.add_station(Source(path, InputOptions(**options)), "reviewer-1", variants={"a": recipe})
     tab = Tab(Workspace(project, path.parent), "reviewer-1", ticks.put, ViewState(period=4.8))
     tab.reload()
-    while not (tab.jobs.idle and ticks.empty()):
-        ticks.get(timeout=120)()
+    settle(ticks, tab.jobs)
     return tab.focus
 
 

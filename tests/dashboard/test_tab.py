@@ -30,12 +30,7 @@ from mtsift.data.synthetic.earth import Earth
 from pydantic import Field
 from support.browser import until
 from support.known_earth import ROBUST
-from support.projects import approve, small_project, write_site
-
-
-def settle(ticks, jobs):
-    while not (jobs.idle and ticks.empty()):
-        ticks.get(timeout=120)()
+from support.projects import approve, settle, small_project, write_site
 
 
 @pytest.fixture

@@ -85,3 +85,8 @@ def whole_history(project):
                 step[side] = text_of(rows, step["variant"], step[side])
         steps.add(tuple(step.values()))
     return steps
+
+
+def settle(ticks, jobs):
+    while not (jobs.idle and ticks.empty()):
+        ticks.get(timeout=120)()
