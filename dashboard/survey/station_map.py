@@ -86,7 +86,7 @@ class StationMap:
         self._legend = Text(name="map-legend", min_height=56)
         self.layout = column(
             row(self._period, self._by, self._ellipses_by),
-            row(self._layers, spacer(), arrows_choice(tab)),
+            row(self._layers, spacer(), arrows_choice(tab), styles={"flex-wrap": "wrap"}),
             figure_pane(self._figure),
             self._legend,
             **layout,
