@@ -1,8 +1,20 @@
 // What holds all over the page. `inbox` carries keys to the server, and `keys` names their actions.
-let count = 0
-const send = (action) => {
-  inbox.tags = [...inbox.tags.slice(-20), [++count, action, location.search.slice(1)]]
+// `screen` has the number of what the page shows, which goes with every action.
+let count = 0, touched = null
+window.mtsiftScreen = () => screen.tags[0]
+const send = (action, detail = mtsiftScreen()) => {
+  inbox.tags = [...inbox.tags.slice(-20), [++count, action, detail]]
 }
+
+// Panel's widgets and the plots cannot send it along, so it goes ahead of what is done to them.
+for (const kind of ["pointerdown", "keydown", "input", "click", "drop"])
+  window.addEventListener(kind, (event) => {
+    const path = event.composedPath(), endsPress = kind == "click" && event.detail > 0
+    if (path.some((part) => part.dataset?.act) || endsPress) return
+    if (kind == "keydown" && path[0] == document.body) return
+    if (touched != mtsiftScreen()) send("touch", touched = mtsiftScreen())
+  }, true)
+
 const shown = (root, selector) => [...root.querySelectorAll("*")]
   .map((part) => part.matches(selector) && part.checkVisibility() ? part
     : part.shadowRoot && shown(part.shadowRoot, selector)).find(Boolean)
@@ -25,7 +37,7 @@ window.addEventListener("keydown", (event) => {
   if (download) download.shadowRoot.querySelector("button").click()
   else send(action)
 })
-window.addEventListener("popstate", () => send("address"))
+window.addEventListener("popstate", () => send("address", location.search.slice(1)))
 
 // What the mouse has set gives the keys back to the page.
 let byMouse = false

@@ -10,6 +10,7 @@ from bokeh import models
 
 from .controls.keys import ACTIONS
 from .look.theme import NARROW_WINDOW
+from .state.screen import made_on
 from .state.tab import Tab
 from .state.ticks import batched
 from .state.view_state import ViewState
@@ -25,23 +26,24 @@ const settled = old.has("view") && old.has("variant") && old.has("period")
 const step = settled || (old.has("view") && old.get("view") != given.get("view"))
 history[step ? "pushState" : "replaceState"](null, "", `?${query}`)
 """
-VERDICTS = ("approve", "approve anyway", "reject station")
 
 
 def navigation(tab: Tab, document: Any, actions: Mapping[str, Callable[[], object]]) -> Any:
     """An invisible part of the page. `actions` are by the names that the keys have for them."""
-    inbox, address = models.Spacer(visible=False), models.Spacer(visible=False)
+    inbox, address, screen = (models.Spacer(visible=False) for _ in range(3))
 
     def received(attr: str, old: list[Any], new: list[Any]) -> None:
-        # Quick presses arrive together, so each has a number, and the address that it was made at.
-        for number, action, query in new:
+        # Quick presses arrive together, so each has a number, and the screen that it was made on.
+        for number, action, detail in new:
             if old and number <= old[-1][0]:
                 continue
-            seen = ViewState.from_address(dict(parse_qsl(query)))
             if action == "address":
-                tab.reload(seen)
-            elif action not in VERDICTS or seen.variant == tab.view_state.variant:
-                actions[action]()
+                tab.reload(ViewState.from_address(dict(parse_qsl(detail))))
+            elif action == "touch":
+                tab.screens.touched = detail
+            else:
+                with made_on(detail):
+                    actions[action]()
 
     def show_address() -> None:
         name = tab.workspace.name if tab.leaving_for is None else tab.leaving_for
@@ -53,8 +55,9 @@ def navigation(tab: Tab, document: Any, actions: Mapping[str, Callable[[], objec
 
     inbox.on_change("tags", batched(received))
     tab.on("view_state leaving_for", show_address)
+    tab.on("screen", lambda: screen.update(tags=[tab.screen.number]))
     show = models.CustomJS(args={"address": address}, code=_SHOW_ADDRESS)
     address.js_on_change("tags", show)
-    given = {"inbox": inbox, "keys": ACTIONS, "narrow": NARROW_WINDOW}
+    given = {"inbox": inbox, "screen": screen, "keys": ACTIONS, "narrow": NARROW_WINDOW}
     document.js_on_event("document_ready", show, models.CustomJS(args=given, code=_HABITS))
-    return pn.pane.Bokeh(models.Column(inbox, address), visible=False)
+    return pn.pane.Bokeh(models.Column(inbox, address, screen), visible=False)

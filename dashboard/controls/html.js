@@ -22,16 +22,23 @@ function morph(shown, wanted) {
 export function render({model, el}) {
   let sent = model.answered, held = null, waiting = null
 
-  const send = (element, ...entered) => {
-    const {act, value} = element.dataset
-    model.send_msg([++sent, act, ...(value == null ? [] : [value]), ...entered])
+  // A drag, a click and an entry belong to the screen that they began on, and to what the element
+  // stood for then.
+  const begun = new WeakMap()
+  const aim = (element) => [window.mtsiftScreen?.() ?? null, element.dataset.act, element.dataset.value]
+  const begin = (element) => element && begun.set(element, aim(element))
+  const message = (element, ...entered) => {
+    const [screen, act, value] = begun.get(element) ?? aim(element)
+    if (element != held) begun.delete(element)
+    return [screen, act, ...(value == null ? [] : [value]), ...entered]
   }
+  const send = (message) => model.send_msg([++sent, ...message])
 
   // A field follows the server only once that has heard all, and never while it is in a hand.
   const follow = () => {
     if (model.answered < sent) return
     if (waiting) {
-      send(waiting, waiting.value)
+      send(waiting)
       waiting = null
       return
     }
@@ -62,21 +69,27 @@ export function render({model, el}) {
 
   el.addEventListener("click", ({target}) => {
     const element = target.closest("[data-act]:not(input, select)")
-    if (element) send(element)
+    if (element) send(message(element))
   })
   el.addEventListener("change", ({target}) => {
-    if (target.type == "checkbox") send(target, target.checked ? "on" : "")
-    else if (target.type != "range") send(target, target.value)
+    if (target.type == "checkbox") send(message(target, target.checked ? "on" : ""))
+    else if (target.dataset.act && target.type != "range") send(message(target, target.value))
   })
   el.addEventListener("input", ({target}) => {
+    if (target.type == "text" && !begun.has(target)) begin(target)
     if (target.type != "range") return
-    if (model.answered < sent) waiting = target
-    else send(target, target.value)
+    if (model.answered < sent) waiting = message(target, target.value)
+    else send(message(target, target.value))
+  })
+  el.addEventListener("focusout", ({target}) => target == held || begun.delete(target))
+  el.addEventListener("keydown", ({target}) => {
+    if (target.type != "text" && target != held) begun.delete(target)
   })
   el.addEventListener("pointerdown", ({target}) => {
+    begin(target.closest("[data-act]:not([type=text])"))
     if (target.type != "range") return
     held = target
-    const release = () => { held = null; follow() }
+    const release = () => { held = null; begun.delete(target); follow() }
     window.addEventListener("pointerup", () => setTimeout(release), {once: true})
   })
   el.addEventListener("toggle", ({target}) => {

@@ -13,6 +13,7 @@ from panel.custom import JSComponent
 
 from ...data.support.markup import as_html
 from ..look.sheets import sheets
+from ..state.screen import made_on
 from ..state.ticks import batched
 
 # By an element's data-act. Each is given its data-value, if it has one, and then what was entered.
@@ -32,9 +33,10 @@ class HtmlPane(JSComponent):  # type: ignore[misc]
     def _handle_msg(self, message: list[Any]) -> None:
         batched(self._act)(*message)
 
-    def _act(self, number: int, act: str, *values: object) -> None:
+    def _act(self, number: int, screen: int | None, act: str, *values: object) -> None:
         try:
-            self._acts[act](*map(str, values))
+            with made_on(screen):
+                self._acts[act](*map(str, values))
         finally:
             self.answered = number
 

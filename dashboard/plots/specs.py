@@ -176,3 +176,8 @@ def _beyond_fit(focus: Focus, of_md: bool, lower: float, upper: float) -> Region
     if not of_md and np.isfinite(row).all():
         return Misfit(row=tuple(row.view(float)), lower=lower, upper=upper)
     return None
+
+
+def page_of(tab: str) -> str:
+    """The page that an address means."""
+    return tab if tab in PAGES else next(iter(PAGES))

@@ -26,12 +26,16 @@ from .computing import Computing
 from .contention import Contention
 from .focus import Brushed, Curves, Focus
 from .jobs import Jobs, Later, sentence
+from .screen import Screen, Screens
 from .set_up_changes import Change, SetUpChanges
 from .view_state import ViewState
 from .workspace import Workspace
 
 if TYPE_CHECKING:
     from .companions import Companions
+
+BRUSH = ("brush", "brushed_at", "brushed_on", "brushed_periods")
+OF_ONE_STATION = ("variant", "period", "moment", "compared", "marked", *BRUSH)
 
 
 def _value(default: Any = None) -> Any:
@@ -72,7 +76,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     user: str = _value("")
     question: str = _value("")  # to be answered before the open variant is approved
     dock: str = _value("")
-    event_page: str = _value("Main")
+    screen: Screen = _value()  # the latest; see `seen`
     layers: frozenset[str] = _value(frozenset())
     leaving_for: str | None = _value()  # another project
     arrows: Convention = _value(Convention.WIESE)
@@ -97,6 +101,22 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self._approved_wanted: int | None = None
         self._contention = Contention()
         self._set_up = SetUpChanges(self.project, self.jobs, self._set_up_done)
+        self._last_tabs: dict[str, str] = {}  # by view
+        self.screens = Screens(self._screen())
+        self.on("view_state station variant chosen curves pending", self._number_screen)
+
+    @property
+    def seen(self) -> Screen:
+        """Within a person's action: what was on their screen. The tab may have moved on since."""
+        return self.screens.seen()
+
+    def _screen(self) -> Screen:
+        variant, curves = self.variant, self.curves
+        has_curve = bool(variant and curves and curves.result.recipe == variant.recipe)
+        return Screen(self.view_state, self.station, variant, self.chosen, has_curve)
+
+    def _number_screen(self) -> None:
+        self.screen = self.screens.add(self._screen())
 
     @property
     def has_samples(self) -> bool:
@@ -142,9 +162,13 @@ class Tab(param.Parameterized):  # type: ignore[misc]
 
     def look(self, **changes: Any) -> None:
         """Change what is shown. Another station starts afresh."""
-        if changes.get("station", self.view_state.station) != self.view_state.station:
-            changes = dict.fromkeys(("variant", "brush", "period", "moment")) | changes
+        here = self.view_state
+        if changes.get("station", here.station) != here.station:
+            changes = dict.fromkeys(OF_ONE_STATION) | changes
             self.message = ""
+        if (view := changes.get("view", here.view)) != here.view:
+            self._last_tabs[here.view] = here.tab
+            changes = {"tab": self._last_tabs.get(view, "")} | changes
         self.reload(self.view_state.changed(**changes))
 
     def open_station(self, station: int, **changes: Any) -> None:
@@ -211,9 +235,9 @@ class Tab(param.Parameterized):  # type: ignore[misc]
 
     def change_set_up(self, how: Change) -> None:
         """Change the open station's set-up in the project, for everyone and every variant."""
-        if self.station:
+        if station := self.seen.station:
             self.param.update(message="", progress="Reading the recording")
-            self._set_up.submit(self.station.id, how, self.user)
+            self._set_up.submit(station.id, how, self.user)
 
     def apply_remedy(self, remedy: Remedy) -> None:
         if remedy.setup:
@@ -223,7 +247,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
 
     def remove_station(self) -> None:
         with self.reporting():
-            if station := self.station:
+            if station := self.seen.station:
                 self.project.changes.remove(station.id, self.user)
                 self.say(f"{station.name} is removed. Undo, or Add stations, brings it back.")
 

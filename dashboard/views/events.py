@@ -20,7 +20,7 @@ from ..plots import colouring, finding_marks
 from ..plots.axes import to_screen
 from ..plots.event_plot import EventPlot
 from ..plots.frames import Frame, PlotContext, make_frame
-from ..plots.specs import PAGES, STRENGTH_PAGE, Spec
+from ..plots.specs import PAGES, STRENGTH_PAGE, Spec, page_of
 from ..plots.time_axis import TimeAxis
 from ..state.focus import Curves, Focus
 from ..state.tab import Tab
@@ -55,11 +55,12 @@ class EventsView(View):
         self._grid = column(sizing_mode="stretch_both")
         self._veil = Veil(tab, self._grid)
         self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
-        self.follow("event_page", self._turn_page)
+        self._page = ""
+        self.follow("view_state", self._turn_page)
         self.follow("focus brushed curves", self._redraw)
 
     def _plots(self) -> list[EventPlot]:
-        page = self.tab.event_page
+        page = self._page
         if page not in self._pages:
             plots = [
                 EventPlot(
@@ -77,10 +78,13 @@ class EventsView(View):
 
     def _turn_page(self) -> None:
         """Each page opens in the colours that explain it, unless a person chose others."""
+        if (page := page_of(self.tab.view_state.tab)) == self._page:
+            return
+        self._page = page
         usual = (colouring.BY_CRITERION, colouring.BY_ROLE)
         if self._colour in usual:
-            self._colour = usual[self.tab.event_page == STRENGTH_PAGE]
-        if self.tab.event_page not in self._pages:
+            self._colour = usual[self._page == STRENGTH_PAGE]
+        if self._page not in self._pages:
             self._veil.lower(blank=True)
         self._redraw()
 
@@ -113,7 +117,7 @@ class EventsView(View):
         self._redraw()
 
     def _redraw(self) -> None:
-        tab, plots, page = self.tab, self._plots(), self.tab.event_page
+        tab, plots, page = self.tab, self._plots(), self._page
         focus, brushed, brush, by = tab.focus, tab.brushed, tab.view_state.brush, self._colour
         if focus is None:
             tab.jobs.cancel("events")

@@ -34,11 +34,18 @@ class StationEntry:
 
 @dataclass(frozen=True)
 class Variant:
+    """`baseline` is the built-in recipe that it is named for, once it has been edited."""
+
     id: int
     station: int
     name: str
     recipe: Recipe
     state: str
+    baseline: Recipe | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} (edited)" if self.baseline else self.name
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
+from ...core.recipes.builtin import NAMES
 from ...core.recipes.recipe import Recipe
 from . import revisions
 from .database import ProjectError
@@ -13,6 +14,10 @@ from .records import APPROVED, DRAFT, REJECTED, STATES, Variant, checked_text, n
 from .stored_recipes import stored_recipe, stored_text
 
 ONE_GESTURE = timedelta(seconds=2)  # moves of one slider within this time are one step
+_VARIANTS = (
+    "SELECT *, (SELECT middle FROM revisions WHERE variant = variants.id ORDER BY id LIMIT 1) "
+    "AS first FROM variants"
+)
 
 
 class Variants:
@@ -23,13 +28,11 @@ class Variants:
         self._require_suitable = require_suitable
 
     def of(self, station: int) -> list[Variant]:
-        rows = self._database.rows(
-            "SELECT * FROM variants WHERE station = ? AND NOT deleted", station
-        )
+        rows = self._database.rows(f"{_VARIANTS} WHERE station = ? AND NOT deleted", station)
         return [_variant(row) for row in rows]
 
     def get(self, variant: int) -> Variant:
-        rows = self._database.rows("SELECT * FROM variants WHERE id = ? AND NOT deleted", variant)
+        rows = self._database.rows(f"{_VARIANTS} WHERE id = ? AND NOT deleted", variant)
         if not rows:
             raise ProjectError("That variant has been deleted. The history can restore it.")
         return _variant(rows[0])
@@ -68,9 +71,7 @@ class Variants:
     def bring_back(self, step: Any, author: str) -> None:
         """Undo a deletion's row of the history."""
         with self._journal.changing():
-            old = _variant(
-                self._database.rows("SELECT * FROM variants WHERE id = ?", step["lost"])[0]
-            )
+            old = _variant(self._database.rows(f"{_VARIANTS} WHERE id = ?", step["lost"])[0])
             name = unused_name(old.name, {other.name for other in self.of(old.station)})
             self._set(old, author, "undo", step["summary"], deleted=0, name=name)
 
@@ -141,8 +142,8 @@ class Variants:
         """Bring back a recipe as it was after a step of the history; deleted, as a new variant."""
         with self._journal.changing():
             rows = self._database.rows(
-                "SELECT variants.*, after FROM history JOIN variants ON variant = variants.id "
-                "WHERE history.id = ? AND after IS NOT NULL", step,
+                "SELECT variants.*, after, variants.recipe AS first FROM history "
+                "JOIN variants ON variant = variants.id WHERE history.id = ? AND after IS NOT NULL", step,
             )  # fmt: skip
             if not rows:
                 raise ProjectError("That step of the history has no recipe to restore.")
@@ -222,6 +223,7 @@ class Variants:
 
 
 def _variant(row: Any) -> Variant:
-    return Variant(
-        row["id"], row["station"], row["name"], stored_recipe(row["recipe"]), row["state"]
-    )
+    recipe = stored_recipe(row["recipe"])
+    first = stored_recipe(row["first"]) if row["name"] in NAMES else recipe
+    baseline = None if first == recipe else first
+    return Variant(row["id"], row["station"], row["name"], recipe, row["state"], baseline)
