@@ -7,6 +7,7 @@ import numpy as np
 
 from ..events.resistivity import folded_phase
 from ..recipes.builtin import NAMES, builtin_recipe
+from ..recording.runs import Station
 from .transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 COLOURS = ("#0072B2", "#D55E00")  # of xy and yx; these suit colour-blind readers
 MARKERS = "osD^"
+SYMBOLS_KEY = "open: doubtful; ×: no usable signal"
 
 
 def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figure":
@@ -64,7 +66,8 @@ def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figur
                 label=f"Im Tz{'xy'[row]}",
             )
     resistivity.set(xscale="log", yscale="log", ylabel="Apparent resistivity (Ω·m)")
-    resistivity.set_title(f"{_name(result)}\nopen: doubtful; ×: no usable signal", fontsize=10)
+    title = (_name(result), coordinates_in_words(result.station), SYMBOLS_KEY)
+    resistivity.set_title("\n".join(filter(None, title)), fontsize=10)
     shown = result.usable().apparent_resistivity.values[:, [0, 1], [1, 0]]
     shown = shown[shown > 0] if (shown > 0).any() else np.array([10, 1000])
     resistivity.set_ylim(shown.min() / 3, shown.max() * 3)
@@ -82,8 +85,19 @@ def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figur
 
 def render_figure(result: TransferFunction, kind: str) -> bytes:
     stream = io.BytesIO()
-    plot_sounding(result).savefig(stream, format=kind, dpi=130)
+    about = {"Subject" if kind == "pdf" else "Description": coordinates_in_words(result.station)}
+    plot_sounding(result).savefig(stream, format=kind, dpi=130, metadata=about)
     return stream.getvalue()
+
+
+def coordinates_in_words(station: Station) -> str:
+    """Those that are known, each under its name."""
+    stated = (
+        ("latitude {:.6f}°", station.latitude),
+        ("longitude {:.6f}°", station.longitude),
+        ("elevation {:.0f} m", station.elevation),
+    )
+    return ", ".join(form.format(value) for form, value in stated if value is not None)
 
 
 def _points(

@@ -36,6 +36,11 @@ def render_csv(result: TransferFunction) -> bytes:
     if borrowed := [f.title for f in result.findings if f.kind == "borrowed-field"]:
         table["reason"] = [f"{reason}; {borrowed[0]}".lstrip("; ") for reason in table["reason"]]
     table = table.rename(columns={"period": "period_s", "rotation": "rotation_deg"})
+    station = result.station
+    # As text, since eight digits would cut a longitude to a metre.
+    for name, degrees in (("latitude_deg", station.latitude), ("longitude_deg", station.longitude)):
+        table[name] = "" if degrees is None else f"{degrees:.7f}"
+    table["elevation_m"] = station.elevation
     text: str = table.to_csv(
         index=False, float_format="%.8g", quoting=csv.QUOTE_MINIMAL, lineterminator="\r\n"
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from ...core.sounding.figure import render_figure
+from ...core.sounding.figure import coordinates_in_words, render_figure
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import OutputError
 from ..support.whole_files import write_whole
@@ -63,10 +63,22 @@ def render_result(result: TransferFunction, suffix: str, *, keep_unusable: bool 
         result = result.rotated(rotation[0])
     if suffix in _FOR_MODELLING and not keep_unusable:
         result = result.usable()
+    if suffix in _FOR_MODELLING:
+        result = _without_lone_coordinate(result)
     if suffix in (".edi", ".j") and {"hx", "hy"} & set(result.outputs):
         note = f"{label} has no place for the inter-station function; XML, CSV and netCDF do."
         result = replace(result, notes=(*result.notes, note))
     return render(replace(result, notes=tuple(map(for_page, result.notes))))
+
+
+def _without_lone_coordinate(result: TransferFunction) -> TransferFunction:
+    """Other programs would read the missing one as 0, and move the station there."""
+    station = result.station
+    if (station.latitude is None) == (station.longitude is None):
+        return result
+    note = f"No coordinates are written, since only one is known: {coordinates_in_words(station)}."
+    station = replace(station, latitude=None, longitude=None)
+    return replace(result, station=station, notes=(*result.notes, note))
 
 
 def render_events(tables: xr.DataTree, suffix: str) -> bytes:
