@@ -15,6 +15,7 @@ from ..data.support.markup import tag
 from ..data.support.wording import for_page
 from .bars.approval import ApprovalBar
 from .bars.brush import BrushBar
+from .bars.changed_files import ChangedFilesBar
 from .bars.header import Header
 from .bars.station_bar import StationBar
 from .bars.station_list import StationList
@@ -123,7 +124,7 @@ class Page:
             ViewTabs(tab), self._stage, self._brush_bar, sizing_mode="stretch_both", styles=CARD
         )
         middle = column(
-            StationBar(tab, roster), ApprovalBar(tab, roster),
+            StationBar(tab, roster), ApprovalBar(tab, roster), ChangedFilesBar(tab),
             row(self._curves.layout, card, sizing_mode="stretch_both", styles=GAPS),
             sizing_mode="stretch_both", styles={"min-width": "0"},
         )  # fmt: skip

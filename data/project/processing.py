@@ -1,9 +1,8 @@
 """Computing a project's results. Each one is summarized, and compared with what was approved."""
 
-import hashlib
 from contextlib import suppress
 from dataclasses import replace
-from weakref import WeakValueDictionary
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from ...core.processing.processor import DEFAULT_RUNNER, Processor
 from ...core.recipes.recipe import Recipe
@@ -24,6 +23,7 @@ from ..store.result_files import NoSamples
 from ..store.sources import DataChanged, DataMoved
 from ..support.wording import for_page
 from ..survey.summaries import CurveSummary
+from .file_dates import FileDates
 from .project import Project
 from .station_kinds import ResultMaker, kind_of
 
@@ -40,7 +40,10 @@ class Processing:
         self._makers = Cache(OPEN_STATIONS)
         self._in_use: WeakValueDictionary[tuple[str, str], ResultMaker] = WeakValueDictionary()
         self._curves = Cache(REMEMBERED_CURVES)
-        self._file_dates: dict[int, str] = {}
+        self._file_dates = FileDates(project.folder)
+        self._opened_with: dict[str, str] = {}  # the files' dates, by the station's repr
+        self._computed_with: WeakKeyDictionary[TransferFunction, str] = WeakKeyDictionary()
+        self._changed: set[str] = set()
 
     def maker(self, station: StationEntry) -> ResultMaker:
         """What gives its results, whether it is a recording or a finished result."""
@@ -51,7 +54,33 @@ class Processing:
             self._in_use[key] = maker = self._in_use.get(key) or self._open(station)
             return maker
 
-        return self._makers.get_or_compute(key, find)
+        maker = self._makers.get_or_compute(key, find)
+        self._opened_with[key[0]] = key[1]
+        self._changed.discard(key[0])
+        return maker
+
+    def require_unchanged(
+        self, station: StationEntry, result: TransferFunction | None = None
+    ) -> None:
+        """Raises DataChanged if its files differ from those that `result`, or its latest, is of.
+
+        Only their sizes and dates are looked at, unless the station was never opened.
+        """
+        if repr(station) not in self._opened_with:
+            self.maker(station)
+        then = self._opened_with[repr(station)]
+        if result is not None:
+            then = self._computed_with.get(result, then)
+        if self._file_dates.now(station) != then:
+            self._changed.add(repr(station))
+            raise DataChanged(
+                f"The files of {station.name} have changed since this curve was computed. Take "
+                "today's data, and look at the new curve first."
+            )
+
+    def has_changed(self, station: StationEntry) -> bool:
+        """Whether its files were found to have changed. It reads nothing."""
+        return repr(station) in self._changed
 
     def processor(self, station: StationEntry) -> Processor:
         """For what needs its events or its samples. Raises NoSamples."""
@@ -90,6 +119,7 @@ class Processing:
         self, seen: Variant, station: StationEntry, result: TransferFunction, author: str
     ) -> None:
         """`result` is what `seen` gives on `station`."""
+        self.require_unchanged(station, result)
         with self.project.journal.changing():
             if self.project.station(station.id) != station:
                 raise ProjectError(f"{station.name} has just been changed. Look at it again first.")
@@ -98,13 +128,13 @@ class Processing:
     def is_checked(self, approval: Approval) -> bool:
         """Whether it has been compared with this program's numbers, from the files as they are."""
         station = self.project.station(approval.station)
-        self._file_dates[station.id] = _file_dates(station)
+        self._file_dates.now(station)
         return approval.checked == self._check_token(station)
 
     def check(self, approval: Approval, runner: Runner = DEFAULT_RUNNER) -> Approval:
         """Compute it again from the files as they are. Returns it, with whatever was found."""
         station = self.project.station(approval.station)
-        self._file_dates[station.id] = _file_dates(station)
+        self._file_dates.now(station)
         try:
             self._compute(station, self.project.variants.get(approval.variant), runner)
         except (Cancelled, ProjectError):
@@ -115,6 +145,8 @@ class Processing:
 
     def take_note(self, station: StationEntry, variant: Variant, result: TransferFunction) -> None:
         """Of a result that was just computed: compare it with the approval, and summarize it."""
+        if dates := self._opened_with.get(repr(station)):
+            self._computed_with.setdefault(result, dates)
         approvals, database = self.project.approvals, self.project.database
         approval = approvals.of(variant.id)
         if approval and approval.stands and self._is_current(station, variant):
@@ -142,9 +174,12 @@ class Processing:
         """It is remembered, but nothing is stored."""
 
         def compute() -> TransferFunction:
-            return self.maker(station).result(recipe, runner).transfer_function
+            result = self.maker(station).result(recipe, runner).transfer_function
+            self._computed_with[result] = key[1]
+            return result
 
-        return self._curves.get_or_compute((self._key(station), recipe), compute)
+        key = self._key(station)
+        return self._curves.get_or_compute((key, recipe), compute)
 
     def _compute(self, station: StationEntry, variant: Variant, runner: Runner) -> TransferFunction:
         result = self.try_out(station, variant.recipe, runner)
@@ -156,6 +191,8 @@ class Processing:
         try:
             maker, deployment = kind_of(station.source).open(station, cache, self._event_bytes)
         except MtsiftError as error:
+            if isinstance(error, DataChanged):
+                self._changed.add(repr(station))
             for approval in self.project.approvals.of_station(station.id):
                 self._flag_failure(approval, error)
             raise
@@ -214,14 +251,7 @@ class Processing:
         return same_data and recipes.get(variant.id) == variant.recipe
 
     def _key(self, station: StationEntry) -> tuple[str, str]:
-        if station.id not in self._file_dates:
-            self._file_dates[station.id] = _file_dates(station)
-        return repr(station), self._file_dates[station.id]
+        return repr(station), self._file_dates.lately(station)
 
     def _check_token(self, station: StationEntry) -> str:
-        return f"{program_token()} {self._key(station)[1]}"
-
-
-def _file_dates(station: StationEntry) -> str:
-    dates = [source.file_dates() for source in station.sources]
-    return hashlib.sha256(repr(dates).encode()).hexdigest()[:16]
+        return f"{program_token()} {self._file_dates.last_seen(station)}"

@@ -56,15 +56,17 @@ class Source:
         now, recording = self.stamped()
         if now.fingerprint != self.fingerprint and not now._is_what_was(self):
             raise DataChanged(
-                f"The raw data in {self.path.name} have changed since they were added. Point to "
-                "the right files, or to these to accept them."
+                f"The raw data in {self.path.name} have changed since they were added. Take "
+                "today's data, or point to the right files."
             )
         return recording
 
-    def file_dates(self) -> list[tuple[int, int]]:
-        """Each file's size and time: a quick sign that the fingerprint is worth taking again."""
+    def file_dates(self, project: Path) -> list[tuple[int, int]]:
+        """Each file's size and time, but for those that a project among the data keeps changing."""
+        own = (str(project / "cache") + os.sep, str(project / "project."))
         try:
-            stats = [file.stat() for path in self._named for file in files_in(path)]
+            files = [file for path in self._named for file in files_in(path)]
+            stats = [file.stat() for file in files if not str(file).startswith(own)]
         except (OSError, InputError):
             return []
         return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
