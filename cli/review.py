@@ -61,27 +61,30 @@ def add_each(
     """And whether any failed. With `go_on`, and among several results, a fault stops no other."""
     from ..core.support.errors import InputError
     from ..data.project import add_stations
-    from ..data.project.adding import each_result_apart, unused_by_results, warnings_on
+    from ..data.project.adding import SurveyAdder, each_result_apart, unused_by_results, warnings_on
     from ..data.store.result_files import is_result_file
     from ..data.support.folders import local_user
 
     stations = [each for files in named for each in each_result_apart(files)]
     for note in unused_by_results(stations):
         warn(note)
-    added, failed = list["StationEntry"](), False
+    added, failed, adder = list["StationEntry"](), False, SurveyAdder(project, local_user())
     for files in stations:
         try:
-            added += (new := add_stations(project, files, local_user()))
+            new = adder.add(files) if go_on else add_stations(project, files, local_user())
         except InputError as error:
             if not (go_on or (len(stations) > 1 and is_result_file(files.path))):
                 raise
             failed = True
             warn(str(error), "not added")
             continue
+        added += new
         for station in new:
             warn(f"{station.name} is in {folder}.", "")
             for note in warnings_on(station):
                 warn(f"{station.name}: " + note)
+    for note in adder.notes:
+        warn(note)
     return added, failed
 
 

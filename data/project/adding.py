@@ -1,26 +1,32 @@
 """From what a person names to a project's stations: recordings, finished results, or folders."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ...core.checks.phrases import sensors
 from ...core.checks.quality import summarize
-from ...core.support.errors import InputError
+from ...core.recording.runs import Station
+from ...core.support.errors import InputError, MissingOption
 from ...core.support.messages import joined
 from ..readers import InputOptions
-from ..readers.opening import is_recording
+from ..readers.opening import is_recording, open_uncalibrated
 from ..readers.site_files import Partner, SiteFiles
+from ..results import read_result
 from ..sheet.survey import gather_stations, recordings_in
 from ..store.records import StationEntry
 from ..store.result_files import SET_UP, ResultFile, is_result_file, source_at
 from ..store.sources import Source
 from ..support.faults import reading
 from ..survey.deployments import Place
+from .companion_files import Confine, is_named_for_calibrations, with_calibration_beside
 from .project import Project
+from .set_up import same_data
 from .station_kinds import imported_curve, kind_of
 
-MOST_NAMED = 30
+MOST_NAMED, MOST_IN_A_NOTE = 30, 8
+MOST_DEGREES_APART = 5e-5  # of one site: about 5 m, well above the rounding of an EDI's seconds
 NO_PLACE = "It has no coordinates, so it is not on the map or in the ModEM file until it gets some."
 
 
@@ -55,16 +61,22 @@ def describe_results(files: Sequence[Path]) -> str:
     return joined("\n", curve.notes[0], *facts, *curve.notes[1:])
 
 
+def _unconfined(source: Source) -> Source:
+    return source
+
+
 def survey_stations(
-    usual: SiteFiles, inputs: Sequence[Path], sheet: Path | None, project: Path
-) -> tuple[list[SiteFiles], list[str]]:
+    usual: SiteFiles, inputs: Sequence[Path], sheet: Path | None, project: Path,
+    confine: Confine = _unconfined,
+) -> tuple[list[SiteFiles], list[str]]:  # fmt: skip
     """And notes. An input that is alone and a folder holds the stations, of either kind."""
     notes: list[str] = []
     if len(inputs) == 1 and (folder := inputs[0]).is_dir():
         results = results_in(folder)
-        recordings, notes = recordings_in(folder, usual, sheet, project, *results)
-        stems = {recording.stem.casefold() for recording in recordings}
-        if own := [result for result in results if result.stem.casefold() in stems]:
+        named = filter(is_named_for_calibrations, folder.iterdir())
+        calibrations = [entry for entry in named if entry.is_dir() and not is_recording(entry)]
+        recordings, notes = recordings_in(folder, usual, sheet, project, *results, *calibrations)
+        if own := _results_of(recordings, results, usual.options, confine):
             names = ", ".join(result.name for result in own)
             notes.append(f"Passed over, since their recordings lie beside them: {names}.")
         inputs = [*recordings, *(result for result in results if result not in own)]
@@ -72,6 +84,37 @@ def survey_stations(
             raise InputError(folder, " holds no recordings or results. Name the survey's folder.")
     stations, more = gather_stations(usual, inputs, sheet, False, project)
     return stations, notes + more
+
+
+def _results_of(
+    recordings: Sequence[Path], results: Sequence[Path], options: InputOptions, confine: Confine
+) -> list[Path]:
+    """The results that have a recording's file name, its station's name, or its coordinates."""
+    stems = {recording.stem.casefold() for recording in recordings}
+    others = [result for result in results if result.stem.casefold() not in stems]
+    options = options.changed(station=None, latitude=None, longitude=None)
+    recorded: list[Station] = []
+    for path in recordings if others else ():
+        with suppress(InputError):  # adding it says why
+            source = confine(Source(path, options))
+            recorded.append(open_uncalibrated(source.path, source.options).station)
+
+    def is_recorded(result: Path) -> bool:
+        try:
+            station = read_result(confine(ResultFile(result, InputOptions())).path).station
+        except InputError:
+            return False
+        return any(_is_same_site(station, other) for other in recorded)
+
+    return [r for r in results if r not in others or (recorded and is_recorded(r))]
+
+
+def _is_same_site(one: Station, other: Station) -> bool:
+    here, there = Place.of(one), Place.of(other)
+    if not (here and there):
+        return one.name.casefold() == other.name.casefold()
+    north, east = here.latitude - there.latitude, here.longitude - there.longitude
+    return max(abs(north), abs(east)) <= MOST_DEGREES_APART
 
 
 def unused_by_results(stations: Sequence[SiteFiles]) -> list[str]:
@@ -104,6 +147,76 @@ def add_stations(project: Project, files: SiteFiles, author: str) -> list[Statio
             next(known, None) or project.add_station(source, author, remotes, magnetic=magnetic)
         )
     return entries
+
+
+class SurveyAdder:
+    """Adds the stations whose data the project does not have yet, with any name or set-up.
+
+    Coils with no calibration get the one that lies beside them. `notes` tell of both.
+    """
+
+    def __init__(self, project: Project, author: str, confine: Confine = _unconfined) -> None:
+        self._project, self._author, self._confine = project, author, confine
+        self._removed = project.changes.removed()
+        # As they are now, since two rows of a field sheet may well read one file.
+        self._known = [*project.stations(), *map(project.station, self._removed)]
+        self._met: dict[int, StationEntry] = {}
+        self._calibrations: dict[Path, None] = {}
+
+    def add(self, files: SiteFiles) -> list[StationEntry]:
+        """The stations that are new."""
+        added = []
+        for station in _each_station(files):
+            if self._is_known(source_at(station.path, station.options)):
+                continue
+            try:
+                source, remotes, magnetic = _inputs(station)
+            except MissingOption:
+                source, remotes, magnetic = _inputs(self._calibrated(station))
+            if not self._is_known(source):  # a copy shows only by its fingerprint
+                added.append(
+                    self._project.add_station(source, self._author, remotes, magnetic=magnetic)
+                )
+                if source.options.calibration and not station.options.calibration:
+                    self._calibrations[source.options.calibration] = None
+        return added
+
+    @property
+    def notes(self) -> list[str]:
+        met = self._met.values()
+        named = {
+            "In the project already, and left as they are": [
+                station.name for station in met if station.id not in self._removed
+            ],
+            "Not added again, since Add stations can bring them back": [
+                station.name for station in met if station.id in self._removed
+            ],
+            "The coils' calibrations are from": [folder.name for folder in self._calibrations],
+        }
+        return [f"{words}: {_some(names)}." for words, names in named.items() if names]
+
+    def _is_known(self, source: Source) -> bool:
+        known = next((s for s in self._known if same_data(s.source, source)), None)
+        if known:
+            self._met[known.id] = known
+        return known is not None
+
+    def _calibrated(self, files: SiteFiles) -> SiteFiles:
+        def options(path: Path, given: InputOptions) -> InputOptions:
+            return with_calibration_beside(Source(path, given), self._confine).options
+
+        def partner(other: Partner) -> Partner:
+            """One with no options of its own borrows the station's."""
+            return replace(other, options=other.options and options(other.path, other.options))
+
+        remotes, magnetic = tuple(map(partner, files.remotes)), files.magnetic
+        own = options(files.path, files.options)
+        return SiteFiles(files.path, own, remotes, magnetic and partner(magnetic))
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_IN_A_NOTE} more" if len(names) > MOST_IN_A_NOTE else ""
+    return ", ".join(names[:MOST_IN_A_NOTE]) + more
 
 
 def warnings_on(station: StationEntry) -> list[str]:

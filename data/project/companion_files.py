@@ -1,13 +1,18 @@
 """What lies beside a recording and may belong to it: responses, calibrations, a field sheet."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from ...core.support.errors import InputError
+from ...core.recording.runs import CHANNELS
+from ...core.support.errors import InputError, MissingOption
 from ..calibrations.tables import is_response_table
 from ..readers import InputOptions
-from ..readers.opening import is_recording, list_stations
+from ..readers.lacks import lacks_of
+from ..readers.opening import is_recording, list_stations, open_uncalibrated
 from ..readers.options import channel_named, checked_options
 from ..sheet.reading import Sheet
 from ..store.result_files import ResultFile, is_result_file
@@ -15,9 +20,11 @@ from ..store.sources import Source
 from ..text.decode import first_lines, looks_like_text
 from ..text.layout import find_layout
 
-MOST_LOOKED_AT = 300
+MOST_LOOKED_AT, MOST_FOLDERS_TRIED = 300, 3
 SMALL_FILE = 2**18  # bytes; no table of a response or of stations is longer
 _SENSOR_FILES = (".scal", ".clc", ".cts")
+# Gives the source with its real paths, or refuses one that may not be read.
+Confine = Callable[[Source], Source]
 
 
 def response_files(folder: Path) -> list[Path]:
@@ -28,7 +35,39 @@ def calibration_folders(recording: Path) -> list[Path]:
     """The folders in it and beside it; those named for calibrations first."""
     near = [recording.parent, *_entries(recording.parent), *_entries(recording)]
     folders = [path for path in near if path.is_dir() and path != recording]
-    return sorted(folders, key=lambda path: ("cal" not in path.name.lower(), len(path.parts)))
+    return sorted(folders, key=lambda path: (not is_named_for_calibrations(path), len(path.parts)))
+
+
+def is_named_for_calibrations(folder: Path) -> bool:
+    return "cal" in folder.name.lower()
+
+
+def with_calibration_beside(source: Source, confine: Confine) -> Source:
+    """With the folder nearby that calibrates the most coils, if any are in need of one.
+
+    A coil's calibration is found by its serial number, so a folder that serves is its own.
+    """
+
+    def uncalibrated(tried: Source) -> int:
+        confined = confine(tried)
+        lacks = lacks_of(open_uncalibrated(confined.path, confined.options))
+        return sum(any(s.name == "calibration" for s in lack.settings) for lack in lacks)
+
+    try:
+        fewest = 0 if source.options.calibration else uncalibrated(source)
+    except MissingOption as error:  # some formats cannot be read at all without
+        fewest = len(CHANNELS) if any(s.name == "calibration" for s in error.settings) else 0
+    except InputError:
+        return source
+    best = source
+    for folder in calibration_folders(source.path)[:MOST_FOLDERS_TRIED] if fewest else ():
+        with suppress(InputError):
+            tried = replace(source, options=source.options.changed(calibration=folder))
+            if (count := uncalibrated(tried)) < fewest:
+                best, fewest = tried, count
+        if not fewest:
+            break
+    return best
 
 
 def field_sheets(folder: Path) -> list[Path]:

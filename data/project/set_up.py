@@ -1,16 +1,26 @@
 """A station with another set-up, as a value. `Project.set_up` stores it."""
 
+import os
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from ...core.recording.runs import CHANNELS, Channel
 from ...core.sounding.finding import Remedy
+from ...core.support.errors import InputError, Lack, MissingOption
+from ...core.support.messages import Setting, give
+from ..readers.opening import list_stations, open_uncalibrated
 from ..readers.options import checked_options
+from ..results import read_result
 from ..store.database import ProjectError
 from ..store.records import StationEntry
+from ..store.result_files import ResultFile
 from ..store.sources import Source
+from ..survey.deployments import Place
 
 
 def with_option(source: Source, name: str, value: Any, key: str = "") -> Source:
@@ -66,9 +76,63 @@ def dipole_length(channel: Channel) -> float | None:
     return next((float(name[1]) for name in names if name), None)
 
 
+def require_both_coordinates(before: Source, wanted: Source) -> None:
+    """A latitude waits for its longitude, and the reverse, unless the files state the other."""
+    given = {name: getattr(wanted.options, name) for name in ("latitude", "longitude")}
+    lacking = [name for name, value in given.items() if value is None]
+    if len(lacking) != 1 or all(getattr(before.options, n) == v for n, v in given.items()):
+        return
+    if isinstance(wanted, ResultFile):
+        stated = read_result(wanted.path).station
+    else:
+        options = wanted.options.changed(latitude=None, longitude=None)
+        stated = open_uncalibrated(wanted.path, options).station
+    if Place.of(stated) is None:
+        cause = "The files have no coordinates, so it takes both a latitude and a longitude."
+        raise MissingOption(Lack(cause, give(Setting(lacking[0], ...))))
+
+
+def same_data(one: Source, other: Source) -> bool:
+    """Whether they are one station's recording or result, whatever their names and set-ups."""
+    is_copy = bool(one.fingerprint) and one.fingerprint == other.fingerprint
+    if one.path.name != other.path.name or not (is_copy or _same_path(one.path, other.path)):
+        return False
+    # The option chooses among an archive's stations. Anywhere else it is only a name.
+    names = {one.options.station, other.options.station}
+    if len(names) == 1 or None in names or not one.has_samples:
+        return True
+    return not _has_several_stations(one.path, one.fingerprint)
+
+
+def _same_path(one: Path, other: Path) -> bool:
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+@lru_cache(maxsize=1024)
+def _has_several_stations(path: Path, _fingerprint: str) -> bool:
+    try:
+        return len(list_stations(path)) > 1
+    except InputError:  # only their names can tell them apart
+        return True
+
+
 def as_partner(station: StationEntry) -> Source:
     """Its files with today's set-up, to serve another station, and named as in the project."""
-    return with_option(station.source, "station", station.source.options.station or station.name)
+    source = station.source
+    if source.options.station != station.name:
+        named = with_option(source, "station", station.name)
+        # An archive's station keeps its name, by which it is found.
+        with suppress(InputError):
+            if not _has_several_stations(source.path, source.fingerprint):
+                open_uncalibrated(named.path, named.options)
+                return named
+    return source
+
+
+def with_remote(station: StationEntry, remote: Source) -> StationEntry:
+    if any(same_data(remote, other) for other in station.remotes):
+        raise ProjectError(f"These data are a remote of {station.name} already.")
+    return replace(station, remotes=(*station.remotes, remote))
 
 
 def with_remedy(station: StationEntry, remedy: Remedy) -> StationEntry:
