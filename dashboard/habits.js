@@ -69,3 +69,11 @@ window.addEventListener("click", (event) => {
 }, true)
 document.documentElement.dataset.theme = localStorage.mtsiftTheme ?? ""
 if (innerWidth > narrow) send("wide")
+
+// A file that misses its box must not take the page's place.
+for (const kind of ["dragover", "drop"])
+  window.addEventListener(kind, (event) => {
+    if (event.defaultPrevented || !event.dataTransfer.types.includes("Files")) return
+    event.preventDefault()
+    event.dataTransfer.dropEffect = "none"
+  })

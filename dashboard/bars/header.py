@@ -29,7 +29,7 @@ class Header(Html):
             "approve": partial(self._approve, roster),
         }
         super().__init__("header", acts, frame=True, height=50)
-        tab.on("view_state station variant revision draft dock user", self._show)
+        tab.on("view_state station variant revision dock user", self._show)
 
     def _approve(self, roster: Roster, seen: str) -> None:
         if seen == str(self._tab.view_state.variant):
@@ -69,7 +69,7 @@ class Header(Html):
         undo, redo = (
             tab.project.undoing.next_step(tab.variant, tab.user, r) for r in (False, True)
         )
-        what = "the set-up that is not saved" if tab.draft else _in_words(undo)
+        what = _in_words(undo)
         named = tag("span", f"Undo{f': {what}' * bool(what)}", kind="clip", style="max-width:260px")
         return line(
             action(

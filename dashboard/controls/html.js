@@ -43,7 +43,7 @@ export function render({model, el}) {
       return
     }
     for (const field of el.querySelectorAll("input, select")) {
-      if (field == held || field.matches("[type=text]:focus")) continue
+      if (field == held || (field.type == "text" && begun.has(field))) continue
       if (field.type == "checkbox") field.checked = field.defaultChecked
       else if (field.matches("input")) field.value = field.defaultValue
       else for (const option of field.options) option.selected = option.defaultSelected

@@ -55,8 +55,18 @@ def key(colour: str, label: str, symbol: str = "●") -> Markup:
     return tag("span", mark, f" {label}", kind="key")
 
 
+class _Select(pn.widgets.Select):  # type: ignore[misc]
+    """Panel takes an empty text from the browser for the first option, so no option has one."""
+
+    @property
+    def unicode_values(self) -> list[str]:
+        return [text or "\N{NO-BREAK SPACE}" for text in super().unicode_values]
+
+
 def widget(kind: Any, called: str = "", **options: Any) -> Any:
     """One of Panel's. Without a `label` to show, it needs to be `called` for a screen reader."""
+    if kind is pn.widgets.Select:
+        kind = _Select
     if called:
         options |= {"label": called, "css_classes": [*options.get("css_classes", ()), "unlabelled"]}
     sizing = {} if "width" in options else {"sizing_mode": "stretch_width"}
@@ -72,6 +82,11 @@ def button(
     )
     made.on_click(batched(lambda _: act()))
     return made
+
+
+def on_enter(field: Any, act: Callable[[], object]) -> None:
+    """Enter in this text field does what the button beside it does."""
+    field.param.watch(batched(lambda _: act()), "enter_pressed")
 
 
 class Control:

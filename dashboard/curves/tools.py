@@ -10,8 +10,8 @@ import panel as pn
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.strike import Strike
 from ...core.support.arrays import nearest_period
-from ...core.support.errors import InputError, RecipeError
-from ..controls.angles import typed_angle
+from ...core.support.errors import RecipeError
+from ..controls.angles import AzimuthField
 from ..controls.html import Html
 from ..controls.parts import grow, icon_action, line, stack
 from ..controls.widgets import (
@@ -65,10 +65,7 @@ class FinishingTools:
             max_length=200,
         )
         self._source = select("splice-source", called="What to splice in")
-        self._angle = Control(
-            pn.widgets.TextInput, self._typed_turn, label="x, in degrees east of north",
-            placeholder="as processed",
-        )  # fmt: skip
+        self._angle = AzimuthField("x, in degrees east of north", "as processed", self._typed_turn)
         self._strike_words = Text(name="strike", height=54)
         self._to_strike = button("Turn to the strike", lambda: self._rotate(round(self._strike)))
         self._listed = Html("finished", {"remove": self._remove}, margin=(3, 4))
@@ -85,7 +82,7 @@ class FinishingTools:
                 row(self._source, button("Splice in", self._splice, width=84)),
             ),
             heading("Rotate"),
-            self._angle,
+            self._angle.layout,
             self._strike_words,
             row(self._to_strike, button("Turn back", partial(self._rotate, None))),
             heading("Masks and splices"),
@@ -136,7 +133,7 @@ class FinishingTools:
         chosen = self._source.value if self._source.value in offered else offered[0]
         self._source.show(options=sources, value=chosen)
         recipe = variant.recipe
-        self._angle.show(value="" if recipe.rotation is None else f"{recipe.rotation:g}")
+        self._angle.show(recipe.rotation, variant.id)
         entries = [
             line(
                 grow(item.describe(), hint(f" {item.note}" * (group == "masks"))),
@@ -204,12 +201,10 @@ class FinishingTools:
         ends = {"shortest_period": min(taken) / 1.18, "longest_period": max(taken) * 1.18}
         return {name: float(f"{end:.4g}") for name, end in ends.items()} | {"sample_rate": rate}
 
-    def _typed_turn(self, text: str) -> None:
-        try:
-            self._rotate(typed_angle(text))
-        except InputError as error:
-            self._tab.say(error.message)
-            self.show_recipe()
+    def _typed_turn(self, azimuth: float | None) -> None:
+        if self._tab.curves and azimuth is not None:  # raises for the field to say
+            self._tab.curves.result.processed.rotated(azimuth)
+        self._rotate(azimuth)
 
     def _rotate(self, azimuth: float | None) -> None:
         def turned(recipe: Recipe) -> Recipe:

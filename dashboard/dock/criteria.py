@@ -114,7 +114,7 @@ class Criteria:
         rest = [name for name in (*own, *SCOPE) if name not in first]
         forms = [SettingsForm(model, partial(self._set, item), n) for n in (first, rest) if n]
         forms[-1].layout.visible = False
-        self._updates += [partial(_show_item, form, place) for form in forms]
+        self._updates += [partial(self._show_item, form, place) for form in forms]
 
         def toggle() -> None:
             forms[-1].layout.visible = not forms[-1].layout.visible
@@ -145,7 +145,7 @@ class Criteria:
             options=list(kinds_in(AnyEstimator)), value=recipe.estimator.kind,
         )  # fmt: skip
         general = SettingsForm(Recipe, change, OWN_SETTINGS)
-        self._updates.append(general.show)
+        self._updates.append(lambda r: general.show(r, self._tab.view_state.variant))
         own = self._group("estimator", recipe)
         return [chooser, *own, heading("For all criteria and outputs"), general.layout]
 
@@ -157,7 +157,7 @@ class Criteria:
 
         model = type(getattr(recipe, group))
         form = SettingsForm(model, change, sorted(model.model_fields, key=lambda n: n in SCOPE))
-        self._updates.append(lambda r: form.show(getattr(r, group)))
+        self._updates.append(lambda r: form.show(getattr(r, group), self._tab.view_state.variant))
         return [text(summary_of(model)), form.layout]
 
     def _change_list(self, group: str, how: Callable[[list[Any]], object]) -> None:
@@ -200,6 +200,5 @@ class Criteria:
             parts.append("… in all" if self._tab.pending else f"{share:.0%} in all")
         return "; ".join(parts)
 
-
-def _show_item(form: SettingsForm, place: int, recipe: Recipe) -> None:
-    form.show(recipe.criteria[place])
+    def _show_item(self, form: SettingsForm, place: int, recipe: Recipe) -> None:
+        form.show(recipe.criteria[place], self._tab.view_state.variant)

@@ -4,16 +4,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from ...core.processing.event_tables import event_tables
 from ...core.support.scheduling import Runner
 from ...data.project import Variant
 from ...data.project.publishing import signed
 from ...data.results import EVENT_FORMATS, RESULT_FORMATS, render_events, render_result
-from ..controls.angles import typed_angle
+from ..controls.angles import AzimuthField
 from ..controls.downloads import download
-from ..controls.widgets import Tick, column, heading, hint, row, text, widget
+from ..controls.widgets import Tick, column, heading, hint, row, text
 from ..controls.with_samples import with_samples
 from ..state.tab import Tab
 from ..survey.exports import survey_downloads
@@ -22,13 +20,11 @@ from .base import download_order
 
 def export_panel(tab: Tab) -> Any:
     unusable = Tick("Keep values with no usable signal", lambda _: None)
-    azimuth = widget(
-        pn.widgets.TextInput, label="Turn x to (° east of north)", placeholder="as on the page"
-    )
+    azimuth = AzimuthField("Turn x to (° east of north)", "as on the page")
     processing = tab.workspace.processing
 
     def result(suffix: str, variant: Variant) -> bytes:
-        approval, turn = tab.project.approvals.of(variant.id), typed_angle(azimuth.value)
+        approval, turn = tab.project.approvals.of(variant.id), azimuth.accepted()
         recipe = variant.recipe if turn is None else variant.recipe.changed(rotation=turn)
         if approval and approval.stands:
             curve = signed(processing.published(variant), variant, approval)
@@ -42,7 +38,7 @@ def export_panel(tab: Tab) -> Any:
         return render_events(event_tables(tab.processor(variant.station), variant.recipe), suffix)
 
     def start_afresh() -> None:
-        azimuth.value = ""
+        azimuth.show(None, tab.station)
         unusable.show(value=False)
 
     def show_station() -> None:
@@ -71,7 +67,7 @@ def export_panel(tab: Tab) -> Any:
     own = column(
         heading("The open variant's result"),
         *(row(*results[first : first + 3]) for first in range(0, len(results), 3)),
-        azimuth, unusable, text(hint(about)),
+        azimuth.layout, unusable, text(hint(about)),
         heading("Every event's statistics and fate"),
         with_samples(tab, row(*tables), otherwise="A finished result has no events."),
     )  # fmt: skip

@@ -9,7 +9,7 @@ import panel as pn
 from ...data.support.markup import tag
 from ..controls.html import Html
 from ..controls.parts import action, stack
-from ..controls.widgets import MARGIN, button, column, heading, hint, row, text, widget
+from ..controls.widgets import MARGIN, button, column, heading, hint, on_enter, row, text, widget
 from ..state.projects import Projects
 from ..state.tab import Tab
 from ..state.workspace import Workspace
@@ -19,6 +19,9 @@ def project_panel(tab: Tab, projects: Projects) -> Any:
     def go(find: Callable[[str], Workspace], name: str) -> None:
         with tab.reporting():
             tab.leaving_for = find(name).name
+
+    def make() -> None:
+        go(projects.make, folder.value_input)
 
     def show() -> None:
         if tab.dock == "project":
@@ -36,8 +39,9 @@ def project_panel(tab: Tab, projects: Projects) -> Any:
     )
     listed = Html("projects", {"open": partial(go, projects.open)}, margin=MARGIN)
     tab.on("dock", show)
-    make = button("Make project", lambda: go(projects.make, folder.value_input), "primary", "end")
+    on_enter(folder, make)
     return column(
         text(tag("b", tab.project.folder.name), " is open. Every change is saved as it is made."),
-        heading("New project"), row(folder, make), heading("Open a project"), listed,
+        heading("New project"), row(folder, button("Make project", make, "primary", "end")),
+        heading("Open a project"), listed,
     )  # fmt: skip

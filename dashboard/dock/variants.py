@@ -11,7 +11,7 @@ from ...data.text.decode import decode_text
 from ..controls.confirmation import Confirmation
 from ..controls.downloads import download
 from ..controls.uploads import upload
-from ..controls.widgets import button, column, heading, row, widget
+from ..controls.widgets import button, column, heading, on_enter, row, widget
 from ..state.tab import Tab
 from .base import download_order, open_variant
 
@@ -62,6 +62,8 @@ def variants_panel(tab: Tab) -> Any:
         if origin.options != (options := [COPY, *NAMES] if tab.has_samples else [COPY]):
             origin.param.update(options=options, value=COPY)
 
+    on_enter(name, create)
+    on_enter(new_name, rename)
     deletion = Confirmation("Yes, delete it", delete)
     tab.on("variant", show)
     save = download(

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 _TEXTS = {
     name: files(__package__).joinpath(f"{name}.css").read_text(encoding="utf-8")
-    for name in ("text", "parts", "frame", "widgets")
+    for name in ("text", "parts", "frame", "widgets", "forms")
 }
 
 

@@ -1,90 +1,108 @@
 """The stations that serve this one: its remotes, and a neighbour that gives Hx and Hy."""
 
+import hashlib
+import os
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
-import panel as pn
-
-from ...data.project import Source, StationEntry
-from ...data.project.set_up import as_partner
-from ...data.support.markup import tag
-from ..controls.widgets import Control, button, column, hint, row, text
+from ...data.project import ProjectError, Source, StationEntry
+from ...data.project.set_up import as_partner, same_data, with_remote
+from ...data.support.markup import Markup, tag
+from ..controls.forms import Field
+from ..controls.parts import action, stack
+from ..controls.widgets import hint
+from ..state.set_up_changes import Change, Entry
 from ..state.tab import Tab
-from .fields import OptionField, SourceChange
+from .fields import SetUpForm
 
-ADD, OWN_COILS, AS_NOW = "Add a remote…", "Its own coils", -1
+ADD, MAGNETIC, AS_CHOSEN = "add-remote", "magnetic", "chosen"
 CLOCK = {"clock_offset": "Clock ahead (s)", "clock_drift": "Gains (ppm)"}
+HELP = "A station is taken with the set-up that it has now. Other files: see Add stations."
 
 
-class Partners:
+class Partners(SetUpForm):
     def __init__(self, tab: Tab) -> None:
-        self._tab = tab
-        self._rows, self._shown = column(), object()
-        self._clocks: list[list[OptionField]] = []
-        self._adder = Control(
-            pn.widgets.Select,
-            self._add,
-            sizing_mode="stretch_width",
-            css_classes=["add-remote"],
-            called="Add a remote",
-        )
-        self._magnetic = Control(
-            pn.widgets.Select, self._take_field, label="Hx and Hy come from",
-            sizing_mode="stretch_width", css_classes=["magnetic"],
+        super().__init__(tab, "partners", {"remove": self._remove})
+
+    def draw(self, station: StationEntry) -> None:
+        self.take_entries()
+        others = [s for s in self.tab.project.stations() if s.id != station.id and s.has_samples]
+        free = [s for s in others if not any(same_data(s.source, r) for r in station.remotes)]
+        adder = Field(ADD, "Add a remote", "", {"": "Add a remote…"} | _by_id(free))
+        coils = {"": "Its own coils"}
+        if station.magnetic:
+            coils[AS_CHOSEN] = f"{_present_name(station.magnetic, others)}, as chosen"
+        magnetic = Field(
+            MAGNETIC, "Hx and Hy come from", AS_CHOSEN if station.magnetic else "",
+            coils | _by_id(others),
         )  # fmt: skip
-        words = "A station is taken with the set-up that it has now. Other files: see Add stations."
-        self.layout = column(self._rows, self._adder, self._magnetic, text(hint(words)))
+        rows = (self._row(key, remote, others) for key, remote in _keyed(station.remotes).items())
+        self.show(
+            stack(
+                tag("h3", "Remotes"), stack(*rows), stack(self.control(adder), self.note(adder)),
+                self.cell(magnetic), hint(HELP), kind="sections",
+            )
+        )  # fmt: skip
 
-    def show(self, station: StationEntry) -> None:
-        used = {(s.path, s.options.station) for s in station.remotes}
-        others = [s for s in self._tab.project.stations() if s.id != station.id and s.has_samples]
-        free = [
-            s
-            for s in others
-            if not {(s.source.path, s.source.options.station), (s.source.path, s.name)} & used
-        ]
-        self._adder.show(options={ADD: 0} | {s.name: s.id for s in free}, value=0)
-        now = {f"{_name(station.magnetic)}, as chosen": AS_NOW} if station.magnetic else {}
-        self._magnetic.show(
-            options={OWN_COILS: 0} | now | {s.name: s.id for s in others}, value=AS_NOW * bool(now)
-        )
-        if (names := list(map(_name, station.remotes))) != self._shown:
-            self._shown, self._clocks = names, []
-            self._rows.objects = [self._row(at, name) for at, name in enumerate(names)]
-        for remote, fields in zip(station.remotes, self._clocks, strict=True):
-            for field in fields:
-                field.show_source(remote)
+    def _row(self, key: str, remote: Source, others: Sequence[StationEntry]) -> Markup:
+        name, cells, notes = _present_name(remote, others), [], []
+        for option, label in CLOCK.items():
+            field = self.options.text(remote, f"{label} of {name}", option, placeholder="0")
+            own = replace(field, key=f"{key}.{field.key}")
+            cells.append(tag("div", hint(label), self.control(own), kind=f"cell {field.key}"))
+            notes.append(self.note(own))
+        earlier = remote.options.station
+        alias = hint(f" ({earlier} in its results)") if earlier and earlier != name else ""
+        remove = action("Remove", "remove", key, "quiet", title=f"Remove {name}")
+        return tag("div", tag("span", tag("b", name), alias), *cells, remove, *notes, kind="remote")
 
-    def _row(self, at: int, name: str) -> Any:
-        act = partial(self._change_remote, at, name)
-        fields = [
-            OptionField(act, option, label=label, placeholder="0", width=98)
-            for option, label in CLOCK.items()
-        ]
-        self._clocks.append(fields)
-        remove = button("Remove", partial(act, None), "light", "end")
-        return row(text(tag("b", name), align="end"), *fields, remove, css_classes=["remote"])
+    def change_for(self, entry: Entry) -> Change:
+        def chosen() -> Source:
+            other = self.tab.project.station(int(entry.text))
+            if other.id not in self.tab.project.station_names():
+                raise ProjectError("That station has been removed.")
+            return as_partner(other)
 
-    def _change_remote(self, at: int, name: str, how: SourceChange | None) -> None:
-        def change(station: StationEntry) -> StationEntry:
-            remotes = list(station.remotes)
-            if at < len(remotes) and _name(remotes[at]) == name:  # another may have removed it
-                remotes[at : at + 1] = [how(remotes[at])] if how else []
-            return replace(station, remotes=tuple(remotes))
+        if entry.key == ADD:
+            return lambda station: with_remote(station, chosen()) if entry.text else station
+        if entry.key == MAGNETIC and entry.text == AS_CHOSEN:
+            return lambda station: station
+        if entry.key == MAGNETIC:
+            return lambda station: replace(station, magnetic=chosen() if entry.text else None)
+        key, field = entry.key.split(".")
+        return _on_remote(key, lambda remote: self.options.applied(remote, field, entry.text))
 
-        self._tab.change_set_up(change)
-
-    def _add(self, other: int) -> None:
-        if other:
-            remote = as_partner(self._tab.project.station(other))
-            self._tab.change_set_up(lambda s: replace(s, remotes=(*s.remotes, remote)))
-
-    def _take_field(self, other: int) -> None:
-        if other != AS_NOW:
-            source = as_partner(self._tab.project.station(other)) if other else None
-            self._tab.change_set_up(lambda station: replace(station, magnetic=source))
+    def _remove(self, key: str) -> None:
+        self.tab.change_set_up(_on_remote(key, lambda _: None))
 
 
-def _name(source: Source) -> str:
-    return source.options.station or source.path.name
+def _on_remote(key: str, how: Callable[[Source], Source | None]) -> Change:
+    def change(station: StationEntry) -> StationEntry:
+        remotes = _keyed(station.remotes)
+        if key not in remotes:
+            raise ProjectError(f"That is no longer a remote of {station.name}.")
+        changed = (how(remote) if each == key else remote for each, remote in remotes.items())
+        return replace(station, remotes=tuple(filter(None, changed)))
+
+    return change
+
+
+def _keyed(remotes: Sequence[Source]) -> dict[str, Source]:
+    """By a key that stays when others come or go. Older projects may have one remote twice."""
+    keyed, counts = {}, Counter[str]()
+    for remote in remotes:
+        named = os.fsencode(remote.path) + repr(remote.options.station).encode()
+        counts[code := hashlib.sha256(named).hexdigest()[:12]] += 1
+        keyed[f"remote-{code}-{counts[code]}"] = remote
+    return keyed
+
+
+def _by_id(stations: Sequence[StationEntry]) -> dict[str, str]:
+    return {str(station.id): station.name for station in stations}
+
+
+def _present_name(partner: Source, stations: Sequence[StationEntry]) -> str:
+    names = [station.name for station in stations if same_data(station.source, partner)]
+    stored = partner.options.station or partner.path.name
+    return names[0] if names and stored not in names else stored

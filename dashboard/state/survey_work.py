@@ -13,8 +13,8 @@ from ...core.checks.assessment import titles, unmended
 from ...core.recipes.recipe import Recipe
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
-from ...data.project import ProjectError, ServedRoot, StationEntry, Variant, add_stations
-from ...data.project.adding import survey_stations, unused_by_results
+from ...data.project import ProjectError, ServedRoot, StationEntry, Variant
+from ...data.project.adding import SurveyAdder, survey_stations, unused_by_results
 from ...data.project.overview import Overview
 from ...data.project.processing import Processing
 from ...data.readers import InputOptions
@@ -121,18 +121,22 @@ class SurveyWork:
             )
             return replace(files, path=source.path, options=files.options and source.options)
 
-        def add(files: SiteFiles, _: Runner) -> None:
+        def add(adder: SurveyAdder, notes: list[str], files: SiteFiles, _: Runner) -> None:
             remotes, magnetic = tuple(map(confined, files.remotes)), files.magnetic
             files = replace(
                 confined(files), remotes=remotes, magnetic=magnetic and confined(magnetic)
             )
-            add_stations(self._project, files, batch.author)
+            adder.add(files)
+            batch.notes = list(map(for_page, [*notes, *adder.notes]))
 
         def tasks() -> Iterator[Task]:
-            stations, notes = survey_stations(usual, [usual.path], sheet, self._project.folder)
+            adder = SurveyAdder(self._project, batch.author, root.confine)
+            stations, notes = survey_stations(
+                usual, [usual.path], sheet, self._project.folder, root.confine
+            )
             notes += unused_by_results(stations)
             batch.notes = list(map(for_page, notes))
-            return ((files.path.name, partial(add, files)) for files in stations)
+            return ((files.path.name, partial(add, adder, notes, files)) for files in stations)
 
         self._start(batch, tasks)
 

@@ -27,7 +27,7 @@ from .contention import Contention
 from .focus import Brushed, Curves, Focus
 from .jobs import Jobs, Later, sentence
 from .screen import Screen, Screens
-from .set_up_changes import Change, SetUpChanges
+from .set_up_changes import NO_FIELD, Change, Entry, SetUpChanges
 from .view_state import ViewState
 from .workspace import Workspace
 
@@ -57,7 +57,8 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     view_state: ViewState = _value()
     station: StationEntry | None = _value()
     variant: Variant | None = _value()
-    draft: StationEntry | None = _value()  # the station with a set-up that cannot be read yet
+    entries: tuple[Entry, ...] = _value(())  # of the open station's set-up, and not saved so far
+    draft: tuple[Entry, ...] = _value(())  # those of them that wait or are refused
     revision: int = _value(0)  # rises with any change in the project
     approval: Approval | None = _value()
     approved: TransferFunction | None = _value()
@@ -233,11 +234,19 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             )
             self.change(lambda recipe: recipe.with_edit(edit))
 
-    def change_set_up(self, how: Change) -> None:
-        """Change the open station's set-up in the project, for everyone and every variant."""
-        if station := self.seen.station:
-            self.param.update(message="", progress="Reading the recording")
-            self._set_up.submit(station.id, how, self.user)
+    def change_set_up(
+        self, how: Change, entry: Entry = NO_FIELD, station: StationEntry | None = None
+    ) -> None:
+        """Change the set-up of the station that was seen, for everyone and every variant."""
+        if station := station or self.seen.station:
+            self._set_up.submit(station.id, how, self.user, entry)
+            unsaved = self._unsaved(self.station, acted=True)
+            self.param.update(message="", progress="Reading the recording", **unsaved)
+
+    def discard_draft(self) -> None:
+        with self.reporting():
+            if station := self.seen.station:
+                self._set_up.discard(station.id)
 
     def apply_remedy(self, remedy: Remedy) -> None:
         if remedy.setup:
@@ -252,9 +261,6 @@ class Tab(param.Parameterized):  # type: ignore[misc]
                 self.say(f"{station.name} is removed. Undo, or Add stations, brings it back.")
 
     def undo(self, redo: bool = False) -> None:
-        if self.draft and not redo:
-            self._set_up.discard_draft()
-            return self._set_up_done(None, "")
         with self.reporting():
             step = self.project.undoing.take(self.variant, self.user, redo)
             where: dict[str, Any] = {"variant": step.variant} if step.variant else {}
@@ -262,12 +268,26 @@ class Tab(param.Parameterized):  # type: ignore[misc]
                 where |= {} if self.view_state.is_at_station else {"view": "events"}
             self.look(station=step.station, **where)
             self.say(f"{'Redone' if redo else 'Undone'}: {step.summary}.")
-        return None
 
-    def _set_up_done(self, draft: StationEntry | None, message: str) -> None:
-        here = draft and self.station and draft.id == self.station.id
-        self.param.update(draft=draft if here else None, message=message)
+    def _set_up_done(self, station: int, entry: Entry) -> None:
+        is_here = station == self.view_state.station
+        if entry.reason and not (is_here and entry.key and self.view_state.view == "setup"):
+            where = "" if is_here else f"{self.project.station(station).name}: "
+            self.message = f"{where}{entry.status} {entry.reason}"
         self.reload(acted=True)
+
+    def _unsaved(self, station: StationEntry | None, acted: bool) -> dict[str, Any]:
+        entries = self._set_up.entries(station) if station else ()
+        changes: dict[str, Any] = {
+            "entries": entries,
+            "draft": tuple(e for e in entries if e.reason),
+        }
+        stays = station and self.station and station.id == self.station.id
+        if stays and self.draft and not (entries or acted):
+            labels = ", ".join(entry.label for entry in self.draft)
+            words = "The set-up has changed, so the entries that were not saved are dropped"
+            changes["message"] = f"{words}: {labels}."
+        return changes
 
     def mark_read(self) -> None:
         if self.station and self.station.id in self.news:
@@ -333,9 +353,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             changes["message"] = self._contention.message(
                 self.variant, variant, other, self.message
             )
-        if self.draft and station != self.station:
-            self._set_up.discard_draft()
-            changes["draft"] = None
+        changes |= self._unsaved(station, acted)
         changes["revision"] = revision
         self.param.update(
             {name: new for name, new in changes.items() if new != getattr(self, name)}

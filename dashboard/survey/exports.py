@@ -62,9 +62,8 @@ class SurveyExports:
         )
 
     def _set(self, name: str, value: Any) -> None:
-        with self._tab.reporting():
-            self._settings = self._settings.changed(**{name: value})
-        self._form.show(self._settings)  # so that no refused value looks as if it held
+        self._settings = self._settings.changed(**{name: value})
+        self._form.show(self._settings)
 
     def _order_layers(self) -> tuple[str, Callable[[], bytes]]:
         tab, arrows = self._tab, self._tab.arrows
@@ -78,6 +77,7 @@ class SurveyExports:
         return "geojson.zip", make
 
     def _order_modem(self) -> tuple[str, Callable[[], bytes]]:
+        self._form.require_accepted()
         files = partial(ApprovedSurvey.modem_files, settings=self._settings)
         return "modem.zip", partial(_archive, self._tab, files)
 

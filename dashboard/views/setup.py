@@ -2,11 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from ...core.recording.runs import Recording, Station
+from ...core.recording.runs import Recording
 from ...core.support.errors import MtsiftError
+from ...core.support.messages import Setting, parts_of
 from ...core.support.scheduling import Runner
 from ...data.project import Source, StationEntry
 from ...data.project.companion_files import calibration_folders, response_files, responses_by_name
@@ -14,25 +15,19 @@ from ...data.readers.description import describe
 from ...data.support.markup import tag
 from ...data.support.wording import for_page
 from ..controls.html import Html
-from ..controls.parts import scrolling
+from ..controls.parts import scrolling, stack
 from ..controls.uploads import upload
-from ..controls.widgets import Tabs, column, heading, hint, row, text
+from ..controls.widgets import Tabs, column, heading, hint, text
 from ..dock.findings import Findings
 from ..setup.channels import ChannelTable
-from ..setup.fields import FileField, OptionField, on_station, served
-from ..setup.naming import Naming
+from ..setup.fields import SetUpForm, served
 from ..setup.remotes import Partners
 from ..setup.responses import ResponsePlots
+from ..setup.station import Naming, UnsavedEntries, own_values_of, station_sections
+from ..state.set_up_changes import Entry
 from ..state.tab import Tab
 from .base import View
 
-PLACE = {
-    "latitude": "Latitude (° north)",
-    "longitude": "Longitude (° east)",
-    "elevation": "Elevation (m)",
-    "declination": "Declination (° east)",
-}
-HEADER = {"operator": "Operator", "survey": "Survey", "location": "Location"}
 RECORDING = {
     "sample_rate": "Sample rate (Hz)",
     "channels": "Order of the columns",
@@ -63,86 +58,93 @@ class SetUpView(View):
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
-        act = on_station(tab.change_set_up)
-        self._files, self._uploaded = _Files(), list[Path]()
-        self._read_for: Any = None
-        self._table, self._plots, self._partners = ChannelTable(act), ResponsePlots(), Partners(tab)
-        self._calibration = FileField(
-            act, "calibration", label="Folder with the coils' calibrations"
-        )
-        self._fields = {
-            name: OptionField(act, name, label=label) for name, label in (PLACE | RECORDING).items()
-        } | {name: OptionField(act, "header", name, label=label) for name, label in HEADER.items()}
-        self._naming, self._stated = (
-            Naming(tab),
-            Html("stated", sizing_mode="stretch_both", margin=4),
-        )
+        self._files, self._uploaded = _Files(), dict[int, list[Path]]()
+        self._read_for: StationEntry | None = None
+        self._table, self._plots, self._partners = ChannelTable(tab), ResponsePlots(), Partners(tab)
+        self._calibration = SetUpForm(tab, "calibration-form")
+        self._naming, self._station = Naming(tab), SetUpForm(tab, "station-form")
+        self._stated = Html("stated", sizing_mode="stretch_both", margin=4)
+        words = "Upload response tables. One that is named for a channel becomes its response."
         self._parts = {
             CHANNELS: column(
-                self._table.layout,
-                heading("Findings"),
-                Findings(tab, self.follow),
+                self._table, heading("Findings"), Findings(tab, self.follow),
                 sizing_mode="stretch_both",
             ),
-            CALIBRATIONS: self._calibrations(),
-            STATION: self._station(),
+            CALIBRATIONS: column(
+                self._calibration, text(hint(words)),
+                upload(tab, "Response tables", self._take_upload, multiple=True),
+                self._plots.layout,
+            ),
+            STATION: column(self._naming.layout, self._station, self._partners),
             STATED: self._stated.pane,
-        }
+        }  # fmt: skip
         self._body = column(
             self._parts[CHANNELS], sizing_mode="stretch_both", styles={"overflow": "hidden auto"}
         )
         self._part = Tabs("Parts of the set-up", PARTS, self._turn)
+        self._unsaved = UnsavedEntries(tab)
         said = text(hint("Every change is saved for all variants, and Undo takes it back."))
-        self.layout = column(self._part, self._body, said, sizing_mode="stretch_both")
-        self.follow("station draft revision message", self._show)
-        self.follow("curves", self._mark)
-
-    def _calibrations(self) -> Any:
-        words = "Upload response tables. One that is named for a channel becomes its response."
-        tables = upload(self.tab, "Response tables", self._take_upload, multiple=True)
-        return column(row(self._calibration, column(text(hint(words)), tables)), self._plots.layout)
-
-    def _station(self) -> Any:
-        def fields(names: Any) -> Any:
-            return row(*(self._fields[name] for name in names))
-
-        return column(
-            self._naming.layout,
-            heading("Place"), fields(PLACE),
-            heading("Header of the exports"), fields(HEADER),
-            heading("Recording"), fields(RECORDING),
-            heading("Remotes"), self._partners.layout,
-        )  # fmt: skip
+        self.layout = column(
+            self._part,
+            self._body,
+            self._unsaved,
+            said,
+            sizing_mode="stretch_both",
+            css_classes=["set-up"],
+        )
+        self.follow("station entries revision curves", self._show)
 
     def _turn(self) -> None:
         self._body.objects = [self._parts[self._part.value]]
 
     def _take_upload(self, files: dict[str, bytes]) -> None:
+        if (station := self.tab.seen.station) is None:
+            return
         stored = sorted(self.tab.project.store_upload(files).iterdir())
-        self._uploaded += stored
-        if named := responses_by_name(stored):
-            on_station(self.tab.change_set_up)(
-                lambda s: replace(s, options=s.options.updated({"responses": named}))
-            )
+        self._uploaded.setdefault(station.id, []).extend(stored)
+        named = responses_by_name(stored)
+
+        def change(station: StationEntry) -> StationEntry:
+            options = station.source.options.updated({"responses": named})
+            return replace(station, source=replace(station.source, options=options))
+
+        if named:
+            self.tab.change_set_up(change, Entry(label="The upload"))
         else:
             self.tab.say("Now choose each one's channel, under Channels and findings.")
+        self._show()
 
     def _show(self) -> None:
-        if (station := self.tab.draft or self.tab.station) is None:
+        if (station := self.tab.station) is None:
             return
-        if (saved := self.tab.station) and saved != self._read_for:
-            if not self._read_for or saved.id != self._read_for.id:
-                self._files, self._uploaded = _Files(), []
-            self._read_for = saved
-            self.tab.jobs.submit("files", lambda runner: self._read(saved, runner), self._take)
-        source, files = station.source, self._files
-        self._table.show(source, files.recording, files.responses + self._uploaded)
-        self._calibration.show_source(source, files.folders)
-        own = _own_values(files.recording) if files.recording else {}
-        for name, control in self._fields.items():
-            control.show_source(source, placeholder=own.get(name, ""))
+        if station != self._read_for:
+            if not self._read_for or station.id != self._read_for.id:
+                self._take_files(_Files())
+            self._read_for = station
+            self.tab.jobs.submit("files", partial(self._read, station), self._take)
+        source, files, curves = station.source, self._files, self.tab.curves
+        responses = files.responses + self._uploaded.get(station.id, [])
+        findings = curves.result.transfer_function.findings if curves else ()
+        self._table.draw(source, files.recording, responses, findings)
+        form, label = self._calibration, "Folder with the coils' calibrations"
+        form.take_entries()
+        form.show(form.cell(form.options.file(source, label, files.folders, "calibration")))
         self._naming.show(station)
-        self._partners.show(station)
+        self._draw_station(source, files.recording)
+        self._partners.draw(station)
+        self._unsaved.draw()
+
+    def _draw_station(self, source: Source, recording: Recording | None) -> None:
+        form, own = self._station, _own_values(recording) if recording else {}
+        form.take_entries()
+        fields = (
+            form.options.text(
+                source, label, name, placeholder=own.get(name, ""), remark=_note_on(recording, name)
+            )
+            for name, label in RECORDING.items()
+        )
+        recorded = (tag("h3", "Recording"), form.cells(fields, "small"))
+        form.show(stack(*station_sections(form, source, own), *recorded, kind="sections"))
 
     def _read(self, station: StationEntry, _: Runner) -> _Files:
         source: Source = station.source
@@ -161,20 +163,19 @@ class SetUpView(View):
         return _Files(recording, tables, served(root, calibration_folders(source.path)), described)
 
     def _take(self, files: _Files) -> None:
+        self._take_files(files)
+        self._show()
+
+    def _take_files(self, files: _Files) -> None:
         self._files = files
         self._plots.show(files.recording)
         self._stated.show(scrolling("As read", tag("pre", files.description), kind="full"))
-        self._show()
-
-    def _mark(self) -> None:
-        curves = self.tab.curves
-        self._table.mark(curves.result.transfer_function.findings if curves else ())
 
 
-def own_values_of(station: Station) -> dict[str, str]:
-    place = {name: getattr(station, name) for name in PLACE}
-    numbers = {name: "" if value is None else f"{value:.8g}" for name, value in place.items()}
-    return numbers | {name: getattr(station, name) for name in HEADER}
+def _note_on(recording: Recording | None, option: str) -> str:
+    """What the reading says of an option, such as that it had no effect."""
+    notes = recording.notes if recording else ()
+    return " ".join(for_page(n) for n in notes if Setting(option) in parts_of(n)[:1])
 
 
 def _own_values(recording: Recording) -> dict[str, str]:

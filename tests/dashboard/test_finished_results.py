@@ -30,7 +30,7 @@ def test_a_result_is_added_masked_turned_placed_approved_and_exported(browser, t
         person = Person(browser, server.url + "?view=data", wait=False)
         person.choose("files", "old.edi")
         person.sees("understood", "with x at -20° east of north")
-        assert not person.page.get_by_text("Add as a remote of the open station").is_visible()
+        assert not person.page.get_by_text("Add as a remote of").is_visible()
         person.press("Add as a new station")
         person.sees("strike", "From the phase tensor")
 

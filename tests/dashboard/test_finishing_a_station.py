@@ -165,19 +165,19 @@ def test_set_up_is_edited_replaced_only_when_confirmed_and_undone(visit, project
 
     first, before = station(), person.until(shown)[0]
     person.enter("option-units-ex", "mV")
-    person.sees("message", "Not saved yet")
-    assert "--" not in person.read("message") and "/tmp" not in person.read("message")
+    person.sees("channel-table", "Not saved yet")
+    assert "--" not in (said := person.read("channel-table")) and "/tmp" not in said
     person.enter("option-dipoles-ex", "500")
     person.until(lambda: shown() == pytest.approx([4 * before], rel=1e-3))
     top = person.plot("resistivity")["top"]
     person.enter("option-gains-ey", "many")
-    person.sees("message", "The set-up is as it was. Gains, ey: should be")
+    person.sees("channel-table", "Not accepted. Gains, ey: should be")
     assert person.plot("resistivity")["top"] == top
     mended = station()
 
     person.press("Add stations")
     person.choose("files", "other.txt")
-    person.press("These are the open station's data")
+    person.press(f"These are the data of {first.name}")
     person.sees("confirmation", "Replace the data")
     assert station() == mended
     person.press("Yes, replace them")
@@ -213,8 +213,7 @@ def test_a_station_takes_remotes_and_a_neighbours_field_is_renamed_and_removed(v
     person.until(lambda: [r.path.stem for r in station().remotes] == ["farther"])
     person.choose("magnetic", "far")
     person.until(lambda: station().magnetic)
-    person.page.get_by_label("Station name").fill("North ridge")
-    person.press("Rename")
+    person.enter("station-name", "North ridge")
     person.until(lambda: station().name == "North ridge")
     person.press("Remove station")
     person.press("Yes, remove it")

@@ -119,9 +119,9 @@ def test_a_place_is_typed_as_crews_write_it_and_the_banner_names_each_change(
     person = visit()
     person.press("Set-up")
     person.press("Station and remotes")
-    for name, typed in (("latitude", "-30 12 30"), ("declination", "10")):
+    for name, typed in (("latitude", "-30 12 30"), ("longitude", "20"), ("declination", "10")):
         person.enter(f"option-{name}", typed)
-        person.until(lambda n=name: getattr(project.station(station.id).source.options, n))
+    person.until(lambda: project.station(station.id).source.options.declination)
     assert project.station(station.id).source.options.latitude == pytest.approx(-30.20833)
     person.sees("approval", "latitude")
     person.sees("approval", "declination")
@@ -143,7 +143,7 @@ def test_the_lit_place_is_the_one_shown_after_a_remote_is_added(visit, project, 
     person = visit()
     person.press("Add stations")
     person.choose("files", "far.txt")
-    person.press("Add as a remote of the open station")
+    person.press(f"Add as a remote of {station.name}")
     person.press("Set-up")
     person.until(lambda: project.station(station.id).remotes)
     person.settle()

@@ -19,6 +19,7 @@ from mtsift.dashboard.state import contention
 from mtsift.dashboard.state.comparison import Entry
 from mtsift.dashboard.state.jobs import Jobs
 from mtsift.dashboard.state.roster import Roster
+from mtsift.dashboard.state.set_up_changes import Entry as Entered
 from mtsift.dashboard.state.survey_work import Batch
 from mtsift.dashboard.state.tab import Tab
 from mtsift.dashboard.state.view_state import ViewState
@@ -131,9 +132,9 @@ def test_a_new_criterion_gets_its_controls_from_its_definition():
         Invented, lambda *change: heard.append(change), ["size", "shape", "outputs"]
     )
     form.show(Invented())
-    size, shape, outputs = (cell[0] for cell in form.layout)
-    assert (size.value, shape.value, heard) == ("2.5", "flat", [])
-    size.value, shape.value, outputs.value = "4", "round", "ex, hz"
+    assert 'value="2.5"' in form.layout.html and 'value="flat" selected' in form.layout.html
+    for name, text in {"size": "4", "shape": "round", "outputs": "ex, hz"}.items():
+        form.enter(Entered(name, name, text))
     assert Invented(**dict(heard)) == Invented(size=4, shape="round", outputs=("ex", "hz"))
 
 

@@ -233,7 +233,7 @@ def test_two_people_on_one_slider_end_on_the_stored_value_and_are_told(browser, 
 
 
 @pytest.mark.browser
-def test_a_dropped_file_opens_and_the_server_enforces_the_limit(browser, team, tmp_path):
+def test_a_dropped_file_opens_and_one_above_the_limit_is_refused(browser, team, tmp_path):
     project, server = team
     person = Person(browser, server.url + "?view=data", wait=False)
     person.sign_in("reviewer-1", PASSWORD)
@@ -244,7 +244,7 @@ def test_a_dropped_file_opens_and_the_server_enforces_the_limit(browser, team, t
     large.write_bytes(b"1\n" * (2**25 + 2**19))
     assert len(base64.b64encode(large.read_bytes())) < LARGEST_MESSAGE
     drop.set_input_files(large)
-    person.sees("message", "An upload may have 64 MiB, and this has 65")
+    person.sees("upload", "An upload may have 64 MiB, and this has 65")
     assert [file.name for file in project.uploads_folder.glob("*/*")] == ["site.txt"]
     person.page.close()
 

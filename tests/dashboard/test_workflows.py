@@ -229,7 +229,8 @@ def test_every_view_opens_and_settings_are_reached(visit, project):
     field = person.page.get_by_label("Threshold", exact=True)
     field.fill("7")
     field.press("Enter")
-    person.sees("message", "Threshold: should be less than or equal to 1")
+    person.sees("settings", "Threshold: should be less than or equal to 1")
+    assert field.get_attribute("aria-invalid") == "true"
     field.fill("0.995")
     field.press("Enter")
     person.until(lambda: project.variants.get(16).recipe.criteria[0].threshold == 0.995)
