@@ -9,13 +9,14 @@ from ..events.band_events import Events
 from ..recording.runs import format_time
 from ..statistics.mahalanobis import distances
 from ..statistics.mcd import Ellipsoid, SingularCovariance
-from ..statistics.polarization import Dispersion
+from ..statistics.polarization import Dispersion, azimuth
 from ..statistics.registry import STATISTICS, StatisticName, statistic
 from ..support.arrays import Floats, Mask
 from ..support.kernel import kernel
 from ..support.settings import Settings, require_order
 
 Four = tuple[float, float, float, float]  # Re Z1, Im Z1, Re Z2, Im Z2
+UNDATED_BEFORE = 365 * 86400  # seconds; an undated recording starts at 0, and none is from 1970
 
 
 class Bounds(Settings):
@@ -35,7 +36,11 @@ class Bounds(Settings):
 
     def worded(self, name: str) -> str:
         def word(value: float) -> str:
-            return format_time(round(value * 1e9)) if name == "time" else f"{value:.4g}"
+            if name != "time":
+                return f"{value:.4g}"
+            if value < UNDATED_BEFORE:
+                return f"{value / 3600:.4g} h"
+            return format_time(round(value * 1e9))
 
         lower = "" if self.lower is None else f" from {word(self.lower)}"
         return (
@@ -101,6 +106,27 @@ class Polygon(_OnStatistics):
         return f"a lasso in {self.y} against {self.x}".replace("_", " ")
 
 
+class Sector(Settings):
+    """The events whose field is polarized within `width` degrees clockwise from `start`.
+
+    An azimuth and its opposite are one direction, so a sector may run on through 180.
+    """
+
+    kind: Literal["sector"] = "sector"
+    field: Literal["h", "e"] = "h"
+    start: float = Field(ge=0, lt=180)
+    width: float = Field(gt=0, le=180)
+
+    def contains(self, events: Events, scale: float = 1.0) -> Mask:
+        beyond_start = azimuth(events.shared, self.field, least=0) - self.start
+        return np.asarray(beyond_start + 180 * (beyond_start < 0) <= self.width)
+
+    def describe(self) -> str:
+        end = self.start + self.width
+        until = f"up to {end:.4g}°" if end <= 180 else f"through 180° to {end - 180:.4g}°"
+        return f"azimuth of {self.field.upper()} from {self.start:.4g}° {until}"
+
+
 class Shell(Bounds):
     """The events within a range of Mahalanobis distances from a given centre."""
 
@@ -144,7 +170,7 @@ class Misfit(Bounds):
         return self.worded("residual")
 
 
-Region = Annotated[Box | Polygon | Shell | Misfit, Field(discriminator="kind")]
+Region = Annotated[Box | Polygon | Sector | Shell | Misfit, Field(discriminator="kind")]
 
 
 @kernel

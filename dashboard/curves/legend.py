@@ -5,7 +5,7 @@ from typing import Any
 
 from ...data.support.markup import Markup, tag
 from ..controls.html import Acts, Html
-from ..controls.parts import icon_action, line, scrolling, stack, tick
+from ..controls.parts import icon_action, line, stack, tick
 from ..controls.widgets import hint, key
 from ..look import theme
 from ..look.icons import icon
@@ -22,7 +22,7 @@ class CurveLegend(Html):
     def __init__(self, tab: Tab, follow: Any, fit: Callable[[], None], name: str) -> None:
         self._tab = tab
         acts: Acts = {"layer": self._choose, "fit": fit, "enlarge": lambda: tab.look(view="curves")}
-        super().__init__(name, acts, height=36, styles={"z-index": "10"})
+        super().__init__(name, acts, min_height=36, styles={"z-index": "10"})
         follow("curves approved approval layers companions station view_state", self._show)
 
     def _choose(self, layer: str, on: str) -> None:
@@ -33,17 +33,17 @@ class CurveLegend(Html):
         truth = [TRUTH] * bool(tab.station and tab.station.synthetic)
         offered = (DIAGONALS, DPLUS, OVERLAYS, NEIGHBOURS, *truth, FIXED_AXES)
         ticks = (tick(layer, "layer", layer in tab.layers, layer) for layer in offered)
-        self.show(
-            line(
-                scrolling("Key", *self._keys(), kind="grow help", style="max-height:36px"),
-                tag("details", tag("summary", icon("variants"), "Layers"), stack(*ticks)),
-                icon_action("fit", "Fit the curves", "fit"),
-                icon_action("enlarge", "Enlarge", "enlarge")
-                if tab.view_state.view != "curves"
-                else "",
-                kind="close full",
-            )
-        )
+        buttons = line(
+            tag(
+                "details", tag("summary", icon("variants"), "Layers"), stack(*ticks)
+            ),
+            icon_action("fit", "Fit the curves", "fit"),
+            icon_action("enlarge", "Enlarge", "enlarge") if tab.view_state.view != "curves" else "",
+            kind="close", style="float:right",
+        )  # fmt: skip
+        # The keys flow round the buttons, over as many lines as they need.
+        keys = tag("div", *self._keys(), kind="help", role="group", aria_label="Key")
+        self.show(tag("div", buttons, keys, style="display:flow-root;line-height:15px"))
 
     def _keys(self) -> list[Markup]:
         tab, curves, behind = self._tab, self._tab.curves, self._tab.companions or Companions()
@@ -53,7 +53,7 @@ class CurveLegend(Html):
         keys += [tag("b", f"x at {turn:g}° east of north", kind="key")] * bool(turn)
         keys += [key(theme.INK, "doubtful", "○"), key(theme.INK, "no signal", "×")]
         keys += [key(theme.UNSELECTED, "all events", "━")] * bool(curves and curves.unselected)
-        keys += [key(theme.UNSELECTED, "masked", "⊗")] * bool(curves and curves.masked)
+        keys += [key(theme.MASKED, "masked", "⊗")] * bool(curves and curves.masked)
         keys += [key(theme.INK, "as approved", "◇")] * bool(
             tab.approved and tab.approval and tab.approval.concern
         )

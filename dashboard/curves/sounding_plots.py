@@ -83,7 +83,7 @@ class SoundingPlots:
         plot.add_points("overlays", size=8, alpha=0.6, hover=True)
         plot.add_points("stored", alpha=0.4)
         plot.add_points("overlap", size=4, alpha=0.35)
-        plot.add_points("masked", alpha=0.7, hover=True)
+        plot.add_points("masked", size=9, hover=True)
         plot.add_points("approved", size=9)
         self._renderers += plot.add_points("curve", size=8 if prefix else 6.5, hover=True)
         plot.add_points("early", size=5)
@@ -147,7 +147,7 @@ class SoundingPlots:
             layers = {
                 "curve": points(result, quantity, names),
                 "masked": outlined(
-                    points(curves.masked if curves else None, quantity, names, theme.UNSELECTED),
+                    points(curves.masked if curves else None, quantity, names, theme.MASKED),
                     "circle_x",
                 ),
                 "unselected": lines(plain, quantity, main, theme.UNSELECTED),

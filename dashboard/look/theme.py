@@ -11,7 +11,21 @@ REVIEWS = {
     "review again": "#C0261D",
 }  # fmt: skip
 SCALE = ("#D5E6C3", "#7FC6B2", "#2F9BB8", "#2A5DA3", "#1B2466")  # more is bolder, in either theme
-FINDING, ADJACENT, IMAGINARY = "#C0261D", "#DDB400", "#7B68B5"
+_BLUE_TO_RED = (
+    ("#313695", "#4F83BB", "#A3CFE5", "#F2ECB4", "#FBAE63", "#DF4430", "#A50026"),
+    ("#4468B8", "#5C8FC4", "#8FB4C6", "#C4C2AC", "#CFA872", "#CB764E", "#B5443C"),
+)
+# In the light and in the dark. Conductors are red, as is the custom; and so are high phases.
+DIVERGING = {
+    "phase": _BLUE_TO_RED,
+    "resistivity": (_BLUE_TO_RED[0][::-1], _BLUE_TO_RED[1][::-1]),
+    "skew": (
+        ("#542788", "#A59CC8", "#EDEDED", "#F3AC52", "#A35005"),
+        ("#7657B5", "#9C90C4", "#BDBDBD", "#CC9F62", "#B06A28"),
+    ),
+}
+MASKED = "#4A4F55"  # as plain in the dark as in the light, which a pale grey is not
+FINDING, ADJACENT, IMAGINARY = "#C0261D", "#B07800", "#7B68B5"
 INK, PAPER, UNSELECTED, AXIS, GRID = "#1B1F23", "#FFFFFF", "#A9AEB4", "#59626E", "#ECEEF2"
 
 FONT = 'Inter, "Segoe UI", -apple-system, Roboto, "Liberation Sans", Arial, sans-serif'
@@ -21,6 +35,7 @@ SIZES = {
     "round": "6px", "rounder": "10px", "control": "28px",
     "list": "204px", "list-folded": "64px", "dock": "336px", "rail": "64px",
 }  # fmt: skip
+INVERSION = 0.9  # of the plots' lightness in the dark
 # In the light and in the dark.
 SURFACES = {
     "ground": ("#EEF0F4", "#0F1013"),
@@ -42,7 +57,10 @@ SURFACES = {
     "bad-tint": ("#FCE9E7", "#3F1D1B"),
     "brush": ("#A61F84", "#F291D8"),
     # Plots are drawn once, for white paper. In the dark their lightness turns over, and hues stay.
-    "drawn": ("none", "invert(0.9) hue-rotate(180deg) saturate(1.25)"),
+    "drawn": (
+        "none",
+        f"invert({INVERSION}) hue-rotate(180deg) saturate({1 / (2 * INVERSION - 1):g})",
+    ),
 }
 NARROW_WINDOW = 1640  # pixels; below, the list of stations folds while the dock is open
 

@@ -1,5 +1,7 @@
 """How a statistic lies along an axis."""
 
+import textwrap
+
 import numpy as np
 
 from ...core.statistics.registry import STATISTICS
@@ -15,6 +17,7 @@ _SPANS = {
 }
 _SHARES = ("coherence", "par", "dd_pol")
 SAMPLED = 4000
+LETTERS_A_LINE = 14  # of a label that stands level beside a strip
 
 
 def axis_label(name: str, output: str) -> str:
@@ -22,6 +25,16 @@ def axis_label(name: str, output: str) -> str:
     unit = definition.unit_for(output)
     label = definition.label_for(output)
     return f"{label} [{unit}]" if "(" in unit else f"{label} ({unit})" if unit else label
+
+
+def in_lines(label: str) -> str:
+    return textwrap.fill(label, LETTERS_A_LINE, break_long_words=False, break_on_hyphens=False)
+
+
+def equally_wide(spans: list[Span]) -> list[Span]:
+    """Each widened about its middle to the widest."""
+    half = max(high - low for low, high in spans) / 2
+    return [((low + high) / 2 - half, (low + high) / 2 + half) for low, high in spans]
 
 
 def natural_span(name: str) -> Span | None:

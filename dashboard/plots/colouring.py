@@ -14,11 +14,14 @@ from ..look import theme
 from ..state.focus import Focus
 from .axes import axis_label, bulk_span, colour_span, to_screen
 
-BY_CRITERION, BY_KEPT, BY_ROLE = "criterion", "fate", "role"
+BY_CRITERION, BY_ROLE = "criterion", "role"
 CHOICES = {
     "Rejecting criterion": BY_CRITERION,
-    "Kept or rejected": BY_KEPT,
     "Strong or quiet": BY_ROLE,
+    "Time": "time",
+    "Bivariate coherence": "coherence",
+    "DD_pol": "dd_pol",
+    "Strength of the field": "strength",
 }
 SCALE = interp_palette(theme.SCALE, 30)
 
@@ -49,12 +52,7 @@ class Colouring:
             colours = (theme.KEPT, theme.QUIET, theme.REJECTED)
             labels = ("Strong" if roles.subtracted else "Used", "Quiet, taken off", "Not used")
             return replace(_counted(codes, colours, labels, focus.events.valid), quiet=codes == 1)
-        if by in (BY_KEPT, BY_ROLE):
-            palette = (theme.KEPT, theme.REJECTED)
-            return _counted(
-                (fate != KEPT).astype(int), palette, ("Kept", "Rejected"), focus.events.valid
-            )
-        if by == BY_CRITERION:
+        if by in (BY_CRITERION, BY_ROLE):
             labels_of_all = rejection_labels(focus.recipe)
             cycle = (theme.KEPT, theme.REJECTED, theme.EDITED, *theme.CRITERIA * 17)
             return _counted(fate, cycle[: len(labels_of_all)], labels_of_all, fate != NO_DATA)
@@ -65,14 +63,15 @@ class Colouring:
         return np.array([list(bytes.fromhex(colour[1:])) for colour in self.palette], float)
 
 
-def scale_legend(label: str, low: float, high: float) -> Markup:
+def scale_legend(label: str, low: float | str, high: float | str) -> Markup:
+    low, high = (end if isinstance(end, str) else f"{end:.3g}" for end in (low, high))
     gradient = f"linear-gradient(90deg,{','.join(SCALE)})"
-    bar = f"display:inline-block;width:110px;height:9px;background:{gradient}"
+    bar = f"display:inline-block;width:80px;height:9px;background:{gradient}"
     return tag(
         "span",
-        f"{label}: {low:.3g} ",
+        f"{label}: {low} ",
         tag("span", style=bar, kind="drawn"),
-        f" {high:.3g}",
+        f" {high}",
         kind="key",
     )
 
@@ -93,7 +92,9 @@ def _scaled(focus: Focus, name: str) -> Colouring:
         STATISTICS[name].logarithmic,
     )
     span = colour_span(name) or bulk_span(values, focus.events.valid, logarithmic)
+    legend = scale_legend(axis_label(name, focus.output), *span)
+    if name == "time":
+        span, legend = focus.span, scale_legend("Time", "start", "end")
     low, high = to_screen(np.array(span), logarithmic)
     shares = np.nan_to_num((to_screen(values, logarithmic) - low) / (high - low)).clip(0, 0.999)
-    legend = scale_legend(axis_label(name, focus.output), *span)
     return Colouring((shares * len(SCALE)).astype(np.uint8), tuple(SCALE), legend)

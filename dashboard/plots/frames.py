@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -12,15 +13,19 @@ from ...core.support.arrays import Complexes, Floats, Integers, Mask
 from ...core.support.kernel import kernel
 from ..look import theme
 from ..state.focus import Focus
-from .axes import Span, bulk_span, natural_span, to_screen
+from .axes import Span, bulk_span, equally_wide, natural_span, to_screen
 from .colouring import Colouring
 from .columns import Columns, as_columns
-from .specs import ARGAND, DD_POL, Spec
+from .specs import ARGAND, Spec
 from .time_axis import TimeAxis
 
 MOST_POINTS = 2500
-IMAGE_SHAPE = (90, 110)
+IMAGE_SHAPE, STRIP_SHAPE = (100, 100), (44, 230)
 BARS = 60
+# Of a histogram or a rose, in the order of drawing.
+LAYERS = {
+    "all": theme.REJECTED, "kept": theme.KEPT, "quiet": theme.QUIET, "brushed": theme.BRUSHED,
+}  # fmt: skip
 OUTSIDE, UNDEFINED = -1, -2
 TRENDS: dict[str, Callable[[Complexes, float], Floats]] = {
     "resistivity": apparent_resistivity,
@@ -37,6 +42,7 @@ class Frame:
     labels: tuple[str, str]
     spans: list[Span]
     sources: dict[str, Columns] = field(default_factory=dict)
+    remark: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,35 +56,40 @@ class PlotContext:
     adjacent: complex | None = None
     preview: complex | None = None
     finding_times: Columns | None = None
+    fits_kept: bool = False  # axes are fitted to the kept events alone
 
 
 def make_frame(spec: Spec, context: PlotContext, spans: list[Span] | None) -> Frame:
     """With `spans` None, the axes are fitted."""
     focus = context.focus
     x, y = spec.values(focus)
-    spans = list(spans or _fitted(spec, focus, x, y))
+    spans = list(spans or _fitted(spec, focus, x, y, context.fits_kept))
     if y is None:
         sources, spans[1], outside = _histogram(x, context, spans[0])
     else:
-        sources, outside = _scatter(x, y, context.colouring, spans, spec.logarithmic)
+        sources, outside = _scatter(x, y, context.colouring, spans, spec)
     sources["outline"] = spec.outline(focus, context.brush, spans)
     if spec.x == "time" and context.finding_times:
         sources["findings"] = context.finding_times
     if spec == ARGAND:
         sources |= _markers(context)
-    elif spec == DD_POL and (dd_pol := focus.active("dd-pol")):
+    elif spec.y == "dd_pol" and (dd_pol := focus.active("dd-pol")):
         sources["guide"] = {"x": list(spans[0]), "y": [dict(dd_pol)["threshold"]] * 2}
     elif spec.x == "strength" and spec.y in TRENDS:
         sources |= _trend(spec.y, focus, spans[0])
     elif spec.is_quantiles:
         sources["guide"] = {"x": list(spans[0]), "y": list(spans[0])}
     nothing = not np.isfinite(x if y is None else x + y).any()
-    remark = ": no event has it" if nothing else f" ({outside} out)" if outside else ""
-    return Frame(spec.title + remark, spec.labels(focus), spans, sources)
+    remark = "no event has it" if nothing else f"{outside} outside" if outside else ""
+    return Frame(spec.title, spec.labels(focus), spans, sources, remark)
 
 
-def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]:
+def _fitted(
+    spec: Spec, focus: Focus, x: Floats, y: Floats | None, kept_alone: bool = False
+) -> list[Span]:
     kept = focus.solution.selection.kept
+    if kept_alone and kept.any():
+        x, y = np.where(kept, x, np.nan), None if y is None else np.where(kept, y, np.nan)
     if spec.is_quantiles and y is not None:
         reach = 1.05 * float(np.nanmax(x, initial=0.0)) or 1.0
         return [(0.0, reach), (0.0, min(max(reach, bulk_span(y, kept, False)[1]), 20 * reach))]
@@ -95,74 +106,97 @@ def _fitted(spec: Spec, focus: Focus, x: Floats, y: Floats | None) -> list[Span]
         strong = np.where(roles.of_events == 1, y, np.nan)
         if np.isfinite(strong).any():
             return [across, bulk_span(strong, kept, False)]
-    return [across, natural_span(y_name) or bulk_span(y, kept, spec.logarithmic)]
+    spans = [across, natural_span(y_name) or bulk_span(y, kept, spec.logarithmic)]
+    if spec == ARGAND and (outline := _md_outline(focus)) is not None:
+        spans = [
+            (
+                min(low, limit.min() - np.ptp(limit) / 20),
+                max(high, limit.max() + np.ptp(limit) / 20),
+            )
+            for (low, high), limit in zip(spans, outline, strict=True)
+        ]
+    return equally_wide(spans) if spec.is_argand else spans
+
+
+def count_in_bins(
+    values: Floats, context: PlotContext, span: Span, size: int
+) -> tuple[dict[str, Floats], int]:
+    """For each of the `LAYERS`; and how many events lie outside the span."""
+    bins = _cells(values, np.zeros(len(values)), span, (-1.0, 1.0), (1, size))
+    kept = context.focus.solution.selection.kept
+    groups = (np.ones(len(bins), bool), kept, context.colouring.quiet, context.brushed)
+    counts = {name: np.zeros(size) for name in LAYERS}
+    for name, group in zip(LAYERS, groups, strict=True):
+        if group is not None:
+            _count(bins, group, counts[name])
+    return counts, int(np.count_nonzero(bins == OUTSIDE))
 
 
 def _histogram(
     values: Floats, context: PlotContext, span: Span
 ) -> tuple[dict[str, Columns], Span, int]:
-    bins = _cells(values, np.zeros(len(values)), span, (-1.0, 1.0), (1, BARS))
-    groups = {
-        "all": np.ones(len(bins), bool),
-        "kept": context.focus.solution.selection.kept,
-        "quiet": context.colouring.quiet,
-        "brushed": context.brushed,
-    }
-    counts = {name: np.zeros(BARS) for name in groups}
-    for name, group in groups.items():
-        if group is not None:
-            _count(bins, group, counts[name])
+    counts, outside = count_in_bins(values, context, span, BARS)
     edges = np.linspace(*span, BARS + 1)
     bars = {"left": edges[:-1], "right": edges[1:]} | counts
-    return (
-        {"bars": bars},
-        (0.0, 1.08 * max(1, counts["all"].max())),
-        int(np.count_nonzero(bins == OUTSIDE)),
-    )
+    return {"bars": bars}, (0.0, 1.2 * max(1, counts["all"].max())), outside
 
 
 def _scatter(
-    x: Floats, y: Floats, colouring: Colouring, spans: list[Span], logarithmic: bool
+    x: Floats, y: Floats, colouring: Colouring, spans: list[Span], spec: Spec
 ) -> tuple[dict[str, Columns], int]:
+    logarithmic, shape = spec.logarithmic, STRIP_SHAPE if spec.is_strip else IMAGE_SHAPE
     low, high = to_screen(np.array(spans[1]), logarithmic)
-    cells = _cells(x, to_screen(y, logarithmic), spans[0], (low, high), IMAGE_SHAPE)
+    cells = _cells(x, to_screen(y, logarithmic), spans[0], (low, high), shape)
     outside = int(np.count_nonzero(cells == OUTSIDE))
     if np.count_nonzero(cells >= 0) <= MOST_POINTS:
         shown = np.flatnonzero(cells >= 0)
         shown = shown[np.argsort(colouring.codes[shown], kind="stable")[::-1]]  # kept ones on top
         return {"points": {"x": x[shown], "y": y[shown], "code": colouring.codes[shown]}}, outside
-    sums = np.zeros((IMAGE_SHAPE[0] * IMAGE_SHAPE[1], 4))
+    sums = np.zeros((shape[0] * shape[1], 4))
     _add_colours(cells, colouring.codes, colouring.rgb, sums)
     counts = np.maximum(sums[:, 3:], 1)
     opacity = (sums[:, 3:] > 0) * (110 + 145 * np.log(counts) / np.log(max(2, counts.max())))
     pixels = np.hstack([sums[:, :3] / counts, opacity]).astype(np.uint8).view(np.uint32)
     (left, right), (bottom, top) = spans
     place = {"x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
-    return {"image": {"image": [pixels.reshape(IMAGE_SHAPE)]} | place}, outside
+    return {"image": {"image": [pixels.reshape(shape)]} | place}, outside
 
 
 def _markers(context: PlotContext) -> dict[str, Columns]:
+    """Estimates are cross-hairs, and the other marks open symbols, so that they cover nothing."""
     focus, main = context.focus, context.focus.events.main_input
+    clusters = focus.solution.clusters if len(focus.solution.clusters) > 1 else ()
     marks = [
-        (cluster.row[main], "diamond", theme.PAPER, f" {number}")
-        for number, cluster in enumerate(focus.solution.clusters, 1)
+        (cluster.row[main], "diamond", theme.INK, f"{number}")
+        for number, cluster in enumerate(clusters, 1)
     ]
-    marks += [
-        (context.adjacent, "star", theme.ADJACENT, ""),
-        (context.preview, "hex", theme.BRUSHED, ""),
-    ]
-    marks += [(focus.solution.estimate.row[main], "plus", theme.INK, "")]
-    known = [(z.real, z.imag, *rest) for z, *rest in marks if z is not None and np.isfinite(z)]
-    names = ("x", "y", "marker", "colour", "label")
-    sources = {"marks": as_columns(names, known)}
-    if focus.active("md") and focus.md:
-        # The shadow of the four-dimensional ellipsoid: nothing outside it is kept.
-        (fit, threshold), part = focus.md, slice(2 * main, 2 * main + 2)
-        angle = np.linspace(0, 2 * np.pi, 73)
-        circle = threshold * np.array([np.cos(angle), np.sin(angle)])
-        x, y = fit.centre[part, None] + np.linalg.cholesky(fit.covariance[part, part]) @ circle
-        sources["guide"] = {"x": x, "y": y}
+    marks.append((context.adjacent, "square", theme.ADJACENT, ""))
+    hairs = [(focus.solution.estimate.row[main], theme.INK), (context.preview, theme.BRUSHED)]
+
+    def placed(names: tuple[str, ...], rows: list[Any]) -> Columns:
+        known = [(z.real, z.imag, *rest) for z, *rest in rows if z is not None and np.isfinite(z)]
+        return as_columns(("x", "y", *names), known)
+
+    sources = {
+        "marks": placed(("marker", "colour", "label"), marks),
+        "hairs": placed(("colour",), hairs),
+    }
+    if (outline := _md_outline(focus)) is not None:
+        sources["guide"] = {"x": outline[0], "y": outline[1]}
     return sources
+
+
+def _md_outline(focus: Focus) -> Floats | None:
+    """The shadow of the four-dimensional ellipsoid: nothing outside it is kept."""
+    if not (focus.active("md") and focus.md):
+        return None
+    main = focus.events.main_input
+    (fit, threshold), part = focus.md, slice(2 * main, 2 * main + 2)
+    angle = np.linspace(0, 2 * np.pi, 73)
+    circle = threshold * np.array([np.cos(angle), np.sin(angle)])
+    return np.asarray(
+        fit.centre[part, None] + np.linalg.cholesky(fit.covariance[part, part]) @ circle
+    )
 
 
 def _trend(name: str, focus: Focus, span: Span) -> dict[str, Columns]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv
 
-from ...core.selection.regions import Box, Misfit, Polygon, Range, Region, Shell
+from ...core.selection.regions import Box, Misfit, Polygon, Range, Region, Sector, Shell
 from ...core.statistics.mahalanobis import distances
 from ...core.statistics.registry import STATISTICS, statistic
 from ...core.support.arrays import Floats
@@ -15,11 +15,12 @@ from .time_axis import TimeAxis
 
 # `main` stands for the element that matters most to the chosen output, `other` for the other one.
 MD_QQ, RESIDUAL_QQ = "md_qq", "residual_qq"
+_AZIMUTHS: dict[str | None, str] = {"magnetic_bearing": "h", "electric_azimuth": "e"}
 
 
 @dataclass(frozen=True)
 class Spec:
-    """Without `y`, a histogram of `x`."""
+    """Without `y`, a histogram of `x`. A plot whose axes say all has no title."""
 
     title: str
     x: str
@@ -28,6 +29,14 @@ class Spec:
     @property
     def is_quantiles(self) -> bool:
         return self.y in (MD_QQ, RESIDUAL_QQ)
+
+    @property
+    def is_argand(self) -> bool:
+        return self.x.endswith("_real") and self.y == self.x.replace("_real", "_imag")
+
+    @property
+    def is_strip(self) -> bool:
+        return self.x == "time"
 
     @property
     def logarithmic(self) -> bool:
@@ -41,7 +50,7 @@ class Spec:
 
     def labels(self, focus: Focus) -> tuple[str, str]:
         if self.is_quantiles:
-            up = "MD" if self.y == MD_QQ else "Residual over the median of all"
+            up = "MD" if self.y == MD_QQ else "Residual / median"
             return "Gaussian expectation", up
         x, y = self.names(focus)
         x_label = TimeAxis.of(focus).label if x == "time" else axis_label(x, focus.output)
@@ -90,54 +99,77 @@ class Spec:
             if names[0] in limits and None not in sum(limits.values(), ()):
                 (left, right), (low, high) = limits[names[0]], limits.get(names[1] or "", spans[1])
                 xs, ys = [left, right, right, left], [low, low, high, high]  # type: ignore[list-item]
+        elif isinstance(region, Sector) and _AZIMUTHS.get(names[1]) == region.field:
+            # Also half a turn back, where a sector that passes the axis' end comes in again.
+            (left, right), ends = focus.span, (region.start, region.start + region.width)
+            for low, high in (np.array(ends) - turn for turn in (0, 180, 360)):
+                xs += [left, right, right, left, np.nan]
+                ys += [low, low, high, high, np.nan]
         if self.x == "time":
             xs = TimeAxis.of(focus).shown(np.array(xs)).tolist()
         return {"x": xs, "y": ys}
 
 
+@dataclass(frozen=True)
+class Rose:
+    title: str
+    field: str
+
+
+@dataclass(frozen=True)
+class Page:
+    """Rows of plots, `row_height` times as high as each of the strips in time below them.
+
+    In a row, the plots of a tuple lie one above the other.
+    """
+
+    rows: tuple[tuple[Spec | Rose | tuple[Spec, ...], ...], ...]
+    strips: tuple[Spec, ...]
+    row_height: float = 3.0
+
+
+def _in_time(*names: str) -> tuple[Spec, ...]:
+    return tuple(Spec("", "time", name) for name in names)
+
+
 ARGAND = Spec("Argand plot", "main_real", "main_imag")
-DD_POL = Spec("Its steadiness", "time", "dd_pol")
 STRENGTH_PAGE = "Strength"
+_HISTOGRAMS = (Spec("", "main_real"), Spec("", "main_imag"))
+_COHERENCES = ("coherence", "hx_partial_coherence", "hy_partial_coherence")
 PAGES = {
-    "Main": (
-        ARGAND,
-        Spec("Real part", "main_real"),
-        Spec("Imaginary part", "main_imag"),
-        Spec("Direction of H", "time", "magnetic_bearing"),
-        Spec("Directions", "magnetic_bearing"),
-        DD_POL,
+    "Main": Page(
+        ((ARGAND, _HISTOGRAMS, Rose("Polarization of H", "h")),),
+        _in_time("magnetic_bearing", "dd_pol"),
     ),
-    STRENGTH_PAGE: (
-        Spec("A slope is a bias", "strength", "resistivity"),
-        Spec("Phase", "strength", "phase"),
-        Spec("Real part", "strength", "main_real"),
-        Spec("When H was strong", "time", "strength"),
-        Spec("Strong and quiet", "strength"),
-        Spec("Coherence", "strength", "coherence"),
+    STRENGTH_PAGE: Page(
+        (
+            (
+                Spec("A slope is a bias", "strength", "resistivity"),
+                Spec("Phase", "strength", "phase"),
+            ),
+            (
+                Spec("Real part", "strength", "main_real"),
+                Spec("Coherence", "strength", "coherence"),
+                Spec("Histogram", "strength"),
+            ),
+        ),
+        _in_time("strength"),
     ),
-    "Power": (
-        Spec("Output", "time", "output_power"),
-        Spec("First input", "time", "hx_power"),
-        Spec("Second input", "time", "hy_power"),
-        Spec("Bivariate coherence", "time", "coherence"),
-        Spec("With Hx, given Hy", "time", "hx_partial_coherence"),
-        Spec("With Hy, given Hx", "time", "hy_partial_coherence"),
+    "Power": Page((), _in_time("output_power", "hx_power", "hy_power", *_COHERENCES)),
+    "In time": Page(
+        (
+            (
+                Spec("Diagonal", "other_real", "other_imag"),
+                (Spec("", "other_real"), Spec("", "other_imag")),
+                Rose("Polarization of E", "e"),
+            ),
+        ),
+        _in_time("main_real", "main_imag", "main_error", "other_error", "electric_azimuth"),
+        row_height=3.6,
     ),
-    "In time": (
-        Spec("Real part", "time", "main_real"),
-        Spec("Imaginary part", "time", "main_imag"),
-        Spec("Error", "time", "main_error"),
-        Spec("Diagonal", "other_real", "other_imag"),
-        Spec("Its error", "time", "other_error"),
-        Spec("Direction of E", "time", "electric_azimuth"),
-    ),
-    "Linearity": (
-        Spec("Phase as predicted", "time", "plcoh"),
-        Spec("Size as predicted", "time", "par"),
-        Spec("Leverage", "time", "hat"),
-        Spec("Q-Q of MD", "", MD_QQ),
-        Spec("Residuals, if kept", "", RESIDUAL_QQ),
-        Spec("Twice the azimuth of H", "time", "magnetic_polarization"),
+    "Linearity": Page(
+        ((Spec("Q-Q of MD", "", MD_QQ), Spec("Q-Q of the kept residuals", "", RESIDUAL_QQ)),),
+        _in_time("plcoh", "par", "hat", "magnetic_polarization"),
     ),
 }
 

@@ -2,7 +2,16 @@
 
 from typing import Any
 
-from bokeh.models import CustomJSTicker, CustomJSTickFormatter, LogAxis, Range1d
+from bokeh.core.properties import value
+from bokeh.models import (
+    CustomJSTicker,
+    CustomJSTickFormatter,
+    FixedTicker,
+    LinearAxis,
+    LogAxis,
+    NoOverlap,
+    Range1d,
+)
 from bokeh.plotting import figure
 
 from ..look import theme
@@ -23,7 +32,7 @@ const value = +(tick ** power).toPrecision(3)
 return value < 0.001 || value > 99999 ? value.toExponential(0) : `${value}`
 """
 
-
+FONT = value(theme.FONT)  # for glyphs, which would take a string for a column's name
 _AXIS = {
     **{f"{part}_text_font": theme.FONT for part in ("axis_label", "major_label")},
     **{f"{part}_text_font_size": theme.SIZES["tiny"] for part in ("axis_label", "major_label")},
@@ -79,9 +88,22 @@ def styled(plot: Any, ticks: int = 9) -> Any:
     return plot
 
 
+def set_borders(plot: Any, **pixels: int) -> None:
+    """By side. Its neighbours' borders no longer bear on them."""
+    plot.update(frame_align=False, **{f"min_border_{side}": size for side, size in pixels.items()})
+
+
 def frequency_axis() -> Any:
     """For the top of a plot against period."""
     return LogAxis(axis_label="Frequency (Hz)", **log_ticks(power=-1), **_AXIS)
+
+
+def names_axis() -> Any:
+    """For the top of a plot: upright names, as many as have room. The owner sets them."""
+    return LinearAxis(
+        ticker=FixedTicker(), major_label_orientation="vertical",
+        major_label_policy=NoOverlap(min_distance=0), **_AXIS,
+    )  # fmt: skip
 
 
 def log_ticks(most: int = 9, power: int = 1) -> dict[str, Any]:

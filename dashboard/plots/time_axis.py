@@ -21,6 +21,7 @@ class TimeAxis:
     places: Floats
     seconds: float
     label: str
+    dated: bool = True
 
     @classmethod
     def of(cls, focus: Focus) -> "TimeAxis":
@@ -34,7 +35,7 @@ class TimeAxis:
         places = np.append(0, np.cumsum(steps)[:-1])
         seconds, unit = _unit(places[-1])
         label = f"Time in {len(spans)} bursts ({unit}, no pauses)"
-        return cls(spans.ravel(), places / seconds, seconds, label)
+        return cls(spans.ravel(), places / seconds, seconds, label, local.has_times)
 
     @classmethod
     def whole(cls, local: Recording, end: float) -> "TimeAxis":
@@ -46,7 +47,8 @@ class TimeAxis:
             np.array([origin]),
             np.zeros(1),
             seconds,
-            f"{unit}{since}" if since else f"Time ({unit})",
+            f"{unit}{since}" if since else f"Time from the start ({unit})",
+            local.has_times,
         )
 
     @property

@@ -12,6 +12,7 @@ from ...core.support.arrays import Floats
 from ..look import theme
 from . import style
 from .axes import Span
+from .clock import Clock
 from .colouring import SCALE
 from .columns import empty_source
 from .time_axis import TimeAxis, bursts
@@ -35,6 +36,14 @@ def strip(local: Recording, band: Band, time: Floats, values: Floats, step: int 
     return np.asarray((sums[stop] - sums[first]) / np.where(stop > first, stop - first, np.nan))
 
 
+def evenly_in_period(periods: Floats, values: Floats) -> tuple[Floats, Span]:
+    """`values` (period, any) in even steps of log period, as an image needs; and their span."""
+    logs = np.log(periods)
+    steps = np.linspace(logs.min() - 0.17, logs.max() + 0.17, ROWS)
+    image = values[abs(steps[:, None] - logs).argmin(axis=1)].astype(np.float32)
+    return image, (float(np.exp(steps[0])), float(np.exp(steps[-1])))
+
+
 @dataclass(frozen=True, eq=False)
 class Strips:
     """`values` are (period, column)."""
@@ -50,20 +59,19 @@ class TimePeriodImage:
         self.figure: Any = style.bare_figure(
             "Time", "Period (s)", "y", name=name, min_border_left=58
         )
+        self.clock = Clock()
+        self.clock.put_on(self.figure)
         names = ("image", "x", "y", "dw", "dh")
         self._source = empty_source(*names, name=f"{name} image")
         self._mapper = models.LinearColorMapper(palette=SCALE, nan_color=theme.PAPER)
         self.figure.image(*names, source=self._source, color_mapper=self._mapper)
 
     def show(self, strips: Strips) -> None:
-        local, logs, axis = strips.local, np.log(strips.periods), whole_time(strips.local)
-        rows = np.linspace(logs.min() - 0.17, logs.max() + 0.17, ROWS)
-        image = strips.values[abs(rows[:, None] - logs).argmin(axis=1)].astype(np.float32)
+        local, axis = strips.local, whole_time(strips.local)
+        image, (bottom, top) = evenly_in_period(strips.periods, strips.values)
         left, right = axis.shown(np.array([local.start_ns, local.end_ns]) / 1e9)
-        bottom, top = np.exp(rows[[0, -1]])
         place = {"x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
         self._source.data = {"image": [image]} | place
         self._mapper.update(low=strips.colours[0], high=strips.colours[1])
-        self.figure.xaxis.axis_label = axis.label
         style.set_range(self.figure.x_range, left, right)
         style.set_range(self.figure.y_range, bottom, top)

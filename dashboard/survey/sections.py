@@ -5,24 +5,24 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh import models, palettes, transform
+from bokeh import models, transform
 
 from ...core.support.arrays import Floats
 from ...data.project.overview import Overview
 from ...data.survey.names import without_shared_words
 from ...data.survey.profiles import Profile, main_line, section_cells, usual_reach
+from ..controls.theme_watch import ThemeWatch
 from ..controls.widgets import Control, Text, column, figure_pane, hint, row
 from ..look import theme
+from ..look.palettes import diverging
 from ..plots import style
 from ..plots.columns import empty_source
 from ..plots.curves import OFF_DIAGONAL, PHASE, RESISTIVITY
-from .station_map import PHASE_COLOURS, colour_bar
+from .station_map import colour_bar
 from .stations import Stations
 
-LONGEST_LABEL, LETTERS_ACROSS = 12, 50
-UNITS = {RESISTIVITY: "Ω·m", PHASE: "Degrees"}
-# Conductors are red, as is the custom; and so are high phases, which lie above them.
-RESISTIVITY_COLOURS = palettes.interp_palette(palettes.RdYlBu11[::-1], 90)
+LONGEST_LABEL = 12
+UNITS = {RESISTIVITY: "Apparent resistivity (Ω·m)", PHASE: "Phase (°)"}
 _TIPS = [
     ("", "@name"),
     ("Period", "@period{0.[000]} s"),
@@ -41,11 +41,13 @@ class Sections:
         self._chosen = False
         columns = (*_NO_CELLS, "id", "name", "hatch")
         self._cells = [empty_source(*columns, name=f"section {n}") for n in OFF_DIAGONAL]
-        self._marks = empty_source("x", "y", "label", "label_x", "align")
+        self._marks = empty_source("x", "y")
+        self._names: list[Any] = []  # axes
+        self._quads: list[Any] = []
         self._along, self._periods = models.Range1d(0, 1), models.Range1d(10, 1)
         self._mappers = {
-            RESISTIVITY: models.LogColorMapper(RESISTIVITY_COLOURS, low=1, high=1000),
-            PHASE: models.LinearColorMapper(PHASE_COLOURS, low=0, high=90),
+            RESISTIVITY: models.LogColorMapper(low=1, high=1000),
+            PHASE: models.LinearColorMapper(low=0, high=90),
         }
         self._ends = [
             Control(
@@ -58,18 +60,28 @@ class Sections:
             for label, name in (("From", "profile-from"), ("To", "profile-to"))
         ]
         self._reach = Control(
-            pn.widgets.FloatInput, self._choose, label="Stations within (km)", start=0, width=140
+            pn.widgets.FloatInput, self._choose, label="Stations within (km)", start=0, width=125
         )
         self._words = Text(name="profile")
         plots = [
             row(
                 *(figure_pane(self._plot(stations, quantity, at)) for at in range(2)),
                 sizing_mode="stretch_both",
+                styles={"flex": f"1 1 {30 if quantity == RESISTIVITY else 0}px"},
             )
             for quantity in self._mappers
         ]
         self._drawn = column(row(*self._ends, self._reach), *plots, sizing_mode="stretch_both")
-        self.layout = column(self._drawn, self._words, sizing_mode="stretch_both")
+        self.layout = column(
+            self._drawn, self._words, ThemeWatch(self._colour), sizing_mode="stretch_both"
+        )
+        self._colour(dark=False)
+
+    def _colour(self, dark: bool) -> None:
+        for quantity, mapper in self._mappers.items():
+            mapper.palette = diverging(quantity, dark)
+        for quad in self._quads:  # dark lines in either theme, since the cells are light in both
+            quad.hatch_color = theme.PAPER if dark else theme.INK
 
     def show(self, overview: Overview) -> None:
         self._overview = overview
@@ -107,20 +119,18 @@ class Sections:
         plot.scatter(
             "x", "y", source=self._marks, marker="inverted_triangle", size=8, color=theme.INK
         )
-        plot.text(
-            "label_x",
-            "y",
-            "label",
-            source=self._marks,
-            text_font_size="10px",
-            text_align="align",
-            y_offset=-5,
-        )
+        self._quads.append(cells.glyph)
         hover = models.HoverTool(renderers=[cells], tooltips=_TIPS)
         plot.add_tools(stations.tap_tool(cells, f"e{name[0]}"), hover)
-        bar = colour_bar(plot, "right", self._mappers[quantity], UNITS[quantity])
+        # The four share their axes, and each row its colours.
+        plot.xaxis.visible, plot.yaxis.visible = quantity == PHASE, at == 0
         if quantity == RESISTIVITY:
-            bar.update(**style.log_ticks())
+            self._names.append(style.names_axis())
+            plot.above.insert(0, self._names[-1])
+        if at == 1:
+            bar = colour_bar(plot, "right", self._mappers[quantity], UNITS[quantity])
+            if quantity == RESISTIVITY:
+                bar.update(**style.log_ticks())
         return plot
 
     def _draw(self, overview: Overview) -> None:
@@ -146,17 +156,15 @@ class Sections:
         names = without_shared_words([station.name for station in overview.rows])
         labels = [names[at] for at in profile.stations]
         labels = [n if len(n) <= LONGEST_LABEL else f"{n[: LONGEST_LABEL - 1]}…" for n in labels]
-        every = int(np.ceil((sum(map(len, labels)) + 2 * len(labels)) / LETTERS_ACROSS))
-        anchors = [_anchor(along, profile.edges) for along in profile.along]
-        self._marks.data = {
-            "x": profile.along,
-            "y": np.full(len(profile.along), top / (bottom / top) ** 0.02),
-            "label": [label * (at % every == 0) for at, label in enumerate(labels)],
-            "label_x": [x for x, _ in anchors],
-            "align": [side for _, side in anchors],
-        }
+        along = profile.along.tolist()
+        for axis in self._names:
+            axis.ticker.ticks = along
+            axis.major_label_overrides = dict(
+                zip(along, map(models.PlainText, labels), strict=True)
+            )
+        self._marks.data = {"x": along, "y": np.full(len(along), top / (bottom / top) ** 0.025)}
         style.set_range(self._along, profile.edges[0], profile.edges[-1])
-        style.set_range(self._periods, bottom, top / (bottom / top) ** 0.12)
+        style.set_range(self._periods, bottom, top / (bottom / top) ** 0.05)
         ends = overview.positions[[first, last]]
         bearing = np.degrees(np.arctan2(*(ends[1] - ends[0]))) % 360
         self._words.show(
@@ -167,11 +175,3 @@ class Sections:
             )
         )
         self._on_profile(ends)
-
-
-def _anchor(along: float, edges: Floats) -> tuple[float, str]:
-    """A label's place and alignment. Near an end it keeps to the edge, which would clip it."""
-    share = (along - edges[0]) / (edges[-1] - edges[0])
-    if 0.1 <= share <= 0.9:
-        return along, "center"
-    return (edges[0], "left") if share < 0.1 else (edges[-1], "right")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh import models, palettes, transform
+from bokeh import models, transform
 
 from ...core.support.arrays import Floats, nearest_period
 from ...data.project.overview import UNLIKE_NEIGHBOURS, Overview
@@ -15,8 +15,10 @@ from ...data.survey.graticule import Graticule
 from ...data.survey.neighbours import spacing
 from ...data.survey.projection import MapPlane
 from ..controls.arrows import arrows_choice
+from ..controls.theme_watch import ThemeWatch
 from ..controls.widgets import Control, Text, column, figure_pane, hint, key, row, spacer
 from ..look import theme
+from ..look.palettes import diverging
 from ..plots import style
 from ..plots.colouring import SCALE
 from ..plots.columns import empty_source, fill
@@ -26,21 +28,12 @@ from .stations import MARKERS, Stations
 
 MOST_NAMED = 60
 ELLIPSES, ARROWS, NAMES = "Phase tensors", "Arrows", "Names"
-PHASE_COLOURS = palettes.interp_palette(palettes.RdYlBu11, 90)
-# By their label: the column, and the colours with their range.
+# By their label: the column, the scale of colours if it is a diverging one, and its range.
 STATION_SCALES = {
-    "Quality": ("quality", SCALE, 0, 100),
-    "Phases unlike neighbours' (°)": (
-        "misfit",
-        SCALE,
-        0,
-        2 * UNLIKE_NEIGHBOURS,
-    ),
+    "Quality": ("quality", "", 0, 100),
+    "Phases unlike neighbours' (°)": ("misfit", "", 0, 2 * UNLIKE_NEIGHBOURS),
 }
-ELLIPSE_SCALES = {
-    "Least phase (°)": ("least", PHASE_COLOURS, 0, 90),
-    "Skew (°)": ("skew", palettes.interp_palette(palettes.PuOr11, 90), -10, 10),
-}
+ELLIPSE_SCALES = {"Φmin (°)": ("least", "phase", 0, 90), "Skew (°)": ("skew", "skew", -10, 10)}
 _ELLIPSE_COLUMNS = ("id", "station", "xs", "ys", "greatest", "least", "skew", "azimuth", "dash")
 
 
@@ -83,12 +76,15 @@ class StationMap:
             width=None,
             align="center",
         )
+        self._theme = ThemeWatch(lambda _: self._colour())
+        self._convention = arrows_choice(tab)
         self._legend = Text(name="map-legend", min_height=56)
         self.layout = column(
             row(self._period, self._by, self._ellipses_by),
-            row(self._layers, spacer(), arrows_choice(tab), styles={"flex-wrap": "wrap"}),
+            row(self._layers, spacer(), self._convention, styles={"flex-wrap": "wrap"}),
             figure_pane(self._figure),
             self._legend,
+            self._theme,
             **layout,
         )
         tab.on("arrows", self._redraw)
@@ -127,7 +123,7 @@ class StationMap:
 
     def _plot(self, stations: Stations) -> Any:
         plot = style.bare_figure(
-            "", "", name="survey map", match_aspect=True,
+            "Longitude", "Latitude", name="survey map", match_aspect=True,
             x_range=models.DataRange1d(range_padding=0), toolbar_location="above",
             y_range=models.DataRange1d(range_padding=0),
         )  # fmt: skip
@@ -164,6 +160,8 @@ class StationMap:
             background_fill_color=theme.PAPER, background_fill_alpha=0.7, **label,
         )  # fmt: skip
         self._names.nonselection_glyph = None
+        opening = stations.tap_tool(self._dots)  # only one such tool can be active
+        opening.renderers = [self._patches, self._names, self._dots]
         zoom = models.WheelZoomTool(zoom_on_axis=False)
         station_tips = [
             ("", "@station"),
@@ -181,8 +179,7 @@ class StationMap:
             models.BoxSelectTool(renderers=[self._dots], description="Select stations"),
             zoom,
             models.ResetTool(),
-            stations.tap_tool(self._dots),
-            stations.tap_tool(self._patches),
+            opening,
             models.HoverTool(renderers=[self._dots], tooltips=station_tips, visible=False),
             models.HoverTool(
                 renderers=[self._patches], tooltips=tensor_tips, attachment="below", visible=False
@@ -215,7 +212,7 @@ class StationMap:
 
     def _choose_period(self, _: float) -> None:
         self._period_chosen = True
-        self._draw_symbols()
+        self._redraw()
 
     def _draw_symbols(self) -> None:
         if not (self._overview and self._period.value):
@@ -248,11 +245,11 @@ class StationMap:
         self._patches.visible = self._bars[0].visible = ELLIPSES in layers
         self._lines.visible = self._key_text.visible = ARROWS in layers
         self._names.visible, self._bars[1].visible = NAMES in layers, not by_review
-        self._patches.glyph.fill_color = _scaled(
-            self._bars[0], self._ellipses_by.value, ELLIPSE_SCALES
-        )
+        self._ellipses_by.show(visible=ELLIPSES in layers)
+        self._convention.show(visible=ARROWS in layers and bool(self._arrows.data["xs"]))
+        self._patches.glyph.fill_color = self._scaled(0, self._ellipses_by.value, ELLIPSE_SCALES)
         self._dots.glyph.fill_color = (
-            "colour" if by_review else _scaled(self._bars[1], self._by.value, STATION_SCALES)
+            "colour" if by_review else self._scaled(1, self._by.value, STATION_SCALES)
         )
         keys = [
             key(colour if by_review else theme.INK, review, MARKERS[review][1])
@@ -265,22 +262,21 @@ class StationMap:
         missing = f" Not on the map, for want of coordinates: {unplaced} of {len(rows)}."
         self._legend.show(*keys, tag("div", hint(words), tag("b", missing * bool(unplaced))))
 
+    def _scaled(self, at: int, label: str, scales: dict[str, Any]) -> Any:
+        bar, (name, scale, low, high) = self._bars[at], scales[label]
+        palette = diverging(scale, self._theme.dark) if scale else SCALE
+        bar.title = label
+        bar.color_mapper.update(palette=palette, low=low, high=high)
+        return transform.transform(name, bar.color_mapper)
+
 
 def colour_bar(plot: Any, side: str, mapper: Any = None, title: str = "") -> Any:
     thickness = {"height" if side == "below" else "width": 9}
     bar = models.ColorBar(
-        color_mapper=mapper or models.LinearColorMapper(PHASE_COLOURS, nan_color=theme.PAPER),
+        color_mapper=mapper or models.LinearColorMapper(SCALE, nan_color=theme.PAPER),
         title=title, title_text_font_style="normal", title_text_font_size="11px", padding=3,
         background_fill_color=None,
         major_label_text_font_size="10px", label_standoff=3, title_standoff=1, **thickness,
     )  # fmt: skip
     plot.add_layout(bar, side)
     return bar
-
-
-def _scaled(bar: Any, label: str, scales: dict[str, Any]) -> Any:
-    name, palette, low, high = scales[label]
-    if bar.title != label:
-        bar.title = label
-        bar.color_mapper.update(palette=palette, low=low, high=high)
-    return transform.transform(name, bar.color_mapper)

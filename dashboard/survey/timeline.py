@@ -1,31 +1,33 @@
 """Who recorded when: which stations overlap, and so can be each other's remote."""
 
+import numpy as np
 from bokeh import models
 
 from ...data.project.overview import Overview
-from ..controls.widgets import Text, column, figure_pane, hint
+from ..controls.html import Html
+from ..controls.parts import grow, line
+from ..controls.widgets import column, figure_pane, hint
 from ..look import theme
 from ..plots import style
+from ..plots.clock import Clock, clock_acts, clock_choice
 from ..plots.columns import empty_source, fill
+from ..plots.time_axis import TimeAxis
+from ..state.tab import Tab
 from .stations import Stations
 
 ROWS_IN_VIEW, MOST_LISTED = 40, 12
 _COLUMNS = ("id", "name", "row", "start", "end", "colour")
+_MILLISECONDS = TimeAxis(np.zeros(1), np.zeros(1), 0.001, "")
 
 
 class Timeline:
-    def __init__(self, stations: Stations) -> None:
+    def __init__(self, tab: Tab, stations: Stations) -> None:
+        self._tab, self._clock, self._about = tab, Clock(), ""
         self._spans = empty_source(*_COLUMNS, name="timeline")
         self._names = empty_source("row", "end", "name")
         self._extent: tuple[float, float, int] | None = None
-        self._plot = plot = style.bare_figure(
-            "Time (UTC)", "Stations, by their start", name="timeline plot"
-        )
-        time = models.DatetimeAxis(axis_label="Time (UTC)")
-        time.formatter = models.DatetimeTickFormatter(
-            hours="%H:%M", hourmin="%H:%M", days="%H:%M", context="%Y-%m-%d", context_which="all"
-        )
-        plot.below, plot.xgrid.ticker = [time], time.ticker
+        self._plot = plot = style.bare_figure("", "Stations, by their start", name="timeline plot")
+        self._clock.put_on(plot)
         plot.yaxis.ticker, plot.ygrid.visible = [], False
         bars = plot.hbar("row", 0.7, "end", "start", source=self._spans, color="colour")
         plot.text(
@@ -39,15 +41,20 @@ class Timeline:
         )
         hover = models.HoverTool(
             renderers=[bars],
-            tooltips=[("", "@name"), ("From", "@start{%F %H:%M}"), ("To", "@end{%F %H:%M}")],
-            formatters={"@start": "datetime", "@end": "datetime"},
+            tooltips=[("", "@name"), ("From", "@start{custom}"), ("To", "@end{custom}")],
+            formatters=dict.fromkeys(("@start", "@end"), self._clock.hover_format()),
         )
         zoom = models.WheelZoomTool()
         plot.add_tools(stations.tap_tool(bars), hover, models.PanTool(), zoom)
         plot.toolbar.active_scroll = zoom
-        style.styled(plot)
-        self._words = Text(name="undated")
+        self._words = Html("undated", clock_acts(tab), margin=(3, 4))
         self.layout = column(figure_pane(plot), self._words, sizing_mode="stretch_both")
+        tab.on("view_state", self._show_words)
+
+    def _show_words(self) -> None:
+        self._clock.follow(_MILLISECONDS, self._tab.view_state.local_time)
+        choice = clock_choice(self._tab, bool(self._spans.data["id"]))
+        self._words.show(line(grow(hint(self._about)), choice))
 
     def show(self, overview: Overview) -> None:
         dated = sorted(
@@ -76,12 +83,12 @@ class Timeline:
         undated = [station.name for station in recorded if not station.deployment.dated]
         finished = len(overview.rows) - len(recorded)
         listed = ", ".join(undated[:MOST_LISTED]) + ", …" * (len(undated) > MOST_LISTED)
-        self._words.show(
-            hint(
-                "Stations that overlap can be each other's remote. "
-                + "Drag to see the later ones. " * (len(dated) > ROWS_IN_VIEW)
-                + f"No dates are known for {len(undated)}: {listed}. " * bool(undated)
-                + f"Finished results can be no remote, and are left out: {finished}."
-                * bool(finished)
-            )
-        )
+        words = ["Stations that overlap can be each other's remote."]
+        if len(dated) > ROWS_IN_VIEW:
+            words.append("Drag to see the later ones.")
+        if undated:
+            words.append(f"No dates are known for {len(undated)}: {listed}.")
+        if finished:
+            words.append(f"Imported results can be no remote, and are left out: {finished}.")
+        self._about = " ".join(words)
+        self._show_words()

@@ -1,26 +1,26 @@
 """The chosen period's events, in linked plots."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...core.recording.runs import ELECTRIC
-from ...core.statistics.registry import STATISTICS
 from ...core.support.scheduling import Runner
-from ...data.support.markup import Markup
+from ...data.support.markup import Markup, tag
 from ..bars.brush import impedance_in_words
 from ..controls.html import Acts, Html
-from ..controls.parts import choice, grow, icon_action, line, scrolling, segments, stack
+from ..controls.parts import choice, grow, icon_action, line, segments, stack
 from ..controls.veil import Veil
-from ..controls.widgets import column, figure_grid, hint, key
+from ..controls.widgets import column, hint, key
 from ..look import theme
 from ..plots import colouring, finding_marks
 from ..plots.axes import to_screen
+from ..plots.clock import clock_acts, clock_choice
+from ..plots.event_page import EventPage
 from ..plots.event_plot import EventPlot
-from ..plots.frames import Frame, PlotContext, make_frame
-from ..plots.specs import PAGES, STRENGTH_PAGE, Spec, page_of
+from ..plots.frames import Frame, PlotContext
+from ..plots.specs import PAGES, STRENGTH_PAGE, page_of
 from ..plots.time_axis import TimeAxis
 from ..state.focus import Curves, Focus
 from ..state.tab import Tab
@@ -28,10 +28,6 @@ from .base import View
 
 WHOLE_HEIGHT = 0.9  # a box with this share of a plot's height means a span of time, and no more
 TOOLS = {"Box": "box", "Lasso": "lasso", "Pan": "pan"}
-COLOURINGS = {
-    f"Colour: {label.format(output='Output', z1='Z1', z2='Z2')[:32]}": name
-    for label, name in (colouring.CHOICES | {s.label: n for n, s in STATISTICS.items()}).items()
-}
 
 
 class EventsView(View):
@@ -40,41 +36,39 @@ class EventsView(View):
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
-        self._pages: dict[str, tuple[Any, list[EventPlot]]] = {}
+        self._pages: dict[str, EventPage] = {}
         self._fitted_to: dict[str, Any] = {}
+        self._fits_kept = False
         self._tool, self._colour = "box", colouring.BY_CRITERION
         self._legend: list[Markup] = []
-        self._clusters: dict[str, int] = {}
+        self._shown: Focus | None = None
         acts: Acts = {
             "tool": self._use_tool,
             "colour": self._colour_by,
             "clusters": lambda number: tab.choose_cluster(int(number)),
             "fit": self._refit,
+            **clock_acts(tab),
         }
-        self._bar = Html("event-bar", acts, height=52)
+        self._bar = Html("event-bar", acts, min_height=48)
         self._grid = column(sizing_mode="stretch_both")
         self._veil = Veil(tab, self._grid)
         self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
         self._page = ""
         self.follow("view_state", self._turn_page)
         self.follow("focus brushed curves", self._redraw)
+        self.follow("view_state", self._show_bar)
 
-    def _plots(self) -> list[EventPlot]:
-        page = self._page
-        if page not in self._pages:
-            plots = [
-                EventPlot(
-                    spec, partial(self._brush, spec), self._redraw, partial(self._to_samples, spec)
-                )
-                for spec in PAGES[page]
-            ]
-            figures = [plot.figure for plot in plots]
-            self._pages[page] = figure_grid(figures[:3], figures[3:]), plots
+    def _open_page(self) -> EventPage:
+        name = self._page
+        if name not in self._pages:
+            self._pages[name] = EventPage(
+                PAGES[name], self._brush, self.tab.set_brush, self._redraw, self._to_samples
+            )
             self._use_tool(self._tool)
-        layout, plots = self._pages[page]
-        if self._grid.objects != [layout]:
-            self._grid.objects = [layout]
-        return plots
+        page = self._pages[name]
+        if self._grid.objects != [page.layout]:
+            self._grid.objects = [page.layout]
+        return page
 
     def _turn_page(self) -> None:
         """Each page opens in the colours that explain it, unless a person chose others."""
@@ -89,39 +83,50 @@ class EventsView(View):
         self._redraw()
 
     def _colour_by(self, name: str) -> None:
-        self._colour = name if name in COLOURINGS.values() else self._colour
+        self._colour = name if name in colouring.CHOICES.values() else self._colour
         self._redraw()
 
     def _use_tool(self, tool: str) -> None:
         self._tool = tool
-        for _, plots in self._pages.values():
-            for plot in plots:
+        for page in self._pages.values():
+            for plot in page.plots:
                 plot.use_tool(tool.capitalize())
         self._show_bar()
 
     def _show_bar(self) -> None:
-        solutions = choice(
-            "Solutions that auto weighed", "clusters", self._clusters, 0, "width:100%"
-        )
+        focus = self._shown
+        has_roles = bool(focus and focus.solution.estimate.roles)
+        colourings = {
+            f"Colour: {label}": name
+            for label, name in colouring.CHOICES.items()
+            if name != colouring.BY_ROLE or has_roles
+        }
+        time = TimeAxis.of(focus) if focus else None
+        if time and (page := self._pages.get(self._page)):
+            page.clock.follow(time, self.tab.view_state.local_time)
         tools = line(
-            grow(solutions if self._clusters else ""),
-            choice("Colour", "colour", COLOURINGS, self._colour, "flex:0 1 190px"),
+            choice("Colour", "colour", colourings, self._colour, "flex:0 1 190px"),
+            grow(_solutions(focus) if focus else ""),
+            clock_choice(self.tab, bool(time and time.dated)),
             segments("Dragging", "tool", TOOLS, self._tool, icons=True),
+            icon_action("focus", "Zoom to the kept events", "fit", "kept"),
             icon_action("fit", "Fit axes", "fit"),
+            style="gap:var(--gap-1)",
         )
-        legend = scrolling("Key", *self._legend, data_part="legend", style="height:18px")
-        self._bar.show(stack(tools, legend))
+        legend = tag("div", *self._legend, role="group", aria_label="Key", data_part="legend")
+        self._bar.show(stack(tools, tag("div", legend, kind="event-keys")))
 
-    def _refit(self) -> None:
+    def _refit(self, which: str = "") -> None:
         self._fitted_to.clear()
+        self._fits_kept = which == "kept"
         self._redraw()
 
     def _redraw(self) -> None:
-        tab, plots, page = self.tab, self._plots(), self._page
+        tab, plots, page = self.tab, self._open_page().plots, self._page
         focus, brushed, brush, by = tab.focus, tab.brushed, tab.view_state.brush, self._colour
         if focus is None:
             tab.jobs.cancel("events")
-            self._legend, self._clusters = [], {}
+            self._legend, self._shown = [], None
             self._show_bar()
             self._veil.lower()
             return
@@ -130,10 +135,8 @@ class EventsView(View):
         curves = tab.curves
         findings = curves.result.transfer_function.findings if curves else ()
         keep = self._fitted_to.get(page) == subject
-        spans = [
-            plot.spans if keep and (plot.zoomed or not plot.spec.is_quantiles) else None
-            for plot in plots
-        ]
+        spans = [plot.spans if keep and plot.holds_still else None for plot in plots]
+        fits_kept = self._fits_kept
 
         def work(runner: Runner) -> tuple[PlotContext, list[Frame]]:
             inside = brushed.inside if brushed else None
@@ -146,41 +149,28 @@ class EventsView(View):
                 _adjacent(focus, curves),
                 preview,
                 finding_marks.time_strips(findings, TimeAxis.of(focus), focus.band.period),
+                fits_kept,
             )
             return context, runner.map(
-                "Plots", lambda i: make_frame(plots[i].spec, context, spans[i]), range(len(plots))
+                "Plots", lambda i: plots[i].frame(context, spans[i]), range(len(plots))
             )
 
         def publish(found: tuple[PlotContext, list[Frame]]) -> None:
             context, frames = found
-            self._fitted_to[page] = subject
+            self._fitted_to[page], self._fits_kept, self._shown = subject, False, focus
             for plot, frame in zip(plots, frames, strict=True):
                 plot.zoomed &= keep
                 plot.show(frame, context.colouring.palette)
-            hatched = context.finding_times and context.finding_times["x0"]
-            more = [key(theme.FINDING, "finding", "▨")] * bool(hatched)
-            self._legend = [context.colouring.legend, *_marker_keys(context, page), *more]
-            self._offer_clusters(focus)
+            self._legend = [context.colouring.legend, *_marker_keys(context, page)]
+            if context.finding_times and context.finding_times["x0"]:
+                self._legend.append(key(theme.FINDING, "finding", "▨"))
+            self._show_bar()
             self._veil.lift()
 
         tab.jobs.submit("events", work, publish)
 
-    def _offer_clusters(self, focus: Focus) -> None:
-        options = {}
-        for number, cluster in enumerate(focus.solution.clusters):
-            value = cluster.row[focus.events.main_input]
-            words = (
-                impedance_in_words(value, focus.band.period, focus.output)
-                if focus.output in ELECTRIC
-                else f"{value:.2f}"
-            )
-            fate = cluster.objection or f"chosen: {cluster.description}"
-            options[f"◇{number + 1}  {words}, {cluster.share:.0%}; {fate}"] = number
-        self._clusters = options
-        self._show_bar()
-
-    def _brush(self, spec: Spec, xs: list[float], ys: list[float], box: bool) -> None:
-        spans = next(plot.spans for plot in self._plots() if plot.spec == spec)
+    def _brush(self, plot: EventPlot, xs: list[float], ys: list[float], box: bool) -> None:
+        spec, spans = plot.spec, plot.spans
         if box and spans and spec.x == "time":
             ends = to_screen(np.array([min(ys), max(ys), *spans[1]]), spec.logarithmic)
             if ends[1] - ends[0] > WHOLE_HEIGHT * (ends[3] - ends[2]):
@@ -188,8 +178,8 @@ class EventsView(View):
         if self.tab.focus:
             self.tab.set_brush(spec.region(self.tab.focus, xs, ys, box))
 
-    def _to_samples(self, spec: Spec, x: float, y: float) -> None:
-        plot, focus = next(p for p in self._plots() if p.spec == spec), self.tab.focus
+    def _to_samples(self, plot: EventPlot, x: float, y: float) -> None:
+        spec, focus = plot.spec, self.tab.focus
         if focus and spec.y and plot.spans:
             misses = np.zeros(len(focus.events))
             for values, at, span, log in zip(
@@ -199,6 +189,24 @@ class EventsView(View):
                 misses += ((to_screen(np.asarray(values), log) - place) / (high - low)) ** 2
             if np.isfinite(misses).any():
                 self.tab.look(view="series", moment=float(focus.events.time[np.nanargmin(misses)]))
+
+
+def _solutions(focus: Focus) -> Markup:
+    """The list of those that auto weighed, if there was a choice."""
+    options = {}
+    for number, cluster in enumerate(focus.solution.clusters):
+        value = cluster.row[focus.events.main_input]
+        words = (
+            impedance_in_words(value, focus.band.period, focus.output)
+            if focus.output in ELECTRIC
+            else f"{value:.2f}"
+        )
+        name = f"Solution {number + 1}" + ("" if cluster.objection else " (chosen)")
+        why = cluster.objection or cluster.description
+        options[f"{name}: {words}, from {cluster.share:.0%} of the events; {why}"] = number
+    if len(options) < 2:
+        return Markup("")
+    return choice("Solutions that auto weighed", "clusters", options, 0, "width:100%")
 
 
 def _adjacent(focus: Focus, curves: Curves | None) -> complex | None:
@@ -216,7 +224,9 @@ def _marker_keys(context: PlotContext, page: str) -> list[Any]:
         return [key(theme.INK, "each strength alone", "━"), key(theme.INK, "estimate", "┅")]
     if page != "Main":
         return []
-    keys = [key(theme.INK, "estimate", "✚"), key(theme.ADJACENT, "adjacent period", "★")]
+    keys = [key(theme.INK, "estimate", "┼"), key(theme.ADJACENT, "adjacent period", "□")]
+    if len(context.focus.solution.clusters) > 1:
+        keys.append(key(theme.INK, "solutions", "◇"))
     if context.focus.active("md"):
         keys.append(
             key(theme.INK, "MD limit", "◯") if context.focus.md else hint("too few events for MD")

@@ -16,9 +16,10 @@ from ...data.survey.deployments import Deployment
 from ..controls.html import Acts, Html
 from ..controls.parts import action, choice, grow, line, scrolling, stack
 from ..controls.veil import Veil
-from ..controls.widgets import column, figure_grid, hint, key
+from ..controls.widgets import column, figure_grid, figure_pane, hint, key
 from ..look import theme
 from ..plots import style
+from ..plots.clock import Clock
 from ..plots.columns import empty_source, fill
 from ..plots.curves import (
     LABELS,
@@ -71,20 +72,30 @@ class RemotesView(View):
         self._coherence = plot("Coherence", "With the local H")
         self._coherence.add_lines("lines", line_width=2)
         self._curves = {
-            RESISTIVITY: plot(LABELS[RESISTIVITY], "With (filled) and without (△)", "xy"),
-            PHASE: plot(LABELS[PHASE], ""),
+            RESISTIVITY: plot("Apparent ρ (Ω·m)", "With (filled) and without (△)", "xy"),
+            PHASE: plot(LABELS[PHASE], "Phase"),
         }
         for one in self._curves.values():
             one.add_points("without", size=8, alpha=0.6, hover=True)
             one.add_points("with", size=5, hover=True)
         self._spans = empty_source("row", "start", "end", "colour")
-        self._overlap = style.bare_figure("Time", title="Who recorded when", min_border_left=58)
+        self._overlap = style.bare_figure("", "Station", title="Who recorded when")
+        self._clock = Clock()
+        self._clock.put_on(self._overlap)
         self._overlap.hbar("row", 0.6, "end", "start", source=self._spans, color="colour")
         self._overlap.yaxis.ticker, self._overlap.ygrid.visible = [], False
-        figures = [self._coherence.figure, self._overlap], [p.figure for p in self._curves.values()]
-        self._veil = Veil(tab, figure_grid(*zip(*figures, strict=True)))
+        plots = [plot.figure for plot in (self._coherence, *self._curves.values())]
+        times = figure_pane(self._overlap)
+        times.styles = {"flex": "0 0 120px"}
+        self._veil = Veil(tab, figure_grid(plots[:1], plots[1:]), times)
         self.layout = column(self._words, self._veil.layout, sizing_mode="stretch_both")
         self.follow("station curves pending", self._compute)
+        self.follow("view_state", self._show_clock)
+
+    def _show_clock(self) -> None:
+        if focus := self.tab.focus:
+            time = whole_time(focus.processor.site.local)
+            self._clock.follow(time, self.tab.view_state.local_time)
 
     def _leave_out(self, remote: str) -> None:
         self._left_out = int(remote)
@@ -197,12 +208,12 @@ class RemotesView(View):
             for span in Deployment.of(replace(one, has_times=True)).spans
         ]
         fill(self._spans, spans)
-        self._overlap.xaxis.axis_label = axis.label
+        self._clock.follow(axis, self.tab.view_state.local_time)
         first, last = axis.shown(np.array([local.start_ns, local.end_ns]) / 1e9)
         style.set_range(
             self._overlap.x_range, first - (last - first) / 10, last + (last - first) / 10
         )
-        style.set_range(self._overlap.y_range, -max(3, len(colours)) - 0.6, 0.6)
+        style.set_range(self._overlap.y_range, -len(colours) - 0.6, 0.6)
 
 
 def _shared_time(site: Site, remote: int) -> float:

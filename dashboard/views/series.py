@@ -7,23 +7,24 @@ from typing import Any
 import numpy as np
 from bokeh import events, models
 
-from ...core.recording.runs import CHANNELS, format_time
+from ...core.recording.runs import CHANNELS
 from ...core.selection.regions import Box, Range
 from ...core.support.arrays import Floats, Mask, run_limits
 from ...core.support.scheduling import Runner
-from ...data.support.markup import Markup
+from ...data.support.markup import Markup, tag
 from ...data.text.units import physical_unit
 from ..controls.html import Acts, Html
-from ..controls.parts import action, icon_action, line, scrolling, segments
+from ..controls.parts import action, grow, icon_action, line, segments, stack
 from ..controls.veil import Veil
 from ..controls.widgets import column, figure_pane, hint, key, row
 from ..look import theme
 from ..plots import finding_marks, style
 from ..plots.axes import Span
+from ..plots.clock import Clock, clock_acts, clock_choice
 from ..plots.columns import as_columns, empty_source
+from ..plots.event_page import TIME_AXIS_PIXELS
 from ..plots.event_plot import select_tools
 from ..plots.time_axis import TimeAxis
-from ..plots.utc_ticks import UtcTicks
 from ..state.focus import Focus
 from ..state.samples import PIXELS, Samples, median_spectra
 from ..state.tab import Tab
@@ -31,6 +32,7 @@ from ..state.ticks import batched
 from .base import View
 
 MOST_DOTS, FEWEST_SAMPLES, ZOOM = 250, 8, 8
+SPECTRUM_PIXELS = 150
 BRUSH, PAN = "box", "pan"
 
 
@@ -49,7 +51,7 @@ class SeriesView(View):
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
-        self._time, self._ticks = models.Range1d(0, 1), UtcTicks()
+        self._time, self._clock = models.Range1d(0, 1), Clock()
         self._span: Span | None = None  # in seconds since 1970; None: all of it
         self._moved_by_hand = False
         self._place: Any = None
@@ -61,8 +63,9 @@ class SeriesView(View):
             "drag": self._drag_with,
             "zoom": lambda by: self._zoom(float(by)),
             "all": self._show_all,
+            **clock_acts(tab),
         }
-        self._bar = Html("series-bar", acts, height=38)
+        self._bar = Html("series-bar", acts, min_height=52)
         self._veil = Veil(tab, *(parts["row"] for parts in self._channels.values()))
         self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
         self.follow("focus brushed view_state curves", self._compute)
@@ -70,18 +73,17 @@ class SeriesView(View):
 
     def _channel(self, name: str) -> dict[str, Any]:
         trace = style.bare_figure(x_range=self._time, name=f"series {name}", min_border_left=72)
-        self._ticks.put_on(trace.xaxis[0])
+        self._clock.put_on(trace)
         trace.yaxis[0].ticker.update(desired_num_ticks=3, num_minor_ticks=0)
         trace.yaxis.formatter = models.CustomJSTickFormatter(
             code="return `${+tick.toPrecision(7)}`"
         )
-        trace.xgrid.ticker = trace.xaxis[0].ticker
         trace.vstrip(
             "x0", "x1", source=self._shading, fill_color="colour", fill_alpha=0.3, line_color=None
         )
         finding_marks.draw_times(trace, self._found)
         spectrum = style.bare_figure("Period (s)", f"{physical_unit(name)}/√Hz", "xy", ticks=3)
-        spectrum.update(sizing_mode="stretch_height", width=180, min_border_left=60)
+        spectrum.update(sizing_mode="stretch_height", width=SPECTRUM_PIXELS, min_border_left=60)
         parts = {"trace": trace, "spectrum plot": spectrum}
         for layer in ("recorded", "cleaned", "dots", "spectrum"):
             parts[layer] = empty_source("x", "y", name=f"{layer} {name}")
@@ -96,7 +98,7 @@ class SeriesView(View):
         trace.toolbar.active_scroll = wheel
         trace.on_event(events.RangesUpdate, batched(self._moved))
         side = figure_pane(spectrum)
-        side.param.update(sizing_mode="stretch_height", width=180)
+        side.param.update(sizing_mode="stretch_height", width=SPECTRUM_PIXELS)
         return parts | {"row": row(figure_pane(trace), side, sizing_mode="stretch_both")}
 
     def _drag_with(self, tool: str) -> None:
@@ -106,18 +108,18 @@ class SeriesView(View):
         self._show_bar()
 
     def _show_bar(self) -> None:
-        self._bar.show(
-            line(
-                scrolling(
-                    "Key", *self._keys, kind="grow", data_part="series", style="max-height:38px"
-                ),
-                segments("Dragging", "drag", {"Brush": BRUSH, "Pan": PAN}, self._tool, icons=True),
-                action("Zoom in", "zoom", 1 / ZOOM, "quiet repeats"),
-                action("Zoom out", "zoom", ZOOM, "quiet repeats"),
-                icon_action("fit", "Whole recording", "all"),
-                kind="full close",
-            )
+        focus = self.tab.focus
+        tools = line(
+            action("Zoom in", "zoom", 1 / ZOOM, "quiet repeats"),
+            action("Zoom out", "zoom", ZOOM, "quiet repeats"),
+            grow(),
+            clock_choice(self.tab, bool(focus and focus.processor.site.local.has_times)),
+            segments("Dragging", "drag", {"Brush": BRUSH, "Pan": PAN}, self._tool, icons=True),
+            icon_action("fit", "Whole recording", "all"),
+            style="gap:var(--gap-1)",
         )
+        keys = tag("div", *self._keys, role="group", aria_label="Key", data_part="series")
+        self._bar.show(stack(tools, keys))
 
     def _show_all(self) -> None:
         self._span, self._moved_by_hand = None, False
@@ -185,21 +187,19 @@ class SeriesView(View):
 
     def _show(self, traces: _Traces) -> None:
         focus, axis, samples = traces.focus, TimeAxis.of(traces.focus), traces.samples
-        local = focus.processor.site.local
         self._veil.lift()
-        self._ticks.follow(axis, local.has_times)
+        self._clock.follow(axis, self.tab.view_state.local_time)
         if not self._moved_by_hand:  # the wheel may have turned on meanwhile
             style.set_range(self._time, *axis.shown(np.array(traces.span)))
         self._shading.data = traces.shading
-        first = max(round(traces.span[0] * 1e9), local.start_ns)
-        label = f"UTC, from {format_time(first)[:10]}" if local.has_times else "Time from the start"
-        label += "; the pauses between bursts are left out" * axis.has_pauses
         for name, parts in self._channels.items():
             parts["row"].visible = name in samples.recorded
             if name in samples.recorded:
-                parts["trace"].xaxis.axis_label = label
                 for plot in (parts["trace"], parts["spectrum plot"]):
                     plot.xaxis.visible = name == list(samples.recorded)[-1]
+                # The last row has the axes, and its frames are as high as the others.
+                room = TIME_AXIS_PIXELS if parts["trace"].xaxis[0].visible else 0
+                parts["row"].styles = {"flex": f"1 1 {room}px"}
                 _show_channel(name, parts, traces, axis)
         recorded = theme.UNSELECTED if samples.cleaned else theme.INK
         where = f"{focus.output.capitalize()} at {style.seconds(focus.band.period)}"

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from bokeh import models
-from bokeh.palettes import PuOr11
-from bokeh.transform import linear_cmap
+from bokeh.transform import transform
 
 from ...core.checks.quality import summarize
 from ...core.events.resistivity import folded_phase
@@ -18,9 +17,11 @@ from ...core.support.arrays import Complexes
 from ...core.support.scheduling import Runner
 from ...data.support.markup import tag
 from ..controls.arrows import arrows_choice
+from ..controls.theme_watch import ThemeWatch
 from ..controls.veil import Veil
 from ..controls.widgets import Text, column, figure_grid, hint, key, row
 from ..look import theme
+from ..look.palettes import diverging
 from ..plots.columns import empty_source
 from ..plots.curves import (
     LABELS,
@@ -62,22 +63,25 @@ class SoundingView(View):
             return CurvePlot(label, log, lambda period, _: tab.look(period=period), title=title)
 
         self._checks = {
-            RESISTIVITY: plot("Resistivity (Ω·m)", "D+ fit, and from the phase (dashed)", "xy"),
-            PHASE: plot(LABELS[PHASE], "D+ fit"),
+            RESISTIVITY: plot("Apparent ρ (Ω·m)", "D+ fit; from phase (dashed)", "xy"),
+            PHASE: plot("Phase (°)", "D+ fit; yx + 180°"),
         }
         for check in self._checks.values():
             check.add_lines("fit", line_width=1.5)
             check.add_lines("from_phase", line_dash="dashed")
             check.add_points("data", size=5, hover=True)
-        self._tipper = plot(LABELS[TIPPER], "Tipper")
+        self._tipper = plot(LABELS[TIPPER], "Tzx blue, Tzy orange; Im faint")
         self._tipper.add_points("data", size=5, hover=True)
         self._arrows = plot("North is up", "Induction arrows")
         self._ellipses = plot(
             "North is up",
-            f"Phase tensor; skew to ±{GREATEST_SKEW}° in colour",
+            f"Phase tensor; colour: skew ±{GREATEST_SKEW}°",
         )
-        self._principal = plot("Degrees", "Principal phases, and skew (grey)")
+        self._principal = plot("Angle (°)", "Φmax, Φmin (violet), skew (grey)")
         self._principal.add_lines("angles", line_width=2)
+        self._skew = models.LinearColorMapper(
+            diverging("skew", dark=False), low=-GREATEST_SKEW, high=GREATEST_SKEW
+        )
         self._shapes = self._draw_shapes()
         self._derived: _Derived | None = None
         self._frame = {"inner_width": 400, "inner_height": 170}  # until the browser has told
@@ -92,9 +96,12 @@ class SoundingView(View):
             self._ellipses,
         ]
         figures = [plot.figure for plot in self._all]
-        self._veil = Veil(tab, figure_grid(figures[:2], figures[2:4], figures[4:]))
+        grid = figure_grid(figures[:2], figures[2:4], figures[4:])
+        self._needs_hz = (grid[1], (convention := arrows_choice(tab)).widget)
+        self._veil = Veil(tab, grid)
+        watch = ThemeWatch(lambda dark: self._skew.update(palette=diverging("skew", dark)))
         self.layout = column(
-            row(self._words, arrows_choice(tab)), self._veil.layout, sizing_mode="stretch_both"
+            row(self._words, convention), self._veil.layout, watch, sizing_mode="stretch_both"
         )
         self.follow("curves pending", self._compute)
         self.follow("chosen", self._point)
@@ -113,7 +120,7 @@ class SoundingView(View):
             source=ellipses,
             width_units="screen",
             height_units="screen",
-            fill_color=linear_cmap("skew", PuOr11[::-1], -GREATEST_SKEW, GREATEST_SKEW),
+            fill_color=transform("skew", self._skew),
             line_color=theme.INK,
             line_width=0.6,
         )
@@ -142,7 +149,7 @@ class SoundingView(View):
             self._show_shapes(self._derived)
 
     def _show_convention(self) -> None:
-        title = f"Arrows ({self.tab.arrows.author}): real, imaginary below"
+        title = f"Arrows ({self.tab.arrows.author}): Re above Im"
         self._arrows.figure.title.text = title
         if self._derived:
             self._show_shapes(self._derived)
@@ -184,11 +191,8 @@ class SoundingView(View):
         tipper = points(result.usable(), TIPPER, TIPPER_PARTS)
         self._tipper.show(data=tipper)
         self._tipper.fit(periods, value_span(TIPPER, trusted_values(result, TIPPER, TIPPER_PARTS)))
-        self._tipper.figure.title.text = (
-            "Tzx blue, Tzy orange; imaginary faint"
-            if "hz" in result.outputs
-            else "This site has no Hz, so no tipper"
-        )
+        for part in self._needs_hz:
+            part.visible = "hz" in result.outputs
         self._derived = derived
         self._show_shapes(derived)
         misfits = ", ".join(

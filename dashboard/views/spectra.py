@@ -10,17 +10,20 @@ from ...core.spectra.bands import Band
 from ...core.spectra.cubes import Cubes, event_times
 from ...core.support.arrays import Floats
 from ...core.support.scheduling import Runner
+from ...data.support.markup import Markup, tag
 from ...data.text.units import physical_unit
-from ..controls.html import Html
-from ..controls.parts import grow, icon_action, line, segments
+from ..controls.html import Acts, Html
+from ..controls.parts import grow, icon_action, line, segments, stack
 from ..controls.veil import Veil
 from ..controls.widgets import column, figure_grid, key
 from ..look import theme
 from ..plots import style
+from ..plots.axes import Span
+from ..plots.clock import clock_acts, clock_choice
 from ..plots.colouring import scale_legend
 from ..plots.columns import as_columns
 from ..plots.curves import CurvePlot
-from ..plots.time_period_image import COLUMNS, Strips, TimePeriodImage, strip
+from ..plots.time_period_image import COLUMNS, Strips, TimePeriodImage, strip, whole_time
 from ..state.focus import Focus
 from ..state.samples import median_spectra
 from ..state.spectra import FineSpectra
@@ -30,6 +33,8 @@ from .base import View
 
 DECIBELS = (-15.0, 25.0)
 ROWS_A_BAND, EVENTS_A_COLUMN = 3, 4
+DEEPEST_NOTCH = 1e-4  # of the recorded level; below, a notch is drawn as this
+Line = tuple[Floats, Floats, str]  # periods, levels and colour
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +51,8 @@ class SpectraView(View):
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
         self._channel, self._wanted = "", tuple[object, ...]()
-        self._bar = Html("spectra-bar", {"channel": self._choose, "fit": self._fit}, height=40)
+        acts: Acts = {"channel": self._choose, "fit": self._fit, **clock_acts(tab)}
+        self._bar = Html("spectra-bar", acts, min_height=52)
         self._plot = CurvePlot("", "xy", lambda period, _: tab.look(period=period), name="spectrum")
         self._plot.add_lines("lines", line_width=1.2)
         self._plot.allow_zoom(lambda: None)
@@ -56,7 +62,9 @@ class SpectraView(View):
         self._veil = Veil(tab, figure_grid([self._plot.figure], [self._image.figure]))
         self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
         self._shown: _Shown | None = None
+        self._keys: list[Markup] = []
         self.follow("focus", self._compute)
+        self.follow("view_state", self._show_bar)
 
     def _choose(self, channel: str) -> None:
         self._channel = channel
@@ -80,41 +88,60 @@ class SpectraView(View):
         return None
 
     def _show(self, shown: _Shown) -> None:
-        self._shown, fine, name = shown, shown.fine, shown.channel
-        period, median = shown.median
-        beyond = (period > fine.period.max()) | (period < fine.period.min())
-        curves = {
-            "as recorded": (
-                fine.period,
-                fine.recorded.get(name),
-                theme.UNSELECTED if fine.cleaned else theme.INK,
-            ),
-            "as cleaned": (fine.period, fine.cleaned.get(name), theme.KEPT),
-            "median of the events": (period, np.where(beyond, median, np.nan), theme.IMAGINARY),
-        }
-        curves = {label: curve for label, curve in curves.items() if curve[1] is not None}
+        self._shown, name = shown, shown.channel
+        curves = spectrum_lines(shown.fine, shown.median, name)
         self._plot.show(lines=as_columns(("xs", "ys", "colour"), list(curves.values())))
         self._plot.figure.yaxis.axis_label = f"{name.capitalize()} ({physical_unit(name)}/√Hz)"
         self._fit()
         self._image.show(shown.spectrogram)
-        channels = {n.capitalize(): n for n in shown.spectrogram.local.channels}
-        keys = (key(curve[2], label, "━") for label, curve in curves.items())
-        self._bar.show(
-            line(
-                segments("Channel", "channel", channels, name),
-                grow(*keys, scale_legend("Below, dB from the median", *DECIBELS)),
-                icon_action("fit", "Fit axes", "fit"),
-                kind="full",
-            )
-        )
+        self._keys = [key(curve[2], label, "━") for label, curve in curves.items()]
+        self._show_bar()
         self._veil.lift()
+
+    def _show_bar(self) -> None:
+        if (shown := self._shown) is None:
+            return
+        local = shown.spectrogram.local
+        self._image.clock.follow(whole_time(local), self.tab.view_state.local_time)
+        channels = {name.capitalize(): name for name in local.channels}
+        tools = line(
+            segments("Channel", "channel", channels, shown.channel),
+            grow(),
+            clock_choice(self.tab, local.has_times),
+            icon_action("fit", "Fit axes", "fit"),
+        )
+        scale = scale_legend("Below, dB from the median", *DECIBELS)
+        self._bar.show(stack(tools, tag("div", *self._keys, scale)))
 
     def _fit(self) -> None:
         if shown := self._shown:
-            sizes = np.append(shown.fine.recorded.get(shown.channel, []), shown.median[1])
-            sizes = sizes[sizes > 0] if (sizes > 0).any() else np.ones(1)
+            lines = spectrum_lines(shown.fine, shown.median, shown.channel)
             periods = [*shown.fine.period[[0, -1]], *shown.median[0][[0, -1]]]
-            self._plot.fit(periods, (np.quantile(sizes, 0.02) / 10, sizes.max() * 2))
+            self._plot.fit(periods, level_span(lines))
+
+
+def spectrum_lines(fine: FineSpectra, median: tuple[Floats, Floats], name: str) -> dict[str, Line]:
+    """By label. The events' median goes on where the fine spectra end."""
+    lines: dict[str, Line] = {}
+    if (recorded := fine.recorded.get(name)) is not None:
+        lines["as recorded"] = (
+            fine.period,
+            recorded,
+            theme.UNSELECTED if fine.cleaned else theme.INK,
+        )
+        if name in fine.cleaned:
+            cleaned = np.maximum(fine.cleaned[name], DEEPEST_NOTCH * recorded)
+            lines["as cleaned"] = fine.period, cleaned, theme.KEPT
+    period, level = median
+    beyond = (period > fine.period.max()) | (period < fine.period.min())
+    lines["median of the events"] = period, np.where(beyond, level, np.nan), theme.IMAGINARY
+    return lines
+
+
+def level_span(lines: dict[str, Line]) -> Span:
+    levels = np.concatenate([level for _, level, _ in lines.values()])
+    levels = levels[np.isfinite(levels) & (levels > 0)]
+    return (levels.min() / 2, levels.max() * 2) if len(levels) else (0.1, 10.0)
 
 
 def _compute(focus: Focus, channel: str, runner: Runner) -> _Shown:

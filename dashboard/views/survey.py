@@ -35,7 +35,7 @@ class SurveyView(View):
             "Contact sheet": lambda: ContactSheet(stations),
             "Table": lambda: StationTable(stations),
             SECTIONS: lambda: Sections(stations, self._map.show_profile),
-            "Who recorded when": lambda: Timeline(stations),
+            "Who recorded when": lambda: Timeline(tab, stations),
             EXPORTS: lambda: SurveyExports(tab),
         }
         self._parts: dict[str, Any] = {}

@@ -10,7 +10,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow]
 # Each button, and words that show when what it opens is there.
 TOUR = {
     "Strength": "each strength alone",
-    "Time and period": "Share kept: ",
+    "Time and period": "Fraction kept: ",
     "Time series": "Right: spectra",
     "Spectra": "as recorded",
     "Remotes": "Overlap",

@@ -1,5 +1,6 @@
 """A slip of the hand loses nothing, and the page says what it did."""
 
+import math
 from dataclasses import replace
 
 import mtsift
@@ -103,13 +104,14 @@ def test_the_direction_that_is_plotted_is_the_one_that_the_finding_names(visit):
     person.sees("findings", "degrees east of north")
     said = float(person.read("findings").split(" degrees east of north")[0].split()[-1])
     person.page.wait_for_timeout(500)  # the plots make room for the dock
-    person.drag("histogram of magnetic_bearing", (said - 12, 1), (said + 12, 2))
+    ends = (math.radians(said + turn) for turn in (-12, 12))
+    person.drag("rose of h", *((0.8 * math.sin(end), 0.8 * math.cos(end)) for end in ends))
     person.sees("brushed", "events brushed")
     events = int(person.read("verdict").split(" events kept")[0].split()[-1])
     assert int(person.read("brushed").split()[0]) > 0.5 * events
     assert STATISTICS["magnetic_bearing"].label in person.model(
         DIRECTION, "model.left[0].axis_label"
-    )
+    ).replace("\n", " ")
 
 
 def test_a_place_is_typed_as_crews_write_it_and_the_banner_names_each_change(
@@ -270,7 +272,7 @@ def test_nothing_is_cut_off_on_a_small_screen_and_no_message_covers_a_plot(visit
     [
         ("criteria", "Criteria, in the order they act"),
         ("sounding", "D+ misfit"),
-        ("map", "Share kept: "),
+        ("map", "Fraction kept: "),
         ("series", "Zoom in"),
         ("curves", "Splice in"),
         ("compare", "Sweep one threshold"),

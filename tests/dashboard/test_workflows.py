@@ -258,11 +258,11 @@ def test_data_are_opened_from_the_page_which_asks_only_what_is_missing(visit, pr
     assert_shows(person, by_api(project, 52), 0.6)
 
     person.sees("legend", "Kept")
-    person.drag("histogram of magnetic_bearing", (1, 1), (89, 2))
+    person.drag("rose of h", (0.02, 0.8), (0.8, 0.02))
     person.sees("brushed", "events brushed")
     person.press("Reject")
     person.until(lambda: not person.read("brushed").endswith("°"))
-    person.drag("histogram of magnetic_bearing", (10, 1), (80, 2))
+    person.drag("rose of h", (0.15, 0.8), (0.8, 0.15))
     person.sees("brushed", "events brushed")
     person.press("Keep only")
     person.sees("verdict", "the edits reject every event")
