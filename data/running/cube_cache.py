@@ -1,27 +1,29 @@
-"""Event cubes on disk, as Zarr. The folder can be deleted at any time."""
+"""Event cubes on disk. The folder can be deleted at any time: what is lost is made again."""
 
+import logging
 import os
 import shutil
 import tempfile
-import uuid
+import threading
 import weakref
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...core.cleaning.sample_facts import SampleFacts
-from ...core.spectra.cubes import Cubes, cubes_in_memory, fill_cubes
+from ...core.spectra.cubes import Cubes, cubes_in_memory
 from ...core.spectra.plan import CubePlan
-from ...core.support.errors import OutputError
-from ...core.support.scheduling import Runner, thread_pool
+from ...core.support.arrays import Complexes
+from ...core.support.errors import InputError, OutputError
+from ...core.support.scheduling import Runner
+from .cube_store import CubeStore, StoreDamaged, write_store
 
 MEMORY_BYTES = 400 * 2**20  # larger cubes stay on disk, and are read one period at a time
-CHUNK_BYTES = 2**21
 MOST_CACHED_BYTES = 20 * 2**30
-_DIMENSIONS = ("event", "harmonic", "channel")
 
 
 @dataclass(frozen=True)
@@ -31,15 +33,32 @@ class CubeCache:
     folder: Path
 
     def __call__(self, plan: CubePlan, runner: Runner) -> Cubes:
-        store = self.folder / f"{plan.token}.zarr"
-        with suppress(Exception):  # whatever is wrong with a cached store, it is made again
-            return _open(plan, store, verify=True)
+        if plan.nbytes > MEMORY_BYTES:
+            return _cubes_on_disk(plan, runner, self._store)
         try:
-            self._make_room(plan.nbytes)
-            _write(plan, runner, store)
-            return _open(plan, store)
-        except OSError:  # a full or read-only disk costs time, but not the result
-            return uncached_cubes(plan, runner)
+            store = self._cached(plan, runner)
+            arrays = {path: store.read(path) for path in plan.shapes}
+        except OSError:  # a full, read-only or deleted cache costs time, but not the result
+            return cubes_in_memory(plan, runner)
+        return Cubes.assemble(plan, arrays, store.facts)
+
+    def _store(self, plan: CubePlan, runner: Runner) -> CubeStore:
+        try:
+            return self._cached(plan, runner)
+        except OSError:
+            return _temporary_store(plan, runner)
+
+    def _cached(self, plan: CubePlan, runner: Runner) -> CubeStore:
+        path = self.folder / f"{plan.token}.zarr"
+        with suppress(StoreDamaged):
+            store = CubeStore(plan, path)
+            store.verify()
+            with suppress(OSError):
+                os.utime(path)
+            return store
+        self._make_room(plan.nbytes)
+        write_store(plan, runner, path)
+        return CubeStore(plan, path)
 
     def _make_room(self, needed: int) -> None:
         """Drop the stores that were used longest ago."""
@@ -53,70 +72,95 @@ def uncached_cubes(plan: CubePlan, runner: Runner) -> Cubes:
     """In memory, or if they are too large, in a temporary store that goes when they do."""
     if plan.nbytes <= MEMORY_BYTES:
         return cubes_in_memory(plan, runner)
-    scratch = Path(tempfile.mkdtemp(prefix="mtsift-"))
-    weakref.finalize(plan, shutil.rmtree, scratch, ignore_errors=True)
+    return _cubes_on_disk(plan, runner, _temporary_store)
+
+
+def _temporary_store(plan: CubePlan, runner: Runner) -> CubeStore:
     try:
-        _write(plan, runner, scratch / "cubes.zarr")
+        scratch = Path(tempfile.mkdtemp(prefix="mtsift-"))
+        weakref.finalize(plan, shutil.rmtree, scratch, ignore_errors=True)
+        write_store(plan, runner, scratch / "cubes.zarr")
+        return CubeStore(plan, scratch / "cubes.zarr")
     except OSError as error:
         raise OutputError(
-            f"The spectra need {plan.nbytes / 2**30:.1f} GiB in {scratch.parent}: "
-            f"{error.strerror}. Make room there, or set TMPDIR to another folder."
+            f"The spectra need {plan.nbytes / 2**30:.1f} GiB in {tempfile.gettempdir()}: "
+            f"{error.strerror or error}. Make room there, or set TMPDIR to another folder."
         ) from None
-    return _open(plan, scratch / "cubes.zarr")
 
 
-def _write(plan: CubePlan, runner: Runner, store: Path) -> None:
-    import zarr
-    from zarr.codecs import Crc32cCodec
-
-    draft = store.with_suffix(f".{uuid.uuid4().hex}.zarr")
-    try:
-        root = zarr.create_group(draft)
-        arrays = {
-            path: root.create_array(
-                f"{path}/coefficients",
-                shape=shape,
-                chunks=(max(1, CHUNK_BYTES // (8 * shape[1] * shape[2])), *shape[1:]),
-                dtype="complex64",
-                fill_value=complex(np.nan, np.nan),
-                compressors=[Crc32cCodec()],
-                dimension_names=_DIMENSIONS,
-                config={"write_empty_chunks": True},
-            )
-            for path, shape in plan.shapes.items()
-        }
-        root.attrs["facts"] = [
-            facts.model_dump_json() for facts in fill_cubes(plan, arrays, runner)
-        ]
-        shutil.rmtree(store, ignore_errors=True)
-        draft.rename(store)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-
-
-def _open(plan: CubePlan, store: Path, verify: bool = False) -> Cubes:
+def _cubes_on_disk(
+    plan: CubePlan, runner: Runner, make: Callable[[CubePlan, Runner], CubeStore]
+) -> Cubes:
     import dask.array
-    import zarr
 
-    root = zarr.open_group(store, mode="r")
-    arrays: dict[str, Any] = {}
-    for path, shape in plan.shapes.items():
-        stored: Any = root[f"{path}/coefficients"]
-        # Zarr reads a lost chunk as NaN, which would pass for a gap in the recording.
-        if stored.shape != shape or stored.nchunks_initialized != stored.nchunks:
-            raise FileNotFoundError(f"{store} is incomplete")
-        arrays[path] = dask.array.from_zarr(stored)
-        if verify and plan.nbytes > MEMORY_BYTES:
-            _computed(arrays[path][:, 0, 0])  # reading checks each chunk's sum
-    with suppress(OSError):
-        store.touch()
-    facts: Any = root.attrs["facts"]
-    cubes = Cubes.assemble(plan, arrays, tuple(map(SampleFacts.model_validate_json, facts)))
-    if plan.nbytes <= MEMORY_BYTES:
-        return replace(cubes, tree=_computed(cubes.tree))
-    return cubes
+    reader = _RemakingReader(plan, runner, make)
+    arrays = {
+        path: dask.array.from_array(
+            _Cube(shape, partial(reader.read, path)),
+            chunks=reader.store.chunks(path),
+            name=False,
+            meta=np.empty((0, 0, 0), np.complex64),
+            fancy=False,
+        )
+        for path, shape in plan.shapes.items()
+    }
+    return Cubes.assemble(plan, arrays, reader.store.facts)
 
 
-def _computed(lazy: Any) -> Any:
-    with thread_pool() as pool:
-        return lazy.compute(scheduler="threads", pool=pool)
+@dataclass(frozen=True)
+class _Cube:
+    """What dask needs of an array."""
+
+    shape: tuple[int, int, int]
+    read: Callable[[Any], Complexes]
+    dtype = np.dtype(np.complex64)
+    ndim = 3
+
+    def __getitem__(self, index: Any) -> Complexes:
+        return self.read(index)
+
+
+class _RemakingReader:
+    """Reads a store, and makes it again from the samples when a part of it is lost."""
+
+    def __init__(
+        self, plan: CubePlan, runner: Runner, make: Callable[[CubePlan, Runner], CubeStore]
+    ) -> None:
+        self._plan, self._samples, self._make = plan, _sample_tokens(plan), make
+        self._runner = replace(runner, progress=None, cancel=None)  # it outlasts that job
+        self._lock = threading.Lock()
+        self.store = make(plan, runner)
+
+    def read(self, path: str, index: Any) -> Complexes:
+        store = self.store
+        with suppress(StoreDamaged):
+            return store.read(path, index)
+        try:
+            return self._replacing(store).read(path, index)
+        except StoreDamaged:
+            raise OutputError(
+                "The spectra on disk were lost again as soon as they were made. Try again once "
+                "nothing is deleting the cache."
+            ) from None
+
+    def _replacing(self, damaged: CubeStore) -> CubeStore:
+        with self._lock:
+            if self.store is damaged:  # or else another thread has made it again
+                if _sample_tokens(self._plan) != self._samples:
+                    raise InputError(
+                        "The spectra on disk were lost, and the raw data have changed since they "
+                        "were computed. Open the data again."
+                    )
+                logging.getLogger("mtsift").warning(
+                    "Spectra on disk were lost; computing them again."
+                )
+                self.store = self._make(self._plan, self._runner)
+                # A second loss may be two large sites that push each other out of the cache.
+                self._make = _temporary_store
+            return self.store
+
+
+def _sample_tokens(plan: CubePlan) -> list[str]:
+    """Of the files as they are now. The plan's own token is of the time when they were opened."""
+    runs = (one.run for stations in plan.sources.values() for own in stations for one in own)
+    return [channel.samples.token for run in runs for channel in run.channels.values()]

@@ -1,7 +1,9 @@
 """Each station's spectra in a folder, for the other stations of an array to read."""
 
 import json
+import os
 import uuid
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -15,6 +17,7 @@ from ...core.spectra.bands import Level
 from ...core.spectra.cubes import Cubes, fill_cubes
 from ...core.spectra.plan import CubePlan
 from ...core.support.scheduling import Runner
+from ..support.whole_files import write_whole
 from .cube_cache import MEMORY_BYTES, uncached_cubes
 
 INDEX = "index.json"
@@ -42,12 +45,16 @@ class SharedSpectra:
             for level in plan.window_numbers
         ]
         index = json.dumps({"levels": levels, "facts": facts})
-        (place / INDEX).write_text(index, encoding="utf-8")  # it is whole now
+        write_whole(place / INDEX, index.encode())  # it is whole now
 
     def __call__(self, plan: CubePlan, runner: Runner) -> Cubes:
         places = [self._place(one) for one in (plan.site.local, *plan.site.remotes)]
-        if not (can_share(plan) and all((place / INDEX).is_file() for place in places)):
-            return uncached_cubes(plan, runner)
+        if can_share(plan):
+            with suppress(OSError):  # they were never stored, or are deleted, or the disk is full
+                return self._joined(plan, places)
+        return uncached_cubes(plan, runner)
+
+    def _joined(self, plan: CubePlan, places: list[Path]) -> Cubes:
         stations = [_read(place) for place in places]
         arrays = {
             path: np.empty(shape, np.complex64)
@@ -63,7 +70,11 @@ class SharedSpectra:
 
 
 def _on_disk(path: Path, shape: tuple[int, int, int]) -> np.memmap:
-    return np.lib.format.open_memmap(path, "w+", np.complex64, shape)
+    array: np.memmap = np.lib.format.open_memmap(path, "w+", np.complex64, shape)
+    if hasattr(os, "posix_fallocate"):  # or a full disk kills the process when the array is filled
+        with path.open("r+b") as stream:
+            os.posix_fallocate(stream.fileno(), 0, path.stat().st_size)
+    return array
 
 
 def _read(place: Path) -> tuple[StationSpectra, tuple[SampleFacts, ...]]:
