@@ -46,7 +46,7 @@ def choose_treatments(
     if settings.despike != "auto":
         return [treatment] + [replace(treatment, subtraction=None)] * (len(stations) - 1)
     # Regular pulses, as from a fence, look like a comb of lines, but a notch only smears them.
-    combed = treatment.notch.bins and settings.subtract == "off"
+    combed = treatment.notch.bins and _leaves_pulses(plain)
     if combed and (mode := _best_despiking(stations[0], plain, unexplained)) != "off":
         treatment = notched(replace(plain, despike=mode))
         mode = (
@@ -72,6 +72,12 @@ def pilot_stretches(runs: Sequence[Run], shortest: int = 0) -> list[tuple[Run, E
     return [places[i] for i in np.unique(np.linspace(0, len(places) - 1, STRETCHES).astype(int))]
 
 
+def _leaves_pulses(treatment: Treatment) -> bool:
+    """A source that is spared must get the despiking that it has with no subtraction at all."""
+    owners = treatment.subtraction.owners if treatment.subtraction else ()
+    return treatment.settings.subtract == "off" or not all(one.subtracted for one in owners)
+
+
 def _best_despiking(runs: Sequence[Run], treatment: Treatment, unexplained: Unexplained) -> str:
     """The mode that leaves least of E unexplained by H.
 
@@ -84,7 +90,7 @@ def _best_despiking(runs: Sequence[Run], treatment: Treatment, unexplained: Unex
         return "off"
 
     modes = ["spikes", "pulses", "spikes-and-steps"]
-    if treatment.settings.subtract == "auto":  # which takes pulses off, and keeps the field
+    if not _leaves_pulses(treatment):  # subtracting takes pulses off, and keeps the field
         modes.remove("pulses")
     bare = replace(treatment, settings=treatment.settings.changed(fill_gaps=0), despike="off")
     reach = max(replace(treatment, despike=mode).reach for mode in modes) - bare.reach

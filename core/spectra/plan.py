@@ -20,7 +20,7 @@ from .calibration import Axes, sensor_frame
 from .covered_bands import PERIOD_RANGE, calibrated_bands
 from .settings import Spectra
 
-METHOD_VERSION = 2  # raise it when the same settings give other coefficients: it keys the cache
+METHOD_VERSION = 3  # raise it when the same settings give other coefficients: it keys the cache
 
 
 @dataclass(frozen=True)
