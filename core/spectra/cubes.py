@@ -1,6 +1,7 @@
 """Event cubes: calibrated Fourier coefficients over (event, harmonic, channel), level by level."""
 
 import threading
+import uuid
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import nullcontext
@@ -150,7 +151,7 @@ def _treatments(plan: CubePlan, runner: Runner) -> dict[float, list[Treatment]]:
     sinks = {}
     for rate, stations in plan.sources.items():
         runs = [[source.run for source in sources] for sources in stations]
-        key: Hashable = f"pilot-{plan.token}-{rate}"
+        key: Hashable = f"pilot-{uuid.uuid4().hex}"
         graph[key] = (partial(choose_treatments, runs, plan.cleaning, unexplained_power),)
         sinks[key] = partial(chosen.__setitem__, rate)
     runner.drain("Cleaning", graph, sinks)

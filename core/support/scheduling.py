@@ -1,6 +1,8 @@
 """Running task graphs through dask, with progress and a way to stop."""
 
+import logging
 import threading
+import uuid
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,12 +13,14 @@ from typing import Any, TypeVar
 import dask.threaded
 from dask.system import CPU_COUNT
 
+from .cluster_work import ClusterLost, ClusterWait
 from .errors import Cancelled
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 Graph = dict[Hashable, Any]
 Progress = Callable[[str, int, int], None]
+WORKER_PATIENCE = 5.0  # seconds without a worker, after which this machine does the rest
 
 
 @contextmanager
@@ -30,12 +34,26 @@ def thread_pool(threads: int | None = None) -> Iterator[ThreadPoolExecutor]:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+class _Opaque:
+    """A task's function that dask does not hash: not all that it holds pickles alike twice."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function, self._token = function, uuid.uuid4().hex
+
+    def __call__(self, *inputs: Any) -> Any:
+        return self._function(*inputs)
+
+    def __dask_tokenize__(self) -> str:
+        return self._token
+
+
 @dataclass(frozen=True)
 class Runner:
     """How work is run.
 
     `progress` hears (stage, done, total). Setting `cancel` raises Cancelled at the next task.
     `client` is a dask.distributed client, whose workers then read and transform the samples.
+    What a cluster can no longer do is done on this machine.
     """
 
     threads: int | None = None
@@ -58,20 +76,35 @@ class Runner:
         self, stage: str, graph: Graph, sinks: Mapping[Hashable, Callable[[Any], None]]
     ) -> None:
         """Hand each key's value to its sink as soon as it is ready, and then forget it."""
-        if self.client is None:
-            ends: Graph = {("sink", i): (sink, key) for i, (key, sink) in enumerate(sinks.items())}
+        left = dict(sinks)
+        if self.client is not None:
+            try:
+                self._on_cluster(stage, graph, left)
+            except ClusterLost as lost:
+                stage = f"{stage}, on this machine ({lost})"
+                logging.getLogger("mtsift").warning(stage)
+        if left:
+            ends: Graph = {("sink", i): (sink, key) for i, (key, sink) in enumerate(left.items())}
             self._on_threads(stage, graph | ends, list(ends))
-            return
-        from distributed import as_completed
 
-        arrivals = as_completed(
-            self.client.get(graph, list(sinks), sync=False), loop=self.client.loop
-        )
-        for done, future in enumerate(arrivals, 1):
-            self._stop_if_cancelled()
-            sinks[future.key](future.result())
-            future.release()
-            self._report(stage, done, len(sinks))
+    def _on_cluster(
+        self, stage: str, graph: Graph, sinks: dict[Hashable, Callable[[Any], None]]
+    ) -> None:
+        """Each sink that has had its value is taken out of `sinks`."""
+        total = len(sinks)
+        named = {key: (_Opaque(work), *inputs) for key, (work, *inputs) in graph.items()}
+        cluster = ClusterWait(self.client, WORKER_PATIENCE, self._stop_if_cancelled)
+        with cluster.asking():
+            futures = self.client.get(named, list(sinks), sync=False)
+        try:
+            for future in cluster.arrivals(futures):
+                sinks[future.key](cluster.value(future))
+                del sinks[future.key]
+                future.release()
+                self._report(stage, total - len(sinks), total)
+        finally:
+            for future in futures:
+                future.release()
 
     def _on_threads(self, stage: str, graph: Graph, keys: list[Any]) -> list[Any]:
         def before(*_: Any) -> None:

@@ -11,6 +11,7 @@ from ...core.checks.quality import count_verdicts, quality, summarize
 from ...core.processing.processor import Processor
 from ...core.recipes.recipe import Recipe
 from ...core.spectra.plan import METHOD_VERSION
+from ...core.support.cluster_work import ClusterLost, ClusterWait
 from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
 from ...core.support.version import VERSION
@@ -22,6 +23,7 @@ from .remote_choice import Outline
 from .station_spectra import SharedSpectra
 
 Value = TypeVar("Value")
+WORKER_PATIENCE = 3600.0  # seconds after the last worker is lost; a queue may replace it
 FIGURES = (
     "periods",
     "shortest_period_s",
@@ -118,17 +120,21 @@ def work_through(
     if client is None:
         yield from ((job, _attempt(step, job, threads)) for job in jobs)
         return
-    from distributed import as_completed
-
     # A worker's thread takes one station; dask gives it to another if that worker dies.
-    futures = {client.submit(_attempt, step, job, threads or 1, pure=False): job for job in jobs}
-    for future in as_completed(list(futures), loop=client.loop):
-        job = futures.pop(future)
-        try:
-            found = future.result()
-        except Exception as error:
-            found = Report(job.label, error=f"the cluster could not finish it: {error!r}")
-        yield job, found
+    cluster = ClusterWait(client, WORKER_PATIENCE, is_queued=True)
+    waiting = {job.name: job for job in jobs}
+    try:
+        with cluster.asking():
+            futures = {client.submit(_attempt, step, j, threads or 1, pure=False): j for j in jobs}
+        for future in cluster.arrivals(futures):
+            job = waiting.pop(futures.pop(future).name)
+            try:
+                found = cluster.value(future)
+            except Exception as error:
+                found = Report(job.label, error=f"the cluster could not finish it: {error}")
+            yield job, found
+    except ClusterLost as lost:
+        yield from ((job, Report(job.label, error=f"{lost}.")) for job in waiting.values())
 
 
 def _attempt(
