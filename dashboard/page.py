@@ -68,10 +68,11 @@ banner.style.cssText = "position:fixed;inset:0;z-index:99;padding-top:40vh;text-
   "background:var(--card);opacity:.92;font-size:var(--large)"
 document.body.append(banner)
 """
-# Loading the page again leads to the sign-in form, and leaves nothing of the project on the screen.
+# The sign-in form says why, leaves nothing of the project on the screen, and leads back here.
 _LEAVE_IF_SIGNED_OUT = """
 fetch("login?state", {cache: "no-store"}).then((answer) => answer.text()).then((state) => {
-  if (state == "signed out") location.reload()
+  const next = encodeURIComponent(location.search)
+  if (state == "signed out") location.replace(`login?signed-out&next=${next}`)
 }, () => {})
 """
 
@@ -91,7 +92,7 @@ def page_for_visitor(projects: Projects, sign_in: PasswordSignIn | None) -> Any:
     if admission is None:
         return text(tag("p", TURNED_AWAY), margin=30)
     if pass_:
-        admission = replace(admission, holds=pass_.holds)
+        admission = replace(admission, holds=pass_.has_access)
         document.js_on_event("connection_lost", models.CustomJS(code=_LEAVE_IF_SIGNED_OUT))
     send_waiting_messages()
     query = {key: values[0].decode(errors="replace") for key, values in request.arguments.items()}

@@ -3,6 +3,7 @@
 import asyncio
 import ipaddress
 import json
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -39,13 +40,19 @@ class Admission:
 
 @dataclass(frozen=True)
 class Pass:
-    """One sign-in. It lapses when its person is removed or gets another password."""
+    """One sign-in. It lapses when its person signs out, is removed or gets another password."""
 
     people: People
+    sign_outs: Counter[str]  # by name, kept up to date
     name: str
     seal: str
+    earlier_sign_outs: int
 
     def holds(self) -> bool:
+        return self.sign_outs[self.name] == self.earlier_sign_outs and self.has_access()
+
+    def has_access(self) -> bool:
+        """Signed in or not: work on the survey outlasts Sign out, as it does a closed tab."""
         try:
             return bool(self.seal) and self.seal == self.people.seal(self.name)
         except ProjectError:  # whoever cannot be checked is not let in
@@ -77,12 +84,15 @@ class PasswordSignIn(AuthProvider):  # type: ignore[misc]
 
     def __init__(self, people: People, secret: str) -> None:
         self._people, self._secret = people, secret
+        self._sign_outs: Counter[str] = (
+            Counter()
+        )  # a restart has a new secret, and ends every sign-in
         super().__init__()
 
     def pass_of(self, request: Any) -> Pass | None:
         cookie = request.cookies.get(COOKIE)
         value = decode_signed_value(self._secret, COOKIE, cookie.value if cookie else "", DAYS)
-        found = Pass(self._people, *json.loads(value)) if value else None
+        found = Pass(self._people, self._sign_outs, *json.loads(value)) if value else None
         return found if found and found.holds() else None
 
     @property
@@ -108,12 +118,15 @@ class PasswordSignIn(AuthProvider):  # type: ignore[misc]
     @property
     def login_handler(self) -> Any:
         people, turn, pass_of = self._people, asyncio.Lock(), self.pass_of
+        sign_outs = self._sign_outs
 
         class SignIn(RequestHandler):
             def get(self, problem: str = "") -> None:
                 if self.request.query == "state":  # a page asks why it has lost its connection
                     self.write("signed in" if pass_of(self.request) else "signed out")
                     return
+                if not problem and "signed-out" in self.request.query_arguments:
+                    problem = "You are signed out, in all your tabs. Sign in again to go on."
                 self.set_header("X-Frame-Options", "DENY")
                 self.write(_FORM.format(token=self.xsrf_form_html(), problem=problem))
 
@@ -132,7 +145,10 @@ class PasswordSignIn(AuthProvider):  # type: ignore[misc]
                     self.request.protocol,
                     self.request.headers.get("X-Forwarded-Proto"),
                 )
-                value = json.dumps([name, people.seal(name)])
+                # Without their cookie, whoever used this browser before could not end their tabs.
+                if (earlier := pass_of(self.request)) and earlier.name != name:
+                    sign_outs[earlier.name] += 1
+                value = json.dumps([name, people.seal(name), sign_outs[name]])
                 self.set_signed_cookie(
                     COOKIE, value, DAYS, httponly=True, samesite="Lax", secure=secure
                 )
@@ -144,9 +160,13 @@ class PasswordSignIn(AuthProvider):  # type: ignore[misc]
 
     @property
     def logout_handler(self) -> Any:
+        sign_outs, pass_of = self._sign_outs, self.pass_of
+
         class SignOut(RequestHandler):
             def get(self) -> None:
+                if found := pass_of(self.request):
+                    sign_outs[found.name] += 1
                 self.clear_cookie(COOKIE)
-                self.redirect("login")
+                self.redirect("login?signed-out")
 
         return SignOut
