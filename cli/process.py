@@ -50,7 +50,7 @@ def process(
     from ..core.support.scheduling import Runner
     from ..data.results import check_destination, render_events, render_result
     from ..data.running.cube_cache import uncached_cubes
-    from ..data.support.whole_files import write_whole
+    from ..data.support.whole_files import write_together
 
     announce_compiling()
     files = inputs.files(path)
@@ -77,6 +77,5 @@ def process(
     }
     if events and tables is not None:
         contents[events] = render_events(tables, events.suffix)
-    for file, content in contents.items():
-        write_whole(file, content)
+    write_together(contents)
     warn(f"{summarize(result)} Wrote {', '.join(map(str, contents))}.", "")

@@ -135,7 +135,7 @@ def export(
     from ..data.project.publishing import ApprovedSurvey
     from ..data.report.gis_layers import gis_files
     from ..data.report.survey_report import render_report
-    from ..data.support.whole_files import make_folder, write_whole
+    from ..data.support.whole_files import make_folder, write_together
     from ..data.survey.modem import ModemSettings
 
     options = {
@@ -171,8 +171,7 @@ def export(
     earlier = {f.name for kind in ("*.edi", "modem.dat", "*.geojson") for f in output.glob(kind)}
     if stale := sorted(earlier - set(files)):
         warnings.append(f"{output} also holds {', '.join(stale)}, which this export did not write.")
-    for name, content in files.items():
-        write_whole(output / name, content)
+    write_together({output / name: content for name, content in files.items()})
     for warning in warnings:
         warn(warning)
     for fault in faults:

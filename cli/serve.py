@@ -40,12 +40,16 @@ def serve(
     from ..data.readers import InputOptions
     from ..data.readers.site_files import SiteFiles
     from ..data.running.cluster import connect
+    from ..data.store.sources import require_no_link_out
 
     announce_compiling()
+    client = connect(scheduler) if scheduler else None  # first: opening a project may migrate it
     first = None
     if path is None:
         project = demo_project()
     elif Project.is_at(path):
+        if path.resolve().is_relative_to(root.resolve()):
+            require_no_link_out(path.resolve(), root)
         project = open_project(path)
     elif is_vacant(path) and inputs.files(path) == SiteFiles(path, InputOptions()):
         project = open_project(path, create=True)
@@ -62,5 +66,5 @@ def serve(
     def announce(url: str) -> None:
         warn(f"Your work is saved in {project.folder}\nThe dashboard is at {url}", "")
 
-    workspace = Workspace(project, root, connect(scheduler) if scheduler else None, first)
+    workspace = Workspace(project, root, client, first)
     run_server(workspace, address, port, origin or [], not no_browser, announce)

@@ -1,5 +1,6 @@
 """The server behind `mtsift serve`."""
 
+import atexit
 import logging
 import secrets
 import signal
@@ -68,6 +69,7 @@ def _is_no_closed_tab(record: logging.LogRecord) -> bool:
 def make_server(workspace: Workspace, address: str, port: int, origins: list[str]) -> Any:
     people, secret = workspace.project.people, secrets.token_urlsafe(32)
     projects = Projects(workspace)
+    atexit.register(projects.rescue_replaced)
     sign_in = PasswordSignIn(people, secret) if people.names() else None
     options: dict[str, Any] = {
         "auth_provider": sign_in,

@@ -2,12 +2,14 @@
 
 import os
 import threading
+from contextlib import closing
 from pathlib import Path
 
 from ...core.support.errors import InputError
-from ...data.project import Project
+from ...data.project import Project, ServedRoot
 from ...data.project.opening import is_vacant
 from ...data.store.records import checked_text
+from ...data.store.sources import require_no_link_out
 from .workspace import Workspace
 
 DEEPEST, MOST_FOLDERS = 3, 5000
@@ -42,15 +44,25 @@ class Projects:
         if not name:
             return self.served
         folder = self._folder(name)
+        if self._open.get(folder) is self.served:
+            return self.served
+        root = self._root.folder
+        own = folder.relative_to(root).as_posix()
+        require_no_link_out(folder, root)
         with self._lock:
-            if folder not in self._open:
-                own = folder.relative_to(self._root.folder).as_posix()
-                self._open[folder] = Workspace(
-                    Project(folder), self._root.folder, self.served.client, name=own
-                )
-        if (workspace := self._open[folder]) is not self.served:
-            _require_within_limits(workspace)
-        return workspace
+            if folder in self._open:
+                _require_within_limits(self._open[folder].project, own, root)
+            else:
+                trial = Project(folder, trial=True)  # one that is refused must not be migrated
+                with closing(trial.database):
+                    _require_within_limits(trial, own, root)
+                self._open[folder] = Workspace(Project(folder), root, self.served.client, name=own)
+            return self._open[folder]
+
+    def rescue_replaced(self) -> None:
+        """Before the server ends: a project's file may have been replaced since its last use."""
+        for workspace in list(self._open.values()):
+            workspace.project.database.rescue_if_replaced()
 
     def make(self, name: str) -> Workspace:
         folder = self._folder(checked_text(name, "project's folder"))
@@ -72,15 +84,13 @@ class Projects:
         return folder
 
 
-def _require_within_limits(workspace: Workspace) -> None:
-    project, advice = workspace.project, "Start `mtsift serve` on it instead."
+def _require_within_limits(project: Project, name: str, root: Path) -> None:
+    advice = "Start `mtsift serve` on it instead."
     if project.people.names():
-        raise InputError(f"{workspace.name} has a sign-in of its own. {advice}")
+        raise InputError(f"{name} has a sign-in of its own. {advice}")
     for station in map(project.station, (*project.station_names(), *project.changes.removed())):
         for source in station.sources:
             try:
-                source.with_paths(workspace.root.inside)
+                source.with_paths(ServedRoot(root, project.uploads_folder).inside)
             except InputError:
-                raise InputError(
-                    f"{workspace.name} has data outside the served folder. {advice}"
-                ) from None
+                raise InputError(f"{name} has data outside the served folder. {advice}") from None

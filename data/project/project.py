@@ -36,9 +36,9 @@ MOST_UPLOAD_BYTES = 64 * 2**20
 class Project:
     """Every change is saved as it is made. Threads may share one."""
 
-    def __init__(self, folder: Path, create: bool = False) -> None:
+    def __init__(self, folder: Path, create: bool = False, trial: bool = False) -> None:
         self.folder = folder.absolute()
-        self.database = Database(self.folder, create)
+        self.database = Database(self.folder, create, trial)
         self.journal = Journal(self.database)
         self.variants = Variants(self.journal, self._require_suitable)
         self.approvals = Approvals(self.journal, self.variants)

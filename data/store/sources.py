@@ -15,6 +15,7 @@ from ..readers.files import files_in
 from ..readers.opening import head_of
 from ..support.faults import reading
 from ..text.decode import looks_like_text
+from .database import FILE_NAME
 
 HASHED_BYTES = 2**28  # of larger recordings, evenly spread blocks stand for the whole
 BLOCK = 2**16
@@ -162,6 +163,16 @@ class ServedRoot:
             if not e.is_symlink() or Path(os.path.realpath(e)).is_relative_to(top)
         ]
         return sorted(within, key=lambda entry: (not entry.is_dir(), entry.name.lower()))
+
+
+def require_no_link_out(project: Path, root: Path) -> None:
+    """Of a project below the served folder, before anything in it is opened."""
+    for name in (FILE_NAME, "cache", "uploads"):
+        if not Path(os.path.realpath(project / name)).is_relative_to(root.resolve()):
+            raise InputError(
+                f"In {project.name}, {name} links to a place outside the served folder. Move it "
+                "into the project, or give a --root that holds both."
+            )
 
 
 def _is_text(path: Path) -> bool:

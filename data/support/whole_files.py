@@ -3,6 +3,7 @@
 import errno
 import os
 import uuid
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,18 +12,43 @@ from ...core.support.errors import OutputError
 
 def write_whole(path: Path, content: bytes) -> None:
     """The file is replaced in one step, or stays as it was."""
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    write_together({path: content})
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """All are on the disk before any is replaced, so a full one leaves them all as they were.
+
+    If one then cannot be replaced, the error says which are new.
+    """
+    drafts = {path: path.with_name(f".{uuid.uuid4().hex}.part") for path in files}
+    replaced: list[Path] = []
     try:
-        with draft.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
+        for path, draft in drafts.items():
+            with draft.open("xb") as stream:
+                stream.write(files[path])
+                stream.flush()
+                os.fsync(stream.fileno())
+        for path, draft in drafts.items():
+            draft.replace(path)
+            replaced.append(path)
     except OSError as error:
-        raise OutputError(path, f" cannot be written: {_why(error, draft, path)}") from None
+        state = _state(list(files), replaced)
+        raise OutputError(path, f" cannot be written: {_why(error, draft, path)}{state}") from None
     finally:
-        with suppress(OSError):
-            draft.unlink()
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _state(paths: list[Path], replaced: list[Path]) -> str:
+    if len(paths) == 1:
+        return ""
+    if not replaced:
+        return f" None of the {len(paths)} files was written, and earlier ones are as they were."
+    new, old = (
+        ", ".join(path.name for path in some) for some in (replaced, paths[len(replaced) :])
+    )
+    return f" These are new: {new}. These were not written, and may be there from before: {old}."
 
 
 def _why(error: OSError, draft: Path, path: Path) -> str:
