@@ -1,337 +1,297 @@
-"""Variants overlaid or side by side, and what differs between them."""
+"""Any number of results overlaid or side by side: their curves, or their events at one period."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
-import panel as pn
+from bokeh import events, models
 
-from ...core.checks.quality import count_verdicts
-from ...core.recipes.builtin import NAMES, builtin_recipe
-from ...core.recipes.recipe import Recipe
-from ...core.selection.criteria.registry import AnyCriterion
-from ...core.support.arrays import Floats, Mask
-from ...core.support.messages import joined
+from ...core.processing.processor import Processor
 from ...core.support.scheduling import Runner
-from ...data.store.merging import differences
 from ...data.support.markup import Markup, tag
-from ...data.support.wording import for_page
-from ...data.synthetic.demo import true_earth
-from ..controls.forms import kinds_in
-from ..controls.html import Html
-from ..controls.parts import grow, icon_action, line, scrolling, segments, stack, tick
-from ..controls.uploads import upload
+from ..compare.choices import Choices
+from ..compare.results_table import marked_name, results_table
+from ..controls.html import Acts, Html
+from ..controls.parts import grow, icon_action, line, segments, stack
 from ..controls.veil import Veil
-from ..controls.widgets import (
-    MARGIN,
-    button,
-    column,
-    figure_grid,
-    figure_pane,
-    heading,
-    hint,
-    key,
-    row,
-    text,
-    widget,
-)
-from ..controls.with_samples import with_samples
+from ..controls.widgets import Text, column, figure_pane, hint, key, row, text
 from ..look import theme
-from ..plots import style
-from ..plots.comparison import (
-    ELEMENTS,
-    MOST_SIDE_BY_SIDE,
-    colours_of,
-    comparison_figures,
-    kept_figure,
-    symbol_of,
-)
+from ..plots.clock import clock_acts, clock_choice
+from ..plots.compared_events import EVENT_COLOURS, STRIP_PIXELS, ComparedEvents, EventsFrame
+from ..plots.comparison import CurveColumn, colour_of, curve_columns, reset_zoom, symbol_of
+from ..plots.curves import OFF_DIAGONAL
 from ..plots.time_axis import TimeAxis
-from ..state.comparison import Entry, disagreement, in_axes, kept_events, sweep
+from ..state.compared import Compared
+from ..state.comparison import Comparison, Entry, EntryEvents
 from ..state.tab import Tab
 from ..state.ticks import batched
 from .base import View
 
+Value = TypeVar("Value")
+# By `ViewState.tab`.
+PARTS = {"": "Zxy, Zyx", "diagonal": "Zxx, Zyy", "tipper": "Tipper", "events": "Their events"}
+ELEMENTS = {"": OFF_DIAGONAL, "diagonal": ("xx", "yy"), "tipper": ("x", "y")}
 OVERLAID, SIDE_BY_SIDE = "Overlaid", "Side by side"
+ZOOM_HINT = "Ctrl and the wheel zoom; dragging pans."
+MIN_ARGAND_WIDTH, MAX_ARGAND_WIDTH = 200, 340  # pixels
+# The least, in pixels, by the number of plots in a column. The lowest has the axis of period too.
+CURVE_HEIGHTS = {2: (165, 160), 3: (180, 120, 125)}
 
 
 class CompareView(View):
+    """All that is chosen is in the `ViewState`. The plots and the table scroll as one."""
+
     name, beside_curves = "compare", False
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
-        self._passing: Callable[[Recipe], dict[str, Recipe]] | None = (
-            None  # recipes that are not stored
+        self.choices = Choices(tab)
+        self.comparison: Comparison | None = None
+        self.figures: list[Any] = []
+        self._compared: Compared | None = None
+        self._comparison_of: object = None
+        self._asked: object = None
+        self._drawn: object = None
+        self._events: ComparedEvents | None = None
+        self._captions: list[Text] = []
+        self._cursor = models.Span(
+            dimension="height", line_color=theme.INK, line_alpha=0.13, line_width=9
         )
-        self._entries: list[Entry] = []
-        self._wanted: Any = None
-        self._station: Any = None
-        self._earth: Any = None
-        self._ticked: dict[str, dict[int, bool]] = {"variant": {}, "overlay": {}}
-        self._look = {"arrangement": OVERLAID, "elements": next(iter(ELEMENTS))}
-        acts: dict[str, Callable[..., None]] = {"remove": self._remove_overlay}
-        acts |= {kind: partial(self._tick, kind) for kind in self._ticked}
-        acts |= {name: partial(self._arrange, name) for name in self._look}
-        self._variants, self._overlays = (
-            Html(name, acts, margin=MARGIN) for name in ("compared", "overlays")
-        )
-        thresholds = {
-            f"{getattr(model, 'title', kind)}: {name.replace('_', ' ')}": (kind, name)
-            for kind, model in kinds_in(AnyCriterion).items()
-            for name, field in model.model_fields.items()
-            if field.annotation is float
+        acts: Acts = {
+            "part": lambda part: tab.look(tab=part),
+            "arrangement": lambda name: tab.look(side_by_side=name == SIDE_BY_SIDE),
+            "fit": lambda: reset_zoom(self.figures),
+            **clock_acts(tab),
         }
-        self._swept = widget(
-            pn.widgets.Select, "Threshold to sweep", options=thresholds, value=("md", "threshold")
-        )
-        self._values = widget(pn.widgets.TextInput, "Its values", value="1.5, 3, 5")
-        self._plots = column(sizing_mode="stretch_both")
-        self._veil = Veil(tab, self._plots)
-        self._table = Html("comparison", height=170, margin=(4, 8, 0, 0))
-        self._strips = column(width=250, height=170)
-        choices = column(
-            heading("Variants"),
-            self._variants,
-            with_samples(
-                tab,
-                button(
-                    "All built-in recipes",
-                    lambda: self._compare(lambda _: {n: builtin_recipe(n) for n in NAMES}),
-                    align="start",
-                ),
-                heading("Sweep one threshold"),
-                text(hint("Of the open variant.")),
-                self._swept,
-                row(self._values, button("Sweep", self._sweep)),
-                otherwise="A finished result has no samples to try other recipes on.",
-            ),
-            heading("Other programs' results"),
-            self._overlays,
-            upload(tab, "Another program's result", self._add_overlays),
-            text(hint("EDI, EMTF XML, z-file or j-file.")),
-            width=200,
-            sizing_mode="stretch_height",
-            scroll="y-auto",
-        )
-        self._legend = Html("compare-bar", acts, height=58)
+        self._bar = Html("compare-bar", acts, styles={"flex": "none"})
+        self._plots = _block(flex="1 0 auto")
+        self._table = Html("comparison", margin=(4, 8, 0, 0), styles={"flex": "none"})
+        scroller = column(
+            self._plots, self._table, sizing_mode="stretch_both", css_classes=["compare-results"],
+            styles={"position": "absolute", "inset": "0", "overflow": "hidden auto"},
+        )  # fmt: skip
+        self._veil = Veil(tab, scroller)
         main = column(
-            self._legend,
-            self._veil.layout,
-            row(self._table, self._strips),
-            sizing_mode="stretch_both",
-            margin=(0, 0, 0, 12),
-        )
-        self.layout = row(choices, main, sizing_mode="stretch_both")
-        self.follow("station variant revision", self._offer)
-        self.follow("chosen focus", self._show_details)
+            self._bar, self._veil.layout, sizing_mode="stretch_both", margin=(0, 0, 0, 12),
+            styles={"min-width": "0"},
+        )  # fmt: skip
+        self.layout = row(self.choices.layout, main, sizing_mode="stretch_both")
+        self.follow("station variant revision view_state chosen focus", self._update)
 
-    def _offer(self) -> None:
-        if not ((station := self.tab.station) and (opened := self.tab.variant)):
+    @property
+    def _part(self) -> str:
+        part = self.tab.view_state.tab
+        return part if part in self._parts else ""
+
+    @property
+    def _parts(self) -> dict[str, str]:
+        return PARTS if self.tab.has_samples else {part: PARTS[part] for part in ELEMENTS}
+
+    def _update(self) -> None:
+        """One step at a time: the results, then their plots. Each step ends by coming back here."""
+        tab, station, variant = self.tab, self.tab.station, self.tab.variant
+        if not (station and variant):
             return
-        variants = {
-            variant.id: variant.name for variant in self.tab.project.variants.of(station.id)
-        }
-        overlays = self.tab.project.overlays.of(station.id)
-        if (station.id, opened.id) != self._station:
-            if not self._station or station.id != self._station[0]:
-                first = sorted(variants, key=lambda id_: id_ != opened.id)[:MOST_SIDE_BY_SIDE]
-                self._ticked, self._passing = (
-                    {"variant": {id_: id_ in first for id_ in variants}, "overlay": {}},
-                    None,
-                )
-            self._station, self._ticked["variant"][opened.id] = (
-                (station.id, opened.id),
-                not self._passing,
+        compared = Compared.of(tab.project, station, variant, tab.view_state.compared)
+        self._compared, last = compared, self.comparison
+        self.choices.show(compared)
+        wanted = (station, compared.chosen, variant.recipe.rotation)
+        if last and wanted == self._comparison_of:
+            self._draw(last)
+        else:
+
+            def take(comparison: Comparison) -> None:
+                self.comparison, self._comparison_of = comparison, wanted
+
+            self._ask(
+                wanted,
+                lambda runner: Comparison.of(tab.workspace, station, compared, runner, last),
+                take,
             )
+        if self._events:
+            self._events.show_clock(tab.view_state.local_time)
+        self._show_bar()
 
-        def ticks(kind: str, names: dict[int, str]) -> list[Markup]:
-            self._ticked[kind] = {id_: self._ticked[kind].get(id_, True) for id_ in names}
-            return [
-                tick(names[id_], kind, on, id_, style="overflow-wrap:anywhere")
-                for id_, on in self._ticked[kind].items()
-            ]
-
-        self._variants.show(stack(*ticks("variant", variants)))
-        removers = (
-            icon_action("remove", f"Remove {name}", "remove", id_) for id_, name in overlays.items()
+    def _draw(self, comparison: Comparison) -> None:
+        chosen, focus, part = self.tab.chosen, self.tab.focus, self._part
+        entries, maker = comparison.entries, comparison.maker
+        side_by_side = self.tab.view_state.side_by_side
+        own = [entry for entry in entries if entry.times]
+        self._table.show(
+            results_table(entries, chosen.period, chosen.output) if chosen and entries else ""
         )
-        self._overlays.show(*map(line, map(grow, ticks("overlay", overlays)), removers))
-        self._compute()
+        self._cursor.update(location=chosen.period if chosen else 1.0, visible=bool(chosen))
+        if not (own if part == "events" else entries):
+            self._drawn, self.figures, self._events = None, [], None
+            self._plots.objects = [text(hint("Tick the variants to compare."))]
+            self._settle()
+        elif part != "events":
+            self._plot(
+                (comparison, part, side_by_side),
+                lambda _: curve_columns(entries, side_by_side, comparison.truth, ELEMENTS[part]),
+                self._show_curves,
+            )
+        elif focus and isinstance(maker, Processor):
+            period, output, axis = focus.band.period, focus.output, TimeAxis.of(focus)
 
-    def _tick(self, kind: str, id_: str, on: str) -> None:
-        self._ticked[kind][int(id_)] = bool(on)
-        self._passing = None if kind == "variant" else self._passing
-        self._offer()
+            def work(_: Runner) -> EventsFrame:
+                found = [EntryEvents.of(entry, maker, period, output) for entry in own]
+                return EventsFrame.of(found, period, output, axis)
 
-    def _arrange(self, name: str, value: str) -> None:
-        self._look[name] = value
-        self._compute()
+            wanted = (comparison, period, output, axis.label)
+            self._plot(wanted, work, lambda frame: self._show_events(own, frame))
+        else:
+            self._veil.lower()
 
-    def _sweep(self) -> None:
-        (kind, setting), typed = self._swept.value, self._values.value
-        self._compare(lambda recipe: sweep(recipe, kind, setting, typed))
+    def _plot(
+        self, wanted: object, work: Callable[[Runner], Value], show: Callable[[Value], None]
+    ) -> None:
+        def take(found: Value) -> None:
+            self._drawn = wanted
+            show(found)
 
-    def _compare(self, passing: Callable[[Recipe], dict[str, Recipe]] | None) -> None:
-        self._passing = passing
-        self._ticked["variant"] = dict.fromkeys(self._ticked["variant"], False)
-        self._offer()
+        if wanted == self._drawn:
+            self._settle()
+        else:
+            self._ask(wanted, work, take)
 
-    def _add_overlays(self, files: dict[str, bytes]) -> None:
-        if station := self.tab.station:
-            for name, raw in files.items():
-                self.tab.project.overlays.add(station.id, name, raw, self.tab.user)
+    def _ask(
+        self, wanted: object, work: Callable[[Runner], Value], take: Callable[[Value], None]
+    ) -> None:
+        def publish(found: Value) -> None:
+            take(found)
+            if self.is_wanted(self.tab):
+                self._update()
 
-    def _remove_overlay(self, overlay: str) -> None:
-        with self.tab.reporting():
-            if self.tab.station:
-                self.tab.project.overlays.remove(self.tab.station.id, int(overlay), self.tab.user)
+        if wanted != self._asked or not self.tab.jobs.has("compare"):
+            self._asked = wanted
+            self._veil.lower()
+            self.tab.jobs.submit("compare", work, publish)
+            self.tab.progress = "Comparing"
 
-    def _compute(self) -> None:
-        tab, station, passing = self.tab, self.tab.station, self._passing
-        if not (station and tab.variant):
-            return
-        own, side_by_side = tab.variant.recipe, self._look["arrangement"] == SIDE_BY_SIDE
-        overlays = [id_ for id_, on in self._ticked["overlay"].items() if on]
-        elements = ELEMENTS[self._look["elements"]]
-        # The open one first, so that the others are compared with it.
-        variants = sorted(tab.project.variants.of(station.id), key=lambda v: v != tab.variant)
-        stored = {v.name: v.recipe for v in variants if self._ticked["variant"].get(v.id)}
-        all_variants = [variant.name for variant in tab.project.variants.of(station.id)]
-        earth = self._earth = true_earth(station.name) if station.synthetic else None
-        wanted = (
-            station,
-            list(stored.items()),
-            elements,
-            passing,
-            passing and own,
-            own.rotation,
-            side_by_side,
-            list(overlays),
+    def _settle(self) -> None:
+        """What is drawn is what is wanted, so anything under way is not."""
+        self.tab.jobs.cancel("compare")
+        self._veil.lift()
+
+    def _show_curves(self, columns: Sequence[CurveColumn]) -> None:
+        self.figures, self._events = [figure for c in columns for figure in c.figures], None
+        for figure in self.figures:
+            figure.add_layout(self._cursor)
+            figure.on_event(events.Tap, batched(self._choose_period))
+        cards = []
+        for one in columns:
+            heights = CURVE_HEIGHTS[len(one.figures)]
+            plots = (
+                _holding(figure, {"flex": f"{height} 0 {height}px"})
+                for figure, height in zip(one.figures, heights, strict=True)
+            )
+            title = [_title(_with_quality(one.entry))] if one.entry else []
+            cards.append(_block(*title, *plots))
+        self._plots.objects = [_wrapping(cards, f"min(100%, {columns[0].min_width}px)", grows=True)]
+
+    def _show_events(self, entries: Sequence[Entry], frame: EventsFrame) -> None:
+        if not (self._events and self._events.entries == entries):
+            self._events = plots = ComparedEvents(entries)
+            self._captions = [_title("") for _ in entries]
+            self.figures = [*plots.argands, plots.in_time]
+            square = {"aspect-ratio": "1", "margin-top": "auto"}
+            cards = [
+                _block(caption, _holding(figure, square), max_width=f"{MAX_ARGAND_WIDTH}px")
+                for caption, figure in zip(self._captions, plots.argands, strict=True)
+            ]
+            height = {"height": f"{82 + STRIP_PIXELS * len(entries)}px"}
+            self._plots.objects = [
+                _wrapping(cards, f"{MIN_ARGAND_WIDTH}px"),
+                _holding(plots.in_time, height),
+            ]
+        self._events.show(frame)
+        for caption, entry, words in zip(self._captions, entries, frame.captions, strict=True):
+            caption.show(tag("b", marked_name(entry)), tag("div", hint(words)))
+
+    def _choose_period(self, event: Any) -> None:
+        seen = self.tab.seen.station
+        if event.x and event.x > 0 and seen and seen.id == self.tab.view_state.station:
+            self.tab.look(period=event.x)
+
+    def _show_bar(self) -> None:
+        part, side_by_side = self._part, self.tab.view_state.side_by_side
+        arrangement = segments(
+            "Arrangement", "arrangement", {name: name for name in (OVERLAID, SIDE_BY_SIDE)},
+            SIDE_BY_SIDE if side_by_side else OVERLAID,
+        )  # fmt: skip
+        time = self._events.time_axis if self._events else None
+        controls = line(
+            segments("Part", "part", {words: name for name, words in self._parts.items()}, part),
+            clock_choice(self.tab, bool(time and time.dated)) if part == "events" else arrangement,
+            grow(),
+            icon_action("fit", "Reset the zoom", "fit"),
+            kind="wrap",
         )
-        if wanted == self._wanted:
-            return
-        self._wanted = wanted
+        notices = (tag("div", words, kind="notice warn") for words in self._notices())
+        self._bar.show(
+            stack(controls, tag("div", *self._legend()), *notices, style="padding:4px 0")
+        )
 
-        def work(runner: Runner) -> tuple[list[Entry], list[list[Any]]]:
-            recipes = passing(own) if passing else stored
-            maker, names = (
-                tab.workspace.processing.maker(station),
-                tab.project.overlays.of(station.id),
-            )
-            # By its place among all that can be ticked, so that each keeps its colour.
-            known = [*(recipes if passing else all_variants), *names]
-            entries = [
-                # In the open variant's axes: different ones cannot be compared.
-                Entry.of(
-                    name,
-                    maker,
-                    recipe.changed(rotation=own.rotation),
-                    runner,
-                    known.index(name),
-                )
-                for name, recipe in recipes.items()
-            ]
-            turn = entries[0].curve.x_azimuth if entries else own.rotation or 0
-            entries += [
-                Entry(
-                    names[id_], in_axes(tab.project.overlays.get(id_), turn), slot=known.index(id_)
-                )
-                for id_ in overlays
-            ]
-            if not entries:
-                return [], []
-            truth = (
-                earth.transfer_function(entries[0].curve.period).rotated(turn) if earth else None
-            )
-            return entries, comparison_figures(entries, side_by_side, truth, elements)
-
-        self._veil.lower()
-        tab.progress = "Comparing"
-        tab.jobs.submit("compare", work, self._show)
-
-    def _show(self, found: tuple[list[Entry], list[list[Any]]]) -> None:
-        self._entries, figures = found
-        if is_overlaid := self._look["arrangement"] == OVERLAID:
+    def _legend(self) -> list[Markup]:
+        comparison, part, variant = self.comparison, self._part, self.tab.variant
+        if not (comparison and comparison.entries):
+            return []
+        about = "Open: doubtful. ×: no signal, and may lie off the axes."
+        if part == "events":
+            keys = [key(colour, name) for name, colour in reversed(EVENT_COLOURS.items())]
+            keys.append(key(theme.INK, "estimate", "+"))
+            about = "Before the rotation." if variant and variant.recipe.rotation else ""
+            if not all(entry.times for entry in comparison.entries):
+                about += " Other programs' results have no events."
+        elif self.tab.view_state.side_by_side:
+            names = {"Re Tzx": "xy", "Re Tzy": "yx", "Im Tzx": "xx", "Im Tzy": "yy"}
+            if part != "tipper":
+                names = {f"Z{name}": name for name in ELEMENTS[part]}
             keys = [
-                key(colour, e.name, symbol_of(e)) for e, colour in colours_of(self._entries).items()
+                key(theme.ELEMENTS[name], words, "●" if name[0] == "x" else "■")
+                for words, name in names.items()
             ]
         else:
-            keys = [
-                key(theme.ELEMENTS[name], name)
-                for name in (
-                    ELEMENTS[self._look["elements"]] if self._look["elements"] != "Tipper" else ()
-                )
-            ]
-        keys += [key(theme.INK, "true curve", "┅")] * bool(self._earth)
-        about = (
-            "Each is shifted a little in period. " * is_overlaid + "Open: doubtful; ×: no signal."
-        )
-        choices = line(
-            segments(
-                "Arrangement",
-                "arrangement",
-                {n: n for n in (OVERLAID, SIDE_BY_SIDE)},
-                self._look["arrangement"],
-            ),
-            segments("Elements", "elements", {n: n for n in ELEMENTS}, self._look["elements"]),
-            grow(hint(about), kind="clip", title=about),
-        )
-        self._legend.show(
-            stack(choices, scrolling("Key", *keys, style="height:20px"), style="padding-top:4px")
-        )
-        for figure in (figure for figures_ in figures for figure in figures_):
-            figure.on_event("tap", batched(lambda event: self.tab.look(period=event.x)))
-        self._plots.objects = [
-            figure_grid(*figures) if figures else text(hint("Tick the variants to compare."))
-        ]
-        self._veil.lift()
-        self._show_details()
+            keys = [key(colour_of(e), e.name, symbol_of(e)) for e in comparison.entries]
+            if len(keys) > 1:
+                about += " Each is shifted a little in period."
+        if comparison.truth and part != "events":
+            keys.append(key(theme.INK, "true curve", "┅"))
+        return [*keys, hint(f"{about} {ZOOM_HINT}")]
 
-    def _show_details(self) -> None:
-        if not (chosen := self.tab.chosen) or not self._entries:
-            self._strips.objects = []
-            return self._table.show("")
-        period, output = chosen.period, chosen.output
-        kept = {
-            entry: (time, mask) for entry, time, mask in kept_events(self._entries, period, output)
-        }
-        at = style.seconds(period).replace(" ", "\N{NO-BREAK SPACE}")
-        heads = ("Result", "Quality", "Good, doubtful, none", f"Kept at {at}", "Lost / gained")
-        rows = [tag("tr", *(tag("th", head) for head in heads))]
-        for entry, colour in colours_of(self._entries).items():
-            *figures, about = _details(entry, kept)
-            cells = (key(colour, entry.name, symbol_of(entry)), *figures)
-            joined_below = "border:0;padding-bottom:0" * bool(about)
-            rows.append(tag("tr", *(tag("td", cell, style=joined_below) for cell in cells)))
-            if about:
-                rows.append(tag("tr", tag("td", hint(about), colspan=len(heads))))
-        self._table.show(scrolling("Results", tag("table", *rows, style="width:100%"), kind="full"))
-        self._strips.objects = [
-            figure_pane(kept_figure(self._entries, period, output, TimeAxis.of(focus)))
-            if (focus := self.tab.focus)
-            else text(hint("A finished result has no events to show here."))
-        ]
-        return None
+    def _notices(self) -> list[str]:
+        notices = list(self.comparison.faults) if self.comparison else []
+        if self._compared and (count := len(self._compared.missing)):
+            verb = "is" if count == 1 else "are"
+            notices.append(f"{count} of the chosen results {verb} no longer at this station.")
+        return notices
 
 
-def _details(entry: Entry, kept: dict[Entry, tuple[Floats, Mask]]) -> tuple[str, ...]:
-    """Its quality, verdicts, events kept, and events lost and gained; then words about it."""
-    notes = for_page(joined("; ", *entry.curve.other_notes))
-    if not entry.result:
-        return "", "", "", "", notes or "Another program's result"
-    verdicts = " / ".join(map(str, count_verdicts(entry.curve).values()))
-    figures, first = (f"{entry.result.quality:.0f}", verdicts), next(iter(kept), None)
-    if not (first and first.result and entry in kept):
-        return *figures, "", "", notes
-    mask, settings = kept[entry][1], _settings(first.result.recipe, entry.result.recipe)
-    changes = "" if entry is first else "{} / {}".format(*disagreement(kept[first], kept[entry]))
-    against = f"Against {first.name}: {settings}" * bool(settings)
-    return *figures, f"{mask.sum()} of {len(mask)}", changes, against
+def _title(content: object) -> Text:
+    return Text(content, name="compared-title", margin=(4, 4, 0, 8), styles={"flex": "none"})
 
 
-def _settings(first: Recipe, other: Recipe) -> str:
-    words = {"present": "with", "absent": "without"}
-    return "; ".join(
-        f"{words[new]} {name}" if new in words else f"{name} is {new}, not {old}"
-        for name, old, new in differences(first, other)
-    )
+def _with_quality(entry: Entry) -> Markup:
+    quality = hint(f" quality\N{NO-BREAK SPACE}{entry.result.quality:.0f}") if entry.result else ""
+    return tag("span", tag("b", marked_name(entry)), quality)
+
+
+def _block(*parts: Any, **styles: str) -> Any:
+    """As tall as its parts. Panel itself would fit whatever holds a plot into the room in sight."""
+    given = {name.replace("_", "-"): value for name, value in styles.items()}
+    own = {"height": "auto", "max-height": "none", "min-width": "0", "flex": "none"}
+    return column(*parts, sizing_mode="stretch_both", styles=own | given)
+
+
+def _holding(figure: Any, size: dict[str, str]) -> Any:
+    """The styles in `size` alone decide how large the plot is."""
+    pane = figure_pane(figure)
+    pane.styles = {"position": "absolute", "inset": "0"}
+    return _block(pane, **size)
+
+
+def _wrapping(cards: Sequence[Any], min_width: str, grows: bool = False) -> Any:
+    """As many in a row as fit, all equally wide."""
+    columns = f"repeat(auto-fit, minmax({min_width}, 1fr))"
+    flex = "1 0 auto" if grows else "none"
+    return _block(*cards, display="grid", grid_template_columns=columns, flex=flex)

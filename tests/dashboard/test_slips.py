@@ -238,6 +238,45 @@ def test_compare_has_the_open_variant_and_an_overlay_can_go(visit, project, stat
     person.sees("comparison", "vendor.edi")
 
 
+def test_compare_fits_beside_the_dock_and_its_address_restores_it(visit, project, variant):
+    for threshold in range(2, 6):
+        recipe = ROBUST.with_criterion("md", threshold=threshold)
+        project.variants.add(variant.station, f"{'a_long_name_' * 6}{threshold}", recipe, "ana")
+    person = visit("view=compare&side_by_side=True", wait=False)
+    titles = person.page.locator(".compared-title")
+
+    def shows(count):
+        person.until(lambda: titles.count() == count and not person.read("waiting").strip())
+
+    shows(4)
+    person.dock("Findings")
+    person.page.locator(".compared input:not(:checked)").click()
+    shows(5)
+    person.page.reload()
+    shows(5)
+    person.dock("Findings")
+    person.press("Their events")
+    plot = person.plot("compared events 4")
+    room = person.page.locator(".compare-results").bounding_box()
+    for part in (*titles.all(), person.page.get_by_label("Results", exact=True)):
+        box = part.bounding_box()
+        assert room["x"] <= box["x"] < box["x"] + box["width"] <= room["x"] + room["width"]
+    assert plot["width"] == pytest.approx(plot["height"], abs=2)
+    assert not person.page.evaluate(_CUT_OFF)
+
+    whole = person.plot("compared events 0")
+    middle = np.mean(whole["x"]), np.mean(whole["y"])
+    person.drag("compared events 0", middle, (whole["x"][1], middle[1]))
+    person.until(lambda: person.plot("compared events 4")["x"] != whole["x"])
+    person.press("Reset the zoom")
+    person.until(lambda: person.plot("compared events 4")["x"] == whole["x"])
+
+    person.page.go_back()
+    person.sees("compared-title", "quality")
+    person.page.go_back()
+    shows(4)
+
+
 def test_time_ticks_that_span_years_show_the_year(visit, project, station):
     dated = project.folder.parent / "dated.txt"
     fields, start = simulated(samples=2**15).fields.T, np.datetime64("2023-12-31T23:30:00.000")

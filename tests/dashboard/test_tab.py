@@ -1,22 +1,16 @@
 """The page's state and its jobs, without a browser."""
 
-import gc
 import queue
 import threading
-import weakref
 from typing import Literal
 
 import mtsift
 import numpy as np
 import pytest
-from bokeh.document import Document
-from bokeh.io.doc import patch_curdoc
 from mtsift.core.selection.criteria.base import Criterion
 from mtsift.dashboard.controls.forms import SettingsForm
-from mtsift.dashboard.plots.comparison import comparison_figures
 from mtsift.dashboard.plots.frames import OUTSIDE, UNDEFINED, _cells
 from mtsift.dashboard.state import contention
-from mtsift.dashboard.state.comparison import Entry
 from mtsift.dashboard.state.jobs import Jobs
 from mtsift.dashboard.state.roster import Roster
 from mtsift.dashboard.state.set_up_changes import Entry as Entered
@@ -27,7 +21,6 @@ from mtsift.dashboard.state.workspace import Workspace
 from mtsift.data.project import Source
 from mtsift.data.project.overview import Overview
 from mtsift.data.readers import InputOptions
-from mtsift.data.synthetic.earth import Earth
 from pydantic import Field
 from support.browser import until
 from support.known_earth import ROBUST
@@ -145,21 +138,6 @@ def test_binning_is_numpys():
     expected = np.histogram2d(y[1:], x[1:], (7, 9), [(-1, 2), (-2, 1)])[0]
     np.testing.assert_array_equal(np.bincount(cells[cells >= 0], minlength=63), expected.ravel())
     assert cells[0] == UNDEFINED and np.sum(cells == OUTSIDE) == 4999 - expected.sum()
-
-
-def test_a_comparisons_figures_can_be_freed():
-    curve = Earth().transfer_function(np.array([1.0, 10.0]))
-    figure = weakref.ref(comparison_figures([Entry("a", curve)], side_by_side=False)[0][0])
-    gc.collect()
-    assert figure() is None
-
-
-def test_a_comparison_leaves_alone_the_tab_that_the_server_is_busy_with():
-    curve, other_tab = Earth().transfer_function(np.array([1.0, 10.0])), Document()
-    theme = other_tab.theme
-    with patch_curdoc(other_tab):  # Bokeh keeps one current document for all threads
-        comparison_figures([Entry("a", curve)], side_by_side=False)
-    assert other_tab.theme is theme
 
 
 @pytest.fixture

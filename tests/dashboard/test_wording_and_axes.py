@@ -10,16 +10,13 @@ from mtsift.core.recording.runs import Recording, Station
 from mtsift.core.sounding.transfer_function import TransferFunction
 from mtsift.core.support.errors import MtsiftError
 from mtsift.dashboard.controls.forms import SettingsForm
-from mtsift.dashboard.plots.comparison import colours_of, comparison_figures
 from mtsift.dashboard.plots.curves import points, trusted_values
 from mtsift.dashboard.plots.time_axis import TimeAxis
 from mtsift.dashboard.state.brushing import with_brush
-from mtsift.dashboard.state.comparison import Entry
 from mtsift.data.readers import InputOptions
 from mtsift.data.readers.options import checked_options
 from mtsift.data.store.merging import summarize_change
 from mtsift.data.support.wording import for_page
-from mtsift.data.synthetic.earth import Earth
 from support.known_earth import ROBUST
 from support.projects import rejection
 
@@ -46,18 +43,6 @@ def test_bad_values_do_not_set_the_axes_and_each_element_has_its_own_verdict():
     np.testing.assert_allclose(trusted_values(curve, "resistivity", ["xy"]), resistivity[:6])
     assert points(curve, "phase", ["xy"])["marker"] == ["circle"] * 7 + ["x"]
     assert points(curve, "phase", ["xx"])["marker"] == ["x"] * 8
-
-
-def test_compared_results_keep_their_colours_and_do_not_pile_up():
-    curve = Earth().transfer_function(np.array([1.0, 10.0]))
-    entries = [Entry(name, curve, slot=slot) for slot, name in enumerate("abc")]
-    assert colours_of(entries[2:])[entries[2]] == colours_of(entries)[entries[2]]
-    figure = comparison_figures(entries, False, truth=curve)[0][0]
-    glyphs = {type(r.glyph).__name__: r.data_source.data for r in figure.renderers}
-    periods = np.array(glyphs["Scatter"]["period"])[::2]
-    assert (np.diff(np.log(periods)) > 0.05).all() and abs(periods - 1).max() < 0.1
-    assert len(set(glyphs["Scatter"]["marker"])) == 3
-    np.testing.assert_allclose(glyphs["MultiLine"]["ys"][0], curve.apparent_resistivity[:, 0, 1])
 
 
 def test_bursts_fill_a_time_axis_and_a_brush_finds_their_times():
