@@ -8,7 +8,7 @@ from ..support.messages import Message
 
 Topic = Literal[
     "site", "place", "channels", "directions", "tilt", "frame", "units", "filters", "timing",
-    "sign", "other",
+    "sign", "unconfirmed", "other",
 ]  # fmt: skip
 MOST_SUBJECTS = 80
 

@@ -12,6 +12,7 @@ from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
 from ...core.support.version import VERSION
 from ..review.approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Approval
+from ..review.corrected_readers import corrected_cause, offline_reason
 from ..review.errata import data_corrections, remote_corrections
 from ..review.program_token import program_token
 from ..review.result_changes import result_changes
@@ -151,7 +152,7 @@ class Processing:
         approval = approvals.of(variant.id)
         if approval and approval.stands and self._is_current(station, variant):
             if approval.has_numbers:
-                self._compare(approval, result)
+                self._compare(approval, station, result)
             else:
                 self._carry_over(approval, station, variant, result)
             with suppress(ProjectError):  # a project that cannot be written is still read
@@ -203,7 +204,7 @@ class Processing:
             )  # fmt: skip
         return maker
 
-    def _compare(self, approval: Approval, result: TransferFunction) -> None:
+    def _compare(self, approval: Approval, station: StationEntry, result: TransferFunction) -> None:
         changes = result_changes(self.project.approvals.result(approval), result)
         cause = (
             "A calibration has changed"
@@ -211,6 +212,8 @@ class Processing:
             else f"The method has changed (it was approved with mtsift {approval.release}; this "
             f"is {'another build' if approval.version == VERSION else VERSION})"
         )
+        if changes and isinstance(maker := self.maker(station), Processor):
+            cause = corrected_cause(approval, maker.site) or cause
         reason = f"{cause}, and gives other numbers: {'; '.join(changes)}."
         self.project.approvals.flag(approval, *((OTHER_NUMBERS, reason) if changes else ()))
 
@@ -232,18 +235,20 @@ class Processing:
     def _flag_failure(self, approval: Approval, error: MtsiftError) -> None:
         if not approval.stands:
             return
+        station = self.project.station(approval.station)
         if isinstance(error, DataChanged):
             found = OTHER_DATA, "Its raw data have changed since it was approved."
         elif not isinstance(error, DataMoved):
             found = OTHER_NUMBERS, f"It can no longer be computed: {for_page(error.message)}"
+        elif reason := offline_reason(approval, station, self.project.approvals):
+            found = OTHER_NUMBERS, reason
         elif approval.concern:  # what was found earlier is not undone by unplugging a disk
             return
         else:
             found = OFFLINE, "Its raw data are out of reach, so it could not be computed again."
         self.project.approvals.flag(approval, *found)
         with suppress(ProjectError):
-            token = self._check_token(self.project.station(approval.station))
-            self.project.approvals.mark_checked(approval, token)
+            self.project.approvals.mark_checked(approval, self._check_token(station))
 
     def _is_current(self, station: StationEntry, variant: Variant) -> bool:
         recipes = {other.id: other.recipe for other in self.project.variants.of(station.id)}

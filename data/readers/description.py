@@ -10,6 +10,7 @@ from .lacks import lacks_of
 
 LISTED_RUNS = 8
 SCANNED_SAMPLES = 2**22
+UNCONFIRMED = "The calibration is unconfirmed"
 
 
 def describe(recording: Recording) -> Message:
@@ -29,13 +30,23 @@ def describe(recording: Recording) -> Message:
         lines += ["", f"{rate:.10g} Hz: {counted(len(runs), 'run')}, {_duration(total)}"]
         lines += _runs(runs)
     lines += ["", "Channels", *_channels(recording)]
-    for title, used in (("Also stated, and used", True), ("Stated, and not used", False)):
-        own = [s.message for s in recording.statements if s.used == used and not s.warns]
+    quiet = [s for s in recording.statements if not s.warns and s.topic != "unconfirmed"]
+    for title, own in (
+        (UNCONFIRMED, unconfirmed_in(recording)),
+        ("Also stated, and used", [s.message for s in quiet if s.used]),
+        ("Stated, and not used", [s.message for s in quiet if not s.used]),
+    ):
         lines += ["", title, *("  " + message for message in own)] if own else []
-    lines += ["", *("Note: " + note for note in recording.notes)] if recording.notes else []
+    notes = [note for note in recording.notes if note not in unconfirmed_in(recording)]
+    lines += ["", *("Note: " + note for note in notes)] if notes else []
     if lacks := lacks_of(recording):
         lines += ["", "Missing, before it can be processed", *("  " + x.message for x in lacks)]
     return joined("\n", *map(_printable, lines))
+
+
+def unconfirmed_in(recording: Recording) -> list[Message]:
+    """What its calibration takes from one source alone, or from sources that disagree."""
+    return [s.message for s in recording.statements if s.topic == "unconfirmed"]
 
 
 def _printable(line: str) -> Message:

@@ -1,13 +1,28 @@
 """The way from the field to a channel's numbers, where the user's options have to supply it."""
 
+from collections.abc import Iterable
+
 from ...core.recording.response import Gain, Stage
-from ...core.support.messages import Setting, joined
+from ...core.recording.statements import Statement
+from ...core.support.messages import Message, Setting, joined
 from ..calibrations.sensors import dipole_stages, given_response, read_response
 from ..text.units import conversion, in_physical_units, physical_unit, uncalibrated
 from .lacks import Unknown, unknown_stage
 from .options import InputOptions
 
 POINTS_UP = Gain(name="the sensor points up", factor=-1.0)
+# The stages from the field to a channel's numbers, and what there is to say of them.
+Calibration = Iterable[Stage | Statement]
+
+
+def unconfirmed(channel: str, *text: str | Setting, warns: bool = False) -> Statement:
+    """Of a constant that has only one source, or whose sources disagree."""
+    return Statement("unconfirmed", channel, Message(*text), used=True, warns=warns)
+
+
+def outdated(*text: str | Setting) -> Statement:
+    """Of a setting that an earlier release advised, or needed."""
+    return Statement("units", "", Message(*text), used=True, warns=True)
 
 
 def stated_stages(name: str, unit: str, options: InputOptions) -> tuple[Stage, ...]:

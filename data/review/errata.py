@@ -2,7 +2,7 @@
 
 Such an approval stands only if nothing listed here touches it. A doubtful case is listed: a
 needless review costs a look, and a missed one a wrong curve. To extend it, add a line to a table.
-Later approvals need none of this, since their numbers are stored.
+Later approvals need none of this, since their numbers are stored: see `corrected_readers`.
 """
 
 import re
@@ -29,6 +29,7 @@ from ..text.header import find_headings
 from ..text.layout import Layout, find_layout
 from ..text.times import is_time, stamped_columns
 from ..text.units import in_physical_units
+from .corrected_readers import corrections_in
 
 CRITERIA = {
     "natural-signal": "auto has a new method",
@@ -132,6 +133,7 @@ def _mth5(read: Reading) -> Iterator[str]:
         yield "numbered channels are now told by their directions"
     if POINTS_UP in read.stages:
         yield "the tilt of Hz in an MTH5 archive is now heeded"
+    yield from corrections_in([read.recording])
     if read.recording.notes:  # its reader speaks up wherever it does not go by the flags
         yield "the filters of an MTH5 archive are now judged by its units"
 

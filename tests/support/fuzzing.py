@@ -15,6 +15,7 @@ import mtsift
 import numpy as np
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.support.errors import MtsiftError
+from mtsift.data.calibrations import zonge
 from mtsift.data.calibrations.sensors import read_response
 from mtsift.data.readers import InputOptions, open_recording
 from mtsift.data.readers.description import describe
@@ -22,11 +23,12 @@ from mtsift.data.readers.site_files import SiteFiles
 from mtsift.data.recipe_files import read_recipe
 from mtsift.data.sheet.reading import Sheet
 from mtsift.data.sheet.workbook import render_workbook
+from mtsift.data.support.faults import reading
 from mtsift.data.synthetic.earth import Earth
 from openpyxl import Workbook
 
 from . import logger_files as files
-from . import other_results
+from . import logger_physics, other_results
 
 FREQUENCIES = np.geomspace(1e-3, 100, 7)
 # A gap in a table's times is filled with NaN, so a file may give more samples than it has bytes.
@@ -130,6 +132,20 @@ def _calibration(content):
     return _file("coil", content, read)
 
 
+def _z3d_head(folder):
+    settings = "A/D Gain = 2\nCh.Factor = 9.536743e-10\nChannelGain = 1\nAttenChannelsMask = 0x80"
+    path = files.write_z3d(folder, {}, "Hx", settings, logger_physics.zen_coil_rows())
+
+    def use():
+        with reading(path, "logger file"):
+            board, coil = (read(path.read_bytes()) for read in (zonge.read_board, zonge.read_coil))
+        assert 0 < board.stage.factor < np.inf
+        with np.errstate(all="ignore"):
+            return coil and coil.at(FREQUENCIES)
+
+    return Specimen(folder, use)
+
+
 def _result(suffix):
     def make(folder):
         truth, path = Earth().transfer_function(FREQUENCIES), folder / f"site{suffix}"
@@ -228,6 +244,7 @@ SPECIMENS = {
     "phoenix-bursts": _recording(_write_phoenix_bursts),
     "masked-atss": _recording(_write_masked_atss),
     "mtu5a-cts": _recording(_write_mtu5a_with_cts),
+    "z3d-head": _z3d_head,
     "table": _calibration(f"static gain = 2\nfrequency_hz amplitude phase_deg\n{_ROWS}"),
     "metronix-text": _calibration(f"Chopper On\n{_ROWS}Chopper Off\n{_ROWS}"),
     "metronix-json": _calibration(json.dumps({"f": [1, 2, 4], "a": [9] * 3, "p": [0] * 3})),

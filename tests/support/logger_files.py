@@ -233,14 +233,14 @@ def write_cts(path, coil=COIL_GAIN, dipole=DIPOLE):
     path.write_text("\n".join(lines) + "\n")
 
 
-def write_nims(folder, counts, declination="013.0,E"):
+def write_nims(folder, counts, declination="013.0,E", box="1105-3", metres=80):
     """`counts` is (channel, sample), at 8 Hz. The GPS sends one character with each second."""
     header = [
         ">>>>>>>>", "SITE NAME: Hill", "STATE/PROVINCE: CA", "COUNTRY: USA",
         '"S1a"  <-- 2CHAR EXPERIMENT CODE + 3 CHAR SITE CODE + RUN LETTER',
-        "1105-3; 1305-3  <-- SYSTEM BOX I.D.; MAG HEAD ID (if different)",
-        "80  0 <-- N-S Ex WIRE LENGTH (m); HEADING (deg E mag N)",
-        "80  90 <-- E-W Ey WIRE LENGTH (m); HEADING (deg E mag N)",
+        f"{box}; 1305-3  <-- SYSTEM BOX I.D.; MAG HEAD ID (if different)",
+        f"{metres}  0 <-- N-S Ex WIRE LENGTH (m); HEADING (deg E mag N)",
+        f"{metres}  90 <-- E-W Ey WIRE LENGTH (m); HEADING (deg E mag N)",
         "GPS INFO: 15/03/24 12:00:00 34.7268 N 115.7350 W 939.8", "OPERATOR: none",
         "COMMENTS: none", "",
     ]  # fmt: skip
@@ -259,23 +259,35 @@ def write_nims(folder, counts, declination="013.0,E"):
     return folder
 
 
-def write_z3d(folder, seconds):
-    """An Ex at 256 Hz. `seconds` has the counts of each, by its number."""
+def write_z3d(folder, seconds, channel="Ex", settings="A/D Gain = 1", coil=()):
+    """A channel at 256 Hz. `seconds` has the counts of each, by its number.
+
+    `coil` has rows of Hz, mV/nT and mrad, which go ten to a record.
+    """
+    length, number = (80, 2) if channel[0] == "E" else (0, 2254)
+    rows = [":".join(f"{value:g}" for value in row) for row in coil]
+    tables = [", ".join(rows[at : at + 10]) + "," for at in range(0, len(rows), 10)]
+    if tables:
+        tables[0], tables[-1] = f"CAL.VER,025|CAL.ANT=2254, {tables[0]}", tables[-1][:-1] + "|"
+    records = (
+        f"LINE.NAME,a|RX.XYZ0=02:1|CH.CMP={channel}|CH.NUMBER={number}|CH.LENGTH={length}|"
+        f"CH.AZIMUTH={90 if channel[1] == 'y' else 0}|",
+        *tables,
+    )
     blocks = (
         "\nGPS Brd339 Logfile\nVersion = 3702\nBox number = 25\nChannel = 4\nA/D Rate = 256\n"
-        "A/D Gain = 1\nLat = 0.85\nLong = -2.12\nAlt = 500\nNumSats = 9\nGpsWeek = 2305\n",
+        f"{settings}\nLat = 0.85\nLong = -2.12\nAlt = 500\nNumSats = 9\nGpsWeek = 2305\n",
         "\n\n\nGPS Brd339/Brd357 Schedule Details\nSchedule.Date = 2024-03-15\n"
         "Schedule.Time = 12:00:18\n",
-        "\n\n\nGPS Brd339/Brd357 Metadata Record\n LINE.NAME,a|RX.XYZ0=02:1|CH.CMP=Ex|CH.NUMBER=2|"
-        "CH.LENGTH=80|CH.AZIMUTH=0|",
+        *(f"\n\n\nGPS Brd339/Brd357 Metadata Record\n {record}" for record in records),
     )
     content = b"".join(block.ljust(511).encode() + b"\0" for block in blocks)
     for second, counts in seconds.items():
         of_week = 5 * 86400 + 12 * 3600 + 18 + second
         content += struct.pack("<3i52x", 2**31 - 1, -(2**31), of_week * 1024)
         content += counts.astype("<i4").tobytes()
-    (folder / "a.Z3D").write_bytes(content)
-    return folder / "a.Z3D"
+    (folder / f"a_{channel}.Z3D").write_bytes(content)
+    return folder / f"a_{channel}.Z3D"
 
 
 def write_edl(folder, fields, rate=1):
@@ -309,13 +321,13 @@ def write_iaga2002(folder, fields, elements="XYZF", comment="No comment"):
     return folder / "syn20240315.sec"
 
 
-def write_usgs_ascii(folder, fields):
+def write_usgs_ascii(folder, fields, instrument="LOGGER1", rate=1):
     lines = [
         "SurveyID: A", "SiteID: 003", "SiteLatitude: 39.28", "SiteLongitude: -108.16",
-        f"AcqStartTime: {START:%Y-%m-%dT%H:%M:%S} UTC", "AcqSmpFreq: 1.000",
+        f"AcqStartTime: {START:%Y-%m-%dT%H:%M:%S} UTC", f"AcqSmpFreq: {rate:.3f}",
         f"AcqNumSmp: {len(fields['hx'])}", "Channel coordinates relative to geographic north",
         "ChnSettings:", "ChnNum ChnID InstrumentID Azimuth Dipole_Length",
-        *(f"0031   {n.title()}    2311-11   {9 + 90 * (n[1] == 'y')}.0   0.0" for n in fields),
+        *(f"0031   {n.title()}  {instrument}  {9 + 90 * (n[1] == 'y')}.0   0.0" for n in fields),
         "MissingDataFlag: 1.000e+09", "DataSet:", "".join(f"{n.title():>15}" for n in fields),
         *("".join(f"{value:15.7e}" for value in row) for row in zip(*fields.values(), strict=True)),
     ]  # fmt: skip
@@ -324,14 +336,14 @@ def write_usgs_ascii(folder, fields):
 
 
 def write_lemi423(folder, fields, rate=1, altitude=" 119.9"):
-    """H in mV and E in µV, once the header's factors are applied."""
+    """-H in pT and E in µV, once the header's factors are applied."""
     lines = [
         "%LEMI423 #0036", "%FIRMWARE Ver.2.1", "%MADE in UKRAINE", "", "%Date 2024/03/15",
         "%Time 12:00:00", "%Ubat 12.5V", "%Current 100mA", "%Free 100MB", "%Lat 3011.9419,S",
         "%Lon 13658.5318,E", f"%Alt{altitude},m 12 2", "",
-        *(f"%Km{axis} = 2.0e-06" for axis in "xyz"), "%Ke1 = 2.0e-04", "%Ke2 = 2.0e-04",
+        *(f"%Km{axis} = 2.0e-04" for axis in "xyz"), "%Ke1 = 2.0e-04", "%Ke2 = 2.0e-04",
     ]  # fmt: skip
-    counts = [np.round(v / (2e-6 if n[0] == "h" else 2e-7)) for n, v in millivolts(fields).items()]
+    counts = [np.round(v * (-1000 if n[0] == "h" else DIPOLE) / 2e-4) for n, v in fields.items()]
     records = (
         struct.pack("<IH5i4x", START_SECOND + at // rate, at % rate, *map(int, row))
         for at, row in enumerate(zip(*counts, strict=True))
@@ -413,7 +425,7 @@ OPTIONS = {
         "dipoles": _DIPOLES,
         "gains": dict.fromkeys(SERIALS, COIL_GAIN * 1000) | {"ex": 10, "ey": 10},
     },
-    "lemi423": {"dipoles": _DIPOLES, "gains": dict.fromkeys(SERIALS, COIL_GAIN)},
+    "lemi423": {"dipoles": _DIPOLES, "gains": dict.fromkeys(SERIALS, -1000)},
 }
 WRITERS = {
     "text": write_text,

@@ -290,7 +290,7 @@ CHANGES = {
     },
     "usgs-ascii": {
         "place": (_usgs_line("SiteLatitude: {}".format), PLACES),
-        "azimuth": (_substituted("*.asc", r"(?<=Ex    2311-11   )9.0", str), turns("ex")),
+        "azimuth": (_substituted("*.asc", r"(?<=Ex  LOGGER1  )9.0", str), turns("ex")),
         "frame": (_usgs_line(lambda _: "CoordinateSystem: Geomagnetic North"), warns("magnetic")),
         "start": (_substituted("*.asc", r"2024\S+", lambda v: _later(v)[:19]), delays("ex")),
         "stop": (_usgs_line(lambda v: f"AcqStopTime: {_later(603 + v)}"), warns("AcqStopTime")),

@@ -1,19 +1,22 @@
-"""LEMI-423: a header of text, then binary records. Its factors give the coils' mV, and E in µV."""
+"""LEMI-423: a header of text, then binary records. Its factors give the size of a count."""
 
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from pathlib import Path
 
-from ....core.recording.response import Gain, Stage, Table
+from ....core.recording.response import Gain
 from ....core.support.errors import InputError
-from ....core.support.messages import Message, Setting
+from ....core.support.messages import Setting
+from ...calibrations.sensors import read_response
 from ...support.faults import reading
 from ..base import Found, Reader
+from ..lacks import unknown_stage
 from ..options import InputOptions
-from ..responses import voltage_sensor
+from ..responses import Calibration, stated_stages, voltage_sensor
 from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
 from .lemi423_records import HEADER_BYTES, RecordSamples, record_count, sample_rate, stretches
+from .lemi_responses import coil_stages, flat_coil_doubt
 
 _FACTORS = {"hx": "Kmx", "hy": "Kmy", "hz": "Kmz", "ex": "Ke1", "ey": "Ke2"}  # as in a record
 # Above 1,000 m there is no blank after %Alt.
@@ -92,18 +95,22 @@ def _factor(header: Header, key: str) -> float:
     return factor
 
 
-def _stages(factor: float, options: InputOptions, name: str) -> Iterator[Stage | Statement]:
-    unit = "mV" if name[0] == "h" else "µV"
-    for stage in voltage_sensor(name, unit, "", options):
-        yield stage
-        normalized = isinstance(stage, Table) and name[0] == "h" and max(stage.amplitude) < 2
-        if normalized and name not in options.gains:
-            text = Message(
-                f"{stage.name} seems to be normalized to 1, and is taken as mV/nT. Give the coil's "
-                "sensitivity too, as in ",
-                *(Setting("gains", {name: 400}), "."),
-            )
-            yield Statement("units", "", text, warns=True)
+def _stages(factor: float, options: InputOptions, name: str) -> Calibration:
+    """Counts x Ke are µV in mt-io and in bvkay/LEMI-423_Reader. Both are by one author, whose
+    results with them match the vendor's lemimt at genuine sites, once H is scaled as it is here.
+    """
+    unit = "µV" if name[0] == "e" else "pT"
+    if name[0] == "e":
+        yield from voltage_sensor(name, unit, "", options)
+    elif path := options.response(name):
+        yield from coil_stages(read_response(path, name, "mV"), options, name)
+    elif options.calibrates(name):
+        yield from (*stated_stages(name, "mV", options), flat_coil_doubt(options, name))
+    else:
+        yield unknown_stage(
+            f"{name} has no calibration for its sensor.",
+            *("Give ", Setting("responses", {name: ...}), ", normalized to 1 or in mV/nT."),
+        )
     yield Gain(name="logger", factor=1 / factor, units_in=unit, units_out="counts")
 
 

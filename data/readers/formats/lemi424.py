@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....core.recording.response import Stage
 from ....core.recording.runs import ArraySamples
 from ....core.support.arrays import Floats
 from ....core.support.messages import Message, Setting
@@ -17,9 +16,10 @@ from ...text.decode import first_lines
 from ..base import Found, Reader
 from ..leap_seconds import outside_leap_seconds
 from ..options import InputOptions, channel_named
-from ..responses import stated_stages
+from ..responses import Calibration, stated_stages
 from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement
 from ..timing import Timing
+from .lemi_responses import lemi424_sign_doubt
 
 if TYPE_CHECKING:
     from ...text.table import TextTable
@@ -66,9 +66,15 @@ def _read(
         yield Statement("units", " and ".join(bare), text, used=True, warns=True)
 
 
-def _stages(options: InputOptions, name: str) -> tuple[Stage, ...]:
-    """E is in µV/m (p. 23), after division by a length (p. 20) that is 1 m unless set (p. 16)."""
-    return stated_stages(name, "µV" if options.dipole(name) else "", options)
+def _stages(options: InputOptions, name: str) -> Calibration:
+    """E is in µV/m (p. 23), after division by a length (p. 20) that is 1 m unless set (p. 16).
+
+    bvkay/mt-processing-2026 (docs/guide/instruments.md) also has nT and mV/km. A genuine file
+    from New Mexico has a total field of 48,100, with z positive: nT, and z down.
+    """
+    yield from stated_stages(name, "µV" if options.dipole(name) else "", options)
+    if name[0] == "e":
+        yield lemi424_sign_doubt(name)
 
 
 def _timing(table: "TextTable", notes: list[str]) -> Timing:

@@ -1,4 +1,4 @@
-"""What the community's mt-io reads: Zonge Z3D and NIMS. Files load whole."""
+"""What mt-io reads: Zonge Z3D and NIMS, but for their calibration. Files load whole."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -7,16 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ....core.recording.response import Delay, Gain, PolesZeros, Stage, Table
 from ....core.recording.runs import ArraySamples
 from ...support.faults import reading
-from ...text.units import in_physical_units
 from ..base import Found, Reader
 from ..options import InputOptions
-from ..responses import stated_stages, voltage_sensor
 from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement
 from .mt_io_files import Loaded, load
-from .mth5_filters import fir_stage
 
 
 def _kind(path: Path, head: bytes) -> str | None:
@@ -61,54 +57,16 @@ def _of_channel(series: Any, loaded: Loaded, options: InputOptions) -> Iterator[
         yield Statement("channels", series.component, "not used, as no channel of MT.")
         return
     serial = str(getattr(getattr(metadata, "sensor", None), "id", None) or "")
-    stages = [_stage(part) for part in series.channel_response.filters_list]
     sensor = Sensor.named(
         series.component,
         azimuth=metadata.measurement_azimuth,
-        calibration=partial(_stages, stages, str(metadata.units), serial, options),
+        calibration=partial(loaded.stages[series.component], options),
         serial=serial,
     )
     rate = float(metadata.sample_rate or series.sample_rate)
     start = int(series.data_array["time"].values[0].astype("datetime64[ns]").astype(np.int64))
     for after_ns, samples in loaded.stretches(series.ts):
         yield Series(sensor, rate, start + after_ns, ArraySamples(samples))
-
-
-def _stages(
-    stages: list[Stage], own_unit: str, serial: str, options: InputOptions, name: str
-) -> Iterator[Stage]:
-    unit = stages[0].units_in if stages else own_unit
-    has_sensor = in_physical_units(unit, name) is not None
-    if has_sensor and (name in options.responses or (stages and options.dipole(name))):
-        has_sensor, unit, stages = False, stages[0].units_out if stages else unit, stages[1:]
-    if has_sensor and name not in options.responses:
-        yield from stated_stages(name, unit, options)
-    else:
-        yield from voltage_sensor(name, unit, serial, options)
-    yield from stages
-
-
-def _stage(part: Any) -> Stage:
-    common: dict[str, Any] = {
-        "name": part.name,
-        "units_in": part.units_in,
-        "units_out": part.units_out,
-    }
-    match part.type:
-        case "coefficient":
-            return Gain(factor=part.gain, **common)
-        case "time delay":
-            return Delay(seconds=part.delay, **common)
-        case "zpk":
-            poles, zeros = (tuple(map(complex, roots)) for roots in (part.poles, part.zeros))
-            return PolesZeros(poles=poles, zeros=zeros, factor=part.total_gain, **common)
-        case "fir":
-            rate = part.decimation_input_sample_rate
-            return fir_stage(
-                part.coefficients, part.symmetry, rate, part.gain, part.gain_frequency, common
-            )
-    values = part.gain * np.asarray(part.amplitudes) * np.exp(1j * np.asarray(part.phases))
-    return Table.of(common.pop("name"), np.asarray(part.frequencies), values, **common)
 
 
 READER = Reader(

@@ -5,17 +5,23 @@ mt-io joins whatever records it finds, so that after a lost one all samples woul
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ....core.recording.runs import CHANNELS
 from ....core.support.errors import InputError
+from ...calibrations import zonge
+from ..options import InputOptions
+from ..responses import Calibration
 from ..statements import Header, Stated, Statement
 from ..timing import Timing
+from . import nims_responses, zen_responses
 from .extra import foreign, optional_module
 
 Stretches = Iterator[tuple[int, NDArray[Any]]]  # each after so many nanoseconds
@@ -30,9 +36,10 @@ _ZEN_IDLE = (
 
 @dataclass(frozen=True)
 class Loaded:
-    """`stretches` puts one channel's samples at their times."""
+    """`stages` calibrates each channel, and `stretches` puts one's samples at their times."""
 
     channels: Sequence[Any]
+    stages: Mapping[str, Callable[[InputOptions, str], Calibration]]
     stretches: Callable[[NDArray[Any]], Stretches] = lambda samples: iter([(0, samples)])
     stated: Sequence[Stated] = ()
     operator: str = ""
@@ -61,6 +68,8 @@ def _nims(module: Any, path: Path) -> Loaded:
     header = Header(path.name, nims.header_dict, _NIMS_IDLE)
     channels, stated = _channels(nims.to_runts()), list[Stated]([header])
     operator = header.text("operator")
+    box, lengths = str(nims.box_id or ""), {"ex": nims.ex_length, "ey": nims.ey_length}
+    stages = {n: partial(nims_responses.stages, n, box, lengths.get(n) or 0.0) for n in CHANNELS}
     stamps = [(int(at), own[0].time_stamp) for at, own in nims.stamps if own[0].gps_type == "GPRMC"]
     blocks = np.array([at for at, _ in stamps]).clip(0, len(nims.info_array) - 1)
     seconds = np.array([(moment - stamps[0][1]).total_seconds() for _, moment in stamps])
@@ -71,18 +80,25 @@ def _nims(module: Any, path: Path) -> Loaded:
         text = f"its GPS times stray by {off:.0f} s from its blocks, which is not corrected."
         stated.append(Statement("timing", path.name, text, warns=True))
     if not (lost := int(numbers[-1] - plain[-1])):
-        return Loaded(channels, stated=stated, operator=operator)
+        return Loaded(channels, stages, stated=stated, operator=operator)
     rate = int(nims.sample_rate)
     places = (numbers[:, None] * rate + np.arange(rate)).ravel()
     earlier = int(numbers[blocks[0]] - blocks[0])  # mt-io counts back from the first GPS time
     timing = Timing(rate, (places - earlier * rate) * (10**9 // rate), places)
-    return Loaded(channels, timing.stretches, [*stated, _lost(path, lost)], operator)
+    return Loaded(channels, stages, timing.stretches, [*stated, _lost(path, lost)], operator)
 
 
 def _zen(module: Any, path: Path) -> Loaded:
     """A GPS stamp comes before each second. mt-io also drops every sample that is 0."""
     z3d = module.Z3D(path)
     z3d.read_z3d()
+    with path.open("rb") as stream:
+        head = stream.read(min(zonge.HEAD_BYTES, z3d.metadata.m_tell))
+    serial = str(z3d.coil_number or "") if z3d.component.startswith("h") else ""
+    stages = partial(zen_responses.stages, head, zonge.read_board(head), z3d.dipole_length, serial)
+    # mt-io's own reading of the coil's table is not used, and must not fail.
+    z3d.metadata.cal_ant = None
+    z3d.metadata.ch_number = serial or z3d.metadata.ch_number
     stamps, raw, rate = z3d.gps_stamps, z3d.raw_data, int(z3d.sample_rate)
     edges = z3d.get_gps_stamp_index(raw, z3d.header.old_version)[-len(stamps) :]
     blocks = [block[stamps.dtype.itemsize // 4 :] for block in np.split(raw, edges)[1:]]
@@ -102,15 +118,20 @@ def _zen(module: Any, path: Path) -> Loaded:
     if lost := seconds[-1] + 1 - sum(len(own) for _, own in runs):
         stated.append(_lost(path, lost))
     if header.get("board_cal") is not None:
-        stated.append(Statement("filters", "", "The boards' own calibrations are left to mt-io."))
+        stated.append(Statement("filters", "", "The boards' own calibrations are not used."))
     if (unit := header.text("unit_length")) not in ("", "m"):
         text = f"its lengths are said to be in '{unit}', but are taken as metres."
         stated.append(Statement("units", path.name, text, warns=True))
-    if (positive := header.text("rx_zpositive")) not in ("", "down"):
+    # ZenACQ's l_commit_set_meta.m puts y to the left of x where z is positive up.
+    x, y = header.number("rx_xazimuth"), header.number("rx_yazimuth")
+    is_left = x is not None and y is not None and round(y - x) % 360 == 270
+    positive = header.text("rx_zpositive") or ("up" if is_left else "")
+    if positive not in ("", "down"):
         text = f"z is said to be positive {positive}, which is not used: it is taken as down."
         stated.append(Statement("sign", "", text, warns=True))
     return Loaded(
         [z3d.to_channelts()],
+        {z3d.component: stages},
         lambda _: ((second * 10**9, np.concatenate(own)) for second, own in runs),
         stated,
     )

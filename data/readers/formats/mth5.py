@@ -26,6 +26,7 @@ from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, State
 from ..statements.kinds import frame_named
 from .hdf5 import opened, refuse_outside_data, samples_of
 from .mth5_filters import Chain, Filters, filters_in, listed_filters, stages_in_data
+from .mth5_loggers import ArchivedChannel, Logger
 
 _IDLE = (
     r"id|hdf5_reference|mth5_type|data_type|channel_(id|layout|number)|channels_\w+|run_list"
@@ -111,13 +112,16 @@ def _of_run(
             ohm = header.number("contact_resistance.start") or 0.0
             chain, boards = _with_boards(chain, filters, field, rate, logger, ohm)
         reverse = bool(logger) and field == "e" and not _is_reversed(chain, filters)
+        as_listed = partial(_stages, chain, filters, metres, boards, options, notes)
         sensor = Sensor.named(
             key,
             field=field,
             azimuth=_untranslated(header, "azimuth"),
             tilt=_untranslated(header, "tilt"),
             unit=chain.unit,
-            calibration=partial(_stages, chain, filters, metres, boards, options, notes),
+            calibration=ArchivedChannel(
+                Logger.of(own), key, rate, chain, filters, options, as_listed
+            ),
             signs=(metronix.POLARITY,) * reverse,
             serial=serial,
         )

@@ -213,7 +213,7 @@ def _stage(filters: Any, key: str) -> Stage | None:
                 float(attributes.get(n, 0))
                 for n in ("decimation_input_sample_rate", "gain_frequency")
             )
-            return fir_stage(
+            return _fir_stage(
                 _values(group["coefficients"]),
                 _text_of(attributes, "symmetry"),
                 rate,
@@ -224,7 +224,7 @@ def _stage(filters: Any, key: str) -> Stage | None:
     raise InputError(f"the filter '{key}' is of the unknown kind '{kind}'.")
 
 
-def fir_stage(
+def _fir_stage(
     half: Any,
     symmetry: str,
     rate: float,

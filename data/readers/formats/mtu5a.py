@@ -12,6 +12,7 @@ from ...support.faults import reading
 from ..base import Found, Reader
 from ..files import files_in
 from ..options import InputOptions
+from ..responses import unconfirmed
 from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
 from .mtu5a_files import is_series, is_table, read_stretches, read_table
 from .mtu5a_responses import FULL_SCALE, Calibration
@@ -25,6 +26,8 @@ _IDLE = (
     r"|CMPY|ACD[CH]|E[XY]LN|[EH]GN|HATT|FSCV"  # the calibration reads these where it needs them
     r"|LPFR|LFRQ|TCMB|TALS|LCHP"  # filters that all channels share, so that they cancel
 )
+# MTU_utils, phx_files and mt-io reverse nothing, but none of them computes an impedance.
+_SIGN_DOUBT = "an MTU-5A is taken to record -H, as an MTU-5C does. One source alone says so."
 
 
 def _is_tbl(path: Path) -> bool:
@@ -114,6 +117,8 @@ def _read_file(path: Path, calibration: Calibration, notes: list[str]) -> Iterat
             full_scale=FULL_SCALE - 1,
             serial=coil,
         )
+        if name[0] == "h":
+            yield unconfirmed(name, _SIGN_DOUBT)
         for stretch in own:
             yield Series(
                 sensor, float(stretch.rate), stretch.start_ns, stretch.samples(path, column)

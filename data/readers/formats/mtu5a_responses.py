@@ -52,7 +52,9 @@ class Calibration:
         return int(self.settings.get(f"CH{name.upper()}", 0)) - 1
 
     def _share_a_millivolt(self, name: str) -> float:
-        """Of full scale, as in testbench.m of dong-hao/MTU_utils. A .cts bears it out."""
+        """Of full scale: examples/testbench.m of dong-hao/MTU_utils, phx_files.py of
+        tviti/phx_files, and a .cts that the vendor's SysCal made.
+        """
         table = self.settings
         gain = table["EGN"] if name[0] == "e" else table["HGN"] * table["HATT"]
         return float(gain / (1000 * table["FSCV"]))

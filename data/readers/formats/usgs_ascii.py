@@ -2,6 +2,7 @@
 
 The keys are those of mt-io's usgs_ascii/header.py. The units are those in the comments of the
 USGS's own MATLAB converters: E in mV/km, and H in nT from a NIMS but uncalibrated from coils.
+NIMS_asc_converter.m (dwfeucht/MT_data_release) only scales the counts, so the filters are still in.
 """
 
 import re
@@ -11,18 +12,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ....core.recording.runs import ArraySamples, nanoseconds
+from ....core.recording.runs import CHANNELS, ArraySamples, nanoseconds
 from ....core.support.errors import InputError
+from ...calibrations import nims
 from ...support.faults import reading
 from ...text.decode import first_lines, read_text
 from ...text.header import find_headings
 from ..base import Found, Reader
 from ..files import opening_lines
 from ..options import InputOptions
+from ..responses import Calibration, stated_stages, unconfirmed
 from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
 from ..statements.kinds import frame_named
+from . import nims_responses
 
-FASTEST_FLUXGATE = 8.0  # Hz, the rate of a NIMS
 Headers = tuple[Header, dict[str, Header]]  # the file's, and each channel's by its name
 
 
@@ -64,11 +67,11 @@ def _read(
 ) -> Iterator[Stated]:
     for part in parts:
         with reading(part.file, "USGS ASCII file"):
-            yield from _read_file(part.file, *part.content, notes)
+            yield from _read_file(part.file, *part.content, options, notes)
 
 
 def _read_file(
-    path: Path, keys: Header, channels: dict[str, Header], notes: list[str]
+    path: Path, keys: Header, channels: dict[str, Header], options: InputOptions, notes: list[str]
 ) -> Iterator[Stated]:
     from ...text.table import TextTable
 
@@ -88,29 +91,47 @@ def _read_file(
             yield Statement("timing", path.name, text, warns=True)
     if not (headings := find_headings(table.layout, lambda h: bool(Sensor.named(h.name).field))):
         raise InputError("no line after DataSet: names its columns.")
-    flag = keys.number("MissingDataFlag")
+    flag, box = keys.number("MissingDataFlag"), _nims_box(channels, rate)
     for column, heading in enumerate(headings):
         if heading.name:
             own = channels.get(heading.name, Header(heading.name, {}))
             values = table.numbers(column)
             samples = ArraySamples(np.where(values == flag, np.nan, values))
-            yield Series(_sensor(heading.name, own, rate), rate, start, samples, path.name, claimed)
+            sensor = _sensor(heading.name, own, rate, box, options)
+            yield Series(sensor, rate, start, samples, path.name, claimed)
             if own.number("Dipole_Length"):
                 yield Statement("units", heading.name, "its length is not needed: it is in mV/km.")
             yield own
     yield keys
 
 
-def _sensor(name: str, header: Header, rate: float) -> Sensor:
-    from_coil = Sensor.named(name).field == "h" and (
-        "RespFile" in header or rate > FASTEST_FLUXGATE
-    )
-    return Sensor.named(
-        name,
-        azimuth=header.number("Azimuth"),
-        unit="the coil's own units" if from_coil else "",
-        serial=header.text("InstrumentID"),
-    )
+def _nims_box(channels: dict[str, Header], rate: float) -> str:
+    """Empty for other loggers. E has the box's serial number, and H the magnetometer's."""
+    if rate > nims.RATE or any("RespFile" in header for header in channels.values()):
+        return ""
+    serials = (channels[name].text("InstrumentID") for name in sorted(channels))
+    return next((s for s in serials if nims.is_serial(s) or nims.NAME in s.upper()), "")
+
+
+def _sensor(name: str, header: Header, rate: float, box: str, options: InputOptions) -> Sensor:
+    named, serial = Sensor.named(name), header.text("InstrumentID")
+    is_broadband = "RespFile" in header or rate > nims.RATE
+    unit = "the coil's own units" if named.field == "h" and is_broadband else ""
+    socket = named.field + (named.axis or named.usual)
+
+    def stages(channel: str) -> Calibration:
+        yield from stated_stages(channel, unit, options)
+        if channel in options.responses:
+            return
+        if box and socket in CHANNELS:
+            yield from nims_responses.filters(socket, box, rate, channel)
+            text = "the filters of a NIMS are taken to be still in it, by one source alone."
+        else:
+            text = "it is taken to hold no filter of its logger or sensor, which no source tells."
+        yield unconfirmed(channel, text)
+
+    azimuth = header.number("Azimuth")
+    return Sensor.named(name, azimuth=azimuth, unit=unit, calibration=stages, serial=serial)
 
 
 def _time(text: str) -> int:

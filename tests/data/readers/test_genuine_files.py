@@ -167,11 +167,40 @@ def test_lemi424_and_zonge_files_agree_with_mt_io(formats):
         np.testing.assert_array_equal(all_samples(ours, name), getattr(theirs, column).ts)
     assert ours.start_ns == nanoseconds(theirs.start)
     (path,) = formats.glob("zen/*.Z3D")
-    ours, theirs, frequency = opened(path), read_file(path), np.array([0.1, 100])
+    ours, theirs = opened(path), read_file(path)
     np.testing.assert_array_equal(all_samples(ours, "ex"), theirs.ts)
     assert ours.start_ns == nanoseconds(theirs.start)
-    expected = theirs.channel_response.complex_response(frequency)
-    np.testing.assert_allclose(ours.runs[0].channels["ex"].response.at(frequency), expected)
+
+
+def test_a_genuine_zen_file_has_its_bytes_and_an_electrodes_offset(formats):
+    (path,) = formats.glob("zen/*.Z3D")
+    ours, content = opened(path), path.read_bytes()
+    second = all_samples(ours, "ex")[1024:2048].astype("<i4").tobytes()
+    stamp = content[content.index(second) - 64 :]
+    assert stamp[:8] == bytes.fromhex("ffffff7f00000080")
+    # Week 1907 began on 24 July 2016, when GPS time was 17 s ahead.
+    seconds = int.from_bytes(stamp[8:12], "little") // 1024 - 17 - 1
+    assert ours.start_ns == nanoseconds("2016-07-24") + seconds * 10**9
+    millivolts = physical(ours.runs[0].channels["ex"]).real.mean() * 0.09
+    assert 1 < abs(millivolts) < 100
+
+
+def test_a_genuine_lemi424_has_the_earths_field(formats):
+    """In New Mexico the field is about 48,000 nT, and dips by about 61 degrees."""
+    x, y, z = (all_samples(opened(formats / "lemi424"), n).mean() for n in ("hx", "hy", "hz"))
+    assert np.linalg.norm([x, y, z]) == pytest.approx(48_000, rel=0.03)
+    assert np.degrees(np.arctan2(z, np.hypot(x, y))) == pytest.approx(61, abs=2)
+
+
+@pytest.mark.parametrize("name", ["lemi423", "nims", "z3d"])
+def test_half_spaces_that_were_built_to_other_sources(reference, name):
+    inputs = reference / "faults/inputs"
+    lemi = {"responses": dict.fromkeys(("hx", "hy", "hz"), inputs / "l120n.rsp")}
+    options = lemi | {"dipoles": {"ex": 50, "ey": 50}} if name == "lemi423" else {}
+    curve = curve_of(opened(inputs / name, **options))
+    off_diagonal = (slice(None), [0, 1], [1, 0])
+    np.testing.assert_allclose(curve.apparent_resistivity.values[off_diagonal], 100, rtol=0.06)
+    assert abs(curve.phase.values[off_diagonal] - [45, -135]).max() < 2
 
 
 def test_a_folder_of_metronix_copies_is_one_run(formats):

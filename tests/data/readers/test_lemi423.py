@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from mtsift.data.readers import InputOptions, MissingOption, open_recording
+from mtsift.data.readers import InputOptions, open_recording
 from mtsift.data.readers.formats import lemi423_records
 from support import logger_files as files
-from support.half_space import assert_half_space, half_space_fields
 
 OPTIONS = InputOptions(**files.OPTIONS["lemi423"])
 FIELDS = files.random_fields(6000)
@@ -24,16 +23,6 @@ def at_their_times(recording, rate):
         first = round((run.start_ns - files.START_SECOND * 10**9) * rate / 1e9)
         found[first : first + len(values)] = values
     return found
-
-
-def test_it_needs_its_coils_and_keeps_the_loggers_gain(tmp_path):
-    (tmp_path / "site").mkdir()
-    site = files.write_lemi423(tmp_path / "site", half_space_fields())
-    with pytest.raises(MissingOption, match=r"responses=..hx.: FILE"):
-        open_recording(site, OPTIONS.changed(gains={}))
-    (tmp_path / "coil.csv").write_text("frequency_hz,amplitude,phase_deg\n1e-5,40,0\n10,40,0\n")
-    responses = dict.fromkeys(files.SERIALS, tmp_path / "coil.csv")
-    assert_half_space(open_recording(site, OPTIONS.changed(gains={}, responses=responses)))
 
 
 @pytest.mark.parametrize("rate", [250, 1000, 2000, 4000])

@@ -40,7 +40,7 @@ def test_a_nims_has_its_gps_time_and_declination(tmp_path, stated, declination):
     for name, row, gain in (("hy", 1, 100), ("ex", 3, -409.6 * 80)):
         channel = run.channels[name]
         found = channel.samples.read(0, 1000) / abs(channel.response.at(np.array([0.01])))
-        np.testing.assert_allclose(found, counts[row, first:][:1000] / gain, rtol=0.02)
+        np.testing.assert_allclose(found, counts[row, first:][:1000] / gain, rtol=1e-3)
 
 
 def test_usgs_ascii_has_azimuths_and_a_flag_for_missing_values(tmp_path):
