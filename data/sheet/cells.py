@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable
 
 UNCALCULATED = "#FORMULA!"  # stands for a formula that was saved without its value
+MISLEADING = "#FORMAT!"  # stands for a value that its number format does not show as it is
+EMPTY = ("", "-", "--", "–", "—", "n/a", "#n/a", "none")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _GROUPING = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _THREE_DIGITS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 may be 1200 or 1.2
@@ -19,6 +21,19 @@ class Numeric(str):
     """A cell that a workbook holds as a number, so its point is the decimal one."""
 
 
+class Date(str):
+    """A cell that a workbook holds as a date, as Excel makes one of 1-2 or MAR1."""
+
+
+def is_comment(cells: list[str]) -> bool:
+    """A row that starts with #, but not with a station's number such as #12."""
+    first = cells[0]
+    if not first.startswith("#") or first.lower() in EMPTY or is_error(first):
+        return False
+    is_sentence = len(first.split()) > 2 and not any(cells[1:])
+    return is_sentence or not first[1:2].isdigit()
+
+
 def is_error(cell: str) -> bool:
     return bool(_ERROR.fullmatch(cell))
 
@@ -26,6 +41,10 @@ def is_error(cell: str) -> bool:
 def require_no_error(cell: str) -> None:
     if cell == UNCALCULATED:
         raise ValueError("it is a formula with no value; open the sheet and save it again")
+    if cell == MISLEADING:
+        raise ValueError("its number format hides part of its value; format it as General")
+    if isinstance(cell, Date):
+        raise ValueError("it is held as a date; format it as Text, and type it again")
     if is_error(cell):
         raise ValueError("its formula has failed")
 

@@ -48,20 +48,19 @@ class Sheet:
                 if (size := path.stat().st_size) > most:
                     raise too_large(f"it has {size / 2**20:,.0f} MiB")
                 raw = stream.read(most)
+            notes: list[str] = []
             if is_workbook(raw):
-                delimiter, (table, others) = "", workbook_table(raw)
-                notes = [f"{path.name}: the worksheet {name} is not read." for name in others]
+                delimiter, table = "", workbook_table(raw, notes)
             else:
-                delimiter, table = text_table(decode_text(raw, str(path)))
-                notes = [
-                    f"{path.name} is read as Western text. If names look wrong, save it as UTF-8."
-                ] * (encoding_of(raw) == LEGACY)
-            records, unused = records_of(table, delimiter)
+                delimiter, table = text_table(decode_text(raw, str(path)), notes)
+                if encoding_of(raw) == LEGACY:
+                    notes.append(
+                        "it is read as Western text. If names look wrong, save it as UTF-8."
+                    )
+            records = records_of(table, delimiter, notes)
             rows = [_row(path.parent.resolve(), record) for record in records]
-            _require_distinct(rows)
-        return cls(
-            path, rows, [f"{path.name}: not used: {', '.join(unused)}."] * bool(unused) + notes
-        )
+            _require_distinct(rows, notes)
+        return cls(path, rows, [f"{path.name}: {note}" for note in notes])
 
     def stations(self, usual: SiteFiles, inputs: Sequence[Path]) -> list[SiteFiles]:
         """One for each row, and for each of the `inputs` that has none.
@@ -146,9 +145,9 @@ def _place(folder: Path, cell: str) -> Path:
     return Path(os.path.normpath(folder / plain))
 
 
-def _require_distinct(rows: Sequence[SheetRow]) -> None:
+def _require_distinct(rows: Sequence[SheetRow], notes: Sequence[str]) -> None:
     if not rows:
-        raise InputError("it has no stations.")
+        raise InputError("\n  ".join(["it has no stations.", *notes]))
     lines: dict[str, int] = {}
     for row in rows:
         if (first := lines.setdefault(_folded(row.name), row.line)) != row.line:

@@ -6,12 +6,12 @@ from itertools import zip_longest
 from typing import Any
 
 from ...core.support.errors import InputError
-from .cells import decimal_mark, is_error
+from .cells import EMPTY, decimal_mark
 from .columns import COLUMNS
 from .headings import Heading, checked_headings, header_strength, heading_of
-from .table import MOST_ROWS, Row, too_large
+from .station_rows import without_comments, without_totals
+from .table import MOST_ROWS, Row, lines_in_words, too_large
 
-EMPTY = ("", "-", "--", "–", "—", "n/a", "#n/a", "none")
 NO_NUMBER = ("na", "nan", "null")  # as R and pandas write it; a station may be named so
 SAME_ANGLE = 5e-4  # degrees; one column may have seconds and the other decimals
 MOST_FAULTS = 10
@@ -19,10 +19,11 @@ MOST_FAULTS = 10
 Record = tuple[int, dict[str, Any]]  # its line, and its values
 
 
-def records_of(table: list[Row], delimiter: str) -> tuple[list[Record], list[str]]:
-    """And the headings that are not used. `table` starts at its header. Bad cells are all named."""
-    texts, rows = _header_and_rows(table, delimiter)
+def records_of(table: list[Row], delimiter: str, notes: list[str]) -> list[Record]:
+    """`table` starts at its header. Bad cells are all named, and what is not used is noted."""
+    texts, rows = _header_and_rows(table, delimiter, notes)
     headings = checked_headings(texts)
+    rows = without_totals(rows, headings, notes)
     letters = _join_hemispheres(headings, rows)
     numeric = [at for at, one in enumerate(headings) if one and _holds_numbers(one)]
     mark = decimal_mark((cells[at] for _, cells in rows for at in numeric), delimiter)
@@ -37,24 +38,36 @@ def records_of(table: list[Row], delimiter: str) -> tuple[list[Record], list[str
             records.append((line, values))
     if faults:
         raise InputError("\n  ".join(faults))
-    unused = (
+    unused = dict.fromkeys(
         text or f"column {at + 1}"
         for at, (text, heading) in enumerate(zip(texts, headings, strict=True))
         if not (heading or at in letters) and (text or any(cells[at] for _, cells in rows))
     )
-    return records, list(dict.fromkeys(unused))
+    if unused:
+        notes.insert(0, f"not used: {', '.join(unused)}.")
+    notes += _doubtful_rows(rows, records)
+    return records
 
 
-def _header_and_rows(table: list[Row], delimiter: str) -> tuple[list[str], list[Row]]:
+def _doubtful_rows(rows: list[Row], records: list[Record]) -> Iterator[str]:
+    if empty := sorted(dict(rows).keys() - dict(records).keys()):
+        yield f"{lines_in_words(empty)}: left out, for lack of a station or a path."
+    if any(len(values) > 1 for _, values in records):
+        bare = [n for n, own in records if len(own) == 1 and " " in own.get("station", "")]
+        if bare:
+            yield f"{lines_in_words(bare)}: read as a station. If it is a remark, start it with #."
+
+
+def _header_and_rows(
+    table: list[Row], delimiter: str, notes: list[str]
+) -> tuple[list[str], list[Row]]:
     """The rows are as wide as the header, and without comments and repeats of it."""
     (_, texts), *rows = table
     repeats = [texts]
     if rows and _continues_header(texts, rows[0][1]):
         repeats.append(rows.pop(0)[1])
         texts = list(_joined_headings(*repeats))
-    rows = [
-        (line, cells) for line, cells in rows if cells not in repeats and not _is_comment(cells)
-    ]
+    rows = without_comments([row for row in rows if row[1] not in repeats], notes)
     if len(rows) > MOST_ROWS:
         raise too_large("it has too many rows")
     # In a workbook, no delimiter can have moved a cell.
@@ -70,10 +83,6 @@ def _header_and_rows(table: list[Row], delimiter: str) -> tuple[list[str], list[
 
 def _padded(cells: list[str], width: int) -> list[str]:
     return cells[:width] + [""] * (width - len(cells))
-
-
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and cells[0].lower() not in EMPTY and not is_error(cells[0])
 
 
 def _continues_header(upper: list[str], lower: list[str]) -> bool:

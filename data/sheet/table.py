@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from ...core.support.errors import InputError
+from .cells import is_comment
 from .headings import header_strength
 
 MOST_ROWS, MOST_COLUMNS, MOST_BYTES = 10_000, 500, 2**24
 MOST_TITLE_ROWS = 100
+MOST_NAMED = 10
 DELIMITERS = ",;\t| "
 _LAST_LINE = "\0"  # which no text holds
 
@@ -26,6 +28,12 @@ def too_large(what: str) -> InputError:
 
 def no_header() -> InputError:
     return InputError("no line names the columns. One of them must be `station` or `path`.")
+
+
+def lines_in_words(lines: Sequence[int]) -> str:
+    more = f" and {len(lines) - MOST_NAMED} more" if len(lines) > MOST_NAMED else ""
+    named = ", ".join(map(str, lines[:MOST_NAMED]))
+    return f"lines {named}{more}" if len(lines) > 1 else f"line {named}"
 
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:
@@ -45,7 +53,18 @@ def find_header(rows: Sequence[Row]) -> tuple[int, int]:
     return best, strengths.index(best) if best else 0
 
 
-def text_table(text: str) -> tuple[str, list[Row]]:
+def from_header(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Without the titles above it. Another table among those is named."""
+    at = find_header(rows)[1]
+    if earlier := [line for line, cells in rows[: max(at - 1, 0)] if header_strength(cells) > 1]:
+        notes.append(
+            f"lines {earlier[0]} to {rows[at - 1][0]}: left out, as they lie above the header, "
+            "but they look like another table."
+        )
+    return rows[at:]
+
+
+def text_table(text: str, notes: list[str]) -> tuple[str, list[Row]]:
     """The delimiter, and the rows from the header on."""
     delimiter = max(DELIMITERS, key=lambda delimiter: _fit(text, delimiter))
     if not _fit(text, delimiter)[0]:
@@ -57,7 +76,7 @@ def text_table(text: str) -> tuple[str, list[Row]]:
     if last != [_LAST_LINE]:
         raise InputError(f"a quotation mark after line {rows[-1][0] if rows else 0} is left open.")
     rows = [(line, list(map(plain, cells))) for line, cells in rows]
-    rows = [row for row in rows[find_header(rows)[1] :] if any(row[1])]
+    rows = [row for row in from_header(rows, notes) if any(row[1])]
     if delimiter == " ":
         _require_full_rows(rows)
     return delimiter, rows
@@ -94,7 +113,7 @@ def _require_full_rows(rows: list[Row]) -> None:
     if rows[0][1][0] == "#":
         del rows[0][1][0]
     for line, cells in rows:
-        if len(cells) != len(rows[0][1]) and not cells[0].startswith("#"):
+        if len(cells) != len(rows[0][1]) and not is_comment(cells):
             raise InputError(
                 f"line {line} does not have one cell for each heading. Part them with commas or "
                 "tabs, and not with blanks."

@@ -6,18 +6,33 @@ import warnings
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
-from pathlib import PurePosixPath
-from typing import Any
-from zipfile import BadZipFile, ZipFile
+from typing import IO, Any
+from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from ...core.support.errors import InputError
-from .cells import UNCALCULATED, Numeric
-from .table import MOST_BYTES, MOST_COLUMNS, Row, filled, find_header, no_header, plain, too_large
+from .cells import UNCALCULATED
+from .headings import heading_of
+from .number_formats import shown
+from .table import (
+    MOST_BYTES,
+    MOST_COLUMNS,
+    MOST_TITLE_ROWS,
+    Row,
+    filled,
+    find_header,
+    from_header,
+    lines_in_words,
+    no_header,
+    plain,
+    too_large,
+)
 
 MOST_CELLS = 10_000_000  # looked at, though empty; Excel keeps rows that were only formatted
 LAST_ROW = 2**20
-_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".emf", ".wmf")
+MOST_UNPACKINGS = 4  # of as much as the limit; a worksheet is unpacked three times
+_ROW_OR_COLUMN = re.compile(rb"<(?:\w+:)?(row|col)\b([^<>]*)>")
+_POSITION = re.compile(rb"""\s(r|min|max)=["'](\d+)""")
+_HIDDEN = re.compile(rb"""\s(hidden=["'](1|true)|(ht|width)=["']0(\.0*)?)["']""")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)["']""")
 _FORMULA = re.compile(rb"<(\w+:)?f[\s>/]")
 
@@ -32,29 +47,75 @@ class _Budget:
             raise too_large("it spans too many cells")
 
 
+@dataclass(frozen=True)
+class _Worksheet:
+    """`hidden_columns` count from 0. `struck_lines` start with a cell that is struck through."""
+
+    name: str
+    is_visible: bool
+    rows: list[Row]
+    hidden_lines: set[int]
+    hidden_columns: set[int]
+    struck_lines: set[int]
+
+
+class _LimitedArchive(ZipFile):
+    """It counts the parts that are unpacked, whatever they are named. Photographs never are.
+
+    It goes by the sizes that they state, since zipfile unpacks no more.
+    """
+
+    def __init__(self, raw: bytes) -> None:
+        super().__init__(io.BytesIO(raw))
+        self._sizes: dict[str, int] = {}
+        self._unpacked = 0
+
+    def open(self, name: str | ZipInfo, *args: Any, **options: Any) -> IO[bytes]:
+        part = name if isinstance(name, ZipInfo) else self.getinfo(name)
+        self._sizes[part.filename] = part.file_size
+        self._unpacked += part.file_size
+        if (size := max(sum(self._sizes.values()), self._unpacked / MOST_UNPACKINGS)) > MOST_BYTES:
+            raise too_large(f"it unpacks to {size / 2**20:,.0f} MiB")
+        return super().open(name, *args, **options)
+
+
 def is_workbook(raw: bytes) -> bool:
     """Of any program; `workbook_table` says which cannot be read."""
     return raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def workbook_table(raw: bytes) -> tuple[list[Row], list[str]]:
-    """The rows, from the header on, of the worksheet that is most like a field sheet.
-
-    With them come the names of the other worksheets that are like one.
-    """
+def workbook_table(raw: bytes, notes: list[str]) -> list[Row]:
+    """The rows, from the header on, of the visible worksheet that is most like a field sheet."""
     if not raw.startswith(b"PK"):
         raise InputError("it is an old .xls, or has a password. Save it as .xlsx or CSV.")
     try:
-        _require_small(ZipFile(io.BytesIO(raw)))
         with warnings.catch_warnings(action="ignore"):  # of features that openpyxl passes over
-            tables = dict(_worksheets(raw))
+            likely = [sheet for sheet in _worksheets(raw) if find_header(sheet.rows)[0]]
     except (BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
         raise ValueError(error) from None
-    headers = {name: find_header(rows) for name, rows in tables.items()}
-    if not (likely := [name for name in tables if headers[name][0]]):
+    if not (visible := [sheet for sheet in likely if sheet.is_visible]):
         raise no_header()
-    best = max(likely, key=lambda name: headers[name][0])
-    return tables[best][headers[best][1] :], [name for name in likely if name != best]
+    best = max(visible, key=lambda sheet: find_header(sheet.rows)[0])
+    notes += (f"the worksheet {sheet.name} is not read." for sheet in likely if sheet is not best)
+    table = from_header(best.rows, notes)
+    notes += _out_of_sight(best, table)
+    return table
+
+
+def _out_of_sight(sheet: _Worksheet, table: list[Row]) -> Iterator[str]:
+    """A filter hides rows for the moment, so they are read."""
+    for state, lines in (("hidden", sheet.hidden_lines), ("struck through", sheet.struck_lines)):
+        if found := [line for line, _ in table if line in lines]:
+            yield (
+                f"{lines_in_words(found)}: {state}, but read. To leave a row out, delete it or "
+                "start it with '# '."
+            )
+    if names := [
+        text
+        for at, text in enumerate(table[0][1])
+        if at in sheet.hidden_columns and heading_of(text)
+    ]:
+        yield f"hidden, but read: {', '.join(names)}."
 
 
 def render_workbook(rows: Sequence[Sequence[str | float | None]]) -> bytes:
@@ -78,39 +139,55 @@ def render_workbook(rows: Sequence[Sequence[str | float | None]]) -> bytes:
     return stream.getvalue()
 
 
-def _require_small(archive: ZipFile) -> None:
-    """By the sizes that it states, since zipfile unpacks no more. Pictures are never unpacked."""
-    if "[Content_Types].xml" not in archive.namelist():
-        raise InputError("it is no .xlsx. Save it as that, or as CSV.")
-    parts = (
-        p for p in archive.infolist() if PurePosixPath(p.filename).suffix.lower() not in _PICTURES
-    )
-    if (size := sum(part.file_size for part in parts)) > MOST_BYTES:
-        raise too_large(f"it unpacks to {size / 2**20:,.0f} MiB")
-
-
-def _worksheets(raw: bytes) -> Iterator[tuple[str, list[Row]]]:
-    from openpyxl import load_workbook
+def _reader(raw: bytes, *, data_only: bool) -> Any:
     from openpyxl.reader.excel import ExcelReader
 
-    reader, budget = ExcelReader(io.BytesIO(raw), read_only=True, data_only=True), _Budget()
+    reader = ExcelReader(io.BytesIO(raw), read_only=True, data_only=data_only, keep_links=False)
+    reader.archive = _LimitedArchive(raw)
+    if "[Content_Types].xml" not in reader.archive.namelist():
+        raise InputError("it is no .xlsx. Save it as that, or as CSV.")
     reader.read()
+    return reader
+
+
+def _worksheets(raw: bytes) -> Iterator[_Worksheet]:
+    reader, budget = _reader(raw, data_only=True), _Budget()
     parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
     with_formulas = None
     for sheet in reader.wb.worksheets:
-        if sheet.sheet_state != "visible":
+        if sheet.sheet_state != "visible":  # it may be of any size; only its header matters
+            top = sheet.iter_rows(max_row=MOST_TITLE_ROWS, max_col=MOST_COLUMNS, values_only=True)
+            texts = [(0, [cell for cell in row if isinstance(cell, str)]) for row in top]
+            yield _Worksheet(sheet.title, False, texts, set(), set(), set())
             continue
-        with reader.archive.open(parts[sheet.title]) as part:
-            xml = part.read(MOST_BYTES)
+        xml = reader.archive.read(parts[sheet.title])
         formulas: set[tuple[int, int]] = set()
         if _FORMULA.search(xml):
-            with_formulas = with_formulas or load_workbook(io.BytesIO(raw), read_only=True)
+            with_formulas = with_formulas or _reader(raw, data_only=False).wb
             for _, cells in _stored_rows(with_formulas[sheet.title], budget):
                 formulas |= {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}
-        stored = _stored_rows(sheet, budget)
-        rows = dict(filled((line, [_text(cell, formulas) for cell in row]) for line, row in stored))
+        struck: set[int] = set()
+        rows = dict(filled(_texts(_stored_rows(sheet, budget), formulas, struck)))
         _fill_merged(rows, _MERGED.findall(xml), budget)
-        yield sheet.title, list(filled(sorted(rows.items())))
+        yield _Worksheet(
+            sheet.title, True, list(filled(sorted(rows.items()))), *_hidden(xml), struck
+        )
+
+
+def _hidden(xml: bytes) -> tuple[set[int], set[int]]:
+    """The lines and the columns. openpyxl has neither for a workbook that it only reads."""
+    lines, columns, line = set(), set[int](), 0
+    for match in _ROW_OR_COLUMN.finditer(xml):
+        stated = {key: int(value) for key, value in _POSITION.findall(match[2])}
+        if match[1] == b"row":
+            line = stated.get(b"r", line + 1)
+        if not _HIDDEN.search(match[2]):
+            continue
+        if match[1] == b"row":
+            lines.add(line)
+        else:
+            columns.update(range(max(stated[b"min"] - 1, 0), min(stated[b"max"], MOST_COLUMNS)))
+    return lines, columns
 
 
 def _stored_rows(sheet: Any, budget: _Budget) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -123,22 +200,22 @@ def _stored_rows(sheet: Any, budget: _Budget) -> Iterator[tuple[int, Sequence[An
             yield line, cells
 
 
+def _texts(
+    stored: Iterator[tuple[int, Sequence[Any]]], formulas: set[tuple[int, int]], struck: set[int]
+) -> Iterator[Row]:
+    for line, cells in stored:
+        first = next((cell for cell in cells if cell.value is not None), None)
+        if first is not None and first.font.strike:
+            struck.add(line)
+        yield line, [_text(cell, formulas) for cell in cells]
+
+
 def _text(cell: Any, formulas: set[tuple[int, int]]) -> str:
-    """As it was typed, or as it is shown where its format adds to the meaning."""
-    if (value := cell.value) is None:
+    if cell.value is None:
         is_formula = formulas and (getattr(cell, "row", 0), getattr(cell, "column", 0)) in formulas
         return UNCALCULATED if is_formula and cell.data_type == "n" else ""
-    if isinstance(value, timedelta):  # Excel takes 30:15:20 for a time
-        minutes, seconds = divmod(abs(value.total_seconds()), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:.0f}:{seconds:.3f}"
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return plain(str(value))
-    form, text = cell.number_format or "", f"{value:.15g}"
-    if re.fullmatch("0{2,20}", form):  # a station's number, such as 007
-        return Numeric(text.zfill(len(form)))
-    if added := re.fullmatch(r'[0#.,]+((?:\\.|"[^"]*"|[ %])+)', form):  # 0.0" S", or 0" ft"
-        return Numeric(plain(text + " " + re.sub(r'[\\"]', "", added[1])))
-    return Numeric(text)
+    text = shown(cell.value, "" if cell.data_type == "e" else cell.number_format)
+    return plain(text) if isinstance(cell.value, str) else text
 
 
 def _fill_merged(rows: dict[int, list[str]], ranges: list[bytes], budget: _Budget) -> None:

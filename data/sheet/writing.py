@@ -13,17 +13,21 @@ from ..readers import InputOptions
 from ..readers.site_files import SiteFiles
 from ..support.safe_text import spreadsheet_text
 from ..support.wording import for_page
+from .cells import is_comment
 from .columns import COLUMNS, WRITTEN
 from .workbook import render_workbook
 
 
 def render_sheet(stations: Sequence[SiteFiles], folder: Path, suffix: str = ".csv") -> bytes:
     """Paths are from `folder`. A station that cannot be read yet says in `found` what it lacks."""
-    rows = [WRITTEN, *([_value(row.get(n), folder) for n in WRITTEN] for row in _rows(stations))]
+    rows = [[_value(row.get(name), folder) for name in WRITTEN] for row in _rows(stations)]
+    for row in rows:
+        if is_comment([str(cell) for cell in row]):
+            row[0] = f"'{row[0]}"
     if suffix.lower() == ".xlsx":
-        return render_workbook(rows)
+        return render_workbook([WRITTEN, *rows])
     text = io.StringIO()
-    csv.writer(text).writerows(map(_text, row) for row in rows)
+    csv.writer(text).writerows(map(_text, row) for row in (WRITTEN, *rows))
     # Always with the mark, so that Excel also saves what the crew types as UTF-8.
     return text.getvalue().encode("utf-8-sig", "replace")
 

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -15,6 +15,7 @@ from mtsift.data.sheet.reading import Sheet
 from mtsift.data.sheet.table import MOST_BYTES, MOST_ROWS
 from mtsift.data.sheet.writing import render_sheet
 from openpyxl import Workbook, load_workbook
+from openpyxl.styles import Font
 
 PLACE = {"station": "A", "latitude": -30.25, "longitude": -70.5}
 LAYOUT = {"station": "A", "dipoles": {"ex": 50, "ey": 48}, "azimuths": {"ex": 345, "ey": 75}}
@@ -149,6 +150,117 @@ def test_a_workbooks_cells_mean_what_they_show(tmp_path):
     assert sheet.notes == ["sheet.xlsx: the worksheet Notes is not read."]
 
 
+DEGREES = timedelta(hours=30, minutes=15, seconds=18)  # 30.255
+
+
+def formatted(folder, column, value, form):
+    book = workbook([column, "path"], [value, "a.txt"])
+    book.active["A2"].number_format = form
+    return read(folder, book).rows[0].setup.get(column)
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "form", "meant"),
+    [
+        ("latitude", DEGREES, '[h]\\°mm\\\'ss\\"" S"', -30.255),
+        ("latitude", DEGREES, '"S "[hh]:mm', -30.255),
+        ("latitude", DEGREES, "[h]:mm:ss.00", 30.255),
+        ("latitude", time(0, 30, 15, 300_000), "mm:ss.0", 30.255),
+        ("latitude", time(9, 0, 36), "h:mm:ss", 9.01),
+        ("latitude", 301518, "00°00\\'00\\\"\\S", -30.255),
+        ("latitude", -3015.3, '00"° "00.0\\\'', -30.255),
+        ("latitude", -30.255, '0.0" N";0.0" S"', -30.255),
+        ("latitude", -30.255, '[<0]0.0" S";0.0" N"', -30.255),
+        ("latitude", 30.255, '[<0]0.0" S";0.0" N"', 30.255),
+        ("latitude", -30.255, "0.00_);[Red]\\-0.00", -30.255),
+        ("latitude", "30 15 18", '@" S"', -30.255),
+        ("elevation", 1200, 'General" ft"', 365.76),
+        ("elevation", 1200, "#,##0\\ [$ft-409]", 365.76),
+        ("elevation", -1200, '_-* #,##0.00_-;\\-* #,##0.00_-;_-* "-"??_-;_-@_-', -1200),
+        ("elevation", 0, '0;-0;"-"', None),
+        ("elevation", 1200, "0.00E+00", 1200),
+        ("elevation", 12.5, "# ?/?", 12.5),
+        ("elevation", 0.5, "#.00", 0.5),
+        ("elevation", 1200, "@", 1200),
+        ("sample_rate", 2400, '0.0," kHz"', 2400),
+        ("station", 7, '"MT"000', "MT007"),
+        ("station", 1203, '\\L00\\-00"a"', "L12-03a"),
+        ("station", 1.1, "0.00", "1.10"),
+        ("station", "7b", '"MT"@', "MT7b"),
+    ],
+)
+def test_a_number_format_is_part_of_the_meaning(tmp_path, column, value, form, meant):
+    assert formatted(tmp_path, column, value, form) == pytest.approx(meant)
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "form", "cause"),
+    [
+        ("latitude", -30.255, "0.0;[Red]0.0", "hides part of its value"),
+        ("latitude", 30.255, ";;;", "hides part of its value"),
+        ("latitude", time(1, 30, 15), "mm:ss", "hides part of its value"),
+        ("latitude", 30.1518, "00.00\\'00", "hides part of its value"),
+        ("latitude", 30.255 / 24, "h:mm:ss", "held as a date"),
+        ("latitude", time(21, 30), "h:mm AM/PM", "held as a date"),
+        ("elevation", 0.5, "0%", "'50%': it is not a number"),
+        ("elevation", 12, '0" fathoms"', "it is not a number of m"),
+        ("station", datetime(2024, 3, 1), "mmm-yy", "held as a date"),
+    ],
+)
+def test_a_format_that_misleads_is_refused(tmp_path, column, value, form, cause):
+    with pytest.raises(MtsiftError, match=f"line 2, {column} .*{cause}"):
+        formatted(tmp_path, column, value, form)
+
+
+def test_what_is_hidden_or_struck_through_is_named(tmp_path):
+    book = workbook(["Site", "Lat"], ["A", 1], ["B", 2], ["C", 3], ["D", 4])
+    cells = book.active
+    cells.row_dimensions[3].hidden = cells.column_dimensions["B"].hidden = True
+    cells["A5"].font = Font(strike=True)
+    book.create_sheet("Old").append(["Site", "Lat", "Lon"])
+    book["Old"].sheet_state = "hidden"
+    sheet = read(tmp_path, book)
+    assert [row.setup["latitude"] for row in sheet.rows] == [1, 2, 3, 4]
+    assert [note.split(".")[1] for note in sheet.notes] == [
+        "xlsx: the worksheet Old is not read",
+        "xlsx: line 3: hidden, but read",
+        "xlsx: line 5: struck through, but read",
+        "xlsx: hidden, but read: Lat",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "said"),
+    [
+        ("site,lat\n#1,1\n#2,2\n# moved to the ridge\n#3 was never laid", ["#1", "#2"], ""),
+        ("No,site\n#1,A\n#2,B", ["A", "B"], "not used: No"),
+        ("site,lat\nA,1\n#B,2\n# 3,3", ["A"], "lines 3, 4: left out, as a comment"),
+        ("site,lat\nA,80\nB,80\nTotal,160", ["A", "B"], "line 4: left out, as a total"),
+        ("site,lat\nA,1\nAverage:,1\nSummit,2", ["A", "Summit"], "line 3: left out, as a total"),
+        ("notes,site,lat\n,A,1\nSum,,1", ["A"], "line 3: left out, as a total"),
+        ("site,path\nTotal,t.txt", ["Total"], ""),
+        ("site,notes\nA,\n,flooded", ["A"], "line 3: left out, for lack of a station"),
+        ("site,lat\nA,1\nChecked on Monday", ["A", "Checked on Monday"], "line 3: read as a"),
+        ("site,lat\nA,1\nsite,lat,lon\nB,1,2", ["B"], "lines 1 to 2: left out"),
+    ],
+)
+def test_no_row_is_dropped_or_added_in_silence(sheet_of, text, names, said):
+    sheet = sheet_of(text)
+    assert [row.name for row in sheet.rows] == names
+    assert len(sheet.notes) == bool(said) and said in "".join(sheet.notes)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_a_written_sheet_keeps_stations_that_look_like_comments_or_totals(tmp_path, suffix):
+    names = ["#1", "#A", "# the old mill", "Total"]
+    stations = [
+        SiteFiles(tmp_path / f"{i}.txt", InputOptions(station=n)) for i, n in enumerate(names)
+    ]
+    (path := tmp_path / f"sheet{suffix}").write_bytes(render_sheet(stations, tmp_path, suffix))
+    sheet = Sheet.read(path)
+    assert [row.name for row in sheet.rows] == names and not sheet.notes
+
+
 def repacked(book, path, old, new):
     book.save(source := io.BytesIO())
     with ZipFile(source) as parts, ZipFile(path, "w", ZIP_DEFLATED) as packed:
@@ -198,6 +310,23 @@ def test_what_lies_beyond_the_limits_is_refused(tmp_path):
     ):
         with pytest.raises(MtsiftError, match=cause):
             Sheet.read(repacked(book, tmp_path / "a.xlsx", end, new))
+
+
+def test_the_limit_is_on_what_is_unpacked_whatever_its_name(tmp_path):
+    workbook(["Site"], ["A"]).save(source := io.BytesIO())
+
+    def sheet_with(padding):
+        with ZipFile(source) as parts, ZipFile(tmp_path / "a.xlsx", "w", ZIP_DEFLATED) as packed:
+            for name in parts.namelist():
+                content = parts.read(name).replace(b"sheet1.xml", b"sheet1.png")
+                content = content.replace(b"</sheetData>", padding + b"</sheetData>")
+                packed.writestr(name.replace("sheet1.xml", "sheet1.png"), content)
+            packed.writestr("xl/media/photograph.heic", bytes(MOST_BYTES))
+        return Sheet.read(tmp_path / "a.xlsx")
+
+    assert sheet_with(b"").rows[0].name == "A"
+    with pytest.raises(MtsiftError, match="unpacks to 16 MiB"):
+        sheet_with(b" " * MOST_BYTES)
 
 
 def test_a_written_workbook_is_read_back_found_and_holds_no_formula(tmp_path):
