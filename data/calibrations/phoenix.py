@@ -13,6 +13,7 @@ import numpy as np
 from ...core.recording.response import Gain, PolesZeros, Table
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
+from .measured import from_polar
 
 SCAL_TYPE, RXCAL_TYPE = 5, 6
 POLARITY = Gain(name="Phoenix coils record -H", factor=-1.0, units_in="nT", units_out="nT")
@@ -36,7 +37,7 @@ def read_scal(raw: bytes) -> tuple[Floats, Complexes]:
 def read_json(text: str) -> tuple[Floats, Complexes]:
     table = json.loads(text)["cal_data"][0]["chan_data"][0]
     phase = np.radians(table["phs_deg"])
-    return np.array(table["freq_Hz"], float), table["magnitude"] * np.exp(1j * phase)
+    return np.array(table["freq_Hz"], float), from_polar(np.array(table["magnitude"], float), phase)
 
 
 def low_pass(corner: float) -> PolesZeros:

@@ -13,8 +13,9 @@ from ...core.support.errors import InputError
 from ...core.support.messages import Setting
 from ..support.faults import reading
 from ..text.decode import decode_text
+from ..text.file_kinds import EMI_CALIBRATION, is_something_else, kind_of_file
 from ..text.units import in_volts, physical_unit
-from . import metronix, mtu5a, phoenix
+from . import emi, metronix, mtu5a, phoenix
 from .measured import Measured
 
 
@@ -29,7 +30,7 @@ def given_response(
 def read_response(
     path: Path, channel: str, units_out: str, chopper: bool | None = None, usual: str = ""
 ) -> Table:
-    """A response table, or a Phoenix or Metronix calibration, found by its content.
+    """A response table, or a maker's calibration file, found by its content.
 
     A table that names no voltage is taken to give `usual`, or without that, `units_out`.
     """
@@ -60,6 +61,8 @@ def dipole_stages(channel: str, metres: float, unit: str) -> tuple[Gain, ...]:
 
 def _read(path: Path, channel: str, chopper: bool | None) -> tuple[type[Table], Measured]:
     raw = path.read_bytes()
+    if (kind := kind_of_file(path, raw)) and kind.role != "calibration":
+        raise InputError(path, is_something_else(kind, "a calibration"))
     if phoenix.is_scal(raw):
         return Table, Measured(*phoenix.read_scal(raw), "mV")
     if mtu5a.is_coil_file(raw):
@@ -72,6 +75,8 @@ def _read(path: Path, channel: str, chopper: bool | None) -> tuple[type[Table], 
         if found := metronix.from_json(content.get("sensor_calibration", content)):
             return metronix.CoilTable, Measured(*found, "mV")
         raise InputError("it holds no calibration table.")
+    if EMI_CALIBRATION.search(text):
+        return Table, emi.read_rsp(text, channel)
     if metronix.is_text_calibration(path, text):
         return metronix.CoilTable, Measured(*metronix.read_text_calibration(text, chopper), "mV")
     from .tables import read_table

@@ -7,11 +7,12 @@ import numpy as np
 
 from ...core.support.arrays import Floats
 from ...core.support.errors import InputError
+from ..text.file_kinds import STRATAGEM_FREQUENCIES, STRATAGEM_SUFFIX
 from ..text.header import Heading, find_headings, stated_value
 from ..text.layout import Layout
 from ..text.table import TextTable
 from ..text.units import in_physical_units, physical_unit
-from .measured import Measured
+from .measured import Measured, require_amplitudes
 
 _ROLES = {
     "frequency": ("frequency", "freq", "f", "hz", "frequencyhz", "freqhz"),
@@ -23,6 +24,14 @@ _ROLES = {
 }
 _HERTZ = {"": 1.0, "hz": 1.0, "khz": 1e3, "rad/s": 1 / (2 * np.pi)}
 _FORM = "Give the columns frequency_hz,amplitude,phase_deg."
+_COLUMNS = ("frequency", "amplitude", "phase")
+# The imaginary part comes first. Only so does a genuine coil's phase fall from 53 degrees at 5 Hz
+# as its amplitude rises, as a high-pass's must.
+_STRATAGEM_COLUMNS = ("frequency", "imaginary", "real")
+_STRATAGEM_SCALE = (
+    "it is read as a Stratagem's table of imaginary and real parts. It states no unit, so its "
+    "scale is unconfirmed: check the resistivity against a known result."
+)
 # As resistics writes them above its tables, and people do.
 _STATED = {
     "gain": r"static[ _]?gain",
@@ -34,11 +43,15 @@ _STATED = {
 def read_table(path: Path, text: str, channel: str) -> Measured:
     table = TextTable.parse(path, text)
     headings = find_headings(table.layout, lambda heading: _role(heading) is not None)
-    named = headings is not None
+    named, notes = headings is not None, list[str]()
     if headings is None:
         if table.layout.width != 3:
             raise InputError(f"it has {table.layout.width} columns and no header. {_FORM}")
-        headings = [Heading("frequency"), Heading("amplitude"), Heading("phase")]
+        is_stratagem = _is_stratagem(path, table.numbers(0))
+        headings = [Heading(name) for name in (_STRATAGEM_COLUMNS if is_stratagem else _COLUMNS)]
+        if is_stratagem:
+            _require_coil(channel)
+            notes.append(_STRATAGEM_SCALE)
     if table.notes and "cut short" in table.notes[0]:
         raise InputError(f"its last line is cut short. {_FORM}")
     stated = {role: stated_value(table.layout, label) for role, label in _STATED.items()}
@@ -49,7 +62,7 @@ def read_table(path: Path, text: str, channel: str) -> Measured:
     }
     if len(columns) < sum(_role(heading) is not None for heading in headings):
         raise InputError(f"two of its columns have the same meaning. {_FORM}")
-    frequency, notes = _frequency(columns), list[str]()
+    frequency = _frequency(columns)
     if {"real", "imaginary"} <= set(columns):
         values, unit = columns["real"][0] + 1j * columns["imaginary"][0], columns["real"][1]
     elif missing := [role for role in ("amplitude", "phase") if role not in columns]:
@@ -58,6 +71,7 @@ def read_table(path: Path, text: str, channel: str) -> Measured:
         amplitude, unit = columns["amplitude"]
         amplitude = 10 ** (amplitude / 20) if unit.lower() == "db" else amplitude
         phase, angle = columns["phase"]
+        require_amplitudes(amplitude)  # before their slope is asked for the phases' unit
         angle = angle or ("" if named else _unnamed_angle(frequency, amplitude, phase, notes))
         values = amplitude * np.exp(1j * _radians(phase, angle))
     if stated["gain"] and (gain := float(stated["gain"].replace(",", "."))) != 1:
@@ -71,6 +85,21 @@ def is_response_table(layout: Layout) -> bool:
     headings = find_headings(layout, lambda heading: _role(heading) is not None) or ()
     roles = set(map(_role, headings))
     return bool(roles & {"frequency", "period"} and roles & {"amplitude", "real"})
+
+
+def _is_stratagem(path: Path, frequency: Floats) -> bool:
+    start = tuple(frequency[: len(STRATAGEM_FREQUENCIES)])
+    return start == STRATAGEM_FREQUENCIES or bool(
+        re.fullmatch(STRATAGEM_SUFFIX, path.suffix.lower())
+    )
+
+
+def _require_coil(channel: str) -> None:
+    if channel[0] != "h":
+        raise InputError(
+            "it is a Stratagem's table, which holds no dipole's length, so it serves only a coil. "
+            f"For {channel}, give frequency_hz,imaginary,real as recorded for each mV/km."
+        )
 
 
 def _role(heading: Heading) -> str | None:
@@ -93,6 +122,8 @@ def _per_field_unit(unit: str, channel: str, frequency: Floats) -> tuple[str, Fl
     below, per_hertz = re.subn(r"(?i)[ */.·]*hz", "", below)
     if size := in_physical_units(below, channel):
         return output.strip(), frequency**per_hertz / size
+    if in_physical_units(below, "ex" if channel[0] == "h" else "hx"):
+        raise InputError(f"its amplitudes are in {unit}, so it is not for {channel}.")
     if below and in_physical_units(output, channel):
         raise InputError(
             f"its amplitudes are in {unit}, which is the inverse of a response. "

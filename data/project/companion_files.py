@@ -18,6 +18,7 @@ from ..sheet.reading import Sheet
 from ..store.result_files import ResultFile, is_result_file
 from ..store.sources import Source
 from ..text.decode import first_lines, looks_like_text
+from ..text.file_kinds import kind_of_file
 from ..text.layout import find_layout
 
 MOST_LOOKED_AT, MOST_FOLDERS_TRIED = 300, 3
@@ -117,6 +118,8 @@ def _channel_of(file: Path) -> str | None:
 def _is_table(file: Path) -> bool:
     try:
         head = file.read_bytes()
+        if (kind := kind_of_file(file, head)) and file.suffix.lower() != ".json":
+            return kind.role == "calibration"
         text = "\n".join(first_lines(head)) if looks_like_text(head[:1024]) else ""
         return bool(text) and is_response_table(find_layout(text, single_column=False))
     except (InputError, OSError):

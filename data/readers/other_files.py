@@ -6,7 +6,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ...core.support.errors import InputError
+from ...core.support.messages import Setting
+from ..support.faults import reading
 from ..text.decode import LFS_POINTER, is_lfs_pointer
+from ..text.file_kinds import HEAD_BYTES, FileKind, is_something_else, kind_of_file
 
 _PACKED = re.compile(
     rb"PK\x03\x04|\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|.{257}ustar", re.S
@@ -39,6 +42,12 @@ def pointer_notes(heads: Mapping[Path, bytes]) -> list[str]:
 
 def unknown_format(path: Path, heads: Mapping[Path, bytes], formats: Sequence[str]) -> InputError:
     """`heads` are the first bytes of the files that no reader takes."""
+    if named := _self_named(list(heads)):
+        file, kind = named
+        if kind.role == "calibration":
+            said = is_something_else(kind, "a recording", "Name the recording, and give this as")
+            return InputError(file, f"{said} ", Setting("responses"), ".")
+        return InputError(file, is_something_else(kind, "a recording that mtsift reads"))
     packed = [file for file, head in heads.items() if _PACKED.match(head) and not is_paper(file)]
     if packed and len(packed) == len(heads):
         which = " is" if path in packed else f" holds {packed[0].name}, which is"
@@ -49,6 +58,15 @@ def unknown_format(path: Path, heads: Mapping[Path, bytes], formats: Sequence[st
         f"{which} in no format that mtsift reads ({', '.join(formats)}). "
         "Export the recording from its own program as text or MTH5.",
     )
+
+
+def _self_named(files: Sequence[Path]) -> tuple[Path, FileKind] | None:
+    """The largest file, where the samples would be, if it says what it is."""
+    with reading(files[0]):
+        largest = max(files, key=lambda file: file.stat().st_size)
+        with largest.open("rb") as stream:
+            kind = kind_of_file(largest, stream.read(HEAD_BYTES))
+    return (largest, kind) if kind else None
 
 
 def _by_kind(files: Sequence[Path]) -> str:

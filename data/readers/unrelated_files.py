@@ -6,24 +6,26 @@ from pathlib import Path
 
 from ...core.support.errors import InputError
 from ..text.decode import first_lines
+from ..text.file_kinds import kind_of_file
+from .archived_results import HDF5, holds_only_results
 
 LISTED = 5
 _RESULT_SUFFIXES = (".edi", ".zss", ".zrr", ".zmm", ".j", ".avg", ".png", ".pdf", ".toml")
 # mtsift's own tables: a result, the events, and a batch's summary.
 _RESULT_TABLE = re.compile(r"station,period_s,|period,output,time,|input,station,status,")
-_RESULT_TEXT = re.compile(  # an EDI, EMTF's XML and its z-files, whatever they are named
-    r"\s*>HEAD\b|.*<EM_TF|[\s*]*(TRANSFER FUNCTIONS|IMPEDANCE) IN MEASUREMENT COORD", re.IGNORECASE
-)
 
 
 def is_result(path: Path, head: bytes) -> bool:
     """Or a recipe. They look like text or HDF5, and so like recordings."""
     suffix, lines = path.suffix.lower(), first_lines(head)
-    if suffix == ".nc":
-        return b"Survey" not in head and b"Experiment" not in head
+    if suffix == ".nc" and b"Survey" not in head and b"Experiment" not in head:
+        return True
+    if head.startswith(HDF5):
+        return holds_only_results(path)
+    kind = kind_of_file(path, head)
     return (
         suffix in _RESULT_SUFFIXES
-        or any(map(_RESULT_TEXT.match, lines[:3]))
+        or bool(kind and kind.role == "result")
         or bool(lines and _RESULT_TABLE.match(lines[0]))
     )
 

@@ -1,6 +1,7 @@
 """Writers of each format. They take fields in nT and mV/km, and return the path to open."""
 
 import json
+import re
 import struct
 from datetime import UTC, datetime, timedelta
 
@@ -400,6 +401,20 @@ def write_mth5(path, stations, version="0.2.0", filters=None, rate=1.0):
             run.update_metadata()
             group.update_metadata()
     return path
+
+
+def emi_rsp(rows=".00100.00139  89.7\n.20000.20490  47.4\n    10.30300  -1.2\n  1000.10800-187.5"):
+    """Frequency, V/nT and degrees, in columns of six characters."""
+    titles = "Calibration by 3562A2001   1   2\nCalibration by EMI File =bf4-0101.rsp\n++++++......"
+    return f"{titles}\n Unit is Volts/ Gamma\nFreq  Amp   Phz\n4     1     \n{rows}\n"
+
+
+def stratagem_table(response):
+    frequency = np.array([5, 6.25, 7.5, 8.75, 10, 11.3, 100, 1000])
+    rows = zip(frequency, response(frequency).imag, response(frequency).real, strict=True)
+    return "".join(
+        re.sub(r"(e[-+])", r"\g<1>0", "{:15.7e}{:15.7e}{:15.7e}\n".format(*r)) for r in rows
+    )
 
 
 def spectra_edi():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -92,16 +92,17 @@ class _Samples:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Any]:
+def opened(path: Path, content: BinaryIO | None = None) -> Iterator[Any]:
+    """With `content`, the path only names it."""
     with reading(path, "MTH5 file"):
         try:
-            with _open(path) as file:
+            with _open(content or path) as file:
                 yield file
         except RuntimeError as error:  # how h5py reports some kinds of damage
             raise ValueError(error) from None
 
 
-def _open(path: Path) -> Any:
+def _open(path: Path | BinaryIO) -> Any:
     import h5py
 
     try:

@@ -16,6 +16,7 @@ from ....core.support.messages import Message, Setting, give, joined
 from ...calibrations.sensors import dipole_stages
 from ...support.faults import reading
 from ...text.decode import looks_like_text
+from ...text.file_kinds import kind_of_file
 from ...text.header import Heading, find_headings, parse_heading
 from ...text.layout import Layout, NoRows, find_layout
 from ...text.units import in_volts, physical_unit
@@ -366,7 +367,7 @@ def _without_fill_values(values: Floats) -> tuple[Floats, str]:
 
 READER = Reader(
     "text",
-    lambda _, head: looks_like_text(head),
+    lambda path, head: looks_like_text(head) and not kind_of_file(path, head),
     _parts,
     _read,
     takes=("channels", "dipoles", "units"),

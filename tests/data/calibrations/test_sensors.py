@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mtsift.core.support.errors import InputError
 from mtsift.data.calibrations.sensors import read_response
-from support.logger_files import scal_bytes
+from mtsift.data.project.companion_files import response_files
+from support.logger_files import emi_rsp, scal_bytes, stratagem_table
 
 TABLE = "frequency_hz,amplitude,phase_deg\n0.1,10,90\n10,100,0\n"
 KNOWN = np.geomspace(0.1, 1000, 41)
@@ -57,6 +58,19 @@ def test_each_form_gives_the_same_response_and_none_outside_it(tmp_path, content
         ("f,amplitude\n0.1,1\n1,2\n", "no column for the phase"),
         (TABLE + "10,50,0\n", "each frequency once"),
         (TABLE + "20,0,0\n", "above zero"),
+        (TABLE + "20,-5,0\n", "1 of a calibration's 3 amplitudes are negative"),
+        ("1 0.5 0.5\n2 -0.1 0.3\n", "If its columns are real and imaginary parts"),
+        (
+            '{"cal_data":[{"chan_data":[{"freq_Hz":[1,2],"magnitude":[1,-1],"phs_deg":[0,0]}]}]}',
+            "negative",
+        ),
+        (emi_rsp().replace(".30300", "-.3030"), "negative"),
+        (emi_rsp()[:-4], "line 10 is not three numbers"),
+        (emi_rsp().replace("4     1", "5     1"), "4 rows, and its header says 5"),
+        (emi_rsp().replace("4     1", "4     2"), "2 tables"),
+        (emi_rsp().replace("Gamma", "Volt"), "no coil's calibration"),
+        ("f,amplitude [mV/(mV/km)],phase_deg\n1,1,0\n2,1,0\n", "not for hx"),
+        (">HEAD\n1 2 3\n2 2 3\n", "is an EDI file, not a calibration"),
         (metronix_text(), "chopper on and off"),
         ("Chopper On\n0.06 0.02 89\n0.08 0.02 89\n0.1 0.2 88\n0.12 0.2 88\n", "0.08 and 0.1 Hz"),
     ],
@@ -82,6 +96,38 @@ def test_a_metronix_table_from_a_spreadsheet(tmp_path, between, decimal, end):
     text = re.sub(r" (?=[-+\d])", between, metronix_text().replace(".", decimal))
     stage = read(tmp_path, text.replace("\n", f"{end}\r\n"), chopper=True)
     np.testing.assert_allclose(stage.at(KNOWN[1:-1]), coil(KNOWN[1:-1]), rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [(), (".001 .00139 89.7\n.2 .2049 47.4\n10 .303 -1.2\n1000 .108 -187.5",)],
+    ids=["touching", "apart"],
+)
+def test_an_emi_coil(tmp_path, rows):
+    stage = read(tmp_path, emi_rsp(*rows).replace("\n", "\r\n"))
+    assert stage.frequency == (0.001, 0.2, 10, 1000)
+    np.testing.assert_allclose(stage.amplitude, [1.39, 204.9, 303, 108])
+    np.testing.assert_allclose(stage.phase_deg, [89.7, 47.4, -1.2, 172.5])
+
+
+def test_a_stratagem_coil_has_its_imaginary_part_first_and_no_unit(tmp_path):
+    stage = read(tmp_path, stratagem_table(coil))
+    frequency = np.array(stage.frequency)
+    np.testing.assert_allclose(stage.at(frequency), coil(frequency), rtol=1e-6)
+    assert "scale is unconfirmed" in stage.note
+    assert response_files(tmp_path) == [tmp_path / "table"]
+    with pytest.raises(InputError, match="no dipole's length"):
+        read_response(tmp_path / "table", "ex", "mV")
+
+
+@pytest.mark.reference
+@pytest.mark.parametrize(("name", "hertz"), [("BF4-9501.RSP", 0.01), ("S746_HX.50H", 5)])
+def test_a_genuine_coil_is_a_high_pass(reference, name, hertz):
+    """Of the first order, so its amplitude goes with the cosine of its phase."""
+    stage = read_response(reference / "faults/inputs" / name, "hx", "mV")
+    low, high = stage.at(np.array([hertz * 1.001, hertz * 1.5]))
+    assert np.angle(low) > np.angle(high) > 0
+    assert abs(high / low) == pytest.approx(np.cos(np.angle(high)) / np.cos(np.angle(low)), rel=0.1)
 
 
 def test_what_is_guessed_of_a_table_is_said(tmp_path):

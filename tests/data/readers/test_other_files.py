@@ -6,10 +6,19 @@ import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
 from mtsift.data.readers import InputOptions, open_recording
-from support.logger_files import random_fields, spectra_edi, write_ats, write_atss, write_text
+from support.logger_files import (
+    emi_rsp,
+    random_fields,
+    spectra_edi,
+    stratagem_table,
+    write_ats,
+    write_atss,
+    write_text,
+)
 
 POINTER = f"version https://git-lfs.github.com/spec/v1\noid sha256:{'4d' * 32}\nsize 12345\n"
 SAMPLES = np.random.default_rng(0).bytes(20_000)
+EMPOWER = '{\n"empower_version": "2.9",\n"sampling_freq": 150,\n"data": [\n' + "1.5,\n" * 50
 UNKNOWN = "in no format that mtsift reads"
 
 
@@ -24,6 +33,14 @@ UNKNOWN = "in no format that mtsift reads"
         ("site.xml", "<?xml version='1.0'?>\n<EM_TF>\n", "is a result of processing"),
         ("robust.toml", "format = 1\n", "is a recipe, not a recording"),
         ("coil.csv", "frequency,amplitude,phase\n1,2,3\n2,2,3\n", "is a sensor's response"),
+        ("coil.txt", emi_rsp(), "is an EMI calibration, not a recording"),
+        ("coil.50H", "1 2 3\n2 2 3\n", "is a Stratagem calibration, not a recording"),
+        ("coil.HF", stratagem_table(np.sqrt), "is a Stratagem calibration, not a recording"),
+        ("a.ts.json", '{\n"data": [\n1,\n2,\n3\n]}', "a time series that EMpower exported"),
+        ("a.txt", EMPOWER, "a time series that EMpower exported as JSON, not a recording"),
+        ("a.dat", "Format: OCCAM2MTDATA_1.0\n1 2 3\n", "is an Occam2D or MARE2DEM file"),
+        ("a.rho", "# 3D MT model written by ModEM\n2 2 2 0 LOGE\n", "is a resistivity model"),
+        ("a.txt", "<!DOCTYPE html>\n<html>\n", "is a web page"),
         ("site.txt.gz", gzip.compress(SAMPLES), "site.txt.gz is packed. Unpack it"),
         ("site.raw", SAMPLES, f"site.raw is {UNKNOWN}"),
         ("site.json", '{\n"site": "one",\n"kind": "new"\n}\n', f"site.json is {UNKNOWN}"),
