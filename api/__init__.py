@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .core.sounding.transfer_function import TransferFunction
     from .core.support.errors import MtsiftError
     from .data.recipe_files import load_recipe
-    from .data.results import read_result, write_result
+    from .data.results import read_result, read_results, write_result
     from .functions import event_statistics, open_recording, process
 
 __version__ = VERSION
@@ -35,6 +35,7 @@ __all__ = [
     "plot_sounding",
     "process",
     "read_result",
+    "read_results",
     "write_result",
 ]
 
@@ -51,6 +52,7 @@ _MODULES = {
     "plot_sounding": ".core.sounding.figure",
     "process": ".functions",
     "read_result": ".data.results",
+    "read_results": ".data.results",
     "write_result": ".data.results",
 }
 

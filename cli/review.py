@@ -61,12 +61,19 @@ def add_each(
     """And whether any failed. With `go_on`, and among several results, a fault stops no other."""
     from ..core.support.errors import InputError
     from ..data.project import add_stations
-    from ..data.project.adding import SurveyAdder, each_result_apart, unused_by_results, warnings_on
+    from ..data.project.adding import (
+        SurveyAdder,
+        each_result_apart,
+        modem_files_passed_over,
+        unused_by_results,
+        warnings_on,
+    )
     from ..data.store.result_files import is_result_file
     from ..data.support.folders import local_user
 
     stations = [each for files in named for each in each_result_apart(files)]
-    for note in unused_by_results(stations):
+    passed_over = [note for files in named for note in modem_files_passed_over(files.path)]
+    for note in (*passed_over, *unused_by_results(stations)):
         warn(note)
     added, failed, adder = list["StationEntry"](), False, SurveyAdder(project, local_user())
     for files in stations:

@@ -16,7 +16,14 @@ from ..readers.site_files import Partner, SiteFiles
 from ..results import read_result
 from ..sheet.survey import gather_stations, recordings_in
 from ..store.records import StationEntry
-from ..store.result_files import SET_UP, ResultFile, is_result_file, source_at
+from ..store.result_files import (
+    SET_UP,
+    ResultFile,
+    is_modem_file,
+    is_result_file,
+    source_at,
+    stations_among_results,
+)
 from ..store.sources import Source
 from ..support.faults import reading
 from ..survey.deployments import Place
@@ -34,7 +41,9 @@ def results_in(folder: Path) -> list[Path]:
     """The finished results directly in it."""
     with reading(folder):
         entries = sorted(folder.iterdir(), key=lambda entry: entry.name.lower())
-    return [entry for entry in entries if entry.name[0] != "." and is_result_file(entry)]
+    results = [entry for entry in entries if entry.name[0] != "." and is_result_file(entry)]
+    # A ModEM file among other results was made from them, and would add each station twice.
+    return [result for result in results if not is_modem_file(result)] or results
 
 
 def results_at(path: Path) -> list[Path]:
@@ -45,13 +54,14 @@ def results_at(path: Path) -> list[Path]:
     return [] if results and is_recording(path) else results
 
 
-def describe_results(files: Sequence[Path]) -> str:
+def describe_results(files: Sequence[Path], station: str | None = None) -> str:
     """What would be added. One alone is read out in full, and its fault is raised."""
-    if len(files) > 1:
-        more = [f"and {len(files) - MOST_NAMED} more"] * (len(files) > MOST_NAMED)
-        names = (file.name for file in files[:MOST_NAMED])
-        return "\n".join([f"{len(files)} finished results, each a station:", *names, *more])
-    curve = imported_curve(ResultFile(files[0], InputOptions())).curve
+    names = [name for file in files for name in stations_among_results(file) or [file.name]]
+    if len(names) > 1 and not (station and len(files) == 1):
+        more = [f"and {len(names) - MOST_NAMED} more"] if len(names) > MOST_NAMED else []
+        title = f"{len(names)} finished results, each a station:"
+        return "\n".join([title, *names[:MOST_NAMED], *more])
+    curve = imported_curve(ResultFile(files[0], InputOptions(station=station))).curve
     place, azimuth = Place.of(curve.station), curve.x_azimuth
     facts = (
         summarize(curve),
@@ -229,19 +239,39 @@ def warnings_on(station: StationEntry) -> list[str]:
 
 
 def each_result_apart(files: SiteFiles) -> list[SiteFiles]:
-    """One for each file of a folder of results; anything else stays as it is."""
-    results = results_at(files.path)
+    """One for each result of a folder or a file; anything else stays as it is."""
+    paths = results_at(files.path)
+    results = [each for path in paths for each in _each_station(replace(files, path=path))]
     if len(results) > 1 and (files.options.station or files.options.latitude is not None):
         raise InputError(
             files.path,
             f" holds {len(results)} results, which cannot share a name or a place. "
-            "Name one of its files, or give each its own in a field sheet.",
+            "Name one of them, or give each its own in a field sheet.",
         )
-    return [replace(files, path=path) for path in results] or [files]
+    return results or [files]
+
+
+def modem_files_passed_over(path: Path) -> list[str]:
+    """A note on those that `results_at` leaves out of a folder."""
+    if not (path.is_dir() and (taken := results_at(path))):
+        return []
+    names = [
+        file.name for file in sorted(path.iterdir()) if is_modem_file(file) and file not in taken
+    ]
+    if not names:
+        return []
+    return [
+        f"Passed over, as made from the results beside it: {', '.join(names)}. Name it to add it."
+    ]
 
 
 def _each_station(files: SiteFiles) -> list[SiteFiles]:
-    return [files] if is_result_file(files.path) else files.each_station()
+    if not is_result_file(files.path):
+        return files.each_station()
+    names = () if files.options.station else stations_among_results(files.path)
+    return [replace(files, options=files.options.changed(station=name)) for name in names] or [
+        files
+    ]
 
 
 def _inputs(station: SiteFiles) -> tuple[Source, tuple[Source, ...], Source | None]:

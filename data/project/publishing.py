@@ -11,7 +11,7 @@ from ..results import render_result
 from ..review.approvals import CORRECTED, Approval
 from ..store.records import Variant, unused_name
 from ..support.csv_bytes import for_excel
-from ..support.safe_text import safe_file_name, spreadsheet_text
+from ..support.safe_text import distinct_identifiers, safe_file_name, spreadsheet_text
 from ..survey.inversion_data import counted_reasons
 from ..survey.modem import ModemFile, ModemSettings, render_modem
 from .processing import Processing
@@ -61,12 +61,13 @@ class ApprovedSurvey:
 
     def edi_files(self) -> dict[str, bytes]:
         files: dict[str, bytes] = {}
+        ids = distinct_identifiers({each.station for each in self.results})
         for each in self.results:
             alone = sum(other.station == each.station for other in self.results) == 1
             stem = safe_file_name(each.station if alone else f"{each.station}-{each.variant.name}")
             taken = {name.removesuffix(".edi").lower() for name in files}
             stem += unused_name(stem.lower(), taken)[len(stem) :]
-            files[f"{stem}.edi"] = render_result(each.result, ".edi")
+            files[f"{stem}.edi"] = render_result(each.result, ".edi", data_id=ids[each.station])
         return files
 
     def modem_files(self, settings: ModemSettings) -> tuple[dict[str, bytes], list[str]]:

@@ -1,6 +1,6 @@
 """Result files, read and written. Each format has one place here."""
 
-from .reading import parse_result, read_result
+from .reading import parse_result, read_result, read_results
 from .writing import (
     EVENT_FORMATS,
     RESULT_FORMATS,
@@ -18,6 +18,7 @@ __all__ = [
     "check_destination",
     "parse_result",
     "read_result",
+    "read_results",
     "render_events",
     "render_result",
     "write_result",

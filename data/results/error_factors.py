@@ -1,6 +1,7 @@
 """A result's errors in the form that z-files and EMTF XML hold them."""
 
 from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 
@@ -8,8 +9,10 @@ from ...core.support.arrays import Complexes, Floats
 
 # The input whose error is exact for each output: those of Zxy and Zyx.
 _EXACT_FOR = {"ex": 1, "ey": 0}
-# Readers multiply by cos 90°, which is 6e-17. With EDI's 1e32, that would spoil the other row.
 NO_RESIDUAL = 1e20
+# To rotate by 0°, EMTF-FCU adds cos² 90° of one electric row's residual to the other's, and its
+# cos 90° is 4e-8. A residual of this many times the other's then changes that by 0.02 %.
+NO_WEIGHT = 1e11
 
 
 def factored(
@@ -30,5 +33,9 @@ def factored(
     residual = []
     for name, row in zip(outputs, variance / shape, strict=True):
         residual.append(row[_EXACT_FOR[name]] if name in _EXACT_FOR else np.sqrt(row.prod()))
+    electric = [at for at, name in enumerate(outputs) if name in _EXACT_FOR]
+    for lacking, sound in permutations(electric, 2):
+        if not np.isfinite(residual[lacking]) and 0 < residual[sound] < np.inf:
+            residual[lacking] = NO_WEIGHT * residual[sound]
     signal = np.array([[shape[0], correlation], [np.conj(correlation), shape[1]]])
     return signal, np.nan_to_num(residual, nan=NO_RESIDUAL, posinf=NO_RESIDUAL)

@@ -94,6 +94,20 @@ class Header:
         self.station = replace(self.station, declination=east)
         return east
 
+    def north(self, is_magnetic: bool, east: float) -> float:
+        """What makes the file's angles true ones, given its declination."""
+        if not is_magnetic:
+            if east:
+                self.not_used("declination", f"{east:g}", "its axes are taken as from true north")
+            return 0.0
+        self.note(
+            f"The file's axes are from magnetic north, so its declination of {east:g} is added."
+            if east
+            else "The file's axes are from magnetic north, but it states no declination. They are "
+            "taken as from true north."
+        )
+        return east
+
     def tilt(self, channel: str, stated: str) -> None:
         """Programs give an upright Hz a tilt of 0 or of 90."""
         what, upright = f"tilt of {channel[:9].capitalize()}", channel[1:2].lower() == "z"

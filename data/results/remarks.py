@@ -43,6 +43,11 @@ def remarks(result: TransferFunction) -> Iterator[str]:
         yield from _lines("recipe", line)
 
 
+def reference_method(result: TransferFunction) -> str:
+    """In the archive's words."""
+    return "Robust Remote Reference" if result.remote else "Robust Single Station"
+
+
 def _verdicts(result: TransferFunction) -> Iterator[str]:
     """Each row's, and then that of any element that has another."""
     names = ("verdict", "reason", "element_verdict", "element_reason")

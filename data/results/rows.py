@@ -17,6 +17,7 @@ from .header import Header
 
 MISSING = 1e32  # the mark that EDI's standard suggests, and that the archive uses
 MISSING_FROM = 1e30
+SPOILT_FROM = 1e15  # what is left of that mark after a program has rotated it as a number
 NO_VARIANCE_FROM = 1e16
 _OTHER_MARKS = (-999, -9999, -99999, 9999, 99999)  # where both parts of a value are one of these
 _VERDICT = re.compile(
@@ -34,7 +35,7 @@ class Rows:
         self.value = np.full((len(period), len(OUTPUTS), 2), complex(np.nan, np.nan))
         self.variance = np.full(self.value.shape, np.nan)
         self.covariance = np.zeros(self.value.shape[:2], complex)
-        self._zeros = 0
+        self._zeros = self._spoilt = 0
 
     def put(
         self,
@@ -46,7 +47,8 @@ class Rows:
     ) -> None:
         """One output, over (period, input), as the file has it: with its marks, and in `unit`."""
         marked = (value.real == value.imag) & np.isin(value.real, _OTHER_MARKS)
-        known = (abs(value) < MISSING_FROM) & ~marked & ~self._stands_in(output, value, variance)
+        self._spoilt += int(((abs(value) >= SPOILT_FROM) & (abs(value) < MISSING_FROM)).sum())
+        known = (abs(value) < SPOILT_FROM) & ~marked & ~self._stands_in(output, value, variance)
         has_error = known & (variance >= 0) & (variance < NO_VARIANCE_FROM)
         at, size = OUTPUTS.index(output), np.reshape(unit, (-1, 1))
         self.value[:, at] = np.where(known, value * size, complex(np.nan, np.nan))
@@ -89,6 +91,11 @@ class Rows:
             raise InputError("the direction of its axes is not a number.")
         if self._zeros:
             header.note(f"{self._zeros} values of the file are 0, and are taken as missing.")
+        if self._spoilt:
+            header.note(
+                f"{self._spoilt} values of the file are above {SPOILT_FROM:g}, and are left out. A "
+                "program may have rotated the mark for a missing value into them."
+            )
         self._to_our_time_dependence()
         words = np.full((len(self.period), len(OUTPUTS), 3, 2), "", object)  # x, y, and the row
         for period, output, column, *pair in verdicts:

@@ -55,9 +55,14 @@ def write_result(
     write_whole(path, render_result(result, path.suffix, keep_unusable=keep_unusable))
 
 
-def render_result(result: TransferFunction, suffix: str, *, keep_unusable: bool = False) -> bytes:
+def render_result(
+    result: TransferFunction, suffix: str, *, keep_unusable: bool = False, data_id: str = ""
+) -> bytes:
+    """`data_id` replaces the one that an EDI makes of the station's name."""
     suffix = _ALIASES.get(suffix.lower(), suffix.lower())
     label, render = RESULT_FORMATS[suffix]
+    if suffix == ".edi":
+        render = partial(render_edi, identifier=data_id)
     rotation = result.data["rotation"].values
     if suffix in _ONE_ROTATION and (rotation != rotation[0]).any():  # as an EDI's may vary
         result = result.rotated(rotation[0])

@@ -6,7 +6,8 @@ from typing import Any
 
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
-from ..results import parse_result
+from ..results import parse_result, render_result
+from ..results.reading import parse_for_station
 from .journal import Journal
 from .records import checked_text
 
@@ -26,8 +27,12 @@ class Overlays:
         name = checked_text(name[-100:])
         if not content.strip():
             raise InputError(f"{name} is empty.")
-        if not parse_result(content, Path(name)).data["value"].notnull().any():
+        own = self._database.rows("SELECT name FROM stations WHERE id = ?", station)
+        result, is_one_of_several = parse_for_station(content, Path(name), own[0][0] if own else "")
+        if not result.data["value"].notnull().any():
             raise InputError(f"{name} has no value that could be shown.")
+        if is_one_of_several:  # kept alone, so that it does not depend on the station's name
+            content = render_result(result, ".nc")
         with self._journal.changing():
             self._journal.record(station, author, KIND, f"added the result {name}")
             return self._database.insert("overlays", station=station, name=name, content=content)

@@ -1,6 +1,5 @@
 """A station whose data are a finished result, such as an EDI file, and not a recording."""
 
-import hashlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar
@@ -9,8 +8,12 @@ from ...core.recording.runs import Recording
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
 from ..readers import InputOptions
+from ..readers.archived_results import HDF5, holds_only_results
+from ..readers.opening import head_of
 from ..results import read_result
-from ..support.faults import reading
+from ..results.reading import chosen_name, fingerprint, stations_to_choose
+from ..text.decode import first_lines
+from ..text.file_kinds import MODEM_DATA, kind_of_file
 from .sources import DataChanged, DataMoved, Source
 
 SET_UP = ("station", "latitude", "longitude", "elevation", "declination", "flip", "header")
@@ -28,12 +31,21 @@ class NoSamples(InputError):
 
 @dataclass(frozen=True)
 class ResultFile(Source):
+    """`entry` is its name in a file of several results, and stays when the station is renamed."""
+
+    entry: str | None = None
     has_samples: ClassVar[bool] = False
 
     def fingerprinted(self) -> "ResultFile":
-        with reading(self.path):
-            digest = hashlib.sha256(self.path.read_bytes()).hexdigest()
-        return replace(self, path=self.path.absolute(), fingerprint=digest)
+        entry = self._chosen()
+        digest = fingerprint(self.path, entry)
+        return replace(self, path=self.path.absolute(), fingerprint=digest, entry=entry)
+
+    def _chosen(self) -> str | None:
+        """In a file of several, the set-up's station chooses. Otherwise it only names."""
+        if self.entry or not (names := stations_among_results(self.path)):
+            return self.entry
+        return chosen_name(names, self.options.station)
 
     def files_read(self) -> list[Path]:
         return [self.path]
@@ -54,7 +66,7 @@ class ResultFile(Source):
                 f"{name} has changed since it was added. Point to the right file, or to this one "
                 "to accept it."
             )
-        curve, options = read_result(self.path), self.options
+        curve, options = read_result(self.path, self._chosen()), self.options
         longitude = options.longitude
         given: dict[str, Any] = {
             "name": options.station,
@@ -68,12 +80,21 @@ class ResultFile(Source):
         return replace(curve, station=station, notes=(note, *curve.notes))
 
     def stored(self, folder: Path) -> dict[str, Any]:
-        return super().stored(folder) | {"result": True}
+        return (
+            super().stored(folder)
+            | {"result": True}
+            | ({"entry": self.entry} if self.entry else {})
+        )
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any], folder: Path) -> Source:
+        source = Source.from_stored(stored, folder)
+        return cls(source.path, source.options, source.fingerprint, stored.get("entry"))
 
 
 def source_at(path: Path, options: InputOptions) -> Source:
     """A recording, or a finished result with those of the options that mean something for one."""
-    if not is_result_file(path):
+    if not is_result_file(path, options.station):
         return Source(path, options)
     return ResultFile(path, InputOptions(**{name: getattr(options, name) for name in SET_UP}))
 
@@ -87,16 +108,36 @@ def stored_source(stored: dict[str, Any], folder: Path) -> Source:
     return stored_kind(stored).from_stored(stored, folder)
 
 
-def is_result_file(path: Path) -> bool:
-    """Whether it is meant as one, though it may be damaged."""
+def stations_among_results(path: Path) -> tuple[str, ...]:
+    """Those of a file that holds several. None for a damaged one: reading it names the fault."""
+    try:
+        return stations_to_choose(path)
+    except InputError:
+        return ()
+
+
+def is_modem_file(path: Path) -> bool:
+    try:
+        return path.is_file() and bool(MODEM_DATA.search("\n".join(first_lines(head_of(path)))))
+    except OSError:
+        return False
+
+
+def is_result_file(path: Path, station: str | None = None) -> bool:
+    """Whether it is meant as one, though it may be damaged.
+
+    In an MTH5 archive, a station that has samples is a recording, whatever else it has.
+    """
     try:
         if not path.is_file():
             return False
         if path.suffix.lower() in SUFFIXES:
             return True
-        with path.open("rb") as stream:
-            if b"<EM_TF" in stream.read(1024):
-                return True
+        head = head_of(path)
+        if head.startswith(HDF5) and path.suffix.lower() != ".nc":
+            return holds_only_results(path, station)
+        if kind := kind_of_file(path, head):
+            return kind.role == "result"
         return path.stat().st_size <= LARGEST_TRIED and bool(read_result(path))
     except (InputError, OSError):
         return False

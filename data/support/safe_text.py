@@ -1,9 +1,13 @@
 """Keeping users' text from becoming anything else."""
 
+import hashlib
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Collection
 from urllib.parse import quote
 
+LONGEST_IDENTIFIER = 60
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
@@ -27,9 +31,33 @@ def safe_file_name(name: str) -> str:
 
 
 def plain_identifier(name: str) -> str:
-    """What other programs accept as a station's ID."""
-    letters = unicodedata.normalize("NFKD", readable(name)).encode("ascii", "ignore").decode()
-    return re.sub(r"[^A-Za-z0-9_-]+", "_", letters).strip("_-")[:60] or "station"
+    """What other programs accept as a station's ID.
+
+    A name that would lose letters, digits or a minus sign gets a digest, and so stays distinct.
+    """
+    parts = unicodedata.normalize("NFKD", readable(name))
+    letters = parts.encode("ascii", "ignore").decode()
+    plain = re.sub(r"[^A-Za-z0-9_-]+", "_", letters).strip("_-")
+    is_lost = any(c.isalnum() and not c.isascii() for c in parts) or re.match(r"\s*[-−]\d", parts)
+    if is_lost or len(plain) > LONGEST_IDENTIFIER or not plain:
+        return _with_digest(plain, name)
+    return plain
+
+
+def distinct_identifiers(names: Collection[str]) -> dict[str, str]:
+    """By name. Of Peña and Pena, or A 1 and A_1, the one that had to change gets a digest."""
+    plain = {name: plain_identifier(name) for name in names}
+    count = Counter(map(str.lower, plain.values()))
+    return {
+        name: own if own == name or count[own.lower()] == 1 else _with_digest(own, name)
+        for name, own in plain.items()
+    }
+
+
+def _with_digest(plain: str, name: str) -> str:
+    whole = unicodedata.normalize("NFC", readable(name)).encode(errors="replace")
+    digest = hashlib.sha256(whole).hexdigest()[:6]
+    return f"{plain[: LONGEST_IDENTIFIER - 7]}_{digest}" if plain else f"S{digest}"
 
 
 def escaped(text: str) -> str:

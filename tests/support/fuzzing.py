@@ -7,6 +7,7 @@ import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from pathlib import Path
 from random import Random
 from zipfile import ZipFile
@@ -21,10 +22,12 @@ from mtsift.data.readers import InputOptions, open_recording
 from mtsift.data.readers.description import describe
 from mtsift.data.readers.site_files import SiteFiles
 from mtsift.data.recipe_files import read_recipe
+from mtsift.data.sheet.number_formats import shown
 from mtsift.data.sheet.reading import Sheet
 from mtsift.data.sheet.workbook import render_workbook
 from mtsift.data.support.faults import reading
 from mtsift.data.synthetic.earth import Earth
+from mtsift.data.text import angles
 from openpyxl import Workbook
 
 from . import logger_files as files
@@ -202,6 +205,8 @@ def _workbook(folder):
             [float(cell) if cell[-1:].isdigit() and "-" in cell else cell for cell in row]
         )
     book.active["J2"] = "=1+1"
+    book.active["E5"].number_format = '0.0" W"'
+    book.active.row_dimensions[5].hidden = book.active.column_dimensions["B"].hidden = True
     book.active.merge_cells("G4:G5")
     book.save(path := folder / "sheet.xlsx")
     with ZipFile(path) as packed:
@@ -225,6 +230,26 @@ def _other_result(text):
     return _file("site", text, lambda path: mtsift.read_result(path).phase)
 
 
+def _archived_result(folder):
+    stated = {"software.name": "aurora", "runs_processed": "a"}
+    path = other_results.write_archived(folder / "a.h5", {"S1": other_results.Z}, stated, _SKEWED)
+    return Specimen(folder, lambda: mtsift.read_result(path).phase)
+
+
+def _shown(path):
+    """Any format shows something. What is then no latitude is refused, as in a sheet."""
+    texts = [
+        shown(value, form)
+        for form in path.read_text("latin-1").split("\n")
+        for value in (-30.25, 0, "30", timedelta(hours=30.25))
+    ]
+    with reading(path):
+        return [angles.latitude(text) for text in texts]
+
+
+_FORMATS = """[<0]0.0" S";[Red]00.0#\\N;General;@
+[h]°mm'ss.0\\";[$-409]-[hh]:mm;0
+#,##0.00_);\\-# ?/?;0.0E+00"""
 _SHEET = """Field sheet
 SiteName,Lat,Lon,,Ex,,Declination,Remote,Ey reversed
 ,deg,deg,,Length (m),Azimuth
@@ -248,6 +273,8 @@ SPECIMENS = {
     "table": _calibration(f"static gain = 2\nfrequency_hz amplitude phase_deg\n{_ROWS}"),
     "metronix-text": _calibration(f"Chopper On\n{_ROWS}Chopper Off\n{_ROWS}"),
     "metronix-json": _calibration(json.dumps({"f": [1, 2, 4], "a": [9] * 3, "p": [0] * 3})),
+    "emi": _calibration(files.emi_rsp()),
+    "stratagem": _calibration(files.stratagem_table(lambda f: 1j * f / (6 + 1j * f))),
     "scal": _calibration(files.scal_bytes(FREQUENCIES, FREQUENCIES + 1j)),
     "clc": _calibration(files.mtu5a_calibration([1.0], 0.2, b"coil")),
     **{suffix[1:]: _result(suffix) for suffix in (".edi", ".xml", ".zss", ".j")},
@@ -258,6 +285,14 @@ SPECIMENS = {
     "other-xml": _other_result(other_results.xml(azimuths=_SKEWED, site="<End>2020-01-02</End>")),
     "other-z": _other_result(other_results.z_file(azimuths=_SKEWED, latitude="10:30S")),
     "other-j": _other_result(other_results.j_file() + "RXY\n1\n4 20 53 21 19 54 52 1 1\n"),
+    "commented-z": _other_result(other_results.z_file() + "1\nThe last period: single site.\n"),
+    "modem": _other_result(
+        other_results.modem(angles="10 95 20 130", sign="-")
+        + other_results.modem_block("Full_Vertical_Components", {"TX": "0.1 0.2 0.03"})
+        + other_results.modem_block("Off_Diagonal_Rho_Phase", {"RHOXY": "9 1 10 95 20 130"})
+    ),
+    "mth5-result": _archived_result,
+    "number-formats": _file("formats.txt", _FORMATS, _shown),
     "sheet": _file("sheet.csv", _SHEET, _sheet),
     "xlsx": _file("sheet.xlsx", render_workbook([["site", "lat"], ["A", 1.5]]), _sheet),
     "xlsx-parts": _workbook,

@@ -3,6 +3,7 @@
 `azimuths` are those of Hx, Hy, Ex and Ey; `missing` is the row and column of a value that is.
 """
 
+import h5py
 import numpy as np
 
 Z = np.array([[0.5 + 0.25j, 3 + 4j], [-2 - 1j, -0.25 + 0.5j]])
@@ -96,6 +97,44 @@ def j_file(
 >TILT = {tilt or ""}
 S1
 {blocks}"""
+
+
+def modem_block(kind, cells, sign="+", unit="[mV/km]/[nT]", orientation=0, code="S1"):
+    """`cells` has the numbers that follow each component's name."""
+    head = (kind, f"exp({sign}i\\omega t)", unit, orientation, "-10.5 20", "1 1")
+    lines = [
+        "# Description",
+        "# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component Real Imag Error",
+        *(f"> {line}" for line in head),
+        *(f"4.000000E+00 {code} -10.5 20 0 0 0 {name} {text}" for name, text in cells.items()),
+    ]
+    return "\n".join([*lines, ""])
+
+
+def modem(z=Z, error=0.1, angles="", **stated):
+    cells = {
+        f"Z{name}": f"{real:E} {imaginary:E} {error:E} {angles}".strip()
+        for name, real, imaginary in _cells(z, (), None)
+    }
+    return modem_block("Full_Impedance", cells, **stated)
+
+
+def write_archived(path, stations, stated=(), azimuths=(0, 90, 0, 90)):
+    """An MTH5 archive with each station's Z, and a run of one sample, as mth5 adds for a result."""
+    with h5py.File(path, "w") as file:
+        for name, z in stations.items():
+            station = file.create_group(f"Experiment/Surveys/survey/Stations/{name}")
+            station.attrs.update({"location.latitude": 10.0, "location.longitude": 20.0})
+            result = station.create_group(f"Transfer_Functions/{name}")
+            result.attrs.update(dict(stated))
+            result["period"] = [4.0]
+            for key, values in (("impedance", [z]), ("impedance_error", np.full((1, 2, 2), 0.1))):
+                result[key] = values
+                result[key].attrs.update(input_channels="hx,hy", output_channels="ex,ey")
+            for channel, azimuth in zip(map(str.lower, NAMES), azimuths, strict=True):
+                sensor = station.create_dataset(f"a/{channel}", data=[0.0])
+                sensor.attrs["measurement_azimuth"] = azimuth
+    return path
 
 
 FILES = (edi, xml, z_file, j_file)

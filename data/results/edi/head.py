@@ -118,17 +118,7 @@ class Head:
         stated = given(stated) or (remarked[1] if remarked else "")
         east = header.declination(stated)
         frame = f"{head.option('COORDINATE_SYSTEM')} {self._layout.option('REFTYPE')}"
-        if "magnetic" not in frame.lower():
-            if east:
-                header.not_used("declination", stated, "its axes are taken as from true north")
-            return 0.0
-        header.note(
-            f"The file's axes are from magnetic north, so its declination of {east:g} is added."
-            if east
-            else "The file's axes are from magnetic north, but it states no declination. They are "
-            "taken as from true north."
-        )
-        return east
+        return header.north("magnetic" in frame.lower(), east)
 
     def _unit(self) -> float | None:
         """By the standard, UNITS is the elevation's. mt-metadata writes the impedance's there."""

@@ -13,22 +13,24 @@ from ....core.support.arrays import Floats
 from ....core.support.version import VERSION, VERSION_DATE
 from ...support.safe_text import plain_identifier
 from ..dates import recorded
-from ..remarks import TIME_DEPENDENCE, remarks
+from ..remarks import TIME_DEPENDENCE, reference_method, remarks
 from ..rows import MISSING
 
 HALF_DIPOLE = 50.0  # m; only the direction counts, as E is per kilometre already
 
 
-def render_edi(result: TransferFunction) -> bytes:
-    lines = [*_head(result), *_info(result), *_measurements(result), *_blocks(result), ">END", ""]
-    return "\n".join(lines).encode("ascii")
+def render_edi(result: TransferFunction, identifier: str = "") -> bytes:
+    """Without an `identifier`, the station's is made from its name."""
+    identifier = identifier or plain_identifier(result.station.name)
+    head = [*_head(result, identifier), *_info(result), *_measurements(result, identifier)]
+    return "\n".join([*head, *_blocks(result), ">END", ""]).encode("ascii")
 
 
-def _head(result: TransferFunction) -> Iterator[str]:
+def _head(result: TransferFunction, identifier: str) -> Iterator[str]:
     """The standard's dates have two digits for the year, and EMTF-FCU reads only two."""
     station, (start, end) = result.station, recorded(result)
     yield ">HEAD"
-    yield f'  DATAID="{plain_identifier(station.name)}"'
+    yield f'  DATAID="{identifier}"'
     yield f'  ACQBY="{_header_text(station.operator) or "unknown"}"'
     for key, text in (("PROSPECT", station.survey), ("LOC", station.location)):
         if text:
@@ -48,13 +50,19 @@ def _head(result: TransferFunction) -> Iterator[str]:
 
 
 def _info(result: TransferFunction) -> Iterator[str]:
-    lines = [f"SIGNCONVENTION={TIME_DEPENDENCE}", *remarks(result)]
+    lines = [f"SIGNCONVENTION={TIME_DEPENDENCE}"]
+    if result.remote:  # under the keys that EMTF-FCU writes and reads
+        lines += [
+            f"REMOTEREF={reference_method(result)}",
+            f"REMOTESITE={plain_identifier(result.remote)}",
+        ]
+    lines += remarks(result)
     # EMTF-FCU looks for MAXINFO on the next line, and counts on up to the next section's title.
     yield f"\n>INFO\n  MAXINFO={max(999, len(lines) + 2)}"
     yield from (f"  {line}" for line in lines)
 
 
-def _measurements(result: TransferFunction) -> Iterator[str]:
+def _measurements(result: TransferFunction, identifier: str) -> Iterator[str]:
     """EMTF-FCU crashes on fewer than five sensors. The section names those that there were."""
     station = result.station
     numbers = {name: f"{1001 + i}.001" for i, name in enumerate(CHANNELS)}
@@ -71,7 +79,7 @@ def _measurements(result: TransferFunction) -> Iterator[str]:
             x, y = (HALF_DIPOLE, 0.0) if name == "ex" else (0.0, HALF_DIPOLE)
             yield f">E{start} X={0 - x} Y={0 - y} Z=0.0 X2={x} Y2={y} Z2=0.0"
     yield "\n>=MTSECT"
-    yield f'  SECTID="{plain_identifier(station.name)}"\n  NFREQ={len(result.period)}'
+    yield f'  SECTID="{identifier}"\n  NFREQ={len(result.period)}'
     present = (name for name in CHANNELS if name in (*INPUTS, *result.outputs))
     yield from (f"  {name.upper()}={numbers[name]}" for name in present)
 

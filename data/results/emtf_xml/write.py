@@ -12,7 +12,7 @@ from ....core.support.version import VERSION, VERSION_DATE
 from ...support.safe_text import plain_identifier
 from ..dates import recorded
 from ..error_factors import factored
-from ..remarks import TIME_DEPENDENCE, remarks
+from ..remarks import TIME_DEPENDENCE, reference_method, remarks
 from ..rows import MISSING
 
 IMPEDANCE_UNITS = "[mV/km]/[nT]"
@@ -97,8 +97,11 @@ def _describe_site(root: Element, result: TransferFunction) -> None:
 def _describe_processing(root: Element, result: TransferFunction) -> None:
     processing = SubElement(root, "ProcessingInfo")
     _add(processing, "SignConvention", TIME_DEPENDENCE)
-    method = "Robust Remote Reference" if result.remote else "Robust Single Station"
-    SubElement(processing, "RemoteRef", type=method)
+    SubElement(processing, "RemoteRef", type=reference_method(result))
+    if result.remote:  # the format has room for one, so several share it
+        site = SubElement(SubElement(processing, "RemoteInfo"), "Site")
+        _add(site, "Id", _identifier(result.remote))
+        _add(site, "Name", _printable(result.remote))
     _add(processing, "ProcessDate", f"{datetime.now(UTC):%Y-%m-%d}")
     software = SubElement(processing, "ProcessingSoftware")
     _add(software, "Name", "mtsift")

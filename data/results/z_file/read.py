@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -9,9 +10,11 @@ from ....core.sounding.transfer_function import OUTPUTS, TransferFunction
 from ....core.support.arrays import Complexes
 from ....core.support.errors import InputError
 from ..axes import to_right_angles
+from ..error_factors import NO_WEIGHT
 from ..header import Header
 from ..rows import MISSING_FROM, Rows, numbers
 
+LONGEST_COMMENT = 500
 _CHANNEL = re.compile(r"^[ \t]*+\d++[ \t]++(-?[\d.]++)[ \t]*+(-?[\d.]++)[ \t]++(\S.*)", re.M)
 _PARTS = re.compile(
     r"(?i)Transfer Functions|Inverse Coherent Signal Power Matrix|Residual Covar\w*"
@@ -28,6 +31,9 @@ class _Channel:
 def read_z_file(text: str, name: str) -> TransferFunction:
     head, *sections = re.split(r"period\s*:", text)
     stated = re.search(r"number of channels\s*(\d+)\s*number of frequencies\s*(\d+)", head)
+    # A comment after the last period may speak of a period too.
+    while stated and len(sections) > max(int(stated[2]), 1) and not _is_period(sections[-1]):
+        sections[-2:] = ["period:".join(sections[-2:])]
     if not stated or int(stated[2]) != len(sections):
         raise InputError(f"it has {len(sections)} periods, not as many as its header says.")
     header = _header(head, name)
@@ -37,17 +43,26 @@ def read_z_file(text: str, name: str) -> TransferFunction:
     inputs, outputs = channels[:2], channels[2:]
     if sorted(channel.kind for channel in inputs) != ["hx", "hy"]:
         raise InputError("its first two channels, the inputs, are not Hx and Hy.")
+    sections[-1], comment = _split_comment(sections[-1], len(outputs))
+    if comment:
+        header.note(f"The file ends with a comment: {comment[:LONGEST_COMMENT]}")
     rows = Rows(np.array([float(section.split()[0]) for section in sections]), header)
     values, signal, residual = (
         np.array(part) for part in zip(*(_parts(s, len(outputs)) for s in sections), strict=True)
     )
     shares = np.where(signal[:, [0, 2]].real >= 0, signal[:, [0, 2]].real, np.nan)
+    # Both matrices are lower triangles, row by row.
+    powers = residual[:, [i * (i + 3) // 2 for i in range(len(outputs))]].real
+    electric = powers[:, [channel.kind[:1] == "e" for channel in outputs]]
+    least = electric.min(axis=1, initial=np.inf, where=electric > 0, keepdims=True)
     read: dict[str, _Channel] = {}
     for i, channel in enumerate(outputs):
         if channel.kind in OUTPUTS and read.setdefault(channel.kind, channel) is channel:
-            # Both matrices are lower triangles, row by row.
-            power = residual[:, i * (i + 3) // 2].real[:, None]
-            variance = np.where(power < MISSING_FROM, power * shares, np.inf)
+            power = powers[:, [i]]
+            has_weight = power < MISSING_FROM
+            if header.is_ours and channel.kind != "hz":
+                has_weight &= power < NO_WEIGHT / 2 * least
+            variance = np.where(has_weight, power * shares, np.inf)
             covariance = power[:, 0] * signal[:, 1].conj()
             value = values[:, 2 * i : 2 * i + 2]
             if header.is_ours:  # no estimate is exactly 0
@@ -87,12 +102,31 @@ def _channel(header: Header, azimuth: str, tilt: str, words: str) -> _Channel:
     return _Channel(label or words.strip(), label[:2].lower().replace("b", "h"), float(azimuth))
 
 
+def _is_period(section: str) -> bool:
+    return len(_PARTS.findall(section)) >= 3
+
+
+def _split_comment(section: str, outputs: int) -> tuple[str, str]:
+    """The last period ends with its last residual. EMTF may count the comment's lines above it."""
+    if len(titles := list(islice(_PARTS.finditer(section), 3))) < 3:
+        return section, ""
+    start, wanted = titles[2].end(), outputs * (outputs + 1)
+    lines = section[start:].split("\n")
+    for at, line in enumerate(lines, 1):
+        if (wanted := wanted - len(numbers(line))) <= 0:
+            rest = "\n".join(lines[at:])
+            if re.match(r"\s*([-+]?\d*\.\d+([eE][-+]?\d+)?[ \t]*){2}", rest):  # more residuals
+                break
+            comment = re.sub(r"\A\s*\d+[ \t]*(\n|\Z)", "", rest)
+            return section[:start] + "\n".join(lines[:at]), " ".join(comment.split())
+    return section, ""
+
+
 def _parts(section: str, outputs: int) -> list[Complexes]:
-    """The values, the inputs' matrix and the residuals'. Notes may follow the last period."""
+    """The values, the inputs' matrix and the residuals'."""
     _, *texts = _PARTS.split(section)
     if len(texts) != 3:
         raise InputError(f"its period {section.split()[0][:20]} is cut short.")
-    texts[2] = re.split(r"(?m)^[ \t]*\d+[ \t]*$", texts[2])[0]
     parts = [numbers(text) for text in texts]
     if [len(part) for part in parts] != [4 * outputs, 6, outputs * (outputs + 1)]:
         raise InputError(f"its period {section.split()[0][:20]} has too few or too many numbers.")

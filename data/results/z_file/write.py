@@ -58,9 +58,9 @@ def _head(result: TransferFunction, outputs: list[str], count: int) -> Iterator[
     method = "Remote Reference" if result.remote else "Single Site"
     yield f"{method}, mtsift {VERSION}{borrowed}"
     yield f"station    :{name}"
-    # The azimuths below are from true north already.
+    # The azimuths below are from true north already. EMTF-FCU starts to read in column 13.
     place = f"{station.latitude or 0:9.5f} {station.longitude or 0:9.5f}"
-    yield f"coordinate {place} declination     0.00"
+    yield f"coordinate  {place} declination     0.00"
     yield f"number of channels {len(outputs) + 2:3d}   number of frequencies{count:4d}"
     yield " orientations and tilts of each channel "
     for number, channel in enumerate(("hx", "hy", *outputs), 1):

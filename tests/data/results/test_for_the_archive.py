@@ -11,6 +11,8 @@ import pytest
 from mtsift.core.recording.runs import Station, nanoseconds
 from mtsift.core.sounding.transfer_function import TransferFunction
 from mtsift.data.results import parse_result, render_result
+from mtsift.data.support.safe_text import distinct_identifiers
+from support import other_results
 
 SPAN = tuple(nanoseconds(datetime(2026, 3, day, 23, 30)) for day in (4, 6))
 STATION = Station("S01", 10, 20, operator="Crew 2", survey="North ridge", location="The mill")
@@ -113,4 +115,77 @@ def test_a_z_file_gives_no_weight_to_a_row_that_lacks_its_leading_element(gappy)
     data["value"][3, 0, 1] = data["variance"][3, 0, 1] = np.nan
     period = render_result(replace(gappy, data=data), ".zss").decode().split("period :")[3]
     diagonal = [float(line.split()[-2]) for line in period.split("Covariance")[1].split("\n")[1:-1]]
-    assert diagonal[-2:] == pytest.approx([1e20, 0.01])
+    assert diagonal[-2:] == pytest.approx([1e9, 0.01])
+
+
+@pytest.mark.parametrize("suffix", [".xml", ".zss"])
+def test_a_masked_row_does_not_spoil_the_other_in_the_converters_rotation(gappy, suffix):
+    data = gappy.data.copy(deep=True)
+    data["value"][0, 1, 0] = data["variance"][0, 1, 0] = np.nan
+    written = render_result(replace(gappy, data=data), suffix)
+    if suffix == ".xml":
+        cells = ElementTree.fromstring(written).find("Data/Period/Z.RESIDCOV")
+        ex, ey = (float(cells[at].text.split()[0]) for at in (0, 3))
+    else:
+        lines = written.decode().split("period :")[1].splitlines()
+        ex, ey = (float(line.split()[-2]) for line in lines[-2:])
+    cosine = np.cos(float(np.float32(np.pi)) / 2)  # its pi has single precision
+    assert ex + cosine**2 * ey == pytest.approx(0.01, rel=1e-3) and ey > 1e8
+    back = parse_result(written, Path("a")).data
+    assert np.isnan(back["value"][0, 1, 0]) and not back["variance"][0, 1, 1] > 1
+
+
+def test_what_the_converter_makes_of_an_edis_mark_is_no_value():
+    spoilt = other_results.edi(other_results.Z - [[0, 1.9e17], [0, 0]])
+    found = parse_result(spoilt.encode(), Path("a"))
+    assert np.isnan(found.impedance[0, 0, 1]) and "may have rotated the mark" in found.notes[-1]
+
+
+@pytest.mark.parametrize("place", [(-45.5, -170.25), (-10, 100), (5, 5)])
+def test_a_z_file_has_its_place_where_the_converter_starts_to_read(gappy, place):
+    written = render_result(replace(gappy, station=Station("S", *place)), ".zss").decode()
+    line = written.splitlines()[4]
+    assert tuple(map(float, line[12 : line.index("declination")].split())) == place
+
+
+@pytest.mark.parametrize("suffix", [".edi", ".xml"])
+def test_the_remote_is_named_where_other_programs_look(gappy, tmp_path, suffix):
+    from mt_metadata.transfer_functions import TF
+
+    written = render_result(replace(gappy, remote="R01"), suffix)
+    (tmp_path / f"a{suffix}").write_bytes(written)
+    TF(tmp_path / f"a{suffix}").read()
+    if suffix == ".xml":
+        root = ElementTree.fromstring(written)
+        assert root.findtext("ProcessingInfo/RemoteInfo/Site/Id") == "R01"
+    else:
+        assert b"REMOTEREF=Robust Remote Reference\n  REMOTESITE=R01\n" in written
+    without_remarks = re.sub(rb"(?m)^ *(remote|program) \|.*", b"", written)
+    assert parse_result(without_remarks, Path("a")).remote == "R01"
+    assert not re.search(rb"RemoteInfo|REMOTESITE", render_result(gappy, suffix))
+
+
+def test_distinct_stations_have_distinct_identifiers(gappy):
+    def data_id(name):
+        written = render_result(replace(gappy, station=Station(name)), ".edi").decode()
+        return re.search(r'DATAID="([\w-]+)"', written)[1]
+
+    names = ["東京1", "大阪1", "1", "-1", "Омск", "Томск", "x" * 70, "x" * 71, "?", "!"]
+    assert len(set(map(data_id, names))) == len(names)
+    assert [data_id(name) for name in ("Peña 2", "MT-07")] == ["Pena_2", "MT-07"]
+    found = distinct_identifiers(["Peña", "Pena", "A 1", "A.1", "B 2"])
+    assert len(set(found.values())) == 5 and (found["Pena"], found["B 2"]) == ("Pena", "B_2")
+
+
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "1\nThe transfer functions for the last periods are single site.",
+        "Note on the period: 4 s is noisy.\n\nResidual covariance is approximate.\n",
+        "2\n60 Hz was removed\n1.5 km from a road\n",
+    ],
+)
+def test_a_comment_after_a_z_files_last_period_is_a_note(comment):
+    found = parse_result((other_results.z_file() + comment).encode(), Path("a"))
+    np.testing.assert_allclose(found.impedance, [other_results.Z])
+    assert found.notes[-1].endswith(comment.strip().splitlines()[-1])
