@@ -73,7 +73,7 @@ class Choices:
             heading("Other programs' results"),
             self._overlays,
             upload(tab, "Another program's result", self.add_overlays),
-            text(hint("EDI, EMTF XML, z-file or j-file.")),
+            text(hint("EDI, EMTF XML, z-file, j-file, ModEM data or MTH5.")),
             width=200,
             sizing_mode="stretch_height",
             scroll="y-auto",

@@ -193,7 +193,8 @@ class DataView(View):
         try:
             confined = self._root.confine(source)
             if not source.has_samples:
-                return _Reading(source, for_page(describe_results(results_at(confined.path))))
+                said = describe_results(results_at(confined.path), source.options.station)
+                return _Reading(source, for_page(said))
             recording = open_uncalibrated(confined.path, confined.options)
             reading = replace(reading, description=for_page(describe(recording)))
             require_calibration(recording)

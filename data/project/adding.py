@@ -13,7 +13,7 @@ from ...core.support.messages import joined
 from ..readers import InputOptions
 from ..readers.opening import is_recording, open_uncalibrated
 from ..readers.site_files import Partner, SiteFiles
-from ..results import read_result
+from ..results import read_results
 from ..sheet.survey import gather_stations, recordings_in
 from ..store.records import StationEntry
 from ..store.result_files import (
@@ -111,10 +111,10 @@ def _results_of(
 
     def is_recorded(result: Path) -> bool:
         try:
-            station = read_result(confine(ResultFile(result, InputOptions())).path).station
+            held = read_results(confine(ResultFile(result, InputOptions())).path)
         except InputError:
             return False
-        return any(_is_same_site(station, other) for other in recorded)
+        return any(_is_same_site(one.station, other) for one in held for other in recorded)
 
     return [r for r in results if r not in others or (recorded and is_recorded(r))]
 

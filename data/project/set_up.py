@@ -97,6 +97,8 @@ def same_data(one: Source, other: Source) -> bool:
     is_copy = bool(one.fingerprint) and one.fingerprint == other.fingerprint
     if one.path.name != other.path.name or not (is_copy or _same_path(one.path, other.path)):
         return False
+    if isinstance(one, ResultFile) and isinstance(other, ResultFile):
+        return one.chosen() == other.chosen()
     # The option chooses among an archive's stations. Anywhere else it is only a name.
     names = {one.options.station, other.options.station}
     if len(names) == 1 or None in names or not one.has_samples:

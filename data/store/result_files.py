@@ -12,6 +12,7 @@ from ..readers.archived_results import HDF5, holds_only_results
 from ..readers.opening import head_of
 from ..results import read_result
 from ..results.reading import chosen_name, fingerprint, stations_to_choose
+from ..support.faults import reading
 from ..text.decode import first_lines
 from ..text.file_kinds import MODEM_DATA, kind_of_file
 from .sources import DataChanged, DataMoved, Source
@@ -37,15 +38,16 @@ class ResultFile(Source):
     has_samples: ClassVar[bool] = False
 
     def fingerprinted(self) -> "ResultFile":
-        entry = self._chosen()
+        entry = self.chosen()
         digest = fingerprint(self.path, entry)
         return replace(self, path=self.path.absolute(), fingerprint=digest, entry=entry)
 
-    def _chosen(self) -> str | None:
+    def chosen(self) -> str | None:
         """In a file of several, the set-up's station chooses. Otherwise it only names."""
         if self.entry or not (names := stations_among_results(self.path)):
             return self.entry
-        return chosen_name(names, self.options.station)
+        with reading(self.path):
+            return chosen_name(names, self.options.station)
 
     def files_read(self) -> list[Path]:
         return [self.path]
@@ -66,7 +68,7 @@ class ResultFile(Source):
                 f"{name} has changed since it was added. Point to the right file, or to this one "
                 "to accept it."
             )
-        curve, options = read_result(self.path, self._chosen()), self.options
+        curve, options = read_result(self.path, self.chosen()), self.options
         longitude = options.longitude
         given: dict[str, Any] = {
             "name": options.station,

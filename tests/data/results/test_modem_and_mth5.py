@@ -115,20 +115,21 @@ def test_an_exported_survey_is_read_back(tmp_path):
 
 @pytest.mark.parametrize("kind", ["modem", "mth5"])
 def test_each_result_of_a_file_is_a_station_or_its_overlay(tmp_path, kind):
-    path = tmp_path / "survey"
+    (folder := tmp_path / "survey").mkdir()
+    path = folder / "results"
     if kind == "modem":
         path.write_text(modem() + modem(2 * Z, code="S2"))
     else:
         write_archived(path, {"S1": Z, "S2": 2 * Z})
-    for _ in range(2):
-        assert run_mtsift("add", tmp_path / "project", path).returncode == 0
+    for words in ((folder, "--survey"), (path,), (folder, "--survey")):
+        assert run_mtsift("add", tmp_path / "project", *words).returncode == 0
     project = Project(tmp_path / "project")
     assert project.station_names() == {1: "S1", 2: "S2"}
     curve = Processing(project).published(project.variants.of(2)[0])
     np.testing.assert_allclose(curve.impedance, [2 * Z], rtol=1e-6)
     project.overlays.add(2, "survey", path.read_bytes(), "reviewer-1")
     (overlay,) = project.overlays.of(2)
-    np.testing.assert_allclose(project.overlays.result(overlay).impedance, [2 * Z], rtol=1e-6)
+    np.testing.assert_allclose(project.overlays.get(overlay).impedance, [2 * Z], rtol=1e-6)
     with pytest.raises(MtsiftError, match="a result of processing, not a recording"):
         mtsift.open_recording(path)
 
