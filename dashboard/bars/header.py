@@ -44,6 +44,7 @@ class Header(Html):
                 disabled=not tab.station and place != "survey",
             )
             for number, place in enumerate(PLACES, 1)
+            if place != "events" or tab.has_samples or place == here.place
         )  # fmt: skip
         project = tag("span", tab.project.folder.name, kind="clip", style="max-width:130px")
         self.show(

@@ -7,7 +7,7 @@ from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD
 from ...data.support.markup import tag
 from ..controls.html import Html
-from ..controls.parts import action, line, scrolling
+from ..controls.parts import action
 from ..controls.veil import Veil
 from ..controls.widgets import CARD, column, figure_pane, hint
 from ..plots import style
@@ -27,7 +27,7 @@ class CurvePanel:
         self._tab = tab
         self._plots = plots = SoundingPlots(tab, (RESISTIVITY, PHASE), tab.on)
         self._veil = Veil(tab, *(figure_pane(plot.figure) for plot in plots.plots.values()))
-        self._verdict = Html("verdict-bar", {"mask": self.toggle_mask}, height=82, margin=(4, 0))
+        self._verdict = Html("verdict-bar", {"mask": self.toggle_mask}, margin=(4, 0))
         self.layout = column(
             CurveLegend(tab, tab.on, plots.fit, "more-keys"), self._veil.layout, self._verdict,
             Thresholds(tab), sizing_mode="stretch_both", styles=CARD | {"flex": "0 0 35%"},
@@ -61,14 +61,8 @@ class CurvePanel:
             self._veil.lower()
         words = self._words(chosen) if chosen else ()
         self._verdict.show(
-            line(
-                scrolling(
-                    "Verdict",
-                    *words,
-                    kind="grow full help",
-                    style="color:inherit",
-                    data_part="verdict",
-                ),
+            tag(
+                "div",
                 action(
                     "Unmask" if masked else "Mask",
                     "mask",
@@ -76,8 +70,8 @@ class CurvePanel:
                     disabled=not mask,
                     title="This value",
                 ),
-                kind="card full",
-                style="align-items:start;padding-block:6px",
+                tag("div", *words, role="group", aria_label="Verdict", data_part="verdict"),
+                kind="card verdict-card",
             )
         )
 

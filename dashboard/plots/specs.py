@@ -50,7 +50,7 @@ class Spec:
 
     def labels(self, focus: Focus) -> tuple[str, str]:
         if self.is_quantiles:
-            up = "MD" if self.y == MD_QQ else "Residual / median"
+            up = "MD" if self.y == MD_QQ else "Relative residual"
             return "Gaussian expectation", up
         x, y = self.names(focus)
         x_label = TimeAxis.of(focus).label if x == "time" else axis_label(x, focus.output)

@@ -22,6 +22,7 @@ from .station_map import colour_bar
 from .stations import Stations
 
 LONGEST_LABEL = 12
+COLOUR_BAR_PIXELS = 58  # the same in both rows, so that a station's cells line up
 UNITS = {RESISTIVITY: "Apparent resistivity (Ω·m)", PHASE: "Phase (°)"}
 _TIPS = [
     ("", "@name"),
@@ -128,6 +129,7 @@ class Sections:
             self._names.append(style.names_axis())
             plot.above.insert(0, self._names[-1])
         if at == 1:
+            plot.min_border_right = COLOUR_BAR_PIXELS
             bar = colour_bar(plot, "right", self._mappers[quantity], UNITS[quantity])
             if quantity == RESISTIVITY:
                 bar.update(**style.log_ticks())

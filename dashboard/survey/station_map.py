@@ -39,11 +39,13 @@ _ELLIPSE_COLUMNS = ("id", "station", "xs", "ys", "greatest", "least", "skew", "a
 
 class StationMap:
     def __init__(self, tab: Tab, stations: Stations, **layout: Any) -> None:
-        self._tab = tab
+        self._tab, self._stations = tab, stations
         self._overview: Overview | None = None
         self._period_chosen = self._named = False
         self._ellipses = empty_source(*_ELLIPSE_COLUMNS, name="ellipses")
         self._arrows = empty_source("xs", "ys", "dash", name="arrows")
+        # Apart from the symbols' source, which notes only the last layer that a click was tried on.
+        self._labels = empty_source("id", "east", "north", "label")
         self._key = empty_source("x", "y", "text")
         self._corners = empty_source("x", "y")
         self._line = empty_source("x", "y")
@@ -94,6 +96,8 @@ class StationMap:
             self._named = True
             self._layers.show(value=[name for name in self._layers.value if name != NAMES])
         self._overview, positions = overview, overview.positions
+        cells = self._stations.source.data
+        self._labels.data = {name: list(cells[name]) for name in self._labels.data}
         self._dots.glyph.size = 11 if len(positions) <= MOST_NAMED else 6
         if known := [summary.period for summary in overview.summaries if summary]:
             periods = common_periods(known)
@@ -156,10 +160,9 @@ class StationMap:
             nonselection_line_alpha=0,
         )  # fmt: skip
         self._names = plot.text(
-            "east", "north", "label", source=stations.source, x_offset=8, y_offset=-7,
+            "east", "north", "label", source=self._labels, x_offset=8, y_offset=-7,
             background_fill_color=theme.PAPER, background_fill_alpha=0.7, **label,
         )  # fmt: skip
-        self._names.nonselection_glyph = None
         opening = stations.tap_tool(self._dots)  # only one such tool can be active
         opening.renderers = [self._patches, self._names, self._dots]
         zoom = models.WheelZoomTool(zoom_on_axis=False)

@@ -43,7 +43,9 @@ def test_a_result_is_added_masked_turned_placed_approved_and_exported(browser, t
         angle.press("Enter")
         person.sees("large-more-keys", "x at 30°")
 
-        person.press("Events")
+        assert not person.page.get_by_role("button", name="Events", exact=True).count()
+        angle.blur()
+        person.key("3")
         person.sees("stand-in", "old.edi holds only the curve")
         person.press("Name and place")
         person.sees("result-file", "from old.edi")
