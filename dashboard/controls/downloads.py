@@ -3,6 +3,7 @@
 import asyncio
 import io
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -16,13 +17,18 @@ Order = Callable[[], tuple[str, Callable[[], bytes]]]
 
 
 def download(tab: Tab, label: str, order: Order, **options: Any) -> Any:
+    fault = ""
+
     async def fetch() -> io.BytesIO | None:
+        nonlocal fault
+        if fault:
+            tab.later(partial(tab.retract, fault))
         try:
             made.filename, make = order()
             return io.BytesIO(await asyncio.to_thread(make))
         except Exception as error:
-            message = sentence(error)
-            tab.later(lambda: tab.say(message))
+            fault = sentence(error)
+            tab.later(partial(tab.say, fault))
             return None
 
     look = {"align": "end", "width": None} | options

@@ -31,14 +31,16 @@ class Jobs:
     """Each lane has one job in flight and at most one waiting.
 
     Call it on the event loop. `later` must run a function there, and may be called from anywhere.
+    `on_recovery` hears a lane's last error again, once a job of that lane has succeeded.
     """
 
     def __init__(
         self, later: Later, on_error: Callable[[str], None], on_progress: Callable[[str], None],
-        client: Any = None,
+        client: Any = None, on_recovery: Callable[[str], None] = lambda _: None,
     ) -> None:  # fmt: skip
         self._later, self._on_error, self._on_progress = later, on_error, on_progress
-        self._client = client
+        self._client, self._on_recovery = client, on_recovery
+        self._errors: dict[str, str] = {}
         self._wanted: dict[str, _Job] = {}
         self._running: dict[str, _Job] = {}
 
@@ -89,12 +91,22 @@ class Jobs:
                 self._later(partial(self._report, lane, job, f"{stage}: {done} of {total}"))
 
         try:
-            end = partial(job.publish, job.work(Runner(None, self._client, progress, job.cancel)))
+            found = job.work(Runner(None, self._client, progress, job.cancel))
+            end = partial(self._succeed, lane, job, found)
         except Cancelled:
             end = partial(self._report, lane, job, "")
         except Exception as error:
-            end = partial(self._on_error, sentence(error))
+            end = partial(self._fail, lane, sentence(error))
         self._later(partial(self._finish, lane, job, end))
+
+    def _succeed(self, lane: str, job: _Job, found: object) -> None:
+        if lane in self._errors:
+            self._on_recovery(self._errors.pop(lane))
+        job.publish(found)
+
+    def _fail(self, lane: str, message: str) -> None:
+        self._errors[lane] = message
+        self._on_error(message)
 
     def _report(self, lane: str, job: _Job, text: str) -> None:
         if self._wanted.get(lane) is job:
@@ -107,7 +119,7 @@ class Jobs:
             try:
                 end()
             except Exception as error:
-                self._on_error(sentence(error))
+                self._fail(lane, sentence(error))
         elif lane in self._wanted:
             self._start(lane)
         if not self.is_awaited:

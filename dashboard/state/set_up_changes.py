@@ -51,7 +51,7 @@ class _Request:
 
 
 @dataclass(frozen=True)
-class _Unsaved:
+class Unsaved:
     """`sources` are the station's, as they were when the requests were last tried."""
 
     sources: tuple[Source, ...] = ()
@@ -62,12 +62,16 @@ class SetUpChanges:
     """Entries that are refused, or that wait as Hx's response does for Hy's, stay with the station.
 
     `on_done` hears the station, and the entry that was tried last, with no reason if it is saved.
+    `kept` has this person's by station, and outlasts the tab, so that a reload loses none.
     """
 
-    def __init__(self, project: Project, jobs: Jobs, on_done: Callable[[int, Entry], None]) -> None:
+    def __init__(
+        self, project: Project, jobs: Jobs, on_done: Callable[[int, Entry], None],
+        kept: dict[int, Unsaved],
+    ) -> None:  # fmt: skip
         self._project, self._jobs, self._on_done = project, jobs, on_done
         self._queue: list[_Request] = []  # the first is being tried
-        self._unsaved: dict[int, _Unsaved] = {}
+        self._unsaved, self._kept = dict(kept), kept
 
     def submit(self, station: int, change: Change, author: str, entry: Entry = NO_FIELD) -> None:
         self._forget_cancelled()
@@ -78,14 +82,16 @@ class SetUpChanges:
         """The latest of each field. They lapse if someone else changes the set-up."""
         self._forget_cancelled()
         queued = [request for request in self._queue if request.station == station.id]
-        unsaved = self._unsaved.get(station.id, _Unsaved())
+        unsaved = self._unsaved.get(station.id, Unsaved())
         if not queued and unsaved.sources != station.sources:
-            unsaved = _Unsaved()
+            unsaved = Unsaved()
             self.discard(station.id)
         return tuple({r.entry.key: r.entry for r in (*unsaved.requests, *queued)}.values())
 
     def discard(self, station: int) -> None:
-        self._unsaved.pop(station, None)
+        unsaved = self._unsaved.pop(station, None)
+        if unsaved and self._kept.get(station) is unsaved:  # and not another tab's
+            del self._kept[station]
 
     def _forget_cancelled(self) -> None:
         if not self._jobs.has(LANE):
@@ -94,10 +100,10 @@ class SetUpChanges:
     def _next(self) -> None:
         if self._queue and not self._jobs.has(LANE):
             request = self._queue[0]
-            work = partial(self._store, request, self._unsaved.get(request.station, _Unsaved()))
+            work = partial(self._store, request, self._unsaved.get(request.station, Unsaved()))
             self._jobs.submit(LANE, work, self._stored)
 
-    def _store(self, new: _Request, before: _Unsaved, _: Runner) -> tuple[_Unsaved, Entry]:
+    def _store(self, new: _Request, before: Unsaved, _: Runner) -> tuple[Unsaved, Entry]:
         is_current = before.sources == self._project.station(new.station).sources
         older = [
             request
@@ -120,7 +126,7 @@ class SetUpChanges:
             outcome = entry if request is new else outcome
             if entry.key or waits:
                 kept.insert(0, replace(request, entry=entry))
-        return _Unsaved(self._project.station(new.station).sources, tuple(kept)), outcome
+        return Unsaved(self._project.station(new.station).sources, tuple(kept)), outcome
 
     def _try(self, requests: Sequence[_Request]) -> Exception | None:
         """Store them as one step, or give the reason why not."""
@@ -134,8 +140,9 @@ class SetUpChanges:
             return error
         return None
 
-    def _stored(self, found: tuple[_Unsaved, Entry]) -> None:
+    def _stored(self, found: tuple[Unsaved, Entry]) -> None:
         station = self._queue.pop(0).station
-        self._unsaved[station], outcome = found
+        unsaved, outcome = found
+        self._unsaved[station] = self._kept[station] = unsaved
         self._next()
         self._on_done(station, outcome)

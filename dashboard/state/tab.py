@@ -93,7 +93,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         super().__init__(user=user, view_state=view_state)
         self.workspace, self.project, self.later = workspace, workspace.project, later
         self.has_access = has_access
-        self.jobs = Jobs(later, self.say, self._on_progress, workspace.client)
+        self.jobs = Jobs(later, self.say, self._on_progress, workspace.client, self.retract)
         self._closers = [self.project.journal.listeners.subscribe(lambda: later(self.reload))]
         workspace.work.tabs.add(self.jobs)
         self.computing = Computing(self)
@@ -101,7 +101,8 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self._copied: tuple[int, str] = (0, "")
         self._approved_wanted: int | None = None
         self._contention = Contention()
-        self._set_up = SetUpChanges(self.project, self.jobs, self._set_up_done)
+        kept = workspace.unsaved_entries.setdefault(user, {})
+        self._set_up = SetUpChanges(self.project, self.jobs, self._set_up_done, kept)
         self._last_tabs: dict[str, str] = {}  # by view
         self.screens = Screens(self._screen())
         self.on("view_state station variant chosen curves pending", self._number_screen)
@@ -148,6 +149,11 @@ class Tab(param.Parameterized):  # type: ignore[misc]
 
     def say(self, message: str) -> None:
         self.message = for_page(message)
+
+    def retract(self, message: str) -> None:
+        """When its cause has ended. A later message stays."""
+        if self.message == for_page(message):
+            self.message = ""
 
     @contextmanager
     def reporting(self) -> Iterator[None]:

@@ -8,6 +8,7 @@ import psutil
 from ...data.project import Project, ServedRoot
 from ...data.project.processing import Processing
 from .presence import Presence
+from .set_up_changes import Unsaved
 from .survey_work import SurveyWork
 
 EVENT_SHARE_OF_MEMORY = 1 / 8  # for each open station
@@ -30,3 +31,4 @@ class Workspace:
         self.processing = Processing(project, psutil.virtual_memory().total * EVENT_SHARE_OF_MEMORY)
         self.work = SurveyWork(self.processing, client)
         self.presence = Presence()
+        self.unsaved_entries: dict[str, dict[int, Unsaved]] = {}  # by person and station

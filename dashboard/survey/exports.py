@@ -64,6 +64,7 @@ class SurveyExports:
     def _set(self, name: str, value: Any) -> None:
         self._settings = self._settings.changed(**{name: value})
         self._form.show(self._settings)
+        self._tab.say("")  # an earlier refusal was about other settings
 
     def _order_layers(self) -> tuple[str, Callable[[], bytes]]:
         tab, arrows = self._tab, self._tab.arrows

@@ -169,6 +169,7 @@ class DataView(View):
     def _read(self, cause: Entry | None = None) -> None:
         """`cause` is the entry that has changed the options; with none, the source is new."""
         if source := self._source:
+            self.tab.say("")  # an earlier refusal was about other files or options
             self._replacement.close()
             self._show_forms()
             if cause is None:  # else the buttons would move from under the pointer

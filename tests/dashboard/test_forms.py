@@ -130,6 +130,39 @@ def test_entries_wait_at_their_station_and_hold_up_no_other(opened):
     assert enter(latitude="", longitude="") == {} and "longitude" not in given(tab)
 
 
+def test_waiting_entries_outlast_a_reload_and_are_one_persons_own(opened):
+    tab, enter = opened
+
+    def entries_on_opening(user):
+        other = Tab(tab.workspace, user, lambda _: None, tab.view_state)
+        other.computing.update = lambda: None
+        other.reload()
+        return [entry.text for entry in other.entries]
+
+    enter(latitude="10")
+    assert entries_on_opening("reviewer-1") == ["10"] and not entries_on_opening("reviewer-2")
+    tab.discard_draft()
+    assert not entries_on_opening("reviewer-1")
+
+
+def test_a_fault_leaves_the_page_once_the_same_work_succeeds(opened):
+    tab, enter = opened
+
+    def fail(_):
+        raise InputError("The file is gone.")
+
+    def said_after(lane, work):
+        tab.jobs.submit(lane, work, lambda _: None)
+        enter()
+        return tab.message
+
+    assert said_after("files", fail) == said_after("other", id) == "The file is gone."
+    assert not said_after("files", id)
+    said_after("files", fail)
+    tab.say("Something else.")
+    assert said_after("files", id) == "Something else."
+
+
 def test_a_waiting_entry_never_overwrites_what_a_colleague_has_entered_since(opened):
     tab, enter = opened
     enter(latitude="10")
