@@ -19,6 +19,8 @@ const shown = (root, selector) => [...root.querySelectorAll("*")]
   .map((part) => part.matches(selector) && part.checkVisibility() ? part
     : part.shadowRoot && shown(part.shadowRoot, selector)).find(Boolean)
 
+const withWords = ["approve anyway", "reject station", "mask"]
+
 // Keys that are typed into a field, or that steer one, are left alone.
 window.addEventListener("keydown", (event) => {
   const target = event.composedPath()[0], command = event.ctrlKey || event.metaKey
@@ -34,7 +36,10 @@ window.addEventListener("keydown", (event) => {
   event.preventDefault()
   if (event.repeat && !key.startsWith("Arrow") && !command) return
   const download = action == "export" && shown(document, ".by-key")
+  // A key that stands for a button takes along the reason that is typed beside it.
+  const button = withWords.includes(action) && shown(document, `[data-does="${action}"]`)
   if (download) download.shadowRoot.querySelector("button").click()
+  else if (button) button.click()
   else send(action)
 })
 window.addEventListener("popstate", () => send("address", location.search.slice(1)))
@@ -53,7 +58,7 @@ for (const [kind, field] of [["pointerup", "[type=range]"], ["input", "select"]]
 let last = {}
 window.addEventListener("click", (event) => {
   const path = event.composedPath(), button = path.find((part) => part.matches?.("button"))
-  if (!button || path[0].matches("a") && !event.isTrusted) return
+  if (!button || !event.isTrusted && (path[0].matches("a") || button.dataset.does)) return
   const again = event.detail > 1 || (button == last.button && event.timeStamp - last.time < 300)
   last = {button, time: event.timeStamp}
   if (again && !path.some((part) => part.matches?.(".repeats"))) {

@@ -38,7 +38,7 @@ def navigation(tab: Tab, document: Any, actions: Mapping[str, Callable[[], objec
             if old and number <= old[-1][0]:
                 continue
             if action == "address":
-                tab.reload(ViewState.from_address(dict(parse_qsl(detail))))
+                tab.show_picture(ViewState.from_address(dict(parse_qsl(detail))))
             elif action == "touch":
                 tab.screens.touched = detail
             else:

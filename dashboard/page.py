@@ -16,6 +16,7 @@ from ..data.support.wording import for_page
 from .bars.approval import ApprovalBar
 from .bars.brush import BrushBar
 from .bars.changed_files import ChangedFilesBar
+from .bars.decision import DecisionBar
 from .bars.header import Header
 from .bars.station_bar import StationBar
 from .bars.station_list import StationList
@@ -29,11 +30,13 @@ from .navigation import navigation
 from .private_hooks import NO_LONG_PRESS, send_waiting_messages
 from .serving.access import Admission, PasswordSignIn, admit
 from .state.companions import follow_companions
+from .state.deciding import Deciding
+from .state.masking import toggle_mask
 from .state.projects import Projects
 from .state.roster import Roster
 from .state.tab import Tab
 from .state.ticks import Ticks
-from .state.view_state import PLACES, ViewState
+from .state.view_state import BRUSHABLE, PLACES, ViewState
 from .state.workspace import Workspace
 from .views.base import View
 from .views.compare import CompareView
@@ -54,7 +57,6 @@ VIEWS: tuple[type[View], ...] = (
     SurveyView, DataView, SetUpView, ResultSetUpView, EventsView, MapView, SeriesView, SpectraView,
     RemotesView, CurvesView, SoundingView, CompareView,
 )  # fmt: skip
-BRUSHABLE = ("events", "map", "series")
 GAPS = {"gap": "var(--gap-2)", "min-width": "0"}
 TURNED_AWAY = (
     "This mtsift is open only to its own machine, or to people who have signed in. To work as a "
@@ -116,22 +118,24 @@ class Page:
         tab.reload()
         workspace.work.check_approvals()
         self._roster = roster = Roster(tab)
+        self._deciding = deciding = Deciding(tab, roster)
         follow_companions(tab)
         self._views: dict[type[View], View] = {}
         self._curves, self._brush_bar = CurvePanel(tab), BrushBar(tab)
-        self._list, self._dock = StationList(tab, roster), Dock(tab, projects, admission.signed_in)
+        self._list, self._dock = StationList(tab, roster), Dock(tab, projects)
         self._stage = column(sizing_mode="stretch_both")
         card = column(
             ViewTabs(tab), self._stage, self._brush_bar, sizing_mode="stretch_both", styles=CARD
         )
         middle = column(
-            StationBar(tab, roster), ApprovalBar(tab, roster), ChangedFilesBar(tab),
+            StationBar(tab, deciding), DecisionBar(tab, deciding), ApprovalBar(tab, deciding),
+            ChangedFilesBar(tab),
             row(self._curves.layout, card, sizing_mode="stretch_both", styles=GAPS),
             sizing_mode="stretch_both", styles={"min-width": "0"},
         )  # fmt: skip
         colours = models.GlobalInlineStyleSheet(css=theme.variables())
         self.layout = column(
-            Header(tab, roster),
+            Header(tab, deciding, admission.signed_in),
             row(
                 self._list, middle, *self._dock.parts, sizing_mode="stretch_both", styles=GAPS,
                 margin=(8, 4, 0, 8),
@@ -158,19 +162,19 @@ class Page:
     def _key_actions(self) -> dict[str, Callable[[], object]]:
         tab, roster, brush = self.tab, self._roster, self._brush_bar
         return {
-            "approve": partial(roster.review, APPROVED, and_next=True),
-            "approve anyway": partial(roster.review, APPROVED, anyway=True),
-            "reject station": partial(roster.review, REJECTED, and_next=True),
+            "approve": partial(self._deciding.decide, APPROVED, and_next=True),
+            "approve anyway": partial(self._deciding.confirm, state=APPROVED),
+            "reject station": partial(self._deciding.decide, REJECTED, and_next=True),
             "station before": partial(roster.step, -1),
             "station after": partial(roster.step, 1),
             "neediest": roster.open_neediest,
             "shorter": partial(tab.step_period, -1),
             "longer": partial(tab.step_period, 1),
             **{output: partial(tab.look, output=output) for output in ("ex", "ey", "hz")},
-            **{action: partial(brush.apply, action) for action in ("reject", "keep-only")},
+            **{action: partial(tab.apply_brush, action) for action in ("reject", "keep-only")},
             "scope": brush.next_scope,
             "outputs": brush.toggle_outputs,
-            "mask": self._curves.toggle_mask,
+            "mask": partial(toggle_mask, tab),
             **{place: partial(tab.look, view=place) for place in PLACES},
             **{
                 name: partial(tab.toggle_dock, name)
@@ -185,8 +189,9 @@ class Page:
 
     def _escape(self) -> None:
         tab = self.tab
-        if tab.view_state.brush or tab.question:
-            tab.question = ""
+        if tab.question:
+            tab.question = None
+        elif tab.view_state.brush:
             tab.set_brush(None)
         else:
             tab.dock = ""

@@ -88,7 +88,8 @@ class BandEvents:
 class Events:
     """The events of one period, for one output.
 
-    `adjacent` gives a sample of the same at the neighbouring period, if there is one.
+    `adjacent` gives a sample of the same at the neighbouring period, if there is one. `siblings`
+    gives the same windows for another output, with the inputs and the reference that it has.
     """
 
     shared: BandEvents
@@ -97,6 +98,7 @@ class Events:
     reference: tuple[str, str] | None = None
     adjacent: Callable[[], "Events"] | None = None
     notes: tuple[str, ...] = ()
+    siblings: Callable[[str], "Events"] | None = None
     cache: Cache = field(default_factory=lambda: Cache(16))
 
     def __len__(self) -> int:
@@ -166,6 +168,11 @@ class Events:
         """The same events and inputs, for another output."""
         build = partial(replace, self, output=output, adjacent=None, cache=Cache(16))
         return self.cached(("for output", output), build)
+
+    def as_shown_for(self, output: str) -> "Events":
+        if output == self.output:
+            return self
+        return self.cached(("sibling", output), partial(self.siblings or self.for_output, output))
 
     def rescaling_from(self, period: float) -> float:
         """What a transfer function at `period` is multiplied by to be expected here."""

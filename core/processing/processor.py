@@ -1,6 +1,7 @@
 """The one way from a site and a recipe to a result, for the page, the commands and Python alike."""
 
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -82,8 +83,7 @@ class Processor:
         key, load = (_events_key(recipe), band), partial(_load, cubes, self.vetting(recipe))
         shared = self._events.get_or_compute(key, partial(load, band))
         for output in outputs:
-            adjacent = partial(_adjacent_events, cubes, load, shared, output, recipe.takes_remote)
-            build = partial(events_for, shared, output, recipe.takes_remote, adjacent)
+            build = partial(_output_events, cubes, load, shared, recipe.takes_remote, output)
             yield self._events.get_or_compute((*key, output), build)
 
     def vetting(self, recipe: Recipe, runner: Runner = DEFAULT_RUNNER) -> Vetting:
@@ -196,6 +196,14 @@ def _uses_auto(recipe: Recipe, band: Band, output: str) -> bool:
     return any(
         isinstance(c, NaturalSignal) and c.holds_for(band.period, output) for c in recipe.criteria
     )
+
+
+def _output_events(
+    cubes: Cubes, load: Callable[..., BandEvents], shared: BandEvents, use_remote: bool, output: str
+) -> Events:
+    adjacent = partial(_adjacent_events, cubes, load, shared, output, use_remote)
+    siblings = partial(_output_events, cubes, load, shared, use_remote)
+    return replace(events_for(shared, output, use_remote, adjacent), siblings=siblings)
 
 
 def _adjacent_events(

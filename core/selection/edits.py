@@ -6,7 +6,8 @@ from pydantic import Field
 
 from ..events.band_events import Events
 from ..support.arrays import Mask
-from ..support.settings import Scoped
+from ..support.errors import RecipeError
+from ..support.settings import Output, Scoped
 from .regions import Box, Polygon, Region
 
 
@@ -40,8 +41,16 @@ class Brush(_Edit):
     kind: Literal["brush"] = "brush"
     action: Literal["reject", "keep-only", "restore"]
     region: Region
+    drawn_on: Output | None = Field(
+        None, description="The output whose events choose the windows for all; unset, each its own."
+    )
 
     def contains(self, events: Events) -> Mask:
+        if self.drawn_on:
+            if self.drawn_on not in events.shared.channels:
+                lack = f"there is no {self.drawn_on.capitalize()}"
+                raise RecipeError(f"{self.describe()}: {lack}. Remove that edit.")
+            events = events.as_shown_for(self.drawn_on)
         return self.region.contains(events, self.rescaling(events))
 
     @property
@@ -65,7 +74,8 @@ class Brush(_Edit):
 
     def describe(self) -> str:
         action = self.action.replace("-", " ").capitalize()
-        return f"{action} {self.region.describe()} ({self._scope()})"
+        source = f" of {self.drawn_on.capitalize()}'s events" if self.drawn_on else ""
+        return f"{action} {self.region.describe()}{source} ({self._scope()})"
 
 
 class ClusterChoice(_Edit):

@@ -2,24 +2,22 @@
 
 from functools import partial
 
-from ...data.project import APPROVED
+from ...data.project import APPROVED, ProjectError
 from ...data.review.approvals import KEPT, OTHER_INPUTS, OTHER_NUMBERS, Approval
 from ...data.review.result_changes import result_changes
 from ...data.store.merging import differences, summarize_change
 from ...data.support.markup import tag
 from ..controls.html import Acts, Html
 from ..controls.parts import action, grow, line
-from ..state.roster import Roster
+from ..state.deciding import Deciding
 from ..state.tab import Tab
 
 
 class ApprovalBar(Html):
-    def __init__(self, tab: Tab, roster: Roster) -> None:
+    def __init__(self, tab: Tab, deciding: Deciding) -> None:
         self._tab = tab
         acts: Acts = {
-            "approve": partial(roster.review, APPROVED),
-            "anyway": partial(roster.review, APPROVED, anyway=True),
-            "mend": lambda: tab.param.update(question="", dock="findings"),
+            "approve": partial(deciding.decide, APPROVED),
             "keep": self._keep_approved,
             "open": self._open_flagged,
         }
@@ -35,19 +33,13 @@ class ApprovalBar(Html):
         tab = self._tab
         own = tab.approval if tab.approval and tab.approval.caveat else None
         shown = own if own and own.needs_review else self._flagged() or own
-        self.pane.visible = bool(shown or tab.question) and tab.view_state.is_at_station
-        if tab.question:
-            answers = (
-                action("Show the findings", "mend"),
-                action("Approve anyway", "anyway", key="Shift+A"),
-            )
-            return self._say("bad", [tag("b", "Not approved yet. "), tab.question], *answers)
+        self.pane.visible = bool(shown) and tab.view_state.is_at_station and not tab.question
         if shown is None:
             return self.show()
         is_open = shown is own
         buttons = [
             *[action("Approve today's numbers", "approve", disabled=tab.pending)] * is_open,
-            *[action("Keep the approved numbers", "keep")]
+            *[action("Keep the approved numbers", "keep", _token(shown))]
             * (is_open and shown.concern == OTHER_NUMBERS),
             *[action("Open that variant", "open")] * (not is_open),
         ]
@@ -79,11 +71,17 @@ class ApprovalBar(Html):
         changes += result_changes(tab.approved, tab.curves.result.transfer_function)
         return f" Against the approved result: {'; '.join(changes) or 'no number differs'}."
 
-    def _keep_approved(self) -> None:
-        with self._tab.reporting():
-            if self._tab.approval:
-                self._tab.project.approvals.keep(self._tab.approval, self._tab.user)
+    def _keep_approved(self, seen: str) -> None:
+        tab = self._tab
+        with tab.reporting():
+            if not (tab.approval and _token(tab.approval) == seen):
+                raise ProjectError("Nothing was changed, since the page had moved on.")
+            tab.project.approvals.keep(tab.approval, tab.user)
 
     def _open_flagged(self) -> None:
         if flagged := self._flagged():
             self._tab.look(variant=flagged.variant)
+
+
+def _token(approval: Approval) -> str:
+    return f"{approval.id} {hash(approval.reason)}"

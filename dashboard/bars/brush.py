@@ -5,73 +5,60 @@ from typing import Any
 
 import numpy as np
 
+from ...core.estimators.base import Estimate
 from ...core.events.resistivity import apparent_resistivity
 from ...core.recording.runs import ELECTRIC
-from ...core.support.arrays import nearest_period
 from ...data.support.markup import Markup, tag
 from ..controls.html import Acts, Html
 from ..controls.parts import action, choice, grow, icon_action, line, stack, tick
 from ..controls.widgets import hint
 from ..plots import style
-from ..state.focus import Brushed
+from ..state.brushing import RANGE, SCOPES, THIS, scope_of
+from ..state.focus import Focus
 from ..state.tab import Tab
+from ..state.view_state import Scope
 
-THIS, ALL, RANGE = SCOPES = ("this period", "all periods", "a range")
+TWO_LINES = "max-height:32px;line-height:16px;overflow:hidden"
 
 
 class BrushBar(Html):
-    """The scope stays from brush to brush. One that was drawn across periods has those instead."""
+    """The scope stays from brush to brush."""
 
     def __init__(self, tab: Tab) -> None:
-        self._tab, self._scope, self._all_outputs = tab, THIS, False
-        self._ends = [0.0, np.inf]
+        self._tab = tab
         acts: Acts = {
-            "apply": self.apply,
+            "apply": tab.apply_brush,
             "scope": self._choose_scope,
             "shortest": partial(self._choose_end, 0),
             "longest": partial(self._choose_end, 1),
-            "all-outputs": lambda _: self.toggle_outputs(),
+            "all-outputs": lambda on: tab.look(all_outputs=bool(on)),
             "clear": partial(tab.set_brush, None),
         }
         super().__init__("brush-bar", acts, height=70, margin=(2, 0, 4, 0))
-        tab.on("brushed chosen view_state", self._show)
-
-    def apply(self, action: str) -> None:
-        tab, period = self._tab, self._tab.view_state.period
-        if tab.view_state.brush is None:
-            return tab.say("Nothing is brushed. Drag in a plot first.")
-        scope, (low, high) = self._chosen()
-        periods = {THIS: (period, period), RANGE: (low, high), ALL: (None, None)}[scope]
-        return tab.apply_brush(action, periods, self._all_outputs)
+        tab.on("brushed if_rejected chosen view_state", self._show)
 
     def next_scope(self) -> None:
         self._choose_scope(SCOPES[(SCOPES.index(self._chosen()[0]) + 1) % len(SCOPES)])
 
     def toggle_outputs(self) -> None:
-        self._all_outputs = not self._all_outputs
-        self._show()
+        self._tab.look(all_outputs=not self._tab.view_state.all_outputs)
 
-    def _chosen(self) -> tuple[str, list[float]]:
-        """The ends are among this station's periods."""
-        own, chosen = self._tab.view_state.brushed_periods, self._tab.chosen
-        periods = chosen.periods if chosen else (1.0,)
-        ends = np.clip(sorted(own or self._ends), periods[0], periods[-1])
-        nearest = [periods[nearest_period(periods, end)] for end in ends]
-        return RANGE if own else self._scope, nearest
+    def _chosen(self) -> tuple[Scope, list[float]]:
+        tab = self._tab
+        return scope_of(tab.view_state, tab.chosen.periods if tab.chosen else (1.0,))
 
     def _choose_scope(self, scope: str) -> None:
-        if self._tab.view_state.brushed_periods:
-            self._ends = self._chosen()[1]
-            self._tab.look(brushed_periods=None)
-        self._scope = scope if scope in SCOPES else THIS
-        self._show()
+        here = self._tab.view_state
+        ends = self._chosen()[1] if here.brushed_periods else here.scope_ends
+        self._tab.look(
+            scope=scope if scope in SCOPES else THIS, scope_ends=ends, brushed_periods=None
+        )
 
     def _choose_end(self, at: int, period: str) -> None:
-        self._ends = self._chosen()[1]
-        self._ends[at] = float(period)
-        if self._tab.view_state.brushed_periods:
-            self._tab.look(brushed_periods=sorted(self._ends))
-        self._show()
+        ends = self._chosen()[1]
+        ends[at] = float(period)
+        name = "brushed_periods" if self._tab.view_state.brushed_periods else "scope_ends"
+        self._tab.look(**{name: sorted(ends)})
 
     def _show(self) -> None:
         tab, (scope, ends) = self._tab, self._chosen()
@@ -84,10 +71,10 @@ class BrushBar(Html):
             choice("From", "shortest", periods, ends[0], "flex:none"), "to",
             choice("To", "longest", periods, ends[1], "flex:none"),
         ]  # fmt: skip
-        words = grow(self._words(scope), kind="clip", data_part="brushed")
+        words = grow(self._words(scope), data_part="brushed", style=TWO_LINES)
         self.show(
             stack(
-                line(words, *between * (scope == RANGE), style="height:var(--control)"),
+                line(words, *between * (scope == RANGE), style="height:32px"),
                 line(
                     action("Reject", "apply", "reject", "bad", key="R", **idle),
                     action("Keep only", "apply", "keep-only", "good", key="K", **idle),
@@ -95,9 +82,9 @@ class BrushBar(Html):
                     icon_action("close", "Clear the brush", "clear", **idle),
                     grow(),
                     choice("Periods of the edit (S)", "scope", scopes, scope),
-                    tick("all\xa0outputs", "all-outputs", self._all_outputs),
+                    tick("all\xa0outputs", "all-outputs", tab.view_state.all_outputs),
                 ),
-                kind="card full", style="gap:2px;padding-block:3px",
+                kind="card full", style="gap:2px;padding-block:2px",
             )
         )  # fmt: skip
 
@@ -106,20 +93,25 @@ class BrushBar(Html):
             return hint(
                 "Drag in any plot to brush events. Scroll to zoom; double-click for samples."
             )
-        count = tag("b", f"{np.count_nonzero(brushed.inside)} events brushed", kind="brush")
+        focus, source = brushed.focus, brushed.brush.drawn_on
+        where = f" on {source.capitalize()}" if source and source != focus.output else ""
+        count = tag("b", f"{np.count_nonzero(brushed.inside)} events brushed{where}", kind="brush")
         return tag(
-            "span", count, _preview(brushed), hint(" (previewed at this period)" * (scope != THIS))
-        )
+            "span", count, f". Keep only: {_preview(focus, brushed.estimate)}",
+            f". Reject: {_preview(focus, self._tab.if_rejected)}",
+            hint(" (at this period)" * (scope != THIS)),
+        )  # fmt: skip
 
 
-def _preview(brushed: Brushed) -> str:
-    focus = brushed.focus
-    value = brushed.estimate.row[focus.events.main_input]
+def _preview(focus: Focus, estimate: Estimate | None) -> str:
+    if estimate is None:
+        return "…"
+    value = estimate.row[focus.events.main_input]
     if not np.isfinite(value):
-        return ": too few for an estimate"
+        return "no estimate"
     if focus.output not in ELECTRIC:
-        return f": {value:.3f}"
-    return f": {impedance_in_words(value, focus.band.period, focus.output)}"
+        return f"{value:.3f}"
+    return impedance_in_words(value, focus.band.period, focus.output)
 
 
 def impedance_in_words(value: complex, period: float, output: str) -> str:

@@ -3,12 +3,12 @@
 from functools import partial
 
 from ...data.project import APPROVED
-from ...data.store.records import Step
+from ...data.store.records import checked_text
 from ...data.support.markup import Markup, tag
 from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, grow, icon_action, line, pressed
+from ..controls.parts import action, choice, grow, icon_action, line, pressed, stack
 from ..look.icons import icon
-from ..state.roster import Roster
+from ..state.deciding import Deciding
 from ..state.tab import Tab
 from ..state.view_state import PLACES
 from ..team.following import Following
@@ -17,7 +17,8 @@ TITLES = {"setup": "Set-up"}
 
 
 class Header(Html):
-    def __init__(self, tab: Tab, roster: Roster) -> None:
+    def __init__(self, tab: Tab, deciding: Deciding, signed_in: bool) -> None:
+        self._signed_in = signed_in
         self._tab, self._following = tab, Following(tab, lambda: self._show())
         acts: Acts = {
             "place": lambda view: tab.look(view=view),
@@ -26,14 +27,16 @@ class Header(Html):
             "redo": partial(tab.undo, redo=True),
             "follow": self._following.follow,
             "theme": lambda: None,  # the browser keeps it
-            "approve": partial(self._approve, roster),
+            "approve": partial(deciding.decide, APPROVED, and_next=True),
+            "name": self._rename,
         }
         super().__init__("header", acts, frame=True, height=50)
-        tab.on("view_state station variant revision dock user", self._show)
+        tab.on("view_state station variant undoable dock user", self._show)
 
-    def _approve(self, roster: Roster, seen: str) -> None:
-        if seen == str(self._tab.view_state.variant):
-            roster.review(APPROVED, and_next=True)
+    def _rename(self, name: str) -> None:
+        with self._tab.reporting():
+            if not self._signed_in:
+                self._tab.user = checked_text(name)
 
     def _show(self) -> None:
         tab, here = self._tab, self._tab.view_state
@@ -56,32 +59,49 @@ class Header(Html):
                 grow(),
                 self._undoing(),
                 self._people(),
+                self._you(),
                 icon_action("theme", "Light or dark", "theme", kind="quiet repeats"),
-                action(
-                    "Approve and next", "approve", here.variant, "primary", "tick", "A",
-                    disabled=not (tab.variant and here.is_at_station),
-                ),
+                self._approval(),
                 kind="row",
             )
         )  # fmt: skip
 
     def _undoing(self) -> Markup:
         tab = self._tab
-        undo, redo = (
-            tab.project.undoing.next_step(tab.variant, tab.user, r) for r in (False, True)
-        )
-        what = _in_words(undo)
+        what, redo = (next_one.describe() if next_one else "" for next_one in tab.undoable)
         named = tag("span", f"Undo{f': {what}' * bool(what)}", kind="clip", style="max-width:260px")
         return line(
             action(
                 named, "undo", None, "quiet shrinks repeats", "undo", disabled=not what, title=what
             ),
             icon_action(
-                "redo", f"Redo: {_in_words(redo)}" if redo else "Redo", "redo",
+                "redo", f"Redo: {redo}" if redo else "Redo", "redo",
                 kind="quiet repeats", disabled=not redo,
             ),
-            kind="close",
+            kind="close", style="flex:0 4 auto;min-width:100px",
         )  # fmt: skip
+
+    def _approval(self) -> Markup:
+        tab = self._tab
+        if not (tab.station and tab.variant and tab.view_state.is_at_station):
+            return Markup("")
+        name = tag("span", tab.station.name, kind="clip", style="max-width:100px")
+        subject = f"{tab.station.name}, {tab.variant.label}"
+        return action(
+            Markup(f"Approve {name}"), "approve", None, "primary", "tick", "A",
+            title=f"Approve {subject}, and go to the next station",
+        )  # fmt: skip
+
+    def _you(self) -> Markup:
+        user = self._tab.user
+        if self._signed_in:
+            inside = [tag("span", f"Signed in as {user}"), tag("a", "Sign out", href="logout")]
+        else:
+            field = tag("input", type="text", value=user, data_act="name")
+            inside = [tag("label", "Your name", field, kind="stack your-name")]
+        name = tag("span", user, kind="clip", style="max-width:80px")
+        summary = tag("summary", icon("person"), name, title="You", data_part="you")
+        return tag("details", summary, stack(*inside))
 
     def _people(self) -> Markup:
         others = self._following.others
@@ -89,12 +109,11 @@ class Header(Html):
         for key, visitor in others.items():
             label = f"Follow {visitor.name}"
             options[label + f" ({len(options)})" * (label in options)] = key
-        listed = choice("Who is here", "follow", options, self._following.leader, "flex:0 0 138px")
+        listed = choice(
+            "Who is here",
+            "follow",
+            options,
+            self._following.leader,
+            "flex:0 1 138px;min-width:70px",
+        )
         return listed if others else Markup("")
-
-
-def _in_words(step: Step | None) -> str:
-    """Without the name of the variant that is open anyway."""
-    if step is None:
-        return ""
-    return step.summary.partition(": ")[2] if step.kind == "change" else step.summary

@@ -1,26 +1,30 @@
 """The row over a station's views: what is open, how it stands, and the chosen period."""
 
-from ...data.project import STATES
+from ...data.project import APPROVED
+from ...data.review.decisions import STATES
 from ...data.support.markup import Markup, tag
-from ..controls.html import Html
+from ..controls.html import Acts, Html
 from ..controls.parts import action, choice, grow, icon_action, line, segments
-from ..state.roster import Roster
+from ..state.deciding import REQUEST, Deciding
 from ..state.tab import Tab
 
 
 class StationBar(Html):
-    def __init__(self, tab: Tab, roster: Roster) -> None:
+    def __init__(self, tab: Tab, deciding: Deciding) -> None:
         self._tab = tab
-        acts = {
+        acts: Acts = {
             "variant": lambda variant: tab.look(variant=int(variant)),
-            "review": roster.review,
+            "review": lambda state: (deciding.decide if state == APPROVED else deciding.ask_why)(
+                state
+            ),
+            "why": deciding.ask_why,
             "period": lambda period: tab.look(period=period),
             "step": lambda steps: tab.step_period(int(steps)),
             "output": lambda output: tab.look(output=output),
             "open": lambda panel: setattr(tab, "dock", panel),
         }
         super().__init__("station-bar", acts, height=30, margin=(0, 0, 8, 0))
-        tab.on("station variant revision news view_state chosen curves", self._show)
+        tab.on("station variant decision revision news view_state chosen curves", self._show)
 
     def _show(self) -> None:
         tab, station, variant = self._tab, self._tab.station, self._tab.variant
@@ -29,26 +33,44 @@ class StationBar(Html):
             return
         again = {a.variant for a in tab.project.approvals.of_station(station.id) if a.needs_review}
         variants = {
-            "⚠ " * (v.id in again) + v.name + f" ({v.state})" * (v.state != "draft"): v.id
+            "⚠ " * (v.id in again) + v.label + f" ({v.state})" * (v.state != "draft"): v.id
             for v in tab.project.variants.of(station.id)
         }
         name = tag("h1", station.name, kind="clip", title=station.description or station.name)
-        states = {state.capitalize(): state for state in STATES}
         self.show(
             line(
                 name,
                 choice(
                     "Variant", "variant", variants, variant.id, "flex:0 0.3 auto;max-width:170px"
                 ),
-                choice("Review", "review", states, variant.state, "flex:none"),
+                self._decision(),
                 grow(self._standing(), style="min-width:150px"),
                 self._period(),
                 kind="full",
             )
         )
 
+    def _decision(self) -> Markup:
+        """The station's, whichever variant is open."""
+        tab, options = self._tab, {state.capitalize(): state for state in STATES}
+        if not (decision := tab.decision):
+            return Markup("")
+        chosen = decision.state
+        if chosen == APPROVED and decision.variant != tab.view_state.variant:
+            chosen, label = "stands", tab.project.variants.get(decision.variant or 0).label
+            del options["Approved"]
+            options = {f"Approved: {label}": chosen, "Approve this variant": APPROVED} | options
+        options["Ask for a review…"] = REQUEST
+        return choice("Decision", "review", options, chosen, "flex:0 0.3 auto;max-width:130px")
+
     def _standing(self) -> Markup:
-        tab, parts = self._tab, []
+        tab, parts, decision = self._tab, [], self._tab.decision
+        if decision and (decision.state, decision.variant) == (APPROVED, tab.view_state.variant):
+            label = tag("span", f"by {decision.author}", kind="clip")
+            about = decision.describe() + ". Press to give a reason."
+            parts.append(
+                action(label, "why", APPROVED, "quiet shrinks", title=about[0].upper() + about[1:])
+            )
         if tab.curves:
             result = tab.curves.result
             parts.append(tag("span", f"Quality {result.quality:.0f}", kind="chip", title="Of 100"))

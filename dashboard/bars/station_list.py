@@ -1,13 +1,12 @@
 """All stations, each with its curve in small and its state."""
 
-from ...data.project import APPROVED
-from ...data.project.overview import Need, StationRow
-from ...data.store.records import REJECTED
+from ...data.project.overview import IN_REVIEW, Need, StationRow
 from ...data.support.markup import Markup, tag
 from ...data.survey.names import without_shared_words
 from ..controls.html import Acts, Html
 from ..controls.parts import action, grow, icon_action, line, meter, review_mark, stack
 from ..controls.widgets import hint
+from ..look.icons import icon
 from ..plots.small_curves import thumbnail
 from ..state.roster import Roster
 from ..state.tab import Tab
@@ -44,7 +43,7 @@ class StationList(Html):
 
     def _show(self) -> None:
         rows = self._tab.overview.rows if self._tab.overview else []
-        done = sum(row.review in (APPROVED, REJECTED) for row in rows)
+        done = sum(row.is_decided for row in rows)
         names = [row.name for row in rows]
         if any(len(name) > LONGEST_NAME for name in names):
             names = without_shared_words(names)
@@ -61,11 +60,19 @@ class StationList(Html):
 
 
 def _entry(row: StationRow, name: str) -> Markup:
+    """The marks say all that the words do, since a narrow list has no room for those."""
     need, why = row.need
-    quality = f"Quality {row.summary.quality:.0f}" if row.summary else why
-    trouble = need < Need.IN_REVIEW
-    below = f"New: {row.news.describe()}" if row.news else why if trouble else quality
+    quality = f"Quality {row.summary.quality:.0f} · {row.variant_name}" if row.summary else why
+    trouble, news = need < Need.IN_REVIEW, f"New: {row.news.describe()}" if row.news else ""
+    below = news or (why if need <= Need.IN_REVIEW else quality)
     words = stack(tag("b", name, kind="clip"), tag("span", below, kind="help clip"), kind="grow")
-    label = Markup(thumbnail(row.summary) + words + review_mark(row.review, trouble))
-    about = ". ".join(filter(None, (row.name, row.review.capitalize(), why * trouble)))
-    return tag("li", action(label, "station", row.id, "repeats", title=about, aria_label=about))
+    marks = line(
+        tag("span", icon("comments"), kind="state asked", title=news) if row.news.comments else "",
+        review_mark(IN_REVIEW) if row.requests and row.review != IN_REVIEW else "",
+        review_mark(row.review, trouble and need != Need.COMMENTS),
+        kind="close marks",
+    )
+    about = (row.name, row.review.capitalize(), why * (need <= Need.IN_REVIEW), news, quality)
+    title = ". ".join(dict.fromkeys(filter(None, about)))
+    label = Markup(thumbnail(row.summary) + words + marks)
+    return tag("li", action(label, "station", row.id, "repeats", title=title, aria_label=title))

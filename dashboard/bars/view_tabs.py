@@ -1,5 +1,7 @@
 """The views of the place that is open."""
 
+from collections.abc import Callable, Sequence
+
 from ..controls.html import Html
 from ..controls.parts import segments
 from ..plots.specs import PAGES, page_of
@@ -37,3 +39,24 @@ class ViewTabs(Html):
         chosen = page_of(here.tab) if here.view == "events" else here.view
         self.pane.visible = bool(titles)
         self.show(segments("Views", "view", titles, chosen, "tabs"))
+
+
+class PartTabs(Html):
+    """The parts of one view. The open one is in the address; `act` hears it change."""
+
+    def __init__(
+        self, tab: Tab, view: str, label: str, titles: Sequence[str], act: Callable[[], object]
+    ) -> None:
+        def show() -> None:
+            here = tab.view_state
+            if here.view == view:
+                part = here.tab if here.tab in titles else titles[0]
+                self.value, was = part, self.value
+                self.show(segments(label, "part", {t: t for t in titles}, part, "tabs"))
+                if was and part != was:
+                    act()
+
+        acts = {"part": lambda title: tab.look(view=view, tab=title)}
+        super().__init__("parts", acts, height=32, margin=(0, 0, 4, 0))
+        self.value = ""
+        tab.on("view_state", show)

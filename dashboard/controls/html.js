@@ -21,6 +21,7 @@ function morph(shown, wanted) {
 
 export function render({model, el}) {
   let sent = model.answered, held = null, waiting = null
+  const drafts = new Map()  // half-written words stay with what they were written for
 
   // A drag, a click and an entry belong to the screen that they began on, and to what the element
   // stood for then.
@@ -43,7 +44,7 @@ export function render({model, el}) {
       return
     }
     for (const field of el.querySelectorAll("input, select")) {
-      if (field == held || (field.type == "text" && begun.has(field))) continue
+      if (field == held || field.dataset.draft || (field.type == "text" && begun.has(field))) continue
       if (field.type == "checkbox") field.checked = field.defaultChecked
       else if (field.matches("input")) field.value = field.defaultValue
       else for (const option of field.options) option.selected = option.defaultSelected
@@ -63,26 +64,36 @@ export function render({model, el}) {
     const had = el.querySelector("[aria-current]")
     const wanted = Object.assign(document.createElement("template"), {innerHTML: model.html})
     morph(el, wanted.content)
+    for (const field of el.querySelectorAll("[data-draft]")) {
+      const words = drafts.get(field.dataset.draft) ?? ""
+      if (field.value != words) field.value = words
+    }
     had ? point() : reveal()
     follow()
   }
 
   el.addEventListener("click", ({target}) => {
     const element = target.closest("[data-act]:not(input, select)")
-    if (element) send(message(element))
+    const words = element?.dataset.with ? [drafts.get(element.dataset.with) ?? ""] : []
+    if (element) send(message(element, ...words))
   })
   el.addEventListener("change", ({target}) => {
     if (target.type == "checkbox") send(message(target, target.checked ? "on" : ""))
     else if (target.dataset.act && target.type != "range") send(message(target, target.value))
   })
   el.addEventListener("input", ({target}) => {
+    if (target.dataset.draft) return drafts.set(target.dataset.draft, target.value)
     if (target.type == "text" && !begun.has(target)) begin(target)
     if (target.type != "range") return
     if (model.answered < sent) waiting = message(target, target.value)
     else send(message(target, target.value))
   })
   el.addEventListener("focusout", ({target}) => target == held || begun.delete(target))
-  el.addEventListener("keydown", ({target}) => {
+  el.addEventListener("keydown", ({target, key}) => {
+    if (key == "Enter" && target.matches("input[data-draft]")) {
+      target.blur()
+      el.querySelector(`[data-with="${target.dataset.draft}"]`)?.click()
+    }
     if (target.type != "text" && target != held) begun.delete(target)
   })
   el.addEventListener("pointerdown", ({target}) => {

@@ -6,7 +6,7 @@ from typing import Any
 from ...data.support.markup import Markup, tag
 from ..look.icons import icon
 
-REVIEW_TONES = {"approved": "good", "in review": "help", "rejected": "help", "review again": "bad"}
+REVIEW_TONES = {"approved": "good", "in review": "asked", "rejected": "bad", "review again": "bad"}
 
 
 def line(*contents: object, kind: str = "", **more: Any) -> Markup:
@@ -77,6 +77,12 @@ def tick(label: object, act: str, checked: bool, value: object = None, **more: A
     return tag("label", box, label, **{"kind": f"tick {act}"} | more)
 
 
+def draft(label: str, key: object, name: str = "input", **more: Any) -> Markup:
+    """A field whose words wait in the browser, under this key, for a button with `data_with`."""
+    kind = {"type": "text"} if name == "input" else {}
+    return tag(name, data_draft=key, aria_label=label, **kind | more)
+
+
 def unseen(words: str) -> Markup:
     """For a screen reader."""
     return tag("span", words, kind="unseen")
@@ -91,9 +97,9 @@ def spinner() -> Markup:
 
 
 def review_mark(review: str, has_trouble: bool = False) -> Markup:
-    """Nothing for a plain draft."""
-    is_warning = review == "review again" or (has_trouble and review == "draft")
-    if review == "draft" and not is_warning:
+    """Nothing for a station that is just undecided."""
+    is_warning = review == "review again" or (has_trouble and review == "undecided")
+    if review == "undecided" and not is_warning:
         return Markup("")
     return tag(
         "span", icon("findings" if is_warning else review), unseen(review),

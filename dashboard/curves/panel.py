@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from ...core.recipes.masks import ValueMask
-from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD
 from ...data.support.markup import tag
 from ..controls.html import Html
@@ -13,13 +11,14 @@ from ..controls.widgets import CARD, column, figure_pane, hint
 from ..plots import style
 from ..plots.curves import PHASE, RESISTIVITY
 from ..state.chosen import Chosen
+from ..state.masking import Picked, toggle_mask
 from ..state.tab import Tab
 from .legend import CurveLegend
+from .mask_tools import in_words
 from .sounding_plots import SoundingPlots
 from .thresholds import Thresholds
 
 TONES = {GOOD: "good", DOUBTFUL: "warn"}
-ELEMENTS = {"ex": ("xy",), "ey": ("yx",), "hz": ("zx", "zy")}
 
 
 class CurvePanel:
@@ -27,34 +26,16 @@ class CurvePanel:
         self._tab = tab
         self._plots = plots = SoundingPlots(tab, (RESISTIVITY, PHASE), tab.on)
         self._veil = Veil(tab, *(figure_pane(plot.figure) for plot in plots.plots.values()))
-        self._verdict = Html("verdict-bar", {"mask": self.toggle_mask}, margin=(4, 0))
+        self._verdict = Html("verdict-bar", {"mask": lambda: toggle_mask(tab)}, margin=(4, 0))
         self.layout = column(
             CurveLegend(tab, tab.on, plots.fit, "more-keys"), self._veil.layout, self._verdict,
             Thresholds(tab), sizing_mode="stretch_both", styles=CARD | {"flex": "0 0 35%"},
         )  # fmt: skip
         tab.on("chosen focus pending curves variant approved", self._show)
 
-    def _own_mask(self) -> ValueMask | None:
-        """The one that covers just the chosen value."""
-        chosen, variant = self._tab.chosen, self._tab.variant
-        if not (chosen and variant and chosen.output in ELEMENTS):
-            return None
-        scope = dict.fromkeys(("shortest_period", "longest_period"), chosen.period)
-        return ValueMask.checked(
-            scope | {"elements": ELEMENTS[chosen.output], "azimuth": variant.recipe.rotation}
-        )
-
-    def toggle_mask(self) -> None:
-        def toggled(recipe: Recipe) -> Recipe:
-            others = tuple(other for other in recipe.masks if other != mask)
-            return recipe.changed(masks=others if mask in recipe.masks else (*others, mask))
-
-        if mask := self._own_mask():
-            self._tab.change(toggled)
-
     def _show(self) -> None:
-        chosen, variant, mask = self._tab.chosen, self._tab.variant, self._own_mask()
-        masked = variant and mask in variant.recipe.masks
+        chosen, variant, picked = self._tab.chosen, self._tab.variant, Picked.on(self._tab)
+        masked = variant and picked and picked.is_masked(variant.recipe)
         if self._tab.curves or self._tab.approved or self._plots.stored:
             self._veil.lift()
         else:
@@ -67,8 +48,8 @@ class CurvePanel:
                     "Unmask" if masked else "Mask",
                     "mask",
                     key="M",
-                    disabled=not mask,
-                    title="This value",
+                    disabled=not (picked and picked.elements),
+                    title=picked and in_words(picked),
                 ),
                 tag("div", *words, role="group", aria_label="Verdict", data_part="verdict"),
                 kind="card verdict-card",

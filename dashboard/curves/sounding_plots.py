@@ -99,21 +99,23 @@ class SoundingPlots:
     def _clicked(self, quantity: str, period: float, value: float) -> None:
         """On or near a point, its output is chosen too."""
         output, curves = self._tab.view_state.output, self._tab.curves
+        elements: tuple[str] | None = None
         if quantity == TIPPER:
             output = "hz"
         elif curves:
             result = curves.result.unmasked
             at = nearest_period(result.period, period)
             both = np.array([element(result, quantity, name)[0][at] for name in OFF_DIAGONAL])
-            misses = (
-                abs(np.log(both / value)) / 0.25
-                if quantity == RESISTIVITY
-                else abs(both - value) / 5
-            )
+            misses = _miss(quantity, both, value)
             for name, own, other in zip(("ex", "ey"), misses, misses[::-1], strict=True):
-                if own < min(1, other / 2):
+                if own < 1 and not own > other / 2:
                     output = name  # type: ignore[assignment]
-        self._tab.look(period=period, output=output)
+            if DIAGONALS in self._tab.layers:
+                for name, row in (("xx", "ex"), ("yy", "ey")):
+                    own = _miss(quantity, element(result, quantity, name)[0][at], value)
+                    if own < 1 and not (misses <= own).any():
+                        output, elements = row, (name,)  # type: ignore[assignment]
+        self._tab.look(period=period, output=output, elements=elements)
 
     def _show_curves(self) -> None:
         tab, curves, stored = self._tab, self._tab.curves, self.stored
@@ -192,6 +194,15 @@ class SoundingPlots:
         preview = brushed.focus.as_curve(brushed.estimate, self._tab.curves) if brushed else None
         for quantity, plot in self.plots.items():
             plot.show(preview=points(preview, quantity, _main(quantity), theme.BRUSHED))
+
+
+def _miss(quantity: str, values: Any, clicked: float) -> Any:
+    """Below 1, the click was on the value."""
+    return (
+        abs(np.log(values / clicked)) / 0.25
+        if quantity == RESISTIVITY
+        else abs(values - clicked) / 5
+    )
 
 
 def _behind(companions: Companions, quantity: str, names: Sequence[str]) -> dict[str, Columns]:

@@ -1,6 +1,5 @@
 """The tools that finish a curve: masks, splices and the rotation."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -9,7 +8,6 @@ import panel as pn
 
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.strike import Strike
-from ...core.support.arrays import nearest_period
 from ...core.support.errors import RecipeError
 from ..controls.angles import AzimuthField
 from ..controls.html import Html
@@ -22,60 +20,28 @@ from ..controls.widgets import (
     heading,
     hint,
     row,
-    text,
-    widget,
 )
 from ..controls.with_samples import with_samples
-from ..plots import style
 from ..plots.axes import Span
+from ..state.masking import Picked
 from ..state.tab import Tab
-
-MASKABLE = {
-    "Everything": "",
-    "Zxy": "xy",
-    "Zyx": "yx",
-    "Zxx": "xx",
-    "Zyy": "yy",
-    "Zxx and Zyy": "xx yy",
-    "The impedance": "xx xy yx yy",
-    "Tzx": "zx",
-    "Tzy": "zy",
-    "The tipper": "zx zy",
-}
+from .mask_tools import MaskTools
 
 
 class FinishingTools:
-    """`on_range` hears the range of periods that they would act on."""
-
-    def __init__(self, tab: Tab, on_range: Callable[[Span], None]) -> None:
-        self._tab, self._on_range, self._strike = tab, on_range, np.nan
-
-        def select(name: str, act: Callable[[], None] = lambda: None, **options: Any) -> Control:
-            return Control(pn.widgets.Select, lambda _: act(), css_classes=[name], **options)
-
-        self._ends = [
-            select(f"range-{label.lower()}", lambda: on_range(self._range), label=label)
-            for label in ("From", "To")
-        ]
-        self._elements = select("elements", options=MASKABLE, called="Elements")
-        self._note = widget(
-            pn.widgets.TextInput,
-            "Reason",
-            placeholder="Why? It goes into the exports",
-            max_length=200,
-        )
-        self._source = select("splice-source", called="What to splice in")
+    def __init__(self, tab: Tab) -> None:
+        self._tab, self._strike = tab, np.nan
+        self.masks = MaskTools(tab)
+        self._source = Control(
+            pn.widgets.Select, lambda _: None, css_classes=["splice-source"],
+            called="What to splice in",
+        )  # fmt: skip
         self._angle = AzimuthField("x, in degrees east of north", "as processed", self._typed_turn)
         self._strike_words = Text(name="strike", height=54)
-        self._to_strike = button("Turn to the strike", lambda: self._rotate(round(self._strike)))
+        self._to_strike = button("Turn to the strike", self._turn_to_strike)
         self._listed = Html("finished", {"remove": self._remove}, margin=(3, 4))
         self.layout = column(
-            heading("Periods"),
-            text(hint("Click a value, or drag across a range.")),
-            row(*self._ends),
-            heading("Mask"),
-            self._note,
-            row(self._elements, button("Mask", self._mask, "danger", width=84)),
+            self.masks,
             with_samples(
                 tab,
                 heading("Splice"),
@@ -90,23 +56,7 @@ class FinishingTools:
             width=290, sizing_mode="stretch_height", scroll="y-auto", margin=(0, 0, 0, 10),
         )  # fmt: skip
 
-    def choose(self, shortest: float, longest: float) -> None:
-        """The curve's periods within these, or else the nearest one."""
-        if not (periods := list(dict(self._ends[0].widget.options or {}).values())):
-            return
-        middle = np.sqrt(shortest * longest)
-        within = [period for period in periods if shortest <= period <= longest]
-        within = within or [periods[nearest_period(periods, middle)]]
-        for end, period in zip(self._ends, (within[0], within[-1]), strict=True):
-            end.show(value=period)
-        self._on_range(self._range)
-
     def show_curve(self, periods: list[float], strike: Strike) -> None:
-        options = {style.seconds(period): period for period in periods}
-        if options != self._ends[0].widget.options:
-            for end in self._ends:
-                end.show(options=options, value=periods[0])
-            self.choose(*[self._tab.view_state.period or periods[0]] * 2)
         self._strike, count = strike.mean, int(np.isfinite(strike.by_period).sum())
         self._to_strike.disabled = not count
         self._strike_words.show(
@@ -147,35 +97,17 @@ class FinishingTools:
             stack(*entries or [hint("None yet. They are saved in the variant's recipe.")])
         )
 
-    @property
     def _range(self) -> Span:
-        shortest, longest = sorted(end.value for end in self._ends)
-        return shortest, longest
-
-    def _scope(self) -> dict[str, Any]:
-        if self._ends[0].value is None:
+        self._tab.require_in_sight("spliced")
+        if (picked := Picked.on(self._tab)) is None:
             raise RecipeError("Wait for the curve, and then choose its periods.")
-        return dict(zip(("shortest_period", "longest_period"), self._range, strict=True))
-
-    def _mask(self) -> None:
-        def masked(recipe: Recipe) -> Recipe:
-            mask = {
-                "elements": self._elements.value.split() or None,
-                "azimuth": recipe.rotation,
-                "note": self._note.value_input.strip(),
-            }
-            masks = recipe.changed(masks=(*recipe.masks, self._scope() | mask)).masks
-            return recipe.changed(masks=tuple(dict.fromkeys(masks)))
-
-        before = self._tab.variant
-        self._tab.change(masked)
-        if self._tab.variant != before:  # a mask that is refused must not cost its reason
-            self._note.param.update(value="", value_input="")
+        return picked.periods[0], picked.periods[-1]
 
     def _splice(self) -> None:
         def spliced(recipe: Recipe) -> Recipe:
             kind, _, which = self._source.value.partition(" ")
-            splice = self._scope()
+            splice: dict[str, Any]
+            splice = dict(zip(("shortest_period", "longest_period"), self._range(), strict=True))
             if kind == "variant":
                 other = self._tab.project.variants.get(int(which))
                 splice |= {"recipe": other.recipe.changed(rotation=None), "note": other.name}
@@ -190,7 +122,7 @@ class FinishingTools:
 
     def _within_rate(self, rate: float) -> dict[str, Any]:
         """No further than that rate reaches, or the curve would lose the other periods."""
-        (shortest, longest), curves = self._range, self._tab.curves
+        (shortest, longest), curves = self._range(), self._tab.curves
         bands = [band for band, _ in curves.result.solutions] if curves else []
         own = [band.period for band in bands if band.level.recorded_rate == rate]
         # Another rate's periods lie between the curve's, which are about 1.41 apart.
@@ -206,20 +138,24 @@ class FinishingTools:
             self._tab.curves.result.processed.rotated(azimuth)
         self._rotate(azimuth)
 
-    def _rotate(self, azimuth: float | None) -> None:
+    def _turn_to_strike(self) -> None:
         def turned(recipe: Recipe) -> Recipe:
-            if self._tab.curves and azimuth is not None:  # one dipole cannot be turned
-                self._tab.curves.result.processed.rotated(azimuth)
-            return recipe.changed(rotation=azimuth)
+            self._tab.require_in_sight("turned")  # the strike is that of the open curve
+            return recipe.changed(rotation=round(self._strike))
 
         self._tab.change(turned)
+
+    def _rotate(self, azimuth: float | None) -> None:
+        def turned(recipe: Recipe) -> Recipe:
+            if azimuth is not None:
+                tab.require_in_sight("turned")
+                if tab.curves:  # one dipole cannot be turned
+                    tab.curves.result.processed.rotated(azimuth)
+            return recipe.changed(rotation=azimuth)
+
+        tab = self._tab
+        tab.change(turned)
         self.show_recipe()
 
     def _remove(self, item: str) -> None:
-        group, place = item.split()
-
-        def without(recipe: Recipe) -> Recipe:
-            items = enumerate(getattr(recipe, group))
-            return recipe.changed(**{group: [one for at, one in items if at != int(place)]})
-
-        self._tab.change(without)
+        self._tab.change_item(item, list.pop)

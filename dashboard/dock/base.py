@@ -10,9 +10,10 @@ from ..state.tab import Tab
 
 
 def open_variant(tab: Tab) -> Variant:
-    if tab.variant is None:
+    """The one that was on the screen."""
+    if (seen := tab.seen).variant is None or not seen.view_state.is_at_station:
         raise InputError("Open a station first.")
-    return tab.variant
+    return seen.variant
 
 
 def download_order(

@@ -160,31 +160,22 @@ class Criteria:
         self._updates.append(lambda r: form.show(getattr(r, group), self._tab.view_state.variant))
         return [text(summary_of(model)), form.layout]
 
-    def _change_list(self, group: str, how: Callable[[list[Any]], object]) -> None:
-        def change(recipe: Recipe) -> Recipe:
-            how(items := list(getattr(recipe, group)))
-            return recipe.changed(**{group: items})
-
-        self._tab.change(change)
-
     def _add(self, kind: str) -> None:
-        self._change_list("criteria", lambda items: items.append({"kind": kind}))
+        self._tab.change(lambda r: r.changed(criteria=(*r.criteria, {"kind": kind})))
 
     def _move_up(self, place: str) -> None:
-        at = int(place)
-        self._change_list("criteria", lambda items: items.insert(at - 1, items.pop(at)))
+        self._tab.change_item(
+            f"criteria {place}", lambda items, at: items.insert(max(at - 1, 0), items.pop(at))
+        )
 
     def _remove(self, item: str) -> None:
-        group, place = item.split()
-        self._change_list(group, lambda items: items.pop(int(place)))
+        self._tab.change_item(item, list.pop)
 
     def _set(self, item: str, name: str, value: Any) -> None:
-        group, place = item.split()
+        def change(items: list[Any], at: int) -> None:
+            items[at] = items[at].changed(**{name: value})
 
-        def change(items: list[Any]) -> None:
-            items[int(place)] = items[int(place)].changed(**{name: value})
-
-        self._change_list(group, change)
+        self._tab.change_item(item, change)
 
     def _count(self, code: int) -> str:
         focus, curves, parts = self._tab.focus, self._tab.curves, []

@@ -5,6 +5,7 @@ from typing import Any
 from ...core.checks.assessment import assess
 from ...core.sounding.finding import DOUBTFUL, NO_SIGNAL, Finding
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import InputError
 from ...core.support.summaries import counted
 from ...data.support.markup import Markup, tag
 from ...data.support.wording import DECISIONS, for_page
@@ -74,12 +75,24 @@ class Findings(Html):
             style=f"--mark:var(--{tone})",
         )  # fmt: skip
 
+    def _are_as_seen(self) -> bool:
+        """A button names a finding by its place, which holds for one curve only."""
+        tab = self._tab
+        with tab.reporting():
+            then, now = ((s.station, s.variant) for s in (tab.seen, tab.screen))
+            if then != now or not self._findings:
+                raise InputError("Nothing was done, since the findings have changed. Look again.")
+            return True
+        return False
+
     def _apply(self, which: str) -> None:
         at, number = map(int, which.split())
-        if self._findings and not self._tab.pending:
+        if self._are_as_seen() and not self._tab.pending:
             self._tab.apply_remedy(self._findings[at].remedies[number])
 
     def _visit(self, at: str) -> None:
+        if not self._are_as_seen():
+            return
         finding, where = self._findings[int(at)], dict[str, Any]()
         if finding.periods:
             where["period"] = (finding.periods[0] * finding.periods[1]) ** 0.5
@@ -91,7 +104,7 @@ class Findings(Html):
     def _visit_source(self, which: str) -> None:
         """At one of its pulses, and on the output that it fills most."""
         (at, view), focus = which.split(), self._tab.focus
-        if focus and self._findings and (source := focus.source_of(self._findings[int(at)])):
+        if focus and self._are_as_seen() and (source := focus.source_of(self._findings[int(at)])):
             own = (band for band in focus.bands if band.level.recorded_rate == source.rate)
             output = max(("ex", "ey", "hz"), key=lambda name: source.shares.get(name, 0))
             period = next(own, focus.band).period

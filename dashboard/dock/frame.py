@@ -19,18 +19,18 @@ from .history import History
 from .projects import project_panel
 from .variants import variants_panel
 
-ON_THE_RAIL = ("findings", "criteria", "comments", "history", "variants", "export")
+OF_A_STATION = ("findings", "criteria", "comments", "history", "variants")
 
 
 class Dock:
     """A panel is built when first opened."""
 
-    def __init__(self, tab: Tab, projects: Projects, signed_in: bool) -> None:
+    def __init__(self, tab: Tab, projects: Projects) -> None:
         self._tab = tab
         self._makers: dict[str, Callable[[], Any]] = {
             "findings": lambda: Findings(tab, tab.on),
             "criteria": lambda: Criteria(tab).layout,
-            "comments": lambda: Discussion(tab, signed_in).layout,
+            "comments": partial(Discussion, tab),
             "history": partial(History, tab),
             "variants": partial(variants_panel, tab),
             "export": partial(export_panel, tab),
@@ -50,11 +50,21 @@ class Dock:
             styles=CARD | {"flex": "0 0 var(--dock)"},
         )  # fmt: skip
         self.parts = (self._panel, self._rail)
-        tab.on("dock", self._open)
-        tab.on("dock curves news station", self._show_rail)
+        self._shown: str | None = None
+        tab.on("dock view_state", self._open)
+        tab.on("dock curves news station view_state", self._show_rail)
+
+    def _is_offered(self, name: str) -> bool:
+        """A station's panels wait while the page shows none."""
+        tab = self._tab
+        if name in OF_A_STATION:
+            return bool(tab.station) and tab.view_state.is_at_station
+        return bool(tab.station) or name != "export"
 
     def _open(self) -> None:
-        name = self._tab.dock
+        if (name := self._tab.dock * self._is_offered(self._tab.dock)) == self._shown:
+            return
+        self._shown = name
         self._panel.visible = name in self._makers
         if name not in self._makers:
             self._body.objects = []
@@ -67,7 +77,7 @@ class Dock:
 
     def _show_rail(self) -> None:
         tab = self._tab
-        if tab.dock in ("comments", "history"):
+        if tab.dock in ("comments", "history") and self._is_offered(tab.dock):
             tab.mark_read()
         news = tab.news.get(tab.station.id) if tab.station else None
         counts = {
@@ -77,9 +87,10 @@ class Dock:
         }
         *upper, last = (
             action(
-                name.capitalize(), "dock", name, symbol=name, data_count=counts.get(name) or None,
-                aria_pressed=pressed(name == tab.dock), disabled=not tab.station and name != "help",
+                name.capitalize(), "dock", name, symbol=name,
+                data_count=(self._is_offered(name) and counts.get(name)) or None,
+                aria_pressed=pressed(name == self._shown), disabled=not self._is_offered(name),
             )
-            for name in (*ON_THE_RAIL, "help")
+            for name in (*OF_A_STATION, "export", "help")
         )  # fmt: skip
         self._rail.show(tag("nav", *upper, grow(), last, kind="stack rail", aria_label="Dock"))

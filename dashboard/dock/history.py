@@ -28,12 +28,13 @@ class History(Html):
     def _restore(self, number: str) -> None:
         tab = self._tab
         with tab.reporting():
-            steps = tab.project.journal.steps(tab.station.id) if tab.station else []
+            steps = tab.project.journal.steps(station.id) if (station := tab.seen.station) else []
             for step in (step for step in steps if step.id == int(number)):
                 if step.variant is None:
                     tab.project.changes.restore(step.id, tab.user)
                 else:
-                    tab.look(variant=tab.project.variants.restore(step.id, tab.user).id)
+                    tab.show_variant(tab.project.variants.restore(step.id, tab.user))
+                tab.say(f"Restored as it was after: {step.summary}.")
 
 
 def _entry(step: Step) -> Markup:

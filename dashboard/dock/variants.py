@@ -27,9 +27,7 @@ def variants_panel(tab: Tab) -> Any:
     new_name = widget(pn.widgets.TextInput, label="Its name")
 
     def add(title: str, recipe: Recipe, source: str) -> None:
-        tab.look(
-            variant=variants.add(open_variant(tab).station, title, recipe, tab.user, source).id
-        )
+        tab.show_variant(variants.add(open_variant(tab).station, title, recipe, tab.user, source))
 
     def create() -> None:
         with tab.reporting():

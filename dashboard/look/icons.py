@@ -40,7 +40,9 @@ _PATHS = {
     "approved": f"{_RING}M8 12l3 3l5-6",
     "rejected": f"{_RING}M9 9l6 6M15 9l-6 6",
     "in review": "M2 12q10-13 20 0q-10 13-20 0zM14 12a2 2 0 1 1-4 0a2 2 0 0 1 4 0",
-    "draft": _RING,
+    "undecided": _RING,
+    "to be recorded again": "M20 12a8 8 0 1 1-2.5-5.8M20 3v5h-5",
+    "person": "M16 8a4 4 0 1 1-8 0a4 4 0 0 1 8 0M4 21a8 7 0 0 1 16 0",
 }
 
 

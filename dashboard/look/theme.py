@@ -7,8 +7,8 @@ KEPT_PALE, REJECTED_PALE = "#8FC4B8", "#D3D6D9"
 EDITED, CRITERIA = "#4A4F55", ("#9B84DC", "#B08A55", "#8395A7", "#A9AD3C", "#D793A8", "#5FB7C9")
 VARIANTS = ("#40309A", "#1D8A3E", "#CC6677", "#8F8F25", "#2AA5B8", "#7D2250", "#8A6236", "#777777")
 REVIEWS = {
-    "approved": KEPT, "in review": "#5B54D6", "draft": "#A9AEB4", "rejected": "#1B1F23",
-    "review again": "#C0261D",
+    "approved": KEPT, "in review": "#5B54D6", "undecided": "#A9AEB4", "rejected": "#1B1F23",
+    "to be recorded again": "#B26A00", "review again": "#C0261D",
 }  # fmt: skip
 SCALE = ("#D5E6C3", "#7FC6B2", "#2F9BB8", "#2A5DA3", "#1B2466")  # more is bolder, in either theme
 _BLUE_TO_RED = (

@@ -1,8 +1,46 @@
 """From a brush to an edit of the recipe."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from ...core.recipes.recipe import Recipe
 from ...core.selection.edits import Brush
-from ...core.selection.regions import Box
+from ...core.selection.regions import Box, Region
+from ...core.support.arrays import nearest_period
+from .view_state import Scope, ViewState
+
+SCOPES: tuple[Scope, ...] = ("this period", "all periods", "a range")
+THIS, ALL, RANGE = SCOPES
+
+
+def scope_of(view_state: ViewState, periods: Sequence[float]) -> tuple[Scope, list[float]]:
+    """With the ends of its range, among `periods`. A brush across periods has those instead."""
+    own = view_state.brushed_periods
+    ends = np.clip(sorted(own or view_state.scope_ends or (0, np.inf)), periods[0], periods[-1])
+    nearest = [periods[nearest_period(periods, end)] for end in ends]
+    return RANGE if own else view_state.scope, nearest
+
+
+def brush_of(view_state: ViewState, action: str, period: float, periods: Sequence[float]) -> Brush:
+    """The one edit behind the lit events, the preview and the action."""
+    scope, ends = scope_of(view_state, periods)
+    shortest, longest = {THIS: (period, period), RANGE: ends, ALL: (None, None)}[scope]
+    outputs = None if view_state.all_outputs else (view_state.output,)
+    is_own = outputs == (view_state.brushed_on,) or _is_same_for_all(view_state.brush)
+    return Brush.checked(
+        {
+            "action": action, "region": view_state.brush, "drawn_at": view_state.brushed_at,
+            "drawn_on": None if is_own else view_state.brushed_on, "outputs": outputs,
+            "shortest_period": shortest, "longest_period": longest,
+        }
+    )  # fmt: skip
+
+
+def _is_same_for_all(region: Region | None) -> bool:
+    if isinstance(region, Box):
+        return all(part.statistic in ("time", "hour") for part in region.ranges)
+    return region is None or region.kind == "sector"
 
 
 def with_brush(recipe: Recipe, brush: Brush) -> Recipe:
@@ -19,7 +57,7 @@ def with_brush(recipe: Recipe, brush: Brush) -> Recipe:
 
 
 def _joined(old: Brush, new: Brush) -> Brush | None:
-    scope = ("enabled", "shortest_period", "longest_period", "outputs")
+    scope = ("enabled", "shortest_period", "longest_period", "outputs", "drawn_on")
     if any(getattr(old, name) != getattr(new, name) for name in scope) or new.adds_to(old):
         return None
     before, span = old.kept_span, new.kept_span

@@ -13,7 +13,7 @@ from ...data.project.station_kinds import ResultMaker
 from .chosen import Chosen
 from .early_periods import solve_nearest_first
 from .focus import Brushed, Curves, Focus
-from .view_state import ViewState
+from .view_state import BRUSH, SCOPE, ViewState
 
 if TYPE_CHECKING:
     from .tab import Tab
@@ -44,7 +44,7 @@ class Computing:
         found: dict[str, Any] = {"curves": curves, "pending": False}
         self._tab.jobs.cancel("curves")
         self._curves_wanted = (station, variant.id, variant.recipe)
-        if view_state.period is None and view_state.output == focus.output:
+        if not (view_state.period or view_state.brush) and view_state.output == focus.output:
             self._tab.jobs.cancel("focus")
             self._focus_wanted = (*self._curves_wanted, focus.band.period, focus.output, None)
             shown = view_state.changed(period=focus.band.period)
@@ -84,11 +84,11 @@ class Computing:
             return self._show_finished(station, variant)
         recipe, known = variant.recipe, tab.focus
         whole = (station, variant.id, recipe)
-        if (
-            wanted := (*whole, view_state.period, view_state.output, view_state.brush)
-        ) == self._focus_wanted:
+        brush = view_state.brush and [getattr(view_state, name) for name in BRUSH + SCOPE]
+        if (wanted := (*whole, view_state.period, view_state.output, brush)) == self._focus_wanted:
             return None
         self._focus_wanted = wanted
+        tab.jobs.cancel("preview")
         if whole != self._curves_wanted:
             tab.jobs.cancel("curves", "ahead")
             self._curves_wanted, self._next_wanted = None, []
@@ -98,15 +98,20 @@ class Computing:
             focus = Focus.of(self._processing.processor(station), recipe, view_state, runner)
             if known and known.solution is focus.solution and known.recipe == recipe:
                 focus = known
-            return focus, Brushed.of(focus, view_state)
+            return focus, Brushed.of(focus, view_state, runner)
 
         def publish(found: tuple[Focus, Brushed | None]) -> None:
             focus, brushed = found
-            self._focus_wanted = (*whole, focus.band.period, focus.output, view_state.brush)
+            self._focus_wanted = (*whole, focus.band.period, focus.output, brush)
             shown = tab.view_state.changed(period=focus.band.period, output=focus.output)
             tab.param.update(
-                chosen=Chosen.of_focus(focus), focus=focus, brushed=brushed, view_state=shown
-            )
+                chosen=Chosen.of_focus(focus), focus=focus, brushed=brushed, if_rejected=None,
+                view_state=shown,
+            )  # fmt: skip
+            if brushed:  # only words show it, so the plots need not wait
+                tab.jobs.submit(
+                    "preview", brushed.if_rejected, partial(setattr, tab, "if_rejected")
+                )
             if whole != self._curves_wanted:
                 self._curves_wanted = whole
                 self._compute_curves(lambda: focus.processor, station, variant, focus)

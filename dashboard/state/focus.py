@@ -10,7 +10,6 @@ from ...core.estimators.base import Estimate
 from ...core.events.band_events import Events
 from ...core.processing.processor import Processor
 from ...core.processing.result import Result
-from ...core.processing.solving import estimate_from
 from ...core.recipes.recipe import Recipe
 from ...core.recording.runs import Station
 from ...core.selection.criteria.base import Criterion
@@ -27,6 +26,7 @@ from ...core.statistics.strength_trend import rows_by_strength
 from ...core.support.arrays import Complexes, Floats, Mask, nearest_period
 from ...core.support.scheduling import Runner
 from ...data.project.station_kinds import ResultMaker
+from .brushing import brush_of, with_brush
 from .view_state import ViewState
 
 FIRST_PERIOD_EVENTS = 1200  # enough to show clusters, and few enough to draw each
@@ -120,19 +120,29 @@ class Focus:
 
 @dataclass(frozen=True, eq=False)
 class Brushed:
-    """The events in the brush, and the estimate that they alone give."""
+    """The events in the brush, and the estimate that Keep only will give."""
 
     focus: Focus
+    brush: Brush
     inside: Mask
     estimate: Estimate
 
     @classmethod
-    def of(cls, focus: Focus, view_state: ViewState) -> "Brushed | None":
+    def of(cls, focus: Focus, view_state: ViewState, runner: Runner) -> "Brushed | None":
         if view_state.brush is None:
             return None
-        brush = Brush(action="keep-only", region=view_state.brush, drawn_at=view_state.brushed_at)
+        shown = view_state.changed(output=focus.output)
+        brush = brush_of(shown, "keep-only", focus.band.period, [b.period for b in focus.bands])
         inside = brush.contains(focus.events) & focus.events.valid
-        return cls(focus, inside, estimate_from(focus.events, focus.recipe, inside)[0])
+        return cls(focus, brush, inside, _estimate_with(focus, brush, runner))
+
+    def if_rejected(self, runner: Runner) -> Estimate:
+        return _estimate_with(self.focus, self.brush.changed(action="reject"), runner)
+
+
+def _estimate_with(focus: Focus, brush: Brush, runner: Runner) -> Estimate:
+    recipe = with_brush(focus.recipe, brush)
+    return focus.processor.solution(recipe, focus.band, focus.output, runner).estimate
 
 
 @dataclass(frozen=True, eq=False)

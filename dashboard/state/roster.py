@@ -1,10 +1,7 @@
 """Keeping a tab's overview of all stations fresh, and going from one station to another."""
 
-from ...core.checks.assessment import titles, unmended
 from ...core.support.scheduling import Runner
-from ...data.project import APPROVED, ProjectError
 from ...data.project.overview import Need, Overview, StationRow
-from ...data.store.records import REJECTED
 from .tab import Tab
 
 SETTLING = 0.4  # seconds; the list can wait for the plots
@@ -14,11 +11,10 @@ class Roster:
     def __init__(self, tab: Tab) -> None:
         self._tab, self._work = tab, tab.workspace.work
         self._behind = False
-        self._then_next = False  # once the question is answered
         self._led_to: set[int] = set()
         for listeners in (self._work.listeners, tab.workspace.processing.listeners):
             tab.at_close(listeners.subscribe(lambda: tab.later(self.refresh)))
-        tab.overview_step, tab.overview = self._load()
+        self._load_now()
         tab.on("revision news", self.refresh)
         tab.on("overview station pending", self._get_ready)
 
@@ -40,7 +36,7 @@ class Roster:
         """In the view that is open, if that is one of a station."""
         tab = self._tab
         row = next((row for row in self._rows() if row.id == station), None)
-        variant = row.variant_to_open if row and row.flagged else None
+        variant = row.variant_to_open if row and (row.flagged or row.requests) else None
         if not tab.view_state.is_at_station:
             tab.open_station(station, variant=variant)
         elif station != tab.view_state.station:
@@ -55,8 +51,7 @@ class Roster:
         """The station that most needs a look, of those that this has not yet led to."""
         tab = self._tab
         here = tab.view_state.station if tab.view_state.is_at_station else None
-        tab.overview = self._load()[1]
-        waiting = [r for r in tab.overview.by_need() if r.need[0] != Need.NONE and r.id != here]
+        waiting = [r for r in self._load_now().by_need() if r.need[0] != Need.NONE and r.id != here]
         if not waiting:
             return tab.say("No other station needs a look.")
         if all(row.id in self._led_to for row in waiting):
@@ -65,34 +60,10 @@ class Roster:
         self._led_to.add(row.id)
         return self.open(row.id)
 
-    def review(self, state: str, and_next: bool = False, anyway: bool = False) -> None:
-        """Of the open variant. Only a curve that is on the page can be approved."""
+    def go_on(self, said: str) -> None:
+        """After a decision: to the next station that waits for one from this person."""
         tab = self._tab
-        station, variant, curves = tab.station, tab.variant, tab.curves
-        if not (station and variant and tab.view_state.is_at_station) or (
-            anyway and not tab.question
-        ):
-            return
-        with tab.reporting():
-            stands = variant.state == state and not (tab.approval and tab.approval.caveat)
-            if not stands and state != APPROVED:
-                tab.project.variants.review(variant, state, tab.user)
-            elif not stands:
-                if not (curves and curves.result.recipe == variant.recipe):
-                    raise ProjectError("The curve is not up to date. Approve it once it is shown.")
-                result = curves.result.transfer_function
-                if (mistakes := titles(unmended(result))) and not anyway:
-                    tab.question = f"{station.name} has a mistake that is not mended: {mistakes}."
-                    self._then_next = and_next
-                    return
-                tab.workspace.processing.approve_result(variant, station, result, tab.user)
-            tab.question = ""
-            if self._then_next if anyway else and_next:
-                self._go_on(f"{station.name} is {state}.")
-
-    def _go_on(self, said: str) -> None:
-        tab = self._tab
-        tab.overview = self._load()[1]
+        self._load_now()
         if row := self._next_undecided():
             self.open(row.id)
             tab.say(said)
@@ -110,7 +81,15 @@ class Roster:
         return sorted((r for r in self._rows() if r.id != here), key=lambda row: row.id < here)
 
     def _next_undecided(self) -> StationRow | None:
-        return next((r for r in self._after_this() if r.review not in (APPROVED, REJECTED)), None)
+        def waits(row: StationRow) -> bool:
+            asking = {request.author for request in row.requests}
+            if asking - {tab.user}:
+                return True
+            return not row.is_decided and not (asking and needs_second_person)
+
+        tab = self._tab
+        needs_second_person = tab.project.decisions.needs_second_person
+        return next(filter(waits, self._after_this()), None)
 
     def _get_ready(self) -> None:
         tab = self._tab
@@ -124,8 +103,14 @@ class Roster:
             tab.project, tab.user, self._work.faults
         )
 
+    def _load_now(self) -> Overview:
+        step, overview = self._load()
+        self._tab.param.update(overview_step=step, overview=overview)
+        return overview
+
     def _take(self, loaded: tuple[int, Overview]) -> None:
-        self._tab.param.update(overview_step=loaded[0], overview=loaded[1])
+        if loaded[0] >= self._tab.overview_step:
+            self._tab.param.update(overview_step=loaded[0], overview=loaded[1])
         self._work.catch_up()
         if self._behind:
             self.refresh()

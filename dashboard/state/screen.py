@@ -6,12 +6,13 @@ takes its object from `Tab.seen` and never from what is open when it arrives.
 """
 
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...data.project import ProjectError, StationEntry, Variant
+from ...data.review.decisions import Decision
 from .chosen import Chosen
 from .view_state import ViewState
 
@@ -20,15 +21,33 @@ REMEMBERED_SCREENS = 300  # far more than can be on their way to a browser
 _stamp: ContextVar[int | None] = ContextVar("stamp", default=None)
 
 
+@dataclass(frozen=True, eq=False)
+class Question:
+    """What is asked before a decision or a request. `words` say what speaks against it."""
+
+    state: str
+    words: str = ""
+    and_next: bool = False
+
+
 @dataclass(frozen=True)
 class Screen:
-    """`has_curve`: the variant's whole curve is shown, and is up to date."""
+    """`has_curve`: the variant's whole curve is shown, and is up to date.
+
+    `undoable` has the actions that Undo and Redo name. `listed` has the Survey's stations, and
+    whether each shows a result, as of the history's step `listed_at`.
+    """
 
     view_state: ViewState
     station: StationEntry | None
     variant: Variant | None
     chosen: Chosen | None
     has_curve: bool
+    decision: Decision | None = None
+    question: Question | None = None
+    undoable: tuple[str, ...] = ("", "")
+    listed: Mapping[int, bool] = field(default_factory=dict)
+    listed_at: int = 0
     number: int = 0
 
 
@@ -52,6 +71,7 @@ class Screens:
     def __init__(self, first: Screen) -> None:
         self.latest = first
         self.touched: int | None = None
+        self.replaced_at = 0  # the first since a link, Follow or a comment set the whole picture
         self._known = OrderedDict({first.number: first})
 
     def add(self, screen: Screen) -> Screen:

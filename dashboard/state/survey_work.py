@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakSet
 
-from ...core.checks.assessment import titles, unmended
 from ...core.recipes.recipe import Recipe
 from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
@@ -19,7 +18,9 @@ from ...data.project.overview import Overview
 from ...data.project.processing import Processing
 from ...data.readers import InputOptions
 from ...data.readers.site_files import SiteFiles
-from ...data.store.journal import Listeners
+from ...data.review.decisions import Decision
+from ...data.review.objections import objections
+from ...data.store.journal import Listeners, new_action
 from ...data.store.result_files import source_at
 from ...data.support.wording import for_page
 from .jobs import Jobs, sentence
@@ -41,6 +42,7 @@ class Batch:
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     running: bool = True
+    action: str = field(default_factory=new_action)  # one Undo takes all of it back
     cancel: threading.Event = field(default_factory=threading.Event)
 
 
@@ -95,19 +97,23 @@ class SurveyWork:
             variant = self._project.variants.apply(station, name, recipe, batch.author)
             self._compute(variant.id, runner)
 
-        names = self._project.station_names()
+        names = {id_: self._project.station(id_).name for id_ in stations}
         self._start(batch, lambda: ((names[id_], partial(apply_to, id_)) for id_ in stations))
 
-    def approve(self, batch: Batch, seen: Sequence[tuple[StationEntry, Variant]]) -> None:
-        def approve(station: StationEntry, variant: Variant, runner: Runner) -> None:
+    def approve(self, batch: Batch, seen: Sequence[tuple[StationEntry, Variant, Decision]]) -> None:
+        def approve(
+            station: StationEntry, variant: Variant, decision: Decision, runner: Runner
+        ) -> None:
             result = self._processing.transfer_function(variant, runner)
             if not batch.allowed():
                 raise Cancelled
-            if mistakes := titles(unmended(result)):
-                raise ProjectError(f"Not approved, for a mistake: {mistakes}. Open it to decide.")
-            self._processing.approve_result(variant, station, result, batch.author)
+            if against := ", and ".join(objections(result)):
+                raise ProjectError(
+                    f"{station.name} is not approved: it {against}. Open it to decide."
+                )
+            self._processing.approve_result(variant, station, result, batch.author, decision)
 
-        self._start(batch, lambda: ((s.name, partial(approve, s, v)) for s, v in seen))
+        self._start(batch, lambda: ((one[0].name, partial(approve, *one)) for one in seen))
 
     def add_folder(
         self, batch: Batch, usual: SiteFiles, root: ServedRoot, sheet: Path | None = None
@@ -197,7 +203,8 @@ class SurveyWork:
             batch.current = name
             self.listeners.tell()
             try:
-                task(runner)
+                with self._project.journal.as_action(batch.action):
+                    task(runner)
             except Cancelled:
                 raise
             except Exception as error:

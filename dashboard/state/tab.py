@@ -2,48 +2,51 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import param
 
+from ...core.estimators.base import Estimate
 from ...core.processing.processor import Processor
 from ...core.recipes.recipe import Recipe
-from ...core.selection.edits import Brush, ClusterChoice
+from ...core.selection.edits import ClusterChoice
 from ...core.selection.regions import Region
 from ...core.sounding.finding import Remedy
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
 from ...data.project import ProjectError, StationEntry, Variant
-from ...data.project.overview import Overview, worked_on
+from ...data.project.overview import Overview
 from ...data.project.set_up import with_remedy
 from ...data.review.approvals import Approval
+from ...data.review.decisions import Decision
 from ...data.review.unread import News
+from ...data.store.journal import new_action
+from ...data.store.merging import place_now
 from ...data.support.wording import for_page
 from ...data.survey.arrows import Convention
-from .brushing import with_brush
+from .brushing import brush_of, with_brush
 from .chosen import Chosen
 from .computing import Computing
 from .contention import Contention
 from .focus import Brushed, Curves, Focus
 from .jobs import Jobs, Later, sentence
-from .screen import Screen, Screens
+from .locating import first_view, locate
+from .screen import Question, Screen, Screens
 from .set_up_changes import NO_FIELD, Change, Entry, SetUpChanges
-from .view_state import ViewState
+from .undo_list import Undoable, UndoList, ids_of
+from .view_state import BRUSH, BRUSHABLE, ViewState
 from .workspace import Workspace
 
 if TYPE_CHECKING:
     from .companions import Companions
 
-BRUSH = ("brush", "brushed_at", "brushed_on", "brushed_periods")
-OF_ONE_STATION = ("variant", "period", "moment", "compared", "marked", *BRUSH)
+PICKED = ("marked", "elements")
+OF_ONE_STATION = ("variant", "period", "moment", "compared", *PICKED, *BRUSH)
 
 
 def _value(default: Any = None) -> Any:
     return param.Parameter(default)
-
-
-def _first_view(station: StationEntry) -> str:
-    return "events" if station.has_samples else "curves"
 
 
 class Tab(param.Parameterized):  # type: ignore[misc]
@@ -66,6 +69,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     chosen: Chosen | None = _value()
     focus: Focus | None = _value()
     brushed: Brushed | None = _value()
+    if_rejected: Estimate | None = _value()  # what Reject would make of the brushed period
     curves: Curves | None = _value()
     early: TransferFunction | None = _value()
     companions: "Companions | None" = _value()
@@ -75,7 +79,10 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     message: str = _value("")
     progress: str = _value("")
     user: str = _value("")
-    question: str = _value("")  # to be answered before the open variant is approved
+    decision: Decision | None = _value()  # the open station's
+    question: Question | None = _value()
+    undoable: Undoable = _value((None, None))
+    ticked: frozenset[int] = _value(frozenset())  # stations, in the Survey
     dock: str = _value("")
     screen: Screen = _value()  # the latest; see `seen`
     layers: frozenset[str] = _value(frozenset())
@@ -98,24 +105,45 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         workspace.work.tabs.add(self.jobs)
         self.computing = Computing(self)
         self._is_acting = False
-        self._copied: tuple[int, str] = (0, "")
+        self._copied = (0, 0, 0)  # an approved variant, its copy, and the last screen before that
+        self._undo_list = UndoList(self)
         self._approved_wanted: int | None = None
         self._contention = Contention()
         kept = workspace.unsaved_entries.setdefault(user, {})
         self._set_up = SetUpChanges(self.project, self.jobs, self._set_up_done, kept)
         self._last_tabs: dict[str, str] = {}  # by view
         self.screens = Screens(self._screen())
-        self.on("view_state station variant chosen curves pending", self._number_screen)
+        shown = "view_state station variant chosen curves pending decision question undoable"
+        self.on(f"{shown} overview", self._number_screen)
 
     @property
     def seen(self) -> Screen:
         """Within a person's action: what was on their screen. The tab may have moved on since."""
         return self.screens.seen()
 
+    def require_in_sight(self, done: str) -> Screen:
+        """For an action on a selection, which means something only where it was made.
+
+        The person's own keys and drags since then count, though the page did not show them yet.
+        """
+        seen, here = self.seen, self.view_state
+        shown = seen.chosen and (seen.chosen.period, seen.chosen.output)
+        is_there = seen.view_state.subject == here.subject and shown == (here.period, here.output)
+        if not is_there or seen.number < self.screens.replaced_at:
+            raise ProjectError(f"Nothing was {done}, since the page had moved on. Try again.")
+        return seen
+
     def _screen(self) -> Screen:
         variant, curves = self.variant, self.curves
         has_curve = bool(variant and curves and curves.result.recipe == variant.recipe)
-        return Screen(self.view_state, self.station, variant, self.chosen, has_curve)
+        screen = Screen(
+            self.view_state, self.station, variant, self.chosen, has_curve, self.decision,
+            self.question, ids_of(self.undoable),
+        )  # fmt: skip
+        if self.overview and self.view_state.view == "survey":
+            listed = {row.id: bool(row.summary) for row in self.overview.rows}
+            return replace(screen, listed=listed, listed_at=self.overview_step)
+        return screen
 
     def _number_screen(self) -> None:
         self.screen = self.screens.add(self._screen())
@@ -159,28 +187,47 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     def reporting(self) -> Iterator[None]:
         """Around what a person asked for: a fault becomes a sentence on the page."""
         self.message, self._is_acting = "", True
+        journal = self.project.journal
+        revision = journal.revision
         try:
-            yield
+            with journal.as_action(new_action()):
+                yield
         except Exception as error:
             self.message = sentence(error)
         finally:
             self._is_acting = False
         self.reload(acted=True)
+        if journal.revision != revision:
+            self._undo_list.note_own_action()
 
     def look(self, **changes: Any) -> None:
-        """Change what is shown. Another station starts afresh."""
+        """Change what is shown. Another station starts afresh, and a click picks anew."""
         here = self.view_state
         if changes.get("station", here.station) != here.station:
             changes = dict.fromkeys(OF_ONE_STATION) | changes
             self.message = ""
         if (view := changes.get("view", here.view)) != here.view:
             self._last_tabs[here.view] = here.tab
-            changes = {"tab": self._last_tabs.get(view, "")} | changes
+            changes = {"tab": self._last_tabs.get(view, "")} | dict.fromkeys(PICKED) | changes
+        if "period" in changes or "output" in changes:
+            changes = dict.fromkeys(PICKED if "period" in changes else ["elements"]) | changes
         self.reload(self.view_state.changed(**changes))
+
+    def show_picture(self, view_state: ViewState) -> None:
+        """All of it at once, as from a link, Back, Follow or a comment."""
+        before = self.view_state
+        self.reload(view_state)
+        if self.view_state != before:
+            self.screens.replaced_at = self.screen.number
+
+    def show_variant(self, variant: Variant) -> None:
+        """One that was just made, unless the person has left its station meanwhile."""
+        if variant.station == self.view_state.station:
+            self.look(variant=variant.id)
 
     def open_station(self, station: int, **changes: Any) -> None:
         """In the view that has most to show of it."""
-        self.look(station=station, view=_first_view(self.project.station(station)), **changes)
+        self.look(station=station, view=first_view(self.project.station(station)), **changes)
 
     def toggle_dock(self, panel: str) -> None:
         self.dock = "" if panel == self.dock else panel
@@ -189,56 +236,78 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         if self.chosen and self.view_state.period:
             self.look(period=self.chosen.stepped(self.view_state.period, steps))
 
-    def set_brush(self, region: Region | None) -> None:
-        period = self.focus.band.period if self.focus else None
-        self.look(brush=region, brushed_at=period, brushed_periods=None)
+    def set_brush(self, region: Region | None, **more: Any) -> None:
+        """It is drawn on the events of the focus."""
+        if region is None or (focus := self.focus) is None:
+            return self.look(**dict.fromkeys(BRUSH))
+        try:
+            self.require_in_sight("brushed")
+        except ProjectError as error:
+            return self.say(error.message)
+        drawn = {"brushed_at": focus.band.period, "brushed_on": focus.output}
+        return self.look(brush=region, **{"brushed_periods": None} | drawn | more)
 
-    def change(self, how: Callable[[Recipe], Recipe]) -> None:
-        """Change the recipe in the project, for everyone."""
+    def change(self, how: Callable[[Recipe], Recipe]) -> bool:
+        """Change the recipe of the variant that was seen, for everyone. Returns whether it did."""
         with self.reporting():
-            if seen := self.variant:
-                changed = self.project.variants.change(seen, how(seen.recipe), self.user)
-                if changed.id != seen.id:
-                    words = f"{seen.name} is approved, so your change is in {changed.name}."
-                    self._copied = changed.id, words
+            if not ((seen := self.seen).variant and seen.station and seen.view_state.is_at_station):
+                raise ProjectError("Open a station first.")
+            original, copy, last_screen = self._copied
+            # A slider goes on with the copy that its first move made.
+            goes_on = seen.variant.id == original and seen.number <= last_screen
+            current = self.project.variants.get(copy if goes_on else seen.variant.id)
+            changed = self.project.variants.change(current, how(current.recipe), self.user)
+            if changed.id != current.id:
+                self._copied = seen.variant.id, changed.id, self.screen.number
+                if self.view_state.variant == current.id:
                     self.look(variant=changed.id)
-                if changed.id == self._copied[0]:  # a slider goes on changing it
-                    self.say(self._copied[1])
+            if changed.id != seen.variant.id:
+                self.say(f"{seen.variant.name} is approved, so your change is in {changed.name}.")
+            if changed.id != self.view_state.variant:
+                self.say(
+                    f"Your change went to {seen.station.name}, {changed.label}, where you made it."
+                )
+            return True
+        return False
 
-    def apply_brush(
-        self, action: str, periods: tuple[float | None, float | None], all_outputs: bool = False
-    ) -> None:
-        view_state = self.view_state
+    def change_item(self, item: str, how: Callable[[list[Any], int], object]) -> None:
+        """`item` is a list's name and a place in it as seen, such as "edits 2"."""
+        name, place = item.split()
 
+        def change(recipe: Recipe) -> Recipe:
+            seen = variant.recipe if (variant := self.seen.variant) else recipe
+            how(items := list(getattr(recipe, name)), place_now(seen, recipe, name, int(place)))
+            return recipe.changed(**{name: items})
+
+        self.change(change)
+
+    def apply_brush(self, action: str) -> None:
         def add(recipe: Recipe) -> Recipe:
-            scope = {"shortest_period": periods[0], "longest_period": periods[1]}
-            outputs = None if all_outputs else (view_state.output,)
-            values = {
-                "action": action,
-                "region": view_state.brush,
-                "drawn_at": view_state.brushed_at,
-            }
-            return with_brush(recipe, Brush.checked(values | scope | {"outputs": outputs}))
+            here, chosen = self.view_state, self.chosen
+            if self.seen.view_state.brush or here.brush:
+                self.require_in_sight("done")
+            if not (here.brush and chosen):
+                raise ProjectError("Nothing is brushed. Drag in a plot first.")
+            if self.seen.view_state.view not in BRUSHABLE:
+                raise ProjectError("Nothing was done. A brush is applied where it is seen.")
+            return with_brush(recipe, brush_of(here, action, chosen.period, chosen.periods))
 
-        if view_state.brush is not None:
-            self.change(add)
+        if self.change(add):
             self.set_brush(None)
 
     def choose_cluster(self, number: int) -> None:
-        if focus := self.focus:
-            value, period = (
-                focus.solution.clusters[number].row[focus.events.main_input],
-                focus.band.period,
+        def add(recipe: Recipe) -> Recipe:
+            seen, focus = self.require_in_sight("chosen"), self.focus
+            if not (focus and seen.variant and seen.variant.recipe == focus.recipe):
+                raise ProjectError("Nothing was chosen, since the solutions have changed.")
+            value = focus.solution.clusters[number].row[focus.events.main_input]
+            periods = dict.fromkeys(
+                ("shortest_period", "longest_period", "drawn_at"), focus.band.period
             )
-            scope = {
-                "shortest_period": period,
-                "longest_period": period,
-                "outputs": (focus.output,),
-            }
-            edit = ClusterChoice.checked(
-                {"real": value.real, "imag": value.imag, "drawn_at": period} | scope
-            )
-            self.change(lambda recipe: recipe.with_edit(edit))
+            choice = {"real": value.real, "imag": value.imag, "outputs": (focus.output,)}
+            return recipe.with_edit(ClusterChoice.checked(choice | periods))
+
+        self.change(add)
 
     def change_set_up(
         self, how: Change, entry: Entry = NO_FIELD, station: StationEntry | None = None
@@ -268,12 +337,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
 
     def undo(self, redo: bool = False) -> None:
         with self.reporting():
-            step = self.project.undoing.take(self.variant, self.user, redo)
-            where: dict[str, Any] = {"variant": step.variant} if step.variant else {}
-            if step.station != self.view_state.station or step.kind == "review":
-                where |= {} if self.view_state.is_at_station else {"view": "events"}
-            self.look(station=step.station, **where)
-            self.say(f"{'Redone' if redo else 'Undone'}: {step.summary}.")
+            self._undo_list.take(redo)
 
     def _set_up_done(self, station: int, entry: Entry) -> None:
         is_here = station == self.view_state.station
@@ -281,6 +345,8 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             where = "" if is_here else f"{self.project.station(station).name}: "
             self.message = f"{where}{entry.status} {entry.reason}"
         self.reload(acted=True)
+        if not entry.reason:
+            self._undo_list.note_own_action()
 
     def _unsaved(self, station: StationEntry | None, acted: bool) -> dict[str, Any]:
         entries = self._set_up.entries(station) if station else ()
@@ -317,45 +383,35 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             view_state, self.dock = view_state.changed(view="events"), "criteria"
         project, revision = self.project, self.project.journal.revision
         try:
-            names = project.station_names()
-            ids = (view_state.station, self.workspace.first_station, *names)
-            station = next((project.station(id_) for id_ in ids if id_ and id_ in names), None)
-            variants = {v.id: v for v in project.variants.of(station.id)} if station else {}
-            ids = (
-                view_state.variant,
-                *worked_on(project, station.id if station else None).values(),
-                *variants,
-            )
-            variant = next((variants[id_] for id_ in ids if id_ and id_ in variants), None)
-            approval = project.approvals.of(variant.id) if variant else None
-            news = project.unread.of(self.user)
+            found = locate(project, view_state, self.workspace.first_station)
+            station, variant = found.station, found.variant
+            changes: dict[str, Any] = {
+                "view_state": found.view_state,
+                "station": station,
+                "variant": variant,
+                "approval": project.approvals.of(variant.id) if variant else None,
+                "decision": project.decisions.of(station.id) if station else None,
+                "news": project.unread.of(self.user),
+                "undoable": self._undo_list.next_actions(),
+                "ticked": self.ticked.intersection(project.station_names()),
+            }
         except MtsiftError as error:
             return self.say(sentence(error))
-        where: dict[str, Any] = (
-            {"station": station.id, "variant": variant.id}
-            if station and variant
-            else {"view": "survey" if view_state.view == "survey" else "data"}
-        )
-        if station and "view" not in view_state.model_fields_set:  # the address named none
-            where["view"] = _first_view(station)
-        changes: dict[str, Any] = {
-            "view_state": view_state.changed(**where),
-            "station": station,
-            "variant": variant,
-            "approval": approval,
-            "news": news,
-        }
+        if found.lost and not (acted and self.message):
+            changes["message"] = found.lost
+        if changes["decision"] != self.decision or not found.view_state.is_at_station:
+            changes["question"] = None
         if station != self.station or (variant and variant.id) != (
             self.variant and self.variant.id
         ):
             changes |= dict.fromkeys(("chosen", "focus", "brushed", "curves", "companions"))
-            changes |= {"question": "", "early": None}
+            changes |= {"question": None, "early": None}
             if station and variant:
                 changes |= self.computing.ready(station, variant, changes["view_state"])
         elif variant and self.variant and variant.recipe != self.variant.recipe:
             author = project.variants.last_author(variant.id)
             other = None if acted and author == self.user else author  # names can be shared
-            changes["question"] = ""
+            changes["question"] = None
             changes["message"] = self._contention.message(
                 self.variant, variant, other, self.message
             )

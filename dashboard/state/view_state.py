@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import Field
 
+from ...core.recipes.masks import Element
 from ...core.selection.regions import Region
 from ...core.support.errors import RecipeError
 from ...core.support.settings import Output, Settings
@@ -35,9 +36,12 @@ PLACES: dict[View, tuple[View, ...]] = {
     "curves": ("curves", "sounding"),
     "compare": ("compare",),
 }
+BRUSHABLE: tuple[View, ...] = ("events", "map", "series")
 Scope = Literal["this period", "all periods", "a range"]
+BRUSH = ("brush", "brushed_at", "brushed_on", "brushed_periods")
+SCOPE = ("scope", "scope_ends", "all_outputs")
 ALWAYS_IN_ADDRESS = ("output", "view")
-LISTS = ("compared", "brushed_periods", "marked")
+LISTS = ("compared", "brushed_periods", "marked", "elements", "scope_ends")
 MOST_BRUSH_BYTES = 2**16
 
 
@@ -54,12 +58,14 @@ class ViewState(Settings):
     compared: tuple[str, ...] | None = None
     side_by_side: bool = False
     marked: tuple[float, float] | None = None  # the range of periods that was dragged in Curves
+    elements: tuple[Element, ...] | None = Field(None, min_length=1)  # to mask, if not the output's
     moment: float | None = None  # the event whose samples are shown, in seconds since 1970
     brush: Region | None = None
     brushed_at: float | None = Field(None, gt=0)  # the period that it was drawn at
     brushed_on: Output | None = None  # and the output
     brushed_periods: tuple[float, float] | None = None  # if the brush spans several
     scope: Scope = "this period"
+    scope_ends: tuple[float, float] | None = None  # of its range
     all_outputs: bool = False
 
     @classmethod
@@ -78,6 +84,11 @@ class ViewState(Settings):
     @property
     def is_at_station(self) -> bool:
         return self.view not in ("survey", "data")
+
+    @property
+    def subject(self) -> tuple[object, ...]:
+        """What a brush or a mask is made on."""
+        return self.station, self.variant, self.period, self.output
 
     @property
     def address(self) -> dict[str, str]:

@@ -10,16 +10,20 @@ from ...data.project.overview import Overview, StationRow
 from ...data.survey.names import without_shared_words
 from ..look import theme
 from ..plots.columns import empty_source, fill
+from ..state.many import Many
+from ..state.tab import Tab
 from ..state.ticks import batched
 
 MARKERS = {
-    "approved": ("circle", "●"), "in review": ("square", "■"), "draft": ("diamond", "◆"),
-    "rejected": ("plus", "✚"), "review again": ("triangle", "▲"),
+    "approved": ("circle", "●"), "in review": ("square", "■"), "undecided": ("diamond", "◆"),
+    "rejected": ("plus", "✚"), "to be recorded again": ("inverted_triangle", "▼"),
+    "review again": ("triangle", "▲"),
 }  # fmt: skip
 COLUMNS = (
     "id", "station", "label", "variant", "review", "quality", "verdicts", "misfit", "need", "news",
     "findings", "place", "east", "north", "colour", "marker",
 )  # fmt: skip
+_REMOVED = (*[""] * 4, np.nan, "", np.nan, *[""] * 4, np.nan, np.nan, theme.INK, "circle")
 _OPEN_PICKED = """
 const at = cb_data.source.inspected.indices[0], data = cb_data.source.data
 if (at != null) opener.tags = [Date.now(), data.id[at], data.period?.[at] ?? null, output]
@@ -27,28 +31,31 @@ if (at != null) opener.tags = [Date.now(), data.id[at], data.period?.[at] ?? nul
 
 
 class Stations:
-    """`on_open` hears a station's id, and the period and output if the click was on a value."""
+    """`on_open` hears a station's id, and the period and output if the click was on a value.
 
-    def __init__(
-        self, on_open: Callable[[int, float | None, str], None], on_select: Callable[[], None]
-    ) -> None:
-        self._on_select = on_select
+    The map's box names stations by their place in `source`, so each keeps its place for good.
+    """
+
+    def __init__(self, tab: Tab, on_open: Callable[[int, float | None, str], None]) -> None:
+        self._tab, self.many = tab, Many(tab)
+        self._placed: list[int] = []
+        self._shown_ticks: list[int] | None = None
         self.source = empty_source(*COLUMNS, name="survey")
-        self.source.selected.on_change("indices", batched(lambda attr, old, new: on_select()))
+        self.source.selected.on_change("indices", self._boxed)
         self.opener = models.Spacer(visible=False, name="opener")
         self.opener.on_change(
             "tags", batched(lambda attr, old, new: on_open(int(new[1]), *new[2:4]))
         )
-        self.rows: list[StationRow] = []
+        self.rows: list[StationRow] = []  # by need
         self.acts: dict[str, Callable[..., None]] = {
             "open": lambda station: on_open(int(station), None, ""),
-            "select": lambda station, on: self._select({int(station)}, bool(on)),
-            "select-all": lambda on: self._select({row.id for row in self.rows}, bool(on)),
+            "select": lambda station, on: self.many.tick([int(station)], bool(on)),
+            "select-all": lambda on: self.many.tick((row.id for row in self.rows), bool(on)),
         }
 
     @property
     def selected(self) -> list[StationRow]:
-        return [self.rows[at] for at in sorted(self.source.selected.indices) if at < len(self.rows)]
+        return [row for row in self.rows if row.id in self._tab.ticked]
 
     def tap_tool(self, renderer: Any, output: str = "ex") -> Any:
         """For a renderer whose source has the stations' `id`."""
@@ -58,28 +65,37 @@ class Stations:
         )
 
     def show(self, overview: Overview) -> None:
-        """By need; but while some are selected the rows stay put, so that each keeps its tick."""
+        """While some are selected the rows stay put, so that none moves under the pointer."""
         order = {row.id: at for at, row in enumerate(self.rows)} if self.selected else {}
         self.rows = sorted(overview.by_need(), key=lambda row: order.get(row.id, len(order)))
-        positions = {row.id: at for row, at in zip(overview.rows, overview.positions, strict=True)}
-        labels = [name[:16] for name in without_shared_words([row.name for row in self.rows])]
-        cells = [
-            (
+        self._placed = list(dict.fromkeys([*self._placed, *(row.id for row in overview.rows)]))
+        labels = [name[:16] for name in without_shared_words([row.name for row in overview.rows])]
+        cells = {
+            row.id: (
                 row.id, row.name, label, row.variant_name, row.review,
                 round(row.summary.quality) if row.summary else np.nan,
                 " / ".join(map(str, row.summary.verdicts)) if row.summary else "",
                 np.round(row.misfit), row.need[1], row.news.describe(),
                 "; ".join(row.summary.findings) if row.summary else "",
                 row.deployment.place.describe() if row.deployment.place else "",
-                *positions[row.id], theme.REVIEWS[row.review],
-                MARKERS[row.review][0],
+                *position, theme.REVIEWS[row.review], MARKERS[row.review][0],
             )
-            for row, label in zip(self.rows, labels, strict=True)
-        ]  # fmt: skip
-        fill(self.source, cells)
+            for row, label, position in zip(overview.rows, labels, overview.positions, strict=True)
+        }  # fmt: skip
+        fill(self.source, [cells.get(id_, (id_, *_REMOVED)) for id_ in self._placed])
+        self.show_ticks()
 
-    def _select(self, stations: set[int], on: bool) -> None:
-        places = {at for at, row in enumerate(self.rows) if row.id in stations}
-        others = set(self.source.selected.indices) - places
-        self.source.selected.indices = sorted(others | places if on else others)
-        self._on_select()  # Bokeh tells of no change that is made within a batch
+    def show_ticks(self) -> None:
+        ticked = [at for at, station in enumerate(self._placed) if station in self._tab.ticked]
+        if ticked != sorted(self.source.selected.indices):
+            self._shown_ticks = ticked
+            self.source.selected.indices = ticked
+
+    def _boxed(self, attr: str, old: list[int], new: list[int]) -> None:
+        def take() -> None:
+            self.many.tick((self._placed[at] for at in new if at < len(self._placed)), only=True)
+
+        # Within a batch, Bokeh may tell of our own change only afterwards.
+        if list(new) != self._shown_ticks:
+            self._shown_ticks = None
+            batched(take)()

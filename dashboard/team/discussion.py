@@ -1,15 +1,18 @@
 """The station's comments."""
 
-import panel as pn
+from collections import Counter
 
-from ...data.store.records import Comment, checked_text
+from ...core.support.errors import InputError
+from ...data.review.comments import LONGEST_COMMENT
+from ...data.store.records import Comment
 from ...data.support.markup import Markup, tag
-from ..controls.html import Html
-from ..controls.parts import action, line, stack, tick
-from ..controls.widgets import MARGIN, Control, button, column, hint, row, text, widget
+from ..controls.html import Acts, Html
+from ..controls.parts import action, choice, draft, line, stack, tick
+from ..controls.widgets import MARGIN, hint
 from ..plots.style import seconds
+from ..state.screen import Screen
 from ..state.tab import Tab
-from ..state.view_state import ViewState
+from ..state.visiting import visit
 
 STATION, VARIANT, PERIOD, SELECTION = SUBJECTS = (
     "the station",
@@ -19,85 +22,97 @@ STATION, VARIANT, PERIOD, SELECTION = SUBJECTS = (
 )
 
 
-class Discussion:
-    def __init__(self, tab: Tab, signed_in: bool) -> None:
+class Discussion(Html):
+    """Each station has a half-written comment of its own."""
+
+    def __init__(self, tab: Tab) -> None:
         self._tab, self._comments, self._with_resolved = tab, tab.project.comments, False
-        self._listed: dict[str, Comment] = {}
-        self._words = widget(
-            pn.widgets.TextAreaInput, "Comment text", placeholder="Write a comment, or a reply",
-            height=70, max_length=5000,
-        )  # fmt: skip
-        subjects = {f"On {subject}": subject for subject in SUBJECTS}
-        self._subject = widget(pn.widgets.Select, "Subject", options=subjects, value=PERIOD)
-        acts = {"visit": self._visit, "reply": self._reply, "resolve": self._resolve}
-        self._threads = Html("threads", acts | {"resolved": self._show_resolved}, margin=MARGIN)
-        you = (
-            text(hint(f"Signed in as {tab.user}. "), tag("a", "Sign out", href="logout"))
-            if signed_in
-            else Control(
-                pn.widgets.TextInput, self._rename, label="Your name", value=tab.user,
-                css_classes=["your-name"],
-            )
-        )  # fmt: skip
-        comment = button("Comment", self._add, "primary")
-        self.layout = column(you, self._words, row(self._subject, comment), self._threads)
+        self._subject = PERIOD
+        self._filed: Counter[int] = Counter()  # by station; the next draft has a new key
+        acts: Acts = {
+            "subject": self._choose_subject,
+            "comment": self.add,
+            "visit": lambda comment: visit(tab, int(comment)),
+            "reply": self._reply,
+            "resolve": lambda comment: self._resolve(comment, True),
+            "reopen": lambda comment: self._resolve(comment, False),
+            "resolved": self._show_resolved,
+        }
+        super().__init__("threads", acts, margin=MARGIN)
         tab.on("station revision", self._show)
 
-    def _rename(self, name: str) -> None:
-        with self._tab.reporting():
-            self._tab.user = checked_text(name)
-
-    def _add(self) -> None:
-        tab, view_state = self._tab, self._tab.view_state
+    def add(self, words: str) -> None:
+        tab = self._tab
         with tab.reporting():
-            if tab.station and tab.variant:
-                cell = f"{view_state.output.capitalize()} at {seconds(view_state.period or 0)}"
-                where = f"{tab.variant.name}, {cell}"
-                subjects = {STATION: tab.station.name, VARIANT: tab.variant.name, PERIOD: where}
-                subject = subjects.get(self._subject.value, where)
-                if self._subject.value == SELECTION and view_state.brush:
-                    subject += f", {view_state.brush.describe()}"
-                self._comments.add(
-                    tab.station.id,
-                    self._words.value_input,
-                    tab.user,
-                    subject,
-                    view_state.model_dump_json(),
-                )
-                self._words.param.update(value="", value_input="")
+            if station := (seen := tab.seen).station:
+                tab.project.variants.require_station(station.id)
+                subject, picture = _subject(seen, self._subject), seen.view_state.model_dump_json()
+                self._comments.add(station.id, words, tab.user, subject, picture)
+                self._filed[station.id] += 1
 
-    def _reply(self, comment: str) -> None:
-        with self._tab.reporting():
-            self._comments.reply(int(comment), self._words.value_input, self._tab.user)
-            self._words.param.update(value="", value_input="")
+    def _choose_subject(self, subject: str) -> None:
+        self._subject = subject if subject in SUBJECTS else self._subject
+        self._show()
 
-    def _resolve(self, comment: str) -> None:
+    def _reply(self, comment: str, words: str) -> None:
         with self._tab.reporting():
-            is_open = not self._listed[comment].resolved_by
-            self._comments.resolve(int(comment), self._tab.user, is_open)
+            self._comments.reply(int(comment), words, self._tab.user)
+            self._filed[self._comments.get(int(comment)).station] += 1
 
-    def _visit(self, comment: str) -> None:
+    def _resolve(self, comment: str, resolved: bool) -> None:
         with self._tab.reporting():
-            self._tab.reload(ViewState.model_validate_json(self._listed[comment].picture))
+            self._comments.resolve(int(comment), self._tab.user, resolved)
 
     def _show_resolved(self, ticked: str) -> None:
         self._with_resolved = bool(ticked)
         self._show()
 
     def _show(self) -> None:
-        comments = self._comments.of(self._tab.station.id) if self._tab.station else []
-        self._listed = {str(comment.id): comment for comment in comments}
+        if (station := self._tab.station) is None:
+            return self.show()
+        comments, field = self._comments.of(station.id), f"{station.id}-{self._filed[station.id]}"
         firsts = [
             c for c in comments if not c.parent and (self._with_resolved or not c.resolved_by)
         ]
-        threads = (_thread(c, [r for r in comments if r.parent == c.id]) for c in reversed(firsts))
-        resolved = tick("Show resolved comments", "resolved", self._with_resolved)
-        self._threads.show(
-            stack(resolved if any(c.resolved_by for c in comments) else "", *threads)
+        threads = (
+            _thread(first, [reply for reply in comments if reply.parent == first.id], field)
+            for first in reversed(firsts)
         )
+        resolved = tick("Show resolved comments", "resolved", self._with_resolved)
+        subjects = {f"On {subject}": subject for subject in SUBJECTS}
+        return self.show(
+            stack(
+                draft(
+                    "Comment text", field, "textarea", rows=3, maxlength=LONGEST_COMMENT,
+                    placeholder=f"Write a comment on {station.name}, or a reply",
+                ),
+                line(
+                    choice("Subject", "subject", subjects, self._subject, "flex:1"),
+                    action("Comment", "comment", kind="primary", data_with=field),
+                ),
+                resolved if any(c.resolved_by for c in comments) else "",
+                *threads,
+            )
+        )  # fmt: skip
 
 
-def _thread(first: Comment, replies: list[Comment]) -> Markup:
+def _subject(seen: Screen, kind: str) -> str:
+    here = seen.view_state
+    if not (seen.station and seen.variant) or kind == STATION:
+        return seen.station.name if seen.station else ""
+    if kind == VARIANT:
+        return seen.variant.label
+    if here.period is None:
+        raise InputError("No period is shown yet. Wait for it, or choose another subject.")
+    where = f"{seen.variant.label}, {here.output.capitalize()} at {seconds(here.period)}"
+    if kind == PERIOD:
+        return where
+    if here.brush is None:
+        raise InputError("Nothing is brushed. Drag in a plot first, or choose another subject.")
+    return f"{where}, {here.brush.describe()}"
+
+
+def _thread(first: Comment, replies: list[Comment], field: str) -> Markup:
     said = (
         tag(
             "div", tag("b", c.author), hint(f" {c.time[:16].replace('T', ' ')} UTC"),
@@ -106,6 +121,10 @@ def _thread(first: Comment, replies: list[Comment]) -> Markup:
         for c in (first, *replies)
     )  # fmt: skip
     resolved = f"; resolved by {first.resolved_by}" if first.resolved_by else ""
-    labels = {"visit": "Show", "reply": "Reply", "resolve": "Reopen" if resolved else "Resolve"}
-    actions = line(*(action(label, act, first.id, "link") for act, label in labels.items()))
+    last = "Reopen" if resolved else "Resolve"
+    actions = line(
+        action("Show", "visit", first.id, "link"),
+        action("Reply", "reply", first.id, "link", data_with=field),
+        action(last, last.lower(), first.id, "link"),
+    )
     return stack(hint(f"On {first.subject}{resolved}"), *said, actions, kind="card thread")

@@ -35,5 +35,5 @@ class Following:
             self.leader = ""
         elif leader != self._copied:  # only when they move, so that one can look around meanwhile
             self._copied = leader
-            self._tab.reload(leader.view_state)
+            self._tab.show_picture(leader.view_state)
         self._on_change()

@@ -15,13 +15,12 @@ from ..curves.sounding_plots import SoundingPlots
 from ..curves.tools import FinishingTools
 from ..look import theme
 from ..plots import style
-from ..plots.axes import Span
 from ..plots.columns import empty_source
 from ..plots.curves import PHASE, RESISTIVITY, TIPPER, CurvePlot
 from ..plots.event_plot import select_tools
 from ..plots.finding_marks import HALF_STEP
+from ..state.masking import Picked
 from ..state.tab import Tab
-from ..state.ticks import batched
 from .base import View
 
 SELECT, PAN = "box", "pan"
@@ -35,7 +34,7 @@ class CurvesView(View):
         self._curves = curves = SoundingPlots(
             tab, (RESISTIVITY, PHASE, TIPPER), self.follow, "large "
         )
-        self._tools = FinishingTools(tab, self._shade)
+        self._tools = FinishingTools(tab)
         self._strike = CurvePlot("° east of north", name="strike", x_range=curves.periods)
         self._strike.add_lines("axes", line_dash="dashed")
         self._angles = empty_source("x", "y")
@@ -66,12 +65,9 @@ class CurvesView(View):
         self._veil = Veil(tab, panes[RESISTIVITY], panes[PHASE], below)
         plots = column(top, self._veil.layout, sizing_mode="stretch_both")
         self.layout = row(plots, self._tools.layout, sizing_mode="stretch_both")
-        self._pointed_at: float | None = None
         self.follow("curves", self._show_curve)
         self.follow("variant revision focus", self._tools.show_recipe)
-        self.follow("chosen", self._point)
-        for plot in curves.plots.values():
-            plot.figure.on_event("tap", batched(lambda event: self._tools.choose(event.x, event.x)))
+        self.follow("chosen curves variant view_state", self._show_picked)
 
     def _drag_with(self, name: str) -> None:
         for figure, tools in self._drags:
@@ -82,16 +78,13 @@ class CurvesView(View):
         self._drag.show(line(choices, kind="full"))
 
     def _dragged(self, periods: list[float], *_: Any) -> None:
-        self._tools.choose(min(periods), max(periods))
+        self.tab.look(marked=(min(periods), max(periods)))
 
-    def _shade(self, periods: Span) -> None:
+    def _show_picked(self) -> None:
+        self._tools.masks.refresh()
+        ends = picked.periods if (picked := Picked.on(self.tab)) else (1, 1)
         for box in self._shading:
-            box.update(left=periods[0] / HALF_STEP, right=periods[1] * HALF_STEP, visible=True)
-
-    def _point(self) -> None:
-        if self.tab.chosen and (period := self.tab.chosen.period) != self._pointed_at:
-            self._pointed_at = period
-            self._tools.choose(period, period)
+            box.update(left=ends[0] / HALF_STEP, right=ends[-1] * HALF_STEP, visible=bool(picked))
 
     def _show_curve(self) -> None:
         if self.tab.curves is None:

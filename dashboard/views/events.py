@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.recording.runs import ELECTRIC
+from ...core.selection.regions import Region
 from ...core.support.scheduling import Runner
 from ...data.support.markup import Markup, tag
 from ..bars.brush import impedance_in_words
@@ -62,7 +63,7 @@ class EventsView(View):
         name = self._page
         if name not in self._pages:
             self._pages[name] = EventPage(
-                PAGES[name], self._brush, self.tab.set_brush, self._redraw, self._to_samples
+                PAGES[name], self._brush, self._set_brush, self._redraw, self._to_samples
             )
             self._use_tool(self._tool)
         page = self._pages[name]
@@ -137,6 +138,8 @@ class EventsView(View):
         keep = self._fitted_to.get(page) == subject
         spans = [plot.spans if keep and plot.holds_still else None for plot in plots]
         fits_kept = self._fits_kept
+        if brushed and brushed.brush.drawn_on not in (None, focus.output):
+            brush = None  # its outline belongs to another output's plots
 
         def work(runner: Runner) -> tuple[PlotContext, list[Frame]]:
             inside = brushed.inside if brushed else None
@@ -175,8 +178,14 @@ class EventsView(View):
             ends = to_screen(np.array([min(ys), max(ys), *spans[1]]), spec.logarithmic)
             if ends[1] - ends[0] > WHOLE_HEIGHT * (ends[3] - ends[2]):
                 spec = replace(spec, y=None)
-        if self.tab.focus:
-            self.tab.set_brush(spec.region(self.tab.focus, xs, ys, box))
+        if self._shown:
+            self._set_brush(spec.region(self._shown, xs, ys, box))
+
+    def _set_brush(self, region: Region | None) -> None:
+        """The plots are drawn a moment after the period or the output has changed."""
+        shown, focus = self._shown, self.tab.focus
+        if shown and focus and (shown.band, shown.output) == (focus.band, focus.output):
+            self.tab.set_brush(region)
 
     def _to_samples(self, plot: EventPlot, x: float, y: float) -> None:
         spec, focus = plot.spec, self.tab.focus

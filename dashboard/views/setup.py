@@ -14,10 +14,11 @@ from ...data.project.companion_files import calibration_folders, response_files,
 from ...data.readers.description import describe
 from ...data.support.markup import tag
 from ...data.support.wording import for_page
+from ..bars.view_tabs import PartTabs
 from ..controls.html import Html
 from ..controls.parts import scrolling, stack
 from ..controls.uploads import upload
-from ..controls.widgets import Tabs, column, heading, hint, text
+from ..controls.widgets import column, heading, hint, text
 from ..dock.findings import Findings
 from ..setup.channels import ChannelTable
 from ..setup.fields import SetUpForm, served
@@ -78,10 +79,9 @@ class SetUpView(View):
             STATION: column(self._naming.layout, self._station, self._partners),
             STATED: self._stated.pane,
         }  # fmt: skip
-        self._body = column(
-            self._parts[CHANNELS], sizing_mode="stretch_both", styles={"overflow": "hidden auto"}
-        )
-        self._part = Tabs("Parts of the set-up", PARTS, self._turn)
+        self._body = column(sizing_mode="stretch_both", styles={"overflow": "hidden auto"})
+        self._part = PartTabs(tab, self.name, "Parts of the set-up", PARTS, self._turn)
+        self._turn()
         self._unsaved = UnsavedEntries(tab)
         said = text(hint("Every change is saved for all variants, and Undo takes it back."))
         self.layout = column(

@@ -6,11 +6,13 @@ from typing import Any
 import panel as pn
 from bokeh import models
 
-from ..controls.widgets import Tabs, column, row
+from ..bars.view_tabs import PartTabs
+from ..controls.widgets import column, row
 from ..state.tab import Tab
 from ..survey.actions import Actions
 from ..survey.contact_sheet import ContactSheet
 from ..survey.exports import SurveyExports
+from ..survey.review import Review
 from ..survey.sections import Sections
 from ..survey.station_map import StationMap
 from ..survey.stations import Stations
@@ -26,20 +28,23 @@ class SurveyView(View):
 
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
-        self._stations = stations = Stations(self._open, self._show_part)
+        self._stations = stations = Stations(tab, self._open)
         self._map = StationMap(
             tab, stations, sizing_mode="stretch_both", styles={"flex": "0 0 36%"}
         )
         self._actions = Actions(tab, stations)
         self._makers: dict[str, Callable[[], Any]] = {
             "Contact sheet": lambda: ContactSheet(stations),
-            "Table": lambda: StationTable(stations),
+            "Table": lambda: StationTable(tab, stations),
+            "Review": lambda: Review(tab),
             SECTIONS: lambda: Sections(stations, self._map.show_profile),
             "Who recorded when": lambda: Timeline(tab, stations),
             EXPORTS: lambda: SurveyExports(tab),
         }
         self._parts: dict[str, Any] = {}
-        self._chosen = Tabs("Parts of the survey", list(self._makers), self._show_part)
+        self._chosen = PartTabs(
+            tab, self.name, "Parts of the survey", list(self._makers), self._show_part
+        )
         self._stage = column(sizing_mode="stretch_both")
         beside = column(self._chosen, self._stage, sizing_mode="stretch_both", margin=(0, 0, 4, 16))
         self.layout = column(
@@ -49,6 +54,11 @@ class SurveyView(View):
             sizing_mode="stretch_both",
         )
         self.follow("overview", self._show)
+        self.follow("ticked", self._show_ticks)
+
+    def _show_ticks(self) -> None:
+        self._stations.show_ticks()
+        self._show_part()
 
     def _show(self) -> None:
         if overview := self.tab.overview:

@@ -160,8 +160,8 @@ class MapView(View):
     def _brush(self, region: Region, periods: Sequence[float]) -> None:
         if focus := self.tab.focus:
             shortest, longest = (nearest_band(focus.bands, end).period for end in sorted(periods))
-            self.tab.look(
-                brush=region,
+            self.tab.set_brush(
+                region,
                 brushed_periods=(shortest, longest),
                 period=min(max(focus.band.period, shortest), longest),
             )

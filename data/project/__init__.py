@@ -1,7 +1,7 @@
 """The shared project folder: its stations, their processing, and what is published of it."""
 
 from ..store.database import ProjectError
-from ..store.records import APPROVED, STATES, StationEntry, Variant
+from ..store.records import APPROVED, StationEntry, Variant
 from ..store.sources import DataMoved, ServedRoot, Source
 from .adding import add_stations
 from .opening import demo_project, own_project_folder
@@ -9,7 +9,6 @@ from .project import Project
 
 __all__ = [
     "APPROVED",
-    "STATES",
     "DataMoved",
     "Project",
     "ProjectError",

@@ -12,9 +12,12 @@ import numpy as np
 from ...core.recipes.builtin import DEFAULT
 from ...core.support.arrays import Floats
 from ..review.approvals import Approval
+from ..review.decisions import RECORD_AGAIN, UNDECIDED, Decision, Request
+from ..review.objections import LOW_QUALITY
 from ..review.program_token import program_token
 from ..review.unread import News
-from ..store.records import APPROVED, DRAFT, IN_REVIEW, PROGRAM, REJECTED
+from ..store.journal import Undone
+from ..store.records import APPROVED, PROGRAM, REJECTED
 from ..store.result_files import stored_kind
 from ..survey.deployments import Deployment
 from ..survey.neighbours import NEIGHBOURS, distances, nearest, phase_misfits
@@ -23,8 +26,7 @@ from ..survey.summaries import CurveSummary
 from .project import Project
 
 UNLIKE_NEIGHBOURS = 10.0  # degrees; seven times what an error floor of 2.5 % allows
-LOW_QUALITY = 60  # less than a curve has with a third of its values unusable
-REVIEW_AGAIN = "review again"
+IN_REVIEW, REVIEW_AGAIN = "in review", "review again"
 
 _summary = lru_cache(maxsize=4096)(CurveSummary.from_json)
 
@@ -39,7 +41,7 @@ class Need(IntEnum):
     MISTAKE = 4
     UNLIKE = 5
     IN_REVIEW = 6
-    DRAFT = 7
+    UNDECIDED = 7
     NONE = 8
 
 
@@ -56,7 +58,8 @@ class StationRow:
     deployment: Deployment
     variant: int
     variant_name: str
-    state: str
+    decision: Decision
+    requests: tuple[Request, ...]
     summary: CurveSummary | None
     flagged: Approval | None
     news: News
@@ -66,19 +69,39 @@ class StationRow:
 
     @property
     def review(self) -> str:
-        return REVIEW_AGAIN if self.flagged else self.state
+        """Its decision in a word, or what it waits for."""
+        if self.flagged:
+            return REVIEW_AGAIN
+        asked = any(request.variant == self.variant for request in self.requests)
+        return IN_REVIEW if asked and self.state == UNDECIDED else self.state
+
+    @property
+    def state(self) -> str:
+        return self.decision.state
+
+    @property
+    def is_decided(self) -> bool:
+        return self.state != UNDECIDED and not self.flagged
+
+    @property
+    def is_discarded(self) -> bool:
+        """Its result is neither drawn nor a measure for others."""
+        return self.state in (REJECTED, RECORD_AGAIN)
 
     @property
     def variant_to_open(self) -> int:
-        return self.flagged.variant if self.flagged else self.variant
+        if self.flagged:
+            return self.flagged.variant
+        return self.requests[-1].variant if self.requests else self.variant
 
     @property
     def need(self) -> tuple[Need, str]:
-        undecided = self.state in (DRAFT, IN_REVIEW)
+        undecided = self.state == UNDECIDED
+        asking = " and ".join(dict.fromkeys(request.author for request in self.requests))
         decision = self.summary.decision if self.summary else ""
         cases = (
             (Need.APPROVAL, self.flagged, self.flagged.reason if self.flagged else ""),
-            (Need.FAULT, self.state != REJECTED and not self.summary and self.fault, self.fault),
+            (Need.FAULT, not (self.is_discarded or self.summary) and self.fault, self.fault),
             (Need.COMMENTS, self.news.comments, "Unread comments"),
             (Need.POOR, undecided and self._quality < LOW_QUALITY, "Low quality"),
             (Need.POOR, undecided and decision == "repeat", "Under a decade of good values"),
@@ -88,8 +111,8 @@ class StationRow:
                 undecided and self.misfit > UNLIKE_NEIGHBOURS,
                 f"Phases {self.misfit:.0f}° off its neighbours'",
             ),
-            (Need.IN_REVIEW, self.state == IN_REVIEW, "Waits for a review"),
-            (Need.DRAFT, undecided, "Not reviewed" if self.summary else "Not processed yet"),
+            (Need.IN_REVIEW, self.requests, f"Review asked by {asking}"),
+            (Need.UNDECIDED, undecided, "Not reviewed" if self.summary else "Not processed yet"),
         )
         return next(((need, why) for need, holds, why in cases if holds), (Need.NONE, ""))
 
@@ -125,8 +148,7 @@ class Overview:
 
     @property
     def summaries(self) -> list[CurveSummary | None]:
-        """Without what the team has rejected: it is neither drawn nor a measure for others."""
-        return [row.summary if row.state != REJECTED else None for row in self.rows]
+        return [None if row.is_discarded else row.summary for row in self.rows]
 
     @property
     def caution(self) -> str:
@@ -144,7 +166,7 @@ class Overview:
         apart = distances(points)[[row.id for row in self.rows].index(station)]
         order = np.argsort(apart, kind="stable")[: np.isfinite(apart).sum()]
         near = [(self.rows[at], float(apart[at])) for at in order]
-        return [pair for pair in near if pair[0].state != REJECTED][:NEIGHBOURS]
+        return [pair for pair in near if not pair[0].is_discarded][:NEIGHBOURS]
 
     def middle_period(self) -> float | None:
         """One of the stations' own, that most of them reach."""
@@ -153,16 +175,20 @@ class Overview:
 
 
 def worked_on(project: Project, station: int | None = None) -> dict[int, int]:
-    """By station, the variant that counts: the last approved, or else the last that was worked on.
+    """By station, the variant that counts: the one decided on, or else the last worked on.
 
     A station is missing if nobody has worked on it.
     """
     rows = project.database.rows(
-        "SELECT variants.station, variant FROM variants JOIN history ON variant = variants.id "
-        "WHERE NOT deleted AND kind NOT IN ('new', 'add', 'rename') AND coalesce(?, 0) IN "
-        "(0, variants.station) AND (author != ? OR kind = 'review') GROUP BY variant "
-        "ORDER BY state = ?, state != ?, max(history.id)",
-        station, PROGRAM, APPROVED, REJECTED,
+        "SELECT variants.station, history.variant FROM variants "
+        "JOIN history ON history.variant = variants.id "
+        "JOIN stations ON stations.id = variants.station "
+        "LEFT JOIN decisions ON decisions.id = stations.decision AND decisions.state != ? "
+        "WHERE NOT deleted AND kind NOT IN ('new', 'add', 'rename', 'undo', 'redo') "
+        "AND undone IN (?, ?) AND coalesce(variants.station = ?, 1) "
+        "AND (history.author != ? OR kind IN ('review', 'decision')) GROUP BY variants.id "
+        "ORDER BY variants.id IS decisions.variant, variants.state != ?, max(history.id)",
+        UNDECIDED, Undone.NO, Undone.NEVER, station, PROGRAM, REJECTED,
     )  # fmt: skip
     return {row[0]: row[1] for row in rows}
 
@@ -175,14 +201,16 @@ def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[Stat
             "ORDER BY id"
         )
         variants = database.rows(
-            "SELECT id, station, name, state, CASE state WHEN ? THEN (SELECT summary FROM "
-            "approvals WHERE variant = variants.id ORDER BY id DESC LIMIT 1) ELSE (SELECT summary "
-            "FROM summaries WHERE variant = variants.id AND program = ? AND recipe = "
+            "SELECT id, station, name, CASE state WHEN ? THEN (SELECT summary FROM approvals WHERE "
+            "variant = variants.id AND NOT withdrawn ORDER BY id DESC LIMIT 1) ELSE (SELECT "
+            "summary FROM summaries WHERE variant = variants.id AND program = ? AND recipe = "
             "variants.recipe) END AS summary FROM variants WHERE NOT deleted "
             "ORDER BY name = ?, id DESC",
             APPROVED, program_token(), DEFAULT,
         )  # fmt: skip
         chosen, approvals = worked_on(project), project.approvals.all()
+        decisions, requests = project.decisions.all(), project.decisions.requests()
+        labels = {id_: project.variants.get(id_).label for id_ in chosen.values()}
         news = project.unread.of(person) if person else {}
     leading: dict[int, Any] = {v["station"]: v for v in variants}
     leading |= {v["station"]: v for v in variants if chosen.get(v["station"]) == v["id"]}
@@ -192,8 +220,10 @@ def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[Stat
         variant, deployment = leading[id_], Deployment.from_json(stored) if stored else Deployment()
         rows.append(
             StationRow(
-                id_, name, description, deployment, variant["id"], variant["name"],
-                variant["state"], variant["summary"] and _summary(variant["summary"]),
+                id_, name, description, deployment, variant["id"],
+                labels.get(variant["id"], variant["name"]), decisions.get(id_, Decision(id_)),
+                tuple(request for request in requests if request.station == id_),
+                variant["summary"] and _summary(variant["summary"]),
                 flagged.get(id_), news.get(id_, News()), faults.get(variant["id"], ""),
                 stored_kind(json.loads(source)).has_samples,
             )

@@ -1,7 +1,6 @@
 """Computing a project's results. Each one is summarized, and compared with what was approved."""
 
 from contextlib import suppress
-from dataclasses import replace
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from ...core.processing.processor import DEFAULT_RUNNER, Processor
@@ -13,6 +12,7 @@ from ...core.support.scheduling import Runner
 from ...core.support.version import VERSION
 from ..review.approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Approval
 from ..review.corrected_readers import corrected_cause, offline_reason
+from ..review.decisions import Decision
 from ..review.errata import data_corrections, remote_corrections
 from ..review.program_token import program_token
 from ..review.result_changes import result_changes
@@ -99,11 +99,7 @@ class Processing:
         """The stored numbers of an approved variant, and today's for any other."""
         approval = self.project.approvals.of(variant.id)
         if approval and approval.stands and approval.has_numbers:
-            result, name = (
-                self.project.approvals.result(approval),
-                self.project.station(variant.station).name,
-            )
-            return replace(result, station=replace(result.station, name=name))
+            return self.project.approvals.result(approval)
         return self.transfer_function(variant, runner)
 
     def approve(
@@ -117,14 +113,16 @@ class Processing:
             self.project.approvals.mark_checked(approval, self._check_token(station))
 
     def approve_result(
-        self, seen: Variant, station: StationEntry, result: TransferFunction, author: str
-    ) -> None:
-        """`result` is what `seen` gives on `station`."""
+        self, seen: Variant, station: StationEntry, result: TransferFunction, author: str,
+        decision: Decision | None = None, reason: str = "",
+    ) -> None:  # fmt: skip
+        """`result` is what `seen` gives on `station`. `decision` is the one that was seen."""
         self.require_unchanged(station, result)
         with self.project.journal.changing():
+            self.project.variants.require_station(station.id)
             if self.project.station(station.id) != station:
                 raise ProjectError(f"{station.name} has just been changed. Look at it again first.")
-            self.project.approvals.approve(seen, station, result, author)
+            self.project.approvals.approve(seen, station, result, author, decision, reason)
 
     def is_checked(self, approval: Approval) -> bool:
         """Whether it has been compared with this program's numbers, from the files as they are."""

@@ -13,6 +13,7 @@ from ...core.recording.site import Site
 from ...core.support.errors import InputError
 from ..review.approvals import CORRECTED, Approvals
 from ..review.comments import Comments
+from ..review.decisions import Decisions
 from ..review.errata import method_corrections
 from ..review.people import People
 from ..review.unread import Unread
@@ -41,10 +42,13 @@ class Project:
         self.database = Database(self.folder, create, trial)
         self.journal = Journal(self.database)
         self.variants = Variants(self.journal, self._require_suitable)
-        self.approvals = Approvals(self.journal, self.variants)
+        self.decisions = Decisions(self.journal, self.variants)
+        self.approvals = Approvals(self.journal, self.variants, self.decisions)
         self.changes = StationChanges(self.journal, self.approvals, self.station)
         self.overlays = Overlays(self.journal)
-        self.undoing = Undoing(self.journal, self.variants, self.changes, self.overlays)
+        self.undoing = Undoing(
+            self.journal, self.variants, self.changes, self.approvals, self.station
+        )
         self.unread = Unread(self.database)
         self.comments = Comments(self.journal)
         self.people = People(self.database)
@@ -97,8 +101,7 @@ class Project:
             station = self.database.insert(
                 "stations", name=name, description=description, synthetic=synthetic, **columns
             )
-            summary, after = f"added {name} from {source.path.name}", self.changes.columns(station)
-            self.journal.record(station, author, "new", summary, after=json.dumps(after))
+            self.changes.record_new(station, author, f"added {name} from {source.path.name}")
             for title, recipe in (variants or kind_of(source).first_variants()).items():
                 self.variants.add(station, title, recipe, author, kind="new")
             return self.station(station)

@@ -71,7 +71,7 @@ class ApprovedSurvey:
         return files
 
     def modem_files(self, settings: ModemSettings) -> tuple[dict[str, bytes], list[str]]:
-        """With notes. Of a station's approved variants, the last that was approved is written."""
+        """With notes. Where an earlier format approved several variants, the last is written."""
         latest = {each.station: each for each in self.results}
         modem = render_modem([each.result for each in latest.values()], settings)
         several = {e.station: latest[e.station] for e in self.results if e is not latest[e.station]}
@@ -108,7 +108,7 @@ class ApprovedSurvey:
 def signed(result: TransferFunction, variant: Variant, approval: Approval) -> TransferFunction:
     """With notes on its approval, which travel with every export."""
     notes = (
-        f"Variant {variant.name}; {approval.signature}, with mtsift {approval.release}.",
+        f"Variant {variant.label}; {approval.signature}, with mtsift {approval.release}.",
         approval.caveat and f"These are the approved numbers. {approval.caveat}",
     )
     return replace(result, notes=(*result.notes, *filter(None, notes)))

@@ -7,8 +7,7 @@ from typing import Any
 from ..review.approvals import OTHER_INPUTS, Approvals
 from ..review.provenance import input_changes, inputs_of
 from ..store.database import ProjectError
-from ..store.journal import Journal
-from ..store.merging import Conflict
+from ..store.journal import Effect, Journal
 from ..store.records import StationEntry, checked_text, unused_name
 
 KIND = "data"
@@ -30,7 +29,7 @@ class StationChanges:
 
     def rename(self, station: int, name: str, author: str) -> None:
         with self._journal.changing():
-            if (name := checked_text(name)) in self._other_names(station):
+            if (name := checked_text(name)) in self.other_names(station):
                 raise ProjectError(f"The project has a station named '{name}' already.")
             self.write(station, {"name": name}, author)
 
@@ -38,7 +37,7 @@ class StationChanges:
         """Nothing is deleted: the station is hidden, with its variants and comments."""
         with self._journal.changing():
             hidden = f"{self.columns(station)['name']} (removed)"
-            name = unused_name(hidden, self._other_names(station))
+            name = unused_name(hidden, self.other_names(station))
             self.write(station, {"name": name, "removed": 1}, author)
 
     def removed(self) -> dict[int, str]:
@@ -61,50 +60,39 @@ class StationChanges:
                 raise ProjectError("That step of the history has no set-up to restore.")
             then = json.loads(rows[0]["after"])
             del then["name"], then["removed"]
+            if then.items() <= self.columns(rows[0]["station"]).items():
+                raise ProjectError("The set-up is as it was after that step already.")
             self.write(rows[0]["station"], then, author)
 
-    def replay(self, step: Any, author: str, undo: bool) -> None:
-        """Undo or redo a row of the history, unless someone has changed the same since."""
-        start, end = (json.loads(step[side]) for side in ("before", "after")[:: -1 if undo else 1])
-        changed = {name: value for name, value in end.items() if value != start[name]}
-        with self._journal.changing():
-            now = self.columns(step["station"])
-            if any(now[name] != start[name] for name in changed.keys() - {"deployment"}):
-                raise Conflict(
-                    "Someone else has changed this station's set-up since. History can restore "
-                    "any earlier one."
-                )
-            self._database.rows("UPDATE history SET undone = ? WHERE id = ?", int(undo), step["id"])
-            self.write(step["station"], changed, author, "undo" if undo else "redo")
+    def record_new(self, station: int, author: str, summary: str) -> None:
+        """Undo removes it."""
+        after = self.columns(station)
+        hidden = {"name": (f"{after['name']} (removed)", after["name"]), "removed": (1, 0)}
+        self._journal.record(
+            station, author, "new", summary, after=json.dumps(after),
+            effects=[Effect("stations", station, {**hidden})],
+        )  # fmt: skip
 
-    def write(
-        self, station: int, columns: Mapping[str, Any], author: str, kind: str = KIND
-    ) -> None:
-        """Whatever may give other numbers voids the approvals."""
+    def write(self, station: int, columns: Mapping[str, Any], author: str) -> None:
+        """Whatever may give other numbers withdraws the approval, in the same action."""
         with self._journal.changing():
             before, old = self.columns(station), self._entry(station)
             after = before | dict(columns)
-            after["name"] = unused_name(after["name"], self._other_names(station))
+            if before["removed"] and after["removed"]:
+                name = old.name.removesuffix(" (removed)")
+                raise ProjectError(f"{name} has been removed, so nothing was changed.")
+            after["name"] = unused_name(after["name"], self.other_names(station))
             if after == before:
                 return
-            settings = ", ".join(f"{name} = ?" for name in after)
-            self._database.rows(
-                f"UPDATE stations SET {settings} WHERE id = ?", *after.values(), station
-            )
+            effect = self._journal.update("stations", station, **after)
             new = self._entry(station)
             changes = input_changes(inputs_of(old), inputs_of(new))
-            if kind == KIND:
-                self._journal.forget_undone(station, author)
             summary = "; ".join(changes) or _in_words(before, after, new)
             self._journal.record(
-                station, author, kind, summary, None, json.dumps(before), json.dumps(after)
-            )
-            if old.sources != new.sources:
-                self._database.rows(
-                    "DELETE FROM summaries "
-                    "WHERE variant IN (SELECT id FROM variants WHERE station = ?)",
-                    station,
-                )
+                station, author, KIND, summary, None, json.dumps(before), json.dumps(after),
+                effects=[effect],
+            )  # fmt: skip
+            self.forget_outdated_summaries(station, before, after)
             for approval in self._approvals.of_station(station) if changes else ():
                 # All that differs from what was approved, and not only this step.
                 since = input_changes(
@@ -112,7 +100,14 @@ class StationChanges:
                 )
                 self._approvals.void(approval, OTHER_INPUTS, since or ["all undone again"], author)
 
-    def _other_names(self, station: int) -> set[str]:
+    def forget_outdated_summaries(
+        self, station: int, before: Mapping[str, Any], after: Mapping[str, Any]
+    ) -> None:
+        if any(before[name] != after[name] for name in ("source", "remotes", "magnetic")):
+            own = "SELECT id FROM variants WHERE station = ?"
+            self._database.rows(f"DELETE FROM summaries WHERE variant IN ({own})", station)
+
+    def other_names(self, station: int) -> set[str]:
         rows = self._database.rows("SELECT name FROM stations WHERE id != ?", station)
         return {row[0] for row in rows}
 

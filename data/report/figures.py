@@ -8,8 +8,9 @@ import numpy as np
 from ...core.events.resistivity import folded_phase
 from ...core.sounding.figure import COLOURS
 from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
-from ..project.overview import REVIEW_AGAIN, Overview
-from ..store.records import APPROVED, DRAFT, IN_REVIEW, REJECTED
+from ..project.overview import IN_REVIEW, REVIEW_AGAIN, Overview
+from ..review.decisions import RECORD_AGAIN, UNDECIDED
+from ..store.records import APPROVED, REJECTED
 from ..survey import symbols
 from ..survey.arrows import Convention
 from ..survey.neighbours import spacing
@@ -18,8 +19,9 @@ from ..survey.neighbours import spacing
 REVIEW_MARKS = {
     APPROVED: ("#00866B", "o"),
     IN_REVIEW: ("#0072B2", "s"),
-    DRAFT: ("#A9AEB4", "D"),
+    UNDECIDED: ("#A9AEB4", "D"),
     REJECTED: ("#1B1F23", "X"),
+    RECORD_AGAIN: ("#B3690A", "v"),
     REVIEW_AGAIN: ("#D55E00", "^"),
 }
 MOST_NAMED = 60

@@ -4,7 +4,7 @@ from ...core.processing.processor import DEFAULT_RUNNER
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.scheduling import Runner
 from ..project.processing import Processing
-from ..store.records import REJECTED
+from ..review.decisions import UNDECIDED
 from ..survey.arrows import Convention
 from ..survey.geojson import MappedStation, render_layers
 from .leading_results import leading_results
@@ -28,9 +28,11 @@ def gis_files(
                 "longest_period_s": summary.period[-1] if summary else None,
                 "findings": "; ".join(summary.findings) if summary else "",
             }
-            labels = {"station": row.name, "review": row.review}
+            # Users filter these files by the word that they have always had.
+            review = "draft" if row.review == UNDECIDED else row.review
+            labels = {"station": row.name, "review": review}
             shown = (
-                result if isinstance(result, TransferFunction) and row.state != REJECTED else None
+                result if isinstance(result, TransferFunction) and not row.is_discarded else None
             )
             stations.append(MappedStation(place, shown, labels, facts))
     if not stations:

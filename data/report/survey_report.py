@@ -24,7 +24,7 @@ from ..project.overview import Overview, StationRow
 from ..project.processing import Processing
 from ..project.project import Project
 from ..review.provenance import PARTNERS, inputs_of, set_up_words, worded
-from ..store.records import APPROVED, Comment, Variant, now
+from ..store.records import APPROVED, DRAFT, Comment, Variant, now
 from ..support.markup import Markup, as_html, table, tag
 from ..support.wording import DECISIONS, for_page
 from ..survey.arrows import Convention
@@ -82,7 +82,7 @@ def _summary(project: Project, overview: Overview, convention: Convention) -> It
                 row.id,
                 Markup(f'<a href="#station-{row.id}">{escape(row.name)}</a>'),
                 row.variant_name,
-                row.review if row.flagged else _review(project, project.variants.get(row.variant)),
+                row.review if row.flagged else row.decision.signature,
                 f"{row.summary.quality:.0f}" if row.summary else "",
                 "; ".join(row.summary.findings[:2]) if row.summary else "",
             )
@@ -97,9 +97,9 @@ def _station(
     variant = project.variants.get(row.variant)
     lead = "" if variant.state == APPROVED else "Not approved. "
     yield tag("h2", f"{row.id}. {row.name}")
-    yield tag(
-        "p", tag("b", f"{lead}{variant.name}: {_review(project, variant)}. "), row.description
-    )
+    yield tag("p", tag("b", f"{lead}{variant.label}: {row.decision.signature}. "), row.description)
+    if row.decision.reason and not row.flagged:
+        yield tag("p", f"Reason: {row.decision.reason}")
     for approval in project.approvals.of_station(row.id):
         if approval.caveat:
             shown = " The approved numbers are shown." * (approval.stands and bool(approval.reason))
@@ -153,7 +153,10 @@ def _facts(
         words = (f"{each['name']} (fingerprint {each['fingerprint'][:12]})", *set_up_words(each))
         yield title, "; ".join((*words, *responses))
     others = (v for v in project.variants.of(row.id) if v.id != variant.id)
-    yield "Other variants", "; ".join(f"{v.name} ({_review(project, v)})" for v in others)
+    yield (
+        "Other variants",
+        "; ".join(v.label if v.state == DRAFT else f"{v.label} ({v.state})" for v in others),
+    )
 
 
 def _details(
@@ -242,13 +245,6 @@ def _recorded(deployment: Deployment) -> str:
         for seconds in (deployment.spans[0][0], deployment.spans[-1][1])
     )
     return f"{deployment.hours:.3g} h, from {start} to {end} UTC"
-
-
-def _review(project: Project, variant: Variant) -> str:
-    for step in project.journal.steps(variant.station):
-        if (step.variant, step.kind) == (variant.id, "review"):
-            return f"{variant.state}, by {step.author} on {step.time[:10]}"
-    return variant.state
 
 
 def _folded(title: str, *contents: Markup) -> Markup:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,11 @@ from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.version import VERSION
 from ..results import parse_result, render_result
 from ..store.database import ProjectError
-from ..store.journal import Journal
-from ..store.records import APPROVED, IN_REVIEW, PROGRAM, StationEntry, Variant, now
+from ..store.journal import Effect, Journal
+from ..store.records import APPROVED, PROGRAM, StationEntry, Variant, now
 from ..store.variants import Variants
 from ..survey.summaries import CurveSummary
+from .decisions import Decision, Decisions
 from .program_token import program_token
 from .provenance import Inputs, inputs_of
 
@@ -23,18 +24,18 @@ OTHER_NUMBERS = "other numbers"  # computing it again gives others, or fails
 OTHER_DATA = "other data"  # the raw data have changed where they lie
 OFFLINE = "offline"  # the raw data cannot be reached
 KEPT = "kept"  # there are other numbers, and a person chose to stay with the approved ones
-# The variant is back in review, and is not exported:
+# The approval is withdrawn, and the station is not exported:
 OTHER_INPUTS = "other inputs"  # a person changed the data or the set-up
 CORRECTED = "corrected"  # it had no numbers, and today's may differ from those that were seen
 NEEDS_REVIEW = (OTHER_NUMBERS, OTHER_DATA, OTHER_INPUTS, CORRECTED)
 
-_LATEST = (
+_EVEN_IF_REMOVED = (
     "SELECT approvals.id, variant, station, author, time, version, program, carried_over, concern, "
     "reason, checked, result IS NOT NULL, state = 'approved' "
-    "FROM approvals JOIN variants ON variants.id = variant WHERE NOT deleted "
-    "AND station NOT IN (SELECT id FROM stations WHERE removed) "
-    "AND approvals.id = (SELECT max(id) FROM approvals WHERE variant = variants.id)"
+    "FROM approvals JOIN variants ON variants.id = variant WHERE NOT deleted AND approvals.id = "
+    "(SELECT max(id) FROM approvals WHERE variant = variants.id AND NOT withdrawn)"
 )
+_LATEST = f"{_EVEN_IF_REMOVED} AND station NOT IN (SELECT id FROM stations WHERE removed)"
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,8 @@ class Approval:
 
 
 class Approvals:
-    def __init__(self, journal: Journal, variants: Variants) -> None:
+    def __init__(self, journal: Journal, variants: Variants, decisions: Decisions) -> None:
+        self._decisions = decisions
         self._journal, self._database, self._variants = journal, journal.database, variants
 
     def all(self) -> list[Approval]:
@@ -95,14 +97,18 @@ class Approvals:
     def of_station(self, station: int) -> list[Approval]:
         return [Approval(*r) for r in self._database.rows(f"{_LATEST} AND station = ?", station)]
 
-    def of(self, variant: int) -> Approval | None:
-        rows = self._database.rows(f"{_LATEST} AND variant = ?", variant)
+    def of(self, variant: int, even_if_removed: bool = False) -> Approval | None:
+        query = _EVEN_IF_REMOVED if even_if_removed else _LATEST
+        rows = self._database.rows(f"{query} AND variant = ?", variant)
         return Approval(*rows[0]) if rows else None
 
     def result(self, approval: Approval) -> TransferFunction:
+        """Under the station's present name."""
         if not approval.has_numbers:
             raise ProjectError("Its approval holds no numbers yet, so it needs the raw data once.")
-        return parse_result(self._column(approval, "result"), Path("The approved result"))
+        result = parse_result(self._column(approval, "result"), Path("The approved result"))
+        name = self._database.rows("SELECT name FROM stations WHERE id = ?", approval.station)[0][0]
+        return replace(result, station=replace(result.station, name=name))
 
     def recipe(self, approval: Approval) -> Recipe:
         return Recipe.from_toml(self._column(approval, "recipe"))
@@ -112,14 +118,18 @@ class Approvals:
         return found
 
     def approve(
-        self, seen: Variant, station: StationEntry, result: TransferFunction, author: str
-    ) -> None:
-        """`result` is what `seen` gives on `station`."""
+        self, seen: Variant, station: StationEntry, result: TransferFunction, author: str,
+        decision: Decision | None = None, reason: str = "",
+    ) -> None:  # fmt: skip
+        """`result` is what `seen` gives on `station`. `decision` is the one that was seen."""
         with self._journal.changing():
-            self._variants.set_state(seen, APPROVED, author, f"set {seen.name} to {APPROVED}")
             made = self._database.insert(
                 "approvals", variant=seen.id, author=author, time=now(), version=VERSION,
                 recipe=seen.recipe.to_toml(),
+            )  # fmt: skip
+            self._decisions.enter(
+                decision or self._decisions.of(station.id), seen, APPROVED, author, reason,
+                [Effect("approvals", made, {"withdrawn": (1, 0)})],
             )  # fmt: skip
             self.store_numbers(made, station, result)
 
@@ -152,13 +162,13 @@ class Approvals:
             current, name = self.of(seen.variant), self._variants.get(seen.variant).name
             if not current or (current.concern, current.reason) != (OTHER_NUMBERS, seen.reason):
                 raise ProjectError(f"{name} has just been changed. Look at it again first.")
-            self._set_concern(seen, KEPT, seen.reason)
             self._journal.record(
-                seen.station, author, "approval", f"kept the approved numbers of {name}"
-            )
+                seen.station, author, "approval", f"kept the approved numbers of {name}",
+                effects=[self._set_concern(seen, KEPT, seen.reason)],
+            )  # fmt: skip
 
     def void(self, approval: Approval, concern: str, causes: Sequence[str], author: str) -> None:
-        """Send the variant back into review. Its numbers are kept, to compare with."""
+        """Withdraw it, which leaves the station undecided. Its numbers stay, to compare with."""
         lead = (
             "Its approval is from a release that stored no numbers, and today's may differ"
             if concern == CORRECTED
@@ -168,20 +178,17 @@ class Approvals:
         with self._journal.changing():
             variant = self._variants.get(approval.variant)
             if variant.state == APPROVED:
-                summary = f"sent {variant.name} back into review. {reason}"
-                self._variants.set_state(variant, IN_REVIEW, author, summary)
-            if variant.state == APPROVED or approval.concern == concern:
+                effect = self._set_concern(approval, concern, reason)
+                self._decisions.withdraw(variant, author, reason, effect)
+            elif approval.concern == concern:
                 self._set_concern(approval, concern, reason)
 
     def mark_checked(self, approval: Approval, token: str) -> None:
         if approval.checked != token:
             self._database.rows("UPDATE approvals SET checked = ? WHERE id = ?", token, approval.id)
 
-    def _set_concern(self, approval: Approval, concern: str, reason: str) -> None:
-        self._database.rows(
-            "UPDATE approvals SET concern = ?, reason = ? WHERE id = ?",
-            concern, reason, approval.id,
-        )  # fmt: skip
+    def _set_concern(self, approval: Approval, concern: str, reason: str) -> Effect:
+        return self._journal.update("approvals", approval.id, concern=concern, reason=reason)
 
     def _column(self, approval: Approval, name: str) -> Any:
         return self._database.rows(f"SELECT {name} FROM approvals WHERE id = ?", approval.id)[0][0]

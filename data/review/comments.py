@@ -18,18 +18,32 @@ class Comments:
         )
         return [Comment(*row) for row in rows]
 
+    def unresolved(self) -> list[tuple[Comment, int]]:
+        """The whole survey's open threads, the oldest first, each with its number of replies."""
+        rows = self._database.rows(
+            "SELECT *, (SELECT count(*) FROM comments WHERE parent = first.id) FROM comments first "
+            "WHERE parent IS NULL AND resolved_by IS NULL "
+            "AND station IN (SELECT id FROM stations WHERE NOT removed) ORDER BY id"
+        )
+        return [(Comment(*row[:-1]), row[-1]) for row in rows]
+
+    def get(self, comment: int) -> Comment:
+        if not (rows := self._database.rows("SELECT * FROM comments WHERE id = ?", comment)):
+            raise ProjectError("There is no such comment.")
+        return Comment(*rows[0])
+
     def add(
         self, station: int, text: str, author: str, subject: str = "", picture: str = "{}"
     ) -> int:
         return self._add(station, None, text, author, subject, picture)
 
     def reply(self, comment: int, text: str, author: str) -> int:
-        first = self._get(comment)
+        first = self.get(comment)
         return self._add(first.station, first.parent or first.id, text, author, "", first.picture)
 
     def resolve(self, comment: int, author: str, resolved: bool = True) -> None:
         with self._journal.changing():
-            found = self._get(comment)
+            found = self.get(comment)
             by = author if resolved else None
             self._database.rows("UPDATE comments SET resolved_by = ? WHERE id = ?", by, comment)
             deed = "resolved" if resolved else "reopened"
@@ -49,8 +63,3 @@ class Comments:
                 subject=subject,
                 picture=picture,
             )
-
-    def _get(self, comment: int) -> Comment:
-        if not (rows := self._database.rows("SELECT * FROM comments WHERE id = ?", comment)):
-            raise ProjectError("There is no such comment.")
-        return Comment(*rows[0])

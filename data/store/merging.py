@@ -23,6 +23,19 @@ def merge(base: Recipe, mine: Recipe, current: Recipe) -> Recipe:
     return Recipe.checked(merged | {name: list(merged[name].values()) for name in _LISTS})
 
 
+def place_now(seen: Recipe, current: Recipe, name: str, place: int) -> int:
+    """Where the item is that had this place in the `seen` list of that name. Raises Conflict."""
+    if getattr(seen, name) == getattr(current, name):
+        return place
+    then, now = (
+        list(_keyed(recipe, name, recipe.model_dump(mode="json", include={name})[name]))
+        for recipe in (seen, current)
+    )
+    if then[place] not in now:
+        raise Conflict(f"{_name((name, then[place]))} has been removed meanwhile.")
+    return now.index(then[place])
+
+
 def differences(one: Recipe, other: Recipe) -> Iterator[tuple[str, str, str]]:
     """Each setting that differs, with its two values in words."""
 
@@ -58,14 +71,16 @@ def _tree(recipe: Recipe) -> dict[str, Any]:
     """Lists become dicts, by keys that stay the same while an item's settings change."""
     tree = recipe.model_dump(mode="json")
     for name in _LISTS:
-        keyed: dict[str, Any] = {}
-        for item, values in zip(getattr(recipe, name), tree[name], strict=True):
-            key = item.title if name == "criteria" else f"{item.describe()}\0{_identity(values)}"
-            keyed[next(k for n in range(len(keyed) + 1) if (k := key + "'" * n) not in keyed)] = (
-                values
-            )
-        tree[name] = keyed
+        tree[name] = _keyed(recipe, name, tree[name])
     return tree
+
+
+def _keyed(recipe: Recipe, name: str, dumped: list[dict[str, Any]]) -> dict[str, Any]:
+    keyed: dict[str, Any] = {}
+    for item, values in zip(getattr(recipe, name), dumped, strict=True):
+        key = item.title if name == "criteria" else f"{item.describe()}\0{_identity(values)}"
+        keyed[next(k for n in range(len(keyed) + 1) if (k := key + "'" * n) not in keyed)] = values
+    return keyed
 
 
 def _identity(edit: dict[str, Any]) -> str:

@@ -2,13 +2,12 @@
 
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError
 from ..results import parse_result, render_result
 from ..results.reading import parse_for_station
-from .journal import Journal
+from .journal import Effect, Journal
 from .records import checked_text
 
 KIND = "overlay"
@@ -34,21 +33,19 @@ class Overlays:
         if is_one_of_several:  # kept alone, so that it does not depend on the station's name
             content = render_result(result, ".nc")
         with self._journal.changing():
-            self._journal.record(station, author, KIND, f"added the result {name}")
-            return self._database.insert("overlays", station=station, name=name, content=content)
+            made = self._database.insert("overlays", station=station, name=name, content=content)
+            effect = Effect("overlays", made, {"removed": (1, 0)})
+            self._journal.record(
+                station, author, KIND, f"added the result {name}", effects=[effect]
+            )
+            return made
 
     def remove(self, station: int, overlay: int, author: str) -> None:
         with self._journal.changing():
             if name := self.of(station).get(overlay):
-                self._database.rows("UPDATE overlays SET removed = 1 WHERE id = ?", overlay)
+                effect = self._journal.update("overlays", overlay, removed=1)
                 summary = f"removed the result {name}"
-                self._journal.record(station, author, KIND, summary, lost=overlay)
-
-    def bring_back(self, step: Any, author: str) -> None:
-        """Undo a removal's row of the history."""
-        with self._journal.changing():
-            self._database.rows("UPDATE overlays SET removed = 0 WHERE id = ?", step["lost"])
-            self._journal.record(step["station"], author, "undo", step["summary"])
+                self._journal.record(station, author, KIND, summary, effects=[effect])
 
     def _read(self, overlay: int) -> TransferFunction:
         rows = self._database.rows("SELECT content, name FROM overlays WHERE id = ?", overlay)

@@ -7,7 +7,8 @@ from ...core.recipes.recipe import Recipe
 from .database import ProjectError
 from .sources import Source
 
-DRAFT, IN_REVIEW, APPROVED, REJECTED = STATES = ("draft", "in review", "approved", "rejected")
+# A variant is approved while its station is approved with it. Only earlier formats rejected one.
+DRAFT, APPROVED, REJECTED = "draft", "approved", "rejected"
 PROGRAM = "mtsift"  # the author of what nobody asked for
 LONGEST_NAME = 120
 

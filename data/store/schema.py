@@ -3,6 +3,7 @@
 Released steps never change; add a new one. They keep to what SQLite 3.8 understands.
 """
 
+from .format_4 import take_decisions_and_undo
 from .revisions import take_from_history
 
 MIGRATIONS = (
@@ -88,6 +89,33 @@ MIGRATIONS = (
     CREATE INDEX history_of_author ON history (author, id);
     ALTER TABLE overlays ADD COLUMN removed INTEGER NOT NULL DEFAULT 0;
     """,
+    """
+    -- Rows are never changed. A station's `decision` is the one in force, or 0.
+    CREATE TABLE decisions (
+        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations, state TEXT NOT NULL,
+        variant INTEGER REFERENCES variants, author TEXT NOT NULL, time TEXT NOT NULL,
+        reason TEXT NOT NULL
+    );
+    ALTER TABLE stations ADD COLUMN decision INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE requests (
+        id INTEGER PRIMARY KEY, station INTEGER NOT NULL REFERENCES stations,
+        variant INTEGER NOT NULL REFERENCES variants, author TEXT NOT NULL, time TEXT NOT NULL,
+        note TEXT NOT NULL, closed_by TEXT
+    );
+    -- The last row of a name holds.
+    CREATE TABLE rules (
+        id INTEGER PRIMARY KEY, name TEXT NOT NULL, value NOT NULL, author TEXT NOT NULL,
+        time TEXT NOT NULL
+    );
+    ALTER TABLE approvals ADD COLUMN withdrawn INTEGER NOT NULL DEFAULT 0;
+    -- One Undo takes back the steps of one `action`, by their `effects`, which replace `lost`.
+    ALTER TABLE history ADD COLUMN action TEXT;
+    ALTER TABLE history ADD COLUMN effects TEXT;
+    ALTER TABLE history ADD COLUMN decision INTEGER;
+    DROP INDEX history_of_author;
+    CREATE INDEX history_to_undo ON history (author, undone, id);
+    CREATE INDEX history_of_action ON history (action, author, undone);
+    """,
 )
 # What SQL cannot do, after the step of that number.
-REWRITES = {2: take_from_history}
+REWRITES = {2: take_from_history, 3: take_decisions_and_undo}

@@ -1,4 +1,4 @@
-"""A station's named recipes: changing them together, reviewing them, and going back."""
+"""A station's named recipes: changing them together, and going back."""
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -6,11 +6,12 @@ from typing import Any
 
 from ...core.recipes.builtin import NAMES
 from ...core.recipes.recipe import Recipe
+from ...core.support.errors import RecipeError
 from . import revisions
 from .database import ProjectError
-from .journal import Journal
-from .merging import differences, merge, summarize_change
-from .records import APPROVED, DRAFT, REJECTED, STATES, Variant, checked_text, now, unused_name
+from .journal import Effect, Journal
+from .merging import Conflict, differences, merge, summarize_change
+from .records import APPROVED, DRAFT, Variant, checked_text, now, unused_name
 from .stored_recipes import stored_recipe, stored_text
 
 ONE_GESTURE = timedelta(seconds=2)  # moves of one slider within this time are one step
@@ -37,12 +38,21 @@ class Variants:
             raise ProjectError("That variant has been deleted. The history can restore it.")
         return _variant(rows[0])
 
+    def require_station(self, station: int) -> str:
+        """Its name. Nothing is done at a station that has been removed."""
+        rows = self._database.rows("SELECT name, removed FROM stations WHERE id = ?", station)
+        if not rows or rows[0]["removed"]:
+            name = rows[0]["name"].removesuffix(" (removed)") if rows else "That station"
+            raise ProjectError(f"{name} has been removed, so nothing was changed.")
+        return str(rows[0]["name"])
+
     def add(
         self, station: int, name: str, recipe: Recipe, author: str, origin: str = "",
         kind: str = "add",
     ) -> Variant:  # fmt: skip
         """`kind` is that of its step in the history."""
         with self._journal.changing():
+            self.require_station(station)
             self._require_suitable(station, recipe)
             name = unused_name(checked_text(name), {variant.name for variant in self.of(station)})
             text = stored_text(recipe)
@@ -51,7 +61,9 @@ class Variants:
             )
             summary = f"made {name}" + (f" from {origin}" if origin else "")
             first = revisions.append(self._database.rows, made, "", text)
-            self._journal.record(station, author, kind, summary, made, after=first)
+            # A new station's variants go with the station.
+            effects = None if kind == "new" else [Effect("variants", made, {"deleted": (1, 0)})]
+            self._journal.record(station, author, kind, summary, made, after=first, effects=effects)
             return self.get(made)
 
     def rename(self, variant: int, name: str, author: str) -> None:
@@ -59,54 +71,24 @@ class Variants:
             old, name = self._unfrozen(variant), checked_text(name)
             if any(other.name == name and other.id != variant for other in self.of(old.station)):
                 raise ProjectError(f"This station has a variant named '{name}' already.")
-            self._set(old, author, "rename", f"renamed {old.name} to {name}", name=name)
+            if name != old.name:
+                self._set(old, author, "rename", f"renamed {old.name} to {name}", name=name)
 
     def delete(self, variant: int, author: str) -> None:
         with self._journal.changing():
             old = self._unfrozen(variant)
             if len(self.of(old.station)) == 1:
                 raise ProjectError("A station keeps at least one variant. Make another first.")
-            self._set(old, author, "delete", f"deleted {old.name}", old.id, deleted=1)
-
-    def bring_back(self, step: Any, author: str) -> None:
-        """Undo a deletion's row of the history."""
-        with self._journal.changing():
-            old = _variant(self._database.rows(f"{_VARIANTS} WHERE id = ?", step["lost"])[0])
-            name = unused_name(old.name, {other.name for other in self.of(old.station)})
-            self._set(old, author, "undo", step["summary"], deleted=0, name=name)
-
-    def review(self, seen: Variant, state: str, author: str) -> None:
-        """To any state but approved, which needs the numbers: see `Approvals.approve`."""
-        if state not in STATES:
-            raise ProjectError(f"Unknown state '{state}'. Valid choices: {', '.join(STATES)}.")
-        if state == APPROVED:
-            raise ProjectError(f"{seen.name} can be approved only together with its result.")
-        self.set_state(seen, state, author, f"set {seen.name} to {state}")
-
-    def set_state(
-        self, seen: Variant, state: str, author: str, summary: str, kind: str = "review"
-    ) -> None:
-        """`seen` is the variant as its reviewer saw it: nobody judges what they have not seen."""
-        with self._journal.changing():
-            if self.get(seen.id) != seen:
-                raise ProjectError(f"{seen.name} has just been changed. Look at it again first.")
-            # Only the latest review can be undone, and not into an approval, which needs numbers.
-            undoable = "variant = ? AND kind = 'review' AND lost IS NOT NULL"
-            self._database.rows(f"UPDATE history SET undone = 2 WHERE {undoable}", seen.id)
-            was = seen.state if kind == "review" and seen.state != APPROVED else None
-            self._set(seen, author, kind, summary, was, state=state)
-            # A new review answers whatever was held against the last approval.
-            self._database.rows(
-                "UPDATE approvals SET concern = '', reason = '' WHERE variant = ?", seen.id
-            )
+            self._set(old, author, "delete", f"deleted {old.name}", deleted=1)
 
     def apply(self, station: int, name: str, recipe: Recipe, author: str) -> Variant:
         """The station's variant with just this recipe, made if there is none, as its latest."""
         with self._journal.changing():
-            same = (v for v in self.of(station) if v.recipe == recipe and v.state != REJECTED)
-            if (variant := next(same, None)) is None:
+            self.require_station(station)
+            if (variant := next((v for v in self.of(station) if v.recipe == recipe), None)) is None:
                 return self.add(station, name, recipe, author, kind="apply")
-            self._journal.record(station, author, "apply", f"applied {variant.name}", variant.id)
+            summary = f"applied {variant.name}"
+            self._journal.record(station, author, "apply", summary, variant.id, effects=[])
             return variant
 
     def change(self, seen: Variant, recipe: Recipe, author: str) -> Variant:
@@ -115,6 +97,7 @@ class Variants:
         Returns the variant that has it: a copy, if this one is approved. Raises Conflict.
         """
         with self._journal.changing():
+            self.require_station(seen.station)
             current = self.get(seen.id)
             merged = merge(seen.recipe, recipe, current.recipe)
             if merged == current.recipe:
@@ -122,56 +105,45 @@ class Variants:
             if current.state == APPROVED:
                 name = f"{current.name[:100]} copy"
                 current = self.add(current.station, name, current.recipe, author, current.name)
-            self._journal.forget_undone(current.station, author, current.id)
-            start = self._absorb_gesture(current, merged, author)
-            return self._save(current, merged, author, "change", start)
+            if (last := self._gesture(current, merged, author)) is None:
+                return self._save(current, merged, author, "change")
+            self._database.rows("DELETE FROM history WHERE id = ?", last["id"])
+            with self._journal.as_action(last["action"]):
+                return self._save(current, merged, author, "change", last["before"])
 
     def last_author(self, variant: int) -> str:
         """Of a step in its history."""
         query = "SELECT author FROM history WHERE variant = ? ORDER BY id DESC LIMIT 1"
         return str(self._database.rows(query, variant)[0][0])
 
-    def undo(self, variant: int, author: str) -> Variant:
-        """Take back this person's last change, and nobody else's."""
-        return self._replay(variant, author, undo=True)
-
-    def redo(self, variant: int, author: str) -> Variant:
-        return self._replay(variant, author, undo=False)
-
     def restore(self, step: int, author: str) -> Variant:
         """Bring back a recipe as it was after a step of the history; deleted, as a new variant."""
         with self._journal.changing():
-            rows = self._database.rows(
-                "SELECT variants.*, after, variants.recipe AS first FROM history "
-                "JOIN variants ON variant = variants.id WHERE history.id = ? AND after IS NOT NULL", step,
-            )  # fmt: skip
-            if not rows:
+            query = "SELECT variant, after FROM history WHERE id = ? AND variant AND after"
+            if not (steps := self._database.rows(query, step)):
                 raise ProjectError("That step of the history has no recipe to restore.")
-            old, recipe = _variant(rows[0]), self._revision(rows[0]["id"], rows[0]["after"])
-            if rows[0]["deleted"]:
+            row = self._database.rows(f"{_VARIANTS} WHERE id = ?", steps[0]["variant"])[0]
+            old, recipe = _variant(row), self._revision(*steps[0])
+            if row["deleted"]:
                 return self.add(old.station, old.name, recipe, author, "the history")
+            if recipe == old.recipe:
+                raise ProjectError(f"{old.label} is as it was after that step already.")
             return self.change(old, recipe, author)
 
-    def _replay(self, variant: int, author: str, undo: bool) -> Variant:
-        with self._journal.changing():
-            current = self._unfrozen(variant)
-            rows = self._database.rows(
-                "SELECT * FROM history WHERE variant = ? AND author = ? AND kind = 'change' "
-                f"AND undone = ? ORDER BY id {'DESC' if undo else 'ASC'} LIMIT 1",
-                variant, author, int(not undo),
-            )  # fmt: skip
-            kind = "undo" if undo else "redo"
-            if not rows:
-                raise ProjectError(f"You have nothing to {kind} in {current.name}.")
-            before, after = (self._revision(variant, rows[0][side]) for side in ("before", "after"))
-            recipe = merge(*((after, before) if undo else (before, after)), current.recipe)
-            self._database.rows(
-                "UPDATE history SET undone = ? WHERE id = ?", int(undo), rows[0]["id"]
-            )
-            return self._save(current, recipe, author, kind)
+    def replay(self, step: Any, redo: bool) -> None:
+        """Undo or redo a change's row of the history, and nobody else's. Raises Conflict."""
+        current = next((v for v in self.of(step["station"]) if v.id == step["variant"]), None)
+        if current is None or current.state == APPROVED:
+            raise Conflict(f"The variant has been {'approved' if current else 'deleted'} since.")
+        before, after = (self._revision(current.id, step[side]) for side in ("before", "after"))
+        try:
+            recipe = merge(*((before, after) if redo else (after, before)), current.recipe)
+        except (Conflict, RecipeError):
+            raise Conflict("Someone has changed the same setting since.") from None
+        self._save(current, recipe, step["author"], "redo" if redo else "undo")
 
-    def _absorb_gesture(self, current: Variant, recipe: Recipe, author: str) -> str | None:
-        """If this goes on with the last step's slider, drop that step and return its start."""
+    def _gesture(self, current: Variant, recipe: Recipe, author: str) -> Any:
+        """The last step's row, if this change goes on with its slider."""
         last = self._database.rows(
             "SELECT * FROM history WHERE variant = ? ORDER BY id DESC LIMIT 1", current.id
         )[0]
@@ -185,8 +157,8 @@ class Variants:
         then = (name.removesuffix(" enabled") for name, *_ in differences(start, current.recipe))
         if start == recipe or not all(map(moved[0].startswith, then)):
             return None
-        self._database.rows("DELETE FROM history WHERE id = ?", last["id"])
-        return str(last["before"])
+        later = "SELECT 1 FROM history WHERE id > ? AND author = ?"
+        return None if self._database.rows(later, last["id"], author) or last["undone"] else last
 
     def _save(
         self, variant: Variant, recipe: Recipe, author: str, kind: str, start: str | None = None
@@ -200,25 +172,29 @@ class Variants:
         after = revisions.append(rows, variant.id, old, text)
         rows("UPDATE variants SET recipe = ? WHERE id = ?", text, variant.id)
         summary = f"{variant.name}: {summarize_change(was, recipe)}"
-        self._journal.record(variant.station, author, kind, summary, variant.id, before, after)
+        self._journal.record(
+            variant.station, author, kind, summary, variant.id, before, after,
+            effects=[] if kind == "change" else None,
+        )  # fmt: skip
         return self.get(variant.id)
 
     def _revision(self, variant: int, number: str) -> Recipe:
         return stored_recipe(revisions.text_of(self._database.rows, variant, number))
 
-    def _set(
-        self, variant: Variant, author: str, kind: str, summary: str, lost: object = None,
-        **columns: Any,
-    ) -> None:  # fmt: skip
-        rows, settings = self._database.rows, ", ".join(f"{name} = ?" for name in columns)
-        rows(f"UPDATE variants SET {settings} WHERE id = ?", *columns.values(), variant.id)
-        after = revisions.latest(rows, variant.id)
-        self._journal.record(variant.station, author, kind, summary, variant.id, None, after, lost)
+    def _set(self, variant: Variant, author: str, kind: str, summary: str, **columns: Any) -> None:
+        effect = self._journal.update("variants", variant.id, **columns)
+        after = revisions.latest(self._database.rows, variant.id)
+        self._journal.record(
+            variant.station, author, kind, summary, variant.id, after=after, effects=[effect]
+        )
 
     def _unfrozen(self, variant: int) -> Variant:
         found = self.get(variant)
+        self.require_station(found.station)
         if found.state == APPROVED:
-            raise ProjectError(f"{found.name} is approved, and so frozen. Copy it, or reopen it.")
+            raise ProjectError(
+                f"{found.name} is approved, and so frozen. Copy it, or reopen the station."
+            )
         return found
 
 

@@ -24,6 +24,7 @@ TOUR = {
     "Add stations": "Add all its stations",
     "Survey": "With x north",
     "Table": "Needs a look",
+    "Review": "Open comments and requests",
     "Sections": "stations towards",
     "Who recorded when": "No dates are known",
     "Export the survey": "Tipper floor",
@@ -35,7 +36,7 @@ PANELS = {
     "History": "Restore",
     "Variants": "New variant",
     "Export": "All approved EDI files",
-    "Help": "Undo your own step",
+    "Help": "Undo your last action",
 }
 
 

@@ -21,8 +21,8 @@ def write_fields(path, fields):
     np.savetxt(path, np.transpose([fields[name] for name in ROWS]), header=header, comments="")
 
 
-@pytest.mark.tour
-def test_from_an_empty_project_to_an_exported_survey(browser, tmp_path):
+@pytest.mark.parametrize("delay", [pytest.param(0, marks=pytest.mark.tour), 0.15])
+def test_from_an_empty_project_to_an_exported_survey(browser, tmp_path, delay):
     for name in ("S1", "S4"):
         write_site(tmp_path / "line" / f"{name}.txt", "quiet")
     loose, swapped = (fields_of(simulated(samples=SAMPLES)) for _ in range(2))
@@ -36,7 +36,7 @@ def test_from_an_empty_project_to_an_exported_survey(browser, tmp_path):
         person.settle()
 
     with Server("new", program=WATCHED, cwd=tmp_path) as server:
-        person = Person(browser, server.url, wait=False)
+        person = Person(browser, server.url, wait=False, delay=delay)
         person.sees("understood", "This project has no stations yet")
         person.choose("files", "line/")
         person.page.get_by_text("S1.txt").wait_for(state="attached")
@@ -55,14 +55,16 @@ def test_from_an_empty_project_to_an_exported_survey(browser, tmp_path):
         person.key("s", "o", "k")
         (edit,) = person.until(lambda: project.variants.of(2)[0].recipe.edits)
         assert [part.statistic for part in edit.region.ranges] == ["time"]
-        person.sees("header", "Undo: Keep only")
+        person.sees("header", "Undo: S2: Keep only")
         person.settle()
         person.key("a")
+        person.sees("question", "S2 has a set-up to mend, in a time that the result does without")
+        person.key("Shift+A")
 
         at("S3")
         person.key("a")
-        person.sees("approval", "S3 has a mistake that is not mended")
-        assert project.variants.of(3)[0].state == "draft"
+        person.sees("question", "S3 has a mistake that is not mended")
+        assert project.decisions.of(3).state == "undecided"
         person.key("Shift+R")
         at("S4")
         person.key("a")

@@ -220,7 +220,7 @@ def test_a_station_takes_remotes_and_a_neighbours_field_is_renamed_and_removed(v
     person.sees("message", "North ridge is removed")
     assert person.station not in project.station_names()
     person.key("Control+z")
-    person.until(lambda: f"station={person.station}&" in person.page.url)
+    person.sees("message", "Undone: North ridge: removed North ridge")
     assert project.station_names()[person.station] == "North ridge"
 
 
@@ -276,7 +276,7 @@ def test_three_spans_are_kept_and_the_scope_is_remembered(visit):
         counts.append(int(person.read("brushed").split()[0]))
         assert scope.input_value() == ("all periods" if counts[1:] else "this period")
         person.choose("scope", "All periods")
-        person.sees("brushed", "previewed at this period")
+        person.sees("brushed", "(at this period)")
         person.press("Keep only")
         person.until(lambda n=number: len(person.recipe().edits) == n)
         person.settle(f": {sum(counts)} of")
@@ -314,7 +314,7 @@ def test_labels_toggle_coherence_is_at_hand_and_back_goes_back(visit):
     person.page.go_forward()
     person.until(lambda: not person.shown_plot(DIRECTION))
     person.dock("Help")
-    person.page.get_by_text("Undo your own step").wait_for()
+    person.page.get_by_text("Undo your last action").wait_for()
 
 
 def test_the_curve_is_zoomed_hovered_masked_and_spliced(visit, project):

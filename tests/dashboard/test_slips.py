@@ -91,10 +91,10 @@ def test_deleting_asks_a_double_click_acts_once_and_undo_names_its_step(
     person.sees("confirmation", "Delete second?")
     assert names() == ["mine", "second"]
     twice(person, "Yes, delete it")
-    person.sees("header", "Undo: deleted second")
+    person.sees("header", f"Undo: {station.name}: deleted second")
     assert names() == ["mine"]
     person.key("Control+z")
-    person.sees("message", "Undone: deleted second")
+    person.sees("message", f"Undone: {station.name}: deleted second")
     assert names() == ["mine", "second"] and len(person.recipe().masks) == 1
 
 

@@ -61,14 +61,16 @@ def test_two_people_take_the_demo_from_one_recipe_to_a_modem_file(browser, demo,
     for person in (one, two):
         person.sees("work", "Applying auto: finished, 17 of 17 done")
     two.until(lambda: all(r["news"] == "1 change" and r["verdicts"] for r in table(two).values()))
-    assert next(iter(table(two))) == BAD and not any(r["news"] for r in table(one).values())
+    assert table(two)[BAD]["need"] == "Low quality" and not any(
+        r["news"] for r in table(one).values()
+    )
 
     two.key("n")
     two.sees("status", "never stops")
     two.dock("Comments")
     two.page.get_by_placeholder("Write a comment").fill("A source that never stops")
     two.press("Comment")
-    two.choose("review", "Rejected")
+    two.key("Shift+R")
     one.until(lambda: table(one)[BAD]["news"] == "1 comment, 1 change")
     assert table(one)[BAD]["review"] == "rejected"
 
@@ -218,7 +220,6 @@ def test_the_page_flags_a_changed_method_and_exports_the_approved_numbers(browse
     with Server(project.folder, env=later_release(tmp_path / "later")) as server:
         person = Person(browser, server.url + "?station=2&view=survey", wait=False)
         person.until(lambda: table(person).get("site", {}).get("review") == "review again")
-        assert next(iter(table(person))) == "site"
         person.key("n")
         person.sees("approval", "Review again. The method has changed")
         person.settle()

@@ -163,7 +163,7 @@ def test_a_removed_persons_open_tab_can_read_and_change_nothing(browser, team, f
     stays.press("Comment")
     goes.until(lambda: any(f"known while {first}" in frame for frame in frames))
     stays.page.get_by_placeholder("Write a comment").fill(secret := f"a secret since {first}")
-    labels = ("Approve and next", "Comment", "Mask", "Export", "Add stations")
+    labels = (f"Approve {MARKUP}", "Comment", "Mask", "Export", "Add stations")
     buttons = [
         goes.page.get_by_role("button", name=label, exact=True).element_handle() for label in labels
     ]

@@ -261,7 +261,7 @@ def test_data_are_opened_from_the_page_which_asks_only_what_is_missing(visit, pr
     person.drag("rose of h", (0.02, 0.8), (0.8, 0.02))
     person.sees("brushed", "events brushed")
     person.press("Reject")
-    person.until(lambda: not person.read("brushed").endswith("°"))
+    person.sees("brushed", "Drag in any plot")
     person.drag("rose of h", (0.15, 0.8), (0.8, 0.15))
     person.sees("brushed", "events brushed")
     person.press("Keep only")

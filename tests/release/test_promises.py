@@ -13,13 +13,14 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.data.project import Project
+from mtsift.data.project.overview import Overview
 from mtsift.data.project.processing import Processing
 from support.commands import run_mtsift
 from support.known_earth import misses, simulated
 from support.projects import whole_history
 
 HERE = Path(__file__).parent
-RELEASES = FIRST, SECOND = HERE / "0.1.0", HERE / "0.1.0-7ea406f"
+RELEASES = FIRST, SECOND, THIRD = HERE / "0.1.0", HERE / "0.1.0-7ea406f", HERE / "0.2.0"
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -77,11 +78,12 @@ def test_the_first_ones_results_are_read_with_their_verdicts_and_recipe(name):
 
 
 @pytest.mark.parametrize("name", ["result.edi", "result.nc", "result.xml"])
-def test_the_second_ones_results_are_read_with_their_verdicts_and_recipe(name):
-    result = mtsift.read_result(SECOND / name)
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda path: path.name)
+def test_later_ones_results_are_read_with_their_verdicts_and_recipe(release, name):
+    result = mtsift.read_result(release / name)
     assert misses(result, simulated(samples=2**13).earth, longest=5).max() < 0.05
     assert set(result.data["element_verdict"].values[:6, :2].ravel()) == {"good"}
-    assert mtsift.load_recipe(SECOND / name) == mtsift.load_recipe("robust")
+    assert mtsift.load_recipe(release / name) == mtsift.load_recipe("robust")
 
 
 # The first release's projects are in tests/data/project, with the tests of their migration.
@@ -103,7 +105,7 @@ def test_the_second_ones_project_opens_whole(project):
     for number, name, state, recipe in as_stored(
         "SELECT id, name, state, recipe FROM variants WHERE NOT deleted AND station < 8"
     ):
-        variant = project.variants.get(number)
+        variant, state = project.variants.get(number), state.replace("in review", "draft")
         assert (variant.name, variant.state) == (name, state) and is_whole(variant.recipe, recipe)
     assert set(as_stored("SELECT * FROM history")) <= whole_history(project)
     assert [comment.text for comment in project.comments.of(1)] == ["Noisy coils?", "Below 2 s."]
@@ -115,10 +117,10 @@ def test_the_second_ones_project_opens_whole(project):
 
 def test_its_history_can_still_be_stepped_through(project):
     draft = next(variant for variant in project.variants.of(1) if variant.name == "a draft")
-    project.undoing.take(draft, "reviewer-1", redo=True)
+    project.undoing.take("reviewer-1", redo=True)
     assert project.variants.get(draft.id).recipe.criterion("dd-pol")
     for _ in range(3):
-        project.undoing.take(draft, "reviewer-1")
+        project.undoing.take("reviewer-1")
     assert project.variants.get(draft.id).recipe == mtsift.load_recipe("robust")
 
 
@@ -139,3 +141,44 @@ def test_its_stations_still_give_the_approved_values_from_their_raw_data(project
     approved = project.approvals.result(project.approvals.of(variant.id))
     today = Processing(project).transfer_function(variant)
     np.testing.assert_allclose(today.impedance, approved.impedance, 1e-3)
+
+
+@pytest.fixture
+def third(tmp_path):
+    return Project(shutil.copytree(THIRD / "project", tmp_path / "project"))
+
+
+def test_each_station_of_the_third_keeps_the_state_that_it_showed(third, tmp_path):
+    shown = json.loads((THIRD / "shown.json").read_text())["stations"]
+    rows = {row.name: row for row in Overview.of(third).rows}
+    assert {
+        name: [row.review.replace("undecided", "draft"), third.variants.get(row.variant).name]
+        for name, row in rows.items()
+    } == shown
+    assert {row.decision.author for row in rows.values() if row.is_decided} == {"reviewer-2"}
+    assert [name for name, row in rows.items() if row.requests] == ["asked", "asked again"]
+    assert (third.folder / "project.format-3.sqlite").is_file()
+
+    status, _, said = run_mtsift("export", third.folder, "-o", tmp_path / "out", "--modem")
+    assert status == 0 and "twice has several approved variants; the last, robust," in said
+    exported = sorted((THIRD / "exported").iterdir())
+    assert [f.name for f in sorted(tmp_path.glob("out/*.edi"))] == [f.name for f in exported]
+    for file in exported:
+        then, now = map(mtsift.read_result, (file, tmp_path / "out" / file.name))
+        np.testing.assert_allclose(now.impedance, then.impedance, 1e-6, err_msg=file.name)
+    assert mtsift.read_result(tmp_path / "out" / "renamed.edi").station.name == "renamed"
+
+
+def test_the_thirds_box_for_all_outputs_still_acts_on_each_ones_own_element(third):
+    edited = next(variant for variant in third.variants.of(2) if variant.recipe.edits)
+    kept = Processing(third).transfer_function(edited).data["kept"].values.tolist()
+    assert kept == json.loads((THIRD / "shown.json").read_text())["kept"]
+
+
+def test_the_thirds_steps_can_be_undone_and_its_stations_decided_anew(third):
+    for _ in range(2):
+        third.undoing.take("reviewer-1")
+    assert "gone" in [variant.name for variant in third.variants.of(1)] and third.overlays.of(1)
+    twice = next(row for row in Overview.of(third).rows if row.name == "twice")
+    third.decisions.decide(twice.decision, third.variants.get(twice.variant), "rejected", "a")
+    assert not [one for one in third.approvals.of_station(twice.id) if one.stands]

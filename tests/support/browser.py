@@ -38,7 +38,17 @@ _NOTE_CLICKS = """addEventListener("click", (event) => {
 }, true)"""
 _NO_DOUBLE_CLICK = """(part) => new Promise((go) =>
   setTimeout(go, (part.closest("button")?.clickedAt ?? -1e3) + 350 - performance.now()))"""
-_PLOT = """name => {
+# As on a distant server: each message waits, both ways, and their order is kept.
+_DELAY = """{
+  const send = WebSocket.prototype.send
+  const {set} = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage")
+  WebSocket.prototype.send = function (data) { setTimeout(() => send.call(this, data), DELAY) }
+  Object.defineProperty(WebSocket.prototype, "onmessage", {set(hear) {
+    window.isDelayed = true
+    set.call(this, (event) => setTimeout(() => hear(event), DELAY))
+  }})
+}"""
+PLOT = """name => {
   const model = window.Bokeh?.documents[0]?.get_model_by_name(name)
   const view = model && Bokeh.index.find_one(model)
   if (!view || (model.x_range.start == 1 && model.x_range.end == 10)) return null  // no data yet
@@ -110,7 +120,7 @@ def until(condition, pause=time.sleep):
 class Person:
     """One browser window. `faults` collects errors, and requests that leave this machine."""
 
-    def __init__(self, browser, url, size=(1440, 900), wait=True, theme="light"):
+    def __init__(self, browser, url, size=(1440, 900), wait=True, theme="light", delay=0):
         self.faults = []
         self.page = browser.new_context(
             viewport={"width": size[0], "height": size[1]}, color_scheme=theme
@@ -120,7 +130,11 @@ class Person:
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("request", self._check_request)
         self.page.add_init_script(_NOTE_CLICKS)
+        if delay:
+            self.page.add_init_script(_DELAY.replace("DELAY", str(1000 * delay)))
         self.page.goto(url)
+        if delay:
+            self.page.wait_for_function("window.isDelayed")
         if wait:
             self.settle()
 
@@ -214,7 +228,7 @@ class Person:
         return self.until(lambda: self.shown_plot(name))
 
     def shown_plot(self, name):
-        return (found := self.page.evaluate(_PLOT, name)) and found["width"] and found
+        return (found := self.page.evaluate(PLOT, name)) and found["width"] and found
 
     def pixel(self, name, x, y):
         """Of a point in a plot's data coordinates."""

@@ -79,7 +79,8 @@ def whole_history(project):
     """Its steps as formats 1 and 2 stored them, each with its whole recipes."""
     rows, steps = project.database.rows, set()
     for step in map(dict, rows("SELECT * FROM history")):
-        del step["lost"]
+        for later in ("lost", "action", "effects", "decision"):
+            del step[later]
         for side in ("before", "after"):
             if step["variant"] and step[side]:
                 step[side] = text_of(rows, step["variant"], step[side])

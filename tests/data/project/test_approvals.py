@@ -58,7 +58,7 @@ def test_an_approval_holds_the_numbers_and_all_that_they_rest_on(project):
     assert reopened.inputs(approval)["data"]["fingerprint"] == station.source.fingerprint
     assert Processing(project).check(approval) == approval and not approval.concern
     with pytest.raises(ProjectError, match="together with its result"):
-        project.variants.review(project.variants.get(1), "approved", "reviewer-1")
+        project.decisions.decide(project.decisions.of(1), project.variants.get(1), "approved", "a")
 
 
 def test_nobody_approves_a_recipe_or_data_that_they_have_not_seen(project):
@@ -137,7 +137,7 @@ def test_another_set_up_sends_the_station_back_into_review(project, change, word
     approved = project.approvals.result(approve(project))
     change(project, project.station(1).source)
     approval = project.approvals.of(1)
-    assert project.variants.get(1).state == "in review" and words in approval.reason
+    assert project.decisions.of(1).state == "undecided" and words in approval.reason
     assert project.approvals.result(approval).data.identical(approved.data)
     assert (
         not approve(project).concern and len(project.database.rows("SELECT 1 FROM approvals")) == 2

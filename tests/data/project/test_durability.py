@@ -150,7 +150,8 @@ def test_a_stored_project_of_format_1_opens_whole(tmp_path):
     ]
     assert project.people.verify("reviewer-1", "format one password")
     assert project.overlays.get(1).period.tolist() == pytest.approx([1, 10])
-    assert project.variants.undo(variants["everything"].id, "reviewer-1").recipe.edits == ()
+    while project.variants.get(variants["everything"].id).recipe.edits:
+        assert not project.undoing.take("reviewer-1").refused
     curve = Processing(project).transfer_function(variants["robust"])
     assert curve.apparent_resistivity[0, 0, 1] == pytest.approx(100, rel=0.1)
     # Its remote is its own file, which is now set aside.

@@ -30,7 +30,8 @@ def test_the_600th_edit_stores_what_the_second_does(project):
         before = stored_letters(project)
         project.variants.change(variant, many.with_edit(rejection(5000)), ONE)
         cost = stored_letters(project) - before
-        assert project.variants.undo(variant.id, ONE).recipe == many
+        project.undoing.take(ONE)
+        assert project.variants.get(variant.id).recipe == many
         return cost
 
     assert cost_of_one_more(599) < 1.1 * cost_of_one_more(1) < 1000
@@ -52,11 +53,12 @@ def test_undo_brings_back_a_deleted_variant_before_it_takes_back_an_edit(project
     edited = project.variants.change(project.variants.get(1), ROBUST.with_edit(rejection(0)), ONE)
     other = project.variants.add(1, "other", ROBUST.with_criterion("md"), ONE)
     project.variants.delete(other.id, ONE)
-    assert project.undoing.next_step(edited, TWO) is None
-    assert project.undoing.take(edited, ONE).summary == "deleted other"
+    assert project.undoing.next_action(TWO) is None
+    assert project.undoing.take(ONE).action.describe() == "site: deleted other"
     assert project.variants.of(1) == [edited, other]
-    project.undoing.take(edited, ONE)
-    assert project.variants.get(1).recipe == ROBUST
+    for _ in ("its making", "the edit"):
+        project.undoing.take(ONE)
+    assert [variant.recipe for variant in project.variants.of(1)] == [ROBUST]
 
 
 def test_an_overlay_is_removed_and_brought_back_and_an_empty_one_is_refused(project, tmp_path):
@@ -65,13 +67,14 @@ def test_an_overlay_is_removed_and_brought_back_and_an_empty_one_is_refused(proj
     project.overlays.add(1, "old.edi", write_edi(tmp_path / "old.edi").read_bytes(), ONE)
     project.overlays.remove(1, 1, ONE)
     assert not project.overlays.of(1)
-    project.undoing.take(project.variants.get(1), ONE)
+    project.undoing.take(ONE)
     assert project.overlays.of(1) == {1: "old.edi"} and project.overlays.get(1).period.size
 
 
-def test_an_approval_is_undone_from_the_next_station(project):
-    following = project.add_station(project.station(1).source, TWO)
+def test_undo_takes_back_an_approval_but_no_station_that_another_worked_on(project):
     approve(project, author=ONE)
-    step = project.undoing.take(project.variants.of(following.id)[0], ONE)
-    assert (step.station, project.variants.get(1).state) == (1, "draft")
+    project.comments.add(1, "Sound?", TWO)
+    assert not project.undoing.take(ONE).refused and project.variants.get(1).state == "draft"
+    assert project.undoing.take(ONE).refused == {1: "reviewer-2 worked on it since."}
+    assert project.station_names() == {1: "site"}
     assert not [approval for approval in project.approvals.all() if approval.stands]

@@ -69,14 +69,17 @@ def test_the_later_of_two_changes_to_one_setting_is_told(project):
 def test_undo_takes_back_ones_own_step_only(project):
     for number, author in enumerate(("reviewer-1", "reviewer-1", "reviewer-2")):
         change(project, lambda r, n=number: r.with_edit(rejection(n)), author)
-    assert project.variants.undo(1, "reviewer-1").recipe.edits == (rejection(0), rejection(2))
-    assert project.variants.undo(1, "reviewer-1").recipe.edits == (rejection(2),)
-    with pytest.raises(ProjectError, match="nothing to undo"):
-        project.variants.undo(1, "reviewer-1")
-    assert set(project.variants.redo(1, "reviewer-1").recipe.edits) == {rejection(0), rejection(2)}
+
+    def take(redo=False):
+        project.undoing.take("reviewer-1", redo)
+        return project.variants.get(1).recipe.edits
+
+    assert take() == (rejection(0), rejection(2))
+    assert take() == (rejection(2),)
+    assert set(take(redo=True)) == {rejection(0), rejection(2)}
     change(project, lambda r: r.with_criterion("md"))
     with pytest.raises(ProjectError, match="nothing to redo"):
-        project.variants.redo(1, "reviewer-1")
+        take(redo=True)
 
 
 def test_an_approved_variant_is_frozen_and_a_change_makes_a_copy(project):
@@ -86,11 +89,10 @@ def test_an_approved_variant_is_frozen_and_a_change_makes_a_copy(project):
     copy = change(project, lambda r: r.with_edit(rejection(5)))
     assert (copy.name, copy.state, len(copy.recipe.edits)) == ("robust copy", "draft", 1)
     assert project.variants.get(1).recipe == ROBUST.with_criterion("md")
-    for act in (project.variants.undo, project.variants.delete):
-        with pytest.raises(ProjectError, match="frozen"):
-            act(1, "reviewer-1")
+    with pytest.raises(ProjectError, match="frozen"):
+        project.variants.delete(1, "reviewer-1")
     with pytest.raises(ProjectError, match="has just been changed"):
-        project.variants.review(stale, "rejected", "reviewer-1")
+        project.decisions.decide(project.decisions.of(1), stale, "rejected", "reviewer-1")
 
 
 def test_any_earlier_state_can_be_restored_even_of_a_deleted_variant(project):
@@ -129,7 +131,7 @@ def test_moved_or_changed_data_are_noticed_and_can_be_pointed_to(project, tmp_pa
     with pytest.raises(DataMoved, match="have changed"):
         project.site(1)
     project.set_data(1, Source(elsewhere, InputOptions()), (), "reviewer-1")
-    assert project.variants.get(1).state == "in review"
+    assert project.decisions.of(1).state == "undecided"
 
 
 def test_the_export_has_the_approved_edi_whose_recipe_repeats_it(tmp_path):
@@ -222,6 +224,7 @@ def test_the_command_writes_a_modem_file_and_names_what_it_leaves_out(project, t
     (tmp_path / "out" / "withdrawn.edi").touch()
     done = run_mtsift("export", project.folder, "-o", tmp_path / "out", "--minus-iwt")
     assert done.returncode == 0 and "site is left out: it has no coordinates" in done.stderr
-    assert "the last, robust, is written" in done.stderr and "holds withdrawn.edi" in done.stderr
+    assert "holds withdrawn.edi" in done.stderr
     assert "> exp(-i" in (tmp_path / "out" / "modem.dat").read_text()
-    assert mtsift.read_result(tmp_path / "out" / "site_2_-auto.edi").station.latitude == -20
+    last = mtsift.read_result(tmp_path / "out" / "site_2_.edi")  # it took the other's place
+    assert last.station.latitude == -20 and mtsift.Recipe.from_toml(last.recipe) == ROBUST

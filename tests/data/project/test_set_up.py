@@ -26,7 +26,7 @@ def set_option(project, name, value, key="", author=ONE):
 
 
 def undo(project, redo=False, author=ONE):
-    return project.undoing.take(project.variants.get(1), author, redo).station
+    return project.undoing.take(author, redo)
 
 
 def curve(project):
@@ -76,22 +76,21 @@ def test_nobody_undoes_or_overwrites_anothers_set_up(tmp_path):
     with pytest.raises(ProjectError, match="just been changed"):
         project.set_up(seen, seen, TWO)
     set_option(project, "gains", 3, "ey", TWO)
-    with pytest.raises(ProjectError, match="Someone else"):
-        undo(project)
+    assert undo(project).refused == {1: "Someone has changed the same since."}
     assert project.station(1).source.options.gains == {"ex": 2, "ey": 3}
 
 
-def test_a_change_of_set_up_and_its_undoing_void_an_approval_but_a_new_name_does_not(tmp_path):
+def test_a_change_of_set_up_voids_an_approval_but_a_new_name_does_not(tmp_path):
     project = small_project(tmp_path)
     approve(project)
     project.changes.rename(1, "North ridge", ONE)
     processing = Processing(project)
     assert processing.check(project.approvals.of(1)).concern == ""
     assert processing.published(project.variants.get(1)).station.name == "North ridge"
-    for change in (lambda: set_option(project, "gains", 2, "ex"), lambda: undo(project)):
-        assert approve(project).stands
-        change()
-        assert project.variants.get(1).state == "in review"
+    set_option(project, "gains", 2, "ex")
+    assert project.decisions.of(1).state == "undecided"
+    approve(project)
+    assert undo(project).refused and project.station(1).source.options.gains == {"ex": 2}
 
 
 def test_a_removed_station_leaves_the_survey_and_comes_back_whole(tmp_path):
@@ -101,7 +100,7 @@ def test_a_removed_station_leaves_the_survey_and_comes_back_whole(tmp_path):
     before = project.station(1)
     project.changes.remove(1, ONE)
     assert [row.id for row in Overview.of(project).rows] == [2] and not project.approvals.all()
-    assert project.undoing.take(project.variants.get(2), ONE).station == 1
+    assert list(undo(project).action.stations) == [1]
     assert project.station(1) == before and project.approvals.of(1).stands
     project.changes.remove(1, ONE)
     project.changes.rename(2, "site", ONE)

@@ -89,7 +89,8 @@ def test_export_writes_what_the_map_shows_and_says_how_far_each_is_reviewed(tmp_
     project.variants.change(variant, variant.recipe.changed(masks=masks), "reviewer-1")
     project.changes.rename(1, 'Río "1"', "reviewer-1")
     approve(project)
-    project.variants.review(project.variants.get(4), "rejected", "reviewer-1")
+    rejected = project.variants.get(4)
+    project.decisions.decide(project.decisions.of(rejected.station), rejected, "rejected", "a")
     status, _, said = run_mtsift("export", project.folder, "-o", out, "--arrows", "Parkinson")
     assert status == 0 and "for want of coordinates: lost." in said
     stations, tensors, arrows = (geopandas.read_file(out / name) for name in LAYERS)
