@@ -5,14 +5,26 @@ no longer has it. These are why pyproject.toml bounds Panel and Bokeh from above
 """
 
 import inspect
+from contextlib import nullcontext
 from functools import wraps
 from typing import Any
 
 import panel as pn
 import panel.io.document
+import panel.io.handlers
 
 # To Bokeh, a button held still for 0.3 s is a "press": no brush or click would follow from it.
 NO_LONG_PRESS = 'Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9'
+
+
+def stop_recording_modules() -> None:
+    """Avoid a race in Panel, in which a page fails to open while another thread imports.
+
+    For its autoreload, Panel lists the modules that are new after each page is built, and then
+    looks each up. Python takes a module out of `sys.modules` for a moment as its import ends.
+    """
+    handlers: Any = panel.io.handlers
+    handlers.record_modules = lambda **_: nullcontext()
 
 
 def send_waiting_messages() -> None:

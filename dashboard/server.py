@@ -18,6 +18,7 @@ from tornado.websocket import WebSocketClosedError
 from ..core.support.errors import InputError
 from ..data.project.project import MOST_UPLOAD_BYTES
 from .page import page_for_visitor
+from .private_hooks import stop_recording_modules
 from .serving.access import COOKIE, PasswordSignIn, is_loopback
 from .state.projects import Projects
 from .state.workspace import Workspace
@@ -69,6 +70,7 @@ def _is_no_closed_tab(record: logging.LogRecord) -> bool:
 def make_server(workspace: Workspace, address: str, port: int, origins: list[str]) -> Any:
     people, secret = workspace.project.people, secrets.token_urlsafe(32)
     projects = Projects(workspace)
+    stop_recording_modules()
     atexit.register(projects.rescue_replaced)
     sign_in = PasswordSignIn(people, secret) if people.names() else None
     options: dict[str, Any] = {

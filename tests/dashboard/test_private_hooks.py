@@ -2,6 +2,8 @@
 
 import asyncio
 import inspect
+import sys
+from contextlib import nullcontext
 
 import panel as pn
 import panel.io.document as writing
@@ -11,6 +13,7 @@ from bokeh.document import Document
 from bokeh.embed import file_html
 from bokeh.resources import INLINE
 from mtsift.dashboard import private_hooks
+from panel.io import handlers, reload
 
 
 class Connection:
@@ -50,6 +53,31 @@ def test_a_message_queued_while_another_is_being_sent_follows_it(monkeypatch, ho
         private_hooks.send_waiting_messages()
     whole = [sent_of_two_messages(turns) == ["computing", "the curve"] for turns in range(8)]
     assert all(whole) == hooked
+
+
+class BeingImported(str):
+    """A module's name that leaves `sys.modules` just as Panel looks at it."""
+
+    def startswith(self, prefix):
+        sys.modules.pop(self, None)
+        return False
+
+
+@pytest.mark.parametrize("hooked", [False, True])
+def test_a_page_opens_while_another_thread_imports(monkeypatch, hooked):
+    monkeypatch.setattr(handlers, "record_modules", reload.record_modules)
+    if hooked:
+        private_hooks.stop_recording_modules()
+    name, document = BeingImported("being_imported"), Document()
+
+    def build(document):
+        sys.modules[name] = asyncio
+        document.title = "built"
+
+    with nullcontext() if hooked else pytest.raises(KeyError, match=name):
+        handlers.FunctionHandler(build).modify_document(document)
+    sys.modules.pop(name, None)
+    assert document.title == "built"
 
 
 @pytest.fixture
