@@ -23,7 +23,7 @@ STRIP_PIXELS = 22
 # In the order of drawing. A paler grey would be lost in the dark theme, at this size.
 EVENT_COLOURS = {"rejected": "#8C939C", "kept": theme.KEPT}
 # Opposite borders add up to the same, so that a square figure has a square frame.
-_BORDERS = {"min_border_left": 56, "min_border_bottom": 56, "min_border_top": 8}
+_BORDERS = {"left": 56, "right": 8, "bottom": 56, "top": 8}
 _BARS = ("left", "right", "bottom", "top", "colour")
 
 
@@ -63,11 +63,11 @@ class ComparedEvents:
 
     def __init__(self, entries: Sequence[Entry]) -> None:
         self.entries = entries
-        shared = {"x_range": models.Range1d(1, 10), "y_range": models.Range1d(1, 10)}
+        across, up = models.Range1d(1, 10), models.Range1d(1, 10)
         self.argands, self._sources = [], []
         for at in range(len(entries)):
-            plot = style.bare_figure(name=f"compared events {at}", **shared, **_BORDERS)
-            plot.min_border_right = _BORDERS["min_border_top"]
+            plot = style.bare_figure(name=f"compared events {at}", x_range=across, y_range=up)
+            style.set_borders(plot, **_BORDERS)
             sources = {name: empty_source("x", "y") for name in ("rejected", "kept", "estimate")}
             for name, colour in EVENT_COLOURS.items():
                 plot.scatter(

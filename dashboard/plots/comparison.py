@@ -78,7 +78,7 @@ def curve_columns(
     if is_tipper:
         rows = [(TIPPER, "r", "Tipper, real part"), (TIPPER, "i", "Tipper, imaginary part")]
     spans = [
-        value_span(quantity, _in_view(entries, quantity, [name + ending for name in elements]))
+        value_span(quantity, _in_view(entries, truth, quantity, [n + ending for n in elements]))
         for quantity, ending, _ in rows
     ]
 
@@ -164,9 +164,12 @@ def _share_axes(columns: Sequence[CurveColumn]) -> None:
             figure.xaxis.visible = False
 
 
-def _in_view(entries: Sequence[Entry], quantity: str, names: Sequence[str]) -> list[float]:
+def _in_view(
+    entries: Sequence[Entry], truth: TransferFunction | None, quantity: str, names: Sequence[str]
+) -> list[float]:
     """Another program's result has no verdicts to say which of its values are wild."""
-    values = []
+    # A true diagonal element is zero along the strike, which no logarithmic axis can hold.
+    values = trusted_values(truth, quantity, names) if truth and "xx" not in names else []
     for entry in entries:
         some = sorted(trusted_values(entry.curve, quantity, names))
         spare = 0 if entry.result else len(some) // 6

@@ -178,7 +178,8 @@ def _trial(key: str, variants: Mapping[int, Variant], opened: Variant) -> Candid
         recipe = _swept(start.recipe, match["kind"], match["setting"], float(match["value"]))
     except (RecipeError, ValueError, TypeError):  # anything can be typed into an address
         return None
-    words = [getattr(recipe.criterion(match["kind"]), "title", match["kind"]), match["value"]]
+    title = getattr(recipe.criterion(match["kind"]), "title", match["kind"])
+    words = [str(title), match["value"]]
     if match["setting"] != "threshold":
         words.insert(1, match["setting"].replace("_", " "))
     if start.id != opened.id:

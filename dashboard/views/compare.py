@@ -34,7 +34,7 @@ OVERLAID, SIDE_BY_SIDE = "Overlaid", "Side by side"
 ZOOM_HINT = "Ctrl and the wheel zoom; dragging pans."
 MIN_ARGAND_WIDTH, MAX_ARGAND_WIDTH = 200, 340  # pixels
 # The least, in pixels, by the number of plots in a column. The lowest has the axis of period too.
-CURVE_HEIGHTS = {2: (165, 160), 3: (180, 120, 125)}
+CURVE_HEIGHTS = {2: (165, 160), 3: (168, 114, 120)}
 
 
 class CompareView(View):
@@ -276,11 +276,11 @@ def _with_quality(entry: Entry) -> Markup:
     return tag("span", tag("b", marked_name(entry)), quality)
 
 
-def _block(*parts: Any, **styles: str) -> Any:
+def _block(*parts: Any, layout: Callable[..., Any] = column, **styles: str) -> Any:
     """As tall as its parts. Panel itself would fit whatever holds a plot into the room in sight."""
     given = {name.replace("_", "-"): value for name, value in styles.items()}
     own = {"height": "auto", "max-height": "none", "min-width": "0", "flex": "none"}
-    return column(*parts, sizing_mode="stretch_both", styles=own | given)
+    return layout(*parts, sizing_mode="stretch_both", styles=own | given)
 
 
 def _holding(figure: Any, size: dict[str, str]) -> Any:
@@ -294,4 +294,5 @@ def _wrapping(cards: Sequence[Any], min_width: str, grows: bool = False) -> Any:
     """As many in a row as fit, all equally wide."""
     columns = f"repeat(auto-fit, minmax({min_width}, 1fr))"
     flex = "1 0 auto" if grows else "none"
-    return _block(*cards, display="grid", grid_template_columns=columns, flex=flex)
+    # Not a column: Panel puts a hidden scroll button in each, which would take a cell.
+    return _block(*cards, layout=row, display="grid", grid_template_columns=columns, flex=flex)

@@ -222,8 +222,8 @@ def test_two_quick_ticks_both_count_and_the_colours_stay(project):
     assert names(view) == ["b"] and colour_of(view.comparison.entries[0]) == colour
 
 
-def test_the_events_are_each_variants_own_and_follow_the_period(project, recording):
-    project.variants.change(project.variants.get(1), EDITED, "ana")
+def test_the_events_are_each_variants_own_unrotated_and_follow_the_period(project, recording):
+    project.variants.change(project.variants.get(1), EDITED.changed(rotation=30), "ana")
     view, site = opened(project, tab="events"), mtsift.open_recording(recording)
     plots = view.figures[:2]
     for period, output, row in ((1, "ex", 0), (4, "ey", 1)):

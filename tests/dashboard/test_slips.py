@@ -249,7 +249,6 @@ def test_compare_fits_beside_the_dock_and_its_address_restores_it(visit, project
         person.until(lambda: titles.count() == count and not person.read("waiting").strip())
 
     shows(4)
-    person.dock("Findings")
     person.page.locator(".compared input:not(:checked)").click()
     shows(5)
     person.page.reload()
