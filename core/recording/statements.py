@@ -8,7 +8,7 @@ from ..support.messages import Message
 
 Topic = Literal[
     "site", "place", "channels", "directions", "tilt", "frame", "units", "filters", "timing",
-    "sign", "unconfirmed", "other",
+    "sign", "unconfirmed", "outdated", "other",
 ]  # fmt: skip
 MOST_SUBJECTS = 80
 

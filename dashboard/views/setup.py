@@ -1,5 +1,6 @@
 """What the field sheet says of the open station, beside what was found in its data."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,8 +12,8 @@ from ...core.support.messages import Setting, parts_of
 from ...core.support.scheduling import Runner
 from ...data.project import Source, StationEntry
 from ...data.project.companion_files import calibration_folders, response_files, responses_by_name
-from ...data.readers.description import describe
-from ...data.support.markup import tag
+from ...data.readers.description import UNCONFIRMED, describe
+from ...data.support.markup import Markup, tag
 from ...data.support.wording import for_page
 from ..bars.view_tabs import PartTabs
 from ..controls.html import Html
@@ -65,11 +66,12 @@ class SetUpView(View):
         self._calibration = SetUpForm(tab, "calibration-form")
         self._naming, self._station = Naming(tab), SetUpForm(tab, "station-form")
         self._stated = Html("stated", sizing_mode="stretch_both", margin=4)
+        self._unconfirmed = Html("unconfirmed", margin=(0, 4))
         words = "Upload response tables. One that is named for a channel becomes its response."
         self._parts = {
             CHANNELS: column(
-                self._table, heading("Findings"), Findings(tab, self.follow),
-                sizing_mode="stretch_both",
+                self._table, self._unconfirmed.pane, heading("Findings"),
+                Findings(tab, self.follow), sizing_mode="stretch_both",
             ),
             CALIBRATIONS: column(
                 self._calibration, text(hint(words)),
@@ -170,6 +172,17 @@ class SetUpView(View):
         self._files = files
         self._plots.show(files.recording)
         self._stated.show(scrolling("As read", tag("pre", files.description), kind="full"))
+        self._unconfirmed.show(stack(*_calibration_notices(files.recording)))
+
+
+def _calibration_notices(recording: Recording | None) -> Iterator[Markup]:
+    statements = recording.statements if recording else ()
+    for topic, title, tone in (
+        ("outdated", "A setting is out of date", "bad"),
+        ("unconfirmed", UNCONFIRMED, "warn"),
+    ):
+        if reasons := [tag("div", for_page(s.message)) for s in statements if s.topic == topic]:
+            yield tag("div", tag("b", f"{title}."), *reasons, kind=f"notice {tone}")
 
 
 def _note_on(recording: Recording | None, option: str) -> str:

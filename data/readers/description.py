@@ -32,19 +32,19 @@ def describe(recording: Recording) -> Message:
     lines += ["", "Channels", *_channels(recording)]
     quiet = [s for s in recording.statements if not s.warns and s.topic != "unconfirmed"]
     for title, own in (
-        (UNCONFIRMED, unconfirmed_in(recording)),
+        (UNCONFIRMED, _unconfirmed_in(recording)),
         ("Also stated, and used", [s.message for s in quiet if s.used]),
         ("Stated, and not used", [s.message for s in quiet if not s.used]),
     ):
         lines += ["", title, *("  " + message for message in own)] if own else []
-    notes = [note for note in recording.notes if note not in unconfirmed_in(recording)]
+    notes = [note for note in recording.notes if note not in _unconfirmed_in(recording)]
     lines += ["", *("Note: " + note for note in notes)] if notes else []
     if lacks := lacks_of(recording):
         lines += ["", "Missing, before it can be processed", *("  " + x.message for x in lacks)]
     return joined("\n", *map(_printable, lines))
 
 
-def unconfirmed_in(recording: Recording) -> list[Message]:
+def _unconfirmed_in(recording: Recording) -> list[Message]:
     """What its calibration takes from one source alone, or from sources that disagree."""
     return [s.message for s in recording.statements if s.topic == "unconfirmed"]
 

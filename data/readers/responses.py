@@ -22,7 +22,7 @@ def unconfirmed(channel: str, *text: str | Setting, warns: bool = False) -> Stat
 
 def outdated(*text: str | Setting) -> Statement:
     """Of a setting that an earlier release advised, or needed."""
-    return Statement("units", "", Message(*text), used=True, warns=True)
+    return Statement("outdated", "", Message(*text), used=True, warns=True)
 
 
 def stated_stages(name: str, unit: str, options: InputOptions) -> tuple[Stage, ...]:

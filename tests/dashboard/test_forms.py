@@ -19,11 +19,13 @@ from mtsift.dashboard.state.set_up_changes import Entry
 from mtsift.dashboard.state.tab import Tab
 from mtsift.dashboard.state.view_state import ViewState
 from mtsift.dashboard.state.workspace import Workspace
+from mtsift.dashboard.views.setup import SetUpView
 from mtsift.data.project import Project, Source
 from mtsift.data.project.set_up import with_option
 from mtsift.data.readers import InputOptions
 from mtsift.data.store.result_files import source_at
 from support.known_earth import ROBUST
+from support.logger_files import random_fields, write_lemi424
 from support.projects import settle, write_site
 from support.result_files import write_edi
 
@@ -203,3 +205,17 @@ def test_a_renamed_remote_has_its_present_name_and_is_not_added_again(opened):
     assert "<b>North</b>" in form.pane.html and "<option" not in offered
     assert enter(form, **{"add-remote": "2"}) == {"add-remote": ("2", "refused")}
     assert len(tab.station.remotes) == 1
+
+
+def test_set_up_opens_with_what_is_unconfirmed(opened, tmp_path):
+    tab, enter = opened
+    (site := tmp_path / "lemi").mkdir()
+    source = Source(write_lemi424(site, random_fields()), InputOptions())
+    tab.project.add_station(source, "reviewer-1", variants={"r": ROBUST})
+    tab.reload()
+    view = SetUpView(tab)
+    (notice,) = view.layout.select(lambda part: "unconfirmed" in part.css_classes)
+    for station, is_shown in ((3, True), (1, False)):
+        tab.look(station=station)
+        enter()
+        assert ("unconfirmed" in notice.html and "reversed" in notice.html) == is_shown

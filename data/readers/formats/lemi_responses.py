@@ -46,13 +46,14 @@ def coil_stages(table: Table, options: InputOptions, name: str) -> Calibration:
 
 
 def _outdated(options: InputOptions, name: str) -> Iterator[Statement]:
-    for channel, gain in options.gains.items():
-        if channel == name and not 0 < gain < MOST_NORMALIZED:  # a small one is for another coil
-            yield outdated(
-                "The earlier advice to give a LEMI-423 coil's sensitivity is now wrong: it made "
-                "the resistivity 6.25 times too low. The scale is now known, so take away ",
-                *(Setting("gains", {name: gain}), "."),
-            )
+    # A small gain is for a coil of another sensitivity.
+    gains = {n: g for n, g in options.gains.items() if n[0] == "h" and not 0 < g < MOST_NORMALIZED}
+    if name in gains:
+        yield outdated(
+            "The earlier advice to give a LEMI-423 coil's sensitivity is now wrong: it made the "
+            "resistivity 6.25 times too low. The reader now scales H itself, so take away ",
+            *(Setting("gains", gains), "."),
+        )
     if flips := {str(channel) for channel in options.flip} - {"hz"}:
         given = {str(channel) for channel in options.flip}
         undone = {"hx", "hy", *(given & {"hz"})} if flips & {"hx", "hy"} else {"ex", "ey"}
