@@ -1,6 +1,7 @@
 """From a table's text to each row's values, by the names of their columns."""
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
@@ -53,8 +54,8 @@ def _doubtful_rows(rows: list[Row], records: list[Record]) -> Iterator[str]:
     if empty := sorted(dict(rows).keys() - dict(records).keys()):
         yield f"{lines_in_words(empty)}: left out, for lack of a station or a path."
     if any(len(values) > 1 for _, values in records):
-        bare = [n for n, own in records if len(own) == 1 and " " in own.get("station", "")]
-        if bare:
+        alone = {line: own.get("station", "") for line, own in records if len(own) == 1}
+        if bare := [line for line, name in alone.items() if re.search(r" |^\W+$", name)]:
             yield f"{lines_in_words(bare)}: read as a station. If it is a remark, start it with #."
 
 

@@ -240,8 +240,8 @@ def _shown(path):
     """Any format shows something. What is then no latitude is refused, as in a sheet."""
     texts = [
         shown(value, form)
-        for form in path.read_text("latin-1").split("\n")
-        for value in (-30.25, 0, "30", timedelta(hours=30.25))
+        for form in path.read_text("utf-8", "replace").split("\n")
+        for value in (-1.25, 0, "30", timedelta(hours=30.25))
     ]
     with reading(path):
         return [angles.latitude(text) for text in texts]

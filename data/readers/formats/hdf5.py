@@ -98,7 +98,7 @@ def opened(path: Path, content: BinaryIO | None = None) -> Iterator[Any]:
         try:
             with _open(content or path) as file:
                 yield file
-        except RuntimeError as error:  # how h5py reports some kinds of damage
+        except (RuntimeError, SystemError) as error:  # how h5py reports some kinds of damage
             raise ValueError(error) from None
 
 

@@ -15,6 +15,7 @@ from ....core.recording.runs import Samples
 from ....core.support.errors import InputError, Lack, MissingOption
 from ....core.support.messages import Setting, give
 from ...calibrations import phoenix
+from ...calibrations.measured import from_polar
 from ...text.units import conversion, in_physical_units, in_volts
 from .hdf5 import opened
 
@@ -206,7 +207,7 @@ def _stage(filters: Any, key: str) -> Stage | None:
         case "fap":
             table = _values(group["fap_table"])
             table = table[table["frequency"] > 0]
-            values = gain * table["amplitude"] * np.exp(1j * table["phase"])  # stored in radians
+            values = gain * from_polar(table["amplitude"], table["phase"])  # stored in radians
             return Table.of(common.pop("name"), table["frequency"], values, **common)
         case "fir":
             rate, at = (

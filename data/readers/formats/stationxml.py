@@ -9,6 +9,7 @@ import numpy as np
 
 from ....core.recording.response import Delay, Stage, Table
 from ....core.support.errors import InputError
+from ...calibrations.measured import require_amplitudes
 from ...support.faults import reading
 from ...text.decode import first_lines, read_text, without_declaration
 from ...text.units import conversion, in_physical_units
@@ -97,6 +98,7 @@ def response_stages(channel: Any, name: str, rate: float) -> tuple[Stage, ...]:
     lowest, highest = rate * 1e-8, rate * 0.45
     # ObsPy extends a spline beyond a list's ends (_call_eval_resp_for_frequencies, response.py).
     for rows in filter(None, (getattr(stage, "response_list_elements", None) for stage in stages)):
+        require_amplitudes(np.array([float(row.amplitude) for row in rows]))
         listed = [float(row.frequency) for row in rows]
         lowest, highest = max(lowest, min(listed)), min(highest, max(listed))
     if not lowest < highest:

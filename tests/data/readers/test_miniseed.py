@@ -48,6 +48,9 @@ def test_a_listed_response_is_not_known_beyond_its_ends(inventory, tmp_path):
     )
     found = channels_with(inventory, tmp_path)["hx"].response.at(np.array([0.04, 0.1]))
     np.testing.assert_allclose(found, [np.nan, 1000], rtol=1e-5)
+    rows[3].amplitude = -1
+    with pytest.raises(InputError, match="amplitudes are negative"):
+        channels_with(inventory, tmp_path)
 
 
 def test_a_repeated_stretch_loses_nothing(inventory, tmp_path):

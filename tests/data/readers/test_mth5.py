@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import h5py
 import numpy as np
@@ -54,6 +55,10 @@ def test_a_filter_chain_is_undone_at_a_fractional_rate(tmp_path):
     )
     assert recording.sample_rates == (2.5,)
     assert_same_curve(curve_of(recording), curve_of(recording_of(fields, 2.5)))
+    with h5py.File(shutil.copy(tmp_path / "a.h5", tmp_path / "b.h5"), "a") as file:
+        file["Survey/Filters/fap/dipole/fap_table"]["amplitude"] = [0.1, -0.1]
+    with pytest.raises(InputError, match="amplitudes are negative"):
+        open_recording(tmp_path / "b.h5")
 
 
 @pytest.mark.slow
