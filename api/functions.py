@@ -30,6 +30,7 @@ def open_recording(
     station: str | None = None,
     use: Mapping[str, str] | None = None,
     omit: Sequence[str] = (),
+    omit_runs: Sequence[str] = (),
     units: Mapping[str, str] | None = None,
     gains: Mapping[str, float] | None = None,
     dipoles: Mapping[str, float] | None = None,
@@ -59,6 +60,7 @@ def open_recording(
         station: The one to take from an archive, or a name to give.
         use: By channel, the files' own name of the sensor to take, as in {"ex": "e3"}.
         omit: Channels to leave out.
+        omit_runs: Runs to leave out: by name, by file, or all at a rate such as "8Hz".
         units: By channel, its unit once divided by the gain, such as "mV" or "pT".
         gains: By channel, what to divide its numbers by.
         dipoles: For ex and ey that were recorded in volts, their lengths in metres.

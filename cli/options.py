@@ -61,6 +61,9 @@ class Inputs:
         _text("CHANNEL=NAME", "The files' sensor to use, as in ex=e3; repeatable."),
     ] = None
     omit: Annotated[str | None, _text("CHANNELS", "Leave these channels out, as in hz.")] = None
+    omit_runs: Annotated[
+        list[str] | None, _text("RUNS", "Leave these runs out, as info names them; repeatable.")
+    ] = None
     flip: Annotated[str | None, _text("CHANNELS", "Reverse these channels, as in ex,ey.")] = None
     azimuth: Annotated[
         list[str] | None, _text("CHANNEL=DEGREES", "A sensor's direction; repeatable.")
@@ -104,7 +107,7 @@ class Inputs:
 
     def options(self) -> "InputOptions":
         """Those of the local station."""
-        from ..data.readers.options import checked_options
+        from ..data.readers.options import checked_options, run_names
 
         return checked_options(
             sample_rate=self.sample_rate,
@@ -114,6 +117,7 @@ class Inputs:
             station=self.station,
             use=_pairs("--use", self.use),
             omit=_listed(self.omit),
+            omit_runs=[name for text in self.omit_runs or () for name in run_names(text)],
             flip=_listed(self.flip),
             azimuths=_pairs("--azimuth", self.azimuth),
             declination=self.declination,

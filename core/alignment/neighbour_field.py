@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from ..recording.runs import Channel, Recording, Run, SlicedSamples, azimuth
+from ..recording.runs import Recording, Run, azimuth
 from ..recording.site import on_clock_of
-from ..sampling.grid import Extent, channel_extent, run_extent
+from ..sampling.grid import cut_channel, run_extent
 from ..support.errors import InputError
 from .resampling import magnetic_runs_at
 
@@ -22,7 +22,10 @@ def with_field_of(neighbour: Recording, local: Recording) -> Recording:
                 n: replace(c, azimuth=azimuth(theirs, n) + turn) for n, c in theirs.channels.items()
             }
             both = run_extent(own) & run_extent(theirs)
-            cut = {n: _cut(c, own.sample_rate, both) for n, c in {**own.channels, **coils}.items()}
+            cut = {
+                n: cut_channel(c, own.sample_rate, both)
+                for n, c in {**own.channels, **coils}.items()
+            }
             if kept := {n: channel for n, channel in cut.items() if len(channel.samples)}:
                 runs.append(Run(own.sample_rate, kept, own.name))
     if not runs:
@@ -32,12 +35,3 @@ def with_field_of(neighbour: Recording, local: Recording) -> Recording:
         )
     notes = (*local.notes, *(f"{name}: " + note for note in neighbour.notes))
     return replace(local, runs=tuple(runs), notes=notes, magnetic_from=name)
-
-
-def _cut(channel: Channel, rate: float, wanted: Extent) -> Channel:
-    own = channel_extent(channel, rate)
-    place = (own & wanted).within(own)
-    start_ns = channel.start_ns + round(place.start / rate * 1e9)
-    return replace(
-        channel, samples=SlicedSamples(channel.samples, place.start, place.stop), start_ns=start_ns
-    )

@@ -1,4 +1,4 @@
-"""Bringing another station's magnetic channels to the local sample rate."""
+"""Bringing a channel to another sample rate, as a remote's to the local one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -50,7 +50,7 @@ class _Resampled:
         step = Fraction(str(self.old_rate)) / Fraction(str(self.new_rate))
         first = (self.extent.first + start) * step
         lobe = max(1.0, float(step))
-        margin = int(LOBES * lobe) + gaps.FLAT + 2
+        margin = int(LOBES * lobe) + gaps.SHORTEST_ROUNDED_LINE + 2
         source = Extent(int(first), int(first + (stop - start) * step)).widened(margin, margin)
         values = read_channel(self.channel, self.old_rate, source)
         gaps.blank_unusable(values, self.channel.full_scale, slice(0, 0))
@@ -87,19 +87,24 @@ def _resample(run: Run, rate: float, during: Run) -> Run:
         round(sample_number(time, rate))
         for time in (max(run.start_ns, during.start_ns), min(run.end_ns, during.end_ns))
     )
-    limit = _PassBand(name="resampling", highest=PASS_BAND * min(rate, run.sample_rate))
     channels = {
-        name: replace(
-            channel,
-            samples=_Resampled(channel, float(run.sample_rate), float(rate), Extent(first, stop)),
-            start_ns=round(first / Fraction(str(float(rate))) * 10**9),
-            response=channel.response.then(limit),
-            full_scale=None,
-        )
+        name: resampled(channel, run.sample_rate, rate, Extent(first, stop))
         for name, channel in run.channels.items()
         if len(channel_extent(channel, run.sample_rate))
     }
     return Run(rate, channels, run.name)
+
+
+def resampled(channel: Channel, old_rate: float, new_rate: float, extent: Extent) -> Channel:
+    """Over `extent`, which is in sample numbers of the new rate."""
+    limit = _PassBand(name="resampling", highest=PASS_BAND * min(old_rate, new_rate))
+    return replace(
+        channel,
+        samples=_Resampled(channel, float(old_rate), float(new_rate), extent),
+        start_ns=round(extent.first / Fraction(str(float(new_rate))) * 10**9),
+        response=channel.response.then(limit),
+        full_scale=None,
+    )
 
 
 @kernel

@@ -104,7 +104,8 @@ def _along_paths(options: dict[Key, list[Choice]]) -> Choices:
     """The periods of one output's curve choose together; one that lost to another rate, alone."""
     paths: dict[Key | str, list[Key]] = {}
     for band, output in options:
-        paths.setdefault(output if band.primary else (band, output), []).append((band, output))
+        path_of = output if output in band.outputs else (band, output)
+        paths.setdefault(path_of, []).append((band, output))
     chosen: Choices = {}
     for keys in paths.values():
         path = cheapest_path(

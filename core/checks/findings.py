@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..recording.runs import ELECTRIC, Recording
-from ..sounding.finding import WORST_LAST, Finding
+from ..recording.runs import COILS, ELECTRIC, PAIRS, Recording, is_relaid
+from ..sounding.finding import WORST_LAST, Finding, Remedy
 from ..sounding.solution import Solutions
 from ..spectra.cubes import Cubes
 from .curve.near_source import Marks, mark_sources, source_findings
@@ -12,7 +12,7 @@ from .curve.scale import check_rates, check_resistivity, check_response
 from .curve.wiring import check_wiring
 from .recording.change_findings import change_finding
 from .recording.diagnosis import Diagnosis
-from .recording.probes import directions
+from .recording.probes import stated_directions
 from .recording.remotes import skewed_coils
 
 FUNDAMENTAL = ("dead-channel", "copied-channel", "swapped-channels")
@@ -36,7 +36,7 @@ def find_all(
         for name, mark in marks.items():
             natural[name] = natural[name] & ~(mark.ruled | mark.possible)
         found += [*response, *check_resistivity(dipoles, natural)]
-        found += check_rates(plan.bands, solutions)
+        found += check_rates(plan.site.local, plan.bands, solutions)
         if not response:
             earth_like = {n: natural[n] & (c.phase > 0) for n, c in dipoles.items()}
             found += check_wiring(plan, dipoles, earth_like, diagnosis.coils)
@@ -45,10 +45,31 @@ def find_all(
             )
     ruled = any(mark.ruled.any() for mark in marks.values())  # its field is no plane wave
     if diagnosis.coils and not ruled:
-        stated = directions(plan.site.local.runs[0], ("hx", "hy"), 0)
-        found += skewed_coils(diagnosis.coils[0][1], stated)
+        found += skewed_coils(diagnosis.coils[0][1], stated_directions(plan, COILS))
     found = [*_mains_as_the_source(found), *_borrowed_field(plan.site.local)]
+    found = [
+        finding.changed(remedies=tuple(_feasible(plan.site.local, r) for r in finding.remedies))
+        for finding in found
+    ]
     return sorted(found, key=lambda f: (-WORST_LAST.index(f.verdict), not f.is_mistake)), marks
+
+
+def _feasible(local: Recording, remedy: Remedy) -> Remedy:
+    """One that the set-up cannot express is left to the user."""
+    if remedy.station:
+        if remedy.setup and local.remote and remedy.station == local.remote.station.name:
+            return Remedy(
+                action=f"{remedy.action}, once its channels are in files of their own and are "
+                "added as a remote"
+            )
+        return remedy
+    pairs = (pair for pair in PAIRS if set(pair) & set(remedy.setup.get("azimuths", ())))
+    if any(is_relaid(local, name) for pair in pairs for name in pair):
+        return Remedy(
+            action="Check the azimuths that the files state for each run: one that is given in "
+            "the set-up would replace them all"
+        )
+    return remedy
 
 
 def _lost(output: str, findings: Sequence[Finding]) -> bool:

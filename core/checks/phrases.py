@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from ..recording.runs import Recording
+from ..recording.run_names import in_words
+from ..recording.runs import Recording, Run
 from ..sounding.finding import Remedy
 
 Span = tuple[float, float]  # seconds since 1970
@@ -46,11 +47,31 @@ def during(recording: Recording, spans: Sequence[Span]) -> str:
     names = [
         run.name or f"number {number}"
         for number, run in enumerate(recording.runs if len(recording.runs) > 1 else (), 1)
-        for first, last in spans
-        if first < (3 * run.start_ns + run.end_ns) / 4e9
-        and last > (run.start_ns + 3 * run.end_ns) / 4e9
-    ]  # fmt: skip
+        if _is_covered(run, spans)
+    ]
     return f"in run {listed(names)} ({said})" if 0 < len(names) <= MOST_LISTED else said
+
+
+def _is_covered(run: Run, spans: Sequence[Span], margin: float = 0.25) -> bool:
+    """But for this fraction of it at each end."""
+    slack = margin * (run.end_ns - run.start_ns)
+    start, end = (run.start_ns + slack) / 1e9, (run.end_ns - slack) / 1e9
+    return any(first < start and last > end for first, last in spans)
+
+
+def omitting_runs(recording: Recording, spans: Sequence[Span]) -> list[Remedy]:
+    """If the spans are whole runs, and leave others."""
+    bad = [run for run in recording.runs if _is_covered(run, spans, margin=0.02)]
+    names = list(dict.fromkeys(run.name for run in bad))
+    whole = all(any(_is_covered(run, [span]) for run in bad) for span in spans)
+    alone = sum(run.name in names for run in recording.runs) == len(bad) < len(recording.runs)
+    if not (whole and alone and all(names) and len(names) <= MOST_LISTED):
+        return []
+    return [omitting(recording, f"Or leave {in_words(names)} out of the set-up", names)]
+
+
+def omitting(recording: Recording, action: str, names: Sequence[str]) -> Remedy:
+    return Remedy(action=action, setup={"omit_runs": [*recording.omitted_runs, *names]})
 
 
 def leaving_out(action: str, spans: Iterable[Span]) -> Remedy:

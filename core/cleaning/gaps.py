@@ -10,13 +10,21 @@ FLAT = 32  # this many equal samples are a dead or clipped channel
 PLATEAU = 4  # and this many, at an extreme, are clipped
 LONGEST_BRIDGE = 256
 REACH = 2 * LONGEST_BRIDGE + 2 * FLAT
-FAULTS = ("missing", "flat", "saturated")
+FAULTS = ("missing", "flat", "saturated", "interpolated")
+# Samples on a sloping line are a gap that some program has filled. Rounded to whole counts or to a
+# few digits, a line is a staircase, which a quiet field can follow for a while.
+SHORTEST_LINE, SHORTEST_ROUNDED_LINE = 32, 256
+FEWEST_STAIRS = 4
+WIDEST_STAIRCASE = 1.25  # about its line, in units of the rounding; 1 but for the error of the fit
 
 
 def blank_unusable(values: Floats, full_scale: float | None, counted: slice) -> dict[str, int]:
-    """Set missing, flat and saturated samples to NaN; count those that lie in `counted`."""
+    """Set the samples that have one of `FAULTS` to NaN; count those that lie in `counted`."""
     counts = np.zeros(len(FAULTS), np.int64)
+    filled = _blank_lines(values, counted.start, counted.stop)
     _blank(values, float(full_scale or np.inf), counted.start, counted.stop, counts)
+    counts[0] -= filled  # they were blank by then
+    counts[3] = filled
     return dict(zip(FAULTS, counts.tolist(), strict=True))
 
 
@@ -59,6 +67,70 @@ def _blank(values: Floats, full_scale: float, first: int, stop: int, counts: Int
             for j in range(i, end):
                 values[j] = np.nan
         i = end
+
+
+@kernel
+def _blank_lines(values: Floats, first: int, stop: int) -> int:
+    """Every line holds one of the places that are tried, and data fail there within a few steps."""
+    count = 0
+    for shortest in (SHORTEST_ROUNDED_LINE, SHORTEST_LINE):
+        rounded, done = shortest == SHORTEST_ROUNDED_LINE, 0
+        for at in range(0, len(values) - 1, shortest // 2):
+            if at < done:
+                continue
+            begin, done = _even_steps(values, at, rounded)
+            if done - begin >= shortest and (not rounded or _is_staircase(values[begin:done])):
+                count += max(0, min(done, stop) - max(begin, first))
+                for j in range(begin, done):
+                    values[j] = np.nan
+            elif done - begin < shortest:
+                done = 0
+    return count
+
+
+@kernel
+def _even_steps(values: Floats, at: int, of_two_sizes: bool) -> tuple[int, int]:
+    """The samples around `at` whose steps are all of one size that is not 0, or of two sizes."""
+    step = other = values[at + 1] - values[at]
+    size = abs(values[at]) + SHORTEST_ROUNDED_LINE * abs(step)
+    if not np.isfinite(size) or (step == 0 and not of_two_sizes):
+        return at, at
+    # What double precision leaves; or single precision, where the slope is far above that.
+    slack = 2.0**-44 * size
+    if not of_two_sizes:
+        slack = max(slack, min(2.0**-21 * size, abs(step) / 50))
+    last = begin = at
+    while last + 1 < len(values):
+        new = values[last + 1] - values[last]
+        if not (abs(new - step) <= slack or abs(new - other) <= slack):
+            if other != step or not of_two_sizes or not np.isfinite(new):
+                break
+            other = new
+            slack += 2.0**-44 * SHORTEST_ROUNDED_LINE * abs(new)
+        last += 1
+    while begin > 0:
+        new = values[begin] - values[begin - 1]
+        if not (abs(new - step) <= slack or abs(new - other) <= slack):
+            break
+        begin -= 1
+    return begin, last + 1
+
+
+@kernel
+def _is_staircase(values: Floats) -> bool:
+    """Whether samples whose steps have two sizes are a straight line that was rounded."""
+    n, low, high, moment = len(values), np.inf, -np.inf, 0.0
+    for j in range(1, n):
+        low, high = min(low, values[j] - values[j - 1]), max(high, values[j] - values[j - 1])
+        moment += (values[j] - values[0]) * (j - (n - 1) / 2)
+    slope = moment / (n * (n * n - 1.0) / 12)
+    stairs, least, most = 0, 0.0, 0.0
+    for j in range(1, n):
+        stairs += values[j] - values[j - 1] > (low + high) / 2
+        off = values[j] - values[0] - slope * j
+        least, most = min(least, off), max(most, off)
+    is_straight = most - least <= WIDEST_STAIRCASE * (high - low)
+    return is_straight and min(stairs, n - 1 - stairs) >= FEWEST_STAIRS
 
 
 @kernel

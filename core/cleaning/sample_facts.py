@@ -7,6 +7,7 @@ FATES = {
     "missing": "are missing",
     "flat": "do not change (a dead channel, or zeros) and are left out",
     "saturated": "are saturated and are left out",
+    "interpolated": "lie on a straight line (a gap that was filled) and are left out",
     "replaced": "were replaced as spikes, steps or short gaps",
 }
 

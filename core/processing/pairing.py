@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..alignment.clock import measure_clock
+from ..alignment.mixed_rates import at_common_rates
 from ..alignment.neighbour_field import with_field_of
 from ..checks.recording.remotes import clock_finding
 from ..recording.runs import Recording
@@ -16,12 +17,15 @@ def site_of(
     local: Recording, remotes: Sequence[Recording] = (), base: Recording | None = None,
     magnetic: Recording | None = None,
 ) -> Site:  # fmt: skip
-    """`magnetic` gives hx and hy. Without it, a station that has none takes a remote's."""
-    remotes = _told_apart(remotes)
+    """`magnetic` gives hx and hy. Without it, a station that has none takes a remote's.
+
+    A remote that lies in the station's own files comes after those that are named.
+    """
+    remotes = _told_apart([*remotes, local.remote] if local.remote else remotes)
     if magnetic is None and remotes and not {"hx", "hy"} & set(local.channels):
         magnetic = max(remotes, key=lambda other: (_shared_time(local, other), other.station.name))
         remotes = [other for other in remotes if other is not magnetic]
-    local = with_field_of(magnetic, local) if magnetic else local
+    local = with_field_of(magnetic, local) if magnetic else at_common_rates(local)
     try:
         return Site(local, tuple(remotes), base)
     except NoOverlap as error:

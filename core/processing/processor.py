@@ -20,6 +20,7 @@ from ..recording.site import Site, remote_channels
 from ..selection.criteria.base import Criterion
 from ..selection.criteria.natural_signal import NaturalSignal
 from ..sounding.solution import Solution
+from ..spectra.absent_data import cubes_for_the_data
 from ..spectra.bands import Band
 from ..spectra.cubes import CubeMaker, Cubes, cubes_in_memory
 from ..spectra.plan import plan_cubes
@@ -63,7 +64,8 @@ class Processor:
 
     def cubes(self, recipe: Recipe, runner: Runner = DEFAULT_RUNNER) -> Cubes:
         def make() -> Cubes:
-            return self._make_cubes(plan_cubes(self.site, recipe.cleaning, recipe.spectra), runner)
+            plan = plan_cubes(self.site, recipe.cleaning, recipe.spectra)
+            return cubes_for_the_data(plan, lambda plan: self._make_cubes(plan, runner))
 
         return self._cubes.get_or_compute((recipe.cleaning, recipe.spectra), make)
 

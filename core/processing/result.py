@@ -8,7 +8,7 @@ import numpy as np
 
 from ..checks.curve.row_curve import RowCurve
 from ..checks.findings import find_all
-from ..checks.phrases import sensors
+from ..checks.phrases import period_range, sensors
 from ..checks.quality import quality
 from ..checks.recording.diagnosis import Diagnosis
 from ..checks.verdicts import Verdicts, judge
@@ -19,6 +19,7 @@ from ..sounding.precision import leading_element
 from ..sounding.solution import Solutions
 from ..sounding.transfer_function import TransferFunction
 from ..sounding.wording import as_note
+from ..spectra.band_choice import bands_of
 from ..spectra.bands import Band
 from ..spectra.cubes import Cubes
 from .channel_roles import WITHOUT_REMOTE
@@ -46,6 +47,10 @@ class Result:
     def quality(self) -> float:
         return quality(self.transfer_function)
 
+    def bands_of(self, output: str) -> tuple[Band, ...]:
+        """Those that gave this output. They are `bands`, unless the station's runs differ."""
+        return bands_of(output, [band for band, name in self.solutions if name == output])
+
 
 def assemble(
     cubes: Cubes, recipe: Recipe, outputs: Sequence[str], solutions: Solutions,
@@ -53,15 +58,17 @@ def assemble(
 ) -> Result:  # fmt: skip
     plan, local = cubes.plan, cubes.plan.site.local
     primary = tuple(band for band in plan.bands if band.primary)
-    spare = [band for band in plan.bands if not band.primary]
-    curves = _row_curves(primary, outputs, solutions)
+    spare = _spare_bands(plan.bands)
+    used_bands = {name: bands_of(name, plan.bands) for name in outputs}
+    curves = _row_curves(primary, used_bands, solutions)
     findings, marks = find_all(cubes, diagnosis, curves, solutions)
     notes = (
         *plan.site.notes,
         *plan.notes,
         *cubes.notes,
         _rate_note(primary),
-        *_failure_notes(primary, outputs, solutions),
+        *_stand_in_notes(used_bands),
+        *_failure_notes(curves),
         SINGLE_SITE_ONLY if plan.site.remotes and recipe.use_remote and not vetting else None,
         *map(as_note, findings),
     )
@@ -77,16 +84,26 @@ def assemble(
     )
     overlap = None
     if spare:
-        others = _row_curves(spare, outputs, solutions)
+        others = _row_curves(spare, dict.fromkeys(outputs, spare), solutions)
         overlap = _curve(cubes, spare, others, judge(others, findings, {}))
     return Result(recipe, primary, solutions, curve, overlap, curve, curve)
 
 
+def _spare_bands(bands: Sequence[Band]) -> list[Band]:
+    """One for each period and sample rate that the curve does not name."""
+    each = {(band.period, band.level.recorded_rate): band for band in bands}
+    each |= {(band.period, band.level.recorded_rate): band for band in bands if band.primary}
+    return [band for band in each.values() if not band.primary]
+
+
 def _row_curves(
-    bands: Sequence[Band], outputs: Sequence[str], solutions: Solutions
+    bands: Sequence[Band], by_output: Mapping[str, Sequence[Band]], solutions: Solutions
 ) -> dict[str, RowCurve]:
     periods = np.array([band.period for band in bands])
-    return {name: RowCurve(name, periods, [solutions[b, name] for b in bands]) for name in outputs}
+    return {
+        name: RowCurve(name, periods, [solutions[band, name] for band in own])
+        for name, own in by_output.items()
+    }
 
 
 def _curve(
@@ -131,16 +148,26 @@ def _rate_note(bands: Sequence[Band]) -> str | None:
     return f"Where sample rates overlap, the one with more data is used: {listed}."
 
 
-def _failure_notes(
-    bands: Sequence[Band], outputs: Sequence[str], solutions: Solutions
-) -> list[str]:
-    affected: dict[tuple[str, int], list[str]] = {}
-    for output in outputs:
-        curve = [solutions[band, output] for band in bands]
-        causes = [o.failure or next((n for n in FALLBACKS if n in o.notes), "") for o in curve]
+def _stand_in_notes(by_output: Mapping[str, Sequence[Band]]) -> list[str]:
+    outputs: dict[str, list[str]] = {}
+    for name, bands in by_output.items():
+        others = (band for band in bands if not band.primary)
+        for rate, some in groupby(others, lambda band: band.level.recorded_rate):
+            periods = [band.period for band in some]
+            source = f"{period_range(periods[0], periods[-1])}: taken from the runs at {rate:g} Hz"
+            outputs.setdefault(source, []).append(name)
+    return [f"{sensors(names)}, {source} that have data." for source, names in outputs.items()]
+
+
+def _failure_notes(curves: Mapping[str, RowCurve]) -> list[str]:
+    affected: dict[tuple[str, int, int], list[str]] = {}
+    for output, curve in curves.items():
+        causes = [
+            o.failure or next((n for n in FALLBACKS if n in o.notes), "") for o in curve.solutions
+        ]
         for cause in dict.fromkeys(filter(None, causes)):
-            affected.setdefault((cause, causes.count(cause)), []).append(output)
+            affected.setdefault((cause, causes.count(cause), len(causes)), []).append(output)
     return [
-        f"{sensors(names)}, at {count} of {len(bands)} periods: {cause.rstrip('.')}."
-        for (cause, count), names in affected.items()
+        f"{sensors(names)}, at {count} of {periods} periods: {cause.rstrip('.')}."
+        for (cause, count, periods), names in affected.items()
     ]

@@ -150,7 +150,8 @@ class Recording:
 
     `clock` and `swapped` say what has been corrected. `magnetic_from` names the station whose hx
     and hy these are, if it is another. `statements` tell what became of all that the files
-    state, and `inputs` are their sensors, in use or not.
+    state, and `inputs` are their sensors, in use or not. `remote` is a remote reference whose
+    channels lie in the same files, and `omitted_runs` names the runs that were left out.
     """
 
     station: Station
@@ -162,6 +163,8 @@ class Recording:
     magnetic_from: str = ""
     statements: tuple[Statement, ...] = ()
     inputs: tuple[Input, ...] = ()
+    remote: "Recording | None" = None
+    omitted_runs: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.runs:
@@ -336,6 +339,17 @@ def nanoseconds(moment: datetime) -> int:
 
 def format_time(time_ns: int) -> str:
     return f"{_EPOCH + timedelta(microseconds=time_ns // 1000):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def main_run(recording: Recording, names: Iterable[str]) -> Run:
+    """The longest that has these channels, or most of them. Its layout stands for the station's."""
+    wanted = set(names)
+    return max(recording.runs, key=lambda r: (len(wanted & set(r.channels)), r.end_ns - r.start_ns))
+
+
+def is_relaid(recording: Recording, name: str) -> bool:
+    """Whether this sensor has another azimuth in some runs."""
+    return len({azimuth(run, name) % 360 for run in recording.runs if name in run.channels}) > 1
 
 
 def azimuth(run: Run, name: str) -> float:

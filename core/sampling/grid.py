@@ -1,12 +1,12 @@
 """Sample numbers counted from 1970, so that channels and stations pair by time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
-from ..recording.runs import Channel, Run
+from ..recording.runs import Channel, Run, SlicedSamples
 from ..support.arrays import Floats
 
 
@@ -60,6 +60,15 @@ def lateness(channel: Channel, rate: float) -> float:
 def run_extent(run: Run) -> Extent:
     extents = [channel_extent(channel, run.sample_rate) for channel in run.channels.values()]
     return Extent(min(e.first for e in extents), max(e.stop for e in extents))
+
+
+def cut_channel(channel: Channel, rate: float, wanted: Extent) -> Channel:
+    own = channel_extent(channel, rate)
+    place = (own & wanted).within(own)
+    start_ns = channel.start_ns + round(place.start / rate * 1e9)
+    return replace(
+        channel, samples=SlicedSamples(channel.samples, place.start, place.stop), start_ns=start_ns
+    )
 
 
 def read_channel(channel: Channel, rate: float, extent: Extent) -> Floats:

@@ -1,6 +1,6 @@
 """Which windows each decimation level has, and which of their harmonics make each period."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -52,7 +52,10 @@ class Level:
 
 @dataclass(frozen=True)
 class Band:
-    """One period. Where sample rates overlap, only the `primary` bands make the curve."""
+    """One period. Where sample rates overlap, the `primary` bands set the curve's periods.
+
+    It gives the curve its `outputs`. Those are all for a primary band, unless the runs differ.
+    """
 
     period: float
     level: Level
@@ -60,6 +63,7 @@ class Band:
     weights: tuple[float, ...]
     events: int
     primary: bool = True
+    outputs: frozenset[str] = frozenset()
 
     @property
     def frequency(self) -> Floats:
@@ -72,14 +76,28 @@ class Band:
         return slice(first, first + len(self.harmonics))
 
 
-def plan_bands(rate: float, runs: Sequence[Extent], settings: Spectra) -> list[Band]:
-    """The periods that runs of one sample rate can give, from the shortest."""
-    levels = _levels(rate, runs, settings)
-    ratio = 10 ** (1 / settings.periods_per_decade)
+def plan_bands(
+    levels: Mapping[Level, int], with_data: Mapping[Level, int], settings: Spectra,
+    periods_of: float | None = None,
+) -> list[Band]:  # fmt: skip
+    """The periods that one sample rate can give, from the shortest.
+
+    `levels` has all their events, and `with_data` those that count. With `periods_of`, the periods
+    are in step with those of that sample rate.
+    """
+    usable = {level: events for level, events in with_data.items() if events >= FEWEST_EVENTS}
+    if not usable:
+        return []
+    rate = next(iter(levels)).recorded_rate
+    ratio, highest = (
+        10 ** (1 / settings.periods_per_decade),
+        HIGHEST_FREQUENCY * (periods_of or rate),
+    )
+    first = int(np.ceil(np.log(highest / (rate / 4)) / np.log(ratio))) if periods_of else 0
     bands: list[Band] = []
-    for step in count():
-        high = HIGHEST_FREQUENCY * rate / ratio**step
-        if not (chosen := _level_for(high / ratio, high, levels, settings.enough_events)):
+    for step in count(first):
+        high = highest / ratio**step
+        if not (chosen := _level_for(high / ratio, high, usable, settings.enough_events)):
             break
         band = _band(high / ratio, high, chosen, levels[chosen], settings)
         if settings.spans(band.period):
@@ -100,22 +118,6 @@ def with_harmonics(bands: Sequence[Band], every: bool = False) -> list[Band]:
     return [replace(band, level=needed(band.level)) for band in bands]
 
 
-def merge_rates(bands: Sequence[Band], settings: Spectra) -> list[Band]:
-    """Sort by period. Where two sample rates give about the same period, more events win."""
-    merged: list[Band] = []
-    for band in sorted(bands, key=lambda band: -band.events * len(band.harmonics)):
-        taken = any(other.primary and same_period(band, other, settings) for other in merged)
-        merged.append(replace(band, primary=not taken))
-    return sorted(merged, key=lambda band: band.period)
-
-
-def same_period(band: Band, other: Band, settings: Spectra) -> bool:
-    """Whether they give about the same period, from different sample rates."""
-    near = 0.6 * np.log(10) / settings.periods_per_decade
-    apart = abs(np.log(other.period / band.period))
-    return other.level.recorded_rate != band.level.recorded_rate and bool(apart < near)
-
-
 def borah_window(samples: int, shortest: int) -> int:
     """The longest window shortest * 2^n that leaves 20 n windows (Parnian-Khoy, eq. 6 and 7)."""
     n = 0
@@ -124,7 +126,7 @@ def borah_window(samples: int, shortest: int) -> int:
     return int(shortest * 2**n)
 
 
-def _levels(rate: float, runs: Sequence[Extent], settings: Spectra) -> dict[Level, int]:
+def plan_levels(rate: float, runs: Sequence[Extent], settings: Spectra) -> dict[Level, int]:
     """Each level that has events enough, and how many."""
     levels = {}
     for depth in count():

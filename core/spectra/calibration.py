@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..recording.response import Response
+from ..recording.run_names import advice_to_omit
 from ..recording.runs import CHANNELS, NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth
 from ..sampling.decimation import cascade_gain
 from ..sampling.grid import lateness
@@ -130,7 +131,9 @@ def _undoing_our_filters(level: Level, taper_name: str) -> Complexes:
 def _require_apart(run: Run, pair: tuple[str, str], directions: Floats) -> None:
     if abs(np.linalg.det(directions)) < np.sin(np.radians(LEAST_ANGLE)):
         one, other = (f"{name} at {azimuth(run, name):g} degrees" for name in pair)
+        where = f" in run {run.name}" if run.name else ""
         raise InputError(
-            f"{one} and {other} are nearly parallel, so they cannot give two components. "
-            "Check the azimuths."
+            f"{one} and {other} are nearly parallel{where}, so they cannot give two components. "
+            "Check the azimuths.",
+            advice_to_omit([run.name]) if run.name else "",
         )

@@ -1,6 +1,7 @@
 """Which periods the sensors' responses cover."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from ..recording.response import Response
 from ..recording.runs import CHANNELS, Run
 from ..support.errors import InputError
 from ..support.messages import Key, Message
-from .bands import Band, merge_rates, same_period
+from .band_choice import EventCounts, choose_bands, same_period
+from .bands import Band
 from .settings import Spectra
 
 PERIOD_RANGE = Message(Key("spectra", "shortest_period"), " and ", Key("spectra", "longest_period"))
@@ -16,9 +18,13 @@ _ByRate = dict[float, set[Response]]
 
 
 def calibrated_bands(
-    bands: list[Band], runs: dict[float, list[Run]], spectra: Spectra, notes: list[str]
-) -> list[Band]:
-    """The bands at which hx and hy have a response. A channel that lacks all is refused."""
+    bands: list[Band], runs: dict[float, list[Run]], counts: EventCounts, spectra: Spectra,
+    notes: list[str],
+) -> list[Band]:  # fmt: skip
+    """The bands at which hx and hy have a response, each for the outputs that have one.
+
+    A channel that lacks all is refused.
+    """
     responses = {
         name: {
             rate: {run.channels[name].response for run in some if name in run.channels}
@@ -35,17 +41,23 @@ def calibrated_bands(
     kept = [band for band in bands if band not in (*lacking["hx"], *lacking["hy"])]
     if not kept:
         raise InputError("The responses of hx and hy have no period in common. Check the tables.")
-    wanted, curve = _of_curve(bands, spectra), _of_curve(kept, spectra)
+    wanted, curve = _of_curve(bands, counts, spectra), _of_curve(kept, counts, spectra)
     gaps = [band for band in wanted if band not in kept and not _supplied(band, kept, spectra)]
     for name, own in lacking.items():
-        if missed := [band for band in (*gaps, *curve) if band in own]:
+        covered = [band for band in kept if name in band.outputs and band not in own]
+        missed = [b for b in (*gaps, *curve) if b in own and not _supplied(b, covered, spectra)]
+        if missed:
             fault = _not_covered(name, responses[name], missed, wanted)
             notes.append(f"{fault} Those periods are left out for {name}.")
-    return kept
+    return [
+        replace(band, outputs=frozenset(name for name in band.outputs if band not in lacking[name]))
+        for band in kept
+    ]
 
 
-def _of_curve(bands: Sequence[Band], spectra: Spectra) -> list[Band]:
-    return [band for band in merge_rates(bands, spectra) if band.primary]
+def _of_curve(bands: Sequence[Band], counts: EventCounts, spectra: Spectra) -> list[Band]:
+    primary = {(b.level, b.period) for b in choose_bands(bands, counts, spectra) if b.primary}
+    return [band for band in bands if (band.level, band.period) in primary]
 
 
 def _supplied(band: Band, others: Sequence[Band], spectra: Spectra) -> bool:

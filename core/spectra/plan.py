@@ -9,13 +9,15 @@ import numpy as np
 from ..alignment.resampling import magnetic_runs_at
 from ..cleaning.differences import differences_extent
 from ..cleaning.settings import Cleaning
-from ..recording.runs import CHANNELS, Recording, Run
+from ..recording.run_names import in_words
+from ..recording.runs import CHANNELS, COILS, Recording, Run
 from ..recording.site import Site
 from ..sampling.grid import Extent
 from ..support.arrays import Integers
 from ..support.errors import InputError
 from ..support.messages import Key, Message
-from .bands import FEWEST_EVENTS, Band, Level, merge_rates, plan_bands, with_harmonics
+from .band_choice import EventCounts, choose_bands, offered_bands, planned_counts
+from .bands import FEWEST_EVENTS, Band, Level, plan_levels, with_harmonics
 from .calibration import Axes, sensor_frame
 from .covered_bands import PERIOD_RANGE, calibrated_bands
 from .settings import Spectra
@@ -50,7 +52,8 @@ class CubePlan:
     @property
     def token(self) -> str:
         parts = (METHOD_VERSION, self.site.token, self.cleaning, self.spectra)
-        return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+        levels = sorted(map(repr, self.window_numbers))
+        return hashlib.sha256(repr((parts, levels)).encode()).hexdigest()[:32]
 
     @property
     def shapes(self) -> dict[str, tuple[int, int, int]]:
@@ -65,27 +68,21 @@ class CubePlan:
         return sum(8 * int(np.prod(shape)) for shape in self.shapes.values())
 
 
-def plan_cubes(site: Site, cleaning: Cleaning, spectra: Spectra) -> CubePlan:
+def plan_cubes(
+    site: Site, cleaning: Cleaning, spectra: Spectra, counted: EventCounts | None = None
+) -> CubePlan:
+    """`counted` are the events that were found to have data, if an earlier plan has been run."""
     local = site.local
     notes: list[str] = []
     rotation = sensor_frame(local) if spectra.axes == "sensors" else 0.0
     runs = _usable_runs(local, notes)
-    bands = [
-        band
-        for rate, some in runs.items()
-        for band in plan_bands(rate, [differences_extent(run) for run in some], spectra)
-    ]
-    if not bands:
-        raise _too_short(local, spectra)
-    bands = merge_rates(
-        with_harmonics(calibrated_bands(bands, runs, spectra, notes), site.only_spectra), spectra
-    )
+    local_turn = local.station.declination - rotation
+    bands = _chosen_bands(site, runs, local_turn, spectra, counted or {}, notes)
     sources: dict[float, list[list[Source]]] = {}
     numbers = {}
     for rate in dict.fromkeys(band.level.recorded_rate for band in bands):
         levels = list(dict.fromkeys(b.level for b in bands if b.level.recorded_rate == rate))
-        turn = local.station.declination - rotation
-        sources[rate] = [_sources(runs[rate], turn, local.channels, 0, levels)]
+        sources[rate] = [_sources(runs[rate], local_turn, local.channels, 0, levels)]
         for names, partner in site.partners.items():
             theirs = magnetic_runs_at(rate, partner, runs[rate])
             turn, column = partner.station.declination - rotation, site.channels.index(names[0])
@@ -94,7 +91,53 @@ def plan_cubes(site: Site, cleaning: Cleaning, spectra: Spectra) -> CubePlan:
             owned = [source.windows[level] for source in sources[rate][0]]
             numbers[level] = np.concatenate([np.arange(w.first, w.first + len(w)) for w in owned])
         notes += _layout_notes(rate, sources[rate][0])
+    notes += [
+        f"The runs at {rate:g} Hz have only hx and hy, and are left out."
+        for rate, some in runs.items()
+        if rate not in sources and all(set(run.channels) == set(COILS) for run in some)
+    ]
     return CubePlan(site, cleaning, spectra, tuple(bands), sources, numbers, rotation, tuple(notes))
+
+
+def _chosen_bands(
+    site: Site, runs: dict[float, list[Run]], turn: float, spectra: Spectra, counted: EventCounts,
+    notes: list[str],
+) -> list[Band]:  # fmt: skip
+    names = site.local.channels
+    levels = {
+        rate: plan_levels(rate, [differences_extent(run) for run in some], spectra)
+        for rate, some in runs.items()
+    }
+    planned: dict[tuple[str, str], int] = {}
+    for rate, some in runs.items():
+        planned |= planned_counts(list(levels[rate]), some, turn, names)
+    estimated = [] if site.base or site.only_spectra else [n for n in names if n not in COILS]
+
+    def offered(
+        outputs: Sequence[str], counts: EventCounts, periods_of: float | None
+    ) -> list[Band]:
+        each = (offered_bands(own, counts, outputs, spectra, periods_of) for own in levels.values())
+        return [band for some in each for band in some]
+
+    # With no data on any output, the coils give the periods at which the result says so.
+    for outputs, counts in ((estimated, planned | dict(counted)), (names, planned)):
+        if bands := offered(outputs, counts, None):
+            break
+    else:
+        raise _too_short(site.local, spectra)
+
+    def chosen(bands: list[Band], notes: list[str]) -> list[Band]:
+        calibrated = calibrated_bands(bands, runs, counts, spectra, notes)
+        return choose_bands(with_harmonics(calibrated, site.only_spectra), counts, spectra)
+
+    said: list[str] = []
+    bands = chosen(bands, said)
+    if len(runs) > 1 and any(band.outputs and not band.primary for band in bands):
+        # A period's outputs come from several rates, so all take the periods of the fullest one.
+        fullest = max(runs, key=lambda r: (max(len(run.channels) for run in runs[r]), r))
+        return chosen(offered(outputs, counts, fullest), notes)
+    notes += said
+    return bands
 
 
 def _usable_runs(recording: Recording, notes: list[str]) -> dict[float, list[Run]]:
@@ -134,8 +177,9 @@ def _layout_notes(rate: float, sources: list[Source]) -> list[str]:
     if unused := sum(not any(map(len, source.windows.values())) for source in sources):
         notes.append(f"{unused} {runs} are too short for a window, or repeat another run's time.")
     for name in sources[0].components:
-        if lacking := sum(name not in source.run.channels for source in sources):
-            notes.append(f"{name} is missing from {lacking} {runs}.")
+        if lacking := [source.run.name for source in sources if name not in source.run.channels]:
+            which = f": {in_words(lacking)}" if all(lacking) else ""
+            notes.append(f"{name} is missing from {len(lacking)} {runs}{which}.")
         if lone := sum(name in s.run.channels and name not in s.axes.shares for s in sources):
             notes.append(
                 Message(

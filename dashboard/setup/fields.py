@@ -12,6 +12,7 @@ from ...core.support.errors import InputError
 from ...data.project import ServedRoot, Source
 from ...data.project.set_up import with_column, with_option, with_polarity, with_sensor
 from ...data.readers import InputOptions
+from ...data.readers.options import run_names
 from ...data.support.safe_text import readable
 from ...data.text import angles
 from ..controls.angles import typed_angle
@@ -78,6 +79,8 @@ class Options:
             return self._paths.get(text)
         if option == "channels":
             return tuple(text.replace(",", " ").split()) or None
+        if option == "omit_runs":
+            return run_names(text) or None
         if option in ("header", "units"):
             return text.strip() or None
         if parse := ANGLES.get(option):

@@ -9,7 +9,7 @@ from ...core.processing.processor import Processor
 from ...core.processing.result import Result
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import TransferFunction
-from ...core.spectra.bands import Band
+from ...core.spectra.bands import Band, Level
 from ...core.spectra.cubes import event_times
 from ...core.support.arrays import Complexes, Floats, Mask
 from ...core.support.errors import Cancelled, MtsiftError
@@ -33,7 +33,7 @@ class Entry:
     name: str
     curve: TransferFunction
     result: Result | None = None
-    times: Mapping[float, Floats] | None = None
+    times: Mapping[Level, Floats] | None = None
     slot: int = 0
 
     @classmethod
@@ -41,21 +41,21 @@ class Entry:
         result, times = maker.result(recipe, runner), None
         if isinstance(maker, Processor):
             plan = maker.cubes(recipe, runner).plan
-            times = {band.period: event_times(plan, band.level) for band in result.bands}
+            times = {level: event_times(plan, level) for level in plan.window_numbers}
         return cls(name, result.transfer_function, result, times)
 
     def band_at(self, period: float, output: str) -> Band | None:
         """None unless it has events of this output at about this period."""
         if not (self.result and self.times and output in self.curve.outputs):
             return None
-        band = nearest_band(self.result.bands, period)
+        band = nearest_band(self.result.bands_of(output), period)
         return band if abs(np.log(band.period / period)) < MAX_PERIOD_MISMATCH else None
 
     def kept_at(self, period: float, output: str) -> tuple[Floats, Mask] | None:
         """Its events' times, and which of them it keeps."""
         if not (self.result and self.times and (band := self.band_at(period, output))):
             return None
-        return self.times[band.period], self.result.solutions[band, output].selection.kept
+        return self.times[band.level], self.result.solutions[band, output].selection.kept
 
 
 @dataclass(frozen=True, eq=False)

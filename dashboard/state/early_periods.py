@@ -9,9 +9,10 @@ import numpy as np
 from ...core.estimators.base import Estimate
 from ...core.recording.runs import ELECTRIC, Station
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.spectra.band_choice import bands_of
 from ...core.spectra.bands import Band
 from ...core.support.scheduling import Runner
-from .focus import Focus
+from .focus import Focus, nearest_band
 
 MANY_EVENTS = 20_000  # with fewer, the whole curve is there as soon
 EVERY = 0.35  # seconds; drawing takes the processor too
@@ -31,13 +32,17 @@ def solve_nearest_first(
     waiting: SimpleQueue[Band] = SimpleQueue()  # dask has an order of its own
     for band in sorted(focus.bands, key=lambda band: abs(np.log(band.period / focus.band.period))):
         waiting.put(band)
+    by_output = {name: bands_of(name, focus.processor.cubes(recipe).bands) for name in outputs}
     done: dict[float, list[Estimate]] = {}
     shown = time.monotonic()
 
     def solve_next(_: Band) -> None:
         nonlocal shown
         band = waiting.get()
-        done[band.period] = [focus.processor.solution(recipe, band, n).estimate for n in outputs]
+        done[band.period] = [
+            focus.processor.solution(recipe, nearest_band(own, band.period), name).estimate
+            for name, own in by_output.items()
+        ]
         if time.monotonic() - shown > EVERY or len(done) == len(focus.bands):
             shown, periods = time.monotonic(), sorted(done)
             rows = [[estimate.row for estimate in done[period]] for period in periods]

@@ -18,6 +18,7 @@ from ...core.selection.edits import Brush
 from ...core.sounding.finding import Finding
 from ...core.sounding.solution import Solution
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.spectra.band_choice import bands_of
 from ...core.spectra.bands import Band
 from ...core.statistics.mahalanobis import NotApplicable
 from ...core.statistics.mcd import Ellipsoid
@@ -49,15 +50,15 @@ class Focus:
         cls, processor: Processor, recipe: Recipe, view_state: ViewState, runner: Runner
     ) -> "Focus":
         cubes = processor.cubes(recipe, runner)
-        bands = tuple(band for band in cubes.bands if band.primary)
+        outputs = processor.outputs(recipe)
+        output = view_state.output if view_state.output in outputs else outputs[0]
+        bands = bands_of(output, cubes.bands)
         if view_state.period is None:
             # Of the continuous recording, where there are bursts too.
             own = (b for b in bands if b.level.recorded_rate == bands[-1].level.recorded_rate)
             band = min(own, key=lambda band: abs(np.log(band.events / FIRST_PERIOD_EVENTS)))
         else:
             band = nearest_band(bands, view_state.period)
-        outputs = processor.outputs(recipe)
-        output = view_state.output if view_state.output in outputs else outputs[0]
         solution = processor.solution(recipe, band, output, runner)
         events = processor.events(recipe, band, output)
         return cls(processor, recipe, bands, band, events, solution, cubes.sources)
@@ -102,7 +103,7 @@ class Focus:
         alone = TransferFunction.from_arrays(Station(), [self.band.period], [self.output], *cell)
         if self.recipe.rotation is None:
             return alone
-        if curves is None or self.band not in curves.result.bands:
+        if curves is None or self.band not in curves.result.bands_of(self.output):
             return None
         processed, at = curves.result.processed, {"output": [self.output]}
         data = processed.data.sel(period=[self.band.period]).copy(deep=True)

@@ -103,7 +103,8 @@ class RemotesView(View):
 
     def _compute(self) -> None:
         tab = self.tab
-        self._veil.layout.visible = bool(tab.station and tab.station.remotes)
+        in_own_files = tab.focus and tab.focus.processor.site.remotes
+        self._veil.layout.visible = bool(tab.station and (tab.station.remotes or in_own_files))
         self._veil.lower()
         tab.jobs.cancel("remotes")
         if not self._veil.layout.visible:

@@ -33,6 +33,7 @@ from .base import View
 RECORDING = {
     "sample_rate": "Sample rate (Hz)",
     "channels": "Order of the columns",
+    "omit_runs": "Runs to leave out",
     "clock_offset": "Clock ahead (s)",
     "clock_drift": "Clock gains (ppm)",
 }
@@ -195,5 +196,10 @@ def _own_values(recording: Recording) -> dict[str, str]:
     return (
         own_values_of(recording.station)
         | {"sample_rate": ", ".join(f"{rate:g}" for rate in recording.sample_rates)}
-        | {"channels": "as the files say", "clock_offset": "0", "clock_drift": "0"}
+        | {
+            "channels": "as the files say",
+            "omit_runs": "none",
+            "clock_offset": "0",
+            "clock_drift": "0",
+        }
     )

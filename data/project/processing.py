@@ -13,7 +13,7 @@ from ...core.support.version import VERSION
 from ..review.approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Approval
 from ..review.corrected_readers import corrected_cause, offline_reason
 from ..review.decisions import Decision
-from ..review.errata import data_corrections, remote_corrections
+from ..review.errata import data_corrections, remote_corrections, run_corrections
 from ..review.program_token import program_token
 from ..review.result_changes import result_changes
 from ..running.cube_cache import CubeCache
@@ -225,6 +225,7 @@ class Processing:
             for cause in data_corrections(variant.recipe, source, source.open())
         ]
         causes += remote_corrections(variant.recipe, self.processor(station))
+        causes += run_corrections(variant.recipe, self.processor(station))
         if causes:
             self.project.approvals.void(approval, CORRECTED, list(dict.fromkeys(causes)), PROGRAM)
         else:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.recording.response import Gain
-from ...core.recording.runs import PAIRS, Channel, Clock, Recording, azimuth
+from ...core.recording.runs import PAIRS, Channel, Clock, Recording, azimuth, is_relaid
 from ...core.support.errors import InputError
 from ...core.support.messages import Message, Setting
 from .base import Reader
@@ -35,12 +35,29 @@ def corrected(recording: Recording, options: InputOptions) -> Recording:
     station = replace(recording.station, **{k: v for k, v in given.items() if v is not None})
     if station.longitude is not None and station.longitude > 180:
         station = replace(station, longitude=station.longitude - 360)
-    recording = replace(recording, station=station, runs=runs)
+    remote = recording.remote and corrected(recording.remote, _shared_with_remote(options))
+    notes = (*recording.notes, *_overruled_layouts(recording, options))
+    recording = replace(recording, station=station, runs=runs, remote=remote, notes=notes)
     for pair in options.swap:
         recording = recording.exchanged(*pair)
     recording = recording.without(options.omit)
     flips = set(options.flip) - set(options.omit)
     return recording.flipped(flips).on_true_time(Clock(options.clock_offset, options.clock_drift))
+
+
+def _overruled_layouts(recording: Recording, options: InputOptions) -> Iterator[Message]:
+    for name, angle in options.azimuths.items():
+        if is_relaid(recording, name):
+            yield Message(
+                f"The files state that {name} was laid again in another direction, but ",
+                *(Setting("azimuths", {name: angle}), " holds for every run."),
+            )
+
+
+def _shared_with_remote(options: InputOptions) -> InputOptions:
+    """One in the same files has the same scale and the same time stamps."""
+    shared = ("gains", "clock_offset", "clock_drift")
+    return InputOptions(**{name: getattr(options, name) for name in shared})
 
 
 def require_channels(recording: Recording, options: InputOptions) -> None:

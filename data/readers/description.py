@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ...core.recording.response import Response
+from ...core.recording.run_names import in_words
 from ...core.recording.runs import CHANNELS, Recording, Run, azimuth, format_time
 from ...core.support.messages import Message, joined, parts_of
 from ...core.support.summaries import counted
@@ -85,14 +87,17 @@ def _runs(runs: list[Run]) -> list[str]:
 def _channels(recording: Recording) -> list[str]:
     lines = []
     for name in recording.channels:
-        setups = dict.fromkeys(
-            (azimuth(run, name), run.channels[name].sensor, run.channels[name].response)
-            for run in recording.runs
-            if name in run.channels
-        )
-        for angle, sensor, response in setups:
-            direction = "down" if name == "hz" else f"azimuth {angle:g} degrees"
-            lines.append(f"  {name}: {direction}" + (f", sensor {sensor}" if sensor else ""))
+        setups: dict[tuple[float, str, Response], list[str]] = {}
+        for run in (run for run in recording.runs if name in run.channels):
+            setup = (azimuth(run, name), run.channels[name].sensor, run.channels[name].response)
+            setups.setdefault(setup, []).append(run.name)
+        for (angle, sensor, response), runs in setups.items():
+            parts = ["down" if name == "hz" else f"azimuth {angle:g} degrees"]
+            if sensor:
+                parts.append(f"sensor {sensor}")
+            if len(setups) > 1 and all(runs):
+                parts.append(f"in {in_words(runs)}")
+            lines.append(f"  {name}: {', '.join(parts)}")
             for stage in response.stages:
                 units = f" ({stage.units_in} to {stage.units_out})" if stage.units_in else ""
                 lines.append(f"    {stage.name}: {stage.summary()}{units}")

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.recording.response import Stage
-from ...core.recording.runs import CHANNELS, Channel, Recording
+from ...core.recording.run_names import advice_to_omit, in_words
+from ...core.recording.runs import CHANNELS, COILS, Channel, Recording
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import Lack, MissingOption
 from ...core.support.messages import Message, Setting, give
@@ -49,7 +50,22 @@ def require_calibration(recording: Recording) -> None:
 
 
 def lacks_of(recording: Recording) -> list[Lack]:
-    return lacks_in(item for run in recording.runs for item in run.channels.items())
+    """Where some runs lack nothing, the others are named, since they can be left out."""
+    by_run = [(run.name, lacks_in(run.channels.items())) for run in recording.runs]
+    lacks = lacks_in(item for run in recording.runs for item in run.channels.items())
+    bad = [name for name, own in by_run if own]
+    if not (bad and all(bad)) or not any(
+        name not in bad and set(COILS) < set(run.channels)
+        for run, (name, _) in zip(recording.runs, by_run, strict=True)
+    ):
+        return lacks
+    way_out = advice_to_omit(bad, recording.omitted_runs)
+    named = [
+        Lack(f"In {in_words(n for n, own in by_run if lack in own)}, {lack.cause}", lack.advice)
+        for lack in lacks
+    ]
+    *others, last = named
+    return [*others, Lack(last.cause, last.advice + way_out)]
 
 
 def lacks_in(channels: Iterable[tuple[str, Channel]]) -> list[Lack]:

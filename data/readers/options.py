@@ -1,5 +1,6 @@
 """What a user says about a recording where its files do not."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -15,10 +16,25 @@ _ALIASES = {
     "ex": "e1 en", "ey": "e2 ee",
 }  # fmt: skip
 _CHANNEL_OF = {alias: name for name, more in _ALIASES.items() for alias in (name, *more.split())}
+REMOTE_MARK = "remote|reference|rem|ref|rr|r"
+_REMOTE_NAME = re.compile(
+    rf"(?:{REMOTE_MARK})[hb]?([xy])|[hb](?:{REMOTE_MARK})([xy])|[hb]([xy])(?:{REMOTE_MARK})"
+)
 
 
 def channel_named(name: str) -> str | None:
     return _CHANNEL_OF.get(name.strip().lower())
+
+
+def remote_channel_named(name: str) -> str | None:
+    """hx or hy, for a remote's name of it, such as hrx, rx, rrhx or hx_remote."""
+    found = _REMOTE_NAME.fullmatch(re.sub(r"[\s_-]", "", name.lower()))
+    return "h" + next(filter(None, found.groups())) if found else None
+
+
+def run_names(text: str) -> list[str]:
+    """From a list as it is typed. A name may hold blanks."""
+    return [name.strip() for name in re.split("[,;]", text) if name.strip()]
 
 
 def _canonical(name: Any) -> Any:
@@ -57,6 +73,9 @@ class InputOptions(Settings):
         {}, description="For a channel, the files' own name of the sensor to use, such as e3."
     )
     omit: tuple[ChannelName, ...] = Field((), description="Channels to leave out.")
+    omit_runs: tuple[Annotated[str, Field(min_length=1, max_length=200)], ...] = Field(
+        (), description="Runs to leave out: by name, by file, or all at a rate such as 8Hz."
+    )
     flip: tuple[ChannelName, ...] = Field((), description="Channels whose sign is reversed.")
     azimuths: dict[ChannelName, float] = Field(
         {}, description="For a sensor, its direction in degrees east of north."

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,8 @@ from ...core.support.messages import Setting
 from .leap_seconds import outside_leap_seconds
 
 LONGEST_FILLED_GAP = 256  # samples; a longer gap ends a run
+STEADY_ROWS = 256  # so many rows at another interval are another sample rate, and no gaps
+MAX_JITTER = 0.08  # of an interval, within one sample rate
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,38 @@ class Timing:
             samples = np.full(places[-1] + 1, np.nan)
             samples[places] = values[first:stop]
             yield int(self.times[first]), samples
+
+
+def find_timings(
+    times: Integers, given: float | None, place: Callable[[int], str]
+) -> list[tuple[slice, Timing]]:
+    """The rows of each sample rate in turn."""
+    return [
+        (slice(first, stop), find_timing(times[first:stop], given, _counting_from(first, place)))
+        for first, stop in pairwise([0, *_rate_changes(times), len(times)])
+    ]
+
+
+def _counting_from(first: int, place: Callable[[int], str]) -> Callable[[int], str]:
+    return lambda row: place(first + row)
+
+
+def _rate_changes(times: Integers) -> Iterator[int]:
+    """The first row of each new rate."""
+    steps = np.diff(times)
+    blocks = steps[: len(steps) // STEADY_ROWS * STEADY_ROWS].reshape(-1, STEADY_ROWS)
+    sample = np.sort(blocks[:, ::7], axis=1)
+    low, usual, high = (sample[:, at] for at in (1, sample.shape[1] // 2, -2))
+    steady = np.flatnonzero((usual > 0) & (high - low <= MAX_JITTER * usual))
+    changed = abs(np.diff(np.log(usual[steady]))) > 2 * MAX_JITTER
+    for before, after in zip(steady[:-1][changed], steady[1:][changed], strict=True):
+        first = int(before) * STEADY_ROWS
+        between = steps[first : (after + 1) * STEADY_ROWS]
+        old, new = (abs(between / usual[at] - 1) <= MAX_JITTER for at in (before, after))
+        if (between > 0).all():  # or the rows are out of order, which is reported as that
+            at = int(np.cumsum(old.astype(int) - new).argmax()) + 1
+            # A step of the new size leaves its first row to the new rate.
+            yield first + at + (0 if new[at:][:1].all() else 1)
 
 
 def find_timing(times: Integers, given: float | None, place: Callable[[int], str]) -> Timing:

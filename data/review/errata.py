@@ -17,6 +17,7 @@ from ...core.recipes.recipe import Recipe
 from ...core.recording.response import Stage, Table
 from ...core.recording.runs import Recording
 from ...core.selection.edits import Brush
+from ...core.spectra.plan import plan_cubes
 from ..calibrations.metronix import POLARITY as METRONIX_SIGN
 from ..readers import sample_files
 from ..readers.formats.text_titles import stated_units
@@ -120,6 +121,23 @@ def remote_corrections(recipe: Recipe, processor: Processor) -> list[str]:
     if same_rates and all(events.reference and events.covered is None for events in periods):
         return []
     return ["a remote is now set aside where it is unsound, and the time without it is used"]
+
+
+def run_corrections(recipe: Recipe, processor: Processor) -> list[str]:
+    """Where the runs differ, or some samples are no data."""
+    local, cubes = processor.site.local, processor.cubes(recipe)
+    planned = plan_cubes(processor.site, recipe.cleaning, recipe.spectra)
+    cases = {
+        "each output now takes the sample rate and window that have data for it": (
+            len({frozenset(run.channels) for run in local.runs}) > 1 or planned.bands != cubes.bands
+        ),
+        "gaps that were filled with a straight line are now left out": any(
+            facts.share("interpolated", name) for facts in cubes.facts for name in local.channels
+        ),
+        "a remote reference in the station's own files is now used": bool(local.remote)
+        and recipe.use_remote,
+    }
+    return [reason for reason, holds in cases.items() if holds]
 
 
 def _other_format(read: Reading) -> Iterator[str]:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from ...core.recording.runs import CHANNELS
+from ..readers.options import run_names
 from ..text.angles import azimuth, towards
 from .cells import channel_names, channel_pairs, yes
 
@@ -61,6 +62,7 @@ COLUMNS: dict[str, Column] = {
     **dict.fromkeys(("start", "end", "found", "notes"), Column()),
     "omit": Column("omit", "", channel_names),
     **{f"{name}_input": Column("use", name) for name in CHANNELS},
+    "omit_runs": Column("omit_runs", "", run_names),
 }
 WRITTEN = tuple(COLUMNS)
 COLUMNS |= {f"{name}_reversed": Column("flip", name, yes) for name in CHANNELS}

@@ -68,6 +68,7 @@ def _given(options: InputOptions) -> dict[str, Any]:
     given = options.model_dump(exclude_defaults=True, exclude={"station"})
     columns = {name: COLUMNS[name] for name in WRITTEN if COLUMNS[name].option in given}
     row = {n: given[c.option].get(c.key) if c.key else given[c.option] for n, c in columns.items()}
+    row["omit_runs"] = ", ".join(options.omit_runs) or None  # their names may hold blanks
     return {name: value for name, value in row.items() if value is not None}
 
 

@@ -33,6 +33,7 @@ _FIELDS = {
     "azimuths": "the azimuth",
     "use": "the sensor",
     "omit": "the channels to leave out",
+    "omit_runs": "the runs to leave out",
     "flip": "reversed polarity",
     "swap": "swapped cables",
     "remote": "a remote",

@@ -11,6 +11,12 @@ SEARCHED_LINES = 6
 LONGEST_HEADING = 200
 # Such a title may have as many words as the table has columns, and its Hz is no channel.
 _RATE = re.compile(r"^\W*(sampl|rate|fs\b|freq)[^\d,;\t]*[\d.]+ +Hz\W*$", re.IGNORECASE)
+# In "Hx remote" or "ref_Bx", the second word is no unit.
+_REMOTE_MARK = re.compile(
+    r"^([hb][xy](?=[\s_]+(?:rem|ref|rr?(?![a-z])))"
+    r"|(?:remote|reference|rem|ref|rr|r)(?=[\s_]+[hb][xy]))[\s_]+(\w)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,7 @@ class Heading:
 
 def parse_heading(text: str) -> Heading:
     text = re.sub(r"\s*[=:]\s*", " ", text.strip()[:LONGEST_HEADING].strip("\"'")).strip()
+    text = _REMOTE_MARK.sub(r"\1\2", text)
     bracketed = re.fullmatch(r"(.+?)[\s_]*[(\[{](.*)[)\]}]", text)
     joined = re.fullmatch(r"([A-Za-z]+\d?)(?:\s+in\s+|\s*[/,]\s*|[\s_]+)(.+)", text)
     name, unit = found.groups() if (found := bracketed or joined) else (text, "")

@@ -14,6 +14,7 @@ from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.plan import CubePlan
 from ...support.arrays import Floats
 from ..phrases import listed, sensors
+from ..recording.probes import stated_directions
 from ..recording.remotes import SKEW
 from .rewiring import (
     SINGULAR,
@@ -21,7 +22,6 @@ from .rewiring import (
     all_rewirings,
     rewired,
     shape,
-    stated_directions,
 )
 
 # Degrees from a multiple of 90, that are the earth's doing and not the crew's. A layout may be

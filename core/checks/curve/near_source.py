@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...estimators.base import polarization_of
-from ...recording.runs import Recording
+from ...recording.runs import COILS, Recording, main_run
 from ...sounding.finding import DOUBTFUL, NO_SIGNAL, Effect, Finding, Remedy
 from ...support.arrays import Floats, Mask
 from ..phrases import during, leaving_out, moments, period_range, sensors
@@ -142,7 +142,7 @@ def _when(local: Recording, times: SourceTimes) -> str:
 
 
 def _coil_azimuth(local: Recording) -> float:
-    run = next(run for run in local.runs if "hx" in run.channels)
+    run = main_run(local, COILS)
     return (run.channels["hx"].azimuth or 0.0) + local.station.declination
 
 

@@ -12,10 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...recording.runs import ELECTRIC, Recording
-from ...spectra.plan import CubePlan
 from ...support.arrays import Floats, Mask
 from ..phrases import flipping, sensors, swapping
-from ..recording.probes import directions
 from .row_curve import RowCurve
 
 LAYERED = np.array([[0.0, 1.0], [-1.0, 0.0]])
@@ -60,13 +58,6 @@ def rewired(local: Recording, rewirings: Sequence[Rewiring]) -> dict[str, Any]:
     for pair in swaps:  # a flip that was asked for before goes with its samples to the other sensor
         flips ^= set(pair) if len(local.flips & set(pair)) == 1 else set()
     return (swapping(local, *swaps) if swaps else {}) | (flipping(local, flips) if flips else {})
-
-
-def stated_directions(plan: CubePlan, pair: tuple[str, str]) -> Floats:
-    """(sensor, component): what each sensor is taken to see of the result's x and y."""
-    local = plan.site.local
-    run = max(local.runs, key=lambda run: (len(run.channels), run.end_ns - run.start_ns))
-    return directions(run, pair, local.station.declination - plan.rotation)
 
 
 def real_tensor(curves: Mapping[str, RowCurve], natural: Mapping[str, Mask]) -> Floats | None:

@@ -6,12 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from ...events.resistivity import apparent_resistivity
-from ...recording.runs import ELECTRIC
+from ...recording.run_names import rate_name
+from ...recording.runs import ELECTRIC, Recording
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...sounding.solution import Solutions
 from ...spectra.bands import Band
 from ...support.arrays import Complexes, Floats, Mask
-from ..phrases import period_range, sensors
+from ..phrases import omitting, period_range, sensors
 from .row_curve import RowCurve
 
 # In ohm-m. Brine and graphite reach 0.05 and dry shields 1e5; a static shift adds a decade.
@@ -88,7 +89,7 @@ def check_response(curves: Mapping[str, RowCurve]) -> Iterator[Finding]:
     )
 
 
-def check_rates(bands: Sequence[Band], solutions: Solutions) -> Iterator[Finding]:
+def check_rates(local: Recording, bands: Sequence[Band], solutions: Solutions) -> Iterator[Finding]:
     """Each sample rate against the next, where they overlap or come within an octave."""
     rates = sorted({band.level.recorded_rate for band in bands}, reverse=True)
     for pair in pairwise(rates):
@@ -117,7 +118,10 @@ def check_rates(bands: Sequence[Band], solutions: Solutions) -> Iterator[Finding
                 channels=tuple(steps),
                 periods=(min(periods), max(periods)),
                 evidence={"resistivity_ratio": float(np.exp(2 * step.real))},
-                remedies=(Remedy(action="Check the gains and filters of both rates"),),
+                remedies=(
+                    Remedy(action="Check the gains and filters of both rates"),
+                    *(omitting(local, f"If {r:g} Hz is wrong", [rate_name(r)]) for r in pair),
+                ),
                 effects=(
                     Effect(
                         verdict=DOUBTFUL, outputs=tuple(steps), periods=(min(periods), max(periods))

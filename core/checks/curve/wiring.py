@@ -9,6 +9,7 @@ from ...recording.runs import COILS, ELECTRIC, Recording
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.plan import CubePlan
 from ...support.arrays import Floats, Mask
+from ..recording.probes import stated_directions
 from .axes import Bearing, axes_finding, layouts
 from .rewiring import (
     FEWEST_PERIODS,
@@ -20,7 +21,6 @@ from .rewiring import (
     real_tensor,
     rewired,
     shape,
-    stated_directions,
 )
 from .row_curve import RowCurve
 

@@ -13,7 +13,7 @@ from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...sounding.solution import Solutions
 from ...spectra.cubes import Cubes, event_times
 from ...support.arrays import Floats
-from ..phrases import during, leaving_out, moments, sensors
+from ..phrases import during, leaving_out, moments, omitting_runs, sensors
 from .change_model import Change
 from .probes import Probe
 from .stretches import complement, within
@@ -31,7 +31,7 @@ def change_finding(
     offered = [
         event_times(cubes.plan, band.level)[solution.selection.offered]
         for (band, output), solution in solutions.items()
-        if output == change.outputs[0] and band.primary
+        if output == change.outputs[0] and output in band.outputs
     ]
     inside = within(np.concatenate(offered), change.spans)
     if not len(inside) or not LEFT_OUT < inside.mean() < 1 - LEFT_OUT:
@@ -44,6 +44,7 @@ def change_finding(
     dead = change.left is None and change.right is None
     remedies: list[Remedy] = [leaving_out("Leave that time out", change.spans)]
     remedies += [] if dead else [leaving_out("Or, if it is the right one, keep only it", rest)]
+    remedies += omitting_runs(local, change.spans)
     outputs = (
         ("hz",) if change.outputs == ("hz",) else ELECTRIC + ("hz",) * (change.right is not None)
     )

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...recording.runs import NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth
+from ...recording.runs import NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth, is_relaid
 from ...sounding.finding import DOUBTFUL, NO_SIGNAL, Effect, Finding, Remedy
 from ...spectra.cubes import Cubes
 from ...spectra.plan import CubePlan
@@ -23,7 +23,8 @@ COMPARED_SAMPLES = 4096
 def check_samples(cubes: Cubes) -> Iterator[Finding]:
     plan = cubes.plan
     for name in plan.site.local.channels:
-        flat = min(facts.share("flat", name) for facts in cubes.facts)
+        rates = {run.sample_rate for run in plan.site.local.runs if name in run.channels}
+        flat = min((f.share("flat", name) for f in cubes.facts if f.rate in rates), default=0.0)
         saturated = max(facts.share("saturated", name) for facts in cubes.facts)
         if flat > DEAD_SHARE:
             yield dead_sensor(plan, [name], f"{flat:.0%} of its samples do not change", share=flat)
@@ -52,11 +53,13 @@ def check_azimuths(local: Recording) -> Iterator[Finding]:
             mended = {pair[1]: (x + 90) % 360} if given[0] else {pair[0]: (y - 90) % 360}
             # An azimuth that is still the nominal one has most likely been forgotten.
             assumed = [name for name in pair if run.channels[name].azimuth is None]
+            relaid = run.name and any(is_relaid(local, name) for name in pair)
+            where = f" in run {run.name}" if relaid else ""
             yield Finding(
                 kind="skewed-sensors",
                 title=f"{sensors(pair)} are taken as skewed",
-                message=f"{sensors(pair)} are taken to lie at {x:g} and {y:g} degrees, which is no "
-                "right angle"
+                message=f"{sensors(pair)} are taken to lie at {x:g} and {y:g} degrees{where}, "
+                "which is no right angle"
                 + (f": no azimuth is given for {sensors(assumed)}." if assumed else "."),
                 channels=pair,
                 evidence={"skew_degrees": skew},

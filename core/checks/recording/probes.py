@@ -1,4 +1,4 @@
-"""A sample of the events at most periods, as each sensor recorded them."""
+"""A sample of the events at most periods, along the directions of the sensors."""
 
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -7,9 +7,10 @@ import numpy as np
 
 from ...events.band_events import BandEvents
 from ...events.cross_spectra import CrossSpectra, solve
-from ...recording.runs import PAIRS, Run, azimuth
+from ...recording.runs import PAIRS, azimuth, main_run
 from ...spectra.bands import Band
 from ...spectra.cubes import Cubes
+from ...spectra.plan import CubePlan
 from ...support.arrays import Complexes, Floats, Integers
 
 PROBED_EVENTS = 1024
@@ -35,7 +36,8 @@ class GroupFits:
 @dataclass(frozen=True, eq=False)
 class Probe:
     """`turned` has the axes of the result, and `coefficients` (event, harmonic, channel) those of
-    the sensors."""
+    the sensors. Where those were laid again, one layout serves for all runs, so that an earth
+    looks the same throughout."""
 
     turned: BandEvents
     coefficients: Complexes
@@ -44,16 +46,11 @@ class Probe:
     def load(cls, cubes: Cubes, band: Band) -> "Probe":
         events, plan = BandEvents.load(cubes, band, PROBED_EVENTS), cubes.plan
         values, names = events.coefficients.copy(), events.channels
-        turn = plan.site.local.station.declination - plan.rotation
-        for source in plan.sources[band.level.recorded_rate][0]:
-            within = np.searchsorted(
-                events.time, [source.run.start_ns / 1e9, source.run.end_ns / 1e9]
-            )
-            for pair in PAIRS if within[1] > within[0] else ():
-                mix = directions(source.run, pair, turn)
-                if (mix != np.eye(2)).any():
-                    place = np.s_[slice(*within), :, [names.index(name) for name in pair]]
-                    values[place] = events.coefficients[place] @ mix.T
+        for pair in PAIRS:
+            mix = stated_directions(plan, pair)
+            if (mix != np.eye(2)).any():
+                place = np.s_[..., [names.index(name) for name in pair]]
+                values[place] = events.coefficients[place] @ mix.T
         return cls(events, values)
 
     @property
@@ -75,6 +72,11 @@ class Probe:
         """The median; NaN for a sensor with no data."""
         known = {name: power[np.isfinite(power)] for name, power in self.powers.items()}
         return {name: float(np.median(p)) if len(p) else np.nan for name, p in known.items()}
+
+    def values_of(self, *names: str) -> float:
+        """The number of independent values in the events that have all these channels."""
+        known = np.isfinite(sum(self.powers[name] for name in names))
+        return np.count_nonzero(known) * self.turned.freedom
 
     def own_fits(self, output: str) -> tuple[Complexes, Floats]:
         """Each event's row and coherence."""
@@ -119,8 +121,10 @@ class Probe:
         return GroupFits(row, np.nan_to_num(coherence, nan=0, neginf=0), values, sums)
 
 
-def directions(run: Run, pair: tuple[str, str], turn: float) -> Floats:
+def stated_directions(plan: CubePlan, pair: tuple[str, str]) -> Floats:
     """(sensor, component): what each of a pair of sensors sees of the result's x and y."""
+    local = plan.site.local
+    run, turn = main_run(local, pair), local.station.declination - plan.rotation
     if not set(pair) <= set(run.channels):
         return np.eye(2)
     angles = np.radians([azimuth(run, name) + turn for name in pair])

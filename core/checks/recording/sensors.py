@@ -27,14 +27,17 @@ def check_sensors(cubes: Cubes, probes: Sequence[Probe]) -> list[Finding]:
     plan = cubes.plan
     found = [*check_samples(cubes), *check_azimuths(plan.site.local), *check_copies(plan, probes)]
     ample = [probe for probe in probes if len(probe.time) * probe.turned.freedom >= ENOUGH_VALUES]
+    # A sensor is judged against its twin, so only where the runs have both.
+    whole = [p for p in ample if set(TWIN) <= set(p.powers) and p.values_of(*TWIN) >= ENOUGH_VALUES]
+    whole = whole if len(whole) >= 3 else []
     if len(ample) >= 3 and not any(finding.verdict == NO_SIGNAL for finding in found):
         # Each of these would be taken for the next, so only the first that holds is named.
         checks = (
             _vertical_swapped(plan, probes),
-            _silent(plan, ample),
+            _silent(plan, whole),
             _unequal_coils(probes),
             _vertical_too_strong(plan, probes),
-            _noisy(ample),
+            _noisy(whole),
         )
         found += next(filter(None, map(list, checks)), [])
     return found
@@ -58,7 +61,7 @@ def _best_coherence(probe: Probe, name: str) -> float:
 
 def _silent(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Finding]:
     """A sensor that follows the other field at no period, where its twin does."""
-    if not all(np.isfinite(probes[0].usual_power.get(name, np.nan)) for name in TWIN):
+    if not probes:
         return
     best = {name: max(_best_coherence(probe, name) for probe in probes) for name in TWIN}
     silent = [name for name in TWIN if best[name] < SILENT and best[TWIN[name]] > LIVE]
@@ -164,8 +167,6 @@ def _unequal_coils(probes: Sequence[Probe]) -> Iterator[Finding]:
 
 def _noisy(probes: Sequence[Probe]) -> Iterator[Finding]:
     """One dipole fits far worse than the other, at most of the periods where that one fits."""
-    if not all(np.isfinite(probes[0].usual_power.get(name, np.nan)) for name in FACING):
-        return
     missing = {name: np.array([1 - p.fits(name).coherence[0] for p in probes]) for name in FACING}
     for name, coil in FACING.items():
         clear = missing[TWIN[name]] < 0.1

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from ....core.recording.response import Stage
+from ....core.recording.runs import SlicedSamples
 from ....core.support.errors import InputError
 from ....core.support.messages import Message, Setting, give
 from ...support.faults import reading
@@ -26,7 +27,7 @@ from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement
 from . import edl
 from .edl_recorder import Recorder
 from .extra import foreign, optional_module
-from .stationxml import also_stated, epoch_of, field_of, read_inventory, response_stages, site_of
+from .stationxml import also_stated, epochs_of, field_of, read_inventory, response_stages, site_of
 
 _FIELDS = {"F": "h", "Q": "e"}  # SEED's instrument codes
 _AXES = {"N": "x", "X": "x", "E": "y", "Y": "y", "Z": "z"}
@@ -63,12 +64,16 @@ class _Trace:
 
 
 class _Described(NamedTuple):
-    """A trace with ObsPy's header, and its station and channel in StationXML, or None."""
+    """A trace with ObsPy's header, and its station and channel in StationXML, or None.
+
+    They hold for its `samples`.
+    """
 
     trace: _Trace
     stats: Any
     station: Any
     channel: Any
+    samples: range
 
 
 @lru_cache(maxsize=16)  # two files for each channel of a site and its remote
@@ -94,11 +99,12 @@ def _parts(found: Found, options: InputOptions) -> Iterator[Part[_Described]]:
         with reading(path, "miniSEED file"), _LIBMSEED:
             traces = [trace.stats for trace in _load(path, True, notes)]
         for number, stats in enumerate(traces):
-            station, channel = epoch_of(inventory, stats, notes)
-            site = StatedSite() if channel is None else site_of(station, channel)
             trace = _Trace(path, file_stamp(path), number, stats.npts)
-            named = replace(site, name=stats.station, keeper=stats.network)
-            yield Part(path, named, _Described(trace, stats, station, channel), notes)
+            for first, stop, station, channel in epochs_of(inventory, stats, notes):
+                site = StatedSite() if channel is None else site_of(station, channel)
+                named = replace(site, name=stats.station, keeper=stats.network)
+                described = _Described(trace, stats, station, channel, range(first, stop))
+                yield Part(path, named, described, notes)
 
 
 def _read(
@@ -108,7 +114,7 @@ def _read(
     located = len({one.stats.location for one in traces}) > 1
     recorder = Recorder.of(found.others, parts[0].site.name)
     sensors: dict[object, Sensor] = {}
-    for trace, stats, station, known in traces:
+    for trace, stats, station, known, some in traces:
         rate, code = float(stats.sampling_rate), edl.code_of(trace.path) or stats.channel
         label = f"{stats.location or '--'}.{code}" if located else code
         key = (label, rate, trace.path if known is None else id(known))
@@ -117,7 +123,10 @@ def _read(
             sensors[key] = replace(_sensor(code, known), label=label, calibration=stages)
             yield from () if known is None else also_stated(station, known, label, rate)
         if rate:  # a log has none
-            yield Series(sensors[key], rate, stats.starttime.ns, trace)
+            start_ns = stats.starttime.ns + round(some.start / rate * 1e9)
+            whole = len(some) == len(trace)
+            samples = trace if whole else SlicedSamples(trace, some.start, some.stop)
+            yield Series(sensors[key], rate, start_ns, samples)
     yield from recorder.headers
 
 

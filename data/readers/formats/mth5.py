@@ -11,19 +11,20 @@ from pathlib import Path
 from typing import Any
 
 from ....core.recording.response import Gain, Stage
-from ....core.recording.runs import nanoseconds
+from ....core.recording.runs import Run, nanoseconds
 from ....core.support.errors import InputError, MissingOption
 from ....core.support.messages import Message, Setting
 from ...calibrations import metronix
 from ...calibrations.metronix_boards import board_stages, is_board_filter
 from ...calibrations.sensors import dipole_stages
+from ...support.faults import reading
 from ...text.units import in_volts
 from ..base import Found, Reader
 from ..lacks import Unknown
 from ..options import InputOptions
 from ..responses import stated_stages
 from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
-from ..statements.kinds import frame_named
+from ..statements.kinds import DamagedRun, frame_named
 from .hdf5 import opened, refuse_outside_data, samples_of
 from .mth5_filters import Chain, Filters, filters_in, listed_filters, stages_in_data
 from .mth5_loggers import ArchivedChannel, Logger
@@ -87,9 +88,20 @@ def _read(
             header = Header("the station", group.attrs, _IDLE)
             _site(header, "", "")  # those fields were handed over with the part
             stated += header.unread()
-            for run in (member for member in group.values() if hasattr(member, "keys")):
-                stated += _of_run(part.file, run, filters, options, notes)
+            runs = {name: member for name, member in group.items() if hasattr(member, "keys")}
+            for name, run in runs.items():
+                try:
+                    with reading(part.file, "MTH5 recording"):
+                        stated += list(_of_run(part.file, run, filters, options, notes))
+                except InputError as error:
+                    if sum(map(_has_samples, runs.values())) < 2:
+                        raise
+                    stated.append(DamagedRun(name, error))
     return stated
+
+
+def _has_samples(group: Any) -> bool:
+    return any(getattr(member, "ndim", 0) == 1 for member in group.values())
 
 
 def _of_run(
@@ -105,6 +117,7 @@ def _of_run(
             yield Statement("channels", key, "not used, as no channel of MT.")
             continue
         samples, rate = samples_of(path, datasets[key]), float(header["sample_rate"])
+        Run.require_rate(rate)
         serial, metres = header.text("sensor.id"), header.number("dipole_length")
         chain = Chain(header.text("units"), listed_filters(header), serial, samples)
         boards: Sequence[Stage] = ()

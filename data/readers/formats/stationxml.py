@@ -1,9 +1,11 @@
 """What StationXML states of a channel, through ObsPy."""
 
 import io
+import math
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,16 @@ from ..statements.kinds import frame_named
 from .extra import foreign, optional_module
 
 _FRAME, _DECLINATION = "station.orientation.reference_frame", "station.location.declination.value"
+MAX_UNSTATED_SECONDS = 60  # an epoch's dates are often rounded to the minute
+
+
+class Epoch(NamedTuple):
+    """A trace's samples from `first` up to `stop`, and their station and channel, or None."""
+
+    first: int
+    stop: int
+    station: Any
+    channel: Any
 
 
 def read_inventory(files: list[Path]) -> Any:
@@ -38,10 +50,15 @@ def is_stationxml(path: Path) -> bool:
         return any("FDSNStationXML" in line for line in first_lines(stream.read(4096)))
 
 
-def epoch_of(inventory: Any, stats: Any, notes: list[str]) -> tuple[Any, Any]:
-    """The station and the channel that describe most of a trace; None for both if there is none."""
-    epochs = [
-        (station, channel)
+def epochs_of(inventory: Any, stats: Any, notes: list[str]) -> list[Epoch]:
+    """A trace's parts, as the set-up changes. Samples between two set-ups are left out."""
+    stated = [
+        Epoch(
+            _sample_at(stats, channel.start_date, 0),
+            _sample_at(stats, channel.end_date, stats.npts),
+            station,
+            channel,
+        )
         for network in inventory
         for station in network
         for channel in station
@@ -49,14 +66,46 @@ def epoch_of(inventory: Any, stats: Any, notes: list[str]) -> tuple[Any, Any]:
         == (stats.network, stats.station, stats.location, stats.channel)
         and channel.is_active(starttime=stats.starttime, endtime=stats.endtime)
     ]
+    lasting = [epoch for epoch in stated if epoch.stop > epoch.first]
+    if not lasting:
+        station, channel = stated[0][2:] if stated else (None, None)
+        return [Epoch(0, stats.npts, station, channel)]
+    parts: list[Epoch] = []
+    for first, stop in pairwise(sorted({at for epoch in lasting for at in epoch[:2]})):
+        # An epoch that was never closed gives way to the next.
+        active = [epoch for epoch in lasting if epoch.first <= first < epoch.stop]
+        if latest := max(active, key=_start_of, default=None):
+            if parts and _set_up(parts[-1]) == _set_up(latest):
+                first = parts.pop().first
+            parts.append(latest._replace(first=first, stop=stop))
+    rate = stats.sampling_rate
+    if (between := sum(b.first - a.stop for a, b in pairwise(parts)) / rate) > MAX_UNSTATED_SECONDS:
+        notes.append(f"{between:g} s of {stats.channel} lie between two set-ups, and are left out.")
+    if (beyond := (parts[0].first + stats.npts - parts[-1].stop) / rate) > MAX_UNSTATED_SECONDS:
+        notes.append(
+            f"{beyond:g} s of {stats.channel} lie outside the dates in its StationXML, whose "
+            "nearest set-up is used for them."
+        )
+    parts[0] = parts[0]._replace(first=0)
+    parts[-1] = parts[-1]._replace(stop=stats.npts)
+    return parts
 
-    def covered(epoch: tuple[Any, Any]) -> float:
-        first = max(stats.starttime, epoch[1].start_date or stats.starttime)
-        return float(min(stats.endtime, epoch[1].end_date or stats.endtime) - first)
 
-    if len({str(epoch[1].start_date) for epoch in epochs if covered(epoch) > 60}) > 1:
-        notes.append(f"The set-up of {stats.channel} changes within a trace; the longest is used.")
-    return max(epochs, key=covered, default=(None, None))
+def _sample_at(stats: Any, date: Any, undated: int) -> int:
+    """The first from that moment on, within the trace."""
+    if date is None:
+        return undated
+    number = math.ceil((date - stats.starttime) * stats.sampling_rate - 1e-3)
+    return int(min(max(number, 0), stats.npts))
+
+
+def _start_of(epoch: Epoch) -> float:
+    return -math.inf if epoch.channel.start_date is None else epoch.channel.start_date.timestamp
+
+
+def _set_up(epoch: Epoch) -> tuple[Any, ...]:
+    channel = epoch.channel
+    return channel.response, channel.azimuth, channel.dip, channel.latitude, channel.longitude
 
 
 def site_of(station: Any, channel: Any) -> StatedSite:

@@ -26,7 +26,7 @@ from ..lacks import unknown_stage
 from ..options import InputOptions, channel_named
 from ..responses import stated_stages
 from ..statements import Part, Sensor, Series, Stated, Statement
-from ..timing import find_timing
+from ..timing import find_timings
 from .text_names import channel_in_name, channels_in_names
 from .text_titles import Titles, stated_count, stated_rate, stated_units
 
@@ -167,11 +167,15 @@ def _read_file(
         if columns:  # else it may only be that the columns are not named yet
             raise
         undecided = True
-    timing = find_timing(stamps.times, options.sample_rate, table.place) if stamps else None
+    timings = find_timings(stamps.times, options.sample_rate, table.place) if stamps else []
+    timing = timings[0][1] if timings else None
     if not (rate := timing.sample_rate if timing else options.sample_rate or stated):
         yield from [_NO_RATE] * (not undecided)
         rate = 1.0
-    if stated and abs(stated / rate - 1) > 1e-3:
+    if len(timings) > 1:
+        rates = ", then ".join(f"{own.sample_rate:g} Hz" for _, own in timings[:5])
+        said.append(f"its times show that the sample rate changes: {rates}.")
+    elif stated and abs(stated / rate - 1) > 1e-3:
         source: str | Setting = "its times" if timing else Setting("sample_rate")
         said.append(
             Message(f"its header says {stated:g} Hz, but {rate:g} Hz is used, from ", source, ".")
@@ -195,9 +199,14 @@ def _read_file(
             label, azimuth=titles.number(f"{label} azimuth"), tilt=titles.number(f"{label} tilt"),
             unit=numbers.unit, calibration=numbers.stages,
         )  # fmt: skip
-        for start, samples in timing.stretches(values) if timing else [(0, values)]:
+        stretches = [
+            (own.sample_rate, start, samples)
+            for rows, own in timings
+            for start, samples in own.stretches(values[rows])
+        ]
+        for own_rate, start, samples in stretches or [(rate, 0, values)]:
             yield Series(
-                sensor, rate, start, ArraySamples(samples), path.name, claimed, dated=dated
+                sensor, own_rate, start, ArraySamples(samples), path.name, claimed, dated=dated
             )
     for column, heading in enumerate(headings):
         if heading.name and column not in dict(columns) and not times.is_time(heading):
@@ -207,7 +216,8 @@ def _read_file(
             text = f"its {key} is not used; only a column of times dates a table."
             yield Statement("timing", path.name, text, warns=True)
     yield titles.header
-    notes += [f"{path.name}: " + note for note in (*said, timing.note if timing else "") if note]
+    said += (own.note for _, own in timings)
+    notes += [f"{path.name}: " + note for note in said if note]
 
 
 @dataclass(frozen=True)
@@ -310,7 +320,7 @@ def _headings(
                 f"no column can be '{text}'.",
                 "Valid choices for ",
                 Setting("channels"),
-                ": hx, hy, hz, ex, ey, time, -.",
+                ": hx, hy, hz, ex, ey, time, -; hrx and hry for a remote.",
             )
         if channel_named(old.name) not in (None, channel_named(new.name)):
             notes.append(
@@ -345,6 +355,8 @@ def _is_sensor(heading: Heading) -> bool:
 def _plain(label: str) -> str:
     """The same for bx and hx."""
     sensor = Sensor.named(label)
+    if sensor.remote:
+        return f"hr{sensor.axis}"
     return sensor.field + sensor.axis if sensor.axis else label
 
 

@@ -3,16 +3,18 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from ....core.recording.run_names import in_words, named_runs
 from ....core.recording.runs import CHANNELS, ArraySamples, Channel, Recording, Run, Station
 from ....core.recording.statements import Statement, gathered
 from ....core.support.errors import InputError, Lack, MissingOption
 from ....core.support.messages import Message, Setting
-from ..lacks import lacks_in
+from ..lacks import lacks_in, lacks_of
 from ..options import InputOptions
 from ..samples import Piece, assemble_runs
 from .channels import doubts_of_flips, doubts_of_layout, stated_channel
 from .header import Header
-from .kinds import Sensor, Series, Stated
+from .kinds import DamagedRun, Sensor, Series, Stated
+from .omitted_runs import OmittedRuns
 from .roles import Role, Roles
 
 
@@ -25,7 +27,10 @@ def recording_of(
 ) -> Recording:
     """`said` and `notes` are what there is to say so far."""
     items = list(stated)
-    series = [item for item in items if isinstance(item, Series)]
+    omitted = OmittedRuns(options.omit_runs)
+    omitted.require_sound(item for item in items if isinstance(item, DamagedRun))
+    series = omitted.kept_series([item for item in items if isinstance(item, Series)])
+    series, beside = _local_and_remote(series, options, said)
     said += (item for item in items if isinstance(item, Statement))
     for each in series:
         Run.require_rate(each.sample_rate)
@@ -35,7 +40,7 @@ def recording_of(
     roles = Roles(series, options)
     said += roles.statements
     serving = _wanted(roles.of, options, said)
-    channels = _channels(serving, options, said)
+    channels = _channels(serving, series, omitted, options, said)
     if lacks := [*lacks, *roles.lacks]:
         raise MissingOption(*lacks, *lacks_in((serving[s].channel, c) for s, c in channels.items()))
     series = [each for each in series if each.sensor in channels]
@@ -46,6 +51,8 @@ def recording_of(
         raise InputError("only some of its files have dates. Give all a time column, or none.")
     said += (*_miscounted(series), *doubts_of_layout(serving, options))
     said += doubts_of_flips(serving, options)
+    remote = _remote_of(station, beside, options, said) if beside else None
+    said += omitted.statements
     # Last, since calibrating a channel reads fields too.
     said += (s for item in items if isinstance(item, Header) for s in item.unread())
     pieces = [
@@ -57,11 +64,48 @@ def recording_of(
         )
         for each in series
     ]
-    runs, statements = assemble_runs(pieces, notes), gathered(said)
+    runs, statements = omitted.kept_runs(named_runs(assemble_runs(pieces, notes))), gathered(said)
     warnings = (*notes, *(statement.message for statement in statements if statement.warns))
     return Recording(
-        station, runs, series[0].dated, warnings, statements=statements, inputs=roles.inputs
-    )
+        station, runs, series[0].dated, warnings, statements=statements, inputs=roles.inputs,
+        remote=remote, omitted_runs=options.omit_runs,
+    )  # fmt: skip
+
+
+def _local_and_remote(
+    series: list[Series], options: InputOptions, said: list[Statement]
+) -> tuple[list[Series], list[Series]]:
+    """Coils that are named as a remote's are the station's own if it has nothing else."""
+    chosen = {label.strip().lower() for label in options.use.values()}
+    local, beside = list[Series](), list[Series]()
+    for each in series:
+        is_remote = each.sensor.remote and each.sensor.label.lower() not in chosen
+        (beside if is_remote else local).append(each)
+    if not local:
+        return beside, []
+    if {each.sensor.axis for each in beside} == {"x", "y"}:
+        return local, beside
+    text = "not used: a remote reference needs both of its horizontal coils."
+    said += (Statement("channels", each.sensor.label, text, warns=True) for each in beside)
+    return local, []
+
+
+def _remote_of(
+    station: Station, series: list[Series], options: InputOptions, said: list[Statement]
+) -> Recording | None:
+    """It borrows the calibration that is given for the local coils, and none of their faults."""
+    labels = ", ".join(dict.fromkeys(each.sensor.label for each in series))
+    own = Station(f"{station.name} remote", declination=station.declination)
+    try:
+        remote = recording_of(own, series, options.changed(use={}, omit=(), omit_runs=()), [], [])
+        if lacks := lacks_of(remote):
+            raise MissingOption(*lacks)
+    except MissingOption as error:
+        text = f"not used as a remote reference, since its {error.lacks[0].cause}"
+        said.append(Statement("channels", labels, text, warns=True))
+        return None
+    said.append(Statement("channels", labels, "Hx and Hy of a remote reference.", used=True))
+    return replace(remote, notes=())
 
 
 def _wanted(
@@ -75,31 +119,41 @@ def _wanted(
 
 
 def _channels(
-    roles: dict[Sensor, Role], options: InputOptions, said: list[Statement]
-) -> dict[Sensor, Channel]:
-    names = {role.channel for role in roles.values()}
+    roles: dict[Sensor, Role], series: Sequence[Series], omitted: OmittedRuns,
+    options: InputOptions, said: list[Statement],
+) -> dict[Sensor, Channel]:  # fmt: skip
+    run_of = {each.sensor: each.run for each in series}
 
-    def made(wanted: set[str]) -> tuple[dict[Sensor, Channel], list[Statement]]:
+    def made(wanted: set[Sensor]) -> tuple[dict[Sensor, Channel], list[Statement]]:
         own: list[Statement] = []
-        coils = {"hx", "hy", "hz"} <= wanted - set(options.omit)
-        return {
-            sensor: Channel(ArraySamples(()))
-            if role.channel in options.omit
-            else stated_channel(sensor, role, coils, options, own)
-            for sensor, role in roles.items()
-            if role.channel in wanted
-        }, own
+        channels = {}
+        names = {roles[sensor].channel for sensor in wanted} - set(options.omit)
+        for sensor in (sensor for sensor in roles if sensor in wanted):
+            role, coils = roles[sensor], {"hx", "hy", "hz"} <= names
+            if role.channel in options.omit:
+                channels[sensor] = Channel(ArraySamples(()))
+                continue
+            try:
+                channels[sensor] = stated_channel(sensor, role, coils, options, own)
+            except InputError as error:
+                if isinstance(error, MissingOption) or len(set(run_of.values())) == 1:
+                    raise
+                raise omitted.fault_in(run_of[sensor], error) from None
+        return channels, own
 
-    channels, own = made(names)
-    lacking = {
-        roles[s].channel: lack for s, c in channels.items() for lack in lacks_in([("hz", c)])
-    }
+    channels, own = made(set(roles))
+    lacking = {s: lack for s, c in channels.items() for lack in lacks_in([("hz", c)])}
+    names = {role.channel for role in roles.values()}
     asked_for = options.calibrates("hz") or any("hz" in p for p in (*options.swap, options.flip))
-    if set(lacking) == {"hz"} and names & {"ex", "ey"} and not asked_for:
-        channels, own = made(names - {"hz"})  # the impedance needs no Hz
+    if {roles[s].channel for s in lacking} == {"hz"} and names & {"ex", "ey"} and not asked_for:
+        channels, own = made(set(roles) - set(lacking))  # the impedance needs no Hz
+        lack, where = next(iter(lacking.values())), ", so there is no tipper"
+        if any(roles[sensor].channel == "hz" for sensor in channels):
+            runs = [run_of[sensor] for sensor in lacking]
+            where = f" of {in_words(runs) if all(runs) else 'those runs'}"
         text = Message(
-            f"{lacking['hz'].cause} It is left out, so there is no tipper. ",
-            *(lacking["hz"].advice, " To do without, give ", Setting("omit", ["hz"]), "."),
+            f"{lack.cause} It is left out{where}. ",
+            *(lack.advice, " To do without, give ", Setting("omit", ["hz"]), "."),
         )
         own.append(Statement("channels", "", text, warns=True))
     said += own

@@ -9,8 +9,8 @@ from typing import Any, Generic, Literal, TypeVar
 from ....core.recording.response import Gain, Stage
 from ....core.recording.runs import Samples
 from ....core.recording.statements import Statement
-from ....core.support.errors import Lack
-from ..options import channel_named
+from ....core.support.errors import InputError, Lack
+from ..options import channel_named, remote_channel_named
 from .header import Header
 
 Content = TypeVar("Content")
@@ -60,7 +60,8 @@ class Sensor:
 
     `field` is e or h, or empty for anything else. `axis` is x, y or z where the files say so
     outright, and `usual` the one that its number stands for by custom. `tilt` is in degrees below
-    the horizontal. A `spare` one is written whether or not anything was plugged in.
+    the horizontal. A `spare` one is written whether or not anything was plugged in. A
+    `remote` one is a coil of a remote reference, beside the local ones.
 
     `calibration` is given the channel that it turns out to be, and only if that is used. It yields
     the stages from the field to the numbers, and what there is to say of them. Without it, the
@@ -81,6 +82,7 @@ class Sensor:
     full_scale: float | None = None
     serial: str = ""
     spare: bool = False
+    remote: bool = False
 
     @classmethod
     def named(cls, name: str, **stated: Any) -> "Sensor":
@@ -90,6 +92,8 @@ class Sensor:
         told: dict[str, Any] = {"label": name, "field": channel[:1], "axis": channel[1:]}
         if numbered:
             told |= {"field": numbered[1].replace("b", "h"), "axis": "", "usual": channel[1:]}
+        elif remote := remote_channel_named(name):
+            told |= {"field": "h", "axis": remote[1], "remote": True}
         elif name == "ez":
             told |= {"field": "e", "axis": "z"}
         return cls(**told | stated)
@@ -117,6 +121,14 @@ class Series:
         return self.start_ns + round(len(self.samples) / self.sample_rate * 1e9)
 
 
+@dataclass(frozen=True)
+class DamagedRun:
+    """One that cannot be read, among others that may be."""
+
+    name: str
+    error: InputError
+
+
 def frame_named(text: str) -> Frame:
     if "magnetic" in text.lower():
         return "geomagnetic"
@@ -124,4 +136,4 @@ def frame_named(text: str) -> Frame:
 
 
 # A Header stands for its fields that were not read, and a Lack for what only the user can say.
-Stated = Series | Statement | Header | Lack
+Stated = Series | Statement | Header | Lack | DamagedRun

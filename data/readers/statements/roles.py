@@ -141,13 +141,18 @@ class Roles:
 
 
 def _recorded_together(series: Sequence[Series]) -> Iterator[frozenset[Sensor]]:
-    sensors: set[Sensor] = set()
+    under_way: dict[Sensor, int] = {}  # until when
     rate, end_ns = 0.0, 0
     for each in sorted(series, key=lambda each: (each.sample_rate, each.start_ns)):
         # An overlap of a sample is rounding.
-        if each.sample_rate != rate or each.start_ns + 0.5e9 / rate >= end_ns:
-            yield frozenset(sensors)
-            sensors, rate, end_ns = set(), each.sample_rate, each.end_ns
-        sensors.add(each.sensor)
+        since = each.start_ns + 0.5e9 / each.sample_rate
+        if each.sample_rate != rate or since >= end_ns:
+            yield frozenset(under_way)
+            under_way, rate, end_ns = {}, each.sample_rate, each.end_ns
+        elif any(s.label == each.sensor.label and s is not each.sensor for s in under_way):
+            # It was laid again while the others went on.
+            yield frozenset(under_way)
+            under_way = {sensor: until for sensor, until in under_way.items() if until > since}
+        under_way[each.sensor] = each.end_ns
         end_ns = max(end_ns, each.end_ns)
-    yield frozenset(sensors)
+    yield frozenset(under_way)
