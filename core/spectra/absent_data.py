@@ -32,7 +32,7 @@ def _events_with_data(cubes: Cubes) -> EventCounts:
     names, counts = cubes.plan.site.local.channels, {}
     for level, band in {band.level: band for band in cubes.bands}.items():
         sample = cubes.coefficients(band, -(-band.events // COUNTED_EVENTS))
-        known = dict(zip(names, np.isfinite(sample).any(axis=1).T, strict=False))
+        known = {name: np.isfinite(sample[..., at]).any(axis=1) for at, name in enumerate(names)}
         for name in names:
             fraction = np.mean(known[name] & known["hx"] & known["hy"])
             counts[level.path, name] = round(fraction * band.events)

@@ -81,8 +81,8 @@ class Form(Html):
         if isinstance(field.value, bool):
             control = tag("input", type="checkbox", checked=bool(value), **shared)
         elif field.options is None:
-            text = {"value": value, "placeholder": field.placeholder, "autocomplete": "off"}
-            control = tag("input", type="text", **text, **shared)
+            shared |= {"placeholder": field.placeholder, "autocomplete": "off"}
+            control = tag("input", type="text", value=value, **shared)
         else:
             # A browser shows the first option in place of a value that is not among them.
             options = dict(field.options)

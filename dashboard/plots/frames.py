@@ -125,7 +125,7 @@ def count_in_bins(
     bins = _cells(values, np.zeros(len(values)), span, (-1.0, 1.0), (1, size))
     kept = context.focus.solution.selection.kept
     groups = (np.ones(len(bins), bool), kept, context.colouring.quiet, context.brushed)
-    counts = {name: np.zeros(size) for name in LAYERS}
+    counts: dict[str, Floats] = {name: np.zeros(size) for name in LAYERS}
     for name, group in zip(LAYERS, groups, strict=True):
         if group is not None:
             _count(bins, group, counts[name])

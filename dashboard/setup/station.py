@@ -81,8 +81,9 @@ class UnsavedEntries(Html):
 def station_sections(form: SetUpForm, source: Source, own: Mapping[str, str]) -> list[Markup]:
     """`own` has the files' values, by option."""
 
-    def field(name: str, label: str, *option: str) -> Field:
-        return form.options.text(source, label, *option, name, placeholder=own.get(name, ""))
+    def field(name: str, label: str, table: str = "") -> Field:
+        option, entry = (table, name) if table else (name, "")
+        return form.options.text(source, label, option, entry, placeholder=own.get(name, ""))
 
     return [
         tag("h3", "Coordinates"),

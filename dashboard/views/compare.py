@@ -287,7 +287,7 @@ def _holding(figure: Any, size: dict[str, str]) -> Any:
     """The styles in `size` alone decide how large the plot is."""
     pane = figure_pane(figure)
     pane.styles = {"position": "absolute", "inset": "0"}
-    return _block(pane, **size)
+    return _block(pane, layout=column, **size)
 
 
 def _wrapping(cards: Sequence[Any], min_width: str, grows: bool = False) -> Any:

@@ -1,5 +1,6 @@
 """Reaching a dask.distributed cluster."""
 
+import warnings
 from typing import Any
 
 from ...core.support.errors import InputError
@@ -11,6 +12,8 @@ def connect(address: str) -> Any:
     """A client that does not become the default one: only work that is given it goes there."""
     from distributed import Client
 
+    # Formats that load whole, such as text, can reach the workers in no other way.
+    warnings.filterwarnings("ignore", "Sending large graph", UserWarning)
     try:
         return Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -105,7 +105,8 @@ def _stages(factor: float, options: InputOptions, name: str) -> Calibration:
     elif path := options.response(name):
         yield from coil_stages(read_response(path, name, "mV"), options, name)
     elif options.calibrates(name):
-        yield from (*stated_stages(name, "mV", options), flat_coil_doubt(options, name))
+        yield from stated_stages(name, "mV", options)
+        yield flat_coil_doubt(options, name)
     else:
         yield unknown_stage(
             f"{name} has no calibration for its sensor.",

@@ -170,13 +170,15 @@ class ArchivedChannel:
             if not (table or self._is_overruled(name)) and tables:
                 table = tables[0]
             if table and is_mt_ios:
-                yield from (*lemi_responses.coil_stages(table, self.options, name), *gains)
+                yield from lemi_responses.coil_stages(table, self.options, name)
+                yield from gains
                 yield _corrected(name, "scale and sign of a LEMI-423's H")
             elif not is_mt_ios or self._is_overruled(name):
                 yield from self.as_listed(name)
                 yield unconfirmed(name, "sources disagree on the scale and sign of a LEMI-423's H.")
             elif name in self.options.gains:
-                yield from (*gains, lemi_responses.flat_coil_doubt(self.options, name))
+                yield from gains
+                yield lemi_responses.flat_coil_doubt(self.options, name)
             else:
                 yield unknown_stage(
                     f"{name} has no calibration for its coil.",
@@ -230,7 +232,8 @@ def _misread_zen_coil(table: Table) -> str:
 def _zen_coil(table: Table, serial: str, name: str) -> Calibration:
     frequency = 2 * np.pi * np.array(table.frequency)
     own = zonge.coil_table(serial, frequency, np.array(table.amplitude), np.array(table.phase_deg))
-    yield from (own, *zen_responses.gaps_in(own, name))
+    yield own
+    yield from zen_responses.gaps_in(own, name)
     if not zonge.is_vendors_grid(frequency):
         text = "its table's frequencies are unusual. They are taken to be 2 pi times too low."
         yield unconfirmed(name, text, warns=True)
