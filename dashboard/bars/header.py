@@ -85,7 +85,7 @@ class Header(Html):
         tab = self._tab
         if not (tab.station and tab.variant and tab.view_state.is_at_station):
             return Markup("")
-        name = tag("span", tab.station.name, kind="clip", style="max-width:100px")
+        name = tag("span", tab.station.name, kind="clip", style="max-width:170px")
         subject = f"{tab.station.name}, {tab.variant.label}"
         return action(
             Markup(f"Approve {name}"), "approve", None, "primary", "tick", "A",
@@ -105,15 +105,10 @@ class Header(Html):
 
     def _people(self) -> Markup:
         others = self._following.others
-        options = {f"{len(others) + 1} here: own view": ""}
+        options = {f"{len(others) + 1} here": ""}
         for key, visitor in others.items():
             label = f"Follow {visitor.name}"
             options[label + f" ({len(options)})" * (label in options)] = key
-        listed = choice(
-            "Who is here",
-            "follow",
-            options,
-            self._following.leader,
-            "flex:0 1 138px;min-width:70px",
-        )
+        width = "flex:none;width:" + ("138px" if self._following.leader else "76px")
+        listed = choice("Who is here, to follow", "follow", options, self._following.leader, width)
         return listed if others else Markup("")

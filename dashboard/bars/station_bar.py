@@ -78,14 +78,16 @@ class StationBar(Html):
                 first = next((finding for finding in findings if finding.is_mistake), findings[0])
                 words = first.title + f", and {len(findings) - 1} more" * (len(findings) > 1)
                 tone = "bad" if first.is_mistake else "warn"
-                label = tag("span", words[0].upper() + words[1:], kind="clip")
+                label = tag("span", words[0].upper() + words[1:])
                 parts.append(
-                    action(label, "open", "findings", f"{tone} shrinks", "findings", title=words)
+                    action(label, "open", "findings", f"{tone} folds", "findings", title=words)
                 )
         if tab.station and (news := tab.news.get(tab.station.id)):
-            label = tag("span", f"New: {news.describe()}", kind="clip")
+            label = tag("span", words := f"New: {news.describe()}")
             panel = "comments" if news.comments else "history"
-            parts.append(action(label, "open", panel, "accent shrinks", panel, data_part="badge"))
+            parts.append(
+                action(label, "open", panel, "accent folds", panel, title=words, data_part="badge")
+            )
         return line(*parts, data_part="standing")
 
     def _period(self) -> Markup:

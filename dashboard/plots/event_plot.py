@@ -177,7 +177,7 @@ class EventPlot:
         )  # fmt: skip
         plot.text(
             "x", "y", "label", source=marks, x_offset=8, y_offset=-6, text_color=theme.INK,
-            text_font_size="12px", text_font_style="bold",
+            text_font=style.FONT, text_font_size="12px", text_font_style="bold",
         )  # fmt: skip
 
     def _moved(self, event: Any) -> None:

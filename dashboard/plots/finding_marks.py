@@ -28,7 +28,8 @@ class PeriodMarks:
             )  # fmt: skip
             label = models.Label(
                 x=1, y=foot + 1, y_units="screen", text="", text_font_size="10px",
-                text_color=theme.FINDING, visible=False, name=f"{figure.name} finding {row}",
+                text_font=theme.FONT, text_color=theme.FINDING, visible=False,
+                name=f"{figure.name} finding {row}",
             )  # fmt: skip
             figure.add_layout(bar)
             figure.add_layout(label)

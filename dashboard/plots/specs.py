@@ -159,7 +159,7 @@ PAGES = {
     "In time": Page(
         (
             (
-                Spec("Diagonal", "other_real", "other_imag"),
+                Spec("", "other_real", "other_imag"),
                 (Spec("", "other_real"), Spec("", "other_imag")),
                 Rose("Polarization of E", "e"),
             ),

@@ -209,6 +209,8 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         if (view := changes.get("view", here.view)) != here.view:
             self._last_tabs[here.view] = here.tab
             changes = {"tab": self._last_tabs.get(view, "")} | dict.fromkeys(PICKED) | changes
+            if here.changed(view=view).place != here.place and not self._is_acting:
+                self.message = ""
         if "period" in changes or "output" in changes:
             changes = dict.fromkeys(PICKED if "period" in changes else ["elements"]) | changes
         self.reload(self.view_state.changed(**changes))

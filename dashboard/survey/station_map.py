@@ -145,7 +145,7 @@ class StationMap:
         outline = {"line_color": theme.INK, "line_dash": "dash"}
         self._patches = plot.patches("xs", "ys", source=self._ellipses, line_width=0.8, **outline)
         self._lines = plot.multi_line("xs", "ys", source=self._arrows, line_width=1.6, **outline)
-        label = {"text_font_size": "11px", "text_color": theme.INK}
+        label = {"text_font": style.FONT, "text_font_size": "11px", "text_color": theme.INK}
         self._key_text = plot.text(
             "x", "y", "text", source=self._key, y_offset=-5, text_align="right", **label
         )
@@ -193,6 +193,7 @@ class StationMap:
             models.ScaleBar(
                 range=plot.x_range, unit="km", location="bottom_left", bar_length=0.2,
                 background_fill_alpha=0.7, border_line_color=None, name="scale bar",
+                label_text_font=theme.FONT,
             )
         )  # fmt: skip
         self._bars = [colour_bar(plot, "below") for _ in range(2)]
@@ -278,7 +279,7 @@ def colour_bar(plot: Any, side: str, mapper: Any = None, title: str = "") -> Any
     bar = models.ColorBar(
         color_mapper=mapper or models.LinearColorMapper(SCALE, nan_color=theme.PAPER),
         title=title, title_text_font_style="normal", title_text_font_size="11px", padding=3,
-        background_fill_color=None,
+        background_fill_color=None, title_text_font=theme.FONT, major_label_text_font=theme.FONT,
         major_label_text_font_size="10px", label_standoff=3, title_standoff=1, **thickness,
     )  # fmt: skip
     plot.add_layout(bar, side)

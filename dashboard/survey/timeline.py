@@ -37,6 +37,7 @@ class Timeline:
             source=self._names,
             x_offset=5,
             text_baseline="middle",
+            text_font=style.FONT,
             text_font_size="11px",
         )
         hover = models.HoverTool(

@@ -50,7 +50,7 @@ WELCOME = (
     "Go into the folder of a survey, and press Add all its stations.",
     "Or pick one file, or open one logger's folder, and check here how it is read.",
     "Text, MTH5, miniSEED and the loggers' own files are recognized by their content. So are "
-    "finished results: EDI, EMTF XML, z- and j-files.",
+    "finished results: EDI, EMTF XML, z- and j-files, and ModEM data.",
 )
 
 

@@ -136,7 +136,9 @@ class SoundingView(View):
             line_width=1.5,
         )
         self._arrows.figure.add_layout(rule)
-        self._key = models.Label(x=end + 4, y=4, text="", text_font_size="11px", **screen)
+        self._key = models.Label(
+            x=end + 4, y=4, text="", text_font=theme.FONT, text_font_size="11px", **screen
+        )
         self._arrows.figure.add_layout(self._key)
         for plot in (self._arrows, self._ellipses):
             plot.figure.yaxis.ticker = []

@@ -46,7 +46,7 @@ def test_two_people_see_each_others_work_and_markup_stays_text(browser, team):
     one.drag(DIRECTION, (10, 1), (30, 179))
     one.sees("brushed", "events brushed")
     two.sees("brushed", one.read("brushed"))
-    two.choose("follow", "2 here: own view")
+    two.choose("follow", "2 here")
 
     two.dock("Comments")
     two.page.get_by_placeholder("Write a comment").fill(MARKUP)
