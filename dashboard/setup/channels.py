@@ -36,8 +36,10 @@ class ChannelTable(SetUpForm):
         """Without `recording`, as when its files cannot be read, all five are offered."""
         self.take_entries()
         channels = recording.channels if recording else CHANNELS
-        spare = {each.field for each in recording.inputs if not each.channel} if recording else ()
-        names = [n for n in CHANNELS if n in (*channels, *source.options.omit) or n[0] in spare]
+        # By the files' sensors too, so that no row goes while a change of set-up is being read.
+        sensors = {each.channel or each.field for each in recording.inputs} if recording else set()
+        offered = {*channels, *source.options.omit, *sensors}
+        names = [name for name in CHANNELS if name in offered or name[0] in offered]
         fields = {name: self._fields(name, source, recording, responses) for name in names}
         troubles = [
             f for f in findings if not f.station and (f.is_mistake or f.effects or f.periods)

@@ -40,7 +40,9 @@ class Action:
         names, step = list(self.stations.values()), self.step
         what = step.summary.partition(": ")[2] if step.kind == "change" else step.summary
         if len(names) == 1:
-            return f"{names[0]}: {what}"
+            name = names[0].removesuffix(" (removed)")
+            is_named = what == f"removed {name}" or what.startswith(f"added {name} from")
+            return what if is_named else f"{name}: {what}"
         more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
         what = {"new": "added", "apply": "applied a recipe", "request": "asked for a review"}.get(
             step.kind, "approved" if what.startswith(APPROVED) else what

@@ -58,8 +58,6 @@ def test_from_an_empty_project_to_an_exported_survey(browser, tmp_path, delay):
         person.sees("header", "Undo: S2: Keep only")
         person.settle()
         person.key("a")
-        person.sees("question", "S2 has a set-up to mend, in a time that the result does without")
-        person.key("Shift+A")
 
         at("S3")
         person.key("a")

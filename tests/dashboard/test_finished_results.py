@@ -36,6 +36,8 @@ def test_a_result_is_added_masked_turned_placed_approved_and_exported(browser, t
 
         person.choose("period", "4 s · 0.25 Hz")
         person.until(lambda: "period=4" in person.page.url)
+        person.choose("elements", "Everything")
+        person.until(lambda: "elements=" in person.page.url)
         person.press("Mask")
         person.until(lambda: project.variants.of(2)[0].recipe.masks)
         angle = person.page.get_by_label("x, in degrees east of north")

@@ -220,7 +220,7 @@ def test_a_station_takes_remotes_and_a_neighbours_field_is_renamed_and_removed(v
     person.sees("message", "North ridge is removed")
     assert person.station not in project.station_names()
     person.key("Control+z")
-    person.sees("message", "Undone: North ridge: removed North ridge")
+    person.sees("message", "Undone: removed North ridge")
     assert project.station_names()[person.station] == "North ridge"
 
 

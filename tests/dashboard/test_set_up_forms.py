@@ -133,6 +133,7 @@ def test_every_option_of_every_list_in_set_up_stores_what_it_says(person, projec
             select = lists[name]
             for option in options_of(select):
                 last = project.station(station)
+                print(name, option)  # for a failure's report
                 select.select_option(label=option)
                 outcome = person.until(
                     lambda s=select, n=name, o=option: (
@@ -160,7 +161,7 @@ def test_every_option_of_every_list_in_set_up_stores_what_it_says(person, projec
     person.open_station("old")
     person.sees("result-file", "old.edi")
     pick_all(4)
-    assert len(seen) >= 28
+    assert len(seen) >= 28 and sorted(held) == []
 
 
 def test_a_refused_or_waiting_entry_is_marked_at_its_field_and_kept_with_its_station(

@@ -84,7 +84,13 @@ def test_two_people_take_the_demo_from_one_recipe_to_a_modem_file(browser, demo,
     tick(one, BAD)
     one.sees("work", "16 selected")
     one.press("Approve selected")
-    one.sees("work", "Approving: finished, 15 of 15 done")
+    one.sees("work", "Approving: finished, 14 of 15 done. synthetic-dropout is not approved")
+    two.open_station("synthetic-dropout")
+    two.settle()
+    two.key("a")
+    two.sees("question", "Ex is dead for a time")
+    two.key("Shift+A")
+    one.until(lambda: table(one)["synthetic-dropout"]["review"] == "approved")
     approvals = {project.station(a.station).name: a for a in project.approvals.all()}
     assert len(approvals) == 16 and approvals["synthetic-pump"].author == "reviewer-2"
 
@@ -236,6 +242,9 @@ def test_the_page_flags_a_changed_method_and_exports_the_approved_numbers(browse
         person.sees("approval", "Approved, and kept so")
         assert not project.approvals.of(1).needs_review
         person.press("Approve today's numbers")
+        person.sees("question", "has a quality of only")
+        person.press("Approve anyway")
+        person.until(lambda: not person.read("question"))
         person.until(lambda: not person.read("approval"))
         now = project.approvals.result(project.approvals.of(1))
         assert now.apparent_resistivity.values[3, 0, 1] == pytest.approx(today[3])

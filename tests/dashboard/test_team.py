@@ -81,6 +81,7 @@ def test_two_people_see_each_others_work_and_markup_stays_text(browser, team):
     one.until(lambda: one.page.locator(".thread").count() == 0)
     one.settle()
     one.choose("review", "Approved")
+    one.press("Approve anyway")
     one.until(lambda: project.variants.get(1).state == "approved")
     two.until(lambda: "approved" in two.page.locator(".variant select").text_content())
     two.page.locator(".switch-md input").click()
