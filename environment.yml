@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - bokeh>=3.9.0,<3.11
+  - cachetools>=5.3.0
   - dask>=2025.1.0
   - defusedxml>=0.7.1
   - distributed>=2025.1.0

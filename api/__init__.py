@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 from .core.support.version import VERSION
 
 if TYPE_CHECKING:
+    from .core.estimators.base import Estimate, Estimator
     from .core.recipes.recipe import Recipe
     from .core.recording.runs import Recording
+    from .core.selection.criteria.base import Criterion
     from .core.sounding.dplus import check_consistency
     from .core.sounding.figure import plot_sounding
     from .core.sounding.finding import Finding
@@ -19,18 +21,24 @@ if TYPE_CHECKING:
     from .core.support.errors import MtsiftError
     from .data.recipe_files import load_recipe
     from .data.results import read_result, read_results, write_result
-    from .functions import event_statistics, open_recording, process
+    from .functions import event_cube, event_statistics, open_recording, process
+    from .projects import open_project
 
 __version__ = VERSION
 __all__ = [
+    "Criterion",
+    "Estimate",
+    "Estimator",
     "Finding",
     "MtsiftError",
     "Recipe",
     "Recording",
     "TransferFunction",
     "check_consistency",
+    "event_cube",
     "event_statistics",
     "load_recipe",
+    "open_project",
     "open_recording",
     "plot_sounding",
     "process",
@@ -40,6 +48,11 @@ __all__ = [
 ]
 
 _MODULES = {
+    "Criterion": ".core.selection.criteria.base",
+    "Estimate": ".core.estimators.base",
+    "Estimator": ".core.estimators.base",
+    "event_cube": ".functions",
+    "open_project": ".projects",
     "Finding": ".core.sounding.finding",
     "check_consistency": ".core.sounding.dplus",
     "MtsiftError": ".core.support.errors",

@@ -6,9 +6,8 @@ from typing import Literal, Never
 
 import xarray as xr
 
-from .core.processing.event_tables import event_tables
+from .core.processing.event_cube import EventCube
 from .core.processing.pairing import site_of
-from .core.processing.processor import Processor
 from .core.recipes.builtin import DEFAULT
 from .core.recipes.recipe import Recipe
 from .core.recording.runs import Recording
@@ -17,6 +16,8 @@ from .data import readers
 from .data.readers.options import InputOptions, checked_options
 from .data.recipe_files import load_recipe
 from .data.running.cube_cache import uncached_cubes
+
+EVENT_BYTES = 2**30  # of a cube's memory, so that another threshold repeats no statistic
 
 
 def open_recording(
@@ -84,6 +85,21 @@ def open_recording(
     return readers.open_recording(Path(path), checked_options(**options, **misspelt))
 
 
+def event_cube(
+    recording: Recording,
+    recipe: Recipe | str | Path = DEFAULT,
+    *,
+    remote: Recording | Sequence[Recording] | None = None,
+    base: Recording | None = None,
+    magnetic_from: Recording | None = None,
+) -> EventCube:
+    """The events of a site, which are transformed once, and only when they are first needed.
+
+    The arguments are those of `process`. The recipe gives the cleaning and the spectra.
+    """
+    return _cube(recording, recipe, remote, base, magnetic_from, EVENT_BYTES)
+
+
 def process(
     recording: Recording,
     recipe: Recipe | str | Path = DEFAULT,
@@ -105,8 +121,7 @@ def process(
         All values, also those with no usable signal: call `usable()` before modelling. No
         warnings are printed, so read its `findings` and `notes`.
     """
-    processor = Processor(site_of(recording, _as_list(remote), base, magnetic_from), uncached_cubes)
-    return processor.result(_as_recipe(recipe)).transfer_function
+    return _cube(recording, recipe, remote, base, magnetic_from).process()
 
 
 def event_statistics(
@@ -121,15 +136,18 @@ def event_statistics(
 
     Returns:
         A Dataset for each sample rate and level of decimation, such as "8 Hz/level 3". It has
-        every statistic over (event, period, output), and `rejected_by`, which is 0 if it is kept.
+        every statistic and the final `weight` over (event, period, output), and `rejected_by`,
+        which is 0 if the event is kept.
     """
-    processor = Processor(site_of(recording, _as_list(remote), base, magnetic_from), uncached_cubes)
-    return event_tables(processor, _as_recipe(recipe))
+    return _cube(recording, recipe, remote, base, magnetic_from).statistics()
 
 
-def _as_recipe(recipe: Recipe | str | Path) -> Recipe:
-    return recipe if isinstance(recipe, Recipe) else load_recipe(recipe)
-
-
-def _as_list(remote: Recording | Sequence[Recording] | None) -> Sequence[Recording]:
-    return [remote] if isinstance(remote, Recording) else remote or ()
+def _cube(
+    recording: Recording, recipe: Recipe | str | Path,
+    remote: Recording | Sequence[Recording] | None, base: Recording | None,
+    magnetic_from: Recording | None, event_bytes: float = 0,
+) -> EventCube:  # fmt: skip
+    remotes = [remote] if isinstance(remote, Recording) else remote or ()
+    own = recipe if isinstance(recipe, Recipe) else load_recipe(recipe)
+    site = site_of(recording, remotes, base, magnetic_from)
+    return EventCube(site, uncached_cubes, event_bytes, own, load_recipe)

@@ -7,7 +7,7 @@ of the truth. A value with no usable signal counts as a miss.
 import sys
 
 import numpy as np
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.builtin import NAMES, builtin_recipe
 from mtsift.core.recipes.recipe import Recipe
 from mtsift.core.recording.site import Site
@@ -18,9 +18,9 @@ SAMPLES = 2**20
 HOPELESS = ("endless-source", "only-noise")
 
 
-def count(site: Simulation, processor: Processor, recipe: Recipe) -> list[int]:
+def count(site: Simulation, cube: EventCube, recipe: Recipe) -> list[int]:
     """Values in all, within 5 %, called good, and called good though over 10 % off."""
-    curve = processor.result(recipe).transfer_function.usable()
+    curve = cube.result(recipe).transfer_function.usable()
     truth = site.earth.transfer_function(curve.period).impedance.values
     scored = abs(np.log2(curve.period * site.sample_rate) - 7) <= 4
     misses = abs(curve.impedance.values / truth - 1)[scored][:, [0, 1], [1, 0]]
@@ -39,7 +39,7 @@ def main(seeds: str = "101,102,103") -> None:
     for noise in NOISES:
         rate = 1024.0 if noise == "mains" else 8.0
         sites = [simulate(noise, int(seed), SAMPLES, rate) for seed in seeds.split(",")]
-        each = ((site, Processor(Site(site.recording(), site.remote()))) for site in sites)
+        each = ((site, EventCube(Site(site.recording(), site.remote()))) for site in sites)
         counts[noise] = np.sum([[count(*pair, one) for one in recipes] for pair in each], axis=0)
         print_row(noise, [f"{100 * near / every:.0f}" for every, near, *_ in counts[noise]])
     mendable = sum(counts[noise] for noise in NOISES if noise not in HOPELESS)

@@ -3,7 +3,7 @@
 from functools import partial
 
 import mtsift
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recording.site import Site
 from mtsift.core.support.scheduling import Runner
 
@@ -11,7 +11,7 @@ from .measuring import mth5_file, processing, seconds_for, side_by_side
 
 
 def compute(site: Site, recipe: str, threads: int) -> None:
-    Processor(site).result(mtsift.load_recipe(recipe), Runner(threads))
+    EventCube(site).result(mtsift.load_recipe(recipe), Runner(threads))
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ of the truth. A value with no usable signal counts as a miss.
 import sys
 
 import numpy as np
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recording.site import Site
 from support.trains import TRAINS, under
@@ -31,8 +31,8 @@ def main(seeds: str = "101") -> None:
         counts = np.zeros_like(total)
         for seed in map(int, seeds.split(",")):
             site, _ = under.__wrapped__(kind, seed, SAMPLES, 1024.0 if "mains" in kind else 32.0)
-            processor = Processor(Site(site.recording()))
-            counts += [count(site, processor, recipe) for recipe in RECIPES.values()]
+            cube = EventCube(Site(site.recording()))
+            counts += [count(site, cube, recipe) for recipe in RECIPES.values()]
         print_row(kind, [f"{100 * near / every:.0f}" for every, near, *_ in counts])
         total += counts
     print_row("**All**", [f"{100 * near / every:.1f}" for every, near, *_ in total])

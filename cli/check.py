@@ -17,16 +17,16 @@ def check(
 ) -> None:
     """Say whether a site is worth keeping, and what to mend. It exits 1 if it needs attention."""
     from ..core.checks.assessment import assess
-    from ..core.processing.processor import Processor
+    from ..core.processing.event_cube import EventCube
     from ..core.support.scheduling import Runner
     from ..data.report.site_check import report_json, report_text
     from ..data.running.cube_cache import uncached_cubes
 
     announce_compiling()
     chosen = named_recipe(recipe)
-    processor = Processor(inputs.files(path).open(), uncached_cubes)
+    cube = EventCube(inputs.files(path).open(), uncached_cubes)
     with progress_bar() as progress:
-        result = processor.result(chosen, Runner(threads, progress=progress)).transfer_function
+        result = cube.result(chosen, Runner(threads, progress=progress)).transfer_function
     assessment = assess(result)
     print(
         report_json(result, assessment) if as_json else printable(report_text(result, assessment))

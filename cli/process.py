@@ -45,8 +45,7 @@ def process(
 ) -> None:
     """Turn a recording into a transfer function."""
     from ..core.checks.quality import summarize
-    from ..core.processing.event_tables import event_tables
-    from ..core.processing.processor import Processor
+    from ..core.processing.event_cube import EventCube
     from ..core.support.scheduling import Runner
     from ..data.results import check_destination, render_events, render_result
     from ..data.running.cube_cache import uncached_cubes
@@ -64,11 +63,11 @@ def process(
         if events.resolve() in map(Path.resolve, output):
             raise OutputError(f"-o and --events both name {events}. Give each its own file.")
     files.refuse_to_overwrite([*output, *filter(None, [events])], base)
-    processor = Processor(files.open(base), uncached_cubes)
+    cube = EventCube(files.open(base), uncached_cubes)
     with progress_bar() as progress:
         runner = Runner(threads, progress=progress)
-        result = processor.result(chosen, runner).transfer_function
-        tables = event_tables(processor, chosen, runner=runner) if events else None
+        result = cube.result(chosen, runner).transfer_function
+        tables = cube.event_tables(chosen, runner) if events else None
     for note in result.notes:
         warn(note)
     # All are rendered before any is written, so that a fault leaves no part of the output.

@@ -8,7 +8,7 @@ import mtsift
 import numpy as np
 from matplotlib.figure import Figure
 from mtsift.core.cleaning.treatment import cleaned_samples
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recording.site import Site
 from mtsift.core.sampling.grid import Extent, read_channel
 from mtsift.data.synthetic.demo import EARTH
@@ -75,7 +75,7 @@ def draw_fence(path: Path) -> None:
     """The demo's fence on Ex, and what `auto` leaves."""
     recording = simulate("fence", 2, SAMPLES, 8.0, EARTH).recording()
     auto = mtsift.load_recipe("auto")
-    (run,), treatment = recording.runs, Processor(Site(recording)).treatment(auto, 8.0)
+    (run,), treatment = recording.runs, EventCube(Site(recording)).treatment(auto, 8.0)
     extent = Extent(0, 32_000)
     states = {
         "recorded": read_channel(run.channels["ex"], 8.0, extent),

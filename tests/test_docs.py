@@ -1,5 +1,6 @@
 """The manual's commands and code run, and what it names exists."""
 
+import json
 import os
 import re
 import runpy
@@ -12,13 +13,11 @@ from pathlib import Path
 import mtsift
 import pytest
 from mtsift.core.cleaning.settings import Cleaning
-from mtsift.core.estimators.registry import AnyEstimator
-from mtsift.core.selection.criteria.registry import AnyCriterion
+from mtsift.core.recipes.registry import CRITERIA, ESTIMATORS, kinds
 from mtsift.core.spectra.settings import Spectra
-from mtsift.core.statistics.registry import STATISTICS, statistic
-from mtsift.dashboard.controls.forms import kinds_in
+from mtsift.core.statistics.registry import STATISTICS
 from mtsift.data.synthetic.demo import STATIONS, true_earth
-from support.known_earth import events_near, misses, simulated
+from support.known_earth import misses
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
@@ -51,6 +50,7 @@ def demo(tmp_path_factory):
         ("team", "sh", "published/report.html"),
         ("survey", "sh", "published/report.html"),
         ("python", "python", "pump.edi"),
+        ("event_cube", "python", "own.edi"),
     ],
 )
 def test_the_examples_run(demo, tmp_path, page, language, written):
@@ -68,17 +68,24 @@ def test_the_examples_run(demo, tmp_path, page, language, written):
     assert (tmp_path / written).stat().st_size > 1000
 
 
-def test_the_example_criterion_does_what_it_says():
-    names = {}
-    exec(blocks("architecture", "python"), names)
-    events = events_near(simulated().recording(), 1)
-    ratio = statistic(events, "hx_power") / statistic(events, "hy_power")
-    kept = names["Balance"](ratio=2).excess(events, events.valid) <= 0
-    assert (kept == ((ratio >= 0.5) & (ratio <= 2))).all() and 0 < kept.mean() < 1
+@pytest.mark.slow
+def test_the_notebook_runs_and_its_criterion_finds_the_earth(demo, tmp_path, monkeypatch):
+    shutil.copytree(demo, tmp_path / "demo")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    notebook, names = json.loads((ROOT / "docs" / "event_cube.ipynb").read_bytes()), {}
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert {"remote1_ex", "remote1_ey"} < set(names["spectra"]["channel"].values)
+    earth = true_earth(names["local"].station.name)
+    worst = {name: misses(curve, earth, 1, 20).max() for name, curve in names["results"].items()}
+    assert worst["own"] < 0.03 and worst["chen"] < 0.03 < worst["robust"]
+    assert misses(names["by_mask"], earth, 1, 20).max() < 0.1
 
 
 def test_every_setting_and_public_name_is_described():
-    models = kinds_in(AnyCriterion) | kinds_in(AnyEstimator)
+    models = kinds(CRITERIA) | kinds(ESTIMATORS)
     fields = {name for m in (*models.values(), Cleaning, Spectra) for name in m.model_fields}
     for page, names in (("methods", {*models, *STATISTICS, *fields}), ("python", mtsift.__all__)):
         described = set(re.findall(r"`([\w-]+)", text_of(page))) | {"enabled", "outputs"}

@@ -6,7 +6,7 @@ from ..recording.runs import Recording, Run, azimuth
 from ..recording.site import on_clock_of
 from ..sampling.grid import cut_channel, run_extent
 from ..support.errors import InputError
-from .resampling import magnetic_runs_at
+from .resampling import partner_runs_at
 
 
 def with_field_of(neighbour: Recording, local: Recording) -> Recording:
@@ -17,7 +17,7 @@ def with_field_of(neighbour: Recording, local: Recording) -> Recording:
     neighbour, runs = on_clock_of(local, neighbour), []
     turn = neighbour.station.declination - local.station.declination
     for own in local.runs:
-        for theirs in magnetic_runs_at(own.sample_rate, neighbour, [own]):
+        for theirs in partner_runs_at(own.sample_rate, neighbour, [own]):
             coils = {
                 n: replace(c, azimuth=azimuth(theirs, n) + turn) for n, c in theirs.channels.items()
             }

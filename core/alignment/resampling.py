@@ -62,10 +62,12 @@ class _Resampled:
         return result
 
 
-def magnetic_runs_at(rate: float, partner: Recording, local: Sequence[Run]) -> list[Run]:
-    """The partner's hx and hy at `rate`, wherever they overlap the local runs."""
+def partner_runs_at(
+    rate: float, partner: Recording, local: Sequence[Run], names: Sequence[str] = ("hx", "hy")
+) -> list[Run]:
+    """These channels of the partner at `rate`, wherever its hx and hy overlap the local runs."""
     runs = [
-        replace(run, channels={name: run.channels[name] for name in ("hx", "hy")})
+        replace(run, channels={n: run.channels[n] for n in names if n in run.channels})
         for run in partner.runs
         if {"hx", "hy"} <= set(run.channels)
     ]

@@ -9,7 +9,8 @@ from ..estimators.steady_noise.ensemble import Ensemble, NoiseModels, row_sizes
 from ..estimators.steady_noise.weights import DISTURBED, relative_misfits, strengths
 from ..events.band_events import Events
 from ..events.cross_spectra import solve
-from ..support.arrays import Complexes, Floats, Integers, Mask
+from ..selection.criteria.base import Cluster
+from ..support.arrays import Floats, Integers, Mask
 from .candidates import Candidates
 
 DISTINCT = 0.15  # candidates nearer each other than this share are shown as one cluster
@@ -18,17 +19,6 @@ MOST_CLUSTERS = 5
 CONTESTED = 3.0
 SURVIVING = 0.1  # a candidate of whose weight a person's edits leave less has been rejected
 HARMLESS_BIAS = 0.01
-
-
-@dataclass(frozen=True, eq=False)
-class Cluster:
-    """A candidate as a person sees it. `objection` is empty for the chosen one."""
-
-    row: Complexes
-    share: float
-    description: str
-    chosen: bool
-    objection: str
 
 
 @dataclass(frozen=True, eq=False)

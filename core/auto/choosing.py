@@ -1,17 +1,15 @@
 """Choosing a candidate for every period and output of a site."""
 
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..estimators.steady_noise.ensemble import Ensemble
 from ..estimators.steady_noise.fitting import FEWEST_EVENTS
-from ..events.band_events import Events
+from ..events.methods import AllEvents
 from ..recording.runs import ELECTRIC
 from ..spectra.bands import Band
-from ..support.arrays import Floats, Integers, Mask
-from ..support.scheduling import Runner
+from ..support.arrays import Floats, Integers
 from .candidates import find_candidates, sampled_events
 from .choice import Choice
 from .path import cheapest_path
@@ -26,22 +24,17 @@ DIPOLE_ERROR = 0.3  # two standard errors; a noisy dipole gives a row far too la
 RELIABLE_COST = 0.5  # a dipole whose row may be wrong by more cannot say which events are disturbed
 
 
-def choose(
-    bands: Sequence[Band],
-    events_at: Callable[[Band], Iterable[Events]],
-    allowed: Callable[[Events], Mask],
-    runner: Runner,
-    by_dipoles: bool = False,
-) -> Choices:
-    """For each band and output that has events enough to choose among the `allowed`.
+def choose(all_events: AllEvents, by_dipoles: bool = False) -> Choices:
+    """For each band and output that has events enough to choose among.
 
     `by_dipoles` lets a dipole be its own reference, where there is no remote.
     """
+    bands, runner = all_events.bands, all_events.runner
 
     def sample(band: Band) -> dict[Key, Sampled]:
         found: dict[Key, Sampled] = {}
-        for events in events_at(band):
-            within = events.shared.has_data(*events.names[1:]) & allowed(events)
+        for events in all_events.at(band):
+            within = events.shared.has_data(*events.names[1:]) & all_events.in_chosen_time(events)
             if events.covered is not None:  # the greater part, with or without a remote, chooses
                 if 2 * np.count_nonzero(within & events.covered) >= np.count_nonzero(within):
                     within &= events.covered

@@ -105,11 +105,9 @@ def _apply_own_figures(curve: RowCurve, verdicts: Verdicts) -> None:
         if solution.failure:
             continue
         coherence = 1.0 if curve.output == "hz" else curve.coherence[at]
-        roles = solution.estimate.roles
         # A remote, or a subtraction that has come out sharp, finds a field that noise outweighs.
-        found = solution.referenced or bool(
-            roles and roles.subtracted and curve.error[at] < DOUBTFUL_ERROR
-        )
+        is_sharp = solution.estimate.subtracted and curve.error[at] < DOUBTFUL_ERROR
+        found = solution.referenced or is_sharp
         if coherence < HOPELESS_COHERENCE + min(LUCK / solution.kept, 0.4) and not found:
             verdicts.lower(at, NO_SIGNAL, f"noise only: coherence {coherence:.2f}")
         if doubt := _doubt(solution, coherence, curve.output):
@@ -121,9 +119,8 @@ def _apply_own_figures(curve: RowCurve, verdicts: Verdicts) -> None:
 def _doubt(solution: Solution, coherence: float, output: str) -> str:
     estimate = solution.estimate
     size = float(np.linalg.norm(estimate.row))
-    # The steady-noise estimator has the bias in its error bar already.
-    least = SUBTRACTED_COHERENCE if estimate.roles else UNBIASED_COHERENCE
-    gap = 0.0 if estimate.roles or solution.referenced else estimate.gap * size
+    least = SUBTRACTED_COHERENCE if estimate.is_unbiased else UNBIASED_COHERENCE
+    gap = 0.0 if estimate.is_unbiased or solution.referenced else estimate.gap * size
     gap -= 3 * np.sqrt(estimate.variance.sum())
     doubts = {
         f"too few events: {solution.kept}": solution.kept < FEW_EVENTS,

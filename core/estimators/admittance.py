@@ -3,7 +3,7 @@ from typing import Literal
 from ..events.band_events import Events
 from ..recording.runs import ELECTRIC
 from ..support.arrays import Integers
-from .base import Estimate, Unsolvable
+from .base import Estimate, Unsolvable, require_events
 from .huber_tukey import HuberTukey
 
 
@@ -13,7 +13,8 @@ class Admittance(HuberTukey):
     takes_remote = False
     kind: Literal["admittance"] = "admittance"  # type: ignore[assignment]
 
-    def _estimate(self, events: Events, chosen: Integers) -> Estimate:
+    def estimate(self, events: Events, chosen: Integers) -> Estimate:
+        require_events(chosen)
         if not set(ELECTRIC) <= set(events.shared.channels):
             raise Unsolvable("the admittance needs both Ex and Ey")
         # [E E*] [H E*]^-1 is the usual estimate with E in the place of the reference.
@@ -21,4 +22,4 @@ class Admittance(HuberTukey):
         both = chosen[referred.valid[chosen]]
         if len(both) < 2:
             raise Unsolvable("too few events have both Ex and Ey")
-        return super()._estimate(referred, both)
+        return super().estimate(referred, both)

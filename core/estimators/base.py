@@ -1,14 +1,17 @@
 """What all estimators share."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..events.band_events import Events
 from ..events.cross_spectra import INPUTS, solve
-from ..support.arrays import Complexes, Integers
-from ..support.settings import Settings
+from ..events.methods import Method
+from ..support.arrays import Complexes, Floats, Integers
+from ..support.errors import RecipeError
+from .uncertainty import JACKKNIFE_FROM, jackknife_covariance, parametric_covariance
 
 FEWEST_EVENTS = 2
 
@@ -18,28 +21,57 @@ class Unsolvable(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Roles:
-    """For each event: 1 if it served as strong, -1 as quiet, and 0 if it has no weight.
-
-    Unless steady noise was `subtracted`, none is quiet.
-    """
-
-    of_events: Integers
-    subtracted: bool
-
-
-@dataclass(frozen=True, eq=False)
 class Estimate:
-    """One row of a transfer function, E[dZ dZ*] of its elements, and the spectra it rests on.
+    """One row of a transfer function, such as Zxx and Zxy.
 
-    Only an estimator that allows for steady noise gives `roles`.
+    Attributes:
+        row: The two complex elements.
+        covariance: Their 2 by 2 E[dZ dZ*].
+        stacked: The mean cross-spectra of the output, the inputs and any reference.
+        weights: Each event's, from 0 to 1.
+        is_unbiased: Even with no remote, noise on H biases it by no more than its error bar.
+        subtracted: Steady noise was taken off the spectra.
+        roles: If it allows for that noise: 1 for a strong event, -1 for a quiet one, or else 0.
     """
 
     row: Complexes
     covariance: Complexes
     stacked: Complexes
-    roles: Roles | None = None
+    weights: Floats | None = None
+    is_unbiased: bool = False
+    subtracted: bool = False
+    roles: Integers | None = None
     note: str = ""
+
+    @classmethod
+    def of_row(
+        cls, events: Events, chosen: Integers, row: ArrayLike, covariance: ArrayLike,
+        is_unbiased: bool = False,
+    ) -> "Estimate":  # fmt: skip
+        """From an estimator's own two elements, and their covariance or their two variances."""
+        row, errors = np.asarray(row, complex), np.asarray(covariance, complex)
+        if row.shape != (2,) or errors.shape not in ((2,), (2, 2)):
+            raise RecipeError("An estimate needs two elements, and their covariance or variances.")
+        alike = np.ones(len(chosen))
+        stacked = events.spectra.stack(chosen, alike)[0] / len(chosen)
+        errors = np.diag(errors) if errors.ndim == 1 else errors
+        return cls(row, errors, stacked, _spread(events, chosen, alike), is_unbiased)
+
+    @classmethod
+    def of_weights(
+        cls, events: Events, chosen: Integers, weights: ArrayLike, jackknife: bool = True
+    ) -> "Estimate":
+        """By weighted least squares, with the remote if there is one. A weight for each chosen."""
+        weights = np.ascontiguousarray(weights, float)
+        if weights.shape != chosen.shape or (weights < 0).any():
+            raise RecipeError(f"Give {len(chosen)} weights, one for each chosen event, none < 0.")
+        stacked = events.spectra.stack(chosen, weights)[0]
+        row, covariance = solve_or_refuse(stacked), None
+        if jackknife and np.count_nonzero(weights) >= JACKKNIFE_FROM:
+            covariance = jackknife_covariance(events, chosen, weights)
+        if covariance is None:
+            covariance = parametric_covariance(events, chosen, weights, row)
+        return cls(row, covariance, stacked / weights.sum(), _spread(events, chosen, weights))
 
     @classmethod
     def missing(cls) -> "Estimate":
@@ -76,20 +108,36 @@ def polarization_of(spectra: Complexes) -> tuple[float, float]:
     return float(azimuth), float((1 - split) / (1 + split))
 
 
-class Estimator(Settings):
-    """The first line of a subclass's docstring is its help on the page."""
+class Estimator(Method):
+    """A way from the kept events to a transfer function. Subclass it, and write `estimate`.
+
+    Annotated attributes are its settings, and the docstring's first line is its help on the page.
+    It may also have `across_periods`.
+    """
 
     takes_remote: ClassVar[bool] = True
-    kind: str
+    # It deals with steady noise on H itself, so a criterion need not drop the weak events for it.
+    is_unbiased: ClassVar[bool] = False
 
     def estimate(self, events: Events, chosen: Integers) -> Estimate:
-        """From the events with these numbers. Raises Unsolvable."""
-        if len(chosen) < FEWEST_EVENTS:
-            raise Unsolvable("too few events")
-        return self._estimate(events, chosen)
+        """From the events with these numbers, which all have data."""
+        raise RecipeError(f"The estimator {self.title} needs a method `estimate`.")
 
-    def _estimate(self, events: Events, chosen: Integers) -> Estimate:
-        raise NotImplementedError
+    def estimate_near(self, events: Events, chosen: Integers, start: Any) -> Estimate:
+        """`start` is the solution that a criterion chose, where the events allow several."""
+        return self.estimate(events, chosen)
+
+
+def require_events(chosen: Integers) -> None:
+    if len(chosen) < FEWEST_EVENTS:
+        raise Unsolvable("too few events")
+
+
+def _spread(events: Events, chosen: Integers, weights: Floats) -> Floats:
+    """Over all events, with the greatest 1."""
+    every = np.zeros(len(events), np.float32)
+    every[chosen] = weights / weights.max()
+    return every
 
 
 def solve_or_refuse(stacked: Complexes) -> Complexes:

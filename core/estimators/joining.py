@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .base import Estimate, Roles
+from .base import Estimate
 
 
 def join_disjoint(referenced: Estimate, alone: Estimate) -> Estimate:
@@ -15,17 +15,20 @@ def join_disjoint(referenced: Estimate, alone: Estimate) -> Estimate:
     """
     apart = np.sum(abs(alone.row - referenced.row) ** 2)
     bias = max(apart - np.sum(alone.variance + referenced.variance), 0.0)
-    if alone.roles is None:  # noise on H lowers the row by up to the incoherent share
+    if not alone.is_unbiased:  # noise on H lowers the row by up to the incoherent share
         bias += np.sum(abs((1 - alone.coherence) * alone.row) ** 2)
     total = referenced.covariance + alone.covariance + bias * np.eye(2)
     gain = referenced.covariance @ np.linalg.pinv(total)
-    roles = referenced.roles
-    if roles and alone.roles:
-        roles = Roles(roles.of_events + alone.roles.of_events, roles.subtracted)
+    weights, roles = referenced.weights, referenced.roles
+    if weights is not None and alone.weights is not None:
+        weights = weights + alone.weights
+    if roles is not None and alone.roles is not None:
+        roles = roles + alone.roles
     return replace(
         referenced,
         row=referenced.row + gain @ (alone.row - referenced.row),
         covariance=referenced.covariance - gain @ referenced.covariance,
+        weights=weights,
         roles=roles,
     )
 

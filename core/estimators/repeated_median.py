@@ -7,7 +7,7 @@ from ..events.band_events import Events, thinned
 from ..events.cross_spectra import CrossSpectra, solve
 from ..recording.runs import ELECTRIC
 from ..support.arrays import Complexes, Floats, Integers
-from .base import Estimate, Estimator, Unsolvable
+from .base import Estimate, Estimator, Unsolvable, require_events
 from .weighted import tukey, typical
 
 FULL_WEIGHT, NO_WEIGHT = 1.5, 4.5  # c and b of eq. 28
@@ -33,7 +33,8 @@ class RepeatedMedian(Estimator):
         512, ge=16, le=100_000, description="An even sample of this many events stands for more."
     )
 
-    def _estimate(self, events: Events, chosen: Integers) -> Estimate:
+    def estimate(self, events: Events, chosen: Integers) -> Estimate:
+        require_events(chosen)
         sample = thinned(chosen, self.most_events * (STACK if events.reference else 1))
         spectra = _spectra(events, sample)
         pairs = pair_estimates(spectra, self.partners)
@@ -54,7 +55,9 @@ class RepeatedMedian(Estimator):
         misfit = events.spectra.misfit(sample, row)
         weights = tukey(4.0)(misfit / typical(misfit))
         stacked = events.spectra.stack(sample, weights)[0] / weights.sum()
-        return Estimate(row, np.diag(variance).astype(complex), stacked)
+        used = np.zeros(len(events), np.float32)
+        used[sample] = 1  # a median has no weights
+        return Estimate(row, np.diag(variance).astype(complex), stacked, used)
 
 
 def pair_estimates(spectra: Complexes, partners: int) -> Floats:

@@ -1,7 +1,7 @@
 """Estimators that weight each event's spectra, and the iteration that finds the weights."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,8 +9,7 @@ from pydantic import Field
 
 from ..events.band_events import Events, thinned
 from ..support.arrays import Complexes, Floats, Integers
-from .base import Estimate, Estimator, solve_or_refuse
-from .uncertainty import JACKKNIFE_FROM, jackknife_covariance, parametric_covariance
+from .base import Estimate, Estimator, require_events, solve_or_refuse
 
 MOST_ITERATIONS = 50
 SETTLED = 1e-4
@@ -37,17 +36,11 @@ class WeightedEstimator(Estimator):
     def weigh(self, events: Events, chosen: Integers) -> Weighting:
         raise NotImplementedError
 
-    def _estimate(self, events: Events, chosen: Integers) -> Estimate:
+    def estimate(self, events: Events, chosen: Integers) -> Estimate:
+        require_events(chosen)
         weighting = self.weigh(events, chosen)
-        weights = weighting.weights
-        stacked = events.spectra.stack(chosen, weights)[0]
-        row = solve_or_refuse(stacked)
-        covariance = None
-        if self.errors == "jackknife" and np.count_nonzero(weights) >= JACKKNIFE_FROM:
-            covariance = jackknife_covariance(events, chosen, weights)
-        if covariance is None:
-            covariance = parametric_covariance(events, chosen, weights, row)
-        return Estimate(row, covariance / weighting.stiffness**2, stacked / weights.sum())
+        found = Estimate.of_weights(events, chosen, weighting.weights, self.errors == "jackknife")
+        return replace(found, covariance=found.covariance / weighting.stiffness**2)
 
 
 def huber(limit: float) -> WeightRule:

@@ -1,6 +1,6 @@
 """One period's events: what every statistic, criterion and estimator is given."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeVar
@@ -14,6 +14,8 @@ from ..spectra.cubes import Cubes, event_times
 from ..spectra.windows import correlation
 from ..support.arrays import Complexes, Floats, Integers, Mask
 from ..support.cache import Cache
+from ..support.errors import RecipeError
+from ..support.validation import unknown
 from .cross_spectra import CrossSpectra
 from .elements import main_input
 
@@ -42,19 +44,15 @@ class BandEvents:
     redundancy: float
     beside: Callable[[], Complexes | None] | None = None
     covered: Mask | None = None
+    measure: Callable[["Events", str], Floats] | None = None  # gives a statistic by its name
     cache: Cache = field(default_factory=lambda: Cache(24))
 
     @classmethod
     def load(cls, cubes: Cubes, band: Band, most: int | None = None) -> "BandEvents":
         """With `most`, an even sample of no more than so many events."""
         step = -(-band.events // most) if most else 1
-        raw = cubes.coefficients(band, step)
         channels = cubes.plan.site.channels
-        offsets = np.log(band.frequency * band.period)
-        weights = _centring_weights(raw, np.array(band.weights), offsets)
-        # Over most earths Z grows as the root of frequency. Left in, that would count as noise.
-        trend = np.exp(-0.5 * np.outer(offsets, np.isin(channels, ELECTRIC)))
-        scaled = np.ascontiguousarray(raw * (np.sqrt(weights)[:, None] * trend).astype(np.float32))
+        scaled = band_weighted(cubes.coefficients(band, step), band, channels)
         lags = abs(np.subtract.outer(band.harmonics, band.harmonics))
         within, between = (
             np.array(band.weights)
@@ -144,6 +142,22 @@ class Events:
         """The events that have a remote's field, if only some do."""
         return self.shared.covered if self.reference == REMOTE else None
 
+    def statistic(self, name: str) -> Floats:
+        """A value for each event, such as "coherence" or "hx_power"; NaN where it has none."""
+        assert self.shared.measure
+        return np.array(self.shared.measure(self, name))
+
+    def coefficients(self, channel: str) -> Complexes:
+        """(event, harmonic), weighted so that products sum to the band's power density."""
+        if channel not in self.shared.channels:
+            raise RecipeError(unknown("channel", channel, self.shared.channels))
+        return self.shared.channel(channel).astype(complex)
+
+    def cross_spectrum(self, channel: str, conjugate: str) -> Complexes:
+        """Each event's [A B*]."""
+        products = self.coefficients(channel) * self.coefficients(conjugate).conj()
+        return np.asarray(products.sum(axis=1))
+
     def referred_to(self, reference: tuple[str, str] | None) -> "Events":
         build = partial(replace, self, reference=reference, cache=Cache(16))
         return self.cached(("referred to", reference), build)
@@ -183,6 +197,15 @@ class Events:
 
     def _own(self, use_reference: bool) -> tuple[Complexes, Floats]:
         return self.cached(("own", use_reference), lambda: self.spectra.own_rows(use_reference))
+
+
+def band_weighted(raw: Complexes, band: Band, channels: Sequence[str]) -> Complexes:
+    """So that products sum to the band's power density. The first two channels are hx and hy."""
+    offsets = np.log(band.frequency * band.period)
+    weights = _centring_weights(raw, np.array(band.weights), offsets)
+    # Over most earths Z grows as the root of frequency. Left in, that would count as noise.
+    trend = np.exp(-0.5 * np.outer(offsets, [name.endswith(ELECTRIC) for name in channels]))
+    return np.ascontiguousarray(raw * (np.sqrt(weights)[:, None] * trend).astype(np.float32))
 
 
 def thinned(chosen: Integers, most: int) -> Integers:

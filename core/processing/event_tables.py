@@ -1,84 +1,101 @@
-"""The statistics and the fate of every event, as xarray cubes over (event, period, output)."""
+"""The statistics, weight and fate of every event, over (event, period, output)."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from ..events.band_events import Events
 from ..recipes.recipe import Recipe
-from ..selection.criteria.mahalanobis import Mahalanobis
 from ..selection.rejection import rejection_labels
-from ..sounding.solution import Solutions
-from ..spectra.bands import Band
-from ..statistics.mahalanobis import NotApplicable, distances
-from ..statistics.registry import STATISTICS, statistic
-from ..support.arrays import Floats
+from ..spectra.bands import Band, Level
+from ..spectra.plan import CubePlan
+from ..statistics.registry import STATISTICS
+from ..support.arrays import Floats, Integers
 from ..support.scheduling import Runner
-from .processor import DEFAULT_RUNNER, Processor
+from .cube_trees import period_coordinate, time_coordinate
+from .inspection import Inspection
+
+if TYPE_CHECKING:
+    from .event_cube import EventCube
 
 DIMS = ("event", "period", "output")
-EVERY_STATISTIC = tuple(name for name in STATISTICS if name != "time")  # time is a coordinate
+NAMES = tuple(name for name in STATISTICS if name != "time")  # time is a coordinate
+WEIGHT = {"long_name": "Weight in the estimate", "units": ""}
 
 
-def event_tables(
-    processor: Processor,
-    recipe: Recipe,
-    names: Sequence[str] = EVERY_STATISTIC,
-    runner: Runner = DEFAULT_RUNNER,
-) -> xr.DataTree:
-    """A Dataset for each sample rate and decimation level."""
-    cubes, outputs = processor.cubes(recipe, runner), processor.outputs(recipe)
-    solutions = processor.result(recipe, runner).solutions
-    measure = partial(_measure, processor, recipe, names, solutions)
-    measured = dict(zip(cubes.bands, runner.map("Statistics", measure, cubes.bands), strict=True))
-    labels = [label.lower().replace(" ", "_") for label in rejection_labels(recipe)]
+def event_tables(cube: "EventCube", recipe: Recipe, runner: Runner) -> xr.DataTree:
+    """A Dataset for each sample rate and level. A splice with other windows has its own."""
+    outputs, sources = cube.outputs(recipe), _sources(cube, recipe, runner)
+    labels = list(rejection_labels(recipe))
+    codes = {recipe: np.arange(len(labels), dtype=np.int8)}
+    for other in dict.fromkeys(own for own, _ in sources if own != recipe):
+        labels += (label for label in rejection_labels(other) if label not in labels)
+        codes[other] = np.array(list(map(labels.index, rejection_labels(other))), np.int8)
+    solutions = {own: cube.result(own, runner).solutions for own in codes}
+
+    def measure(source: tuple[Recipe, Band]) -> tuple[Integers, Floats]:
+        (own, band), fates, values = source, [], []
+        for events in cube.events_at(own, band, outputs):
+            seen = Inspection(own, events, solution := solutions[own][band, events.output])
+            weights = solution.estimate.weights
+            weights = np.zeros(len(events)) if weights is None else weights
+            fates.append(codes[own][solution.selection.rejected_by])
+            values.append([*map(seen.statistic, NAMES), weights])
+        return np.array(fates), np.array(values, np.float32)
+
     flags = {
         "flag_values": np.arange(len(labels), dtype=np.int8),
-        "flag_meanings": " ".join(labels),
+        "flag_meanings": " ".join(label.lower().replace(" ", "_") for label in labels),
     }
+    attributes = {name: _attributes(name) for name in NAMES} | {"weight": WEIGHT}
     levels = {}
-    for level in cubes.plan.window_numbers:
-        bands = [band for band in cubes.bands if band.level == level]
-        values = np.array([measured.pop(band) for band in bands]).transpose(2, 3, 0, 1)
-        fates = [[solutions[b, output].selection.rejected_by for output in outputs] for b in bands]
-        variables = {"rejected_by": (DIMS, np.transpose(fates, (2, 0, 1)), flags)} | {
-            name: (DIMS, cube, _attributes(name)) for name, cube in zip(names, values, strict=True)
-        }
+    for path, (plan, level, own) in _by_level(cube, recipe, sources).items():
+        fates, values = zip(*runner.map("Statistics", measure, own), strict=True)
+        each = zip(attributes.items(), np.transpose(values, (2, 3, 0, 1)), strict=True)
+        variables: dict[str, Any] = {"rejected_by": (DIMS, np.transpose(fates, (2, 0, 1)), flags)}
+        variables |= {name: (DIMS, array, attrs) for (name, attrs), array in each}
         coords = {
-            "time": cubes.tree[level.path]["time"].variable,
-            "period": ("period", [band.period for band in bands], {"units": "s"}),
+            "time": time_coordinate(plan, level),
+            "period": period_coordinate([band for _, band in own]),
             "output": list(outputs),
         }
-        levels[level.path] = xr.Dataset(variables, coords)
+        levels[path] = xr.Dataset(variables, coords)
     return xr.DataTree.from_dict(levels)
 
 
-def _measure(
-    processor: Processor, recipe: Recipe, names: Sequence[str], solutions: Solutions, band: Band
-) -> Floats:
-    """(output, statistic, event)."""
+def _sources(cube: "EventCube", recipe: Recipe, runner: Runner) -> list[tuple[Recipe, Band]]:
+    """Each band, with the recipe that decides there."""
+    recipe.require_few_splices()
+    sources = [(recipe, band) for band in cube.cubes(recipe, runner).bands]
+    for splice in recipe.splices:
+        if splice.enabled and splice.recipe:
+            spliced = _sources(cube, splice.recipe, runner)
+            sources = [source for source in sources if not splice.spans(source[1].period)]
+            sources += (source for source in spliced if splice.spans(source[1].period))
+    return sorted(sources, key=lambda source: source[1].period)
 
-    def measured(events: Events, name: str) -> Floats:
-        selection = solutions[band, events.output].selection
-        for place, md in enumerate(recipe.criteria if name == "md" else ()):
-            if isinstance(md, Mahalanobis) and md.holds_for(band.period, events.output):
-                with suppress(NotApplicable):  # the distance that decided the event's fate
-                    return distances(events, md.ellipsoid(events, selection.reaching(place)))
-        return statistic(events, name)
 
-    every = processor.events_at(recipe, band, processor.outputs(recipe))
-    return np.array([[measured(events, name) for name in names] for events in every], np.float32)
+def _by_level(
+    cube: "EventCube", recipe: Recipe, sources: list[tuple[Recipe, Band]]
+) -> dict[str, tuple[CubePlan, Level, list[tuple[Recipe, Band]]]]:
+    groups: dict[str, tuple[CubePlan, Level, list[tuple[Recipe, Band]]]] = {}
+    spectra = list(dict.fromkeys([recipe.spectra, *(own.spectra for own, _ in sources)]))
+    own_windows = {
+        (one.path, one.window, one.hop) for one in cube.cubes(recipe).plan.window_numbers
+    }
+    for own, band in sources:
+        level = band.level
+        is_alike = (level.path, level.window, level.hop) in own_windows
+        path = level.path if is_alike else f"splice {spectra.index(own.spectra)}/{level.path}"
+        groups.setdefault(path, (cube.cubes(own).plan, level, []))[2].append((own, band))
+    return groups
 
 
 def _attributes(name: str) -> dict[str, str]:
     definition = STATISTICS[name]
     electric, magnetic = definition.unit_for("ex"), definition.unit_for("hz")
+    label = "MD" if name == "md" else definition.label.format(output="Output", z1="Z1", z2="Z2")
     return {
-        "long_name": "MD"
-        if name == "md"
-        else definition.label.format(output="Output", z1="Z1", z2="Z2"),
+        "long_name": label,
         "units": electric if electric == magnetic else f"{electric} for E, {magnetic or 1} for H",
     }

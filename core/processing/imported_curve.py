@@ -13,15 +13,15 @@ from ..sounding.transfer_function import INPUTS, TransferFunction
 from ..sounding.unturned import CHECKSUM, PREFIX
 from ..support.errors import RecipeError
 from ..support.scheduling import Runner
+from .event_cube import DEFAULT_RUNNER
 from .final_curve import finish
-from .processor import DEFAULT_RUNNER
 from .result import Result
 
 AS_IMPORTED = Recipe()
 
 
 class ImportedCurve:
-    """Gives results as a `Processor` does, though with no bands and no solutions.
+    """Gives results as a `EventCube` does, though with no bands and no solutions.
 
     `flips` are channels to reverse, in the file's axes; `declination` is added to its azimuths.
     """

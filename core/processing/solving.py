@@ -4,23 +4,20 @@ from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..auto.choice import Choice
-from ..estimators.base import Estimate, Unsolvable
+from ..estimators.base import Estimate, Unsolvable, require_events
 from ..estimators.huber_tukey import HuberTukey
 from ..estimators.joining import join_disjoint, join_overlapping
-from ..estimators.steady_noise.ensemble import NoiseModels
-from ..estimators.steady_noise.estimator import SteadyNoise
 from ..events.band_events import Events
 from ..events.reference import coherence
 from ..recipes.recipe import Recipe
-from ..selection.criteria.natural_signal import NaturalSignal
-from ..selection.edits import ClusterChoice
-from ..selection.rejection import EDITED, KEPT, Selection, apply_criteria, apply_edits
+from ..selection.rejection import EDITED, Selection, select
 from ..sounding.solution import Solution
 from ..support.arrays import Floats, Mask, fingerprint
+from ..support.errors import RecipeError
 from .channel_roles import WITHOUT_REMOTE
 
 NOISY_REMOTE = 0.8  # its coherence with H; above it, the single site could add under a tenth
@@ -37,23 +34,13 @@ def relevant_settings(recipe: Recipe, period: float, output: str) -> Hashable:
     )
 
 
-def solve_row(events: Events, recipe: Recipe, choice: Choice | None = None) -> Solution:
-    edited = apply_edits(events, recipe)
-    overruled = edited.by_hand
-    if choice:
-        choice = choice.among(edited.rejected_by == KEPT)
-        for edit in recipe.edits:
-            if isinstance(edit, ClusterChoice) and edit.holds_for(events.period, events.output):
-                choice = choice.nearest(complex(edit.real, edit.imag) * edit.rescaling(events))
-                overruled = True
-    strong_only = not isinstance(recipe.estimator, SteadyNoise)
-    auto = partial(choice.excess, events, strong_only) if choice else None
-    selection = apply_criteria(events, recipe, edited, auto)
-    start = choice.model if choice and not edited.by_hand else None
+def solve_row(events: Events, recipe: Recipe) -> Solution:
+    """The recipe's methods have had their step across periods."""
+    selection = select(events, recipe)
     if events.covered is not None and np.count_nonzero(selection.kept & events.covered) < 2:
         events = replace(events.referred_to(None), notes=(WITHOUT_REMOTE,))
-    referred = choice.referred(events) if choice else events
-    estimate, failure = estimate_from(referred, recipe, selection.kept, start)
+    referred = events.referred_to_dipole() if selection.advice.by_dipole else events
+    estimate, failure = estimate_from(referred, recipe, selection.kept, selection.advice.start)
     if not failure:
         bias = _selection_bias(events, recipe, selection, estimate)
         covariance = estimate.covariance * selection.widening + np.diag(bias)
@@ -72,25 +59,30 @@ def solve_row(events: Events, recipe: Recipe, choice: Choice | None = None) -> S
         events.reference is not None,
         failure,
         (*events.notes, *selection.notes, *filter(None, [estimate.note])),
-        tuple(choice.clusters) if choice else (),
-        bool(choice and choice.is_contested and not overruled),
         referred.by_dipole,
     )
 
 
 def estimate_from(
-    events: Events, recipe: Recipe, chosen: Mask, start: NoiseModels | None = None
+    events: Events, recipe: Recipe, chosen: Mask, start: Any = None
 ) -> tuple[Estimate, str]:
     """The recipe's estimate from these events; or a missing one, and why.
 
-    `start` is the solution that `auto` chose.
+    `start` is the solution that a criterion chose.
     """
     estimator, chosen = recipe.estimator, chosen & events.valid
 
     def estimate(source: Events, some: Mask) -> Estimate:
-        if start is not None and isinstance(estimator, SteadyNoise):
-            return estimator.estimate_near(source, np.flatnonzero(some), start)
-        return estimator.estimate(source, np.flatnonzero(some))
+        require_events(numbers := np.flatnonzero(some))
+        if start is None:
+            found = estimator.estimate(source, numbers)
+        else:
+            found = estimator.estimate_near(source, numbers, start)
+        if not isinstance(found, Estimate):
+            raise RecipeError(f"{estimator.title}.estimate must give an mtsift.Estimate.")
+        if not np.isfinite(found.row).all():
+            raise Unsolvable(f"{estimator.title} gave no number")
+        return found
 
     try:
         covered = chosen if events.covered is None else chosen & events.covered
@@ -99,7 +91,7 @@ def estimate_from(
         return Estimate.missing(), str(error)
     with suppress(Unsolvable):
         remote = events.reference and not events.by_dipole
-        if found.roles and remote and coherence(found.stacked[1:, 1:]) < NOISY_REMOTE:
+        if found.is_unbiased and remote and coherence(found.stacked[1:, 1:]) < NOISY_REMOTE:
             found = join_overlapping(found, estimate(events.referred_to(None), covered))
         if np.count_nonzero(rest := chosen & ~covered) >= FEWEST_ALONE:
             found = join_disjoint(found, estimate(events.referred_to(None), rest))
@@ -112,9 +104,9 @@ def _selection_bias(
     """Each element's squared bias from criteria that prefer events whose noise happens to fit.
 
     A remote shows it: all events together are unbiased, so a difference beyond chance is the
-    selection's. `auto` is exempt, as it rejects by the residual alone.
+    selection's.
     """
-    biasing = [c for c in recipe.criteria if not (c.excludes_time or isinstance(c, NaturalSignal))]
+    biasing = [c for c in recipe.criteria if c.may_bias and not c.excludes_time]
     if events.reference and any(c.holds_for(events.period, events.output) for c in biasing):
         offered = (
             selection.offered if events.covered is None else selection.offered & events.covered

@@ -1,5 +1,6 @@
 """One frozen value that holds every setting, criterion and edit."""
 
+import math
 import tomllib
 from typing import Any, Self
 
@@ -8,9 +9,7 @@ from pydantic import Field, model_validator
 
 from ..cleaning.settings import Cleaning
 from ..estimators.huber_tukey import HuberTukey
-from ..estimators.registry import AnyEstimator
 from ..selection.criteria.base import Criterion
-from ..selection.criteria.registry import AnyCriterion
 from ..selection.edits import Edit
 from ..spectra.settings import Spectra
 from ..support.errors import RecipeError
@@ -18,6 +17,7 @@ from ..support.messages import Aside
 from ..support.settings import Settings
 from ..support.summaries import counted, summary
 from .masks import CurveEdit, ValueMask
+from .registry import PLUGIN, AnyCriterion, AnyEstimator, is_plugins
 
 FORMAT = 1
 DEEPEST_SPLICE, MOST_SPLICES = 6, 200
@@ -114,38 +114,49 @@ class Recipe(Settings):
         """The first of this kind."""
         return next((criterion for criterion in self.criteria if criterion.kind == kind), None)
 
-    def with_criterion(self, kind: str, **settings: Any) -> Self:
+    def with_criterion(self, kind: str | Criterion, **settings: Any) -> Self:
         """Change the first criterion of this kind, or add one: last, but before MD.
 
         Args:
-            kind: Such as "md", "dd-pol" or "coherence".
-            settings: Its own, such as `threshold=2.5`. Limits on another `statistic` are another
-                criterion.
+            kind: Such as "md", "dd-pol" or "coherence"; or a criterion of your own.
+            settings: Its own, such as `threshold=2.5`. It is switched on, unless they say
+                otherwise. Limits on another `statistic` are another criterion.
         """
+        if isinstance(kind, type):
+            raise RecipeError(f"Give {kind.__name__}(), with the brackets.")
         criteria: list[Any] = list(self.criteria)
         kinds = [criterion.kind for criterion in criteria]
-        statistic = settings.get("statistic")
+        given = None if isinstance(kind, str) else kind.changed(**settings)
+        name, statistic = given.kind if given else kind, settings.get("statistic")
         same = [
             place
             for place, criterion in enumerate(criteria)
-            if criterion.kind == kind and statistic in (None, dict(criterion).get("statistic"))
+            if criterion.kind == name
+            and (name != "limits" or statistic in (None, criterion.statistic))
         ]
-        if same:
-            at = same[0]
-            criteria[at] = dict(criteria[at]) | settings
+        if not same:
+            at = kinds.index("md") if "md" in kinds else len(kinds)
+            criteria.insert(at, given or {"kind": kind} | settings)
         else:
-            criteria.insert(
-                kinds.index("md") if "md" in kinds else len(kinds), {"kind": kind} | settings
-            )
+            criteria[same[0]] = given or criteria[same[0]].changed(**{"enabled": True} | settings)
         return self.changed(criteria=criteria)
 
+    def updated(self, **settings: Any) -> Self:
+        """As `changed`, but a dict changes only the settings that it names in its group.
+
+        `updated(cleaning={"subtract": "off"})` keeps the notch and the despiker.
+        """
+        for name, value in settings.items():
+            group = getattr(self, name, None)
+            if isinstance(value, dict) and isinstance(group, Settings):
+                is_other = value.get("kind") not in (None, getattr(group, "kind", None))
+                settings[name] = value if is_other else group.changed(**value)
+        return self.changed(**settings)
+
     def with_changes(self, changes: dict[str, Any]) -> Self:
-        """As a remedy gives them: a table adds to that of its name, and criteria to the others."""
-        merged = {
-            name: dict(getattr(self, name)) | value if isinstance(value, dict) else value
-            for name, value in changes.items()
-        }
-        return self.changed(**merged | {"criteria": (*self.criteria, *changes.get("criteria", ()))})
+        """As a remedy gives them: its criteria add to the others."""
+        criteria = (*self.criteria, *changes.get("criteria", ()))
+        return self.updated(**changes | {"criteria": criteria})
 
     def with_edit(self, edit: Edit) -> Self:
         return self.changed(edits=(*self.edits, edit))
@@ -169,19 +180,30 @@ def as_toml_item(name: str, item: Settings) -> str:
     return table.replace(f"[{name}]", f"\n[[{name}]]", 1)
 
 
+def with_rotation(text: str, azimuth: float) -> str:
+    """For a text that `to_toml` wrote. Parsing one with many edits would take too long."""
+    if not text.startswith("format = "):
+        return text
+    head, mark, tables = text.partition("\n[")
+    lines = [line for line in head.rstrip().split("\n") if not line.startswith("rotation = ")]
+    return "\n".join([*lines, f"rotation = {math.fmod(azimuth, 360.0)!r}", mark + tables])
+
+
 def _in_short(settings: Settings, names: set[str] | None = None) -> str:
-    changed = settings.model_dump(include=names, exclude_defaults=True)
+    changed = settings.model_dump(include=names, exclude={"kind"}, exclude_defaults=True)
     listed = ", ".join(f"{name}={value!r}" for name, value in changed.items())
     kind = getattr(settings, "kind", "")
     return f"{kind}({listed})" if kind and listed else kind or listed
 
 
 def _in_lower_case(value: Any) -> Any:
-    """Every name and choice; a person's note stays as it is."""
+    """Every name and choice; a person's note and a plug-in's settings stay as they are."""
     if isinstance(value, list):
         return [_in_lower_case(item) for item in value]
     if not isinstance(value, dict):
         return value.lower() if isinstance(value, str) else value
+    if PLUGIN in value or is_plugins(value.get("kind")):
+        return value
     lowered = {}
     for key, item in value.items():
         if (name := key.lower()) in lowered:
@@ -193,6 +215,7 @@ def _in_lower_case(value: Any) -> Any:
 def _kind_first(value: Any) -> Any:
     """Without later settings that are not in use, so that the first release reads the rest."""
     if isinstance(value, dict):
-        keys = [key for key in value if key not in _UNUSED or value[key] != _UNUSED[key]]
+        unused = {} if PLUGIN in value else _UNUSED
+        keys = [key for key in value if key not in unused or value[key] != unused[key]]
         return {key: _kind_first(value[key]) for key in sorted(keys, key=lambda key: key != "kind")}
     return [_kind_first(item) for item in value] if isinstance(value, tuple | list) else value

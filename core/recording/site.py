@@ -9,12 +9,12 @@ from ..support.messages import Setting
 from .runs import Recording, Run, format_time
 
 REMOTE = ("rx", "ry")  # the reference that the remotes give together
-BASE = ("bx", "by")
+BASE = ("base_hx", "base_hy")
 
 
 def remote_channels(number: int) -> tuple[str, str]:
     """The names that the hx and hy of one remote get; the first has number 0."""
-    return f"r{number + 1}x", f"r{number + 1}y"
+    return f"remote{number + 1}_hx", f"remote{number + 1}_hy"
 
 
 class NoOverlap(InputError):

@@ -9,8 +9,8 @@ from ..events.band_events import Events
 from ..recording.runs import format_time
 from ..statistics.mahalanobis import distances
 from ..statistics.mcd import Ellipsoid, SingularCovariance
-from ..statistics.polarization import Dispersion, azimuth
-from ..statistics.registry import STATISTICS, StatisticName, statistic
+from ..statistics.polarization import azimuth
+from ..statistics.registry import STATISTICS, Measuring, StatisticName, statistic
 from ..support.arrays import Floats, Mask
 from ..support.kernel import kernel
 from ..support.settings import Settings, require_order
@@ -54,11 +54,9 @@ class Range(Bounds):
     statistic: StatisticName
 
 
-class _OnStatistics(Settings):
-    dispersion: Dispersion | None = None  # how DD_pol was measured, if not in the usual way
-
+class _OnStatistics(Measuring):
     def _values(self, events: Events, name: str, scale: float) -> Floats:
-        values = statistic(events, name, self.dispersion)
+        values = statistic(events, name, self)
         return values / scale if STATISTICS[name].is_element and scale != 1 else values
 
 

@@ -1,17 +1,17 @@
 """Applying a recipe's edits and criteria to one period's events."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
+from ..estimators.base import Estimator
 from ..events.band_events import Events
 from ..statistics.mahalanobis import NotApplicable
-from ..support.arrays import Floats, Integers, Mask
-from .criteria.base import Criterion
-from .criteria.natural_signal import NaturalSignal
-from .edits import Brush, Edit
+from ..support.arrays import Integers, Mask
+from .criteria.base import Advice, Context, Criterion, Judgement
+from .edits import Brush, ClusterChoice, Edit
 
 KEPT, NO_DATA, EDITED, FIRST_CRITERION = range(4)
 
@@ -25,6 +25,8 @@ class Rules(Protocol):
     def edits(self) -> Sequence[Edit]: ...
     @property
     def minimum_events(self) -> int: ...
+    @property
+    def estimator(self) -> Estimator: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,7 @@ class Selection:
     notes: tuple[str, ...] = ()
     starved: bool = False
     widening: float = 1.0
+    advice: Advice = field(default_factory=Advice)
 
     @property
     def kept(self) -> Mask:
@@ -96,23 +99,29 @@ def apply_edits(events: Events, recipe: Rules) -> Edited:
     return Edited(rejected_by, restored, by_hand)
 
 
-def apply_criteria(
-    events: Events, recipe: Rules, edited: Edited, auto: Callable[[], Floats] | None = None
-) -> Selection:
-    """`auto` gives the excess of the natural-signal criterion."""
+def select(events: Events, recipe: Rules) -> Selection:
+    edited = apply_edits(events, recipe)
     rejected_by, restored = edited.rejected_by.copy(), edited.restored
-    auto = _standing_aside if edited.by_hand else auto
+    picked = tuple(
+        complex(edit.real, edit.imag) * edit.rescaling(events)
+        for edit in recipe.edits
+        if isinstance(edit, ClusterChoice) and edit.holds_for(events.period, events.output)
+    )
+    context = Context(rejected_by == KEPT, edited.by_hand, picked, recipe.estimator.is_unbiased)
     notes: list[str] = []
-    starved, widening = False, 1.0
+    starved, widening, advice = False, 1.0, Advice()
     for place, criterion in enumerate(recipe.criteria):
         kept = rejected_by == KEPT
         applies = criterion.holds_for(events.period, events.output) and kept.any()
         if criterion.excludes_time or not applies:
             continue
         try:
-            excess = _excess(criterion, events, kept, auto)
+            judgement = criterion.judge(events, kept, context)
         except NotApplicable as error:
-            notes.append(f"{criterion.label} was not applied: {error}.")
+            judgement = Judgement(str(error))
+        advice = judgement.advice or advice
+        if isinstance(excess := judgement.excess, str):
+            notes.append(f"{criterion.label} was not applied: {excess}.")
             continue
         passed = kept & (excess <= 0)
         fewest = min(recipe.minimum_events, int(np.count_nonzero(kept)))
@@ -123,18 +132,4 @@ def apply_criteria(
             starved |= 2 * count < fewest
         rejected_by[kept & ~passed & ~restored] = FIRST_CRITERION + place
         widening *= criterion.widening
-    return Selection(rejected_by, edited.rejected_by == KEPT, tuple(notes), starved, widening)
-
-
-def _excess(
-    criterion: Criterion, events: Events, kept: Mask, auto: Callable[[], Floats] | None
-) -> Floats:
-    if not isinstance(criterion, NaturalSignal):
-        return criterion.excess(events, kept)
-    if auto is None:
-        raise NotApplicable("there are too few events to choose among")
-    return auto()
-
-
-def _standing_aside() -> Floats:
-    raise NotApplicable("a person chose the events")
+    return Selection(rejected_by, context.offered, tuple(notes), starved, widening, advice)

@@ -1,6 +1,9 @@
 """The sounding as a picture."""
 
 import io
+import tomllib
+from collections.abc import Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +11,8 @@ import numpy as np
 from ..events.resistivity import folded_phase
 from ..recipes.builtin import NAMES, builtin_recipe
 from ..recording.runs import Station
+from ..support.errors import InputError
+from ..support.summaries import counted
 from .transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 
 if TYPE_CHECKING:
@@ -16,28 +21,40 @@ if TYPE_CHECKING:
 
 COLOURS = ("#0072B2", "#D55E00")  # of xy and yx; these suit colour-blind readers
 MARKERS = "osD^"
+LINES = ("-", "--", ":", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1)), (0, (1, 4)), (0, (3, 5)))
+MAX_SETTINGS = 2  # in a label, so that the legend stays within the plot
 SYMBOLS_KEY = "open: doubtful; ×: no usable signal"
 
 
-def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figure":
+def plot_sounding(
+    result: TransferFunction, *others: TransferFunction, labels: Sequence[str] | None = None
+) -> "Figure":
     """A Matplotlib figure of apparent resistivity, phase and tipper against period.
 
     Args:
         result: Drawn as symbols with error bars: open if doubtful, × with no usable signal.
-        others: Drawn behind it as lines, each under its station's and its built-in recipe's name.
+        others: Their usable values are drawn behind it as lines.
+        labels: One for each result. Unset, the station, and what sets each recipe apart.
     """
     from matplotlib.figure import Figure
 
+    every = (result, *others)
+    if labels is not None and (isinstance(labels, str) or len(labels) != len(every)):
+        raise InputError(f"Give a list of {counted(len(every), 'label')}, one for each result.")
+    first, *names = map(_literal, _labels(every) if labels is None else labels)
+    usable = [one.usable() for one in every]
     figure = Figure(figsize=(7, 8.5), layout="constrained")
     heights = [3, 2, 1.5] if "hz" in result.outputs else [3, 2]
     resistivity, phase, *tipper = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     for row, name in enumerate(("xy", "yx")):
         at = (slice(None), row, 1 - row)
-        for other, style in zip(others, ("-", "--", ":", "-.") * len(others), strict=False):
+        for other, label, style in zip(usable[1:], names, cycle(LINES), strict=False):
             line = {"color": COLOURS[row], "linestyle": style, "linewidth": 0.8}
-            label = None if row else _name(other)
             resistivity.plot(
-                other.period, other.apparent_resistivity.values[at], label=label, **line
+                other.period,
+                other.apparent_resistivity.values[at],
+                label=None if row else label,
+                **line,
             )
             phase.plot(other.period, folded_phase(other.phase.values[at], row), **line)
         values = (
@@ -66,14 +83,15 @@ def plot_sounding(result: TransferFunction, *others: TransferFunction) -> "Figur
                 label=f"Im Tz{'xy'[row]}",
             )
     resistivity.set(xscale="log", yscale="log", ylabel="Apparent resistivity (Ω·m)")
-    title = (_name(result), coordinates_in_words(result.station), SYMBOLS_KEY)
+    title = (first, coordinates_in_words(result.station), SYMBOLS_KEY)
     resistivity.set_title("\n".join(filter(None, title)), fontsize=10)
-    shown = result.usable().apparent_resistivity.values[:, [0, 1], [1, 0]]
+    shown = np.concatenate([c.apparent_resistivity.values[:, [0, 1], [1, 0]] for c in usable])
     shown = shown[shown > 0] if (shown > 0).any() else np.array([10, 1000])
     resistivity.set_ylim(shown.min() / 3, shown.max() * 3)
     resistivity.legend()
-    phase.set(ylabel="Phase (°), yx + 180°")
-    phase.update_datalim([(result.period[0], 0), (result.period[0], 90)])
+    angles = [folded_phase(c.phase.values[:, row, 1 - row], row) for c in usable for row in (0, 1)]
+    limits = np.concatenate([[0, 90], *angles])
+    phase.set(ylabel="Phase (°), yx + 180°", ylim=(np.nanmin(limits) - 5, np.nanmax(limits) + 5))
     for axes in tipper:
         axes.set(ylabel="Tipper", ylim=(-1, 1))
         axes.legend(ncols=4, fontsize=8)
@@ -116,9 +134,42 @@ def _points(
     axes.plot(result.period[unusable], values[unusable], "x", color=COLOURS[row], alpha=0.4)
 
 
-def _name(result: TransferFunction) -> str:
-    recipes = [name for name in NAMES if builtin_recipe(name).to_toml() == result.recipe]
-    return ", ".join([_literal(result.station.name), *recipes])
+def _labels(results: Sequence[TransferFunction]) -> list[str]:
+    settings = [_settings_in(result.recipe) for result in results]
+    built_in = {builtin_recipe(name).to_toml(): name for name in NAMES}
+    unnamed = [
+        own for own, one in zip(settings, results, strict=True) if one.recipe not in built_in
+    ]
+    compared = unnamed if len(unnamed) > 1 else settings
+    labels = []
+    for result, own in zip(results, settings, strict=True):
+        apart = [f"{k} {v}" for k, v in own.items() if any(o.get(k) != v for o in compared if o)]
+        parts = [built_in[result.recipe]] if result.recipe in built_in else apart[:MAX_SETTINGS]
+        if len({one.remote for one in results}) > 1:
+            parts.append(f"remote {result.remote}" if result.remote else "single site")
+        labels.append(", ".join([result.station.name, *parts]))
+    return [
+        f"{label} ({labels[:at].count(label) + 1})" if labels.count(label) > 1 else label
+        for at, label in enumerate(labels)
+    ]
+
+
+def _settings_in(recipe: str) -> dict[str, object]:
+    """By names such as "md threshold". Another program's result has none."""
+    try:
+        values = tomllib.loads(recipe)
+    except ValueError:
+        return {}
+    tables = [(table.get("kind"), table) for table in values.pop("criteria", [])]
+    tables += [(name, value) for name, value in values.items() if isinstance(value, dict)]
+    found = {f"{name} {k}": v for name, table in tables for k, v in table.items() if v != name}
+    own = {
+        k: len(v) if isinstance(v, list) else v
+        for k, v in values.items()
+        if not isinstance(v, dict)
+    }
+    switched = {k: v for k, v in found.items() if k.endswith(" enabled")}
+    return {k: v for k, v in found.items() if k not in switched} | own | switched
 
 
 def _literal(text: str) -> str:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..auto.choice import Cluster
 from ..estimators.base import Estimate
+from ..selection.criteria.base import Cluster
 from ..selection.rejection import Selection
 from ..spectra.bands import Band
 
@@ -20,9 +20,15 @@ class Solution:
     referenced: bool
     failure: str = ""
     notes: tuple[str, ...] = ()
-    clusters: tuple[Cluster, ...] = ()
-    contested: bool = False  # `auto` chose, and another cluster was about as credible
     by_dipole: bool = False  # the output was its own reference
+
+    @property
+    def clusters(self) -> tuple[Cluster, ...]:
+        return self.selection.advice.clusters
+
+    @property
+    def contested(self) -> bool:
+        return self.selection.advice.contested
 
 
 Solutions = Mapping[tuple[Band, str], Solution]

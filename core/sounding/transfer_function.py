@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..events.resistivity import apparent_resistivity, phase_error, resistivity_error
+from ..recipes.recipe import with_rotation
 from ..recording.runs import Station
 from ..support.arrays import Floats
 from ..support.summaries import counted, summary
@@ -195,7 +196,9 @@ class TransferFunction:
         """
         data, earlier = unturned.turned_to(self.data, azimuth), self.cost_of_turn
         notes = [note for note in self.notes if note != earlier]
-        return replace(self, data=data, notes=(*notes, *filter(None, [unturned.cost(data)])))
+        notes += filter(None, [unturned.cost(data)])
+        recipe = with_rotation(self.recipe, azimuth)
+        return replace(self, data=data, notes=tuple(notes), recipe=recipe)
 
     @property
     def cost_of_turn(self) -> str:

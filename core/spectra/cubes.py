@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from ..cleaning.differences import Tally
 from ..cleaning.pilot import choose_treatments
@@ -30,31 +29,11 @@ BESIDE_HARMONICS = 6  # on each side: about a band's width
 
 @dataclass(frozen=True, eq=False)
 class Cubes:
-    """`tree` has a Dataset for each sample rate and level, held in memory or backed by dask."""
+    """`arrays` has each level's (event, harmonic, channel) by its path, in NumPy or in dask."""
 
     plan: CubePlan
-    tree: xr.DataTree
+    arrays: Mapping[str, Any]
     facts: tuple[SampleFacts, ...]
-
-    @classmethod
-    def assemble(
-        cls, plan: CubePlan, arrays: Mapping[str, Any], facts: tuple[SampleFacts, ...]
-    ) -> "Cubes":
-        def dataset(level: Level) -> xr.Dataset:
-            time = (event_times(plan, level) * 1e9).astype("datetime64[ns]")
-            return xr.Dataset(
-                {"coefficients": (("event", "harmonic", "channel"), arrays[level.path])},
-                {
-                    "time": ("event", time),
-                    "harmonic": np.array(level.harmonics),
-                    "frequency": ("harmonic", level.frequency, {"units": "Hz"}),
-                    "channel": list(plan.site.channels),
-                },
-                {"sample_rate": level.sample_rate, "window": level.window},
-            )
-
-        levels = {level.path: dataset(level) for level in plan.window_numbers}
-        return cls(plan, xr.DataTree.from_dict(levels), facts)
 
     @property
     def bands(self) -> tuple[Band, ...]:
@@ -71,23 +50,24 @@ class Cubes:
 
     def coefficients(self, band: Band, step: int = 1) -> Complexes:
         """The band's (event, harmonic, channel), for every `step`-th event."""
-        return self._read(band.level, step, band.columns)
+        return self.read(band.level, np.s_[::step], band.columns)
 
     def beside(self, band: Band, step: int = 1) -> Complexes | None:
         """The same for the level's harmonics that are near the band, but do not leak into it."""
         harmonics = np.array(band.level.harmonics)
         gap = np.maximum(band.harmonics[0] - harmonics, harmonics - band.harmonics[-1])
         columns = np.flatnonzero((gap > 1) & (gap <= 1 + BESIDE_HARMONICS))
-        return self._read(band.level, step, columns) if len(columns) else None
+        return self.read(band.level, np.s_[::step], columns) if len(columns) else None
 
-    def _read(self, level: Level, step: int, columns: slice | Integers) -> Complexes:
-        cube = self.tree[level.path]["coefficients"].variable
-        events = cube.data[::step]
-        chosen: Any = (
-            events[:, columns] if isinstance(columns, slice) else np.take(events, columns, 1)
-        )
+    def read(self, level: Level, events: slice, columns: slice | Integers) -> Complexes:
+        some = self.arrays[level.path][events]
+        chosen = some[:, columns] if isinstance(columns, slice) else np.take(some, columns, 1)
         # This is called from a task, which has its thread already.
-        return np.asarray(chosen.compute(scheduler="synchronous") if cube.chunks else chosen)
+        return (
+            chosen
+            if isinstance(chosen, np.ndarray)
+            else np.asarray(chosen.compute(scheduler="synchronous"))
+        )
 
 
 CubeMaker = Callable[[CubePlan, Runner], Cubes]
@@ -101,9 +81,10 @@ def event_times(plan: CubePlan, level: Level) -> Floats:
 
 def cubes_in_memory(plan: CubePlan, runner: Runner, chunk_size: int = CHUNK) -> Cubes:
     arrays = {path: np.empty(shape, np.complex64) for path, shape in plan.shapes.items()}
+    in_every_window = 0 if plan.made_for else len(plan.site.local.channels)
     for array in arrays.values():
-        array[..., len(plan.site.local.channels) :] = np.nan
-    return Cubes.assemble(plan, arrays, fill_cubes(plan, arrays, runner, chunk_size))
+        array[..., in_every_window:] = np.nan
+    return Cubes(plan, arrays, fill_cubes(plan, arrays, runner, chunk_size))
 
 
 def fill_cubes(
@@ -146,6 +127,8 @@ def fill_cubes(
 
 
 def _treatments(plan: CubePlan, runner: Runner) -> dict[float, list[Treatment]]:
+    if plan.treatments is not None:
+        return {rate: [treatment] for rate, treatment in plan.treatments.items()}
     graph: Graph = {}
     chosen: dict[float, list[Treatment]] = {}
     sinks = {}

@@ -1,14 +1,15 @@
 """The layout of a site's event cubes, worked out before any sample is read."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..alignment.resampling import magnetic_runs_at
+from ..alignment.resampling import partner_runs_at
 from ..cleaning.differences import differences_extent
 from ..cleaning.settings import Cleaning
+from ..cleaning.treatment import Treatment
 from ..recording.run_names import in_words
 from ..recording.runs import CHANNELS, COILS, Recording, Run
 from ..recording.site import Site
@@ -38,7 +39,10 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class CubePlan:
-    """`sources` holds, by sample rate, each station's runs; the local station's come first."""
+    """`sources` holds, by sample rate, each station's runs; the local station's come first.
+
+    `treatments` are by sample rate, if they are settled already.
+    """
 
     site: Site
     cleaning: Cleaning
@@ -48,10 +52,12 @@ class CubePlan:
     window_numbers: dict[Level, Integers]
     rotation: float
     notes: tuple[str, ...]
+    treatments: Mapping[float, Treatment] | None = None
+    made_for: str = ""  # the token of the plan whose windows it has
 
     @property
     def token(self) -> str:
-        parts = (METHOD_VERSION, self.site.token, self.cleaning, self.spectra)
+        parts = (METHOD_VERSION, self.site.token, self.cleaning, self.spectra, self.made_for)
         levels = sorted(map(repr, self.window_numbers))
         return hashlib.sha256(repr((parts, levels)).encode()).hexdigest()[:32]
 
@@ -84,7 +90,7 @@ def plan_cubes(
         levels = list(dict.fromkeys(b.level for b in bands if b.level.recorded_rate == rate))
         sources[rate] = [_sources(runs[rate], local_turn, local.channels, 0, levels)]
         for names, partner in site.partners.items():
-            theirs = magnetic_runs_at(rate, partner, runs[rate])
+            theirs = partner_runs_at(rate, partner, runs[rate])
             turn, column = partner.station.declination - rotation, site.channels.index(names[0])
             sources[rate].append(_sources(theirs, turn, ("hx", "hy"), column, levels))
         for level in levels:
@@ -97,6 +103,19 @@ def plan_cubes(
         if rate not in sources and all(set(run.channels) == set(COILS) for run in some)
     ]
     return CubePlan(site, cleaning, spectra, tuple(bands), sources, numbers, rotation, tuple(notes))
+
+
+def plan_partner(
+    plan: CubePlan, partner: Recording, treatments: Mapping[float, Treatment]
+) -> CubePlan:
+    """All channels of one of the site's other stations, in the windows of `plan`."""
+    turn, sources = partner.station.declination - plan.rotation, {}
+    for rate, (local, *_) in plan.sources.items():
+        levels = [level for level in plan.window_numbers if level.recorded_rate == rate]
+        if runs := partner_runs_at(rate, partner, [one.run for one in local], partner.channels):
+            sources[rate] = [_sources(runs, turn, partner.channels, 0, levels)]
+    site = Site(partner, only_spectra=True)
+    return replace(plan, site=site, sources=sources, treatments=treatments, made_for=plan.token)
 
 
 def _chosen_bands(

@@ -3,13 +3,22 @@
 from dataclasses import dataclass
 
 import numpy as np
+from pydantic import Field
 
 from ..events.band_events import Events
 from ..events.cross_spectra import CrossSpectra, solve
 from ..support.arrays import Floats, Integers, Mask, fingerprint
+from ..support.settings import Settings
 from .polarization import Coefficients
 
 GROUP = 20
+
+
+class Grouping(Settings):
+    """How the prediction is made."""
+
+    group: int = Field(GROUP, ge=4, le=1000)
+    coefficients: Coefficients = "one"
 
 
 @dataclass(frozen=True)

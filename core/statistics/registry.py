@@ -20,8 +20,11 @@ from ..events.resistivity import apparent_resistivity
 from ..events.strength import field_strength
 from ..recording.runs import ELECTRIC
 from ..support.arrays import Floats
+from ..support.errors import RecipeError
+from ..support.settings import Settings
 from ..support.validation import unknown
 from . import linearity, mahalanobis, polarization
+from .linearity import Grouping
 from .polarization import Dispersion
 
 HIGH_QUALITY, INCOHERENT_NOISE, COHERENT_NOISE = range(3)
@@ -48,10 +51,21 @@ class Statistic:
         return self.unit.format(output="(mV/km)" if electric else "nT")
 
 
-def statistic(events: Events, name: str, dispersion: Dispersion | None = None) -> Floats:
-    """One value for each event; NaN where it has none. `dispersion` says how DD_pol is measured."""
-    if name == "dd_pol" and dispersion:
-        return dispersion.measure(events.shared)
+class Measuring(Settings):
+    """For the statistics that have settings, where those are not the usual ones."""
+
+    dispersion: Dispersion | None = None
+    grouping: Grouping | None = None
+
+
+def statistic(events: Events, name: str, how: Measuring | None = None) -> Floats:
+    """One value for each event; NaN where it has none."""
+    if name not in STATISTICS:
+        raise RecipeError(unknown("statistic", name, STATISTICS))
+    if how and how.dispersion and name == "dd_pol":
+        return how.dispersion.measure(events.shared)
+    if how and how.grouping and name in ("plcoh", "par", "multiple_coherence"):
+        return np.asarray(getattr(linearity.predict(events, **dict(how.grouping)), name))
     with np.errstate(divide="ignore", invalid="ignore"):
         return STATISTICS[name].measure(events)
 

@@ -25,7 +25,7 @@ class Settings(BaseModel):
             raise RecipeError(explain(error, cls)) from None
 
     def changed(self, **changes: Any) -> Self:
-        """A validated copy with these settings changed."""
+        """A validated copy with these settings replaced, each as a whole."""
         return self.checked(dict(self) | changes)
 
 

@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 import panel as pn
 
-from ...core.selection.criteria.registry import AnyCriterion
+from ...core.recipes.registry import CRITERIA, kinds
 from ...core.support.errors import RecipeError
 from ...data.project import ProjectError
 from ...data.support.markup import Markup, tag
 from ...data.support.wording import for_page
-from ..controls.forms import kinds_in
 from ..controls.html import Acts, Html
 from ..controls.parts import grow, icon_action, line, stack, tick
 from ..controls.uploads import upload
@@ -41,8 +40,8 @@ class Choices:
             Html(name, acts, margin=MARGIN) for name in ("compared", "overlays")
         )
         thresholds = {
-            f"{getattr(model, 'title', kind)}: {name.replace('_', ' ')}": (kind, name)
-            for kind, model in kinds_in(AnyCriterion).items()
+            f"{model.title}: {name.replace('_', ' ')}": (kind, name)
+            for kind, model in kinds(CRITERIA).items()
             for name, field in model.model_fields.items()
             if field.annotation is float
         }

@@ -188,11 +188,6 @@ def summary_of(model: type[Settings]) -> str:
     return (model.__doc__ or "").split("\n")[0]
 
 
-def kinds_in(union: Any) -> dict[str, type[Settings]]:
-    """The members of a registry, by their kind."""
-    return {model.model_fields["kind"].default: model for model in get_args(get_args(union)[0])}
-
-
 def typed(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key}={typed(part)}" for key, part in value.items())

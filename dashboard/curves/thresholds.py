@@ -27,7 +27,7 @@ class Thresholds(Html):
         self._tab = tab
         acts = {
             "switch": lambda kind, on: self._set(kind, enabled=bool(on)),
-            "slide": lambda kind, value: self._set(kind, enabled=True, threshold=value),
+            "slide": lambda kind, value: self._set(kind, threshold=value),
         }
         super().__init__("thresholds", acts, height=72, margin=(4, 4, 2, 4))
         tab.on("variant station", self._show)

@@ -76,7 +76,7 @@ class FinishingTools:
             return
         others = (v for v in tab.project.variants.of(variant.station) if v.id != variant.id)
         sources = {f"The variant {other.name}": f"variant {other.id}" for other in others}
-        rates = tab.focus.processor.site.local.sample_rates if tab.focus else ()
+        rates = tab.focus.cube.site.local.sample_rates if tab.focus else ()
         sources |= {f"The {rate:g} Hz data": f"rate {rate!r}" for rate in rates if len(rates) > 1}
         sources = sources or {"No other variant or sample rate": ""}
         offered = list(sources.values())

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from ...core.estimators.registry import AnyEstimator
 from ...core.recipes.recipe import Recipe
+from ...core.recipes.registry import CRITERIA, ESTIMATORS, kinds
 from ...core.selection.criteria.base import Criterion
-from ...core.selection.criteria.registry import AnyCriterion
 from ...core.selection.rejection import EDITED, FIRST_CRITERION
 from ...core.support.settings import Scoped
 from ...data.support.markup import Markup, tag
-from ..controls.forms import SettingsForm, kinds_in, summary_of
+from ..controls.forms import SettingsForm, summary_of
 from ..controls.html import Acts, Html
 from ..controls.parts import action, choice, grow, icon_action, line, stack, tick, unseen
 from ..controls.widgets import MARGIN, Control, Tabs, column, heading, hint, text, viewable
@@ -75,8 +74,7 @@ class Criteria:
         ]
 
     def _adder_and_edits(self, recipe: Recipe) -> Markup:
-        kinds: dict[str, Any] = kinds_in(AnyCriterion)
-        options = {"Add a criterion…": ""} | {model.title: kind for kind, model in kinds.items()}
+        options = {"Add a criterion…": ""} | {m.title: kind for kind, m in kinds(CRITERIA).items()}
         none = (
             "None, so only the edits below remove events."
             if recipe.edits
@@ -120,7 +118,9 @@ class Criteria:
             forms[-1].layout.visible = not forms[-1].layout.visible
 
         def top(recipe: Recipe) -> Markup:
-            title = tick(tag("b", criterion.title), "enabled", recipe.criteria[place].enabled, item)
+            title = tick(
+                tag("b", criterion.display_name), "enabled", recipe.criteria[place].enabled, item
+            )
             buttons = (
                 action("More", "more", kind="quiet", title="More settings"),
                 icon_action("up", "Earlier", "earlier", place, disabled=place == 0),
@@ -142,7 +142,8 @@ class Criteria:
 
         chooser = Control(
             pn.widgets.Select, lambda kind: change("estimator", {"kind": kind}), label="Estimator",
-            options=list(kinds_in(AnyEstimator)), value=recipe.estimator.kind,
+            options=list(kinds(ESTIMATORS) | {recipe.estimator.kind: None}),
+            value=recipe.estimator.kind,
         )  # fmt: skip
         general = SettingsForm(Recipe, change, OWN_SETTINGS)
         self._updates.append(lambda r: general.show(r, self._tab.view_state.variant))

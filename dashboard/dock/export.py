@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...core.processing.event_tables import event_tables
 from ...core.support.scheduling import Runner
 from ...data.project import Variant
 from ...data.project.publishing import signed
@@ -35,7 +34,7 @@ def export_panel(tab: Tab) -> Any:
         return render_result(curve, suffix, keep_unusable=unusable.value)
 
     def events(suffix: str, variant: Variant) -> bytes:
-        return render_events(event_tables(tab.processor(variant.station), variant.recipe), suffix)
+        return render_events(tab.cube(variant.station).event_tables(variant.recipe), suffix)
 
     def start_afresh() -> None:
         azimuth.show(None, tab.station)

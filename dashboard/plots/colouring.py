@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.palettes import interp_palette
 
 from ...core.selection.rejection import KEPT, NO_DATA, rejection_labels
-from ...core.statistics.registry import STATISTICS, statistic
+from ...core.statistics.registry import STATISTICS
 from ...core.support.arrays import Integers, Mask
 from ...data.support.markup import Markup, tag
 from ..controls.widgets import key
@@ -47,10 +47,10 @@ class Colouring:
                 labels,
                 focus.events.valid,
             )
-        if by == BY_ROLE and (roles := focus.solution.estimate.roles):
-            codes = np.choose(roles.of_events + 1, (1, 2, 0))
+        if by == BY_ROLE and (estimate := focus.solution.estimate).roles is not None:
+            codes = np.choose(estimate.roles + 1, (1, 2, 0))
             colours = (theme.KEPT, theme.QUIET, theme.REJECTED)
-            labels = ("Strong" if roles.subtracted else "Used", "Quiet, taken off", "Not used")
+            labels = ("Strong" if estimate.subtracted else "Used", "Quiet, taken off", "Not used")
             return replace(_counted(codes, colours, labels, focus.events.valid), quiet=codes == 1)
         if by in (BY_CRITERION, BY_ROLE):
             labels_of_all = rejection_labels(focus.recipe)
@@ -87,10 +87,7 @@ def _counted(
 
 
 def _scaled(focus: Focus, name: str) -> Colouring:
-    values, logarithmic = (
-        statistic(focus.events, name, focus.dispersion),
-        STATISTICS[name].logarithmic,
-    )
+    values, logarithmic = focus.statistic(name), STATISTICS[name].logarithmic
     span = colour_span(name) or bulk_span(values, focus.events.valid, logarithmic)
     legend = scale_legend(axis_label(name, focus.output), *span)
     if name == "time":

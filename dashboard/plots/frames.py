@@ -101,9 +101,10 @@ def _fitted(
         across = natural_span(x_name) or bulk_span(x, kept, False)
     if y is None or y_name is None:
         return [across, (0.0, 1.0)]
-    if (x_name, y_name) == ("strength", "phase") and (roles := focus.solution.estimate.roles):
+    roles = focus.solution.estimate.roles
+    if (x_name, y_name) == ("strength", "phase") and roles is not None:
         # The quiet events scatter over all phases, and would flatten the trend.
-        strong = np.where(roles.of_events == 1, y, np.nan)
+        strong = np.where(roles == 1, y, np.nan)
         if np.isfinite(strong).any():
             return [across, bulk_span(strong, kept, False)]
     spans = [across, natural_span(y_name) or bulk_span(y, kept, spec.logarithmic)]

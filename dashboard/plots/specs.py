@@ -6,8 +6,7 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from ...core.selection.regions import Box, Misfit, Polygon, Range, Region, Sector, Shell
-from ...core.statistics.mahalanobis import distances
-from ...core.statistics.registry import STATISTICS, statistic
+from ...core.statistics.registry import STATISTICS
 from ...core.support.arrays import Floats
 from ..state.focus import Focus
 from .axes import axis_label
@@ -60,9 +59,7 @@ class Spec:
         """As plotted; NaN for an event that is not."""
         if self.is_quantiles:
             return _quantiles(focus, self.y == MD_QQ)
-        x, y = (
-            name and statistic(focus.events, name, focus.dispersion) for name in self.names(focus)
-        )
+        x, y = (name and focus.statistic(name) for name in self.names(focus))
         assert isinstance(x, np.ndarray)
         shown = np.where(
             focus.events.valid, TimeAxis.of(focus).shown(x) if self.x == "time" else x, np.nan
@@ -79,11 +76,11 @@ class Spec:
         if y and not box:
             corners = tuple(zip(xs, ys, strict=True))
             return Polygon(
-                x=x, y=y, points=corners[:: len(corners) // 100 + 1], dispersion=focus.dispersion
+                x=x, y=y, points=corners[:: len(corners) // 100 + 1], **dict(focus.measuring)
             )
         ranges = [Range(statistic=x, lower=min(xs), upper=max(xs))]
         ranges += [Range(statistic=y, lower=min(ys), upper=max(ys))] if y else []
-        return Box(ranges=tuple(ranges), dispersion=focus.dispersion)
+        return Box(ranges=tuple(ranges), **dict(focus.measuring))
 
     def outline(
         self, focus: Focus, region: Region | None, spans: list[tuple[float, float]]
@@ -182,7 +179,7 @@ def _quantiles(focus: Focus, of_md: bool) -> tuple[Floats, Floats]:
     events, row = focus.events, focus.solution.estimate.row
     values = np.full(len(events), np.nan)
     if of_md and focus.md:
-        values = distances(events, focus.md[0])
+        values = focus.statistic("md")
     elif not of_md and np.isfinite(row).all():
         misfit = Misfit(row=tuple(row.view(float)))
         values = np.where(focus.solution.selection.kept, misfit.values(events), np.nan)

@@ -26,7 +26,7 @@ class TimeAxis:
     @classmethod
     def of(cls, focus: Focus) -> "TimeAxis":
         """For the chosen period's events."""
-        local = focus.processor.site.local
+        local = focus.cube.site.local
         spans = bursts(local, focus.band.level.recorded_rate)
         if not len(spans):
             return cls.whole(local, focus.span[1])

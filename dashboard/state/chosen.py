@@ -20,7 +20,7 @@ class Chosen:
     @classmethod
     def of_focus(cls, focus: Focus) -> "Chosen":
         periods = tuple(band.period for band in focus.bands)
-        return cls(periods, focus.processor.outputs(focus.recipe), focus.band.period, focus.output)
+        return cls(periods, focus.cube.outputs(focus.recipe), focus.band.period, focus.output)
 
     @classmethod
     def of_curve(cls, curve: TransferFunction, view_state: ViewState) -> "Chosen":

@@ -188,4 +188,4 @@ def _trial(key: str, variants: Mapping[int, Variant], opened: Variant) -> Candid
 
 
 def _swept(recipe: Recipe, kind: str, setting: str, value: float) -> Recipe:
-    return recipe.with_criterion(kind, enabled=True, **{setting: value})
+    return recipe.with_criterion(kind, **{setting: value})

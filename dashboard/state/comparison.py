@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...core.processing.processor import Processor
+from ...core.processing.event_cube import EventCube
 from ...core.processing.result import Result
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import TransferFunction
@@ -39,7 +39,7 @@ class Entry:
     @classmethod
     def of(cls, name: str, maker: ResultMaker, recipe: Recipe, runner: Runner) -> "Entry":
         result, times = maker.result(recipe, runner), None
-        if isinstance(maker, Processor):
+        if isinstance(maker, EventCube):
             plan = maker.cubes(recipe, runner).plan
             times = {level: event_times(plan, level) for level in plan.window_numbers}
         return cls(name, result.transfer_function, result, times)
@@ -113,13 +113,11 @@ class EntryEvents:
     estimate: complex
 
     @classmethod
-    def of(
-        cls, entry: Entry, processor: Processor, period: float, output: str
-    ) -> "EntryEvents | None":
+    def of(cls, entry: Entry, cube: EventCube, period: float, output: str) -> "EntryEvents | None":
         if not (entry.result and (band := entry.band_at(period, output))):
             return None
         solution = entry.result.solutions[band, output]
-        events = processor.events(entry.result.recipe, band, output)
+        events = cube.events(entry.result.recipe, band, output)
         valid, main = events.valid, events.main_input
         return cls(
             entry, band.period, events.time[valid], events.rows[valid, main],

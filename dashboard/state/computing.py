@@ -95,7 +95,7 @@ class Computing:
             tab.param.update(pending=True, early=None)
 
         def work(runner: Runner) -> tuple[Focus, Brushed | None]:
-            focus = Focus.of(self._processing.processor(station), recipe, view_state, runner)
+            focus = Focus.of(self._processing.cube(station), recipe, view_state, runner)
             if known and known.solution is focus.solution and known.recipe == recipe:
                 focus = known
             return focus, Brushed.of(focus, view_state, runner)
@@ -114,7 +114,7 @@ class Computing:
                 )
             if whole != self._curves_wanted:
                 self._curves_wanted = whole
-                self._compute_curves(lambda: focus.processor, station, variant, focus)
+                self._compute_curves(lambda: focus.cube, station, variant, focus)
 
         if not known:
             tab.progress = "Reading the recording"
@@ -129,9 +129,9 @@ class Computing:
             return None
         if runner.cancel and runner.cancel.wait(0.3):  # this station's events are being drawn
             raise Cancelled
-        processor, runner = self._processing.processor(entry), runner.one_thread()
-        focus = Focus.of(processor, its.recipe, view_state, runner)
-        return entry, focus, self._noted(entry, its, Curves.of(processor, its.recipe, runner))
+        cube, runner = self._processing.cube(entry), runner.one_thread()
+        focus = Focus.of(cube, its.recipe, view_state, runner)
+        return entry, focus, self._noted(entry, its, Curves.of(cube, its.recipe, runner))
 
     def _show_finished(self, station: StationEntry, variant: Variant) -> None:
         tab = self._tab

@@ -24,7 +24,7 @@ def solve_nearest_first(
     """The processor remembers each solution, so the whole curve then costs little more."""
     recipe, outputs = (
         focus.recipe,
-        [n for n in focus.processor.outputs(focus.recipe) if n in ELECTRIC],
+        [n for n in focus.cube.outputs(focus.recipe) if n in ELECTRIC],
     )
     is_final = recipe.rotation is None and not (recipe.splices or recipe.masks)
     if not (is_final and outputs) or max(band.events for band in focus.bands) < MANY_EVENTS:
@@ -32,7 +32,7 @@ def solve_nearest_first(
     waiting: SimpleQueue[Band] = SimpleQueue()  # dask has an order of its own
     for band in sorted(focus.bands, key=lambda band: abs(np.log(band.period / focus.band.period))):
         waiting.put(band)
-    by_output = {name: bands_of(name, focus.processor.cubes(recipe).bands) for name in outputs}
+    by_output = {name: bands_of(name, focus.cube.cubes(recipe).bands) for name in outputs}
     done: dict[float, list[Estimate]] = {}
     shown = time.monotonic()
 
@@ -40,7 +40,7 @@ def solve_nearest_first(
         nonlocal shown
         band = waiting.get()
         done[band.period] = [
-            focus.processor.solution(recipe, nearest_band(own, band.period), name).estimate
+            focus.cube.solution(recipe, nearest_band(own, band.period), name).estimate
             for name, own in by_output.items()
         ]
         if time.monotonic() - shown > EVERY or len(done) == len(focus.bands):

@@ -7,22 +7,16 @@ import numpy as np
 
 from ...core.cleaning.trains.source_facts import SourceFacts
 from ...core.estimators.base import Estimate
-from ...core.events.band_events import Events
-from ...core.processing.processor import Processor
+from ...core.processing.event_cube import EventCube
+from ...core.processing.inspection import Inspection
 from ...core.processing.result import Result
 from ...core.recipes.recipe import Recipe
 from ...core.recording.runs import Station
-from ...core.selection.criteria.base import Criterion
-from ...core.selection.criteria.mahalanobis import Mahalanobis
 from ...core.selection.edits import Brush
 from ...core.sounding.finding import Finding
-from ...core.sounding.solution import Solution
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.spectra.band_choice import bands_of
 from ...core.spectra.bands import Band
-from ...core.statistics.mahalanobis import NotApplicable
-from ...core.statistics.mcd import Ellipsoid
-from ...core.statistics.polarization import Dispersion
 from ...core.statistics.strength_trend import rows_by_strength
 from ...core.support.arrays import Complexes, Floats, Mask, nearest_period
 from ...core.support.scheduling import Runner
@@ -34,23 +28,18 @@ FIRST_PERIOD_EVENTS = 1200  # enough to show clusters, and few enough to draw ea
 
 
 @dataclass(frozen=True, eq=False)
-class Focus:
+class Focus(Inspection):
     """The chosen period and output, under one recipe."""
 
-    processor: Processor
-    recipe: Recipe
+    cube: EventCube
     bands: tuple[Band, ...]
     band: Band
-    events: Events
-    solution: Solution
     sources: tuple[SourceFacts, ...]
 
     @classmethod
-    def of(
-        cls, processor: Processor, recipe: Recipe, view_state: ViewState, runner: Runner
-    ) -> "Focus":
-        cubes = processor.cubes(recipe, runner)
-        outputs = processor.outputs(recipe)
+    def of(cls, cube: EventCube, recipe: Recipe, view_state: ViewState, runner: Runner) -> "Focus":
+        cubes = cube.cubes(recipe, runner)
+        outputs = cube.outputs(recipe)
         output = view_state.output if view_state.output in outputs else outputs[0]
         bands = bands_of(output, cubes.bands)
         if view_state.period is None:
@@ -59,39 +48,18 @@ class Focus:
             band = min(own, key=lambda band: abs(np.log(band.events / FIRST_PERIOD_EVENTS)))
         else:
             band = nearest_band(bands, view_state.period)
-        solution = processor.solution(recipe, band, output, runner)
-        events = processor.events(recipe, band, output)
-        return cls(processor, recipe, bands, band, events, solution, cubes.sources)
+        solution = cube.solution(recipe, band, output, runner)
+        events = cube.events(recipe, band, output)
+        return cls(recipe, events, solution, cube, bands, band, cubes.sources)
 
     @property
     def output(self) -> str:
         return self.events.output
 
-    def active(self, kind: str) -> Criterion | None:
-        found = self.recipe.criterion(kind)
-        return found if found and found.holds_for(self.band.period, self.output) else None
-
     def source_of(self, finding: Finding) -> SourceFacts | None:
         """The train of pulses or steps that it tells of."""
         told = finding.evidence.get("sample_rate_hz"), finding.evidence.get("example_time_s")
         return next((one for one in self.sources if (one.rate, one.example) == told), None)
-
-    @property
-    def dispersion(self) -> Dispersion | None:
-        """How the recipe measures DD_pol, if not in the usual way."""
-        measured = getattr(self.recipe.criterion("dd-pol"), "dispersion", None)
-        return None if measured == Dispersion() else measured
-
-    @cached_property
-    def md(self) -> tuple[Ellipsoid, float] | None:
-        """The MD criterion's ellipsoid and threshold; without one, what it would be."""
-        criterion, selection = self.recipe.criterion("md"), self.solution.selection
-        place = self.recipe.criteria.index(criterion) if criterion else len(self.recipe.criteria)
-        md = criterion if isinstance(criterion, Mahalanobis) else Mahalanobis()
-        try:
-            return md.ellipsoid(self.events, selection.reaching(place)), md.threshold
-        except NotApplicable:
-            return None
 
     @cached_property
     def rows_by_strength(self) -> tuple[Floats, Complexes]:
@@ -143,7 +111,7 @@ class Brushed:
 
 def _estimate_with(focus: Focus, brush: Brush, runner: Runner) -> Estimate:
     recipe = with_brush(focus.recipe, brush)
-    return focus.processor.solution(recipe, focus.band, focus.output, runner).estimate
+    return focus.cube.solution(recipe, focus.band, focus.output, runner).estimate
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,7 +30,7 @@ class Samples:
 
     @classmethod
     def of(cls, focus: Focus, span: tuple[float, float]) -> "Samples":
-        rate, local = focus.band.level.recorded_rate, focus.processor.site.local
+        rate, local = focus.band.level.recorded_rate, focus.cube.site.local
         wanted = Extent(int(span[0] * rate) - 1, int(span[1] * rate) + 2)
         parts = [(run, run_extent(run) & wanted) for run in runs_of(focus)]
         parts = [(run, extent) for run, extent in parts if len(extent)]
@@ -56,14 +56,14 @@ class Samples:
 
 def runs_of(focus: Focus) -> list[Run]:
     """The local ones, at the sample rate of its period."""
-    stations = focus.processor.cubes(focus.recipe).plan.sources[focus.band.level.recorded_rate]
+    stations = focus.cube.cubes(focus.recipe).plan.sources[focus.band.level.recorded_rate]
     return [source.run for source in stations[0]]
 
 
 def treatment_of(focus: Focus) -> Treatment | None:
     """How those runs are cleaned, if at all."""
     rate = focus.band.level.recorded_rate
-    return focus.processor.treatment(focus.recipe, rate) if _cleans(focus) else None
+    return focus.cube.treatment(focus.recipe, rate) if _cleans(focus) else None
 
 
 def _cleans(focus: Focus) -> bool:
@@ -75,7 +75,7 @@ def _cleans(focus: Focus) -> bool:
 
 def median_spectra(focus: Focus) -> dict[str, tuple[Floats, Floats]]:
     """By channel, the periods and the median size of the cleaned and calibrated coefficients."""
-    cubes = focus.processor.cubes(focus.recipe)
+    cubes = focus.cube.cubes(focus.recipe)
     sizes = [
         np.sort(abs(cubes.coefficients(b, b.events // SPECTRUM_EVENTS + 1)), axis=0)
         for b in focus.bands
@@ -87,8 +87,7 @@ def median_spectra(focus: Focus) -> dict[str, tuple[Floats, Floats]]:
     period = 1 / np.concatenate([band.frequency for band in focus.bands])
     order = np.argsort(period)
     return {
-        name: (period[order], levels[order, i])
-        for i, name in enumerate(focus.processor.site.channels)
+        name: (period[order], levels[order, i]) for i, name in enumerate(focus.cube.site.channels)
     }
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import param
 
 from ...core.estimators.base import Estimate
-from ...core.processing.processor import Processor
+from ...core.processing.event_cube import EventCube
 from ...core.recipes.recipe import Recipe
 from ...core.selection.edits import ClusterChoice
 from ...core.selection.regions import Region
@@ -374,9 +374,9 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         self.computing.forget()
         self.say("Cancelled. Choose a period, or change a setting, to go on.")
 
-    def processor(self, station: int) -> Processor:
+    def cube(self, station: int) -> EventCube:
         """Off the event loop: it may have to read the recording."""
-        return self.workspace.processing.processor(self.project.station(station))
+        return self.workspace.processing.cube(self.project.station(station))
 
     def reload(self, view_state: ViewState | None = None, acted: bool = False) -> None:
         """Bring everything in line with the project, in which this tab may have `acted`."""

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from bokeh import events, models
 
-from ...core.processing.processor import Processor
+from ...core.processing.event_cube import EventCube
 from ...core.support.scheduling import Runner
 from ...data.support.markup import Markup, tag
 from ..compare.choices import Choices
@@ -130,7 +130,7 @@ class CompareView(View):
                 lambda _: curve_columns(entries, side_by_side, comparison.truth, ELEMENTS[part]),
                 self._show_curves,
             )
-        elif focus and isinstance(maker, Processor):
+        elif focus and isinstance(maker, EventCube):
             period, output, axis = focus.band.period, focus.output, TimeAxis.of(focus)
 
             def work(_: Runner) -> EventsFrame:

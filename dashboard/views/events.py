@@ -96,7 +96,7 @@ class EventsView(View):
 
     def _show_bar(self) -> None:
         focus = self._shown
-        has_roles = bool(focus and focus.solution.estimate.roles)
+        has_roles = bool(focus and focus.solution.estimate.roles is not None)
         colourings = {
             f"Colour: {label}": name
             for label, name in colouring.CHOICES.items()

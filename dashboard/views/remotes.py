@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...core.estimators.vetting import Standing, Vetting
-from ...core.processing.processor import Processor
+from ...core.processing.event_cube import EventCube
 from ...core.recording.site import Site, overlap_ns, remote_channels
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.scheduling import Runner
@@ -94,7 +94,7 @@ class RemotesView(View):
 
     def _show_clock(self) -> None:
         if focus := self.tab.focus:
-            time = whole_time(focus.processor.site.local)
+            time = whole_time(focus.cube.site.local)
             self._clock.follow(time, self.tab.view_state.local_time)
 
     def _leave_out(self, remote: str) -> None:
@@ -103,7 +103,7 @@ class RemotesView(View):
 
     def _compute(self) -> None:
         tab = self.tab
-        in_own_files = tab.focus and tab.focus.processor.site.remotes
+        in_own_files = tab.focus and tab.focus.cube.site.remotes
         self._veil.layout.visible = bool(tab.station and (tab.station.remotes or in_own_files))
         self._veil.lower()
         tab.jobs.cancel("remotes")
@@ -121,21 +121,21 @@ class RemotesView(View):
             tab.jobs.submit("remotes", partial(self._work, tab.focus, tab.curves), self._show)
 
     def _work(self, focus: Focus, curves: Curves, runner: Runner) -> _Shown:
-        processor, recipe, site = focus.processor, focus.recipe, focus.processor.site
+        cube, recipe, site = focus.cube, focus.recipe, focus.cube.site
         others = tuple(r for at, r in enumerate(site.remotes) if at != self._left_out)
         if 0 < len(others) < len(site.remotes):
-            fewer = Processor(
+            fewer = EventCube(
                 replace(site, remote=others), CubeCache(self.tab.project.cache_folder)
             )
             without = fewer.result(recipe, runner)
         else:
-            without = processor.result(recipe.changed(use_remote=False), runner)
-        vetting = processor.vetting(recipe, runner)
+            without = cube.result(recipe.changed(use_remote=False), runner)
+        vetting = cube.vetting(recipe, runner)
         return _Shown(focus, vetting, curves.result.transfer_function, without.transfer_function)
 
     def _show(self, shown: _Shown) -> None:
         site, bands = (
-            shown.focus.processor.site,
+            shown.focus.cube.site,
             [b for b in shown.focus.bands if b in shown.vetting],
         )
         colours = [theme.VARIANTS[at % len(theme.VARIANTS)] for at in range(len(site.remotes))]

@@ -113,7 +113,7 @@ class SeriesView(View):
             action("Zoom in", "zoom", 1 / ZOOM, "quiet repeats"),
             action("Zoom out", "zoom", ZOOM, "quiet repeats"),
             grow(),
-            clock_choice(self.tab, bool(focus and focus.processor.site.local.has_times)),
+            clock_choice(self.tab, bool(focus and focus.cube.site.local.has_times)),
             segments("Dragging", "drag", {"Brush": BRUSH, "Pan": PAN}, self._tool, icons=True),
             icon_action("fit", "Whole recording", "all"),
             style="gap:var(--gap-1)",
@@ -216,7 +216,7 @@ class SeriesView(View):
 
 
 def _show_channel(name: str, parts: dict[str, Any], traces: _Traces, axis: TimeAxis) -> None:
-    runs, samples = traces.focus.processor.site.local.runs, traces.samples
+    runs, samples = traces.focus.cube.site.local.runs, traces.samples
     stages = next(run.channels[name] for run in runs if name in run.channels).response.stages
     units = [stage.units_out for stage in stages if stage.units_out]
     unit = units[-1].removesuffix(" units") if units else "raw" if stages else physical_unit(name)

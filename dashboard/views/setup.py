@@ -153,7 +153,7 @@ class SetUpView(View):
         source: Source = station.source
         recording = None
         with suppress(MtsiftError):  # the curve's own job says why
-            recording = self.tab.workspace.processing.processor(station).site.local
+            recording = self.tab.workspace.processing.cube(station).site.local
         if recording is None or recording.magnetic_from:
             with suppress(MtsiftError):
                 recording = source.open()

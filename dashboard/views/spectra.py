@@ -75,7 +75,7 @@ class SpectraView(View):
             self._wanted = ()
             self._veil.lower()
             return self.tab.jobs.cancel("spectra")
-        channels = focus.processor.site.local.channels
+        channels = focus.cube.site.local.channels
         channel = next(n for n in (self._channel, focus.output, *channels) if n in channels)
         self._plot.point_at(focus.band.period)
         settings = (focus.recipe.cleaning, focus.recipe.spectra, focus.band.level.recorded_rate)
@@ -145,7 +145,7 @@ def level_span(lines: dict[str, Line]) -> Span:
 
 
 def _compute(focus: Focus, channel: str, runner: Runner) -> _Shown:
-    cache, cubes = focus.events.shared.cache, focus.processor.cubes(focus.recipe)
+    cache, cubes = focus.events.shared.cache, focus.cube.cubes(focus.recipe)
     fine = cache.get_or_compute("fine spectra", partial(FineSpectra.of, focus))
     median = cache.get_or_compute("spectra", partial(median_spectra, focus))[channel]
     rows = runner.map("Spectrogram", partial(_rows, cubes, channel), focus.bands)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from bokeh import events, models
 
+from ...core.processing.inspection import measuring
 from ...core.recording.runs import ELECTRIC
 from ...core.selection.regions import Box, Range, Region
 from ...core.selection.rejection import KEPT, NO_DATA
@@ -168,7 +169,7 @@ class MapView(View):
 
 
 def _whole(focus: Focus) -> TimeAxis:
-    return whole_time(focus.processor.site.local)
+    return whole_time(focus.cube.site.local)
 
 
 def _offered(focus: Focus) -> dict[str, str]:
@@ -186,22 +187,22 @@ def _make_maps(focus: Focus, what: str, runner: Runner) -> _Maps:
         else colour_span(what) or tuple(np.quantile(known, [0.02, 0.98]))
     )
     periods = np.array([band.period for band in focus.bands])
-    found = Strips(focus.processor.site.local, periods, strips, colours)
+    found = Strips(focus.cube.site.local, periods, strips, colours)
     return _Maps(focus, what, found, dict(zip(FIELDS, directions, strict=True)))
 
 
 def _of_band(focus: Focus, what: str, band: Band) -> list[Floats]:
     """Its strip in time, and the directions of each of the fields."""
-    processor, recipe = focus.processor, focus.recipe
-    own = processor.events(recipe, band, focus.output)
+    cube, recipe = focus.cube, focus.recipe
+    own = cube.events(recipe, band, focus.output)
     if what == KEPT_FRACTION:
-        fate = processor.solution(recipe, band, focus.output).selection.rejected_by
+        fate = cube.solution(recipe, band, focus.output).selection.rejected_by
         values = np.where(fate == NO_DATA, np.nan, fate == KEPT)
     else:
         definition = STATISTICS[what]
-        values = to_screen(statistic(own, what, focus.dispersion), definition.logarithmic)
+        values = to_screen(statistic(own, what, measuring(recipe, own)), definition.logarithmic)
         if definition.logarithmic and np.isfinite(values).any():
             values = values - np.median(values[np.isfinite(values)])
-    time = event_times(processor.cubes(recipe).plan, band.level)
+    time = event_times(cube.cubes(recipe).plan, band.level)
     directions = (direction_percentages(own, field) for field in FIELDS)
-    return [strip(processor.site.local, band, time, values), *directions]
+    return [strip(cube.site.local, band, time, values), *directions]

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
-from ...core.processing.processor import DEFAULT_RUNNER, Processor
+from ...core.processing.event_cube import DEFAULT_RUNNER, EventCube
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.cache import Cache
@@ -83,9 +83,9 @@ class Processing:
         """Whether its files were found to have changed. It reads nothing."""
         return repr(station) in self._changed
 
-    def processor(self, station: StationEntry) -> Processor:
+    def cube(self, station: StationEntry) -> EventCube:
         """For what needs its events or its samples. Raises NoSamples."""
-        if not isinstance(maker := self.maker(station), Processor):
+        if not isinstance(maker := self.maker(station), EventCube):
             raise NoSamples(station.name)
         return maker
 
@@ -210,7 +210,7 @@ class Processing:
             else f"The method has changed (it was approved with mtsift {approval.release}; this "
             f"is {'another build' if approval.version == VERSION else VERSION})"
         )
-        if changes and isinstance(maker := self.maker(station), Processor):
+        if changes and isinstance(maker := self.maker(station), EventCube):
             cause = corrected_cause(approval, maker.site) or cause
         reason = f"{cause}, and gives other numbers: {'; '.join(changes)}."
         self.project.approvals.flag(approval, *((OTHER_NUMBERS, reason) if changes else ()))
@@ -224,8 +224,8 @@ class Processing:
             for source in station.sources
             for cause in data_corrections(variant.recipe, source, source.open())
         ]
-        causes += remote_corrections(variant.recipe, self.processor(station))
-        causes += run_corrections(variant.recipe, self.processor(station))
+        causes += remote_corrections(variant.recipe, self.cube(station))
+        causes += run_corrections(variant.recipe, self.cube(station))
         if causes:
             self.project.approvals.void(approval, CORRECTED, list(dict.fromkeys(causes)), PROGRAM)
         else:

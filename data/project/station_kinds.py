@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from ...core.processing.event_cube import EventCube
 from ...core.processing.imported_curve import AS_IMPORTED, ImportedCurve, require_finishing_only
 from ...core.processing.pairing import site_of
-from ...core.processing.processor import Processor
 from ...core.processing.result import Result
 from ...core.recipes.builtin import builtin_recipe
 from ...core.recipes.recipe import Recipe
@@ -54,7 +54,7 @@ class Recorded:
         self, entry: StationEntry, cubes: CubeMaker, event_bytes: float
     ) -> tuple[ResultMaker, Deployment]:
         site = open_site(entry)
-        return Processor(site, cubes, event_bytes), Deployment.of(site.local)
+        return EventCube(site, cubes, event_bytes), Deployment.of(site.local)
 
     def require_suitable(self, recipe: Recipe, station: str) -> None:
         """Any recipe can be tried on a recording."""

@@ -1,6 +1,6 @@
 """What the map shows of a project, as GeoJSON."""
 
-from ...core.processing.processor import DEFAULT_RUNNER
+from ...core.processing.event_cube import DEFAULT_RUNNER
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.scheduling import Runner
 from ..project.processing import Processing

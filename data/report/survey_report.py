@@ -13,7 +13,7 @@ import numpy as np
 from ...core.checks.assessment import assess
 from ...core.checks.quality import count_verdicts, quality
 from ...core.events.elements import element_name
-from ...core.processing.processor import DEFAULT_RUNNER
+from ...core.processing.event_cube import DEFAULT_RUNNER
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import GOOD, INPUTS, TransferFunction
 from ...core.support.errors import MtsiftError

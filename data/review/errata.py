@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.processing.processor import Processor
+from ...core.processing.event_cube import EventCube
 from ...core.recipes.recipe import Recipe
 from ...core.recording.response import Stage, Table
 from ...core.recording.runs import Recording
@@ -110,23 +110,23 @@ def data_corrections(recipe: Recipe, source: Source, recording: Recording) -> li
     return list(dict.fromkeys(reasons))
 
 
-def remote_corrections(recipe: Recipe, processor: Processor) -> list[str]:
+def remote_corrections(recipe: Recipe, cube: EventCube) -> list[str]:
     """A remote gives what it gave only if it still serves every event, at its own sample rates."""
-    site = processor.site
+    site = cube.site
     if not (site.remotes and recipe.use_remote):
         return []
-    output = processor.outputs(recipe)[0]
-    periods = (processor.events(recipe, band, output) for band in processor.cubes(recipe).bands)
+    output = cube.outputs(recipe)[0]
+    periods = (cube.events(recipe, band, output) for band in cube.cubes(recipe).bands)
     same_rates = all(set(r.sample_rates) == set(site.local.sample_rates) for r in site.remotes)
     if same_rates and all(events.reference and events.covered is None for events in periods):
         return []
     return ["a remote is now set aside where it is unsound, and the time without it is used"]
 
 
-def run_corrections(recipe: Recipe, processor: Processor) -> list[str]:
+def run_corrections(recipe: Recipe, cube: EventCube) -> list[str]:
     """Where the runs differ, or some samples are no data."""
-    local, cubes = processor.site.local, processor.cubes(recipe)
-    planned = plan_cubes(processor.site, recipe.cleaning, recipe.spectra)
+    local, cubes = cube.site.local, cube.cubes(recipe)
+    planned = plan_cubes(cube.site, recipe.cleaning, recipe.spectra)
     cases = {
         "each output now takes the sample rate and window that have data for it": (
             len({frozenset(run.channels) for run in local.runs}) > 1 or planned.bands != cubes.bands

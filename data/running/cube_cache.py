@@ -40,7 +40,7 @@ class CubeCache:
             arrays = {path: store.read(path) for path in plan.shapes}
         except OSError:  # a full, read-only or deleted cache costs time, but not the result
             return cubes_in_memory(plan, runner)
-        return Cubes.assemble(plan, arrays, store.facts)
+        return Cubes(plan, arrays, store.facts)
 
     def _store(self, plan: CubePlan, runner: Runner) -> CubeStore:
         try:
@@ -104,7 +104,7 @@ def _cubes_on_disk(
         )
         for path, shape in plan.shapes.items()
     }
-    return Cubes.assemble(plan, arrays, reader.store.facts)
+    return Cubes(plan, arrays, reader.store.facts)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...core.checks.quality import count_verdicts, quality, summarize
-from ...core.processing.processor import Processor
+from ...core.processing.event_cube import EventCube
 from ...core.recipes.recipe import Recipe
 from ...core.spectra.plan import METHOD_VERSION
 from ...core.support.cluster_work import ClusterLost, ClusterWait
@@ -97,8 +97,8 @@ class Job:
     def run(self, threads: int | None) -> tuple[Report, bytes]:
         shared = self.spectra and not self.recipe.interstation
         make_cubes = SharedSpectra(self.spectra) if self.spectra and shared else uncached_cubes
-        processor = Processor(self.files.open(), make_cubes)
-        result = processor.result(self.recipe, Runner(threads)).transfer_function
+        cube = EventCube(self.files.open(), make_cubes)
+        result = cube.result(self.recipe, Runner(threads)).transfer_function
         period, counts = result.period, count_verdicts(result).values()
         values = (len(period), period[0], period[-1], *counts, quality(result))
         report = Report(

@@ -63,7 +63,7 @@ class SharedSpectra:
             for path, shape in plan.shapes.items()
         }
         fill_from_stations(plan, [spectra for spectra, _ in stations], arrays)
-        return Cubes.assemble(plan, arrays, stations[0][1])
+        return Cubes(plan, arrays, stations[0][1])
 
     def _place(self, recording: Recording) -> Path:
         return self.folder / recording.token[:32]

@@ -78,7 +78,7 @@ def _tree(recipe: Recipe) -> dict[str, Any]:
 def _keyed(recipe: Recipe, name: str, dumped: list[dict[str, Any]]) -> dict[str, Any]:
     keyed: dict[str, Any] = {}
     for item, values in zip(getattr(recipe, name), dumped, strict=True):
-        key = item.title if name == "criteria" else f"{item.describe()}\0{_identity(values)}"
+        key = item.display_name if name == "criteria" else f"{item.describe()}\0{_identity(values)}"
         keyed[next(k for n in range(len(keyed) + 1) if (k := key + "'" * n) not in keyed)] = values
     return keyed
 

@@ -171,7 +171,7 @@ def require_no_link_out(project: Path, root: Path) -> None:
         if not Path(os.path.realpath(project / name)).is_relative_to(root.resolve()):
             raise InputError(
                 f"In {project.name}, {name} links to a place outside the served folder. Move it "
-                "into the project, or give a --root that holds both."
+                "into the project, or serve a folder that holds both."
             )
 
 

@@ -7,7 +7,7 @@ import mtsift
 import numpy as np
 import psutil
 import pytest
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recording.site import Site
 from mtsift.core.support.scheduling import Runner
@@ -85,8 +85,8 @@ def test_a_cluster_gives_the_results_of_threads_though_a_worker_is_killed(survey
         assert [report.error for report in reports] == [""] * 6
 
         site = Site(mtsift.open_recording(survey[0]))
-        there = Processor(site).result(AUTO, Runner(client=client)).transfer_function
-        assert there.data.identical(Processor(site).result(AUTO).transfer_function.data)
+        there = EventCube(site).result(AUTO, Runner(client=client)).transfer_function
+        assert there.data.identical(EventCube(site).result(AUTO).transfer_function.data)
 
     for rows in zip(summary(tmp_path / "threads"), summary(tmp_path / "cluster"), strict=True):
         one, other = (

@@ -1,5 +1,6 @@
 """What the page says and where it draws, without a browser."""
 
+import re
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -30,7 +31,8 @@ def test_no_key_or_folder_is_named(tmp_path):
     changed = ROBUST.with_changes({"spectra": {"enough_events": 200}})
     assert summarize_change(ROBUST, changed) == "enough events (spectra): 16 to 200"
     form = SettingsForm(InputOptions, print, ["dipoles", "gains"])
-    assert [cell[0].placeholder for cell in form.layout] == ["ex=…, ey=…", "hx=…, hy=…"]
+    form.show(InputOptions())
+    assert re.findall('placeholder="(.*?)"', form.layout.html) == ["ex=…, ey=…", "hx=…, hy=…"]
 
 
 def test_bad_values_do_not_set_the_axes_and_each_element_has_its_own_verdict():
@@ -49,7 +51,7 @@ def test_bursts_fill_a_time_axis_and_a_brush_finds_their_times():
     burst = Recording.from_arrays({"hx": np.zeros(200)}, 100)
     local = replace(burst, runs=tuple(burst.delayed(n * 600 * 10**9).runs[0] for n in range(5)))
     focus = SimpleNamespace(
-        processor=SimpleNamespace(site=SimpleNamespace(local=local)),
+        cube=SimpleNamespace(site=SimpleNamespace(local=local)),
         band=SimpleNamespace(level=SimpleNamespace(recorded_rate=100)),
     )
     axis, times = TimeAxis.of(focus), np.array([0, 2, 1200.5, 2402])

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recording.runs import Recording
 from mtsift.core.recording.site import Site
@@ -37,7 +37,7 @@ def with_channels(recording, **changes):
 
 def result_of(recording, recipe=ROBUST, remote=None, base=None):
     recipe = builtin_recipe(recipe) if isinstance(recipe, str) else recipe
-    return Processor(Site(recording, remote, base)).result(recipe)
+    return EventCube(Site(recording, remote, base)).result(recipe)
 
 
 def curve_of(recording, recipe=ROBUST, remote=None, base=None):
@@ -53,6 +53,6 @@ def misses(curve, earth, shortest=0.0, longest=40.0):
 
 
 def events_near(recording, period, output="ex", recipe=ROBUST, remote=None):
-    processor = Processor(Site(recording, remote))
-    band = min(processor.cubes(recipe).bands, key=lambda band: abs(np.log(band.period / period)))
-    return processor.events(recipe, band, output)
+    cube = EventCube(Site(recording, remote))
+    band = min(cube.cubes(recipe).bands, key=lambda band: abs(np.log(band.period / period)))
+    return cube.events(recipe, band, output)

@@ -19,7 +19,7 @@ from support.known_earth import ROBUST, simulated
 MARKUP = '<img src=x onerror="console.error(1)"><b>&amp;'
 _OTHER_METHOD = """
 
-def _unweighted(self, recipe, runner=DEFAULT_RUNNER, _result=Processor.result):
+def _unweighted(self, recipe, runner=DEFAULT_RUNNER, _result=EventCube.result):
     from dataclasses import replace
 
     result = _result(self, recipe.changed(estimator={"kind": "least-squares"}), runner)
@@ -27,7 +27,7 @@ def _unweighted(self, recipe, runner=DEFAULT_RUNNER, _result=Processor.result):
     return replace(result, recipe=recipe, transfer_function=curve)
 
 
-Processor.result = _unweighted
+EventCube.result = _unweighted
 """
 
 
@@ -60,7 +60,7 @@ def later_release(folder):
     shutil.copytree(root / "api", folder / "mtsift")
     for part in ("core", "data", "dashboard", "cli"):
         shutil.copytree(root / part, folder / "mtsift" / part)
-    with (folder / "mtsift" / "core" / "processing" / "processor.py").open("a") as source:
+    with (folder / "mtsift" / "core" / "processing" / "event_cube.py").open("a") as source:
         source.write(_OTHER_METHOD)
     return os.environ | {"PYTHONPATH": str(folder)}
 

@@ -5,7 +5,7 @@ import numpy as np
 from ...events.band_events import Events
 from ...events.cross_spectra import INPUTS, REFERENCES
 from ...support.arrays import Complexes, Floats, Integers
-from ..base import FEWEST_EVENTS, Estimate, Estimator, Roles
+from ..base import Estimate, Estimator, require_events
 from ..huber_tukey import HuberTukey
 from ..uncertainty import BLOCKS, JACKKNIFE_FROM, jackknife_spread
 from .ensemble import Ensemble, NoiseModels, row_sizes
@@ -21,17 +21,17 @@ SUBTRACTED = 0.5  # the share of the bias that is removed, from which on it coun
 class SteadyNoise(Estimator):
     """Takes the quiet events' spectra off the strong ones', and with them all steady noise."""
 
+    is_unbiased = True
     kind: Literal["steady-noise"] = "steady-noise"
 
     def estimate_near(self, events: Events, chosen: Integers, start: NoiseModels) -> Estimate:
-        """The solution near `start`, where the events have several."""
-        if len(chosen) < FEWEST_EVENTS:
-            return self.estimate(events, chosen)
+        require_events(chosen)
         ensemble = _ensemble(events, chosen)
         fits = fit(ensemble, start)
         return _estimate(ensemble, fits) if len(fits) else self.estimate(events, chosen)
 
-    def _estimate(self, events: Events, chosen: Integers) -> Estimate:
+    def estimate(self, events: Events, chosen: Integers) -> Estimate:
+        require_events(chosen)
         ensemble = _ensemble(events, chosen)
         subsets = np.array([ensemble.eligible, strongest_events(ensemble)])
         fits = fit(ensemble, start_from(ensemble, subsets))
@@ -64,8 +64,11 @@ def _estimate(ensemble: Ensemble, fits: Fits) -> Estimate:
         found.row[0],
         sampling + bias,
         stacked,
-        Roles(np.sign(net).astype(np.int8), subtracted),
-        STEADY_FIELD if notable and not subtracted else "",
+        (weights.mean[0] / weights.mean[0].max()).astype(np.float32),
+        is_unbiased=True,
+        subtracted=subtracted,
+        roles=np.sign(net).astype(np.int8),
+        note=STEADY_FIELD if notable and not subtracted else "",
     )
 
 

@@ -19,10 +19,6 @@ class DdPol(Criterion, Dispersion):
         0.5, ge=0, le=1, description="The greatest DD_pol; random directions give about 1/3."
     )
 
-    @property
-    def dispersion(self) -> Dispersion:
-        return Dispersion(**{name: getattr(self, name) for name in Dispersion.model_fields})
-
     def excess(self, events: Events, kept: Mask) -> Floats:
         if events.valid.sum() <= self.neighbours:
             raise NotApplicable(f"it needs more than {self.neighbours} events")

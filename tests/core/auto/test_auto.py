@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from mtsift.core.auto.path import cheapest_path
 from mtsift.core.estimators.steady_noise.estimator import STEADY_FIELD
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recording.site import Site
 from mtsift.core.selection.edits import Brush, ClusterChoice
@@ -74,27 +74,25 @@ def test_quality_ranks_variants_and_stations():
 
 def test_it_is_the_same_on_any_number_of_threads():
     site = Site(simulated("pump").recording())
-    one, many = (Processor(site).result(AUTO, Runner(n)).transfer_function for n in (1, 4))
+    one, many = (EventCube(site).result(AUTO, Runner(n)).transfer_function for n in (1, 4))
     assert one.data.identical(many.data)
 
 
 def test_a_person_can_see_the_clusters_and_overrule_the_choice():
-    processor = Processor(Site(simulated("noise-majority", samples=LONG).recording()))
-    band = processor.cubes(AUTO).bands[5]
-    chosen = processor.solution(AUTO, band, "ex")
+    cube = EventCube(Site(simulated("noise-majority", samples=LONG).recording()))
+    band = cube.cubes(AUTO).bands[5]
+    chosen = cube.solution(AUTO, band, "ex")
     natural, *others = chosen.clusters
     noise = max(others, key=lambda cluster: abs(cluster.row[1]))
     assert natural.chosen and abs(np.angle(noise.row[1], deg=True)) < 5 and noise.objection
 
     edit = ClusterChoice(real=noise.row[1].real, imag=noise.row[1].imag, outputs=("ex",))
-    overruled = processor.solution(AUTO.with_edit(edit), band, "ex")
+    overruled = cube.solution(AUTO.with_edit(edit), band, "ex")
     assert overruled.estimate.row[1] == pytest.approx(noise.row[1], rel=0.02)
 
     region = Box(ranges=(Range(statistic="phase", lower=-8, upper=8),))
-    brushed = processor.solution(
-        AUTO.with_edit(Brush(action="keep-only", region=region)), band, "ex"
-    )
-    assert brushed.kept == region.contains(processor.events(AUTO, band, "ex")).sum() > chosen.kept
+    brushed = cube.solution(AUTO.with_edit(Brush(action="keep-only", region=region)), band, "ex")
+    assert brushed.kept == region.contains(cube.events(AUTO, band, "ex")).sum() > chosen.kept
 
 
 def test_the_path_is_the_cheapest_of_all():

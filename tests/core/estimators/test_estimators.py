@@ -8,7 +8,7 @@ from mtsift.core.estimators.huber_tukey import HuberTukey
 from mtsift.core.estimators.least_squares import LeastSquares
 from mtsift.core.estimators.repeated_median import RepeatedMedian
 from mtsift.core.events.band_events import Events
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recording.site import Site
 from mtsift.data.synthetic.noises import simulate
 from support.known_earth import (
@@ -145,9 +145,9 @@ def test_95_percent_error_bars_hold_the_truth_92_to_98_percent_of_the_time(remot
     for seed in range(20):
         site = simulate("noisy-coils" if remote else "quiet", seed, 2**14)
         site.fields[2:] += site.coloured(0.15 * site.natural_spectra[2:], 3)
-        processor = Processor(Site(site.recording(), site.remote()))
+        cube = EventCube(Site(site.recording(), site.remote()))
         for estimator, found in zip(estimators, covered, strict=True):
-            curve = processor.result(ROBUST.changed(estimator=estimator)).transfer_function
+            curve = cube.result(ROBUST.changed(estimator=estimator)).transfer_function
             error = curve.data["value"] - site.earth.transfer_function(curve.period).data["value"]
             bar = 1.96 * np.sqrt(curve.data["variance"] / 2)
             found += [abs(error.real) <= bar, abs(error.imag) <= bar]

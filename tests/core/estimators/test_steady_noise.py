@@ -86,10 +86,10 @@ def test_its_bars_hold_the_truth(noise):
 
 def test_strong_events_are_stronger_than_quiet_ones():
     events = events_near(simulated("steady-noise", samples=LONG).recording(), 5)
-    roles = SteadyNoise().estimate(events, np.arange(len(events))).roles
+    estimate = SteadyNoise().estimate(events, np.arange(len(events)))
     strength = statistic(events, "strength")
-    strong, quiet = (np.median(strength[roles.of_events == role]) for role in (1, -1))
-    assert roles.subtracted and strong > quiet + 3
+    strong, quiet = (np.median(strength[estimate.roles == role]) for role in (1, -1))
+    assert estimate.subtracted and strong > quiet + 3
 
 
 def test_the_bias_shows_as_a_slope_against_strength():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import mtsift
 import numpy as np
 import pytest
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recording.site import Site
 from mtsift.data.review.errata import run_corrections
 from mtsift.data.synthetic.earth import Earth
@@ -155,4 +155,4 @@ def test_an_approval_of_the_first_release_is_reviewed_where_runs_differ(
 ):
     plans = replace(FIRST, samples=1024), RunPlan("b", 3600, 1.0, 1024, channels)
     recording = mtsift.open_recording(write_archive(tmp_path, traces_of(*plans)))
-    assert bool(run_corrections(ROBUST, Processor(Site(recording)))) == touched
+    assert bool(run_corrections(ROBUST, EventCube(Site(recording)))) == touched

@@ -6,7 +6,7 @@ import mtsift
 import numpy as np
 import pytest
 from mtsift.core.checks.quality import quality
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.recipe import Recipe
 from mtsift.core.recording.runs import Recording, Station
 from mtsift.core.selection.edits import Brush
@@ -171,7 +171,7 @@ def test_too_many_splices_are_refused_before_any_work_but_still_open(tmp_path, d
     with pytest.raises(RecipeError, match=r"deep\.toml.*nested up to 6 deep"):
         mtsift.load_recipe(tmp_path / "deep.toml")
     with pytest.raises(RecipeError, match="200 recipes in all"):
-        Processor(None).result(Recipe.from_toml(text))
+        EventCube(None).result(Recipe.from_toml(text))
 
 
 def test_a_huge_file_is_no_recipe(tmp_path):

@@ -5,20 +5,16 @@ import threading
 import matplotlib.path
 import numpy as np
 import pytest
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recording.site import Site
 from mtsift.core.selection.edits import Brush
 from mtsift.core.selection.regions import Box, Misfit, Polygon, Range, Shell
-from mtsift.core.selection.rejection import EDITED, FIRST_CRITERION, apply_criteria, apply_edits
+from mtsift.core.selection.rejection import EDITED, FIRST_CRITERION, select
 from mtsift.core.spectra.cubes import cubes_in_memory
 from mtsift.core.statistics.registry import statistic
 from mtsift.core.support.errors import Cancelled
 from mtsift.core.support.scheduling import Runner
 from support.known_earth import ROBUST, curve_of, events_near, misses, result_of, simulated
-
-
-def select(events, recipe):
-    return apply_criteria(events, recipe, apply_edits(events, recipe))
 
 
 def box(name, lower=None, upper=None):
@@ -119,10 +115,10 @@ def test_a_change_recomputes_only_what_it_touches():
         return cubes_in_memory(plan, runner)
 
     recording = simulated().recording()
-    processor = Processor(Site(recording), counting, event_bytes=1e9)
-    before = processor.result(ROBUST)
+    cube = EventCube(Site(recording), counting, event_bytes=1e9)
+    before = cube.result(ROBUST)
     recipe = ROBUST.with_criterion("md", threshold=2, longest_period=1)
-    after = processor.result(recipe)
+    after = cube.result(recipe)
     redone = {
         band.period
         for (band, o), new in after.solutions.items()
@@ -135,7 +131,7 @@ def test_a_change_recomputes_only_what_it_touches():
 
 
 def test_work_can_be_cancelled_and_taken_up_again():
-    stop, processor = threading.Event(), Processor(Site(simulated().recording()))
+    stop, cube = threading.Event(), EventCube(Site(simulated().recording()))
     with pytest.raises(Cancelled):
-        processor.result(ROBUST, Runner(1, progress=lambda *_: stop.set(), cancel=stop))
-    assert misses(processor.result(ROBUST).transfer_function, simulated().earth).max() < 0.015
+        cube.result(ROBUST, Runner(1, progress=lambda *_: stop.set(), cancel=stop))
+    assert misses(cube.result(ROBUST).transfer_function, simulated().earth).max() < 0.015

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.signal
 from mtsift.core.events.band_events import BandEvents
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recording.site import Site
 from mtsift.core.sampling import decimation
@@ -46,7 +46,7 @@ def test_coefficients_are_those_of_detrended_tapered_windows():
 def test_power_is_a_one_sided_density_at_every_level():
     rng, rate = np.random.default_rng(2), 4.0
     white = {name: 3 * rng.normal(size=2**17) for name in ("hx", "hy", "hz")}
-    cubes = Processor(Site(recording_of(white, rate))).cubes(ROBUST)
+    cubes = EventCube(Site(recording_of(white, rate))).cubes(ROBUST)
     for band in [band for band in cubes.bands if band.events > 200]:
         power = np.sum(abs(BandEvents.load(cubes, band).channel("hz")) ** 2, axis=1).mean()
         assert power == pytest.approx(2 * 3**2 / rate, rel=0.1)
@@ -62,7 +62,7 @@ def test_neither_chunks_nor_threads_change_the_cubes(noise, rate):
     pieces = cubes_in_memory(plan, Runner(threads=3), chunk_size=2**10)
     assert whole.notes == pieces.notes and len(whole.notes) >= 2
     for path in plan.shapes:
-        one, other = (c.tree[path]["coefficients"].values for c in (whole, pieces))
+        one, other = (c.arrays[path] for c in (whole, pieces))
         np.testing.assert_allclose(one, other, rtol=1e-4)
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 import scipy.stats
-from mtsift.core.processing.event_tables import event_tables
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recording.site import Site
 from mtsift.core.statistics.polarization import Dispersion
 from mtsift.core.statistics.registry import STATISTICS, statistic
@@ -115,9 +114,9 @@ def test_circular_dd_pol_is_the_plain_count():
 
 
 def test_every_statistic_is_in_the_event_cubes():
-    processor = Processor(Site(simulated("bursts").recording()))
+    cube = EventCube(Site(simulated("bursts").recording()))
     recipe = ROBUST.with_criterion("coherence", as_published=True)
-    level = event_tables(processor, recipe)["8 Hz/level 2"]
+    level = cube.event_tables(recipe)["8 Hz/level 2"]
     assert set(level.data_vars) == set(STATISTICS) - {"time"} | {"rejected_by"}
     assert level["coherence"].dims == ("event", "period", "output")
     rejected = level["rejected_by"] == level["rejected_by"].flag_meanings.split().index("coherence")

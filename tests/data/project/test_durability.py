@@ -156,5 +156,5 @@ def test_a_stored_project_of_format_1_opens_whole(tmp_path):
     assert curve.apparent_resistivity[0, 0, 1] == pytest.approx(100, rel=0.1)
     # Its remote is its own file, which is now set aside.
     assert remote_corrections(
-        variants["robust"].recipe, Processing(project).processor(project.station(1))
+        variants["robust"].recipe, Processing(project).cube(project.station(1))
     )

@@ -204,7 +204,7 @@ def test_what_needs_samples_is_refused_in_a_sentence_and_nothing_is_stored(tmp_p
     with pytest.raises(MtsiftError, match="as a new station"):
         project.set_data(2, result.source, [], "reviewer-1")
     with pytest.raises(InputError, match="no samples"):
-        Processing(project).processor(result)
+        Processing(project).cube(result)
     assert project.journal.last_step() == steps
 
 

@@ -226,5 +226,5 @@ def test_the_command_writes_a_modem_file_and_names_what_it_leaves_out(project, t
     assert done.returncode == 0 and "site is left out: it has no coordinates" in done.stderr
     assert "holds withdrawn.edi" in done.stderr
     assert "> exp(-i" in (tmp_path / "out" / "modem.dat").read_text()
-    last = mtsift.read_result(tmp_path / "out" / "site_2_.edi")  # it took the other's place
+    last = mtsift.read_result(tmp_path / "out" / "site_2.edi")  # it took the other's place
     assert last.station.latitude == -20 and mtsift.Recipe.from_toml(last.recipe) == ROBUST

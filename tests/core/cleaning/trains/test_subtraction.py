@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from mtsift.core.cleaning.pilot import choose_treatments
 from mtsift.core.cleaning.treatment import cleaned_samples, read_series
-from mtsift.core.processing.processor import Processor
+from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recipes.recipe import Recipe
 from mtsift.core.recording.site import Site
@@ -31,12 +31,12 @@ RATE = 32.0
 
 @cache
 def processor_of(kind):
-    return Processor(Site(under(kind)[0].recording()))
+    return EventCube(Site(under(kind)[0].recording()))
 
 
-def cleaned(processor, recipe=SUBTRACTING):
-    (run,) = processor.site.local.runs
-    samples = cleaned_samples(run, run_extent(run), processor.treatment(recipe, RATE))
+def cleaned(cube, recipe=SUBTRACTING):
+    (run,) = cube.site.local.runs
+    samples = cleaned_samples(run, run_extent(run), cube.treatment(recipe, RATE))
     return np.array([samples[name] for name in ROWS])
 
 
@@ -57,30 +57,30 @@ def power(fields):
     ],
 )
 def test_sources_are_named_and_taken_off_and_the_field_beneath_stays(kind, titles):
-    (site, natural), processor = under(kind), processor_of(kind)
-    assert sorted(source.title for source in processor.cubes(SUBTRACTING).sources) == titles
-    left = power(cleaned(processor) - natural)
+    (site, natural), cube = under(kind), processor_of(kind)
+    assert sorted(source.title for source in cube.cubes(SUBTRACTING).sources) == titles
+    left = power(cleaned(cube) - natural)
     assert (left < 0.05 * power(natural)).all() and left.sum() < 2e-3 * power(site.fields).sum()
 
 
 def test_lightning_stays_as_it_is():
-    processor = processor_of("lightning")
-    assert not processor.cubes(SUBTRACTING).sources
-    np.testing.assert_allclose(cleaned(processor), under("lightning")[1], atol=1e-8)
+    cube = processor_of("lightning")
+    assert not cube.cubes(SUBTRACTING).sources
+    np.testing.assert_allclose(cleaned(cube), under("lightning")[1], atol=1e-8)
 
 
 def test_strokes_of_one_storm_stay_although_they_are_all_alike():
     site = trains.stormy(1, 2**16, RATE)
     strokes = np.fft.irfft(trains.impulses(site, trains.at_random(site, 100)))
     site.source += 40 * np.diff(site.source).std() * np.outer([0.8, 0.6], strokes)
-    assert not Processor(Site(site.record().recording())).cubes(SUBTRACTING).sources
+    assert not EventCube(Site(site.record().recording())).cubes(SUBTRACTING).sources
 
 
 def test_the_finding_tells_what_was_taken_off_and_switches_it_off_and_on():
-    (site, natural), processor = under("fence-and-pipeline"), processor_of("fence-and-pipeline")
+    (site, natural), cube = under("fence-and-pipeline"), processor_of("fence-and-pipeline")
 
     def findings(recipe):
-        return {f.kind: f for f in processor.result(recipe).transfer_function.findings}
+        return {f.kind: f for f in cube.result(recipe).transfer_function.findings}
 
     found = findings(SUBTRACTING)
     assert set(found) == {"pulses", "steps"}
@@ -89,10 +89,10 @@ def test_the_finding_tells_what_was_taken_off_and_switches_it_off_and_on():
     assert found["steps"].evidence["count"] == pytest.approx(site.samples / 160, 0.05)
     spared = SUBTRACTING.with_changes(found["steps"].remedies[0].recipe)
     assert Recipe.from_toml(spared.to_toml()) == spared
-    (name,) = (source.name for source in processor.cubes(SUBTRACTING).sources if source.steps)
+    (name,) = (source.name for source in cube.cubes(SUBTRACTING).sources if source.steps)
     assert spared.cleaning.spared_sources == (name,)
     # What is left is the pipeline's current: one of two levels, but for its edges.
-    left = (cleaned(processor, spared) - natural)[4, 10_000:12_000]
+    left = (cleaned(cube, spared) - natural)[4, 10_000:12_000]
     low, high = np.quantile(left, [0.1, 0.9])
     assert np.mean(np.minimum(abs(left - low), abs(left - high)) < 0.1 * (high - low)) > 0.95
     assert spared.with_changes(findings(spared)["steps"].remedies[0].recipe) == SUBTRACTING
@@ -118,13 +118,13 @@ def test_the_largest_strides_of_a_rough_walk_are_no_source():
     site = trains.stormy(1, 2**17, RATE)
     size = np.diff(site.fields).std(axis=1, keepdims=True)
     site.fields += size * np.cumsum(site.rng.standard_t(3, site.fields.shape), axis=1)
-    assert not Processor(Site(site.recording())).cubes(SUBTRACTING).sources
+    assert not EventCube(Site(site.recording())).cubes(SUBTRACTING).sources
 
 
 @pytest.mark.parametrize(("seed", "samples"), [(0, 2**13), (3, 2**13), (0, 2**15), (2, 2**15)])
 def test_a_source_with_no_shape_that_comes_and_goes_is_no_train(seed, samples):
     site = simulate("two-clusters", seed, samples)
-    assert not Processor(Site(site.recording())).cubes(SUBTRACTING).sources
+    assert not EventCube(Site(site.recording())).cubes(SUBTRACTING).sources
 
 
 def test_a_spike_on_one_channel_is_not_spread_to_the_others():
@@ -133,7 +133,7 @@ def test_a_spike_on_one_channel_is_not_spread_to_the_others():
     pulse = noise[4, np.argmax(abs(noise[4])) - 10 :][:30]
     for at in range(5000, site.samples - 30, 9000):
         fields[4, at : at + 30] += 100 * pulse
-    left = cleaned(Processor(Site(recording_of(dict(zip(ROWS, fields, strict=True)), RATE))))
+    left = cleaned(EventCube(Site(recording_of(dict(zip(ROWS, fields, strict=True)), RATE))))
     assert np.ptp((left - natural)[0, 200:-200]) < 2 * np.ptp(noise[0])
 
 
@@ -141,7 +141,7 @@ def test_a_source_that_stops_has_its_times():
     site, natural = under("fence")
     fields = np.where(np.arange(site.samples) < site.samples / 2, site.fields, natural)
     recording = recording_of(dict(zip(ROWS, fields, strict=True)), RATE)
-    (source,) = Processor(Site(recording)).cubes(SUBTRACTING).sources
+    (source,) = EventCube(Site(recording)).cubes(SUBTRACTING).sources
     np.testing.assert_allclose(source.spans, [[0, site.samples / 2 / RATE]], atol=1)
 
 
@@ -213,12 +213,12 @@ def test_auto_finds_the_earth_within_honest_errors(kind):
 @pytest.mark.slow
 @pytest.mark.reference
 def test_no_line_of_the_fence_is_left_at_musanda(reference):
-    processor, auto = Processor(Site(real_site(reference, "musanda"))), builtin_recipe("auto")
-    curve = processor.result(auto).transfer_function
+    cube, auto = EventCube(Site(real_site(reference, "musanda"))), builtin_recipe("auto")
+    curve = cube.result(auto).transfer_function
     phase = curve.phase.sel(period=slice(0.15, 0.95)).values[:, 0, 1]
     assert abs(np.diff(phase, 2)).max() < 3
-    (run,) = (run for run in processor.site.local.runs if run.sample_rate == 30)
-    left = cleaned_samples(run, run_extent(run), processor.treatment(auto, 30.0))
+    (run,) = (run for run in cube.site.local.runs if run.sample_rate == 30)
+    left = cleaned_samples(run, run_extent(run), cube.treatment(auto, 30.0))
     for channel in ("hz", "ex"):
         both = np.diff([read_channel(run.channels[channel], 30.0, run_extent(run)), left[channel]])
         frequency, _, powers = spectrogram(both, 30.0, "hann", 2048, 1024)
