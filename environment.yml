@@ -11,6 +11,7 @@ dependencies:
   - distributed>=2025.1.0
   - h5netcdf>=1.6.4
   - h5py>=3.11.0
+  - markupsafe>=2.1.2
   - matplotlib>=3.9.0
   - numba>=0.61.0
   - numpy>=2.0.0

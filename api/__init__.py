@@ -47,27 +47,22 @@ __all__ = [
     "write_result",
 ]
 
-_MODULES = {
-    "Criterion": ".core.selection.criteria.base",
-    "Estimate": ".core.estimators.base",
-    "Estimator": ".core.estimators.base",
-    "event_cube": ".functions",
-    "open_project": ".projects",
-    "Finding": ".core.sounding.finding",
-    "check_consistency": ".core.sounding.dplus",
-    "MtsiftError": ".core.support.errors",
-    "Recipe": ".core.recipes.recipe",
-    "Recording": ".core.recording.runs",
-    "TransferFunction": ".core.sounding.transfer_function",
-    "event_statistics": ".functions",
-    "load_recipe": ".data.recipe_files",
-    "open_recording": ".functions",
-    "plot_sounding": ".core.sounding.figure",
-    "process": ".functions",
-    "read_result": ".data.results",
-    "read_results": ".data.results",
-    "write_result": ".data.results",
+_NAMES = {
+    ".core.estimators.base": "Estimate Estimator",
+    ".core.recipes.recipe": "Recipe",
+    ".core.recording.runs": "Recording",
+    ".core.selection.criteria.base": "Criterion",
+    ".core.sounding.dplus": "check_consistency",
+    ".core.sounding.figure": "plot_sounding",
+    ".core.sounding.finding": "Finding",
+    ".core.sounding.transfer_function": "TransferFunction",
+    ".core.support.errors": "MtsiftError",
+    ".data.recipe_files": "load_recipe",
+    ".data.results": "read_result read_results write_result",
+    ".functions": "event_cube event_statistics open_recording process",
+    ".projects": "open_project",
 }
+_MODULES = {name: module for module, names in _NAMES.items() for name in names.split()}
 
 
 def __getattr__(name: str) -> Any:

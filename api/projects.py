@@ -7,8 +7,8 @@ from pathlib import Path
 from .core.processing.event_cube import DEFAULT_RUNNER, EventCube
 from .core.recipes.recipe import Recipe
 from .core.sounding.transfer_function import TransferFunction
-from .core.support.summaries import counted, summary
-from .core.support.validation import unknown
+from .core.support.errors import counted, summary
+from .core.support.settings import unknown
 from .data.project import Project, ProjectError, StationEntry, Variant
 from .data.project.overview import Overview
 from .data.project.station_kinds import kind_of, open_site

@@ -56,7 +56,10 @@ def batch(
                 warn(f"{place} {report.input}: {report.error}", "error")
             else:
                 found = f" Findings: {report.findings}." if report.findings else ""
-                warn(f"{place} {report.summary}{found}{' (done before)' * report.resumed}", "")
+                warn(
+                    f"{place} {report.summary}{found}{' (done before)' if report.resumed else ''}",
+                    "",
+                )
             if progress:
                 progress("Stations", done, len(work.jobs))
     warn(f"{len(work.jobs) - failed} stations done, {failed} failed; see {output / SUMMARY}.", "")

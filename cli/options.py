@@ -164,7 +164,7 @@ class Inputs:
             paths = (paths or [local]) * len(stations)
         if stations and len(stations) != len(paths):
             raise InputError("Give one --remote-station for each --remote, or one archive for all.")
-        changes = (("sample_rate", self.remote_sample_rate),) * bool(self.remote_sample_rate)
+        changes = (("sample_rate", self.remote_sample_rate),) if self.remote_sample_rate else ()
         named = zip_longest(paths, stations)
         return tuple(dict.fromkeys(Partner(path, name, None, changes) for path, name in named))
 

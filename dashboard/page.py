@@ -13,11 +13,9 @@ from ..data.project import APPROVED
 from ..data.store.records import REJECTED
 from ..data.support.markup import tag
 from ..data.support.wording import for_page
-from .bars.approval import ApprovalBar
 from .bars.brush import BrushBar
-from .bars.changed_files import ChangedFilesBar
-from .bars.decision import DecisionBar
 from .bars.header import Header
+from .bars.notices import ApprovalBar, ChangedFilesBar, DecisionBar
 from .bars.station_bar import StationBar
 from .bars.station_list import StationList
 from .bars.status import StatusLine
@@ -29,13 +27,13 @@ from .look import theme
 from .navigation import navigation
 from .private_hooks import NO_LONG_PRESS, send_waiting_messages
 from .serving.access import Admission, PasswordSignIn, admit
-from .state.companions import follow_companions
 from .state.deciding import Deciding
 from .state.masking import toggle_mask
 from .state.projects import Projects
+from .state.reference_curves import follow_reference_curves
 from .state.roster import Roster
 from .state.tab import Tab
-from .state.ticks import Ticks
+from .state.ticks import EventLoopQueue
 from .state.view_state import BRUSHABLE, PLACES, ViewState
 from .state.workspace import Workspace
 from .views.base import View
@@ -43,9 +41,8 @@ from .views.compare import CompareView
 from .views.curves import CurvesView
 from .views.data import DataView
 from .views.events import EventsView
-from .views.no_samples import NoSamplesView
+from .views.imported_result import NoSamplesView, ResultSetUpView
 from .views.remotes import RemotesView
-from .views.result_setup import ResultSetUpView
 from .views.series import SeriesView
 from .views.setup import SetUpView
 from .views.sounding import SoundingView
@@ -112,14 +109,14 @@ class Page:
         view_state: ViewState,
     ) -> None:  # fmt: skip
         self.tab = tab = Tab(
-            workspace, admission.name, Ticks(document), view_state, admission.holds
+            workspace, admission.name, EventLoopQueue(document), view_state, admission.holds
         )
         document.on_session_destroyed(lambda _: tab.close())
         tab.reload()
         workspace.work.check_approvals()
         self._roster = roster = Roster(tab)
         self._deciding = deciding = Deciding(tab, roster)
-        follow_companions(tab)
+        follow_reference_curves(tab)
         self._views: dict[type[View], View] = {}
         self._curves, self._brush_bar = CurvePanel(tab), BrushBar(tab)
         self._list, self._dock = StationList(tab, roster), Dock(tab, projects)

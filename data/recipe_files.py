@@ -5,9 +5,8 @@ from pathlib import Path
 
 from ..core.recipes.builtin import NAMES, builtin_recipe
 from ..core.recipes.recipe import Recipe
-from ..core.support.errors import RecipeError
-from ..core.support.messages import Message
-from ..core.support.validation import unknown
+from ..core.support.errors import Message, RecipeError
+from ..core.support.settings import unknown
 from .results import RESULT_SUFFIXES
 from .support.faults import reading
 from .text.decode import LEGACY, decode_text, encoding_of

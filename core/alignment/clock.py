@@ -10,16 +10,16 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..recording.runs import COILS, Recording, Run
-from ..sampling.tapers import taper
+from ..sampling.series import taper
 from ..support.arrays import Complexes, Floats
 
 SEARCHED_STEPS = 2**17
 LONGEST_LAG = 26 * 3600.0  # the widest difference between time zones
 # The peak over the mean of the correlation's power. By chance, a million lags give about 6.
-PEAK = 14.0
+MIN_PEAK_RATIO = 14.0
 STRETCHES, STRETCH_STEPS, WINDOW = 8, 4096, 128
-REACH = 12  # steps on each side of the expected lag
-SIGNIFICANT = 5.0
+LAG_SEARCH_STEPS = 12  # steps on each side of the expected lag
+MIN_LAG_SIGMAS = 5.0
 # In samples. Less turns the shortest period by under 18 degrees, which a strong anomaly may do.
 SMALLEST_LAG = 0.2
 # At periods of minutes the source itself travels: European observatories seem up to 35 s apart.
@@ -116,7 +116,7 @@ def measure_clock(local: Recording, other: Recording) -> ClockLag | None:
     drift = drift if abs(gained) > SMALLEST_LAG * finest else 0.0
     offset += 0 if drift else gained / 2
     error = float(np.hypot(error, SOURCE_LAG * (finest >= SLOW_SAMPLING)))
-    matters = bool(drift) or abs(offset) > max(SIGNIFICANT * error, SMALLEST_LAG * finest)
+    matters = bool(drift) or abs(offset) > max(MIN_LAG_SIGMAS * error, SMALLEST_LAG * finest)
     return ClockLag(float(offset), float(1e6 * drift / (1 - drift)), error, bool(matters))
 
 
@@ -146,7 +146,7 @@ def _search(
         return None
     one = own.means(spans[0][0] + np.arange(0, lengths[0], step))
     other = theirs.means((spans[1][0] + np.arange(0, lengths[1], step)) * pace)
-    best: tuple[float, float, float] = (PEAK, 0.0, 0.0)
+    best: tuple[float, float, float] = (MIN_PEAK_RATIO, 0.0, 0.0)
     while min(one.shape[1], other.shape[1]) >= WINDOW:
         height, lag = _peak(one, other)
         best = max(best, (height, spans[1][0] - spans[0][0] + lag * step, step))
@@ -217,7 +217,7 @@ def _refine(
         scatter = max(
             1.0, np.sum(((lags - np.polyval(line, time)) / errors) ** 2) / (len(points) - 2)
         )
-        if abs(line[0]) > SIGNIFICANT * np.sqrt(scatter * covariance[0, 0]):
+        if abs(line[0]) > MIN_LAG_SIGMAS * np.sqrt(scatter * covariance[0, 0]):
             return line[1], line[0], np.sqrt(scatter * covariance[1, 1])
     scatter = max(1.0, np.sum(((lags - mean) / errors) ** 2) / max(1, len(points) - 1))
     return mean, 0.0, np.sqrt(scatter / np.sum(errors**-2))
@@ -246,7 +246,7 @@ def _lag(own: _Coils, theirs: _Coils, mine: Floats, other: Floats) -> tuple[floa
     weight = common / (1 - common)
     if weight.sum() * count < 40:
         return None
-    lags = step * np.arange(-REACH, REACH, 1 / 64)
+    lags = step * np.arange(-LAG_SEARCH_STEPS, LAG_SEARCH_STEPS, 1 / 64)
     # Any real matrix may lie between the two pairs of coils, but no complex one.
     turned = (coherency * weight) @ np.exp(2j * np.pi * frequency[:, None] * lags)
     best = int(np.sum(turned.real**2, axis=0).argmax())

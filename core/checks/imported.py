@@ -7,18 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from ..recording.runs import ELECTRIC
-from ..sounding.finding import DOUBTFUL, NO_SIGNAL, Finding, Remedy
+from ..sounding.finding import DOUBTFUL, NO_SIGNAL, Finding, Remedy, as_note
 from ..sounding.precision import by_error, relative_errors, with_row_verdicts
 from ..sounding.transfer_function import TransferFunction
-from ..sounding.wording import as_note
 from ..support.arrays import Complexes, Floats, Mask
+from .curve.rewiring import FEWEST_PERIODS, MIN_AGREEING_FRACTION
 from .curve.row_curve import RowCurve
 from .curve.scale import check_resistivity, check_response
 from .phrases import listed, sensors
 from .verdicts import Verdicts, judge_by_shape
 
 NO_VALUE, NO_ERROR = "the file has no value", "the file gives no error"
-FEWEST_PERIODS, AGREEING = 3, 0.7
 REVERSED_WITHIN = 60.0  # degrees, of the phase that is opposite to a half-space's
 _AT_THE_SOURCE = Remedy(action="Check the file's units and sign of time with whoever made it")
 
@@ -119,7 +118,9 @@ def _is_reversed(row: RowCurve) -> bool:
     main = row.main[row.measured & (abs(row.main) > 0)] * (1 if row.output == "ex" else -1)
     main = main[: max(FEWEST_PERIODS, len(main) // 3)]
     off = abs(np.angle(main / (-1 - 1j), deg=True))
-    return len(main) >= FEWEST_PERIODS and bool(np.mean(off < REVERSED_WITHIN) >= AGREEING)
+    return len(main) >= FEWEST_PERIODS and bool(
+        np.mean(off < REVERSED_WITHIN) >= MIN_AGREEING_FRACTION
+    )
 
 
 def _reversal(dipoles: list[str], flips: Collection[str]) -> Finding:

@@ -42,7 +42,7 @@ def during(recording: Recording, spans: Sequence[Span]) -> str:
             )
         return f"from {span[0] - origin:.0f} to {span[1] - origin:.0f} s after the start"
 
-    more = [f"at {len(spans) - MOST_LISTED} later times"] * (len(spans) > MOST_LISTED)
+    more = [f"at {len(spans) - MOST_LISTED} later times"] if len(spans) > MOST_LISTED else []
     said = listed([*map(words, spans[:MOST_LISTED]), *more])
     names = [
         run.name or f"number {number}"

@@ -21,11 +21,13 @@ UNBIASED_COHERENCE = 0.9
 HOPELESS_COHERENCE = 0.2
 SUBTRACTED_COHERENCE = 0.5  # below it, more was taken off the strong events than is left of them
 TIPPER_COHERENCE = 0.8
-LUCK = 2.5  # over the number of events: the coherence that picking them from noise can give
-GAP = 0.05  # between two fits to the same events, beyond three standard errors
-KINK = 0.12  # in ln Z, beyond what the phase and the errors allow
+CHANCE_COHERENCE = (
+    2.5  # over the number of events: the coherence that picking them from noise can give
+)
+MAX_FIT_DIFFERENCE = 0.05  # between two fits to the same events, beyond three standard errors
+MAX_KINK = 0.12  # in ln Z, beyond what the phase and the errors allow
 OUT_OF_LINE = "out of line with the neighbouring periods"
-COMPANY = 4  # good periods in a row, that confirm a phase outside its quadrant
+MIN_GOOD_NEIGHBOURS = 4  # good periods in a row, that confirm a phase outside its quadrant
 
 
 class Verdicts:
@@ -108,7 +110,10 @@ def _apply_own_figures(curve: RowCurve, verdicts: Verdicts) -> None:
         # A remote, or a subtraction that has come out sharp, finds a field that noise outweighs.
         is_sharp = solution.estimate.subtracted and curve.error[at] < DOUBTFUL_ERROR
         found = solution.referenced or is_sharp
-        if coherence < HOPELESS_COHERENCE + min(LUCK / solution.kept, 0.4) and not found:
+        if (
+            coherence < HOPELESS_COHERENCE + min(CHANCE_COHERENCE / solution.kept, 0.4)
+            and not found
+        ):
             verdicts.lower(at, NO_SIGNAL, f"noise only: coherence {coherence:.2f}")
         if doubt := _doubt(solution, coherence, curve.output):
             verdicts.lower(at, DOUBTFUL, doubt)
@@ -130,7 +135,7 @@ def _doubt(solution: Solution, coherence: float, output: str) -> str:
         f"coherence {coherence:.2f}: noise may bias it": coherence < least
         and not solution.referenced,
         f"two fits to its events differ by {estimate.gap:.0%}": gap
-        > GAP * max(size, 0.5 * (output == "hz")),
+        > MAX_FIT_DIFFERENCE * max(size, 0.5 * (output == "hz")),
         f"possible near source: a tipper of {size:.1f}": output == "hz" and size > 1,
     }
     return next((doubt for doubt, holds in doubts.items() if holds), "")
@@ -143,12 +148,12 @@ def _doubt_kinks(curve: RowCurve, verdicts: Verdicts) -> None:
         return
     z, error, step = curve.main[at], curve.main_error[at], np.diff(np.log(curve.periods[at]))
     change = unexpected_change(curve.periods[at], z)
-    allowed = KINK * np.maximum(1, step / 0.35) + 2 * np.hypot(error[1:], error[:-1])
+    allowed = MAX_KINK * np.maximum(1, step / 0.35) + 2 * np.hypot(error[1:], error[:-1])
     # Around a phase that leaves its quadrant, that no longer holds.
     outside = np.convolve(np.angle(z) % np.pi > np.pi / 2, np.ones(6))[3:-3] > 0
     allowed = allowed + 0.5 * step * outside
     kinked = (abs(change.real) > allowed) | (abs(change.imag) > allowed + 0.3 * step)
-    verdicts.lower(at[_out_of_line(kinked, change.real, 2 * KINK)], DOUBTFUL, OUT_OF_LINE)
+    verdicts.lower(at[_out_of_line(kinked, change.real, 2 * MAX_KINK)], DOUBTFUL, OUT_OF_LINE)
 
 
 def _doubt_jumps(curve: RowCurve, verdicts: Verdicts) -> None:
@@ -156,11 +161,11 @@ def _doubt_jumps(curve: RowCurve, verdicts: Verdicts) -> None:
     at = np.flatnonzero((verdicts.rank < WORST_LAST.index(NO_SIGNAL)).all(axis=1))
     step = np.diff(np.log(curve.periods[at]))
     for values, variance in zip(curve.row[at].T, curve.variance[at].T, strict=True):
-        allowed = KINK * np.maximum(1, step / 0.35) + 2 * np.sqrt(variance[1:] + variance[:-1])
+        allowed = MAX_KINK * np.maximum(1, step / 0.35) + 2 * np.sqrt(variance[1:] + variance[:-1])
         change = np.diff(values)
         if len(change):
             verdicts.lower(
-                at[_out_of_line(abs(change) > allowed, change, KINK)], DOUBTFUL, OUT_OF_LINE
+                at[_out_of_line(abs(change) > allowed, change, MAX_KINK)], DOUBTFUL, OUT_OF_LINE
             )
 
 
@@ -176,10 +181,10 @@ def _doubt_lone_values(curve: RowCurve, verdicts: Verdicts) -> None:
     good = verdicts.of_main(curve.output, GOOD)
     lost = np.pad(verdicts.of_main(curve.output, NO_SIGNAL), 1, constant_values=len(good) > 2)
     along = np.sign(np.sum((curve.main.real + curve.main.imag)[good] / abs(curve.main[good])))
-    along = along if good.sum() >= COMPANY else 1 if curve.output == "ex" else -1
+    along = along if good.sum() >= MIN_GOOD_NEIGHBOURS else 1 if curve.output == "ex" else -1
     outside = ((along * curve.main).real < 0) | ((along * curve.main).imag < 0)
     for run in runs_of(good):
-        if len(run) < COMPANY:
+        if len(run) < MIN_GOOD_NEIGHBOURS:
             verdicts.lower(
                 [i for i in run if outside[i]], DOUBTFUL, "a lone phase outside its quadrant"
             )

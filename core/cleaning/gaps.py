@@ -1,21 +1,30 @@
-"""Finding samples that are no measurement, and keeping them out of the decimated levels."""
+"""A run's channels as first differences, with what is no measurement left out or bridged.
+
+Differencing once, at the recorded rate, prewhitens every decimated level too.
+"""
+
+from collections import Counter
 
 import numpy as np
 
-from ..sampling.grid import Extent
+from ..recording.runs import Run
+from ..sampling.grid import Extent, read_channel, run_extent
 from ..support.arrays import Floats, Integers, Mask
 from ..support.kernel import kernel
+from . import gaps
 
-FLAT = 32  # this many equal samples are a dead or clipped channel
-PLATEAU = 4  # and this many, at an extreme, are clipped
+MIN_FLAT_SAMPLES = 32  # this many equal samples are a dead or clipped channel
+MIN_CLIPPED_SAMPLES = 4  # and this many, at an extreme, are clipped
 LONGEST_BRIDGE = 256
-REACH = 2 * LONGEST_BRIDGE + 2 * FLAT
+REACH = 2 * LONGEST_BRIDGE + 2 * MIN_FLAT_SAMPLES
 FAULTS = ("missing", "flat", "saturated", "interpolated")
 # Samples on a sloping line are a gap that some program has filled. Rounded to whole counts or to a
 # few digits, a line is a staircase, which a quiet field can follow for a while.
 SHORTEST_LINE, SHORTEST_ROUNDED_LINE = 32, 256
 FEWEST_STAIRS = 4
 WIDEST_STAIRCASE = 1.25  # about its line, in units of the rounding; 1 but for the error of the fit
+# Samples by (channel, what was wrong with them), and pulses by (source, the block that holds them).
+Tally = Counter[tuple[str, str | Extent]]
 
 
 def blank_unusable(values: Floats, full_scale: float | None, counted: slice) -> dict[str, int]:
@@ -57,10 +66,10 @@ def _blank(values: Floats, full_scale: float, first: int, stop: int, counts: Int
         fault = -1
         if not abs(value) < full_scale:
             fault = 2 if np.isfinite(value) else 0
-        elif end - i >= PLATEAU:
+        elif end - i >= MIN_CLIPPED_SAMPLES:
             if _is_clipped(values, i, end):
                 fault = 2
-            elif end - i >= FLAT:
+            elif end - i >= MIN_FLAT_SAMPLES:
                 fault = 1
         if fault >= 0:
             counts[fault] += max(0, min(end, stop) - max(i, first))
@@ -139,7 +148,7 @@ def _is_clipped(values: Floats, first: int, stop: int) -> bool:
     value = values[first]
     above = below = steps = 0
     total, least = 0.0, np.inf
-    for j in range(max(1, first - FLAT), min(len(values), stop + FLAT)):
+    for j in range(max(1, first - MIN_FLAT_SAMPLES), min(len(values), stop + MIN_FLAT_SAMPLES)):
         above += values[j] > value
         below += values[j] < value
         step = abs(values[j] - values[j - 1])
@@ -168,3 +177,24 @@ def _bridge(values: Floats, edges: Integers, bridged: Mask) -> None:
         for j in range(first, stop):
             values[j] = left + (right - left) * (j - left_at) / (right_at - left_at)
             bridged[j] = True
+
+
+def differences_extent(run: Run) -> Extent:
+    return run_extent(run).widened(-1, 0)
+
+
+def read_differences(run: Run, extent: Extent, counted: Extent) -> tuple[Floats, Mask, Tally]:
+    """(channel, sample) values, where they are bridged, and the faults within `counted`."""
+    samples = extent.widened(1, 0)
+    values = np.empty((len(run.channels), len(extent)))
+    bridged = np.zeros(values.shape, bool)
+    tally: Tally = Counter()
+    for row, (name, channel) in enumerate(run.channels.items()):
+        raw = read_channel(channel, run.sample_rate, samples)
+        faults = gaps.blank_unusable(raw, channel.full_scale, (samples & counted).within(samples))
+        tally.update({(name, fault): count for fault, count in faults.items()})
+        if np.isnan(raw.min()):
+            marks = gaps.bridge_gaps(raw)
+            bridged[row] = marks[1:] | marks[:-1]
+        np.subtract(raw[1:], raw[:-1], out=values[row])
+    return values, bridged, tally

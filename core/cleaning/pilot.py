@@ -9,12 +9,11 @@ import numpy as np
 from ..recording.runs import Run
 from ..sampling.grid import Extent
 from ..sampling.series import Series
-from .differences import differences_extent
-from .judging import WORTHWHILE, Unexplained
+from .gaps import differences_extent
 from .lines import Notch, find_lines, notch_length
 from .settings import Cleaning
 from .trains.choosing import choose_subtraction
-from .treatment import Treatment, despiked, read_series
+from .treatment import MIN_CLEANING_GAIN, Treatment, Unexplained, despiked, read_series
 
 STRETCH = 2**15
 STRETCHES = 8
@@ -114,7 +113,7 @@ def _best_despiking(runs: Sequence[Run], treatment: Treatment, unexplained: Unex
         left = unexplained(stretches, names)
         change = (left - least)[np.isfinite(left - least)]
         # A step that was no step harms ever longer periods, so there no level may lose.
-        allowed = WORTHWHILE if mode == "spikes-and-steps" else np.inf
-        if len(change) and change.mean() < -WORTHWHILE / 2 and change.max() < allowed:
+        allowed = MIN_CLEANING_GAIN if mode == "spikes-and-steps" else np.inf
+        if len(change) and change.mean() < -MIN_CLEANING_GAIN / 2 and change.max() < allowed:
             best, least = mode, left
     return best

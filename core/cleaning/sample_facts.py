@@ -1,7 +1,7 @@
 """What cleaning saw in the local station's samples."""
 
 from ..support.settings import Settings
-from .trains.source_facts import SourceFacts
+from .trains.rhythm import SourceFacts
 
 FATES = {
     "missing": "are missing",

@@ -1,5 +1,6 @@
 """A stretch of a run's channels as cleaned first differences."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +11,17 @@ from ..sampling.series import Series
 from ..support.arrays import Floats
 from . import gaps
 from .despike import despike_channels
-from .differences import Tally, differences_extent, read_differences
+from .gaps import Tally, differences_extent, read_differences
 from .lines import Notch
 from .settings import Cleaning
 from .trains.subtraction import Subtraction
+
+MIN_CLEANING_GAIN = (
+    0.15  # a change in the logarithm of the unexplained power that is more than chance
+)
+
+# For each level, the logarithm of what H leaves of the outputs, given stretches and their channels.
+Unexplained = Callable[[Sequence[Series], list[str]], Floats]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What all estimators share."""
+"""The interface of all estimators, their estimate, and its covariance."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..events.band_events import Events
-from ..events.cross_spectra import INPUTS, solve
+from ..events.cross_spectra import INPUTS, REFERENCES, solve
 from ..events.methods import Method
 from ..support.arrays import Complexes, Floats, Integers
 from ..support.errors import RecipeError
-from .uncertainty import JACKKNIFE_FROM, jackknife_covariance, parametric_covariance
 
 FEWEST_EVENTS = 2
+BLOCKS = 48
+JACKKNIFE_FROM = 12
 
 
 class Unsolvable(Exception):
@@ -145,3 +146,43 @@ def solve_or_refuse(stacked: Complexes) -> Complexes:
     if not np.isfinite(row).all():
         raise Unsolvable("Hx and Hy are not independent")
     return row
+
+
+def parametric_covariance(
+    events: Events, chosen: Integers, weights: Floats, row: Complexes
+) -> Complexes:
+    """For noise of one level throughout. Harmonics and overlapping windows count as they are."""
+    spectra, shared = events.spectra, events.shared
+    inverse = np.linalg.inv(spectra.stack(chosen, weights)[0, INPUTS, REFERENCES])
+    spread = spectra.stack(chosen, weights**2)[0, REFERENCES, REFERENCES]
+    degrees_of_freedom = shared.degrees_of_freedom / (
+        1 + shared.redundancy * np.mean(np.diff(chosen) == 1)
+    )
+    spare = max(degrees_of_freedom * weights.sum() ** 2 / np.sum(weights**2) - 2, 1.0)
+    noise = np.average(spectra.misfit(chosen, row), weights=weights**2) * (spare + 2) / spare
+    covariance = (inverse.conj().T @ spread @ inverse).T * noise / degrees_of_freedom
+    return np.asarray(covariance * _student_widening(2 * spare))
+
+
+def jackknife_covariance(events: Events, chosen: Integers, weights: Floats) -> Complexes | None:
+    """From leaving out each block of consecutive events; None if one block is all there is."""
+    counted = weights > 0
+    blocks = min(BLOCKS, int(counted.sum()))
+    sums = events.spectra.stack(chosen[counted], weights[counted], blocks)
+    return jackknife_spread(solve(sums.sum(axis=0) - sums))
+
+
+def jackknife_spread(rows: Complexes) -> Complexes | None:
+    """From the (block, input) rows that are found without each block."""
+    if not np.isfinite(rows).all():
+        return None
+    blocks, rows = len(rows), rows - rows.mean(axis=0)
+    return np.asarray(rows.T @ rows.conj() * (1 - 1 / blocks) * _student_widening(2 * blocks - 2))
+
+
+def _student_widening(degrees_of_freedom: float) -> float:
+    """So that 1.96 sigma holds 95 % though sigma is itself estimated: (t / 1.96)^2, as a series."""
+    return float(
+        (1 + 1.21 / degrees_of_freedom + 1.44 / degrees_of_freedom**2 + 1.3 / degrees_of_freedom**3)
+        ** 2
+    )

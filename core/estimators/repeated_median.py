@@ -8,7 +8,7 @@ from ..events.cross_spectra import CrossSpectra, solve
 from ..recording.runs import ELECTRIC
 from ..support.arrays import Complexes, Floats, Integers
 from .base import Estimate, Estimator, Unsolvable, require_events
-from .weighted import tukey, typical
+from .m_estimators import tukey, typical
 
 FULL_WEIGHT, NO_WEIGHT = 1.5, 4.5  # c and b of eq. 28
 # With a remote, pairs of single events keep much of the single-site bias: so few values make it a
@@ -50,7 +50,9 @@ class RepeatedMedian(Estimator):
             centre = _reduced_m_step(every, centre, scale)
         row = centre.view(complex)
         # Pairs of stacks are near Gaussian: half as variable as one, and a median loses 2 / pi.
-        independent = len(spectra) * (1 / np.pi if events.reference else events.shared.freedom)
+        independent = len(spectra) * (
+            1 / np.pi if events.reference else events.shared.degrees_of_freedom
+        )
         variance = (scale**2).reshape(2, 2).sum(axis=1) / independent  # eq. 26
         misfit = events.spectra.misfit(sample, row)
         weights = tukey(4.0)(misfit / typical(misfit))

@@ -19,15 +19,15 @@ from ..recording.runs import ELECTRIC
 from ..spectra.bands import Band
 from ..support.arrays import Mask
 from .base import Unsolvable
-from .huber_tukey import HuberTukey
+from .m_estimators import HuberTukey
 
 SAMPLE_EVENTS = 4096
 FEWEST_EVENTS = 4
 # Coherence times the number of values. Below 10, an instrument brings back the bias of least
 # squares (Staiger and Stock 1997). By chance it is about 1.
-WEAK = 10.0
-SAME_SAMPLES = 1 - 1e-7  # no two sensors are so coherent; rounding to six digits leaves more
-DISAGREEMENT = 3.0  # standard errors of a row: under once in a million by chance
+MIN_INSTRUMENT_STRENGTH = 10.0
+COPY_COHERENCE = 1 - 1e-7  # no two sensors are so coherent; rounding to six digits leaves more
+MAX_DIFFERENCE_SIGMAS = 3.0  # standard errors of a row: under once in a million by chance
 SMALLEST_DIFFERENCE = 0.03  # of the row; a source field that is no plane wave gives about this
 COMPARED_EVENTS = 24
 
@@ -119,10 +119,10 @@ def _alone(shared: BandEvents, names: Pair) -> Vetted:
     spectra = levelled_spectra(horizontal_field(shared), horizontal_field(shared, names), both)
     common = coherence(spectra)
     phase = float(np.angle(np.linalg.det(spectra[:2, 2:]) ** 2, deg=True) / 4)
-    values = count * shared.freedom / (1 + shared.redundancy)
-    if common > SAME_SAMPLES:
+    values = count * shared.degrees_of_freedom / (1 + shared.redundancy)
+    if common > COPY_COHERENCE:
         return Vetted(Standing.COPY, common)
-    weak = common < min(WEAK / values, 0.3)
+    weak = common < min(MIN_INSTRUMENT_STRENGTH / values, 0.3)
     return Vetted(Standing.INCOHERENT if weak else Standing.SOUND, common, phase)
 
 
@@ -142,6 +142,6 @@ def _difference(shared: BandEvents, one: Pair, other: Pair) -> float | None:
                 a, b = map(HuberTukey().estimate, pair, chosen)
                 apart = float(np.linalg.norm(a.row - b.row))
                 share = apart / min(float(np.linalg.norm(e.row)) for e in (a, b))
-                beyond = apart > DISAGREEMENT * np.sqrt(np.sum(a.variance + b.variance))
+                beyond = apart > MAX_DIFFERENCE_SIGMAS * np.sqrt(np.sum(a.variance + b.variance))
                 found.append(share if beyond and share > SMALLEST_DIFFERENCE else 0.0)
     return max(found, default=None)

@@ -15,7 +15,7 @@ from ..spectra.windows import correlation
 from ..support.arrays import Complexes, Floats, Integers, Mask
 from ..support.cache import Cache
 from ..support.errors import RecipeError
-from ..support.validation import unknown
+from ..support.settings import unknown
 from .cross_spectra import CrossSpectra
 from .elements import main_input
 
@@ -29,18 +29,18 @@ SLOPE_SCATTER = 4.0  # of the slope that a single event gives
 class BandEvents:
     """All channels at one period. `time` is each event's middle, in seconds since 1970.
 
-    `coefficients` (event, harmonic, channel) are weighted so that their products sum to the
-    band's power density. `freedom` counts the independent complex values in one event, and
-    `redundancy` is what overlap with a neighbour adds to a variance. `beside` reads the same
-    events at the harmonics next to the band, if there are any. Where remotes give a reference,
-    `covered` says for which events; in the others, the local field stands in for it.
+    `coefficients` (event, harmonic, channel) are weighted so that their products sum to the band's
+    power density. `degrees_of_freedom` counts the independent complex values in one event, and
+    `redundancy` is what overlap with a neighbour adds to a variance. `beside` reads the same events
+    at the harmonics next to the band, if there are any. Where remotes give a reference, `covered`
+    says for which events; in the others, the local field stands in for it.
     """
 
     band: Band
     time: Floats
     coefficients: Complexes
     channels: tuple[str, ...]
-    freedom: float
+    degrees_of_freedom: float
     redundancy: float
     beside: Callable[[], Complexes | None] | None = None
     covered: Mask | None = None
@@ -61,10 +61,16 @@ class BandEvents:
             for apart in (0, step)
         )
         time = event_times(cubes.plan, band.level)[::step]
-        freedom = sum(band.weights) ** 2 / within
+        degrees_of_freedom = sum(band.weights) ** 2 / within
         beside = partial(cubes.beside, band, step)
         return cls(
-            band, time, scaled, channels, float(freedom), float(2 * between / within), beside
+            band,
+            time,
+            scaled,
+            channels,
+            float(degrees_of_freedom),
+            float(2 * between / within),
+            beside,
         )
 
     def channel(self, name: str) -> Complexes:

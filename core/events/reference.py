@@ -21,7 +21,7 @@ FITTED_EVENTS = 2048
 VALUES_AN_UNKNOWN = 20
 # Times the usual ratio of a remote's power to the local one. Chance gives it to under one event in
 # a million, so leaving those out does not select by the local noise.
-BURST = 100.0
+BURST_POWER_RATIO = 100.0
 
 
 def with_reference(shared: BandEvents, remotes: Sequence[Pair]) -> BandEvents:
@@ -37,7 +37,9 @@ def with_reference(shared: BandEvents, remotes: Sequence[Pair]) -> BandEvents:
     reference, covered = local.copy(), np.zeros(len(local), bool)
     for code in np.unique(sets[sets > 0]):
         members = [i for i in range(len(usable)) if code >> i & 1]
-        while len(members) > 1 and _too_few(power, shared.freedom, [usable[i] for i in members]):
+        while len(members) > 1 and _too_few(
+            power, shared.degrees_of_freedom, [usable[i] for i in members]
+        ):
             worth = [coherence(levelled_spectra(local, fields[i], usable[i])) for i in members]
             del members[int(np.argmin(worth))]
         theirs = np.concatenate([fields[i] for i in members], axis=2)
@@ -88,13 +90,13 @@ def _bursts(local: Complexes, remote: Complexes) -> Mask:
     known = ratio[np.isfinite(ratio)]
     # An upper quantile, since local noise lowers the ratio, and may do so most of the time.
     usual = np.quantile(known[:: len(known) // FITTED_EVENTS + 1], 0.9) if len(known) else np.inf
-    return np.asarray(ratio > BURST * usual)
+    return np.asarray(ratio > BURST_POWER_RATIO * usual)
 
 
-def _too_few(power: Floats, freedom: float, usable: Sequence[Mask]) -> bool:
+def _too_few(power: Floats, degrees_of_freedom: float, usable: Sequence[Mask]) -> bool:
     """The events count as they weigh in a fit: a few storms are a few events."""
     shares = power[np.logical_and.reduce(usable)]
-    values = freedom * shares.sum() ** 2 / np.sum(shares**2)
+    values = degrees_of_freedom * shares.sum() ** 2 / np.sum(shares**2)
     return bool(values < VALUES_AN_UNKNOWN * 2 * len(usable))
 
 

@@ -23,26 +23,23 @@ from ..recording.site import Site, remote_channels
 from ..selection.criteria.base import Criterion
 from ..sounding.solution import Solution
 from ..sounding.transfer_function import TransferFunction
-from ..spectra.absent_data import cubes_for_the_data
 from ..spectra.bands import Band
-from ..spectra.cubes import CubeMaker, Cubes, cubes_in_memory
+from ..spectra.cubes import CubeMaker, Cubes, cubes_for_the_data, cubes_in_memory
 from ..spectra.plan import CubePlan, plan_cubes, plan_partner
-from ..spectra.unexplained_power import unexplained_power
+from ..spectra.windows import unexplained_power
 from ..statistics.registry import statistic
 from ..support.arrays import Mask
 from ..support.cache import Cache
-from ..support.errors import RecipeError
+from ..support.errors import RecipeError, summary
 from ..support.scheduling import Runner
-from ..support.summaries import summary
-from .channel_roles import events_for, outputs_of
 from .cube_trees import CubeTrees
 from .event_tables import event_tables
 from .final_curve import finish
 from .given_selection import GivenSelection
 from .result import Result, assemble
-from .solving import relevant_settings, solve_row
+from .solving import events_for, outputs_of, relevant_settings, solve_row
 
-REMEMBERED = 4  # results of each stage that covers the whole site
+CACHED_STAGES = 4  # results of each stage that covers the whole site
 ADJACENT_EVENTS = 500
 THREADED_EVENTS = 4000  # with fewer at every period, a second thread costs time
 SOLUTION_BYTES = 2**27
@@ -69,9 +66,9 @@ class EventCube:
         self.site, self._recipe, self._load = site, recipe or builtin_recipe(DEFAULT), load
         self._make_cubes = make_cubes
         self._cubes, self._treatments, self._vettings, self._diagnoses, self._prepared = (
-            Cache(REMEMBERED) for _ in range(5)
+            Cache(CACHED_STAGES) for _ in range(5)
         )
-        self._further_cubes = Cache(REMEMBERED + len(site.partners))
+        self._further_cubes = Cache(CACHED_STAGES + len(site.partners))
         self._events = Cache(event_bytes, _bytes_of_events)
         self._solutions = Cache(SOLUTION_BYTES, lambda o: 2000 + 7 * len(o.selection.rejected_by))
 

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..recipes.masks import ValueMask
-from ..recipes.recipe import Recipe, Splice
+from ..recipes.recipe import Recipe, Splice, ValueMask
 from ..sounding import unturned
+from ..sounding.finding import as_note
 from ..sounding.transfer_function import TransferFunction
-from ..sounding.wording import as_note
 from ..support.arrays import Mask
 from ..support.errors import RecipeError
 from .result import Result

@@ -14,7 +14,7 @@ from ..spectra.bands import Band, Level
 from ..spectra.plan import CubePlan
 from ..support.arrays import Mask, nearest_period
 from ..support.errors import InputError
-from ..support.validation import unknown
+from ..support.settings import unknown
 from .cube_trees import time_coordinate
 from .event_tables import DIMS
 

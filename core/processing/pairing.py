@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..alignment.clock import measure_clock
-from ..alignment.mixed_rates import at_common_rates
-from ..alignment.neighbour_field import with_field_of
+from ..alignment.missing_channels import at_common_rates, with_field_of
 from ..checks.recording.remotes import clock_finding
 from ..recording.runs import Recording
 from ..recording.site import NoOverlap, Site, on_clock_of, overlap_ns
-from ..sounding.wording import as_note
+from ..sounding.finding import as_note
 
 
 def site_of(

@@ -15,14 +15,14 @@ from ..checks.verdicts import Verdicts, judge
 from ..estimators.steady_noise.estimator import STEADY_FIELD
 from ..estimators.vetting import Vetting
 from ..recipes.recipe import Recipe
+from ..sounding.finding import as_note
 from ..sounding.precision import leading_element
 from ..sounding.solution import Solutions
 from ..sounding.transfer_function import TransferFunction
-from ..sounding.wording import as_note
 from ..spectra.band_choice import bands_of
 from ..spectra.bands import Band
 from ..spectra.cubes import Cubes
-from .channel_roles import WITHOUT_REMOTE
+from .solving import WITHOUT_REMOTE
 
 SINGLE_SITE_ONLY = "The admittance is a single-site estimate, so the remote is not used."
 FALLBACKS = (WITHOUT_REMOTE, STEADY_FIELD)

@@ -1,6 +1,6 @@
-"""Selecting one period's events for one output, and estimating from them."""
+"""One period and output: its channels' roles, the selection of its events, and their estimate."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,19 +9,69 @@ from typing import Any
 import numpy as np
 
 from ..estimators.base import Estimate, Unsolvable, require_events
-from ..estimators.huber_tukey import HuberTukey
-from ..estimators.joining import join_disjoint, join_overlapping
-from ..events.band_events import Events
+from ..estimators.m_estimators import HuberTukey
+from ..events.band_events import BandEvents, Events
 from ..events.reference import coherence
 from ..recipes.recipe import Recipe
+from ..recording.response import Stage, Table
+from ..recording.runs import Recording
+from ..recording.site import BASE, REMOTE, Site, remote_channels
 from ..selection.rejection import EDITED, Selection, select
 from ..sounding.solution import Solution
 from ..support.arrays import Floats, Mask, fingerprint
-from ..support.errors import RecipeError
-from .channel_roles import WITHOUT_REMOTE
+from ..support.errors import InputError, RecipeError, Setting
 
-NOISY_REMOTE = 0.8  # its coherence with H; above it, the single site could add under a tenth
-FEWEST_ALONE = 8  # events with no remote; fewer give no error bar to weigh them by
+INTERSTATION = ("hx", "hy")
+WITHOUT_REMOTE = "no remote site serves here, so this is a single-site estimate"
+FEWEST_PAIRED = 10
+NOISY_REMOTE_COHERENCE = (
+    0.8  # its coherence with H; above it, the single site could add under a tenth
+)
+MIN_SINGLE_SITE_EVENTS = 8  # events with no remote; fewer give no error bar to weigh them by
+
+
+def outputs_of(site: Site, recipe: Recipe) -> tuple[str, ...]:
+    own = tuple(name for name in ("ex", "ey", "hz") if name in site.local.channels)
+    if recipe.interstation and not site.partners:
+        raise RecipeError(
+            "interstation needs a second station: give ",
+            Setting("remote"),
+            " or ",
+            Setting("base"),
+            ".",
+        )
+    if not (recipe.interstation or site.base or not own):
+        return own
+    inputs = site.base or next(iter(site.remotes), None)
+    if inputs and _has_stage(site.local, Table) and not _has_stage(inputs, Stage):
+        raise InputError(
+            f"{site.local.station.name} has responses for hx and hy, and {inputs.station.name} "
+            "has none, so an inter-station result would be in unknown units. Open it from "
+            "Python with responses of its own."
+        )
+    return own + INTERSTATION
+
+
+def _has_stage(recording: Recording, kind: type[Stage]) -> bool:
+    coils = (run.channels["hx"] for run in recording.runs if "hx" in run.channels)
+    return any(isinstance(stage, kind) for coil in coils for stage in coil.response.stages)
+
+
+def events_for(
+    shared: BandEvents, output: str, use_remote: bool, adjacent: Callable[[], Events] | None = None
+) -> Events:
+    """`shared` has the remotes' joint reference, if any of them serves at this period."""
+    first_remote = remote_channels(0)
+    inputs = ("hx", "hy")
+    if output in INTERSTATION:
+        inputs = BASE if BASE[0] in shared.channels else first_remote
+    if not (use_remote and first_remote[0] in shared.channels) or inputs == first_remote:
+        return Events(shared, output, inputs, None, adjacent)
+    own = shared.has_data(output, *inputs)
+    paired = np.count_nonzero(own if shared.covered is None else own & shared.covered)
+    if REMOTE[0] not in shared.channels or paired < min(FEWEST_PAIRED, np.count_nonzero(own) / 2):
+        return Events(shared, output, inputs, None, adjacent, (WITHOUT_REMOTE,))
+    return Events(shared, output, inputs, REMOTE, adjacent)
 
 
 def relevant_settings(recipe: Recipe, period: float, output: str) -> Hashable:
@@ -91,9 +141,13 @@ def estimate_from(
         return Estimate.missing(), str(error)
     with suppress(Unsolvable):
         remote = events.reference and not events.by_dipole
-        if found.is_unbiased and remote and coherence(found.stacked[1:, 1:]) < NOISY_REMOTE:
+        if (
+            found.is_unbiased
+            and remote
+            and coherence(found.stacked[1:, 1:]) < NOISY_REMOTE_COHERENCE
+        ):
             found = join_overlapping(found, estimate(events.referred_to(None), covered))
-        if np.count_nonzero(rest := chosen & ~covered) >= FEWEST_ALONE:
+        if np.count_nonzero(rest := chosen & ~covered) >= MIN_SINGLE_SITE_EVENTS:
             found = join_disjoint(found, estimate(events.referred_to(None), rest))
     return found, ""
 
@@ -117,3 +171,42 @@ def _selection_bias(
             apart = abs(estimate.row - whole.row) ** 2
             return np.asarray(np.maximum(apart - np.maximum(whole.variance, estimate.variance), 0))
     return np.zeros(2)
+
+
+def join_disjoint(referenced: Estimate, alone: Estimate) -> Estimate:
+    """From the events that have a remote and those that have none, by their inverse covariances.
+
+    The single site's bias is taken to be at least what separates the two beyond chance, so a
+    source that only the remote removes cannot pull the result.
+    """
+    apart = np.sum(abs(alone.row - referenced.row) ** 2)
+    bias = max(apart - np.sum(alone.variance + referenced.variance), 0.0)
+    if not alone.is_unbiased:  # noise on H lowers the row by up to the incoherent share
+        bias += np.sum(abs((1 - alone.coherence) * alone.row) ** 2)
+    total = referenced.covariance + alone.covariance + bias * np.eye(2)
+    gain = referenced.covariance @ np.linalg.pinv(total)
+    weights, roles = referenced.weights, referenced.roles
+    if weights is not None and alone.weights is not None:
+        weights = weights + alone.weights
+    if roles is not None and alone.roles is not None:
+        roles = roles + alone.roles
+    return replace(
+        referenced,
+        row=referenced.row + gain @ (alone.row - referenced.row),
+        covariance=referenced.covariance - gain @ referenced.covariance,
+        weights=weights,
+        roles=roles,
+    )
+
+
+def join_overlapping(referenced: Estimate, alone: Estimate) -> Estimate:
+    """Both from the same events, where the remote is so noisy that the local H says as much.
+
+    Their errors are partly the same, so the bar is that of the sharper one, and no shorter.
+    """
+    sharper = min(referenced, alone, key=lambda estimate: estimate.variance.sum())
+    agree = np.sum(abs(alone.row - referenced.row) ** 2) < np.sum(
+        alone.variance + referenced.variance
+    )
+    covariance = sharper.covariance if agree else referenced.covariance
+    return replace(referenced, row=join_disjoint(referenced, alone).row, covariance=covariance)

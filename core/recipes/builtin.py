@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from ..support.errors import RecipeError
-from ..support.validation import unknown
+from ..support.settings import unknown
 from .recipe import Recipe
 
 DEFAULT = "auto"

@@ -1,29 +1,55 @@
-"""One frozen value that holds every setting, criterion and edit."""
+"""One frozen value that holds every setting, criterion, edit, mask and splice."""
 
 import math
 import tomllib
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import tomli_w
 from pydantic import Field, model_validator
 
 from ..cleaning.settings import Cleaning
-from ..estimators.huber_tukey import HuberTukey
+from ..estimators.m_estimators import HuberTukey
 from ..selection.criteria.base import Criterion
 from ..selection.edits import Edit
 from ..spectra.settings import Spectra
-from ..support.errors import RecipeError
-from ..support.messages import Aside
-from ..support.settings import Settings
-from ..support.summaries import counted, summary
-from .masks import CurveEdit, ValueMask
+from ..support.errors import Aside, RecipeError, counted, summary
+from ..support.settings import PeriodRange, Settings
 from .registry import PLUGIN, AnyCriterion, AnyEstimator, is_plugins
 
+Element = Literal["xx", "xy", "yx", "yy", "zx", "zy"]
 FORMAT = 1
 DEEPEST_SPLICE, MOST_SPLICES = 6, 200
 _UNUSED = {
     "masks": (), "splices": (), "subtract": "off", "spared_sources": (), "dipole_reference": False
 }  # fmt: skip
+
+
+class CurveEdit(PeriodRange):
+    enabled: bool = Field(True, description="Switched off, it keeps its settings and does nothing.")
+    note: str = Field("", max_length=2000, description="Why it was made.")
+
+    def periods_in_words(self) -> str:
+        shortest, longest = self.shortest_period, self.longest_period
+        if shortest and shortest == longest:
+            return f"at {shortest:.4g} s"
+        since = f"from {shortest:.4g} s " if shortest else ""
+        return f"{since}up to {longest:.4g} s" if longest else since.strip() or "at all periods"
+
+
+class ValueMask(CurveEdit):
+    """Leaves values out. In other axes than its own, they spoil each element by their weight."""
+
+    elements: tuple[Element, ...] | None = Field(
+        None, min_length=1, description="Of the impedance, or zx and zy of the tipper; unset, all."
+    )
+    azimuth: float | None = Field(
+        None, ge=-360, le=360, description="Of the x that it means; unset, x before any rotation."
+    )
+
+    def describe(self) -> str:
+        names = ", ".join("TZ"[name[0] != "z"] + name for name in self.elements or ())
+        axes = f", with x at {self.azimuth:g}°" if names and self.azimuth else ""
+        return f"Mask {names or 'everything'} {self.periods_in_words()}{axes}"
 
 
 class Splice(CurveEdit):
@@ -39,7 +65,7 @@ class Splice(CurveEdit):
         return self
 
     def describe(self) -> str:
-        parts = [self.note or "another recipe"] * bool(self.recipe)
+        parts = [self.note or "another recipe"] if self.recipe else []
         parts += [f"the {self.sample_rate:g} Hz data"] if self.sample_rate else []
         return f"Splice in {', '.join(parts)} {self.periods_in_words()}"
 

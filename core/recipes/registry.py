@@ -12,28 +12,25 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 from pydantic import ConfigDict, Field, PlainSerializer, WrapValidator
 
 from ..auto.criterion import NaturalSignal
-from ..estimators.admittance import Admittance
 from ..estimators.base import Estimator
-from ..estimators.bounded_influence import BoundedInfluence
-from ..estimators.huber_jackknife import HuberJackknife
-from ..estimators.huber_tukey import HuberTukey
-from ..estimators.least_squares import LeastSquares
+from ..estimators.m_estimators import (
+    Admittance,
+    BoundedInfluence,
+    HuberJackknife,
+    HuberTukey,
+    LeastSquares,
+)
 from ..estimators.repeated_median import RepeatedMedian
 from ..estimators.steady_noise.estimator import SteadyNoise
 from ..events.methods import AllEvents, Method
 from ..selection.criteria.base import Criterion
-from ..selection.criteria.coherence import Coherence
-from ..selection.criteria.dd_pol import DdPol
-from ..selection.criteria.hours import Hours
-from ..selection.criteria.limits import Limits
-from ..selection.criteria.linearity import Linearity
+from ..selection.criteria.coherence import Coherence, Linearity, PartialCoherence
+from ..selection.criteria.limits import Limits, PhaseQuadrant
 from ..selection.criteria.mahalanobis import Mahalanobis
-from ..selection.criteria.partial_coherence import PartialCoherence
-from ..selection.criteria.phase_quadrant import PhaseQuadrant
-from ..selection.criteria.polarization_histogram import PolarizationHistogram
-from ..selection.criteria.time_span import TimeSpan
+from ..selection.criteria.polarization import DdPol, PolarizationHistogram
+from ..selection.criteria.times import Hours, TimeSpan
 from ..support.errors import RecipeError
-from ..support.validation import unknown
+from ..support.settings import unknown
 
 CRITERIA, ESTIMATORS = "mtsift.criteria", "mtsift.estimators"  # the groups of entry points
 PLUGIN = "plugin"  # in TOML, the key that says where a kind comes from

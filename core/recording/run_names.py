@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..support.messages import Message, Setting
+from ..support.errors import Message, Setting
 from .runs import Run, format_time
 
 MAX_LISTED_RUNS = 8

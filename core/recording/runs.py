@@ -10,8 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..support.errors import InputError
-from ..support.summaries import counted, summary
+from ..support.errors import InputError, counted, summary
 from .response import Gain, Response
 from .statements import Input, Statement
 
@@ -183,7 +182,7 @@ class Recording:
             "channels": " ".join(self.channels),
             "sampled at": ", ".join(rates),
             "place": f"{station.latitude:g}° N, {station.longitude:g}° E" if is_placed else "",
-            "notes": f"{len(self.notes)}, in .notes" * bool(self.notes),
+            "notes": (f"{len(self.notes)}, in .notes" if self.notes else ""),
         }
         return summary(f"Recording {station.name}: {seconds / size:.3g} {unit}{since}", lines)
 

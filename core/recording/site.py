@@ -4,8 +4,7 @@ import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..support.errors import InputError
-from ..support.messages import Setting
+from ..support.errors import InputError, Setting
 from .runs import Recording, Run, format_time
 
 REMOTE = ("rx", "ry")  # the reference that the remotes give together

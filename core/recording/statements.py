@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..support.messages import Message
+from ..support.errors import Message
 
 Topic = Literal[
     "site", "place", "channels", "directions", "tilt", "frame", "units", "filters", "timing",
@@ -45,6 +45,6 @@ def gathered(statements: Iterable[Statement]) -> tuple[Statement, ...]:
 
     def listed(names: list[str]) -> str:
         more = len(names) - MOST_SUBJECTS
-        return ", ".join(names[:MOST_SUBJECTS]) + f" and {more} more" * (more > 0)
+        return ", ".join(names[:MOST_SUBJECTS]) + (f" and {more} more" if more > 0 else "")
 
     return tuple(replace(s, subject=listed(list(names))) for s, names in subjects.items())

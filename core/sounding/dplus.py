@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ..events.resistivity import apparent_resistivity
+from ..events.elements import apparent_resistivity
 from ..support.arrays import Complexes, Floats
 from .transfer_function import TransferFunction
 

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..events.resistivity import folded_phase
+from ..events.elements import folded_phase
 from ..recipes.builtin import NAMES, builtin_recipe
 from ..recording.runs import Station
-from ..support.errors import InputError
-from ..support.summaries import counted
+from ..support.errors import InputError, counted
 from .transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 
 if TYPE_CHECKING:

@@ -193,7 +193,8 @@ def _verdicts(
             verdict, reason = NO_SIGNAL, reason_from(at, spoiler[at])
         elif verdict:
             found = [(GOOD, reason if verdict == GOOD else "")]
-            found += [(DOUBTFUL, reason_from(at, doubter[at]))] * int(doubted[at] > DOUBTFUL_SHARE)
+            if doubted[at] > DOUBTFUL_SHARE:
+                found.append((DOUBTFUL, reason_from(at, doubter[at])))
             rating, words = by_error(float(errors[at]))
             by_bad = spoilt[at] ** 2 > errors[at] ** 2 / 2
             found += [(rating, reason_from(at, spoiler[at]) if by_bad else words)]

@@ -10,11 +10,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..events.resistivity import apparent_resistivity, phase_error, resistivity_error
+from ..events.elements import apparent_resistivity, phase_error, resistivity_error
 from ..recipes.recipe import with_rotation
 from ..recording.runs import Station
 from ..support.arrays import Floats
-from ..support.summaries import counted, summary
+from ..support.errors import counted, summary
 from . import unturned
 from .finding import DOUBTFUL, GOOD, NO_SIGNAL, Finding
 
@@ -77,7 +77,7 @@ class TransferFunction:
             "x": f"{turn:g}° east of north" if turn else "",
             "values": ", ".join(f"{n} {verdict}" for verdict, n in counts.items() if n),
             "findings": "; ".join(dict.fromkeys(finding.title for finding in self.findings)),
-            "notes": f"{len(self.notes)}, in .notes" * bool(self.notes),
+            "notes": (f"{len(self.notes)}, in .notes" if self.notes else ""),
         }
         title = f"TransferFunction {self.station.name}: {counted(len(periods), 'period')}{reach}"
         return summary(title, lines)

@@ -6,8 +6,8 @@ from itertools import count
 
 import numpy as np
 
-from ..sampling.decimation import decimated_extent
 from ..sampling.grid import Extent
+from ..sampling.series import decimated_extent
 from ..support.arrays import Floats
 from .settings import FEWEST_HARMONICS, Spectra
 
@@ -110,7 +110,7 @@ def with_harmonics(bands: Sequence[Band], every: bool = False) -> list[Band]:
 
     def needed(level: Level) -> Level:
         used = [band.harmonics for band in bands if band.level == level]
-        used += [_usable_harmonics(level)] * every
+        used += [_usable_harmonics(level)] if every else []
         return replace(
             level, harmonics=range(min(h.start for h in used), max(h.stop for h in used))
         )

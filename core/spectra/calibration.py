@@ -9,8 +9,8 @@ import numpy as np
 from ..recording.response import Response
 from ..recording.run_names import advice_to_omit
 from ..recording.runs import CHANNELS, NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth
-from ..sampling.decimation import cascade_gain
 from ..sampling.grid import lateness
+from ..sampling.series import cascade_gain
 from ..support.arrays import Complexes, Floats
 from ..support.errors import InputError
 from ..support.kernel import kernel

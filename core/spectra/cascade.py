@@ -11,11 +11,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
 
-from ..cleaning.differences import Tally, differences_extent
+from ..cleaning.gaps import Tally, differences_extent
 from ..cleaning.treatment import Treatment, read_series
-from ..sampling import decimation
 from ..sampling.grid import Extent
-from ..sampling.series import Series
+from ..sampling.series import DECIMATION_REACH, Series, decimated_extent
 from ..support.arrays import Complexes
 from ..support.scheduling import Graph
 from .bands import Level
@@ -52,7 +51,7 @@ class _Chunk:
 
     @property
     def needed(self) -> Extent:
-        filters = decimation.REACH * 2**TIER
+        filters = DECIMATION_REACH * 2**TIER
         window = max((level.window << step for step, level in self.levels.items()), default=0)
         return self.own.widened(filters, filters + window)
 
@@ -68,7 +67,7 @@ def cascade_graph(
     above: dict[Hashable, Extent] = {}
     for depth in range(0, deepest + 1, TIER):
         # From the run's first sample, which has no difference but may be a fault to count.
-        extent = decimation.decimated_extent(differences_extent(source.run), depth).widened(1, 0)
+        extent = decimated_extent(differences_extent(source.run), depth).widened(1, 0)
         remainders: dict[Hashable, Extent] = {}
         for first in range(extent.first // chunk_size * chunk_size, extent.stop, chunk_size):
             chunk = _Chunk(source, taper, depth, Extent(first, first + chunk_size))

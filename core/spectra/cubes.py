@@ -5,26 +5,30 @@ import uuid
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..cleaning.differences import Tally
+from ..cleaning.gaps import Tally
 from ..cleaning.pilot import choose_treatments
 from ..cleaning.sample_facts import FATES, SampleFacts
-from ..cleaning.trains.source_facts import SourceFacts
+from ..cleaning.trains.rhythm import SourceFacts
 from ..cleaning.treatment import Treatment
 from ..sampling.grid import run_extent
 from ..support.arrays import Complexes, Floats, Integers
 from ..support.scheduling import Graph, Runner
+from .band_choice import EventCounts
 from .bands import Band, Level
 from .cascade import CHUNK, ChunkSpectra, cascade_graph
-from .plan import CubePlan, Source
-from .unexplained_power import unexplained_power
+from .plan import CubePlan, Source, plan_cubes
+from .windows import unexplained_power
 
 BESIDE_HARMONICS = 6  # on each side: about a band's width
+ABSENT = ("missing", "flat", "interpolated")
+MAX_ABSENT_FRACTION = 0.2  # of a channel's samples at one rate; less hardly changes the choice
+COUNTED_EVENTS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,3 +154,28 @@ def _facts(rate: float, sources: list[Source], treatment: Treatment, tally: Tall
         removed_lines=tuple(treatment.notch.frequencies),
         sources=treatment.subtraction.facts(tally) if treatment.subtraction else (),
     )
+
+
+def cubes_for_the_data(plan: CubePlan, make: Callable[[CubePlan], Cubes]) -> Cubes:
+    """A plan takes each channel of a run as whole. Only its samples show that it is not."""
+    cubes = make(plan)
+    absent = (
+        sum(facts.share(fate, name) for fate in ABSENT)
+        for facts in cubes.facts
+        for name in plan.site.local.channels
+    )
+    if max(absent) <= MAX_ABSENT_FRACTION:
+        return cubes
+    better = plan_cubes(plan.site, plan.cleaning, plan.spectra, _events_with_data(cubes))
+    return replace(cubes, plan=better) if better.token == plan.token else make(better)
+
+
+def _events_with_data(cubes: Cubes) -> EventCounts:
+    names, counts = cubes.plan.site.local.channels, {}
+    for level, band in {band.level: band for band in cubes.bands}.items():
+        sample = cubes.coefficients(band, -(-band.events // COUNTED_EVENTS))
+        known = {name: np.isfinite(sample[..., at]).any(axis=1) for at, name in enumerate(names)}
+        for name in names:
+            fraction = np.mean(known[name] & known["hx"] & known["hy"])
+            counts[level.path, name] = round(fraction * band.events)
+    return counts

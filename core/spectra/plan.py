@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..alignment.resampling import partner_runs_at
-from ..cleaning.differences import differences_extent
+from ..cleaning.gaps import differences_extent
 from ..cleaning.settings import Cleaning
 from ..cleaning.treatment import Treatment
 from ..recording.run_names import in_words
@@ -15,12 +15,17 @@ from ..recording.runs import CHANNELS, COILS, Recording, Run
 from ..recording.site import Site
 from ..sampling.grid import Extent
 from ..support.arrays import Integers
-from ..support.errors import InputError
-from ..support.messages import Key, Message
-from .band_choice import EventCounts, choose_bands, offered_bands, planned_counts
+from ..support.errors import InputError, Key, Message
+from .band_choice import (
+    PERIOD_RANGE,
+    EventCounts,
+    calibrated_bands,
+    choose_bands,
+    offered_bands,
+    planned_counts,
+)
 from .bands import FEWEST_EVENTS, Band, Level, plan_levels, with_harmonics
 from .calibration import Axes, sensor_frame
-from .covered_bands import PERIOD_RANGE, calibrated_bands
 from .settings import Spectra
 
 METHOD_VERSION = 3  # raise it when the same settings give other coefficients: it keys the cache

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..support.messages import Key, Message
+from ..support.errors import Key, Message
 from ..support.settings import PeriodRange
 
 FEWEST_HARMONICS = 3  # one event's Z has two unknowns; a third value gives it a residual

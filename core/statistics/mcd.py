@@ -15,7 +15,9 @@ from .mcd_starts import middle, robust_scale, starting_distances
 MOST_STEPS = 100
 CONTEST_EVENTS = 2000
 REWEIGHTING = 0.975
-SETTLED = 1e-4  # a C-step that shrinks the determinant by less changes no event's fate that counts
+CONVERGED_STEP = (
+    1e-4  # a C-step that shrinks the determinant by less changes no event's fate that counts
+)
 
 
 class SingularCovariance(Exception):
@@ -99,7 +101,7 @@ def _concentrate(points: Floats, distances: Floats, support: float) -> tuple[flo
         volume, limited = _measure(points, fit.centre, fit.covariance, distances), distances
         if volume != volume:
             raise SingularCovariance
-        if previous - volume < SETTLED:
+        if previous - volume < CONVERGED_STEP:
             break
         previous = volume
     return volume, fit

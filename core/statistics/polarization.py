@@ -55,7 +55,7 @@ def azimuth(events: BandEvents, field: str = "h", least: float = -90) -> Floats:
     return events.cache.get_or_compute(("azimuth", field, least), compute)
 
 
-class Dispersion(Settings):
+class DDPolSettings(Settings):
     """How DD_pol is measured (Chen and others 2023, eq. 8 and 9)."""
 
     neighbours: int = Field(20, ge=2, le=500, description="Events on each side that are compared.")

@@ -12,20 +12,17 @@ from pydantic import AfterValidator, Field
 from scipy.special import fdtri
 
 from ..estimators.base import Unsolvable
-from ..estimators.bounded_influence import hat_diagonal
-from ..estimators.huber_tukey import HuberTukey
+from ..estimators.m_estimators import HuberTukey, hat_diagonal
 from ..events.band_events import Events
-from ..events.elements import element_name
-from ..events.resistivity import apparent_resistivity
+from ..events.elements import apparent_resistivity, element_name
 from ..events.strength import field_strength
 from ..recording.runs import ELECTRIC
 from ..support.arrays import Floats
 from ..support.errors import RecipeError
-from ..support.settings import Settings
-from ..support.validation import unknown
+from ..support.settings import Settings, unknown
 from . import linearity, mahalanobis, polarization
 from .linearity import Grouping
-from .polarization import Dispersion
+from .polarization import DDPolSettings
 
 HIGH_QUALITY, INCOHERENT_NOISE, COHERENT_NOISE = range(3)
 
@@ -54,7 +51,7 @@ class Statistic:
 class Measuring(Settings):
     """For the statistics that have settings, where those are not the usual ones."""
 
-    dispersion: Dispersion | None = None
+    dispersion: DDPolSettings | None = None
     grouping: Grouping | None = None
 
 
@@ -87,7 +84,7 @@ def _partial_coherence(events: Events, of: int) -> Floats:
 
 def _error(events: Events, of: int) -> Floats:
     """Weckmann's eq. 12 and 13, at 68 %; with a remote, for the event's referenced estimate."""
-    spectra, spare = events.spectra, max(2 * events.shared.freedom - 4, 1.0)
+    spectra, spare = events.spectra, max(2 * events.shared.degrees_of_freedom - 4, 1.0)
     if events.reference is None:
         determinant = spectra.power(1) * spectra.power(2) - abs(spectra.cross(1, 2)) ** 2
         ratio = (1 - _coherence(events)) * spectra.power(0) * spectra.power(2 - of) / determinant
@@ -111,7 +108,7 @@ def _error(events: Events, of: int) -> Floats:
 def _chen_class(events: Events) -> Floats:
     prediction = linearity.predict(events)
     linear = np.minimum(prediction.plcoh, prediction.par) > 0.8
-    polarized = Dispersion().measure(events.shared) > 0.5
+    polarized = DDPolSettings().measure(events.shared) > 0.5
     classes = np.where(linear, np.where(polarized, COHERENT_NOISE, HIGH_QUALITY), INCOHERENT_NOISE)
     return np.where(events.valid, classes, np.nan)
 
@@ -183,7 +180,7 @@ STATISTICS: dict[str, Statistic] = {
         "Azimuth of E", lambda e: polarization.azimuth(e.shared, "e"), "°"
     ),
     "magnetic_azimuth": Statistic("Azimuth of H", lambda e: polarization.azimuth(e.shared), "°"),
-    "dd_pol": Statistic("DD_pol", lambda e: Dispersion().measure(e.shared)),
+    "dd_pol": Statistic("DD_pol", lambda e: DDPolSettings().measure(e.shared)),
     "chen_class": Statistic("Chen's class (0 good, 1 incoherent, 2 coherent noise)", _chen_class),
     "hat": Statistic("Leverage over its expectation", _hat, "", True),
     "residual": Statistic("Residual of the unselected fit", _residual, "{output}/√Hz", True),

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...core.estimators.base import Estimate
-from ...core.events.resistivity import apparent_resistivity
+from ...core.events.elements import apparent_resistivity
 from ...core.recording.runs import ELECTRIC
 from ...data.support.markup import Markup, tag
-from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, grow, icon_action, line, stack, tick
+from ..controls.html import Acts, Html, action, choice, grow, icon_action, line, stack, tick
 from ..controls.widgets import hint
 from ..plots import style
 from ..state.brushing import RANGE, SCOPES, THIS, scope_of
@@ -99,7 +98,7 @@ class BrushBar(Html):
         return tag(
             "span", count, f". Keep only: {_preview(focus, brushed.estimate)}",
             f". Reject: {_preview(focus, self._tab.if_rejected)}",
-            hint(" (at this period)" * (scope != THIS)),
+            hint(" (at this period)" if scope != THIS else ""),
         )  # fmt: skip
 
 

@@ -5,8 +5,7 @@ from functools import partial
 from ...data.project import APPROVED
 from ...data.store.records import checked_text
 from ...data.support.markup import Markup, tag
-from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, grow, icon_action, line, pressed, stack
+from ..controls.html import Acts, Html, action, choice, grow, icon_action, line, pressed, stack
 from ..look.icons import icon
 from ..state.deciding import Deciding
 from ..state.tab import Tab
@@ -69,7 +68,9 @@ class Header(Html):
     def _undoing(self) -> Markup:
         tab = self._tab
         what, redo = (next_one.describe() if next_one else "" for next_one in tab.undoable)
-        named = tag("span", f"Undo{f': {what}' * bool(what)}", kind="clip", style="max-width:260px")
+        named = tag(
+            "span", f"Undo: {what}" if what else "Undo", kind="clip", style="max-width:260px"
+        )
         return line(
             action(
                 named, "undo", None, "quiet shrinks repeats", "undo", disabled=not what, title=what
@@ -108,7 +109,7 @@ class Header(Html):
         options = {f"{len(others) + 1} here": ""}
         for key, visitor in others.items():
             label = f"Follow {visitor.name}"
-            options[label + f" ({len(options)})" * (label in options)] = key
+            options[label + (f" ({len(options)})" if label in options else "")] = key
         width = "flex:none;width:" + ("138px" if self._following.leader else "76px")
         listed = choice("Who is here, to follow", "follow", options, self._following.leader, width)
         return listed if others else Markup("")

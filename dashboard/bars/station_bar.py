@@ -3,8 +3,7 @@
 from ...data.project import APPROVED
 from ...data.review.decisions import STATES
 from ...data.support.markup import Markup, tag
-from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, grow, icon_action, line, segments
+from ..controls.html import Acts, Html, action, choice, grow, icon_action, line, segments
 from ..state.deciding import REQUEST, Deciding
 from ..state.tab import Tab
 
@@ -33,7 +32,9 @@ class StationBar(Html):
             return
         again = {a.variant for a in tab.project.approvals.of_station(station.id) if a.needs_review}
         variants = {
-            "⚠ " * (v.id in again) + v.label + f" ({v.state})" * (v.state != "draft"): v.id
+            ("⚠ " if v.id in again else "")
+            + v.label
+            + (f" ({v.state})" if v.state != "draft" else ""): v.id
             for v in tab.project.variants.of(station.id)
         }
         name = tag("h1", station.name, kind="clip", title=station.description or station.name)
@@ -76,7 +77,9 @@ class StationBar(Html):
             parts.append(tag("span", f"Quality {result.quality:.0f}", kind="chip", title="Of 100"))
             if findings := result.transfer_function.findings:
                 first = next((finding for finding in findings if finding.is_mistake), findings[0])
-                words = first.title + f", and {len(findings) - 1} more" * (len(findings) > 1)
+                words = first.title + (
+                    f", and {len(findings) - 1} more" if len(findings) > 1 else ""
+                )
                 tone = "bad" if first.is_mistake else "warn"
                 label = tag("span", words[0].upper() + words[1:])
                 parts.append(

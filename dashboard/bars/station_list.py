@@ -3,8 +3,7 @@
 from ...data.project.overview import IN_REVIEW, Need, StationRow
 from ...data.support.markup import Markup, tag
 from ...data.survey.names import without_shared_words
-from ..controls.html import Acts, Html
-from ..controls.parts import action, grow, icon_action, line, meter, review_mark, stack
+from ..controls.html import Acts, Html, action, grow, icon_action, line, meter, review_mark, stack
 from ..controls.widgets import hint
 from ..look.icons import icon
 from ..plots.small_curves import thumbnail
@@ -74,5 +73,5 @@ def _entry(row: StationRow, name: str) -> Markup:
     )
     about = (row.name, row.review.capitalize(), why * (need <= Need.IN_REVIEW), news, quality)
     title = ". ".join(dict.fromkeys(filter(None, about)))
-    label = Markup(thumbnail(row.summary) + words + marks)
+    label = thumbnail(row.summary) + words + marks
     return tag("li", action(label, "station", row.id, "repeats", title=title, aria_label=title))

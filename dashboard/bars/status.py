@@ -3,8 +3,7 @@
 from functools import partial
 
 from ...data.support.markup import tag
-from ..controls.html import Acts, Html
-from ..controls.parts import action, grow, icon_action, line, scrolling, spinner
+from ..controls.html import Acts, Html, action, grow, icon_action, line, scrolling, spinner
 from ..state.tab import Tab
 
 REMINDERS = {

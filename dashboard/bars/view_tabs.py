@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from ..controls.html import Html
-from ..controls.parts import segments
+from ..controls.html import Html, segments
 from ..plots.specs import PAGES, page_of
 from ..state.tab import Tab
 

@@ -9,9 +9,9 @@ from ...core.support.errors import RecipeError
 from ...data.project import ProjectError
 from ...data.support.markup import Markup, tag
 from ...data.support.wording import for_page
-from ..controls.html import Acts, Html
-from ..controls.parts import grow, icon_action, line, stack, tick
-from ..controls.uploads import upload
+from ..controls.guards import with_samples
+from ..controls.html import Acts, Html, grow, icon_action, line, stack, tick
+from ..controls.transfers import upload
 from ..controls.widgets import (
     MARGIN,
     Text,
@@ -24,7 +24,6 @@ from ..controls.widgets import (
     text,
     widget,
 )
-from ..controls.with_samples import with_samples
 from ..state.compared import Candidate, Compared, overlay_key
 from ..state.tab import Tab
 from ..state.ticks import batched

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...core.checks.quality import count_verdicts
 from ...core.recipes.recipe import Recipe
-from ...core.support.messages import joined
+from ...core.support.errors import joined
 from ...data.store.merging import differences
 from ...data.support.markup import Markup, tag
 from ...data.support.wording import for_page

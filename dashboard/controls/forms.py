@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 from ...core.support.errors import InputError, MtsiftError
 from ...core.support.settings import Settings
 from ...data.support.markup import Markup, tag
-from ..look.sheets import sheets
+from ..look.theme import sheets
 from ..state.jobs import sentence
 from ..state.set_up_changes import Entry
 from .html import Acts, Html

@@ -7,10 +7,9 @@ import panel as pn
 from bokeh import models
 
 from ...data.support.markup import Markup, as_html, tag
-from ..look.sheets import sheets
+from ..look.theme import sheets
 from ..state.ticks import batched
-from .html import Html
-from .parts import segments
+from .html import Html, segments
 
 MARGIN = (3, 4)
 CARD = {

@@ -4,12 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 from ...data.support.markup import Markup, tag
-from ..controls.html import Acts, Html
-from ..controls.parts import icon_action, line, stack, tick
+from ..controls.html import Acts, Html, icon_action, line, stack, tick
 from ..controls.widgets import hint, key
 from ..look import theme
 from ..look.icons import icon
-from ..state.companions import DIAGONALS, DPLUS, FIXED_AXES, NEIGHBOURS, OVERLAYS, TRUTH, Companions
+from ..state.reference_curves import (
+    DIAGONALS,
+    DPLUS,
+    FIXED_AXES,
+    NEIGHBOURS,
+    OVERLAYS,
+    TRUTH,
+    ReferenceCurves,
+)
 from ..state.tab import Tab
 
 DASHES = {"solid": "───", "dashed": "– – –", "dotted": "·····"}
@@ -23,14 +30,14 @@ class CurveLegend(Html):
         self._tab = tab
         acts: Acts = {"layer": self._choose, "fit": fit, "enlarge": lambda: tab.look(view="curves")}
         super().__init__(name, acts, min_height=36, styles={"z-index": "10"})
-        follow("curves approved approval layers companions station view_state", self._show)
+        follow("curves approved approval layers reference_curves station view_state", self._show)
 
     def _choose(self, layer: str, on: str) -> None:
         self._tab.layers = self._tab.layers - {layer} | ({layer} if on else set())
 
     def _show(self) -> None:
         tab = self._tab
-        truth = [TRUTH] * bool(tab.station and tab.station.synthetic)
+        truth = [TRUTH] if tab.station and tab.station.synthetic else []
         offered = (DIAGONALS, DPLUS, OVERLAYS, NEIGHBOURS, *truth, FIXED_AXES)
         ticks = (tick(layer, "layer", layer in tab.layers, layer) for layer in offered)
         buttons = line(
@@ -46,23 +53,26 @@ class CurveLegend(Html):
         self.show(tag("div", buttons, keys, style="display:flow-root;line-height:15px"))
 
     def _keys(self) -> list[Markup]:
-        tab, curves, behind = self._tab, self._tab.curves, self._tab.companions or Companions()
-        turn = curves.result.transfer_function.x_azimuth if curves else 0
-        names = ("xy", "yx", *("xx", "yy") * (DIAGONALS in tab.layers))
-        keys = [key(theme.ELEMENTS[name], name, "●■"[name[0] == "y"]) for name in names]
-        keys += [tag("b", f"x at {turn:g}° east of north", kind="key")] * bool(turn)
-        keys += [key(theme.INK, "doubtful", "○"), key(theme.INK, "no signal", "×")]
-        keys += [key(theme.UNSELECTED, "all events", "━")] * bool(curves and curves.unselected)
-        keys += [key(theme.MASKED, "masked", "⊗")] * bool(curves and curves.masked)
-        keys += [key(theme.INK, "as approved", "◇")] * bool(
-            tab.approved and tab.approval and tab.approval.concern
+        tab, curves, behind = (
+            self._tab,
+            self._tab.curves,
+            self._tab.reference_curves or ReferenceCurves(),
         )
-        keys += [key(theme.INK, "D+", "─")] * (behind.dplus is not None)
+        turn = curves.result.transfer_function.x_azimuth if curves else 0
+        names = ("xy", "yx", *(("xx", "yy") if DIAGONALS in tab.layers else ()))
+        keys = [key(theme.ELEMENTS[name], name, "●■"[name[0] == "y"]) for name in names]
+        keys += [tag("b", f"x at {turn:g}° east of north", kind="key")] if turn else []
+        keys += [key(theme.INK, "doubtful", "○"), key(theme.INK, "no signal", "×")]
+        keys += [key(theme.UNSELECTED, "all events", "━")] if curves and curves.unselected else []
+        keys += [key(theme.MASKED, "masked", "⊗")] if curves and curves.masked else []
+        if tab.approved and tab.approval and tab.approval.concern:
+            keys.append(key(theme.INK, "as approved", "◇"))
+        keys += [key(theme.INK, "D+", "─")] if behind.dplus is not None else []
         for names_of, marks in (
             (dict(behind.overlays), OVERLAY_MARKERS),
             (behind.neighbours, DASHES),
         ):
             keys += (key(theme.INK, *pair) for pair in zip(names_of, marks.values(), strict=False))
-        if NEIGHBOURS in tab.layers and tab.companions and not behind.neighbours:
+        if NEIGHBOURS in tab.layers and tab.reference_curves and not behind.neighbours:
             keys.append(hint("No neighbour has both coordinates and a result."))
         return keys

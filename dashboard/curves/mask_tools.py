@@ -3,8 +3,7 @@
 from functools import partial
 
 from ...data.support.markup import tag
-from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, draft, line, stack
+from ..controls.html import Acts, Html, action, choice, draft, line, stack
 from ..controls.widgets import MARGIN, hint
 from ..plots import style
 from ..state.masking import EVERYTHING, Picked, toggle_mask
@@ -49,7 +48,7 @@ class MaskTools(Html):
                 line(
                     choice("Elements", "elements", elements, chosen, "flex:1"),
                     action(
-                        "Unmask" if is_masked else "Mask", "mask", kind="bad" * (not is_masked),
+                        "Unmask" if is_masked else "Mask", "mask", kind="" if is_masked else "bad",
                         key="M", data_with=field, data_does="mask", disabled=not picked.elements,
                         title=in_words(picked),
                     ),

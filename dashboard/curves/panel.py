@@ -1,34 +1,45 @@
 """The curves, the chosen value's verdict and the main thresholds, which stay beside most views."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from ...core.selection.criteria.coherence import Coherence
+from ...core.selection.criteria.mahalanobis import Mahalanobis
+from ...core.selection.criteria.polarization import DdPol
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD
-from ...data.support.markup import tag
-from ..controls.html import Html
-from ..controls.parts import action
-from ..controls.veil import Veil
+from ...data.support.markup import Markup, tag
+from ..controls.html import Html, action, tick
+from ..controls.loading_overlay import LoadingOverlay
 from ..controls.widgets import CARD, column, figure_pane, hint
 from ..plots import style
 from ..plots.curves import PHASE, RESISTIVITY
-from ..state.chosen import Chosen
+from ..state.focus import Chosen
 from ..state.masking import Picked, toggle_mask
 from ..state.tab import Tab
 from .legend import CurveLegend
 from .mask_tools import in_words
 from .sounding_plots import SoundingPlots
-from .thresholds import Thresholds
 
 TONES = {GOOD: "good", DOUBTFUL: "warn"}
+AtHand = Mahalanobis | DdPol | Coherence
+# The slider's start, end and step.
+SLIDERS: dict[AtHand, tuple[float, float, float]] = {
+    Mahalanobis(): (0.5, 8, 0.05),
+    DdPol(): (0.2, 1, 0.01),
+    Coherence(): (0, 1, 0.01),
+}
 
 
 class CurvePanel:
     def __init__(self, tab: Tab) -> None:
         self._tab = tab
         self._plots = plots = SoundingPlots(tab, (RESISTIVITY, PHASE), tab.on)
-        self._veil = Veil(tab, *(figure_pane(plot.figure) for plot in plots.plots.values()))
+        self._loading = LoadingOverlay(
+            tab, *(figure_pane(plot.figure) for plot in plots.plots.values())
+        )
         self._verdict = Html("verdict-bar", {"mask": lambda: toggle_mask(tab)}, margin=(4, 0))
         self.layout = column(
-            CurveLegend(tab, tab.on, plots.fit, "more-keys"), self._veil.layout, self._verdict,
+            CurveLegend(tab, tab.on, plots.fit, "more-keys"), self._loading.layout, self._verdict,
             Thresholds(tab), sizing_mode="stretch_both", styles=CARD | {"flex": "0 0 35%"},
         )  # fmt: skip
         tab.on("chosen focus pending curves variant approved", self._show)
@@ -37,9 +48,9 @@ class CurvePanel:
         chosen, variant, picked = self._tab.chosen, self._tab.variant, Picked.on(self._tab)
         masked = variant and picked and picked.is_masked(variant.recipe)
         if self._tab.curves or self._tab.approved or self._plots.stored:
-            self._veil.lift()
+            self._loading.lift()
         else:
-            self._veil.lower()
+            self._loading.lower()
         words = self._words(chosen) if chosen else ()
         self._verdict.show(
             tag(
@@ -80,3 +91,44 @@ class CurvePanel:
         if focus and recipe.rotation:
             words.append(hint(" The events are shown before the rotation."))
         return words
+
+
+class Thresholds(Html):
+    """Each has a switch and a slider. Moving that adds the criterion to a recipe that lacks it."""
+
+    def __init__(self, tab: Tab) -> None:
+        self._tab = tab
+        acts = {
+            "switch": lambda kind, on: self._set(kind, enabled=bool(on)),
+            "slide": lambda kind, value: self._set(kind, threshold=value),
+        }
+        super().__init__("thresholds", acts, height=72, margin=(4, 4, 2, 4))
+        tab.on("variant station", self._show)
+
+    def _set(self, kind: str, **settings: Any) -> None:
+        self._tab.change(lambda recipe: recipe.with_criterion(kind, **settings))
+
+    def _show(self) -> None:
+        self.pane.visible = self._tab.has_samples
+        self.show(tag("div", *(part for one in SLIDERS for part in self._row(one)), kind="sliders"))
+
+    def _row(self, default: AtHand) -> Iterator[Markup]:
+        variant, kind, (start, end, step) = self._tab.variant, default.kind, SLIDERS[default]
+        found = variant.recipe.criterion(kind) if variant else None
+        criterion = found if isinstance(found, AtHand) else default
+        on, value = criterion is found and criterion.enabled, criterion.threshold
+        limit, meaning = "≤", "Random directions give about 0.33"
+        if isinstance(criterion, Mahalanobis):
+            meaning = f"It keeps {criterion.gaussian_share:.1%} of Gaussian events"
+        elif isinstance(criterion, Coherence):
+            limit, meaning = "≥", "Coherent noise passes too"
+        yield tick(tag("b", default.title), "switch", on, kind, kind=f"tick switch-{kind}")
+        yield tag(
+            "input", type="range", min=min(start, value), max=max(end, value), step=step,
+            value=value, data_act="slide", data_value=kind, title=meaning,
+            aria_label=f"{default.title} threshold", kind=f"slider-{kind}{'' if on else ' off'}",
+        )  # fmt: skip
+        shown = f"{limit} {value:g}" if on else "off"
+        yield tag(
+            "output", shown, kind="" if on else "help", title=meaning, data_part=f"limit-{kind}"
+        )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from bokeh import events, models
 
-from ...core.events.resistivity import folded_phase
+from ...core.events.elements import folded_phase
 from ...core.sounding.precision import HOPELESS_ERROR
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import nearest_period
@@ -16,7 +16,6 @@ from ...data.survey.summaries import CurveSummary
 from ...data.synthetic.demo import true_earth
 from ..look import theme
 from ..plots import style
-from ..plots.columns import Columns, as_columns
 from ..plots.curves import (
     LABELS,
     OFF_DIAGONAL,
@@ -36,7 +35,8 @@ from ..plots.curves import (
 )
 from ..plots.finding_marks import PeriodMarks
 from ..plots.small_curves import CommonAxes
-from ..state.companions import DIAGONALS, FIXED_AXES, TRUTH, Companions
+from ..plots.style import Columns, as_columns
+from ..state.reference_curves import DIAGONALS, FIXED_AXES, TRUTH, ReferenceCurves
 from ..state.tab import Tab
 from ..state.ticks import batched
 from .legend import DASHES, OVERLAY_MARKERS
@@ -56,7 +56,7 @@ class SoundingPlots:
         self.plots[RESISTIVITY].figure.xaxis.visible = False  # the phase has the periods
         self.plots[RESISTIVITY].figure.add_layout(style.frequency_axis(), "above")
         self._station: int | None = None
-        follow("curves approved approval layers companions station", self._show_curves)
+        follow("curves approved approval layers reference_curves station", self._show_curves)
         follow("chosen focus pending curves early", self._show_focus)
         follow("brushed curves", self._show_preview)
 
@@ -140,7 +140,7 @@ class SoundingPlots:
         )
         for quantity, plot in self.plots.items():
             main = TIPPER_PARTS if quantity == TIPPER else OFF_DIAGONAL
-            names = main + ("xx", "yy") * (DIAGONALS in tab.layers and quantity != TIPPER)
+            names = main + (("xx", "yy") if DIAGONALS in tab.layers and quantity != TIPPER else ())
             plain = (
                 _without_noise(curves.unselected)
                 if curves and curves.unselected and quantity != TIPPER
@@ -159,7 +159,7 @@ class SoundingPlots:
                     points(approved and approved.usable(), quantity, main, theme.INK), "diamond"
                 ),
             }
-            layers |= _behind(tab.companions or Companions(), quantity, names)
+            layers |= _behind(tab.reference_curves or ReferenceCurves(), quantity, names)
             plot.show(**layers, stored=(known := stored_points(stored, quantity)))
             if self._zoomed:
                 continue
@@ -167,7 +167,7 @@ class SoundingPlots:
                 plot.fit(common.periods, (-6, 96) if quantity == PHASE else common.resistivities)
             elif fitted := result or approved:
                 values = trusted_values(fitted, quantity, names)
-                span = value_span(quantity, values + _companions(quantity, values, layers))
+                span = value_span(quantity, values + _of_layers(quantity, values, layers))
                 plot.fit(fitted.period.tolist(), span)
             elif stored:
                 plot.fit(stored.period.tolist(), value_span(quantity, known["value"]))
@@ -205,9 +205,13 @@ def _miss(quantity: str, values: Any, clicked: float) -> Any:
     )
 
 
-def _behind(companions: Companions, quantity: str, names: Sequence[str]) -> dict[str, Columns]:
+def _behind(
+    reference_curves: ReferenceCurves, quantity: str, names: Sequence[str]
+) -> dict[str, Columns]:
     near, fit = (
-        ([], None) if quantity == TIPPER else (companions.neighbours.values(), companions.dplus)
+        ([], None)
+        if quantity == TIPPER
+        else (reference_curves.neighbours.values(), reference_curves.dplus)
     )
     neighbours = [
         (summary.period, getattr(summary, quantity)[:, row], theme.ELEMENTS[name], dash)
@@ -223,7 +227,7 @@ def _behind(companions: Companions, quantity: str, names: Sequence[str]) -> dict
         for row, values in enumerate(fit[quantity].values.T)
     ] if fit is not None else []  # fmt: skip
     overlays = points(None, quantity, names)
-    for (title, curve), marker in zip(companions.overlays, OVERLAY_MARKERS, strict=False):
+    for (title, curve), marker in zip(reference_curves.overlays, OVERLAY_MARKERS, strict=False):
         own = outlined(points(curve, quantity, names), marker)
         own["about"] = [f"{title}\n{about}" for about in own["about"]]
         overlays = {key: overlays[key] + own[key] for key in own}
@@ -246,7 +250,7 @@ def _without_noise(result: TransferFunction) -> TransferFunction:
     return replace(result, data=data.assign(value=data["value"].where(known)))
 
 
-def _companions(quantity: str, values: list[float], layers: dict[str, Any]) -> list[float]:
+def _of_layers(quantity: str, values: list[float], layers: dict[str, Any]) -> list[float]:
     """What else the axis makes room for."""
     others = (*layers["truth"]["ys"], *layers["neighbours"]["ys"])
     found = [value for ys in (*others, layers["approved"]["value"]) for value in ys]

@@ -7,11 +7,11 @@ import numpy as np
 import panel as pn
 
 from ...core.recipes.recipe import Recipe
-from ...core.sounding.strike import Strike
+from ...core.sounding.phase_tensor import Strike
 from ...core.support.errors import RecipeError
 from ..controls.angles import AzimuthField
-from ..controls.html import Html
-from ..controls.parts import grow, icon_action, line, stack
+from ..controls.guards import with_samples
+from ..controls.html import Html, grow, icon_action, line, stack
 from ..controls.widgets import (
     Control,
     Text,
@@ -21,7 +21,6 @@ from ..controls.widgets import (
     hint,
     row,
 )
-from ..controls.with_samples import with_samples
 from ..plots.axes import Span
 from ..state.masking import Picked
 from ..state.tab import Tab
@@ -86,7 +85,7 @@ class FinishingTools:
         self._angle.show(recipe.rotation, variant.id)
         entries = [
             line(
-                grow(item.describe(), hint(f" {item.note}" * (group == "masks"))),
+                grow(item.describe(), hint(f" {item.note}" if group == "masks" else "")),
                 icon_action("remove", "Remove", "remove", f"{group} {place}"),
                 kind="entry",
             )

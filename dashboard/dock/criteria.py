@@ -14,10 +14,9 @@ from ...core.selection.rejection import EDITED, FIRST_CRITERION
 from ...core.support.settings import Scoped
 from ...data.support.markup import Markup, tag
 from ..controls.forms import SettingsForm, summary_of
-from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, grow, icon_action, line, stack, tick, unseen
+from ..controls.guards import with_samples
+from ..controls.html import Acts, Html, action, choice, grow, icon_action, line, stack, tick, unseen
 from ..controls.widgets import MARGIN, Control, Tabs, column, heading, hint, text, viewable
-from ..controls.with_samples import with_samples
 from ..plots.style import seconds
 from ..state.tab import Tab
 
@@ -96,7 +95,7 @@ class Criteria:
             for place, edit in enumerate(recipe.edits)
         ]  # fmt: skip
         return stack(
-            hint(none * (not recipe.criteria)),
+            hint("" if recipe.criteria else none),
             choice("Add a criterion", "add-criterion", options, ""),
             tag("h3", "Edits, which act first"),
             hint(

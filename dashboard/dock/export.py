@@ -9,9 +9,9 @@ from ...data.project import Variant
 from ...data.project.publishing import signed
 from ...data.results import EVENT_FORMATS, RESULT_FORMATS, render_events, render_result
 from ..controls.angles import AzimuthField
-from ..controls.downloads import download
+from ..controls.guards import with_samples
+from ..controls.transfers import download
 from ..controls.widgets import Tick, column, heading, hint, row, text
-from ..controls.with_samples import with_samples
 from ..state.tab import Tab
 from ..survey.exports import survey_downloads
 from .base import download_order
@@ -42,12 +42,12 @@ def export_panel(tab: Tab) -> Any:
 
     def show_station() -> None:
         own.visible = tab.view_state.is_at_station
-        files.css_classes = ["by-key"] * (not own.visible)
+        files.css_classes = [] if own.visible else ["by-key"]
 
     results = [
         download(
             tab, label, partial(download_order, tab, s, partial(result, s)), width=92,
-            css_classes=["primary", "by-key"] * (s == ".edi"),
+            css_classes=["primary", "by-key"] if s == ".edi" else [],
         )
         for s, (label, _) in RESULT_FORMATS.items()
     ]  # fmt: skip

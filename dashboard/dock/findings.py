@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from ...core.checks.assessment import assess
+from ...core.checks.quality import assess
 from ...core.sounding.finding import DOUBTFUL, NO_SIGNAL, Finding
 from ...core.sounding.transfer_function import TransferFunction
-from ...core.support.errors import InputError
-from ...core.support.summaries import counted
+from ...core.support.errors import InputError, counted
 from ...data.support.markup import Markup, tag
 from ...data.support.wording import DECISIONS, for_page
-from ..controls.html import Html
-from ..controls.parts import action, grow, line, scrolling, stack
+from ..controls.html import Html, action, grow, line, scrolling, stack
 from ..controls.widgets import MARGIN, hint
 from ..plots import style
 from ..plots.waveforms import waveforms
@@ -115,6 +113,6 @@ def _assessment(result: TransferFunction) -> Markup:
     found = assess(result)
     good = f" Good from {' to '.join(map(style.seconds, found.good))}" if found.good else ""
     gaps = ", ".join(" to ".join(dict.fromkeys(map(style.seconds, gap))) for gap in found.gaps)
-    reach = good + (f", but not at {gaps}." if gaps else "." * bool(good))
+    reach = good + (f", but not at {gaps}." if gaps else ("." if good else ""))
     decision = tag("b", f"{DECISIONS[found.decision]}.")
     return tag("div", decision, reach, kind=f"notice {TONES[found.decision]}")

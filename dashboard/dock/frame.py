@@ -5,8 +5,7 @@ from functools import partial
 from typing import Any
 
 from ...data.support.markup import tag
-from ..controls.html import Html
-from ..controls.parts import action, grow, icon_action, line, pressed
+from ..controls.html import Html, action, grow, icon_action, line, pressed
 from ..controls.widgets import CARD, column, viewable
 from ..state.projects import Projects
 from ..state.tab import Tab
@@ -15,9 +14,8 @@ from .criteria import Criteria
 from .export import export_panel
 from .findings import Findings
 from .help import help_panel
-from .history import History
 from .projects import project_panel
-from .variants import variants_panel
+from .variants import History, variants_panel
 
 OF_A_STATION = ("findings", "criteria", "comments", "history", "variants")
 

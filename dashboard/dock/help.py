@@ -1,9 +1,8 @@
 """The keys, and one sentence on each plot and term."""
 
 from ...data.support.markup import tag
-from ..controls.html import Html
+from ..controls.html import Html, scrolling, stack
 from ..controls.keys import KEYS
-from ..controls.parts import scrolling, stack
 from ..controls.widgets import MARGIN
 
 SECTIONS = {

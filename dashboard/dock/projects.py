@@ -7,8 +7,7 @@ from typing import Any
 import panel as pn
 
 from ...data.support.markup import tag
-from ..controls.html import Html
-from ..controls.parts import action, stack
+from ..controls.html import Html, action, stack
 from ..controls.widgets import MARGIN, button, column, heading, hint, on_enter, row, text, widget
 from ..state.projects import Projects
 from ..state.tab import Tab

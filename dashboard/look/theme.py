@@ -1,4 +1,15 @@
-"""Every colour, size of type and step of spacing. The style sheets use them as var(--name)."""
+"""Every colour, size of type and step of spacing. The style sheets use them as var(--name).
+
+The dark theme inverts every plot's lightness, which would make the pale middle of a colour scale as
+black as a blank. So such scales have dark colours of their own, drawn to pass through that filter.
+"""
+
+from importlib.resources import files
+
+import numpy as np
+from bokeh.palettes import interp_palette
+
+from . import theme
 
 # Of the data. Each has one meaning, and neighbours differ for colour-blind readers too.
 ELEMENTS = {"xy": "#1B6FD0", "yx": "#E2601F", "xx": "#7DB3EE", "yy": "#F3A97E"}
@@ -63,6 +74,12 @@ SURFACES = {
     ),
 }
 NARROW_WINDOW = 1640  # pixels; below, the list of stations folds while the dock is open
+STEPS = 90
+_LUMA = np.array([0.213, 0.715, 0.072])  # as CSS filters weigh red, green and blue
+_TEXTS = {
+    name: files(__package__).joinpath(f"{name}.css").read_text(encoding="utf-8")
+    for name in ("text", "parts", "frame", "widgets", "forms")
+}
 
 
 def variables() -> str:
@@ -81,3 +98,21 @@ def variables() -> str:
     html, html body {{ background: var(--ground); color: var(--ink); font-family: {FONT}; }}
     html {{ scrollbar-color: var(--rim) transparent; accent-color: var(--accent); }}
     """
+
+
+def diverging(name: str, dark: bool) -> tuple[str, ...]:
+    """One of `theme.DIVERGING`, from low to high."""
+    colours = interp_palette(theme.DIVERGING[name][dark], STEPS)
+    return tuple(map(_before_the_filter, colours) if dark else colours)
+
+
+def _before_the_filter(colour: str) -> str:
+    """The filter keeps each colour's differences from its grey, and turns that grey over."""
+    rgb = np.array(list(bytes.fromhex(colour[1:7]))) / 255
+    grey = _LUMA @ rgb
+    drawn = rgb - grey + (theme.INVERSION - grey) / (2 * theme.INVERSION - 1)
+    return "#" + bytes(round(255 * part) for part in drawn.clip(0, 1)).hex()
+
+
+def sheets(*names: str) -> list[str]:
+    return [_TEXTS[name] for name in names]

@@ -8,8 +8,7 @@ from typing import Any
 from bokeh import models
 
 from ...data.support.markup import Markup
-from ..controls.html import Acts
-from ..controls.parts import segments
+from ..controls.html import Acts, segments
 from ..state.tab import Tab
 from .time_axis import TimeAxis
 

@@ -13,8 +13,8 @@ from ..state.comparison import Entry, EntryEvents
 from . import style
 from .axes import Span, axis_label, bulk_span, equally_wide
 from .clock import Clock
-from .columns import Columns, as_columns, empty_source
 from .comparison import allow_zoom, colour_of
+from .style import Columns, as_columns, empty_source
 from .time_axis import TimeAxis
 
 MAX_DRAWN_EVENTS = 1200  # of a plot's kept ones, and as many of its rejected ones

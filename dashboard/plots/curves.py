@@ -7,7 +7,7 @@ import numpy as np
 from bokeh import events, models
 from bokeh.core.properties import field
 
-from ...core.events.resistivity import (
+from ...core.events.elements import (
     apparent_resistivity,
     folded_phase,
     phase_error,
@@ -20,7 +20,7 @@ from ..look import theme
 from ..state.ticks import batched
 from . import style
 from .axes import Span
-from .columns import Columns, as_columns, empty_source
+from .style import Columns, as_columns, empty_source
 
 NAMES = ("period", "value", "low", "high", "colour", "fill", "marker", "about")
 RESISTIVITY, PHASE, TIPPER = "resistivity", "phase", "tipper"
@@ -150,7 +150,7 @@ def _hover_texts(quantity: str, name: str, *columns: np.ndarray) -> list[str]:
         parts = [
             f"{title} at {style.seconds(period)}: {value:.4g} ± {error:.2g}{UNITS[quantity]}",
             f"{kept} of {events_} events kept" if events_ else "",
-            verdict.capitalize() + f": {reason}" * bool(reason),
+            verdict.capitalize() + (f": {reason}" if reason else ""),
         ]
         texts.append("\n".join(filter(None, parts)))
     return texts

@@ -15,8 +15,8 @@ from ..state.ticks import batched
 from . import style
 from .axes import Span
 from .colouring import SCALE
-from .columns import empty_source, fill
 from .event_plot import select_tools
+from .style import empty_source, fill
 from .time_period_image import evenly_in_period
 
 BIN_WIDTH = 10  # degrees

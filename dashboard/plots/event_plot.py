@@ -13,10 +13,10 @@ from ..state.ticks import batched
 from . import style
 from .axes import Span, in_lines
 from .clock import Clock
-from .columns import as_columns, empty_source
 from .finding_marks import draw_times
 from .frames import LAYERS, Frame, PlotContext, make_frame
 from .specs import ARGAND, Spec
+from .style import as_columns, empty_source
 
 _COLUMNS = {
     "points": ("x", "y", "code"),
@@ -51,7 +51,7 @@ class EventPlot:
         self._sources = {name: empty_source(*columns) for name, columns in _COLUMNS.items()}
         self._mapper = models.LinearColorMapper(palette=[theme.KEPT], low=-0.5, high=0.5)
         self.figure = style.bare_figure(
-            log="y" * spec.logarithmic, ticks=3 if spec.is_strip else 5, title=spec.title,
+            log="y" if spec.logarithmic else "", ticks=3 if spec.is_strip else 5, title=spec.title,
             name=f"{spec.y or 'histogram'} of {spec.x}", **options,
         )  # fmt: skip
         self._remark = models.Label(

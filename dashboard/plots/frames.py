@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.events.resistivity import apparent_resistivity
+from ...core.events.elements import apparent_resistivity
 from ...core.recording.runs import ELECTRIC
 from ...core.selection.regions import Region
 from ...core.support.arrays import Complexes, Floats, Integers, Mask
@@ -15,8 +15,8 @@ from ..look import theme
 from ..state.focus import Focus
 from .axes import Span, bulk_span, equally_wide, natural_span, to_screen
 from .colouring import Colouring
-from .columns import Columns, as_columns
 from .specs import ARGAND, Spec
+from .style import Columns, as_columns
 from .time_axis import TimeAxis
 
 MOST_POINTS = 2500

@@ -12,9 +12,9 @@ from ..look import theme
 from ..state.ticks import batched
 from . import style
 from .axes import Span
-from .columns import as_columns, empty_source
 from .frames import LAYERS, Frame, PlotContext, count_in_bins
 from .specs import Rose
+from .style import as_columns, empty_source
 
 PETALS = 36  # in half the circle: an azimuth and its opposite are one direction
 PETAL_WIDTH = 180 / PETALS

@@ -185,7 +185,7 @@ def _quantiles(focus: Focus, of_md: bool) -> tuple[Floats, Floats]:
         values = np.where(focus.solution.selection.kept, misfit.values(events), np.nan)
     order = np.argsort(values)[: np.count_nonzero(np.isfinite(values))]
     grid = 1 / (1 + np.exp(-np.linspace(-14, 14, 400)))
-    gamma = gammaincinv(2 if of_md else events.shared.freedom, grid)
+    gamma = gammaincinv(2 if of_md else events.shared.degrees_of_freedom, grid)
     expected = np.full(len(events), np.nan)
     expected[order] = np.sqrt(
         2 * np.interp((np.arange(len(order)) + 0.5) / max(1, len(order)), grid, gamma)

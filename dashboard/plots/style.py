@@ -1,7 +1,9 @@
 """The look of all plots."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from bokeh import models
 from bokeh.core.properties import value
 from bokeh.models import (
     CustomJSTicker,
@@ -46,6 +48,7 @@ _AXIS = {
     "major_tick_in": 0,
     "major_tick_out": 3,
 }
+Columns = dict[str, Any]
 
 
 def bare_figure(
@@ -123,3 +126,16 @@ def seconds(period: float) -> str:
 def set_range(axis_range: Any, low: float, high: float) -> None:
     low, high = float(low), float(high)
     axis_range.update(start=low, end=high, reset_start=low, reset_end=high)
+
+
+def as_columns(names: Iterable[str], rows: Sequence[Sequence[Any]] = ()) -> Columns:
+    return {name: [row[at] for row in rows] for at, name in enumerate(names)}
+
+
+def empty_source(*columns: str, name: str | None = None) -> Any:
+    return models.ColumnDataSource(as_columns(columns), name=name)
+
+
+def fill(source: Any, rows: Sequence[Sequence[Any]] = ()) -> None:
+    """Each row has its cells in the order of the source's columns."""
+    source.data = as_columns(source.data, rows)

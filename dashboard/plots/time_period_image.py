@@ -14,7 +14,7 @@ from . import style
 from .axes import Span
 from .clock import Clock
 from .colouring import SCALE
-from .columns import empty_source
+from .style import empty_source
 from .time_axis import TimeAxis, bursts
 
 COLUMNS, ROWS = 400, 300

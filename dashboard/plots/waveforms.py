@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.cleaning.trains.source_facts import SourceFacts
+from ...core.cleaning.trains.rhythm import SourceFacts
 from ...data.support.markup import Markup, tag
 from ..look import theme
 from . import style

@@ -53,7 +53,9 @@ class FileBrowser:
             return self._tab.say(error.message)
         self.folder, self._up.disabled = folder, folder == self._root.folder
         self._entries = {readable(entry.name): entry for entry in entries[:MOST_LISTED]}
-        names = {name + "/" * entry.is_dir(): name for name, entry in self._entries.items()}
+        names = {
+            name + ("/" if entry.is_dir() else ""): name for name, entry in self._entries.items()
+        }
         self._list.show(
             options={"Choose…" if names else "This folder is empty": ""} | names, value=""
         )

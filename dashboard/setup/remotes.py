@@ -10,7 +10,7 @@ from ...data.project import ProjectError, Source, StationEntry
 from ...data.project.set_up import as_partner, same_data, with_remote
 from ...data.support.markup import Markup, tag
 from ..controls.forms import Field
-from ..controls.parts import action, stack
+from ..controls.html import action, stack
 from ..controls.widgets import hint
 from ..state.set_up_changes import Change, Entry
 from ..state.tab import Tab

@@ -11,7 +11,7 @@ from ...data.text.units import physical_unit
 from ..controls.widgets import Text, column, figure_pane, hint, key, row
 from ..look import theme
 from ..plots import style
-from ..plots.columns import empty_source, fill
+from ..plots.style import empty_source, fill
 
 COLOURS = dict(zip(CHANNELS, theme.VARIANTS, strict=False))
 # Twin sensors have the same response: the narrower line lies within the wider.

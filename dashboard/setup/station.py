@@ -7,10 +7,9 @@ from ...core.recording.runs import Station
 from ...core.support.errors import MtsiftError
 from ...data.project import Source, StationEntry
 from ...data.support.markup import Markup, tag
-from ..controls.confirmation import Confirmation
 from ..controls.forms import Field, Form
-from ..controls.html import Html
-from ..controls.parts import action, grow, line
+from ..controls.guards import Confirmation
+from ..controls.html import Html, action, grow, line
 from ..controls.widgets import MARGIN, column
 from ..state.jobs import sentence
 from ..state.set_up_changes import Entry

@@ -36,7 +36,7 @@ class Deciding:
         with tab.reporting():
             if state in (*STATES, REQUEST) and (subject := self._subject(state)):
                 against = self._against(state, *subject[1:])
-                words = f"{subject[0].name} {', and '.join(against)}." * bool(against)
+                words = f"{subject[0].name} {', and '.join(against)}." if against else ""
                 tab.question = Question(state, words)
 
     def confirm(self, reason: str = "", state: str = "") -> None:

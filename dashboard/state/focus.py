@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.cleaning.trains.source_facts import SourceFacts
+from ...core.cleaning.trains.rhythm import SourceFacts
 from ...core.estimators.base import Estimate
 from ...core.processing.event_cube import EventCube
-from ...core.processing.inspection import Inspection
+from ...core.processing.inspection import Inspection, rows_by_strength
 from ...core.processing.result import Result
 from ...core.recipes.recipe import Recipe
 from ...core.recording.runs import Station
@@ -17,7 +17,6 @@ from ...core.sounding.finding import Finding
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.spectra.band_choice import bands_of
 from ...core.spectra.bands import Band
-from ...core.statistics.strength_trend import rows_by_strength
 from ...core.support.arrays import Complexes, Floats, Mask, nearest_period
 from ...core.support.scheduling import Runner
 from ...data.project.station_kinds import ResultMaker
@@ -150,3 +149,34 @@ def _unselecting(recipe: Recipe) -> Recipe:
 
 def nearest_band(bands: tuple[Band, ...], period: float) -> Band:
     return bands[nearest_period([band.period for band in bands], period)]
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """Unlike a `Focus`, it needs no events, so a finished result has one too."""
+
+    periods: tuple[float, ...]
+    outputs: tuple[str, ...]
+    period: float
+    output: str
+
+    @classmethod
+    def of_focus(cls, focus: Focus) -> "Chosen":
+        periods = tuple(band.period for band in focus.bands)
+        return cls(periods, focus.cube.outputs(focus.recipe), focus.band.period, focus.output)
+
+    @classmethod
+    def of_curve(cls, curve: TransferFunction, view_state: ViewState) -> "Chosen":
+        periods = tuple(curve.period.tolist())
+        period = periods[nearest_period(periods, view_state.period or periods[len(periods) // 2])]
+        output = view_state.output if view_state.output in curve.outputs else curve.outputs[0]
+        return cls(periods, curve.outputs, period, output)
+
+    def stepped(self, period: float, steps: int) -> float:
+        """The period so many from the one nearest to this, as far as there are any."""
+        at = nearest_period(self.periods, period) + steps
+        return self.periods[max(0, min(at, len(self.periods) - 1))]
+
+    def cut_from(self, curve: TransferFunction) -> TransferFunction:
+        data = curve.data.sel(period=[self.period], method="nearest").sel(output=[self.output])
+        return TransferFunction(curve.station, data)

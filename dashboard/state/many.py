@@ -60,7 +60,7 @@ class Many:
                     project.decisions.ask_for_review(project.variants.get(row.variant), tab.user)
             left = {row.name: "has just been changed" for row in rows if row not in asked}
             said = f"A review is asked for at {', '.join(row.name for row in asked)}. "
-            tab.say(said * bool(asked) + _left_out("Not asked for", left))
+            tab.say((said if asked else "") + _left_out("Not asked for", left))
 
     def approve(self) -> None:
         """Whatever needs a person's own judgement is left, and named."""

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, get_args
 
-from ...core.recipes.masks import Element, ValueMask
-from ...core.recipes.recipe import Recipe
+from ...core.recipes.recipe import Element, Recipe, ValueMask
 from ...core.support.arrays import nearest_period
 from ...core.support.errors import InputError
 

@@ -1,10 +1,13 @@
-"""The samples in a span of time, as recorded and as cleaned, at the resolution of a screen."""
+"""The recording's samples and spectra, as recorded and as cleaned."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.cleaning.treatment import Treatment, cleaned_samples
+from ...core.cleaning.lines import Notch
+from ...core.cleaning.pilot import pilot_stretches
+from ...core.cleaning.settings import Cleaning
+from ...core.cleaning.treatment import Treatment, cleaned_samples, read_series
 from ...core.recording.runs import Run
 from ...core.sampling.grid import Extent, lateness, read_channel, run_extent
 from ...core.support.arrays import Floats
@@ -14,6 +17,8 @@ PIXELS = 700
 MOST_READ = 2**21  # samples of a channel; beyond that, a snippet stands for each pixel
 MOST_CLEANED = 2**19
 SPECTRUM_EVENTS = 200
+LONGEST_WINDOW, LOWEST_HARMONIC = 2**13, 4
+MEDIAN_POWER = np.log(2)  # of Gaussian noise, over its mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,3 +118,51 @@ def _envelope(run: Run, name: str, extent: Extent, size: int, cells: Floats) -> 
         times = np.repeat(times, 2)
         values = np.column_stack([np.fmin.reduce(cells, 1), np.fmax.reduce(cells, 1)]).ravel()
     return np.array([np.append(times, times[-1]), np.append(values, np.nan)])
+
+
+@dataclass(frozen=True, eq=False)
+class FineSpectra:
+    """By channel, in nT or mV/km for each √Hz, over stretches all through the recording.
+
+    `cleaned` is empty if the recipe cleans nothing.
+    """
+
+    period: Floats
+    recorded: dict[str, Floats]
+    cleaned: dict[str, Floats]
+
+    @classmethod
+    def of(cls, focus: Focus) -> "FineSpectra":
+        """At the sample rate of its period."""
+        from scipy.signal import spectrogram
+
+        rate, stretches = focus.band.level.recorded_rate, pilot_stretches(runs_of(focus))
+        window = min(LONGEST_WINDOW, max(len(extent) for _, extent in stretches) // 2)
+        stretches = [pair for pair in stretches if len(pair[1]) >= window]
+        frequency = np.fft.rfftfreq(window, 1 / rate)[LOWEST_HARMONIC:]
+        differencing = 2 * np.sin(np.pi * frequency / rate)
+
+        def sizes(treatment: Treatment) -> dict[str, Floats]:
+            powers: dict[str, list[Floats]] = {}
+            for run, extent in stretches:
+                for name, row in zip(
+                    run.channels, read_series(run, extent, treatment)[0].values, strict=True
+                ):
+                    power = spectrogram(row, rate, "hann", window, window // 2)[2][
+                        LOWEST_HARMONIC:
+                    ].T
+                    gain = abs(run.channels[name].response.at(frequency)) * differencing
+                    powers.setdefault(name, []).extend(power[np.isfinite(power[:, 0])] / gain**2)
+            # The median, or a few loud windows would hide the lines that all of them hold.
+            return {
+                name: np.sqrt(np.median(own, axis=0) / MEDIAN_POWER)
+                for name, own in powers.items()
+                if own
+            }
+
+        treatment = treatment_of(focus)
+        plain = Treatment(
+            Cleaning(),
+            replace(treatment.notch, bins=frozenset()) if treatment else Notch(rate, window),
+        )
+        return cls(1 / frequency, sizes(plain), sizes(treatment) if treatment else {})

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 
 from ...data.project import ProjectError, StationEntry, Variant
 from ...data.review.decisions import Decision
-from .chosen import Chosen
+from .focus import Chosen
 from .view_state import ViewState
 
 REMEMBERED_SCREENS = 300  # far more than can be on their way to a browser

@@ -19,17 +19,16 @@ from ...data.project import ProjectError, StationEntry, Variant
 from ...data.project.overview import Overview
 from ...data.project.set_up import with_remedy
 from ...data.review.approvals import Approval
+from ...data.review.comments import News
 from ...data.review.decisions import Decision
-from ...data.review.unread import News
 from ...data.store.journal import new_action
 from ...data.store.merging import place_now
 from ...data.support.wording import for_page
-from ...data.survey.arrows import Convention
+from ...data.survey.symbols import Convention
 from .brushing import brush_of, with_brush
-from .chosen import Chosen
 from .computing import Computing
 from .contention import Contention
-from .focus import Brushed, Curves, Focus
+from .focus import Brushed, Chosen, Curves, Focus
 from .jobs import Jobs, Later, sentence
 from .locating import first_view, locate
 from .screen import Question, Screen, Screens
@@ -39,7 +38,7 @@ from .view_state import BRUSH, BRUSHABLE, ViewState
 from .workspace import Workspace
 
 if TYPE_CHECKING:
-    from .companions import Companions
+    from .reference_curves import ReferenceCurves
 
 PICKED = ("marked", "elements")
 OF_ONE_STATION = ("variant", "period", "moment", "compared", *PICKED, *BRUSH)
@@ -72,7 +71,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     if_rejected: Estimate | None = _value()  # what Reject would make of the brushed period
     curves: Curves | None = _value()
     early: TransferFunction | None = _value()
-    companions: "Companions | None" = _value()
+    reference_curves: "ReferenceCurves | None" = _value()
     overview: Overview | None = _value()
     overview_step: int = _value(0)  # the newest of the history that the overview knows of
     pending: bool = _value(False)
@@ -406,7 +405,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
         if station != self.station or (variant and variant.id) != (
             self.variant and self.variant.id
         ):
-            changes |= dict.fromkeys(("chosen", "focus", "brushed", "curves", "companions"))
+            changes |= dict.fromkeys(("chosen", "focus", "brushed", "curves", "reference_curves"))
             changes |= {"question": None, "early": None}
             if station and variant:
                 changes |= self.computing.ready(station, variant, changes["view_state"])

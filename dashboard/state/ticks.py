@@ -20,7 +20,7 @@ from panel.io.state import set_curdoc
 Arguments = ParamSpec("Arguments")
 
 
-class Ticks:
+class EventLoopQueue:
     """Takes functions from any thread, and runs them in that order.
 
     They wait until the browser has the document: changes made before that can be lost.

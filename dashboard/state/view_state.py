@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import Field
 
-from ...core.recipes.masks import Element
+from ...core.recipes.recipe import Element
 from ...core.selection.regions import Region
 from ...core.support.errors import RecipeError
 from ...core.support.settings import Output, Settings

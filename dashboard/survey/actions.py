@@ -4,8 +4,7 @@ from functools import partial
 
 from ...core.recipes.builtin import DEFAULT, NAMES
 from ...data.support.markup import tag
-from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, line, meter, scrolling
+from ..controls.html import Acts, Html, action, choice, line, meter, scrolling
 from ..state.many import OPEN_VARIANT
 from ..state.survey_work import Batch
 from ..state.tab import Tab
@@ -36,13 +35,17 @@ class Actions(Html):
         recipes = {name: name for name in NAMES}
         if tab.station and tab.variant:
             recipes[f"{tab.variant.label}, as at {tab.station.name}"] = OPEN_VARIANT
-        words: list[str] = [
-            tag("b", f"{len(selected)} selected: "),
-            f"{', '.join(selected)}. ",
-        ] * bool(selected)
+        words: list[str] = (
+            [
+                tag("b", f"{len(selected)} selected: "),
+                f"{', '.join(selected)}. ",
+            ]
+            if selected
+            else []
+        )
         ending: list[str] = []
         if (batch := work.batch) and batch.running and batch.total:
-            whose = f", for {batch.author}" * (batch.author not in ("", tab.user))
+            whose = f", for {batch.author}" if batch.author not in ("", tab.user) else ""
             words.append(
                 f"{batch.title}{whose}: {batch.done + 1} of {batch.total}, {batch.current}… "
             )

@@ -2,8 +2,7 @@
 
 from ...data.project.overview import Need, Overview, StationRow
 from ...data.support.markup import Markup, tag
-from ..controls.html import Html
-from ..controls.parts import action, grow, line, review_mark, scrolling, stack, tick, unseen
+from ..controls.html import Html, action, grow, line, review_mark, scrolling, stack, tick, unseen
 from ..controls.widgets import hint, key
 from ..look import theme
 from ..plots.small_curves import CommonAxes, contact_print

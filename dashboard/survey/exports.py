@@ -6,16 +6,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...core.support.errors import OutputError
-from ...core.support.messages import joined
+from ...core.support.errors import OutputError, joined
 from ...data.project.publishing import ApprovedSurvey
 from ...data.report.gis_layers import gis_files
 from ...data.report.survey_report import render_report
 from ...data.support.wording import for_page
 from ...data.survey.modem import ModemSettings
 from ..controls.arrows import arrows_choice
-from ..controls.downloads import download
 from ..controls.forms import SettingsForm
+from ..controls.transfers import download
 from ..controls.widgets import column, heading, hint, row, text
 from ..state.tab import Tab
 
@@ -96,7 +95,11 @@ def _archive(tab: Tab, make: Files) -> bytes:
 def _zipped(tab: Tab, files: dict[str, bytes], notes: list[str]) -> bytes:
     if notes := list(map(for_page, notes)):
         files["notes.txt"] = "\n".join([*notes, ""]).encode(errors="replace")
-        more = f" The archive has {len(notes) - MOST_SAID} more notes." * (len(notes) > MOST_SAID)
+        more = (
+            f" The archive has {len(notes) - MOST_SAID} more notes."
+            if len(notes) > MOST_SAID
+            else ""
+        )
         tab.later(partial(tab.say, " ".join(notes[:MOST_SAID]) + more))
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -4,15 +4,13 @@ from collections.abc import Callable
 from datetime import date
 from functools import partial
 
-from ...core.support.errors import InputError
-from ...core.support.summaries import counted
+from ...core.support.errors import InputError, counted
 from ...data.project.overview import Overview
 from ...data.report.review_tables import decision_log
 from ...data.review.decisions import LogEntry
 from ...data.support.markup import Markup, table, tag
-from ..controls.downloads import download
-from ..controls.html import Acts, Html
-from ..controls.parts import action, grow, line, scrolling, stack, tick
+from ..controls.html import Acts, Html, action, grow, line, scrolling, stack, tick
+from ..controls.transfers import download
 from ..controls.widgets import column, hint, row
 from ..state.tab import Tab
 from ..state.visiting import visit
@@ -59,7 +57,7 @@ class Review:
         )
         field = tag(
             "input", type="text", value=self._since, data_act="since", placeholder="YYYY-MM-DD",
-            aria_label="Decisions since", aria_invalid="true" * bool(self._fault) or None,
+            aria_label="Decisions since", aria_invalid=("true" if self._fault else "") or None,
             style="width:120px",
         )  # fmt: skip
         fault = grow(self._fault, kind="bad help", role="alert", data_part="since")
@@ -68,7 +66,7 @@ class Review:
         logged = table(
             ("When", "Who", "Station", "Decision", "Reason"), map(_cells, entries[:MOST_LOGGED])
         )
-        more = hint(f"The file has all {len(entries)}." * (len(entries) > MOST_LOGGED))
+        more = hint(f"The file has all {len(entries)}." if len(entries) > MOST_LOGGED else "")
         self._log.show(scrolling("Decisions", logged, more, kind="table full"))
 
     @property
@@ -100,7 +98,7 @@ class Review:
         def add(
             station: int, act: str, number: int, what: str, said: str, who: str, when: str
         ) -> None:
-            words = Markup(hint(what) + tag("p", said))
+            words = hint(what) + tag("p", said)
             items.append(
                 (when, [action(names[station], act, number, "link"), words, who, _utc(when)])
             )
@@ -109,7 +107,9 @@ class Review:
             what = f"Review of {project.variants.get(one.variant).label}"
             add(one.station, "request", one.id, what, one.note, one.author, one.time)
         for first, replies in project.comments.unresolved():
-            what = f"Comment on {first.subject}" + f"; {counted(replies, 'answer')}" * bool(replies)
+            what = f"Comment on {first.subject}" + (
+                f"; {counted(replies, 'answer')}" if replies else ""
+            )
             add(first.station, "comment", first.id, what, first.text, first.author, first.time)
         return [cells for _, cells in sorted(items, key=lambda item: item[0])]
 
@@ -133,6 +133,6 @@ def _utc(time: str) -> Markup:
 
 
 def _cells(entry: LogEntry) -> list[object]:
-    variant = f", {entry.variant_name}" * bool(entry.variant_name)
+    variant = f", {entry.variant_name}" if entry.variant_name else ""
     decision = f"{entry.state}{variant}{HOW.get(entry.how, '')}"
     return [_utc(entry.time), entry.author, entry.station_name, decision, entry.reason]

@@ -14,10 +14,10 @@ from ...data.survey.profiles import Profile, main_line, section_cells, usual_rea
 from ..controls.theme_watch import ThemeWatch
 from ..controls.widgets import Control, Text, column, figure_pane, hint, row
 from ..look import theme
-from ..look.palettes import diverging
+from ..look.theme import diverging
 from ..plots import style
-from ..plots.columns import empty_source
 from ..plots.curves import OFF_DIAGONAL, PHASE, RESISTIVITY
+from ..plots.style import empty_source
 from .station_map import colour_bar
 from .stations import Stations
 
@@ -106,7 +106,7 @@ class Sections:
     def _plot(self, stations: Stations, quantity: str, at: int) -> Any:
         name = OFF_DIAGONAL[at]
         title = f"{'Apparent resistivity' if quantity == RESISTIVITY else 'Phase'}, {name}"
-        title += " + 180°" * (quantity == PHASE and name == "yx")
+        title += " + 180°" if quantity == PHASE and name == "yx" else ""
         plot = style.bare_figure(
             "Along the profile (km)", "Period (s)", "y", title=title,
             name=f"{quantity} section {name}", x_range=self._along, y_range=self._periods,

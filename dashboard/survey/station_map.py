@@ -11,17 +11,16 @@ from ...data.project.overview import UNLIKE_NEIGHBOURS, Overview
 from ...data.support.markup import tag
 from ...data.survey import symbols
 from ...data.survey.common_periods import common_periods
-from ...data.survey.graticule import Graticule
 from ...data.survey.neighbours import spacing
-from ...data.survey.projection import MapPlane
+from ...data.survey.projection import Graticule, MapPlane
 from ..controls.arrows import arrows_choice
 from ..controls.theme_watch import ThemeWatch
 from ..controls.widgets import Control, Text, column, figure_pane, hint, key, row, spacer
 from ..look import theme
-from ..look.palettes import diverging
+from ..look.theme import diverging
 from ..plots import style
 from ..plots.colouring import SCALE
-from ..plots.columns import empty_source, fill
+from ..plots.style import empty_source, fill
 from ..state.tab import Tab
 from ..state.ticks import batched
 from .stations import MARKERS, Stations
@@ -264,7 +263,7 @@ class StationMap:
         words = f"{self._tab.arrows.meaning} Dotted is doubtful. Click a station to open it. "
         words += self._overview.caution if self._overview else ""
         missing = f" Not on the map, for want of coordinates: {unplaced} of {len(rows)}."
-        self._legend.show(*keys, tag("div", hint(words), tag("b", missing * bool(unplaced))))
+        self._legend.show(*keys, tag("div", hint(words), tag("b", missing if unplaced else "")))
 
     def _scaled(self, at: int, label: str, scales: dict[str, Any]) -> Any:
         bar, (name, scale, low, high) = self._bars[at], scales[label]

@@ -9,7 +9,7 @@ from bokeh import models
 from ...data.project.overview import Overview, StationRow
 from ...data.survey.names import without_shared_words
 from ..look import theme
-from ..plots.columns import empty_source, fill
+from ..plots.style import empty_source, fill
 from ..state.many import Many
 from ..state.tab import Tab
 from ..state.ticks import batched

@@ -8,9 +8,19 @@ from ...data.project.overview import Need, Overview, StationRow
 from ...data.report.review_tables import station_table
 from ...data.review.decisions import STATES
 from ...data.support.markup import Markup, tag
-from ..controls.downloads import download
-from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, grow, line, review_mark, scrolling, tick, unseen
+from ..controls.html import (
+    Acts,
+    Html,
+    action,
+    choice,
+    grow,
+    line,
+    review_mark,
+    scrolling,
+    tick,
+    unseen,
+)
+from ..controls.transfers import download
 from ..controls.widgets import column, hint, row
 from ..state.tab import Tab
 from .stations import Stations

@@ -4,13 +4,12 @@ import numpy as np
 from bokeh import models
 
 from ...data.project.overview import Overview
-from ..controls.html import Html
-from ..controls.parts import grow, line
+from ..controls.html import Html, grow, line
 from ..controls.widgets import column, figure_pane, hint
 from ..look import theme
 from ..plots import style
 from ..plots.clock import Clock, clock_acts, clock_choice
-from ..plots.columns import empty_source, fill
+from ..plots.style import empty_source, fill
 from ..plots.time_axis import TimeAxis
 from ..state.tab import Tab
 from .stations import Stations
@@ -83,7 +82,7 @@ class Timeline:
         recorded = [station for station in overview.rows if station.has_samples]
         undated = [station.name for station in recorded if not station.deployment.dated]
         finished = len(overview.rows) - len(recorded)
-        listed = ", ".join(undated[:MOST_LISTED]) + ", …" * (len(undated) > MOST_LISTED)
+        listed = ", ".join(undated[:MOST_LISTED]) + (", …" if len(undated) > MOST_LISTED else "")
         words = ["Stations that overlap can be each other's remote."]
         if len(dated) > ROWS_IN_VIEW:
             words.append("Drag to see the later ones.")

@@ -6,8 +6,7 @@ from ...core.support.errors import InputError
 from ...data.review.comments import LONGEST_COMMENT
 from ...data.store.records import Comment
 from ...data.support.markup import Markup, tag
-from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, draft, line, stack, tick
+from ..controls.html import Acts, Html, action, choice, draft, line, stack, tick
 from ..controls.widgets import MARGIN, hint
 from ..plots.style import seconds
 from ..state.screen import Screen
@@ -116,7 +115,7 @@ def _thread(first: Comment, replies: list[Comment], field: str) -> Markup:
     said = (
         tag(
             "div", tag("b", c.author), hint(f" {c.time[:16].replace('T', ' ')} UTC"),
-            tag("p", c.text), style="margin-left:var(--gap-3)" * (c is not first),
+            tag("p", c.text), style="margin-left:var(--gap-3)" if c is not first else "",
         )
         for c in (first, *replies)
     )  # fmt: skip

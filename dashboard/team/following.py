@@ -3,8 +3,8 @@
 import uuid
 from collections.abc import Callable
 
-from ..state.presence import Visitor
 from ..state.tab import Tab
+from ..state.workspace import Visitor
 
 
 class Following:

@@ -10,9 +10,8 @@ from ...core.support.scheduling import Runner
 from ...data.support.markup import Markup, tag
 from ..compare.choices import Choices
 from ..compare.results_table import marked_name, results_table
-from ..controls.html import Acts, Html
-from ..controls.parts import grow, icon_action, line, segments, stack
-from ..controls.veil import Veil
+from ..controls.html import Acts, Html, grow, icon_action, line, segments, stack
+from ..controls.loading_overlay import LoadingOverlay
 from ..controls.widgets import Text, column, figure_pane, hint, key, row, text
 from ..look import theme
 from ..plots.clock import clock_acts, clock_choice
@@ -69,9 +68,9 @@ class CompareView(View):
             self._plots, self._table, sizing_mode="stretch_both", css_classes=["compare-results"],
             styles={"position": "absolute", "inset": "0", "overflow": "hidden auto"},
         )  # fmt: skip
-        self._veil = Veil(tab, scroller)
+        self._loading = LoadingOverlay(tab, scroller)
         main = column(
-            self._bar, self._veil.layout, sizing_mode="stretch_both", margin=(0, 0, 0, 12),
+            self._bar, self._loading.layout, sizing_mode="stretch_both", margin=(0, 0, 0, 12),
             styles={"min-width": "0"},
         )  # fmt: skip
         self.layout = row(self.choices.layout, main, sizing_mode="stretch_both")
@@ -140,7 +139,7 @@ class CompareView(View):
             wanted = (comparison, period, output, axis.label)
             self._plot(wanted, work, lambda frame: self._show_events(own, frame))
         else:
-            self._veil.lower()
+            self._loading.lower()
 
     def _plot(
         self, wanted: object, work: Callable[[Runner], Value], show: Callable[[Value], None]
@@ -164,14 +163,14 @@ class CompareView(View):
 
         if wanted != self._asked or not self.tab.jobs.has("compare"):
             self._asked = wanted
-            self._veil.lower()
+            self._loading.lower()
             self.tab.jobs.submit("compare", work, publish)
             self.tab.progress = "Comparing"
 
     def _settle(self) -> None:
         """What is drawn is what is wanted, so anything under way is not."""
         self.tab.jobs.cancel("compare")
-        self._veil.lift()
+        self._loading.lift()
 
     def _show_curves(self, columns: Sequence[CurveColumn]) -> None:
         self.figures, self._events = [figure for c in columns for figure in c.figures], None

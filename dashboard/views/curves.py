@@ -5,20 +5,19 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from ...core.sounding.strike import strike
-from ..controls.html import Html
-from ..controls.parts import line, segments
-from ..controls.veil import Veil
+from ...core.sounding.phase_tensor import strike
+from ..controls.html import Html, line, segments
+from ..controls.loading_overlay import LoadingOverlay
 from ..controls.widgets import column, figure_pane, row
 from ..curves.legend import CurveLegend
 from ..curves.sounding_plots import SoundingPlots
 from ..curves.tools import FinishingTools
 from ..look import theme
 from ..plots import style
-from ..plots.columns import empty_source
 from ..plots.curves import PHASE, RESISTIVITY, TIPPER, CurvePlot
 from ..plots.event_plot import select_tools
 from ..plots.finding_marks import HALF_STEP
+from ..plots.style import empty_source
 from ..state.masking import Picked
 from ..state.tab import Tab
 from .base import View
@@ -62,8 +61,8 @@ class CurvesView(View):
             styles={"flex": "7 1 0"},
         )  # fmt: skip
         top = row(CurveLegend(tab, self.follow, curves.fit, "large-more-keys"), self._drag)
-        self._veil = Veil(tab, panes[RESISTIVITY], panes[PHASE], below)
-        plots = column(top, self._veil.layout, sizing_mode="stretch_both")
+        self._loading = LoadingOverlay(tab, panes[RESISTIVITY], panes[PHASE], below)
+        plots = column(top, self._loading.layout, sizing_mode="stretch_both")
         self.layout = row(plots, self._tools.layout, sizing_mode="stretch_both")
         self.follow("curves", self._show_curve)
         self.follow("variant revision focus", self._tools.show_recipe)
@@ -88,9 +87,9 @@ class CurvesView(View):
 
     def _show_curve(self) -> None:
         if self.tab.curves is None:
-            self._veil.lower()
+            self._loading.lower()
             return
-        self._veil.lift()
+        self._loading.lift()
         result = self.tab.curves.result.transfer_function
         found, turn = strike(result), result.x_azimuth
         self._tipper.visible = "hz" in result.outputs

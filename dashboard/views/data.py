@@ -23,17 +23,16 @@ from ...data.project.project import MOST_UPLOAD_BYTES
 from ...data.project.set_up import with_option, with_remote
 from ...data.readers import InputOptions, MissingOption
 from ...data.readers.description import describe
-from ...data.readers.lacks import require_calibration
+from ...data.readers.missing_options import require_calibration
 from ...data.readers.opening import open_uncalibrated
 from ...data.readers.site_files import SiteFiles
 from ...data.store.result_files import ResultFile
 from ...data.support.markup import tag
 from ...data.support.wording import for_page
-from ..controls.confirmation import Confirmation
 from ..controls.forms import Form, SettingsForm
-from ..controls.html import Acts, Html
-from ..controls.parts import action, line, scrolling, stack, tick
-from ..controls.uploads import upload
+from ..controls.guards import Confirmation
+from ..controls.html import Acts, Html, action, line, scrolling, stack, tick
+from ..controls.transfers import upload
 from ..controls.widgets import Control, Text, button, column, heading, hint, row, text
 from ..setup.browser import FileBrowser
 from ..setup.fields import FILES, Options, served

@@ -10,9 +10,8 @@ from ...core.selection.regions import Region
 from ...core.support.scheduling import Runner
 from ...data.support.markup import Markup, tag
 from ..bars.brush import impedance_in_words
-from ..controls.html import Acts, Html
-from ..controls.parts import choice, grow, icon_action, line, segments, stack
-from ..controls.veil import Veil
+from ..controls.html import Acts, Html, choice, grow, icon_action, line, segments, stack
+from ..controls.loading_overlay import LoadingOverlay
 from ..controls.widgets import column, hint, key
 from ..look import theme
 from ..plots import colouring, finding_marks
@@ -52,8 +51,8 @@ class EventsView(View):
         }
         self._bar = Html("event-bar", acts, min_height=48)
         self._grid = column(sizing_mode="stretch_both")
-        self._veil = Veil(tab, self._grid)
-        self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
+        self._loading = LoadingOverlay(tab, self._grid)
+        self.layout = column(self._bar, self._loading.layout, sizing_mode="stretch_both")
         self._page = ""
         self.follow("view_state", self._turn_page)
         self.follow("focus brushed curves", self._redraw)
@@ -80,7 +79,7 @@ class EventsView(View):
         if self._colour in usual:
             self._colour = usual[self._page == STRENGTH_PAGE]
         if self._page not in self._pages:
-            self._veil.lower(blank=True)
+            self._loading.lower(blank=True)
         self._redraw()
 
     def _colour_by(self, name: str) -> None:
@@ -129,7 +128,7 @@ class EventsView(View):
             tab.jobs.cancel("events")
             self._legend, self._shown = [], None
             self._show_bar()
-            self._veil.lower()
+            self._loading.lower()
             return
         # Axes stay still while thresholds move, so that the eye can follow what changes.
         subject = (tab.station, focus.band, focus.output)
@@ -168,7 +167,7 @@ class EventsView(View):
             if context.finding_times and context.finding_times["x0"]:
                 self._legend.append(key(theme.FINDING, "finding", "▨"))
             self._show_bar()
-            self._veil.lift()
+            self._loading.lift()
 
         tab.jobs.submit("events", work, publish)
 

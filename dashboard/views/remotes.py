@@ -13,14 +13,12 @@ from ...core.support.scheduling import Runner
 from ...data.running.cube_cache import CubeCache
 from ...data.support.markup import table, tag
 from ...data.survey.deployments import Deployment
-from ..controls.html import Acts, Html
-from ..controls.parts import action, choice, grow, line, scrolling, stack
-from ..controls.veil import Veil
+from ..controls.html import Acts, Html, action, choice, grow, line, scrolling, stack
+from ..controls.loading_overlay import LoadingOverlay
 from ..controls.widgets import column, figure_grid, figure_pane, hint, key
 from ..look import theme
 from ..plots import style
 from ..plots.clock import Clock
-from ..plots.columns import empty_source, fill
 from ..plots.curves import (
     LABELS,
     OFF_DIAGONAL,
@@ -32,6 +30,7 @@ from ..plots.curves import (
     trusted_values,
     value_span,
 )
+from ..plots.style import empty_source, fill
 from ..plots.time_period_image import whole_time
 from ..state.focus import Curves, Focus
 from ..state.tab import Tab
@@ -87,8 +86,8 @@ class RemotesView(View):
         plots = [plot.figure for plot in (self._coherence, *self._curves.values())]
         times = figure_pane(self._overlap)
         times.styles = {"flex": "0 0 120px"}
-        self._veil = Veil(tab, figure_grid(plots[:1], plots[1:]), times)
-        self.layout = column(self._words, self._veil.layout, sizing_mode="stretch_both")
+        self._loading = LoadingOverlay(tab, figure_grid(plots[:1], plots[1:]), times)
+        self.layout = column(self._words, self._loading.layout, sizing_mode="stretch_both")
         self.follow("station curves pending", self._compute)
         self.follow("view_state", self._show_clock)
 
@@ -104,10 +103,10 @@ class RemotesView(View):
     def _compute(self) -> None:
         tab = self.tab
         in_own_files = tab.focus and tab.focus.cube.site.remotes
-        self._veil.layout.visible = bool(tab.station and (tab.station.remotes or in_own_files))
-        self._veil.lower()
+        self._loading.layout.visible = bool(tab.station and (tab.station.remotes or in_own_files))
+        self._loading.lower()
         tab.jobs.cancel("remotes")
-        if not self._veil.layout.visible:
+        if not self._loading.layout.visible:
             about = hint(
                 "One from the same time, with other noise, removes the bias of noise in H."
             )
@@ -196,7 +195,7 @@ class RemotesView(View):
             choice("To leave out", "without", names, self._left_out) if len(colours) > 1 else ""
         )
         self._words.show(stack(line(grow(listed), chooser)))
-        self._veil.lift()
+        self._loading.lift()
 
     def _show_times(self, site: Site, colours: list[str]) -> None:
         local, axis = site.local, whole_time(site.local)

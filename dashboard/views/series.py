@@ -13,17 +13,16 @@ from ...core.support.arrays import Floats, Mask, run_limits
 from ...core.support.scheduling import Runner
 from ...data.support.markup import Markup, tag
 from ...data.text.units import physical_unit
-from ..controls.html import Acts, Html
-from ..controls.parts import action, grow, icon_action, line, segments, stack
-from ..controls.veil import Veil
+from ..controls.html import Acts, Html, action, grow, icon_action, line, segments, stack
+from ..controls.loading_overlay import LoadingOverlay
 from ..controls.widgets import column, figure_pane, hint, key, row
 from ..look import theme
 from ..plots import finding_marks, style
 from ..plots.axes import Span
 from ..plots.clock import Clock, clock_acts, clock_choice
-from ..plots.columns import as_columns, empty_source
 from ..plots.event_page import TIME_AXIS_PIXELS
 from ..plots.event_plot import select_tools
+from ..plots.style import as_columns, empty_source
 from ..plots.time_axis import TimeAxis
 from ..state.focus import Focus
 from ..state.samples import PIXELS, Samples, median_spectra
@@ -66,8 +65,8 @@ class SeriesView(View):
             **clock_acts(tab),
         }
         self._bar = Html("series-bar", acts, min_height=52)
-        self._veil = Veil(tab, *(parts["row"] for parts in self._channels.values()))
-        self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
+        self._loading = LoadingOverlay(tab, *(parts["row"] for parts in self._channels.values()))
+        self.layout = column(self._bar, self._loading.layout, sizing_mode="stretch_both")
         self.follow("focus brushed view_state curves", self._compute)
         self.follow("focus curves", self._show_findings)
 
@@ -163,7 +162,7 @@ class SeriesView(View):
     def _compute(self) -> None:
         tab, focus, moment = self.tab, self.tab.focus, self.tab.view_state.moment
         if focus is None:
-            self._veil.lower()
+            self._loading.lower()
             return tab.jobs.cancel("series")
         level = focus.band.level
         reach = None if moment is None else 1.5 * level.duration
@@ -187,7 +186,7 @@ class SeriesView(View):
 
     def _show(self, traces: _Traces) -> None:
         focus, axis, samples = traces.focus, TimeAxis.of(traces.focus), traces.samples
-        self._veil.lift()
+        self._loading.lift()
         self._clock.follow(axis, self.tab.view_state.local_time)
         if not self._moved_by_hand:  # the wheel may have turned on meanwhile
             style.set_range(self._time, *axis.shown(np.array(traces.span)))
@@ -205,12 +204,12 @@ class SeriesView(View):
         where = f"{focus.output.capitalize()} at {style.seconds(focus.band.period)}"
         self._keys = [
             key(recorded, f"recorded, {focus.band.level.recorded_rate:g} Hz", "━"),
-            key(theme.KEPT, "cleaned" + " (zoom in to see)" * (not samples.cleaned), "━")
+            key(theme.KEPT, "cleaned" + ("" if samples.cleaned else " (zoom in to see)"), "━")
             if samples.cleans
             else "",
             key(theme.REJECTED, f"rejected for {where}", "■"),
             key(theme.FINDING, "finding", "▨") if len(self._found.data["x0"]) else "",
-            hint(f"Right: {'cleaned ' * samples.cleans}spectra"),
+            hint(f"Right: {'cleaned ' if samples.cleans else ''}spectra"),
         ]
         self._show_bar()
 

@@ -7,8 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from ...core.recording.runs import Recording
-from ...core.support.errors import MtsiftError
-from ...core.support.messages import Setting, parts_of
+from ...core.support.errors import MtsiftError, Setting, parts_of
 from ...core.support.scheduling import Runner
 from ...data.project import Source, StationEntry
 from ...data.project.companion_files import calibration_folders, response_files, responses_by_name
@@ -16,9 +15,8 @@ from ...data.readers.description import UNCONFIRMED, describe
 from ...data.support.markup import Markup, tag
 from ...data.support.wording import for_page
 from ..bars.view_tabs import PartTabs
-from ..controls.html import Html
-from ..controls.parts import scrolling, stack
-from ..controls.uploads import upload
+from ..controls.html import Html, scrolling, stack
+from ..controls.transfers import upload
 from ..controls.widgets import column, heading, hint, text
 from ..dock.findings import Findings
 from ..setup.channels import ChannelTable

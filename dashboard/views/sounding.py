@@ -9,7 +9,7 @@ from bokeh import models
 from bokeh.transform import transform
 
 from ...core.checks.quality import summarize
-from ...core.events.resistivity import folded_phase
+from ...core.events.elements import folded_phase
 from ...core.sounding.dplus import check_consistency
 from ...core.sounding.phase_tensor import induction_arrows, phase_tensor
 from ...core.sounding.transfer_function import TransferFunction
@@ -17,12 +17,11 @@ from ...core.support.arrays import Complexes
 from ...core.support.scheduling import Runner
 from ...data.support.markup import tag
 from ..controls.arrows import arrows_choice
+from ..controls.loading_overlay import LoadingOverlay
 from ..controls.theme_watch import ThemeWatch
-from ..controls.veil import Veil
 from ..controls.widgets import Text, column, figure_grid, hint, key, row
 from ..look import theme
-from ..look.palettes import diverging
-from ..plots.columns import empty_source
+from ..look.theme import diverging
 from ..plots.curves import (
     LABELS,
     OFF_DIAGONAL,
@@ -36,6 +35,7 @@ from ..plots.curves import (
     trusted_values,
     value_span,
 )
+from ..plots.style import empty_source
 from ..state.tab import Tab
 from ..state.ticks import batched
 from .base import View
@@ -98,10 +98,10 @@ class SoundingView(View):
         figures = [plot.figure for plot in self._all]
         grid = figure_grid(figures[:2], figures[2:4], figures[4:])
         self._needs_hz = (grid[1], (convention := arrows_choice(tab)).widget)
-        self._veil = Veil(tab, grid)
+        self._loading = LoadingOverlay(tab, grid)
         watch = ThemeWatch(lambda dark: self._skew.update(palette=diverging("skew", dark)))
         self.layout = column(
-            row(self._words, convention), self._veil.layout, watch, sizing_mode="stretch_both"
+            row(self._words, convention), self._loading.layout, watch, sizing_mode="stretch_both"
         )
         self.follow("curves pending", self._compute)
         self.follow("chosen", self._point)
@@ -162,7 +162,7 @@ class SoundingView(View):
 
     def _compute(self) -> None:
         curves = self.tab.curves
-        self._veil.lower(briefly=curves is not None)
+        self._loading.lower(briefly=curves is not None)
         if curves is None or self.tab.pending:
             return self.tab.jobs.cancel("sounding")
 
@@ -177,7 +177,7 @@ class SoundingView(View):
 
     def _show(self, derived: _Derived) -> None:
         result, check, periods = derived.result, derived.check, derived.result.period.tolist()
-        self._veil.lift()
+        self._loading.lift()
         curves = lines(result, PHASE, OFF_DIAGONAL)
         fits: dict[str, Any] = {
             RESISTIVITY: check["resistivity"].values.T,

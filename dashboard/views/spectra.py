@@ -12,21 +12,19 @@ from ...core.support.arrays import Floats
 from ...core.support.scheduling import Runner
 from ...data.support.markup import Markup, tag
 from ...data.text.units import physical_unit
-from ..controls.html import Acts, Html
-from ..controls.parts import grow, icon_action, line, segments, stack
-from ..controls.veil import Veil
+from ..controls.html import Acts, Html, grow, icon_action, line, segments, stack
+from ..controls.loading_overlay import LoadingOverlay
 from ..controls.widgets import column, figure_grid, key
 from ..look import theme
 from ..plots import style
 from ..plots.axes import Span
 from ..plots.clock import clock_acts, clock_choice
 from ..plots.colouring import scale_legend
-from ..plots.columns import as_columns
 from ..plots.curves import CurvePlot
+from ..plots.style import as_columns
 from ..plots.time_period_image import COLUMNS, Strips, TimePeriodImage, strip, whole_time
 from ..state.focus import Focus
-from ..state.samples import median_spectra
-from ..state.spectra import FineSpectra
+from ..state.samples import FineSpectra, median_spectra
 from ..state.tab import Tab
 from ..state.ticks import batched
 from .base import View
@@ -59,8 +57,8 @@ class SpectraView(View):
         self._plot.figure.add_layout(style.frequency_axis(), "above")
         self._image = TimePeriodImage("spectrogram")
         self._image.figure.on_event(events.Tap, batched(lambda event: tab.look(period=event.y)))
-        self._veil = Veil(tab, figure_grid([self._plot.figure], [self._image.figure]))
-        self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
+        self._loading = LoadingOverlay(tab, figure_grid([self._plot.figure], [self._image.figure]))
+        self.layout = column(self._bar, self._loading.layout, sizing_mode="stretch_both")
         self._shown: _Shown | None = None
         self._keys: list[Markup] = []
         self.follow("focus", self._compute)
@@ -73,7 +71,7 @@ class SpectraView(View):
     def _compute(self) -> None:
         if (focus := self.tab.focus) is None:
             self._wanted = ()
-            self._veil.lower()
+            self._loading.lower()
             return self.tab.jobs.cancel("spectra")
         channels = focus.cube.site.local.channels
         channel = next(n for n in (self._channel, focus.output, *channels) if n in channels)
@@ -83,7 +81,7 @@ class SpectraView(View):
             "spectra"
         ):
             self._wanted = wanted
-            self._veil.lower()
+            self._loading.lower()
             self.tab.jobs.submit("spectra", partial(_compute, focus, channel), self._show)
         return None
 
@@ -96,7 +94,7 @@ class SpectraView(View):
         self._image.show(shown.spectrogram)
         self._keys = [key(curve[2], label, "━") for label, curve in curves.items()]
         self._show_bar()
-        self._veil.lift()
+        self._loading.lift()
 
     def _show_bar(self) -> None:
         if (shown := self._shown) is None:

@@ -17,18 +17,17 @@ from ...core.statistics.registry import STATISTICS, statistic
 from ...core.support.arrays import Floats
 from ...core.support.scheduling import Runner
 from ...data.support.markup import Markup
-from ..controls.html import Html
-from ..controls.parts import choice, grow, line
-from ..controls.veil import Veil
+from ..controls.html import Html, choice, grow, line
+from ..controls.loading_overlay import LoadingOverlay
 from ..controls.widgets import Text, column, figure_pane, hint, key, row
 from ..look import theme
 from ..plots import finding_marks
 from ..plots.axes import axis_label, colour_span, to_screen
 from ..plots.clock import clock_acts, clock_choice
 from ..plots.colouring import scale_legend
-from ..plots.columns import empty_source
 from ..plots.direction_map import BIN_WIDTH, PERCENTAGES, DirectionMap, direction_percentages
 from ..plots.event_plot import select_tools
+from ..plots.style import empty_source
 from ..plots.time_axis import TimeAxis
 from ..plots.time_period_image import Strips, TimePeriodImage, strip, whole_time
 from ..state.focus import Focus, nearest_band
@@ -86,8 +85,8 @@ class MapView(View):
         )
         self._drawn_for: object = None
         below = row(*self._panes, sizing_mode="stretch_both")
-        self._veil = Veil(tab, figure_pane(plot), below, scale)
-        self.layout = column(self._bar, self._veil.layout, sizing_mode="stretch_both")
+        self._loading = LoadingOverlay(tab, figure_pane(plot), below, scale)
+        self.layout = column(self._bar, self._loading.layout, sizing_mode="stretch_both")
         self.follow("curves pending focus", self._compute)
         self.follow("view_state", self._point)
 
@@ -102,7 +101,7 @@ class MapView(View):
         if wanted == self._drawn_for:
             return None
         self._drawn_for = wanted
-        self._veil.lower(briefly=focus is not None)
+        self._loading.lower(briefly=focus is not None)
         if not (wanted and focus and curves):
             return self.tab.jobs.cancel("map")
         return self.tab.jobs.submit("map", partial(_make_maps, focus, what), self._show)
@@ -116,7 +115,7 @@ class MapView(View):
         findings = self.tab.curves.result.transfer_function.findings if self.tab.curves else ()
         self._found.data = finding_marks.time_strips(findings, _whole(maps.focus))
         self._point()
-        self._veil.lift()
+        self._loading.lift()
 
     def _keys(self, maps: _Maps) -> list[Markup]:
         label = KEPT_LABEL

@@ -1,14 +1,18 @@
-"""Metronix coil calibrations, as text, in a run's XML, or in a channel's JSON."""
+"""Metronix coil calibrations, as text, in a run's XML, or in a channel's JSON.
+
+The boards' analogue filters differ between channels, and so do not cancel. Their formulas are the
+vendor's, from calibration.md and cal_synthetic.h in bfrmtx/MTHotel.
+"""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...core.recording.response import Gain, Table
+from ...core.recording.response import Gain, PolesZeros, Stage, Table
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
 
@@ -22,6 +26,15 @@ _FREQUENCY = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
 # In mV/nT at any frequency: gen_trf_fgs02, 03e and 05e in the vendor's cal_synthetic.h (MTHotel).
 _FLUXGATES = {"02": 0.75, "03": 0.1, "05": 0.143}
 _SECTION = re.compile(r"^\W*chopper\s*(on|off)\b", re.IGNORECASE | re.MULTILINE)
+FASTEST_LF = 4096.0  # Hz; above it a logger records through its HF board
+_OWN_RESISTANCE = 200.0  # ohm, in series with the electrodes'
+# By logger and radio filter: the corner for a coil in Hz, and the capacitor for a dipole in F.
+_RADIO = {
+    (8, "LF-RF-1"): (30e3, 470e-12),
+    (8, "LF-RF-2"): (10.5e3, 7.27e-9),
+    (10, ""): (7.8e3, 6.8e-9),
+}
+_HIGH_PASS = {"HF-HP-1HZ": 1.0, "HF-HP-500HZ": 482.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +58,9 @@ class CoilTable(Table):
         )
 
     def summary(self) -> str:
-        return super().summary() + ", continued below as a first-order high-pass" * self._continues
+        return super().summary() + (
+            ", continued below as a first-order high-pass" if self._continues else ""
+        )
 
 
 def is_text_calibration(path: Path, text: str) -> bool:
@@ -64,7 +79,7 @@ def find_file(sensor: str, serial: int, chopper: bool, files: Sequence[Path]) ->
         if (
             named
             # A channel's own JSON header begins with the logger's number, and not with a model.
-            and file.suffix.lower() in (".txt", ".cal", *[".json"] * bool(named[1]))
+            and file.suffix.lower() in (".txt", ".cal", *([".json"] if named[1] else []))
             and int(named[2]) == serial
             and (not (named[1] and model) or named[1] == model[0])
             and not other_state.search(file.stem)
@@ -153,3 +168,39 @@ def _refuse_steps(frequency: Floats, amplitude: Floats) -> None:
             f"{frequency[at]:g} and {frequency[at + 1]:g} Hz, which no coil does. Remove the rows "
             "that belong to another coil; long periods need no rows below 0.1 Hz."
         )
+
+
+def generation(system: str) -> int:
+    """8 for an ADU-08e; 0 if the name does not say."""
+    named = re.search(r"ADU\W?(\d\d)", system, re.IGNORECASE)
+    return int(named[1]) if named else 0
+
+
+def is_board_filter(name: str) -> bool:
+    """Or a board's own name. All others that the vendor lists are far above the band."""
+    return bool(re.fullmatch(r"ADB-\w*|[LM]F-RF-\d|LF-LP-4HZ|HF-HP-(1|500)HZ", name.upper()))
+
+
+def board_stages(
+    channel: str, rate: float, system: str, filters: Collection[str], resistance: float
+) -> tuple[Stage, ...]:
+    """`filters` are the vendor's names, in upper case. `resistance` is the electrodes', in ohm."""
+    stages = [
+        PolesZeros(name=name, poles=(complex(-2 * np.pi * corner),), zeros=(0j,), factor=1.0)
+        for name, corner in _HIGH_PASS.items()
+        # A BB board has both sets of filters (ats_base.py).
+        if name in filters and not {"ADB-LF", "ADB-MF"} & set(filters)
+    ]
+    if stages or rate > FASTEST_LF or "ADB-HF" in filters:
+        return tuple(stages)
+    if "LF-LP-4HZ" in filters:
+        stages.append(PolesZeros.low_pass("LF-LP-4Hz", 4.0, order=2))
+    for (logger, name), (corner, farad) in _RADIO.items():
+        if logger == generation(system) and (not name or name in filters):
+            title = f"radio filter {name}".strip()
+            if channel[0] == "e":
+                ohm = resistance if 0 < resistance < np.inf else 0.0
+                corner = 1 / (2 * np.pi * (ohm + _OWN_RESISTANCE) * farad)
+                title += f" with electrodes of {ohm:.0f} ohm"
+            stages.append(PolesZeros.low_pass(title, corner, order=1))
+    return tuple(stages)

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.recording.response import Gain, Table
-from ...core.support.errors import InputError
-from ...core.support.messages import Setting
+from ...core.support.errors import InputError, Setting
 from ..support.faults import reading
 from ..text.decode import decode_text
 from ..text.file_kinds import EMI_CALIBRATION, is_something_else, kind_of_file

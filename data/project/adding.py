@@ -8,8 +8,7 @@ from pathlib import Path
 from ...core.checks.phrases import sensors
 from ...core.checks.quality import summarize
 from ...core.recording.runs import Station
-from ...core.support.errors import InputError, MissingOption
-from ...core.support.messages import joined
+from ...core.support.errors import InputError, MissingOption, joined
 from ..readers import InputOptions
 from ..readers.opening import is_recording, open_uncalibrated
 from ..readers.site_files import Partner, SiteFiles
@@ -135,10 +134,10 @@ def unused_by_results(stations: Sequence[SiteFiles]) -> list[str]:
         if is_result_file(files.path)
         for name in (
             *files.options.model_dump(exclude_defaults=True, exclude=set(SET_UP)),
-            *["remotes"] * bool(files.remotes or files.magnetic),
+            *(["remotes"] if files.remotes or files.magnetic else []),
         )
     }
-    return [f"Not used for finished results: {', '.join(sorted(unused))}."] * bool(unused)
+    return [f"Not used for finished results: {', '.join(sorted(unused))}."] if unused else []
 
 
 def require_readable(files: SiteFiles) -> None:

@@ -11,7 +11,7 @@ from ...core.recording.runs import CHANNELS
 from ...core.support.errors import InputError, MissingOption
 from ..calibrations.tables import is_response_table
 from ..readers import InputOptions
-from ..readers.lacks import lacks_of
+from ..readers.missing_options import lacks_of
 from ..readers.opening import is_recording, list_stations, open_uncalibrated
 from ..readers.options import channel_named, checked_options
 from ..sheet.reading import Sheet

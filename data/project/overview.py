@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ...core.checks.quality import LOW_QUALITY
 from ...core.recipes.builtin import DEFAULT
 from ...core.support.arrays import Floats
 from ..review.approvals import Approval
+from ..review.comments import News
 from ..review.decisions import RECORD_AGAIN, UNDECIDED, Decision, Request
-from ..review.objections import LOW_QUALITY
-from ..review.program_token import program_token
-from ..review.unread import News
+from ..review.provenance import program_token
 from ..store.journal import Undone
 from ..store.records import APPROVED, PROGRAM, REJECTED
 from ..store.result_files import stored_kind

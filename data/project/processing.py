@@ -1,6 +1,10 @@
 """Computing a project's results. Each one is summarized, and compared with what was approved."""
 
+import hashlib
+import time
 from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from ...core.processing.event_cube import DEFAULT_RUNNER, EventCube
@@ -14,8 +18,7 @@ from ..review.approvals import CORRECTED, OFFLINE, OTHER_DATA, OTHER_NUMBERS, Ap
 from ..review.corrected_readers import corrected_cause, offline_reason
 from ..review.decisions import Decision
 from ..review.errata import data_corrections, remote_corrections, run_corrections
-from ..review.program_token import program_token
-from ..review.result_changes import result_changes
+from ..review.provenance import program_token, result_changes
 from ..running.cube_cache import CubeCache
 from ..store.database import ProjectError
 from ..store.journal import Listeners
@@ -24,12 +27,13 @@ from ..store.result_files import NoSamples
 from ..store.sources import DataChanged, DataMoved
 from ..support.wording import for_page
 from ..survey.summaries import CurveSummary
-from .file_dates import FileDates
 from .project import Project
 from .station_kinds import ResultMaker, kind_of
 
 OPEN_STATIONS = 4
 REMEMBERED_CURVES = 2000
+MANY_FILES = 500  # looking at more would slow each move of a slider
+MANY_FILES_INTERVAL = 5.0  # seconds between looks at so many
 
 
 class Processing:
@@ -259,3 +263,33 @@ class Processing:
 
     def _check_token(self, station: StationEntry) -> str:
         return f"{program_token()} {self._file_dates.last_seen(station)}"
+
+
+@dataclass(frozen=True)
+class _Look:
+    token: str
+    holds_until: float
+
+
+class FileDates:
+    """Each answer is a token that changes when any file of the station or its remotes does."""
+
+    def __init__(self, project_folder: Path) -> None:
+        self._project_folder = project_folder
+        self._looks: dict[str, _Look] = {}
+
+    def now(self, station: StationEntry) -> str:
+        dates = [source.file_dates(self._project_folder) for source in station.sources]
+        token = hashlib.sha256(repr(dates).encode()).hexdigest()[:16]
+        interval = MANY_FILES_INTERVAL if sum(map(len, dates)) > MANY_FILES else 0
+        self._looks[repr(station.sources)] = _Look(token, time.monotonic() + interval)
+        return token
+
+    def lately(self, station: StationEntry) -> str:
+        """As `now`, but for a station of many files it may be a few seconds old."""
+        look = self._looks.get(repr(station.sources))
+        return look.token if look and time.monotonic() < look.holds_until else self.now(station)
+
+    def last_seen(self, station: StationEntry) -> str:
+        look = self._looks.get(repr(station.sources))
+        return look.token if look else self.now(station)

@@ -12,11 +12,10 @@ from ...core.recipes.recipe import Recipe
 from ...core.recording.site import Site
 from ...core.support.errors import InputError
 from ..review.approvals import CORRECTED, Approvals
-from ..review.comments import Comments
+from ..review.comments import Comments, Unread
 from ..review.decisions import Decisions
 from ..review.errata import method_corrections
 from ..review.people import People
-from ..review.unread import Unread
 from ..store.database import FILE_NAME, Database, ProjectError
 from ..store.journal import Journal
 from ..store.merging import Conflict

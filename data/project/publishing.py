@@ -4,14 +4,13 @@ import csv
 import io
 from dataclasses import dataclass, field, replace
 
-from ...core.checks.assessment import titles, unmended
+from ...core.checks.quality import titles, unmended
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
 from ..results import render_result
 from ..review.approvals import CORRECTED, Approval
 from ..store.records import Variant, unused_name
-from ..support.csv_bytes import for_excel
-from ..support.safe_text import distinct_identifiers, safe_file_name, spreadsheet_text
+from ..support.safe_text import distinct_identifiers, for_excel, safe_file_name, spreadsheet_text
 from ..survey.inversion_data import counted_reasons
 from ..survey.modem import ModemFile, ModemSettings, render_modem
 from .processing import Processing

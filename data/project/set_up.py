@@ -11,8 +11,7 @@ from typing import Any
 
 from ...core.recording.runs import CHANNELS, Channel
 from ...core.sounding.finding import Remedy
-from ...core.support.errors import InputError, Lack, MissingOption
-from ...core.support.messages import Setting, give
+from ...core.support.errors import InputError, Lack, MissingOption, Setting, give
 from ..readers.opening import list_stations, open_uncalibrated
 from ..readers.options import checked_options
 from ..results import read_result

@@ -6,8 +6,7 @@ from typing import Any
 
 from ...core.recording.response import Gain
 from ...core.recording.runs import PAIRS, Channel, Clock, Recording, azimuth, is_relaid
-from ...core.support.errors import InputError
-from ...core.support.messages import Message, Setting
+from ...core.support.errors import InputError, Message, Setting
 from .base import Reader
 from .options import InputOptions
 

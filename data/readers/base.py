@@ -1,12 +1,18 @@
-"""What a reader is."""
+"""What a reader is, and the files that a path stands for."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic
 
+from ...core.support.errors import InputError
+from ..text.decode import first_lines
 from .options import InputOptions
 from .statements.kinds import Content, Part, Stated
+
+MOST_FILES = 200_000
+SNIFFED_BYTES = 2**16
 
 
 @dataclass(frozen=True)
@@ -48,3 +54,28 @@ class Reader(Generic[Content]):
     takes: tuple[str, ...] = ()
     choose: Callable[[Found, InputOptions], Sequence[Path]] = lambda found, _: found.files
     siblings: Callable[[Path, Path], bool] = lambda _named, _other: False
+
+
+def files_in(path: Path | None) -> list[Path]:
+    """The file itself, or all in and below the folder but the hidden ones."""
+    if path is None:
+        return []
+    if not path.is_dir():
+        if not path.is_file():
+            problem = "is not a regular file" if path.exists() else "does not exist"
+            raise InputError(path, f" {problem}. Check the path.")
+        return [path]
+    files: list[Path] = []
+    for folder, below, names in os.walk(path):
+        below[:] = [name for name in below if not name.startswith(".")]
+        files += [Path(folder, name) for name in names if not name.startswith(".")]
+        if len(files) > MOST_FILES:
+            raise InputError(path, f" holds over {MOST_FILES} files. Name one station's folder.")
+    return sorted(filter(Path.is_file, files), key=lambda file: file.parts)  # with case, anywhere
+
+
+def opening_lines(path: Path) -> list[str]:
+    """The whole lines among a text file's first bytes."""
+    with path.open("rb") as stream:
+        head = stream.read(SNIFFED_BYTES)
+    return first_lines(head)[: -1 if len(head) == SNIFFED_BYTES else None]

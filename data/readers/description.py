@@ -5,10 +5,9 @@ import numpy as np
 from ...core.recording.response import Response
 from ...core.recording.run_names import in_words
 from ...core.recording.runs import CHANNELS, Recording, Run, azimuth, format_time
-from ...core.support.messages import Message, joined, parts_of
-from ...core.support.summaries import counted
+from ...core.support.errors import Message, counted, joined, parts_of
 from ..text.units import physical_unit
-from .lacks import lacks_of
+from .missing_options import lacks_of
 
 LISTED_RUNS = 8
 SCANNED_SAMPLES = 2**22

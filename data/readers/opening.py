@@ -14,8 +14,7 @@ from ..support.faults import reading
 from ..text.decode import is_lfs_pointer
 from ..text.layout import NoRows
 from .applied_options import corrected, doubts, require_channels
-from .base import Found, Reader
-from .files import files_in
+from .base import Found, Reader, files_in
 from .formats import (
     edl,
     iaga2002,
@@ -31,13 +30,21 @@ from .formats import (
     usgs_ascii,
 )
 from .formats.stationxml import is_stationxml
-from .lacks import require_calibration
+from .missing_options import require_calibration
 from .options import InputOptions
-from .other_files import is_paper, not_fetched, pointer_notes, pointers_among, unknown_format
+from .other_files import (
+    is_paper,
+    is_result,
+    not_fetched,
+    passed_over,
+    pointer_notes,
+    pointers_among,
+    result_as_recording,
+    unknown_format,
+)
 from .statements import Statement
 from .statements.applying import recording_of
 from .statements.sites import chosen_station, stated_station, stations_among
-from .unrelated_files import is_result, passed_over, result_as_recording
 
 # In a folder, the first that recognizes any file takes it. A new reader is one file and one line.
 READERS: tuple[Reader[Any], ...] = (

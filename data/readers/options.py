@@ -8,8 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
 from ...core.support.errors import InputError
-from ...core.support.settings import Settings
-from ...core.support.validation import explain
+from ...core.support.settings import Settings, explain
 
 _ALIASES = {
     "hx": "bx h1 b1 hn bn magx", "hy": "by h2 b2 he be magy", "hz": "bz h3 b3 magz",

@@ -1,15 +1,15 @@
-"""Saying what a file or a folder is, when it is no recording that can be read."""
+"""Telling a recording's own files from others, and saying what those are."""
 
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ...core.support.errors import InputError
-from ...core.support.messages import Setting
+from ...core.support.errors import InputError, Setting
 from ..support.faults import reading
-from ..text.decode import LFS_POINTER, is_lfs_pointer
+from ..text.decode import LFS_POINTER, first_lines, is_lfs_pointer
 from ..text.file_kinds import HEAD_BYTES, FileKind, is_something_else, kind_of_file
+from .archived_results import HDF5, holds_only_results
 
 _PACKED = re.compile(
     rb"PK\x03\x04|\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|.{257}ustar", re.S
@@ -17,6 +17,10 @@ _PACKED = re.compile(
 # What a crew keeps beside its recordings.
 _PAPERS = re.compile(r"\.(jpe?g|heic|tiff?|gif|bmp|mp4|mov|docx?|xlsx?|od[st]|kmz|db)", re.I)
 _SUFFIXES_LISTED = 3
+LISTED = 5
+_RESULT_SUFFIXES = (".edi", ".zss", ".zrr", ".zmm", ".j", ".avg", ".png", ".pdf", ".toml")
+# mtsift's own tables: a result, the events, and a batch's summary.
+_RESULT_TABLE = re.compile(r"station,period_s,|period,output,time,|input,station,status,")
 
 
 def is_paper(path: Path) -> bool:
@@ -36,7 +40,7 @@ def pointer_notes(heads: Mapping[Path, bytes]) -> list[str]:
     """For a recording that could be read without them."""
     if not (pointers := pointers_among(heads)):
         return []
-    more = f", like {len(pointers) - 1} more," * (len(pointers) > 1)
+    more = f", like {len(pointers) - 1} more," if len(pointers) > 1 else ""
     return [f"The recording may lack a part: {pointers[0].name}{more} is {LFS_POINTER}"]
 
 
@@ -74,4 +78,31 @@ def _by_kind(files: Sequence[Path]) -> str:
         return f"{files[0].name}, which is"
     suffixes = Counter(file.suffix or "no extension" for file in files)
     listed = ", ".join(suffix for suffix, _ in suffixes.most_common(_SUFFIXES_LISTED))
-    return f"{len(files)} files ({listed}{', …' * (len(suffixes) > _SUFFIXES_LISTED)})"
+    return f"{len(files)} files ({listed}{', …' if len(suffixes) > _SUFFIXES_LISTED else ''})"
+
+
+def is_result(path: Path, head: bytes) -> bool:
+    """Or a recipe. They look like text or HDF5, and so like recordings."""
+    suffix, lines = path.suffix.lower(), first_lines(head)
+    if suffix == ".nc" and b"Survey" not in head and b"Experiment" not in head:
+        return True
+    if head.startswith(HDF5):
+        return holds_only_results(path)
+    kind = kind_of_file(path, head)
+    return (
+        suffix in _RESULT_SUFFIXES
+        or bool(kind and kind.role == "result")
+        or bool(lines and _RESULT_TABLE.match(lines[0]))
+    )
+
+
+def result_as_recording(path: Path) -> InputError:
+    kinds = {".toml": "a recipe", ".png": "a picture", ".pdf": "a document"}
+    kind = kinds.get(path.suffix.lower(), "a result of processing")
+    return InputError(path, f" is {kind}, not a recording. Name the time series, or their folder.")
+
+
+def passed_over(strays: Sequence[Path]) -> list[str]:
+    names = ", ".join(path.name for path in strays[:LISTED])
+    more = f" and {len(strays) - LISTED} more" if len(strays) > LISTED else ""
+    return [f"Passed over, as no part of this recording: {names}{more}."] if strays else []

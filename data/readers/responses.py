@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from ...core.recording.response import Gain, Stage
 from ...core.recording.statements import Statement
-from ...core.support.messages import Message, Setting, joined
+from ...core.support.errors import Message, Setting, joined
 from ..calibrations.sensors import dipole_stages, given_response, read_response
 from ..text.units import conversion, in_physical_units, physical_unit, uncalibrated
-from .lacks import Unknown, unknown_stage
+from .missing_options import Unknown, unknown_stage
 from .options import InputOptions
 
 POINTS_UP = Gain(name="the sensor points up", factor=-1.0)
@@ -46,7 +46,10 @@ def voltage_sensor(name: str, unit: str, serial: str, options: InputOptions) -> 
         return (read_response(path, name, unit, usual="mV"),)
     if options.calibrates(name):
         return stated_stages(name, unit, options)
-    ways = [Setting(way, {name: ...}) for way in ["dipoles"] * (name[0] == "e") + ["responses"]]
-    cause = f"{name} has no calibration for its sensor{f', serial number {serial}' * bool(serial)}."
+    ways = [
+        Setting(way, {name: ...}) for way in (["dipoles"] if name[0] == "e" else []) + ["responses"]
+    ]
+    sensor = f"sensor, serial number {serial}" if serial else "sensor"
+    cause = f"{name} has no calibration for its {sensor}."
     scale = f" in mV for each {physical_unit(name)}."
     return (unknown_stage(cause, "Give ", joined(", or ", *ways), scale),)

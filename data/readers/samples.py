@@ -223,7 +223,7 @@ def _without_leap_seconds(pieces: list[Piece], notes: list[str]) -> Iterator[Pie
         head = replace(piece.channel, samples=SlicedSamples(piece.channel.samples, 0, before))
         tail = _from(piece, start + round(before / rate * 1e9) + SECOND)
         for part in (head, replace(tail, start_ns=tail.start_ns - SECOND)):
-            yield from [replace(piece, channel=part)] * bool(len(part.samples))
+            yield from ([replace(piece, channel=part)] if len(part.samples) else [])
     yield from pieces[-1:]
 
 

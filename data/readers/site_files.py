@@ -9,7 +9,7 @@ from ...core.recording.runs import Recording
 from ...core.recording.site import Site
 from ...core.support.errors import Lack, MissingOption, OutputError
 from ..support.faults import reading
-from .lacks import lacks_of
+from .missing_options import lacks_of
 from .opening import (
     input_files,
     list_stations,

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.support.arrays import Floats, Integers
-from ...core.support.errors import InputError
-from ...core.support.messages import Setting
+from ...core.support.errors import InputError, Setting
 from .leap_seconds import outside_leap_seconds
 
 LONGEST_FILLED_GAP = 256  # samples; a longer gap ends a run

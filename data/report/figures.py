@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ...core.events.resistivity import folded_phase
+from ...core.events.elements import folded_phase
 from ...core.sounding.figure import COLOURS
 from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 from ..project.overview import IN_REVIEW, REVIEW_AGAIN, Overview
 from ..review.decisions import RECORD_AGAIN, UNDECIDED
 from ..store.records import APPROVED, REJECTED
 from ..survey import symbols
-from ..survey.arrows import Convention
 from ..survey.neighbours import spacing
+from ..survey.symbols import Convention
 
 # Each differs in shape too, for a printer with no colours.
 REVIEW_MARKS = {

@@ -1,13 +1,37 @@
-"""What the map shows of a project, as GeoJSON."""
+"""The result that stands for each station of a project, and its layers for a GIS."""
 
 from ...core.processing.event_cube import DEFAULT_RUNNER
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import Cancelled, MtsiftError
 from ...core.support.scheduling import Runner
+from ..project.overview import Overview
 from ..project.processing import Processing
 from ..review.decisions import UNDECIDED
-from ..survey.arrows import Convention
 from ..survey.geojson import MappedStation, render_layers
-from .leading_results import leading_results
+from ..survey.symbols import Convention
+
+
+def leading_results(
+    processing: Processing, runner: Runner
+) -> tuple[Overview, dict[int, TransferFunction | MtsiftError]]:
+    """By station: the approved numbers, or else today's, or else why there are none."""
+    project = processing.project
+    known: dict[int, TransferFunction | MtsiftError] = {}
+
+    def result_of(variant: int) -> TransferFunction | MtsiftError:
+        if variant not in known:
+            try:
+                known[variant] = processing.published(project.variants.get(variant), runner)
+            except Cancelled:
+                raise
+            except MtsiftError as error:
+                known[variant] = error
+        return known[variant]
+
+    for row in Overview.of(project).rows:  # first, since computing adds to the overview
+        result_of(row.variant)
+    overview = Overview.of(project)
+    return overview, {row.id: result_of(row.variant) for row in overview.rows}
 
 
 def gis_files(
@@ -38,5 +62,5 @@ def gis_files(
     if not stations:
         return {}, []
     unplaced = ", ".join(row.name for row in overview.rows if not row.deployment.place)
-    notes = [f"Not in the GeoJSON files, for want of coordinates: {unplaced}."] * bool(unplaced)
+    notes = [f"Not in the GeoJSON files, for want of coordinates: {unplaced}."] if unplaced else []
     return render_layers(stations, convention), notes

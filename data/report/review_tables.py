@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from ..project.overview import StationRow
 from ..review.decisions import LogEntry
-from ..support.csv_bytes import for_excel
-from ..support.safe_text import spreadsheet_text
+from ..support.safe_text import for_excel, spreadsheet_text
 
 STATION_COLUMNS = (
     "station", "variant", "decision", "decided_by", "decided_utc", "reason", "review_asked_by",

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.checks.assessment import Assessment
 from ...core.checks.phrases import listed, period_range
-from ...core.checks.quality import count_verdicts, quality
+from ...core.checks.quality import Assessment, count_verdicts, quality
 from ...core.sounding.dplus import check_consistency
+from ...core.sounding.finding import as_advice, as_options
 from ...core.sounding.transfer_function import TransferFunction
-from ...core.sounding.wording import as_advice, as_options
 from ..support.wording import for_terminal
 
 WIDTH = 100
@@ -42,8 +41,8 @@ def report_text(result: TransferFunction, assessment: Assessment) -> str:
         lines += ["", f"{'Mistake' if finding.is_mistake else 'Note'} ({finding.kind})"]
         lines.append(_indented(finding.message, "  "))
         lines += [f"  - {for_terminal(as_advice(remedy))}" for remedy in finding.remedies]
-    lines += ["", "No findings."] * (not result.findings)
-    lines += ["", "Also"] * bool(result.other_notes)
+    lines += [] if result.findings else ["", "No findings."]
+    lines += ["", "Also"] if result.other_notes else []
     return "\n".join(
         [*lines, *(_indented(for_terminal(note), "  - ") for note in result.other_notes)]
     )

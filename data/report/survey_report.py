@@ -10,15 +10,13 @@ from itertools import groupby
 
 import numpy as np
 
-from ...core.checks.assessment import assess
-from ...core.checks.quality import count_verdicts, quality
+from ...core.checks.quality import assess, count_verdicts, quality
 from ...core.events.elements import element_name
 from ...core.processing.event_cube import DEFAULT_RUNNER
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import GOOD, INPUTS, TransferFunction
-from ...core.support.errors import MtsiftError
+from ...core.support.errors import MtsiftError, counted
 from ...core.support.scheduling import Runner
-from ...core.support.summaries import counted
 from ...core.support.version import VERSION
 from ..project.overview import Overview, StationRow
 from ..project.processing import Processing
@@ -27,10 +25,10 @@ from ..review.provenance import PARTNERS, inputs_of, set_up_words, worded
 from ..store.records import APPROVED, DRAFT, Comment, Variant, now
 from ..support.markup import Markup, as_html, table, tag
 from ..support.wording import DECISIONS, for_page
-from ..survey.arrows import Convention
 from ..survey.deployments import Deployment
+from ..survey.symbols import Convention
 from .figures import map_picture, result_picture
-from .leading_results import leading_results
+from .gis_layers import leading_results
 
 PRINTED_DOUBTS, PRINTED_NOTES = 8, 4  # the rest are one click away, so that a station fits its page
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -59,7 +57,7 @@ def render_report(
 def _summary(project: Project, overview: Overview, convention: Convention) -> Iterator[Markup]:
     rows = overview.rows
     states = ", ".join(f"{n} {state}" for state, n in Counter(r.review for r in rows).most_common())
-    sentences = [f"{counted(len(rows), 'station')}{': ' * bool(rows)}{states}."]
+    sentences = [f"{counted(len(rows), 'station')}{': ' if rows else ''}{states}."]
     if known := [summary for summary in overview.summaries if summary]:
         sentences.append(
             f"Periods from {min(s.period[0] for s in known):.3g} to "
@@ -102,10 +100,14 @@ def _station(
         yield tag("p", f"Reason: {row.decision.reason}")
     for approval in project.approvals.of_station(row.id):
         if approval.caveat:
-            shown = " The approved numbers are shown." * (approval.stands and bool(approval.reason))
+            shown = (
+                " The approved numbers are shown."
+                if approval.stands and bool(approval.reason)
+                else ""
+            )
             name = project.variants.get(approval.variant).name
             own = approval.variant == variant.id
-            yield tag("p", f"{name}: " * (not own), approval.caveat, shown * own, kind="flag")
+            yield tag("p", "" if own else f"{name}: ", approval.caveat, shown * own, kind="flag")
     if isinstance(result, MtsiftError):
         yield tag("p", for_page(result.message), kind="flag")
     else:
@@ -149,7 +151,7 @@ def _facts(
     inputs = inputs_of(project.station(row.id))
     partners = ((role.capitalize(), r) for key, role in PARTNERS.items() for r in inputs[key])
     for title, each in (("Data", inputs["data"]), *partners):
-        responses = [f"responses {worded(each['responses'])}"] * bool(each["responses"])
+        responses = [f"responses {worded(each['responses'])}"] if each["responses"] else []
         words = (f"{each['name']} (fingerprint {each['fingerprint'][:12]})", *set_up_words(each))
         yield title, "; ".join((*words, *responses))
     others = (v for v in project.variants.of(row.id) if v.id != variant.id)
@@ -169,7 +171,7 @@ def _details(
             (
                 f"{r.period:.4g}",
                 r.output,
-                f"{r.kept} of {r.events}" * bool(r.events),
+                f"{r.kept} of {r.events}" if r.events else "",
                 r.verdict,
                 r.reason,
             )
@@ -205,8 +207,8 @@ def _doubts(result: TransferFunction) -> Iterator[tuple[str, str, str]]:
         for verdict, run in groupby(cells, lambda cell: cell[0]):
             _, periods, reasons = zip(*run, strict=True)
             if verdict != GOOD:
-                span = f"{periods[0]:.4g}" + f" to {periods[-1]:.4g}" * (len(periods) > 1)
-                first = f" (at {periods[0]:.4g} s)" * (len(set(reasons)) > 1)
+                span = f"{periods[0]:.4g}" + (f" to {periods[-1]:.4g}" if len(periods) > 1 else "")
+                first = f" (at {periods[0]:.4g} s)" if len(set(reasons)) > 1 else ""
                 yield name, span, f"{verdict}: {reasons[0]}{first}"
 
 

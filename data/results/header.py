@@ -7,9 +7,8 @@ from datetime import datetime
 
 from ...core.recording.runs import Station, nanoseconds
 from ..text import angles
-from .dates import UNDATED, day_comes_first, parse_date
+from .conventions import UNDATED, day_comes_first, length_unit, parse_date
 from .remarks import HEADER, other_lines, read_remarks
-from .units import length_unit
 
 _NOTHING = ("", "none", "null", "nan", "n/a", "unknown", "area name", "unknown site name")
 _CONVENTION = re.compile(r"(?i)(?:sign[ _]?convention|time[ _]dependence)[ \t]*[=:](.*)")
@@ -45,7 +44,7 @@ class Header:
 
     def not_read(self, kind: str, names: Iterable[str]) -> None:
         if listed := list(dict.fromkeys(name[:30] for name in names)):
-            more = f" and {len(listed) - 12} more" * (len(listed) > 12)
+            more = f" and {len(listed) - 12} more" if len(listed) > 12 else ""
             self.note(f"These {kind} of the file are not used: {', '.join(listed[:12])}{more}.")
 
     def describe(self, *, name: str = "", remote: str = "", **texts: str) -> None:

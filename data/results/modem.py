@@ -11,10 +11,10 @@ import numpy as np
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
-from .axes import LEAST_APART, SLACK, apart
+from .conventions import impedance_unit
 from .header import Header
 from .rows import Rows, from_resistivity
-from .units import impedance_unit
+from .sensor_axes import LEAST_APART, SLACK, apart
 
 SAME_PERIOD = 1e-4  # relative; blocks may be written with different numbers of digits
 SAME_STATION = 100  # m

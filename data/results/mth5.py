@@ -13,10 +13,10 @@ from ...core.support.arrays import Complexes
 from ...core.support.errors import InputError
 from ..readers.archived_results import stations_of, transfer_functions_of
 from ..text import angles
-from .axes import SLACK, apart, to_right_angles
+from .conventions import impedance_unit
 from .header import Header, given
 from .rows import Rows
-from .units import impedance_unit
+from .sensor_axes import SLACK, apart, to_right_angles
 
 MOST_VALUES = 10**6
 # Each with an `_error` beside it, which is a standard deviation.

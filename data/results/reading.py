@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...core.sounding.transfer_function import TransferFunction
-from ...core.support.errors import InputError, Lack, MissingOption
-from ...core.support.messages import Message, Setting
+from ...core.support.errors import InputError, Lack, Message, MissingOption, Setting
 from ..readers.archived_results import HDF5
 from ..readers.formats.hdf5 import opened, refuse_outside_data
 from ..support.faults import reading
@@ -25,7 +24,7 @@ from .edi.read import read_edi
 from .emtf_xml.read import read_xml
 from .j_file.read import BLOCK, read_j_file
 from .modem import modem_stations
-from .netcdf import read_netcdf
+from .tables import read_netcdf
 from .z_file.read import read_z_file
 
 MOST_BYTES = 2**26

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.sounding.transfer_function import INPUTS, TransferFunction
 from ...core.support.version import VERSION
 from ..support.safe_text import escaped
-from .dates import UNDATED, recorded
+from .conventions import UNDATED, recorded
 
 WIDTH = 110
 TIME_DEPENDENCE = r"exp(+ i\omega t)"  # as the archive spells it

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from pydantic import ValidationError
 
-from ...core.events.resistivity import impedance_size
+from ...core.events.elements import impedance_size
 from ...core.sounding.finding import Finding
 from ...core.sounding.transfer_function import OUTPUTS, TransferFunction
 from ...core.support.arrays import Complexes, Floats

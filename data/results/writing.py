@@ -12,12 +12,10 @@ from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import OutputError
 from ..support.whole_files import write_whole
 from ..support.wording import for_page
-from .csv_table import render_csv
 from .edi.write import render_edi
 from .emtf_xml.write import render_xml
-from .event_tables import render_events_csv, render_events_netcdf
 from .j_file.write import render_j_file
-from .netcdf import render_netcdf
+from .tables import render_csv, render_events_csv, render_events_netcdf, render_netcdf
 from .z_file.write import render_z_file
 
 RESULT_FORMATS: dict[str, tuple[str, Callable[[TransferFunction], bytes]]] = {

@@ -16,8 +16,7 @@ from ..store.records import APPROVED, PROGRAM, StationEntry, Variant, now
 from ..store.variants import Variants
 from ..survey.summaries import CurveSummary
 from .decisions import Decision, Decisions
-from .program_token import program_token
-from .provenance import Inputs, inputs_of
+from .provenance import Inputs, inputs_of, program_token
 
 # The approval stands, and exports keep its numbers:
 OTHER_NUMBERS = "other numbers"  # computing it again gives others, or fails

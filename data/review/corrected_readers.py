@@ -16,7 +16,7 @@ from ..readers.formats import lemi_responses
 from ..store.records import StationEntry
 from ..store.sources import Source
 from .approvals import OFFLINE, Approval, Approvals
-from .program_token import program_token
+from .provenance import program_token
 
 UNCORRECTED_VERSIONS = ("0.1.0", "0.2.0")
 _MAY_BE_ANY = ("", ".h5", ".hdf5", ".mth5")  # a folder, or an archive

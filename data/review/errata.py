@@ -20,7 +20,7 @@ from ...core.selection.edits import Brush
 from ...core.spectra.plan import plan_cubes
 from ..calibrations.metronix import POLARITY as METRONIX_SIGN
 from ..readers import sample_files
-from ..readers.formats.text_titles import stated_units
+from ..readers.formats.text_labels import stated_units
 from ..readers.opening import READERS, head_of
 from ..readers.responses import POINTS_UP
 from ..store.sources import Source

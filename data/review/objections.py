@@ -1,11 +1,9 @@
 """What speaks against approving a station, so that a person has to confirm it."""
 
-from ...core.checks.assessment import titles, unmended
+from ...core.checks.quality import LOW_QUALITY, titles, unmended
 from ...core.sounding.transfer_function import TransferFunction
 from ..survey.summaries import CurveSummary
 from .decisions import Decision
-
-LOW_QUALITY = 60  # less than a curve has with a third of its values unusable
 
 
 def objections(result: TransferFunction) -> list[str]:

@@ -62,7 +62,11 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
         signs = re.findall("[.,]", cell)
         if len(set(signs)) == 2 or (len(signs) == 1 and not _THREE_DIGITS.fullmatch(cell)):
             marks.add(signs[-1])
-    return marks.pop() if len(marks) == 1 else {",": ".", ";": ","}.get(delimiter, "") * (not marks)
+    return (
+        marks.pop()
+        if len(marks) == 1
+        else ("" if marks else {",": ".", ";": ","}.get(delimiter, ""))
+    )
 
 
 def number(cell: str, mark: str) -> float:

@@ -165,8 +165,8 @@ def _qualified(text: str, name: str, rank: int, words: list[str]) -> Heading:
     for word in words:
         if word in column.units:
             sizes.add(column.units[word])
-        elif _SIDES.get(word, "?") in (column.sides or "n" * name.endswith("azimuth")):
-            side += _SIDES[word] * bool(column.sides)
+        elif _SIDES.get(word, "?") in (column.sides or ("n" if name.endswith("azimuth") else "")):
+            side += _SIDES[word] if column.sides else ""
         elif not (column.units and _ASIDES.fullmatch(word)):
             unread.append(word)
     if len(sizes) > 1:

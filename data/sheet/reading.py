@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.support.errors import InputError
-from ...core.support.validation import unknown
+from ...core.support.settings import unknown
 from ..readers.site_files import Partner, SiteFiles
 from ..support.faults import reading
 from ..text.decode import LEGACY, decode_text, encoding_of
@@ -121,7 +121,7 @@ def _row(folder: Path, record: Record) -> SheetRow:
         if column.option in ("path", "calibration", "responses"):
             value = _place(folder, value)
         if column.option == "flip":
-            names = [column.key] * value if column.key else value
+            names = ([column.key] if value else []) if column.key else value
             setup["flip"] = sorted({*setup.get("flip", ()), *(n.lower() for n in names)})
         elif column.key:
             setup.setdefault(column.option, {})[column.key] = value

@@ -2,15 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
 from ...core.support.errors import InputError
-from .cells import EMPTY, decimal_mark
+from .cells import EMPTY, decimal_mark, is_comment
 from .columns import COLUMNS
 from .headings import Heading, checked_headings, header_strength, heading_of
-from .station_rows import without_comments, without_totals
 from .table import MOST_ROWS, Row, lines_in_words, too_large
 
 NO_NUMBER = ("na", "nan", "null")  # as R and pandas write it; a station may be named so
@@ -18,6 +17,10 @@ SAME_ANGLE = 5e-4  # degrees; one column may have seconds and the other decimals
 MOST_FAULTS = 10
 
 Record = tuple[int, dict[str, Any]]  # its line, and its values
+_TOTAL = re.compile(
+    r"(?i)(((grand |sub[- ]?)?totals?|totale|sum|suma|summe|gesamt|mean|average|avg|promedio"
+    r"|moyenne|mittelwert|count|итого|合[计計])\.?( of .*| stations| sites| \(.*)? ?([:=].*)?)"
+)
 
 
 def records_of(table: list[Row], delimiter: str, notes: list[str]) -> list[Record]:
@@ -155,3 +158,41 @@ def _agree(one: Any, other: Any, heading: Heading) -> bool:
     if "deg" in COLUMNS[heading.name].units:
         return bool(one == other or abs((one - other + 180) % 360 - 180) <= SAME_ANGLE)
     return math.isclose(one, other, rel_tol=1e-3)
+
+
+def without_comments(rows: list[Row], notes: list[str]) -> list[Row]:
+    """One that could be a station is named. An apostrophe keeps a name with # from being one."""
+    doubtful = [
+        line
+        for line, cells in rows
+        if is_comment(cells) and (any(cells[1:]) or " " not in cells[0])
+    ]
+    if doubtful:
+        notes.append(
+            f"{lines_in_words(doubtful)}: left out, as a comment. For a station whose name starts "
+            "with #, put an apostrophe before it."
+        )
+    return [
+        (line, [cells[0][1:] if cells[0][:2] == "'#" else cells[0], *cells[1:]])
+        for line, cells in rows
+        if not is_comment(cells)
+    ]
+
+
+def without_totals(
+    rows: list[Row], headings: Sequence[Heading | None], notes: list[str]
+) -> list[Row]:
+    """A row that has a path is a station, whatever it is called."""
+
+    def is_total(cells: list[str]) -> bool:
+        own = {one.name: cell for one, cell in zip(headings, cells, strict=True) if one}
+        label = own.get("station") or next(filter(None, cells), "")
+        has_path = own.get("path", "").lower() not in (*EMPTY, label.lower())
+        return not has_path and bool(_TOTAL.fullmatch(label))
+
+    if totals := [line for line, cells in rows if is_total(cells)]:
+        notes.append(
+            f"{lines_in_words(totals)}: left out, as a total. For a station of that name, give "
+            "its path."
+        )
+    return [row for row in rows if row[0] not in totals]

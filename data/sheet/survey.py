@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ...core.support.errors import InputError
 from ..readers.opening import is_recording
+from ..readers.other_files import passed_over
 from ..readers.site_files import SiteFiles
-from ..readers.unrelated_files import passed_over
 from ..support.faults import reading
 from .reading import Sheet
 

@@ -86,5 +86,7 @@ def _value(value: Any, folder: Path) -> str | float | None:
 def _text(value: str | float | None) -> str:
     if isinstance(value, float):
         text = f"{value:.10g}"
-        return text + "0" * (text[-4:-3] == ".")  # 1.250 could be read as thousands elsewhere
+        return text + (
+            "0" if text[-4:-3] == "." else ""
+        )  # 1.250 could be read as thousands elsewhere
     return spreadsheet_text(str(value or ""))

@@ -1,10 +1,22 @@
-"""Every text that a variant's recipe has had, each stored as its difference from the one before."""
+"""How a project stores its recipes: each revision as a difference, and each edit once.
+
+Every step of the history has another recipe. They share their edits, or the cost of one more edit
+would grow with all of them.
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
+from ...core.recipes.recipe import Recipe, ValueMask, as_toml_item
+from ...core.selection.edits import Edit
+from ...core.support.cache import Cache
+
 Rows = Callable[..., list[Any]]  # a query's rows, given its text and values
+MOST_EDITS = 32_768  # some tens of MiB; a recipe's other settings weigh about as much as 30
+_recipes = Cache(MOST_EDITS, lambda recipe: 30 + len(recipe.edits) + len(recipe.masks))
+_texts: dict[int, tuple[Edit | ValueMask, str]] = {}  # by identity: hashing a lasso takes long
 
 
 def append(rows: Rows, variant: int, old: str, new: str) -> str:
@@ -41,3 +53,32 @@ def take_from_history(rows: Rows) -> None:
                     number, text = append(rows, variant, text, whole), whole
                     rows(f"UPDATE history SET {side} = ? WHERE id = ?", number, step)
         append(rows, variant, text, rows("SELECT recipe FROM variants WHERE id = ?", variant)[0][0])
+
+
+def stored_recipe(text: str) -> Recipe:
+    def parse() -> Recipe:
+        recipe = Recipe.from_toml(text)
+        return recipe.model_copy(update={"edits": tuple(map(_first_seen, recipe.edits))})
+
+    return _recipes.get_or_compute(text, parse)
+
+
+def stored_text(recipe: Recipe) -> str:
+    """TOML with the masks and edits last, so that one more differs only by itself."""
+    if len(_texts) > MOST_EDITS:
+        _texts.clear()
+    parts = [recipe.model_copy(update={"masks": (), "edits": ()}).to_toml()]
+    if recipe.edits:
+        parts[0] = parts[0].replace("\nedits = []\n", "\n", 1)
+    for name in ("masks", "edits"):
+        for item in getattr(recipe, name):
+            if (known := _texts.get(id(item))) is None:
+                known = _texts[id(item)] = item, as_toml_item(name, item)
+            parts.append(known[1])
+    _recipes.get_or_compute(text := "".join(parts), lambda: recipe)
+    return text
+
+
+@lru_cache(maxsize=MOST_EDITS)
+def _first_seen(edit: Edit) -> Edit:
+    return edit

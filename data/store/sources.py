@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 from ...core.recording.runs import Recording
 from ...core.support.errors import InputError
 from ..readers import InputOptions, open_recording, sample_files, source_files
-from ..readers.files import files_in
+from ..readers.base import files_in
 from ..readers.opening import head_of
 from ..support.faults import reading
 from ..text.decode import looks_like_text

@@ -12,7 +12,7 @@ from .database import ProjectError
 from .journal import Effect, Journal
 from .merging import Conflict, differences, merge, summarize_change
 from .records import APPROVED, DRAFT, Variant, checked_text, now, unused_name
-from .stored_recipes import stored_recipe, stored_text
+from .revisions import stored_recipe, stored_text
 
 ONE_GESTURE = timedelta(seconds=2)  # moves of one slider within this time are one step
 _VARIANTS = (

@@ -1,12 +1,10 @@
-"""The distance between two places, where a sphere is exact enough."""
-
-from math import asin, cos, dist, radians, sin
-
-EARTH_RADIUS = 6.371e6
+"""The distance between two stations."""
 
 
-def metres_between(*places: tuple[float, float]) -> float:
-    """Of two, each a latitude and a longitude."""
-    angles = (map(radians, place) for place in places)
-    points = [(cos(n) * cos(e), cos(n) * sin(e), sin(n)) for n, e in angles]
-    return 2 * EARTH_RADIUS * asin(min(1.0, dist(*points) / 2))
+def metres_between(one: tuple[float, float], other: tuple[float, float]) -> float:
+    """Each is a latitude and a longitude."""
+    if one == other:  # as for most files of one station, which then need not load pyproj
+        return 0.0
+    from pyproj import Geod
+
+    return float(Geod(ellps="WGS84").inv(*one[::-1], *other[::-1])[2])

@@ -1,13 +1,12 @@
 """HTML in which text stays text."""
 
 from collections.abc import Iterable
-from html import escape
+
+from markupsafe import Markup, escape
 
 from .safe_text import readable
 
-
-class Markup(str):
-    """HTML that this program wrote. Any other string is escaped."""
+__all__ = ["Markup", "as_html", "table", "tag"]
 
 
 def as_html(content: object) -> str:

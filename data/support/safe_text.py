@@ -1,5 +1,6 @@
 """Keeping users' text from becoming anything else."""
 
+import codecs
 import hashlib
 import re
 import unicodedata
@@ -69,3 +70,11 @@ def spreadsheet_text(text: str) -> str:
     """So that a spreadsheet does not take it for a formula."""
     text = readable(text)
     return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in tuple("\t\r") else text
+
+
+def for_excel(table: bytes) -> bytes:
+    """UTF-8, with a byte-order mark if Excel would garble it without one.
+
+    ASCII gets none, since a script that reads plain UTF-8 takes it for part of the first heading.
+    """
+    return table if table.isascii() else codecs.BOM_UTF8 + table

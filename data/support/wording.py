@@ -3,7 +3,7 @@
 from pathlib import PurePath
 from typing import Any
 
-from ...core.support.messages import Aside, Key, Part, Setting, parts_of, worded
+from ...core.support.errors import Aside, Key, Part, Setting, parts_of, worded
 from .safe_text import readable
 
 DECISIONS = {
@@ -67,7 +67,7 @@ def for_page(message: str) -> str:
 
 def _as_flag(setting: Setting) -> str:
     name, value = setting.name, setting.value
-    remote = "remote-" * (setting.remote is not None and name in _REMOTE_FLAGS)
+    remote = "remote-" if setting.remote is not None and name in _REMOTE_FLAGS else ""
     flag = f"--{remote}{_FLAGS.get(name, name).replace('_', '-')}"
     if value is None or value is True:
         return flag

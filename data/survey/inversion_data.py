@@ -91,7 +91,7 @@ def counted_reasons(reasons: Iterable[str]) -> str:
     ranked = sorted(groups.values(), key=len, reverse=True)
     parts = [f"{_as_one(gists)} ({len(gists)})" for gists in ranked[:MOST_REASONS]]
     rest = sum(map(len, ranked[MOST_REASONS:]))
-    return "; ".join(parts + [f"other reasons ({rest})"] * bool(rest))
+    return "; ".join(parts + ([f"other reasons ({rest})"] if rest else []))
 
 
 def _as_one(gists: list[str]) -> str:

@@ -85,7 +85,7 @@ def render_modem(results: Sequence[TransferFunction], settings: ModemSettings) -
         if data.written:
             stations.append(_Station(result.station.name, place, data))
         else:
-            why = f": {counted_reasons(data.left_out)}" * bool(data.left_out)
+            why = f": {counted_reasons(data.left_out)}" if data.left_out else ""
             notes.append(
                 f"{result.station.name} is left out: it has no value at these periods{why}."
             )

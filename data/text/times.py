@@ -10,8 +10,7 @@ import polars as pl
 
 from ...core.recording.runs import nanoseconds
 from ...core.support.arrays import Floats, Integers
-from ...core.support.errors import InputError, Lack, MissingOption
-from ...core.support.messages import Message, Setting
+from ...core.support.errors import InputError, Lack, Message, MissingOption, Setting
 from .header import Heading
 from .layout import CALENDAR_DAY, CLOCK, DATE, Layout
 from .table import TextTable

@@ -4,8 +4,7 @@ import re
 from functools import lru_cache
 
 from ...core.recording.response import Gain
-from ...core.support.errors import Lack, MissingOption
-from ...core.support.messages import Message, Setting
+from ...core.support.errors import Lack, Message, MissingOption, Setting
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _SPELLINGS = (

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from mtsift.core.selection.regions import Box, Range
 from mtsift.dashboard.bars.station_list import StationList
-from mtsift.dashboard.dock.history import History
+from mtsift.dashboard.dock.variants import History
 from mtsift.dashboard.state import roster
 from mtsift.dashboard.state.deciding import REQUEST
 from mtsift.dashboard.state.masking import toggle_mask

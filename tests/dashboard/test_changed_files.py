@@ -4,7 +4,7 @@ import os
 import queue
 
 import pytest
-from mtsift.dashboard.bars.changed_files import ChangedFilesBar
+from mtsift.dashboard.bars.notices import ChangedFilesBar
 from mtsift.dashboard.state.tab import Tab
 from mtsift.dashboard.state.view_state import ViewState
 from mtsift.dashboard.state.workspace import Workspace

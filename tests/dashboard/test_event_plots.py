@@ -8,14 +8,14 @@ import pytest
 from mtsift.core.selection.edits import Brush
 from mtsift.core.selection.regions import Sector
 from mtsift.dashboard.look import theme
-from mtsift.dashboard.look.palettes import diverging
+from mtsift.dashboard.look.theme import diverging
 from mtsift.dashboard.plots.colouring import BY_CRITERION, Colouring
 from mtsift.dashboard.plots.direction_map import direction_percentages
 from mtsift.dashboard.plots.event_plot import EventPlot
 from mtsift.dashboard.plots.frames import PlotContext, make_frame
 from mtsift.dashboard.plots.rose import dragged_sector, rose_frame
 from mtsift.dashboard.plots.specs import ARGAND, Rose
-from mtsift.dashboard.state.spectra import FineSpectra
+from mtsift.dashboard.state.samples import FineSpectra
 from mtsift.dashboard.state.tab import Tab
 from mtsift.dashboard.state.view_state import ViewState
 from mtsift.dashboard.state.workspace import Workspace

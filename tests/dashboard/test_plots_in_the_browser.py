@@ -4,7 +4,7 @@ from urllib.parse import parse_qsl, urlparse
 
 import numpy as np
 import pytest
-from mtsift.dashboard.look.palettes import diverging
+from mtsift.dashboard.look.theme import diverging
 from mtsift.dashboard.state.view_state import ViewState
 from mtsift.data.project import Project, Source
 from mtsift.data.readers import InputOptions

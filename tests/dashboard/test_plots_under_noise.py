@@ -7,7 +7,7 @@ import pytest
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.dashboard.plots.frames import _fitted
 from mtsift.dashboard.plots.specs import RESIDUAL_QQ, Spec
-from mtsift.dashboard.state.spectra import FineSpectra
+from mtsift.dashboard.state.samples import FineSpectra
 from mtsift.dashboard.state.tab import Tab
 from mtsift.dashboard.state.view_state import ViewState
 from mtsift.dashboard.state.workspace import Workspace

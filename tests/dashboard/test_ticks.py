@@ -8,7 +8,7 @@ import panel as pn
 from bokeh.application import Application
 from bokeh.document.events import DocumentChangedEvent
 from bokeh.server.contexts import ApplicationContext
-from mtsift.dashboard.state.ticks import Ticks, batched
+from mtsift.dashboard.state.ticks import EventLoopQueue, batched
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 
@@ -38,7 +38,7 @@ def test_a_job_that_ends_while_a_batch_is_being_sent_is_not_lost():
 
     async def run():
         async with served_document() as document:
-            later = Ticks(document)
+            later = EventLoopQueue(document)
             document.hold("combine")
             document.callbacks.trigger_on_change(Change(document))
             job = threading.Thread(
@@ -61,7 +61,7 @@ def test_a_page_built_and_called_back_on_other_threads_works_on_the_loop_in_orde
         seen.append((number, threading.current_thread(), pn.state.curdoc))
 
     def call_back(document):
-        later = Ticks(document)
+        later = EventLoopQueue(document)
         for number in range(0, 20, 2):
             later(lambda number=number: note(number))
             with set_curdoc(document):
@@ -81,7 +81,7 @@ def test_a_fault_in_one_turn_is_logged_and_the_next_runs(caplog):
 
     async def run():
         async with served_document() as document:
-            later = Ticks(document)
+            later = EventLoopQueue(document)
             later(lambda: 1 / 0)
             later(lambda: shown.append("result"))
 
@@ -92,7 +92,7 @@ def test_a_fault_in_one_turn_is_logged_and_the_next_runs(caplog):
 def test_a_job_that_ends_after_the_server_is_let_go():
     async def open_tab():
         async with served_document() as document:
-            return Ticks(document), document.session_context
+            return EventLoopQueue(document), document.session_context
 
     shown, (later, session) = [], asyncio.run(open_tab())
     later(lambda: shown.append("result"))

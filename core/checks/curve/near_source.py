@@ -18,15 +18,15 @@ from ..phrases import during, leaving_out, moments, period_range, sensors
 from ..recording.source_times import SourceTimes
 from .row_curve import RowCurve, runs_of
 
-NEAR_PHASE = 12.0  # degrees from the real axis
+MAX_NEAR_FIELD_PHASE = 12.0  # degrees from the real axis
 FLAT_PHASE = 4.0  # a layered earth gets there only under a contrast of 1,000 or more
 FADING_PHASE = 30.0
 FLAT_SLOPE = 0.25  # of ln|Z| over ln(period); a uniform earth has -0.5
-ONE_DIRECTION = 0.02  # magnetic power across the main direction over that along it
-STEADY_DIRECTION = 24  # events; fewer may share a direction because one storm gave them all
-UNMIXED = 0.95  # a coherence that two fields with different Z do not reach together
+MAX_POLARIZED_RATIO = 0.02  # magnetic power across the main direction over that along it
+MIN_POLARIZED_EVENTS = 24  # events; fewer may share a direction because one storm gave them all
+SINGLE_SOURCE_COHERENCE = 0.95  # a coherence that two fields with different Z do not reach together
 MOST_SPANS = 12  # in a remedy; `auto` is the better cure for more
-TRACE_OF_NOISE = 0.015  # unexplained power, beside a source, that may still be that source
+MAX_SOURCE_RESIDUAL = 0.015  # unexplained power, beside a source, that may still be that source
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +48,13 @@ def mark_sources(dipoles: Mapping[str, RowCurve]) -> dict[str, Marks]:
 def _marks(curve: RowCurve, proved: Mask | bool) -> Marks:
     known = (curve.error < 0.6) & ((curve.coherence > 0.3) | curve.referenced)
     weaker = np.array([solution.estimate.weaker_input for solution in curve.solutions])
-    many = np.array([solution.kept for solution in curve.solutions]) >= STEADY_DIRECTION
-    directed = known & (weaker < ONE_DIRECTION)
+    many = np.array([solution.kept for solution in curve.solutions]) >= MIN_POLARIZED_EVENTS
+    directed = known & (weaker < MAX_POLARIZED_RATIO)
     ruled, possible = np.zeros((2, len(known)), bool)
     main_phase = np.angle(curve.main**2, deg=True) / 2
     # With one direction of H only the row along it is known, and with a huge Zxx only the row.
     for phase, error in ((curve.phase, curve.error), (main_phase, curve.main_error)):
-        near = known & (abs(phase) < NEAR_PHASE) & (error < 0.6)
+        near = known & (abs(phase) < MAX_NEAR_FIELD_PHASE) & (error < 0.6)
         for run in _runs_over_gaps(near, known):
             at = np.array([i for i in run if near[i]])
             if (directed[at] & (many[at] | (len(at) > 2))).any():
@@ -63,7 +63,7 @@ def _marks(curve: RowCurve, proved: Mask | bool) -> Marks:
                 ruled[at] |= _is_flat(curve, phase, at)
                 # By chance, a phase with a wide bar comes near the axis too.
                 possible[at] |= abs(phase[at]) + 2 * np.degrees(error[at]) < FADING_PHASE
-    ruled |= proved & known & (abs(curve.phase) < NEAR_PHASE) & (curve.phase < FLAT_PHASE)
+    ruled |= proved & known & (abs(curve.phase) < MAX_NEAR_FIELD_PHASE) & (curve.phase < FLAT_PHASE)
     ruled = _spread(ruled, _like_the_source(curve, ruled))
     for run in runs_of(directed & many):
         possible[run] |= len(run) > 1
@@ -106,7 +106,7 @@ def source_findings(
             "and the resistivity rises in proportion to period."
         )
     advice = "Move the site away from the source, or add a distant remote"
-    remedies = [Remedy(action=advice)] * bool(ruled)
+    remedies = [Remedy(action=advice)] if ruled else []
     if times:
         subject = "It" if ruled else f"A near source, seen {period_range(*periods)},"
         sentences.append(f"{subject} {_when(local, times)}.")
@@ -158,7 +158,7 @@ def _runs_over_gaps(near: Mask, known: Mask) -> list[range]:
 
 def _is_the_earth(curve: RowCurve, phase: Floats, error: Floats, at: np.ndarray) -> bool:
     """A clean phase that crosses the axis, as in 3-D, or stays short of it, as over a basin."""
-    clean = (curve.coherence[at] > UNMIXED).all() or (
+    clean = (curve.coherence[at] > SINGLE_SOURCE_COHERENCE).all() or (
         curve.referenced[at].all() and np.median(error[at]) < 0.05
     )
     if not clean:
@@ -182,7 +182,7 @@ def _like_the_source(curve: RowCurve, ruled: Mask) -> Mask:
         return ruled
     ratio = curve.size / np.median(curve.size[ruled])
     similar = (abs(curve.phase) < FADING_PHASE + np.degrees(curve.error)) & (abs(np.log(ratio)) < 1)
-    return np.asarray(similar & ((curve.phase < 1.5 * NEAR_PHASE) | ~curve.measured))
+    return np.asarray(similar & ((curve.phase < 1.5 * MAX_NEAR_FIELD_PHASE) | ~curve.measured))
 
 
 def _spread(seeds: Mask, through: Mask) -> Mask:
@@ -198,4 +198,4 @@ def _beside(curve: RowCurve, marked: Mask) -> Mask:
         return marked
     decades = abs(np.log10(curve.periods[:, None] / curve.periods[marked])).min(axis=1)
     next_to = np.convolve(marked, np.ones(3))[1:-1] > 0
-    return _spread(next_to, (1 - curve.coherence > TRACE_OF_NOISE) & (decades < 1))
+    return _spread(next_to, (1 - curve.coherence > MAX_SOURCE_RESIDUAL) & (decades < 1))

@@ -17,8 +17,9 @@ from ..phrases import flipping, sensors, swapping
 from .row_curve import RowCurve
 
 LAYERED = np.array([[0.0, 1.0], [-1.0, 0.0]])
-SINGULAR = 0.1  # the sine of the angle between G's rows, below which its sign is not known
+MIN_ROW_SINE = 0.1  # the sine of the angle between G's rows, below which its sign is not known
 FEWEST_PERIODS = 3
+MIN_AGREEING_FRACTION = 0.7  # of the periods: a wiring fault shows at all but the noisy ones
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,9 @@ class Rewiring:
     def words(self) -> str:
         verb = "is" if len(self.flips) == 1 else "are"
         reversed_ = [f"{sensors(self.flips)} {verb} reversed"] if self.flips else []
-        return ", and ".join([f"{sensors(self.pair)} are swapped"] * self.swap + reversed_)
+        return ", and ".join(
+            ([f"{sensors(self.pair)} are swapped"] if self.swap else []) + reversed_
+        )
 
 
 def all_rewirings(pair: tuple[str, str]) -> Iterator[Rewiring]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...events.resistivity import apparent_resistivity
+from ...events.elements import apparent_resistivity
 from ...recording.run_names import rate_name
 from ...recording.runs import ELECTRIC, Recording
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
@@ -39,7 +39,8 @@ def check_resistivity(
             kind="impossible-resistivity",
             title="no earth has such a resistivity",
             message=f"No earth has a resistivity of {value:.1g} ohm-m, as {sensors(odd)} "
-            f"give{'s' * (len(odd) == 1)}. It goes with the square of any wrong factor in E or H.",
+            f"give{'s' if len(odd) == 1 else ''}. It goes with the square of any wrong factor in "
+            "E or H.",
             channels=tuple(odd),
             evidence={"resistivity_ohm_m": value},
             remedies=(Remedy(action="Check the units, the gains and the dipoles' lengths"),),
@@ -106,8 +107,10 @@ def check_rates(local: Recording, bands: Sequence[Band], solutions: Solutions) -
         if steps:
             step = max(steps.values(), key=abs)
             periods = [band.period for band in bands if band.level.recorded_rate in pair]
-            turn = f", and {abs(np.degrees(step.imag)):.0f} degrees apart" * bool(
-                abs(step.imag) > SMALLEST_STEP
+            turn = (
+                f", and {abs(np.degrees(step.imag)):.0f} degrees apart"
+                if abs(step.imag) > SMALLEST_STEP
+                else ""
             )
             yield Finding(
                 kind="rates-disagree",

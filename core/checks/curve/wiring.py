@@ -10,11 +10,11 @@ from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.plan import CubePlan
 from ...support.arrays import Floats, Mask
 from ..recording.probes import stated_directions
-from .axes import Bearing, axes_finding, layouts
 from .rewiring import (
     FEWEST_PERIODS,
     LAYERED,
-    SINGULAR,
+    MIN_AGREEING_FRACTION,
+    MIN_ROW_SINE,
     Rewiring,
     all_rewirings,
     real_rows,
@@ -23,11 +23,11 @@ from .rewiring import (
     shape,
 )
 from .row_curve import RowCurve
+from .sensor_directions import Bearing, axes_finding, layouts
 
 MOST_TWIST = 60.0  # degrees: Groom and Bailey's bound on the twist of a real site
 CLEAR_TWIST = 30.0  # beyond it, a reversal and a swap leave about as much
-CHANNELLED = 2.5  # G stretches one direction this much more than the other
-AGREEING = 0.7
+MIN_CHANNELLING_RATIO = 2.5  # G stretches one direction this much more than the other
 
 
 @dataclass(frozen=True)
@@ -74,14 +74,14 @@ def check_wiring(
 
 def _of_tensor(plan: CubePlan, real: Floats) -> Iterator[Symptom]:
     twist, sine = shape(real)
-    mirrored = np.mean(sine < -SINGULAR) >= AGREEING
+    mirrored = np.mean(sine < -MIN_ROW_SINE) >= MIN_AGREEING_FRACTION
     stretch = np.linalg.svd(real, compute_uv=False)
     # Where currents are channelled, any twist may be the earth's, up to the right angle at which
     # reversed dipoles explain it better.
-    channelled = bool(np.median(stretch[:, 0] / (stretch[:, 1] + 1e-300)) > CHANNELLED)
+    channelled = bool(np.median(stretch[:, 0] / (stretch[:, 1] + 1e-300)) > MIN_CHANNELLING_RATIO)
     most = 90.0 if channelled else MOST_TWIST
-    least = most if np.mean(sine > SINGULAR) >= AGREEING else 180 - MOST_TWIST
-    if not (mirrored or np.mean(twist > least) >= AGREEING):
+    least = most if np.mean(sine > MIN_ROW_SINE) >= MIN_AGREEING_FRACTION else 180 - MOST_TWIST
+    if not (mirrored or np.mean(twist > least) >= MIN_AGREEING_FRACTION):
         return
     on_dipoles, on_coils = (
         _rewirings(plan, real, pair, bool(mirrored)) for pair in (ELECTRIC, COILS)
@@ -92,7 +92,7 @@ def _of_tensor(plan: CubePlan, real: Floats) -> Iterator[Symptom]:
     causes = [best, next(one for _, one in on_coils if one.swap == best.swap)]
     causes.sort(key=lambda one: len(one.flips))
     unclear = mirrored and left > CLEAR_TWIST
-    causes += [second] * bool(unclear or (mirrored and channelled and left > CLEAR_TWIST / 3))
+    causes += [second] if unclear or (mirrored and channelled and left > CLEAR_TWIST / 3) else []
     yield Symptom(causes, bool(unclear), {"twist_left_degrees": left})
 
 
@@ -115,10 +115,10 @@ def _of_row(plan: CubePlan, name: str, real: Floats) -> Iterator[Symptom]:
     twist = np.degrees(np.arccos(along.clip(-1, 1)))
     evidence = {"twist_degrees": float(np.median(twist))}
     coil = COILS[1 - ELECTRIC.index(name)]
-    if np.mean(twist > 180 - MOST_TWIST) >= AGREEING:
+    if np.mean(twist > 180 - MOST_TWIST) >= MIN_AGREEING_FRACTION:
         causes = [Rewiring(ELECTRIC, False, (name,)), Rewiring(COILS, False, (coil,))]
         yield Symptom(causes, False, evidence)
-    elif np.mean(abs(twist - 90) < 15) >= AGREEING:
+    elif np.mean(abs(twist - 90) < 15) >= MIN_AGREEING_FRACTION:
         pairs = [pair for pair in (ELECTRIC, COILS) if set(pair) <= set(plan.site.local.channels)]
         yield Symptom([Rewiring(pair, swap=True) for pair in pairs], False, evidence)
 
@@ -144,12 +144,23 @@ def _finding(local: Recording, symptom: Symptom, by_remote: str = "") -> Finding
     pairs = [cause.pair for cause in causes]
     sentences = (
         sign,
-        f"The dipoles and the coils can both do this; the two differ in {differ}."
-        * (len(set(pairs)) > 1),
-        "So can an x that points east and a y north, which also exchanges the modes. A remote "
-        "tells these apart." * may_be_axes,
+        (
+            f"The dipoles and the coils can both do this; the two differ in {differ}."
+            if len(set(pairs)) > 1
+            else ""
+        ),
+        (
+            "So can an x that points east and a y north, which also exchanges the modes. A remote "
+            "tells these apart."
+            if may_be_axes
+            else ""
+        ),
         by_remote,
-        "At so distorted a site, a swap and a reversal look alike." * (pairs.count(ELECTRIC) > 1),
+        (
+            "At so distorted a site, a swap and a reversal look alike."
+            if pairs.count(ELECTRIC) > 1
+            else ""
+        ),
         "Nothing was changed.",
     )
     return Finding(

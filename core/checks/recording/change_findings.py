@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...estimators.base import Unsolvable
-from ...estimators.huber_tukey import HuberTukey
+from ...estimators.m_estimators import HuberTukey
 from ...events.band_events import Events
 from ...recording.runs import COILS, ELECTRIC
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
@@ -18,9 +18,11 @@ from .change_model import Change
 from .probes import Probe
 from .stretches import complement, within
 
-LEFT_OUT = 0.01  # of the events offered: with fewer in one state, a person has dealt with it
-BRIEF = 0.15  # a state with a smaller share of the time is taken for the odd one
-OFF_PATTERN = 0.3  # how far a matrix may be from a swap or a turn, and still be called one
+MIN_STATE_FRACTION = (
+    0.01  # of the events offered: with fewer in one state, a person has dealt with it
+)
+BRIEF_STATE_FRACTION = 0.15  # a state with a smaller share of the time is taken for the odd one
+MAX_PATTERN_MISFIT = 0.3  # how far a matrix may be from a swap or a turn, and still be called one
 
 
 def change_finding(
@@ -34,11 +36,11 @@ def change_finding(
         if output == change.outputs[0] and output in band.outputs
     ]
     inside = within(np.concatenate(offered), change.spans)
-    if not len(inside) or not LEFT_OUT < inside.mean() < 1 - LEFT_OUT:
+    if not len(inside) or not MIN_STATE_FRACTION < inside.mean() < 1 - MIN_STATE_FRACTION:
         return None
     channels, what, is_gain = _described(change)
     # Nothing tells which of two gains is the right one, unless one of them is brief.
-    undecided = is_gain and change.share > BRIEF
+    undecided = is_gain and change.share > BRIEF_STATE_FRACTION
     spoilt = undecided or not _follows_the_rest(change, probes, solutions)
     rest = complement(change.spans, (local.start_ns / 1e9, local.end_ns / 1e9))
     dead = change.left is None and change.right is None
@@ -46,7 +48,9 @@ def change_finding(
     remedies += [] if dead else [leaving_out("Or, if it is the right one, keep only it", rest)]
     remedies += omitting_runs(local, change.spans)
     outputs = (
-        ("hz",) if change.outputs == ("hz",) else ELECTRIC + ("hz",) * (change.right is not None)
+        ("hz",)
+        if change.outputs == ("hz",)
+        else ELECTRIC + (("hz",) if change.right is not None else ())
     )
     when = during(local, change.spans)
     return Finding(
@@ -86,22 +90,22 @@ def _described(change: Change) -> tuple[tuple[str, ...], str, bool]:
 def _cause(matrix: Floats, names: tuple[str, ...]) -> tuple[tuple[str, ...], str, bool]:
     """From the matrix by which these sensors' readings are multiplied."""
     size, gains = np.linalg.norm(matrix), matrix.diagonal()
-    if np.linalg.norm(gains) < OFF_PATTERN * size:
+    if np.linalg.norm(gains) < MAX_PATTERN_MISFIT * size:
         turned = np.linalg.det(matrix) > 0
         return (
             names,
-            f"{sensors(names)} are exchanged" + ", and one is reversed" * bool(turned),
+            f"{sensors(names)} are exchanged" + (", and one is reversed" if turned else ""),
             False,
         )
-    if np.linalg.norm(matrix - np.diag(gains)) < OFF_PATTERN * np.linalg.norm(gains - 1):
-        changed = np.flatnonzero(abs(gains - 1) > OFF_PATTERN * abs(gains - 1).max())
+    if np.linalg.norm(matrix - np.diag(gains)) < MAX_PATTERN_MISFIT * np.linalg.norm(gains - 1):
+        changed = np.flatnonzero(abs(gains - 1) > MAX_PATTERN_MISFIT * abs(gains - 1).max())
         some = tuple(names[i] for i in changed)
         if np.allclose(gains[changed], -1, atol=0.15):
             return some, f"{sensors(some)} {'is' if len(some) == 1 else 'are'} reversed", False
         factors = " and ".join(dict.fromkeys(f"{gain:.2g}" for gain in gains[changed]))
         return some, f"the gain of {sensors(some)} is {factors} times the usual", True
     angles = np.degrees(np.arctan2([matrix[0, 1], -matrix[1, 0]], gains))
-    moved = np.flatnonzero(abs(angles) > OFF_PATTERN * abs(angles).max())
+    moved = np.flatnonzero(abs(angles) > MAX_PATTERN_MISFIT * abs(angles).max())
     some = tuple(names[i] for i in moved)
     verb = "is" if len(some) == 1 else "are"
     return some, f"{sensors(some)} {verb} turned by {angles[moved].mean():.0f} degrees", True

@@ -1,23 +1,24 @@
 """Channels that are stuck, saturated or copied, and azimuths that make no right angle."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
 
 from ...recording.runs import NOMINAL_AZIMUTH, PAIRS, Recording, Run, azimuth, is_relaid
-from ...sounding.finding import DOUBTFUL, NO_SIGNAL, Effect, Finding, Remedy
+from ...sounding.finding import DOUBTFUL, NO_SIGNAL, Effect, Finding, Rating, Remedy
 from ...spectra.cubes import Cubes
 from ...spectra.plan import CubePlan
 from ..phrases import sensors
 from .probes import Probe
-from .sensor_effects import TWIN, dead_sensor, effects_of
 
 NOTABLE_SHARE, DEAD_SHARE = 0.02, 0.9  # of a channel's samples
-CLIPPED_OFTEN = 0.1  # beyond it, clips too short to be seen lie in most of the windows left
-ONE_SIGNAL = 0.9995  # the coherence of a pair; the worst galvanic distortion stays well below
-SKEW = 2.0  # degrees; a compass is no better
+MAX_CLIPPED_FRACTION = 0.1  # beyond it, clips too short to be seen lie in most of the windows left
+COPY_COHERENCE = 0.9995  # the coherence of a pair; the worst galvanic distortion stays well below
+MAX_STATED_SKEW = 2.0  # degrees; a compass is no better
 COMPARED_SAMPLES = 4096
+TWIN = {"hx": "hy", "hy": "hx", "ex": "ey", "ey": "ex"}
+FACING = {"ex": "hy", "ey": "hx"}  # the coil whose field a layered earth puts on a dipole
 
 
 def check_samples(cubes: Cubes) -> Iterator[Finding]:
@@ -36,7 +37,9 @@ def check_samples(cubes: Cubes) -> Iterator[Finding]:
                 channels=(name,),
                 evidence={"share": saturated},
                 remedies=(Remedy(action="Lower the logger's gain, or take out the offset"),),
-                effects=effects_of(plan, [name], DOUBTFUL) if saturated > CLIPPED_OFTEN else (),
+                effects=effects_of(plan, [name], DOUBTFUL)
+                if saturated > MAX_CLIPPED_FRACTION
+                else (),
                 is_mistake=True,
             )
 
@@ -45,7 +48,7 @@ def check_azimuths(local: Recording) -> Iterator[Finding]:
     for pair in PAIRS:
         for run in (run for run in local.runs if set(pair) <= set(run.channels)):
             x, y = (azimuth(run, name) for name in pair)
-            if (skew := abs((y - x) % 180 - 90)) <= SKEW:
+            if (skew := abs((y - x) % 180 - 90)) <= MAX_STATED_SKEW:
                 continue
             given = [
                 run.channels[name].azimuth not in (None, NOMINAL_AZIMUTH[name]) for name in pair
@@ -79,7 +82,7 @@ def check_copies(plan: CubePlan, probes: Sequence[Probe]) -> Iterator[Finding]:
     for one, other in combinations(samples, 2):
         same = any(_equal(samples[one], sign * samples[other]) for sign in (1, -1))
         common = _pair_coherence(probes, one, other) if TWIN.get(one) == other else 0.0
-        if same or common > ONE_SIGNAL:
+        if same or common > COPY_COHERENCE:
             cause = (
                 "hold the same samples: one channel was recorded or read twice"
                 if same
@@ -120,3 +123,32 @@ def _pair_coherence(probes: Sequence[Probe], one: str, other: str) -> float:
         spectra = probe.fits(one, (one, other)).spectra[0]
         found.append(abs(spectra[1, 2]) ** 2 / (spectra[1, 1] * spectra[2, 2]).real)
     return float(np.quantile(np.nan_to_num(found), 0.25))
+
+
+def effects_of(plan: CubePlan, names: Iterable[str], verdict: Rating) -> tuple[Effect, ...]:
+    """On all that is made from these sensors, once the axes are turned."""
+    sources = [source for stations in plan.sources.values() for source in stations[0]]
+    made = {part for s in sources for part, shares in s.axes.shares.items() if {*shares} & {*names}}
+    coils = tuple(sorted(made & {"hx", "hy"}))
+    effects = [Effect(verdict=verdict, outputs=tuple(sorted(made)))]
+    # Without one input, what the other is found to explain is biased too.
+    effects += [Effect(verdict=verdict, inputs=coils), Effect(verdict=DOUBTFUL)] if coils else []
+    return tuple(effects)
+
+
+def dead_sensor(plan: CubePlan, names: Sequence[str], sign: str, **evidence: float) -> Finding:
+    effects = effects_of(plan, names[:1], NO_SIGNAL)
+    remedies = [Remedy(action="Check the sensor, its cable and its plug")]
+    if names[0] in FACING and len(effects[0].outputs) > 1:
+        action = f"To save {sensors([TWIN[names[0]]])}, keep the sensors' axes"
+        remedies.append(Remedy(action=action, recipe={"spectra": {"axes": "sensors"}}))
+    return Finding(
+        kind="dead-channel",
+        title=f"{sensors(names, 'or')} is dead",
+        message=f"{sensors(names, 'or')} is dead or unplugged: {sign}.",
+        channels=tuple(names),
+        evidence=evidence,
+        remedies=tuple(remedies),
+        effects=effects + (effects_of(plan, names[1:], DOUBTFUL) if names[1:] else ()),
+        is_mistake=True,
+    )

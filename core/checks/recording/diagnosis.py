@@ -13,13 +13,11 @@ from ...support.arrays import Floats
 from ...support.scheduling import Runner
 from .change_model import Change
 from .changes import find_changes
-from .field_size import check_field_size
-from .interference import check_interference
+from .interference import check_interference, check_trains
 from .probes import Probe, probed_bands
 from .remotes import check_remotes, coils_against_remote
-from .sensors import check_sensors
+from .sensors import check_field_size, check_sensors
 from .source_times import SourceTimes, find_source_times
-from .trains import check_trains
 
 
 @dataclass(frozen=True, eq=False)

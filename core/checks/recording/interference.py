@@ -4,25 +4,23 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...cleaning.differences import differences_extent
+from ...cleaning.gaps import differences_extent
 from ...cleaning.lines import DRIFT, MAINS, Notch, find_lines, is_rectifier, notch_length
 from ...cleaning.pilot import pilot_stretches
 from ...cleaning.sample_facts import SampleFacts
 from ...cleaning.settings import Cleaning
+from ...cleaning.trains.rhythm import FEWEST_INTERVALS, JITTER, MIN_PERIODIC_FRACTION, SourceFacts
 from ...cleaning.treatment import Treatment, read_series
 from ...recording.runs import Run
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
 from ...spectra.cubes import Cubes
 from ...support.arrays import Floats
-from ..phrases import sensors
+from ..phrases import during, listed, moments, sensors
 
 LEAKAGE = 2  # harmonics on each side of a band that a Hann taper lets into it
-PULSE = 8.0  # robust standard deviations of the second difference
-LOUDER = 2 / 3  # of the pulses, with two standard errors to spare; chance gives a half
+MIN_PULSE_SIGMAS = 8.0  # robust standard deviations of the second difference
+MIN_LOUDER_FRACTION = 2 / 3  # of the pulses, with two standard errors to spare; chance gives a half
 DEAD_TIME = 12  # samples: a pulse rings for about so long in an anti-alias filter
-FEWEST_INTERVALS = 6
-# This share of the intervals within JITTER of one value. Random lightning gives 4 %.
-REGULAR, JITTER = 0.5, 0.04
 
 
 def check_interference(cubes: Cubes) -> list[Finding]:
@@ -120,7 +118,9 @@ def _pulses(
         )
         for lag in (0, beats[clearest].mean() / 2)
     )
-    louder = (at_pulses > between).mean(axis=1) > LOUDER + 1 / np.sqrt(between.shape[1])
+    louder = (at_pulses > between).mean(axis=1) > MIN_LOUDER_FRACTION + 1 / np.sqrt(
+        between.shape[1]
+    )
     found = [name for row, name in enumerate(names) if row == clearest or louder[row]]
     learnt = [source.interval for source in cubes.sources if source.interval]
     if is_rectifier(interval) or any(abs(own / interval - 1) < 2 * JITTER for own in learnt):
@@ -150,7 +150,7 @@ def _regular(intervals: Floats) -> Floats:
     """Those that are about equal, if they are most."""
     usual = np.median(intervals) if len(intervals) else 0
     regular = intervals[abs(intervals - usual) <= max(1, JITTER * usual)]
-    enough = len(regular) >= max(FEWEST_INTERVALS, REGULAR * len(intervals))
+    enough = len(regular) >= max(FEWEST_INTERVALS, MIN_PERIODIC_FRACTION * len(intervals))
     return regular if enough and usual > 2 * DEAD_TIME else regular[:0]
 
 
@@ -158,9 +158,41 @@ def _pulse_times(differences: Floats) -> Floats:
     """The sample numbers at which pulses peak."""
     size = np.nan_to_num(abs(np.diff(differences)))
     scale = 1.483 * np.median(size[:: len(size) // 2048 + 1]) if len(size) else 0
-    loud = np.flatnonzero(size > PULSE * scale) if scale else np.empty(0, int)
+    loud = np.flatnonzero(size > MIN_PULSE_SIGMAS * scale) if scale else np.empty(0, int)
     if not len(loud):
         return np.empty(0)
     firsts = np.flatnonzero(np.diff(loud, prepend=-2 * DEAD_TIME) > DEAD_TIME)
     weight = size[loud] ** 2
     return np.asarray(np.add.reduceat(weight * loud, firsts) / np.add.reduceat(weight, firsts))
+
+
+def check_trains(cubes: Cubes) -> Iterator[Finding]:
+    for source in cubes.sources:
+        shares = listed(f"{_percent(s)} of {n.capitalize()}" for n, s in source.shares.items())
+        when = f" They come {during(cubes.plan.site.local, source.spans)}." if source.spans else ""
+        yield Finding(
+            kind="steps" if source.steps else "pulses",
+            title=source.title,
+            message=f"At {source.rate:g} Hz, {source.count} {source.title} (source {source.name}) "
+            f"{'were subtracted' if source.subtracted else 'are not subtracted, as asked'}. "
+            f"From one sample to the next, they are {shares} in power.{when}",
+            channels=tuple(source.shares),
+            times=moments(source.spans),
+            evidence={"sample_rate_hz": source.rate, "count": source.count}
+            | {"example_time_s": source.example}
+            | ({"interval_s": source.interval} if source.interval else {})
+            | {f"share_of_{name}": share for name, share in source.shares.items()},
+            remedies=(_switching(source, cubes.plan.cleaning),),
+        )
+
+
+def _switching(source: SourceFacts, cleaning: Cleaning) -> Remedy:
+    """The change of recipe that switches this source's subtraction off, or on again."""
+    return Remedy(
+        action="To compare, do not subtract them" if source.subtracted else "Subtract them again",
+        recipe={"cleaning": cleaning.switching(source.name, not source.subtracted)},
+    )
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f} %" if 0.01 <= share <= 0.99 else f"{100 * share:.1f} %"

@@ -76,7 +76,7 @@ class Probe:
     def values_of(self, *names: str) -> float:
         """The number of independent values in the events that have all these channels."""
         known = np.isfinite(sum(self.powers[name] for name in names))
-        return np.count_nonzero(known) * self.turned.freedom
+        return np.count_nonzero(known) * self.turned.degrees_of_freedom
 
     def own_fits(self, output: str) -> tuple[Complexes, Floats]:
         """Each event's row and coherence."""
@@ -116,7 +116,7 @@ class Probe:
             sums = spectra.stack_each(weights) / weights.sum(axis=1)[:, None, None]
             row = solve(sums)
             explained = np.einsum("gi,gi->g", row, sums[:, 1:, 0]).real / sums[:, 0, 0].real
-            values = np.count_nonzero(weights, axis=1) * self.turned.freedom
+            values = np.count_nonzero(weights, axis=1) * self.turned.degrees_of_freedom
             coherence = 1 - (1 - explained) * values / np.maximum(values - 2, 0)
         return GroupFits(row, np.nan_to_num(coherence, nan=0, neginf=0), values, sums)
 

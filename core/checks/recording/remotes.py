@@ -15,11 +15,15 @@ from ...support.arrays import Floats
 from ..phrases import listed, period_range
 from .probes import Probe
 
-LOCAL_SIGNAL = 0.6  # a coherence of E with H from which on a silent remote is the remote's fault
+MIN_LOCAL_COHERENCE = (
+    0.6  # a coherence of E with H from which on a silent remote is the remote's fault
+)
 SUSPECT_PHASE = 8.0  # degrees between two sites' fields; the earth gives a few
-SAME_FIELD = 0.93  # a coherence that sites too far apart to share a direction do not reach
-RELATED_FIELD = 0.75  # enough to show a mirror image, which no distance makes
-SKEW = 20.0  # degrees; a strong anomaly turns one component of H by up to 15
+SAME_FIELD_COHERENCE = (
+    0.93  # a coherence that sites too far apart to share a direction do not reach
+)
+RELATED_FIELD_COHERENCE = 0.75  # enough to show a mirror image, which no distance makes
+MAX_FIELD_SKEW = 20.0  # degrees; a strong anomaly turns one component of H by up to 15
 
 
 def check_remotes(site: Site, vetting: Vetting, probes: Sequence[Probe]) -> list[Finding]:
@@ -50,7 +54,7 @@ def coils_against_remote(
         if any(at[names].standing == Standing.COPY for at in vetting.values() if names in at):
             continue  # it would bear out any mistake
         fits = [[probe.fits(name, names) for name in ("hx", "hy")] for probe in probes]
-        for least in (SAME_FIELD, RELATED_FIELD):
+        for least in (SAME_FIELD_COHERENCE, RELATED_FIELD_COHERENCE):
             clear = [
                 np.array([f.row[0] for f in pair])
                 for pair in fits
@@ -62,8 +66,10 @@ def coils_against_remote(
                 if np.linalg.norm(m.imag) < 0.3 * np.linalg.norm(m)
             ]
             matrix = np.median(real, axis=0) if len(real) > 2 else None
-            if matrix is not None and (least == SAME_FIELD or np.linalg.det(matrix) < -0.3):
-                rank = len(real) * (least == SAME_FIELD)
+            if matrix is not None and (
+                least == SAME_FIELD_COHERENCE or np.linalg.det(matrix) < -0.3
+            ):
+                rank = len(real) * (least == SAME_FIELD_COHERENCE)
                 found.append((rank, site.partners[names].station.name, matrix))
                 break
     return [(name, matrix) for _, name, matrix in sorted(found, key=lambda one: -one[0])]
@@ -75,7 +81,7 @@ def skewed_coils(matrix: Floats, stated: Floats) -> Iterator[Finding]:
         np.degrees(np.arccos(np.clip(a @ b / np.hypot(*a) / np.hypot(*b), -1, 1)))
         for a, b in (matrix, stated)
     ]
-    if (skew := abs(angles[0] - angles[1])) > SKEW:
+    if (skew := abs(angles[0] - angles[1])) > MAX_FIELD_SKEW:
         yield Finding(
             kind="skewed-sensors",
             title="the coils are skewed, here or at the remote",
@@ -117,7 +123,9 @@ def _periods_with_signal(local: Recording, probes: Sequence[Probe]) -> Callable[
     dipoles = [name for name in ELECTRIC if name in local.channels]
     periods = np.log([probe.band.period for probe in probes])
     coherence = [max((p.fits(name).coherence[0] for name in dipoles), default=1) for p in probes]
-    return lambda band: bool(np.interp(np.log(band.period), periods, coherence) > LOCAL_SIGNAL)
+    return lambda band: bool(
+        np.interp(np.log(band.period), periods, coherence) > MIN_LOCAL_COHERENCE
+    )
 
 
 def _periods(own: dict[Band, Vetted], standing: Standing) -> list[float]:

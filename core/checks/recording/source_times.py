@@ -13,9 +13,9 @@ from .probes import GroupFits, Probe
 from .stretches import Stretches
 
 STRETCHES = 48
-COHERENT = 0.8
-IN_PHASE = 8.0  # degrees from the real axis
-EARTH_LIKE = 15.0
+MIN_COHERENCE = 0.8
+MAX_SOURCE_PHASE = 8.0  # degrees from the real axis
+MIN_EARTH_PHASE = 15.0
 DAY = 86400.0
 
 
@@ -73,13 +73,13 @@ def _at_one_rate(
 
 def _in_phase(fit: GroupFits) -> Mask:
     """(probe, stretch): along its main direction of H, the row is real, and not the natural one."""
-    coherent = fit.coherence > COHERENT
-    natural = coherent & (abs(np.angle(np.sum(fit.row**2, axis=2), deg=True)) / 2 > EARTH_LIKE)
+    coherent = fit.coherence > MIN_COHERENCE
+    natural = coherent & (abs(np.angle(np.sum(fit.row**2, axis=2), deg=True)) / 2 > MIN_EARTH_PHASE)
     field = fit.spectra[..., 1:, 1:].real
     azimuth = np.arctan2(2 * field[..., 0, 1], field[..., 0, 0] - field[..., 1, 1]) / 2
     direction = np.stack([np.cos(azimuth), np.sin(azimuth)], axis=2)
     along = np.sum(fit.row * direction, axis=2)
-    found = coherent & (abs(np.angle(along**2, deg=True)) / 2 < IN_PHASE)
+    found = coherent & (abs(np.angle(along**2, deg=True)) / 2 < MAX_SOURCE_PHASE)
     for at, some in enumerate(natural & ~found):
         rows = fit.row[at, some]
         usual = (

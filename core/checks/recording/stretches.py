@@ -50,7 +50,7 @@ class Stretches:
             probe.fits(output, groups=self.numbers(probe), count=len(self)) for probe in self.probes
         ]
         enough = [
-            f.values >= FEWEST_EVENTS * p.turned.freedom
+            f.values >= FEWEST_EVENTS * p.turned.degrees_of_freedom
             for f, p in zip(each, self.probes, strict=True)
         ]
         return GroupFits(

@@ -17,7 +17,7 @@ ORDER = 8
 SMOOTHING = (0.8528, 0.4264, -0.2132, 0.2132)  # of unit power, and flat to 0.4 cycles a sample
 MEMORY = ORDER + len(SMOOTHING) - 1  # earlier samples that an error rests on
 ROWS = 1536  # predictions that are fitted: some thirty for each unknown
-LOUD = 3.0  # times the lower quartile of the power: a louder row counts for less
+FULL_WEIGHT_POWER = 3.0  # times the lower quartile of the power: a louder row counts for less
 FLOOR = 1e-7  # of a channel's power: nothing is trusted to be predicted better
 CELL = 256  # samples over which the background's strength is taken as steady
 TILE = 512  # samples that stay in the processor's nearest cache
@@ -102,7 +102,7 @@ def background_level(power: Floats) -> Floats:
 
 
 def _down_to_usual(power: Floats) -> Floats:
-    limit = LOUD * np.sort(power)[len(power) // 4] or 1.0
+    limit = FULL_WEIGHT_POWER * np.sort(power)[len(power) // 4] or 1.0
     return np.asarray(limit / np.maximum(power, limit))
 
 

@@ -8,23 +8,21 @@ from ...recording.runs import Run
 from ...sampling.grid import Extent
 from ...sampling.series import Series
 from ...support.arrays import Floats
-from ..judging import WORTHWHILE, Unexplained
 from ..lines import MAINS, Notch, find_lines
 from ..settings import Cleaning
-from .blocks import pilot_blocks, read_block
+from ..treatment import MIN_CLEANING_GAIN, Unexplained
 from .fit import Fit, large_sizes
 from .learning import is_man_made, is_vague, learn_waveforms
-from .rhythm import keep_step, regular_interval
-from .source_facts import SourceFacts
+from .rhythm import SourceFacts, keep_step, regular_interval
 from .stretch import FEWEST_SAMPLES, Stretch
-from .subtraction import Subtraction
+from .subtraction import Subtraction, pilot_blocks, read_block
 from .waveform import NO_PULSES
 
-FAINT = 0.005  # of a channel's power: a source with less there is not said to be on it
-DECISIVE = (
+MIN_POWER_FRACTION = 0.005  # of a channel's power: a source with less there is not said to be on it
+MIN_GAIN_IF_VAGUE = (
     1.0  # the gain that is asked of a vague source: nearly two thirds of the unexplained power
 )
-TELLING_LEVELS = 6  # deeper ones have so few windows that they may gain by chance
+JUDGED_LEVELS = 6  # deeper ones have so few windows that they may gain by chance
 
 Group = list[int]  # the numbers of one source's waveforms
 
@@ -49,7 +47,10 @@ def choose_subtraction(
     if not man_made:
         return None
     large = large_sizes(learnt)
-    fits = [fit.credible(large).adapted().steadied() for fit in learnt]
+    fits = [
+        fit.without_false_pulses(large).with_adapted_waveforms().with_smoothed_sizes()
+        for fit in learnt
+    ]
     groups = _helpful(fits, _by_clock(fits, man_made), names, unexplained)
     if not groups:
         return None
@@ -85,7 +86,7 @@ def _helpful(
 ) -> list[Group]:
     """Those whose subtraction lets H explain more of E, or of Hz at no cost to E."""
     magnetic = [row for row, name in enumerate(names) if name.startswith("h")]
-    row_sets = [list(range(len(names)))] + [magnetic] * (2 < len(magnetic) < len(names))
+    row_sets = [list(range(len(names)))] + ([magnetic] if 2 < len(magnetic) < len(names) else [])
 
     def left_by(groups: list[Group]) -> list[Floats]:
         taken = [at for group in groups for at in group]
@@ -106,16 +107,16 @@ def _helpful(
     def gains(after: list[Floats], before: list[Floats], least: float, vague: bool) -> bool:
         changes = np.nan_to_num(np.subtract(after, before))
         balance = np.sum(changes + changes.clip(0), axis=1)  # a loss counts twice
-        needed = DECISIVE if vague else least
-        gained = (changes[:, :TELLING_LEVELS].min(axis=1, initial=0) < -needed) & (balance < 0)
+        needed = MIN_GAIN_IF_VAGUE if vague else least
+        gained = (changes[:, :JUDGED_LEVELS].min(axis=1, initial=0) < -needed) & (balance < 0)
         return bool(gained.any() and balance[0] < least)
 
     best = left_by(groups)
     for group in groups[::-1]:
         others = [other for other in groups if other is not group]
-        if others and not gains(best, left := left_by(others), WORTHWHILE, are_vague(group)):
+        if others and not gains(best, left := left_by(others), MIN_CLEANING_GAIN, are_vague(group)):
             groups, best = others, left
-    return groups if gains(best, left_by([]), 2 * WORTHWHILE, are_vague(*groups)) else []
+    return groups if gains(best, left_by([]), 2 * MIN_CLEANING_GAIN, are_vague(*groups)) else []
 
 
 def _facts(
@@ -128,7 +129,7 @@ def _facts(
         for stretches in ((fit.noise(group) for fit in fits), (fit.left for fit in fits))
     )
     share = np.average(power / np.maximum(power + rest, 1e-300), axis=0, weights=counts)
-    on = np.flatnonzero(share >= min(FAINT, share.max()))
+    on = np.flatnonzero(share >= min(MIN_POWER_FRACTION, share.max()))
     commonest = max(group, key=lambda at: sum(map(len, _times(fits, [at]))))
     waveform = fits[0].waveforms[commonest]
     lags = np.unique([*waveform.knots.lags, *np.arange(-6, 10, 0.25)])

@@ -11,13 +11,13 @@ from .pursuit import peaks
 from .waveform import BEFORE, Pulses
 
 FEWEST_PULSES = 16
-OUTLIER = 6.0  # times the background's power: chance gives one in 50,000 samples
+MIN_OUTLIER_POWER = 6.0  # times the background's power: chance gives one in 50,000 samples
 MOST_OUTLIERS, SEEDS = 1600, 32
 LAGS = np.arange(-3, 6)  # the samples about an outlier that are compared
 SHIFTS = np.arange(-2, 2.1, 0.25)
 WIDE = np.arange(LAGS[0] - 6, LAGS[-1] + 7)
-ALIKE = 0.96  # a correlation
-ECHO = 2e-5  # of a known pulse's energy: a weaker outlier beside it is its misfit
+MIN_CORRELATION = 0.96  # a correlation
+MAX_ECHO_ENERGY = 2e-5  # of a known pulse's energy: a weaker outlier beside it is its misfit
 
 
 def clusters(fits: Sequence[Fit], source: int) -> Iterator[list[Pulses]]:
@@ -43,7 +43,7 @@ def clusters(fits: Sequence[Fit], source: int) -> Iterator[list[Pulses]]:
         products = (shifted / norms).reshape(-1, snippets.shape[1]) @ snippets[free].T
         products = products.reshape(len(seeds), len(SHIFTS), -1)
         likeness = abs(products).max(axis=1) / signal[free]
-        alike = likeness * (np.sqrt(energy) / signal)[seeds, None] > ALIKE
+        alike = likeness * (np.sqrt(energy) / signal)[seeds, None] > MIN_CORRELATION
         seed = int(np.argmax((alike @ worth[free]) * (alike.sum(axis=1) >= FEWEST_PULSES)))
         members, products = free[alike[seed]], products[seed][:, alike[seed]]
         if len(members) < FEWEST_PULSES:
@@ -58,11 +58,14 @@ def clusters(fits: Sequence[Fit], source: int) -> Iterator[list[Pulses]]:
 
 def _outliers(fit: Fit, most: int) -> Integers:
     """Their samples. Of too many, the loudest, and a spell of all, which shows their rhythm."""
-    limits, pulses = np.maximum(OUTLIER * fit.level, fit.stretch.ringing(fit.power)), fit.pulses
+    limits, pulses = (
+        np.maximum(MIN_OUTLIER_POWER * fit.level, fit.stretch.ringing(fit.power)),
+        fit.pulses,
+    )
     for source, waveform in enumerate(fit.waveforms):
         own, lags = pulses.of(source), np.arange(-BEFORE, 2 * waveform.knots.after + MEMORY)
         near = np.clip(own.times.astype(int)[:, None] + lags, 0, len(limits) - 1)
-        echoes = ECHO * fit.energy(source) * own.sizes[:, None] ** 2
+        echoes = MAX_ECHO_ENERGY * fit.energy(source) * own.sizes[:, None] ** 2
         limits[near] = np.maximum(limits[near], echoes)
     at = peaks(fit.power, limits, 4)
     at = at[(at + WIDE[0] >= 0) & (at + WIDE[-1] < len(limits))]

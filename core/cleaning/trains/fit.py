@@ -1,25 +1,39 @@
-"""What is known of the pulses in one stretch, and the steps that improve it."""
+"""What is known of the pulses in one stretch, and the steps that improve it.
+
+Where the pulses of two sources coincide and are fitted one at a time, each takes a part of the
+other. If one is a step, that error lasts, and spoils the long periods. So where much is left, all
+pairs of times are tried together.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
 from ...support.arrays import Floats, Integers
 from .background import Background, background_level, power_of
-from .coincidences import untangled
-from .pursuit import LENIENT, MARGIN, SIGNIFICANT, pursue, templates_of
+from .pursuit import MARGIN, MIN_EARLY_SCORE, MIN_SCORE, Templates, peaks, pursue, templates_of
 from .regression import Equations
 from .stretch import Stretch
-from .waveform import NO_PULSES, Pulses, Waveform
+from .waveform import NO_PULSES, PHASES, Pulses, Waveform
 
-CHANGE = 0.2  # by about this share of itself, a waveform is expected to differ from its mean
+EXPECTED_CHANGE = (
+    0.2  # by about this share of itself, a waveform is expected to differ from its mean
+)
 NEIGHBOURS = 32  # pulses whose sizes tell of each other's
-FAINT = 0.15  # of a large pulse
-DROWNED = 0.5  # of a large pulse: an error beyond it shows that something else happened there
+FAINT_PULSE_SIZE = 0.15  # of a large pulse
+MAX_SIZE_ERROR = (
+    0.5  # of a large pulse: an error beyond it shows that something else happened there
+)
 WEIGHT_CELL = 8  # samples
-UNWEIGHTED = 3.0  # times the usual power: where more is left, a sample counts for less
+FULL_WEIGHT_POWER = 3.0  # times the usual power: where more is left, a sample counts for less
+REACH = 5  # samples on each side
+TICKS = 2 * REACH * PHASES
+MIN_PAIR_MISFIT = 16.0  # times the background's power
+MOST_PLACES = 48  # of a stretch: with more, it is the waveforms that do not fit
+MAX_PAIR_RESIDUAL = 0.2  # of what was left above the background: no pair does that for lightning
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +58,9 @@ class Fit:
         """The times of these sources' pulses, without the faintest, which may be echoes."""
         each = (self.pulses.of(source) for source in sources)
         return np.sort(
-            np.concatenate([own.times[abs(own.sizes) > FAINT * own.large] for own in each])
+            np.concatenate(
+                [own.times[abs(own.sizes) > FAINT_PULSE_SIZE * own.large] for own in each]
+            )
         )
 
     @cached_property
@@ -81,7 +97,7 @@ class Fit:
         scaled = self.left / self.scale[:, None].astype(np.float32)
         np.einsum("cs,cs->s", scaled, scaled, out=power[WEIGHT_CELL:][:samples])
         cells = power_of(np.sqrt(power / len(scaled)).reshape(-1, WEIGHT_CELL))
-        ends = UNWEIGHTED / np.maximum(np.maximum(cells[1:], cells[:-1]), UNWEIGHTED)
+        ends = FULL_WEIGHT_POWER / np.maximum(np.maximum(cells[1:], cells[:-1]), FULL_WEIGHT_POWER)
         rising = np.linspace(0, 1, WEIGHT_CELL, endpoint=False, dtype=np.float32)
         weights = np.column_stack([ends[:-1], ends[1:]]) @ np.array([1 - rising, rising])
         return np.asarray(weights.reshape(-1)[:samples] * self.stretch.usable)
@@ -93,7 +109,7 @@ class Fit:
     def power_under(self, background: Background) -> Floats:
         return power_of(self._errors(background, 0))
 
-    def pursued(self, least: float = SIGNIFICANT, guessed: bool = False) -> "Fit":
+    def pursued(self, least: float = MIN_SCORE, guessed: bool = False) -> "Fit":
         """With the background and the pulses fitted anew to these waveforms."""
         usable, background = self.stretch.usable, self.background
         if len(self.pulses):
@@ -113,13 +129,13 @@ class Fit:
         waveforms = (*self.waveforms[:source], waveform, *self.waveforms[source + 1 :])
         return replace(self, waveforms=waveforms)
 
-    def adapted(self) -> "Fit":
+    def with_adapted_waveforms(self) -> "Fit":
         """With each waveform changed as far as the pulses of this stretch call for."""
         fit = self
         for source, waveform in enumerate(self.waveforms):
             if len(own := self.pulses.of(source)):
                 size = abs(waveform.increments / self.scale).max(axis=1)
-                expected = CHANGE * np.convolve(size, np.ones(5) / 5, "same")
+                expected = EXPECTED_CHANGE * np.convolve(size, np.ones(5) / 5, "same")
                 equations = Equations.of(waveform.knots, own, fit.left, self.weights)
                 changed = equations.solved(waveform, 1 / (expected**2 + 1e-12))
                 fit = fit.with_waveform(source, changed)
@@ -133,16 +149,17 @@ class Fit:
         pulses = untangled(self.errors, self.level, templates, self.pulses, owners)
         return replace(self, pulses=pulses)
 
-    def credible(self, large: Floats) -> "Fit":
+    def without_false_pulses(self, large: Floats) -> "Fit":
         """Without pulses that were fitted to something far louder than their source's `large` ones.
 
         A spike on one channel would put the source's waveform on all the others.
         """
         return replace(
-            self, pulses=self.pulses[self.pulses.errors <= DROWNED * large[self.pulses.sources]]
+            self,
+            pulses=self.pulses[self.pulses.errors <= MAX_SIZE_ERROR * large[self.pulses.sources]],
         )
 
-    def steadied(self) -> "Fit":
+    def with_smoothed_sizes(self) -> "Fit":
         """With each size drawn towards its neighbours', as far as their scatter is mere error.
 
         A size that is fitted alone takes a little of the background with it, and the errors of
@@ -179,11 +196,17 @@ def fit_stretch(
     usual: Background,
 ) -> Fit:  # fmt: skip
     """The pulses of known sources, and their waveforms as they are here."""
-    fit = Fit(stretch, usual.of_channels(stretch.live), tuple(waveforms)).pursued(LENIENT)
+    fit = Fit(stretch, usual.of_channels(stretch.live), tuple(waveforms)).pursued(MIN_EARLY_SCORE)
     if not len(fit.pulses):
         return fit
-    fit = fit.untangled(owners).credible(large).levelled().adapted().pursued()
-    return fit.untangled(owners).credible(large).steadied()
+    fit = (
+        fit.untangled(owners)
+        .without_false_pulses(large)
+        .levelled()
+        .with_adapted_waveforms()
+        .pursued()
+    )
+    return fit.untangled(owners).without_false_pulses(large).with_smoothed_sizes()
 
 
 def _scale(values: Floats, stretch: Stretch) -> Floats:
@@ -203,3 +226,67 @@ def _shrunk(signed: Floats, errors: Floats) -> Floats:
     real = scatter - error if scatter > 2 * error else 0.0
     belongs = off**2 < 16 * (real + errors**2)
     return np.asarray(np.sign(signed) * (sizes - belongs * off * errors**2 / (real + errors**2)))
+
+
+def untangled(
+    errors: Floats, level: Floats, templates: Templates, pulses: Pulses, owners: Integers
+) -> Pulses:
+    """Given the (sample, channel) prediction errors that they leave, and each waveform's source."""
+    power = power_of(errors)
+    loud = peaks(power, MIN_PAIR_MISFIT * level, REACH)
+    loud = loud[np.argsort(-power[loud] / level[loud], kind="stable")[:MOST_PLACES]]
+    pairs = [(a, b) for a, b in combinations(range(len(owners)), 2) if owners[a] != owners[b]]
+    shapes, flat = _at_each_tick(templates), errors.reshape(-1).copy()
+    norms = np.sum(shapes**2, axis=2)
+    units = shapes / np.sqrt(norms + 1e-30)[..., None]
+    cosines = {(a, b): (units[a] @ units[b].T).clip(-0.999, 0.999) for a, b in pairs}
+    for at in loud:
+        origin = at - int(templates.crests.mean()) - REACH
+        first = (origin - templates.lead) * templates.channels
+        if not 0 <= first <= len(flat) - shapes.shape[2]:
+            continue
+        window, ticks = flat[first : first + shapes.shape[2]], (pulses.times - origin) * PHASES
+        near, usual = (ticks >= 0) & (ticks < TICKS - 1), level[at] * len(window)
+        whole = window + _sum(shapes, pulses.sources[near], ticks[near], pulses.sizes[near])
+        sources, found, sizes = _best_pair(shapes, units @ whole, cosines, whole)
+        rest = whole - _sum(shapes, sources, found, sizes)
+        if (
+            rest @ rest - usual < MAX_PAIR_RESIDUAL * (window @ window - usual)
+            and rest @ rest < window @ window
+        ):
+            window[:] = rest
+            unsure = np.sqrt(max(level[at], rest @ rest / len(rest)) / norms[sources, 0])
+            pulses = pulses[~near] + Pulses(origin + found / PHASES, sizes, unsure, sources)
+    return pulses
+
+
+def _at_each_tick(templates: Templates) -> Floats:
+    """(waveform, tick, sample × channel)."""
+    count, _, length = templates.table.shape
+    shapes = np.zeros((count, 2 * REACH, PHASES, length + 2 * REACH * templates.channels), "f4")
+    for sample in range(2 * REACH):
+        shapes[:, sample, :, sample * templates.channels :][..., :length] = templates.table[:, :-1]
+    return shapes.reshape(count, TICKS, -1)
+
+
+def _sum(shapes: Floats, sources: Integers, ticks: Floats, sizes: Floats) -> Floats:
+    before, late = ticks.astype(int), sizes * (ticks % 1)
+    total = (sizes - late) @ shapes[sources, before] + late @ shapes[sources, before + 1]
+    return np.asarray(total, np.float32)
+
+
+def _best_pair(
+    shapes: Floats, products: Floats, cosines: dict[tuple[int, int], Floats], whole: Floats
+) -> tuple[Integers, Floats, Floats]:
+    """Its waveforms, ticks and sizes."""
+    most, best = -1.0, np.zeros((2, 2), np.int64)
+    for (a, b), cosine in cosines.items():
+        own = products[a, :, None]
+        gains = own**2 + (products[b] - cosine * own) ** 2 / (1 - cosine**2)
+        if gains.max() > most:
+            most, best = gains.max(), np.array([(a, b), divmod(gains.argmax(), TICKS)])
+    sources, ticks = best[0], best[1].clip(1, TICKS - 3)
+    slopes = (shapes[sources, ticks + 1] - shapes[sources, ticks - 1]) / 2
+    solution = np.linalg.lstsq(np.vstack([shapes[sources, ticks], slopes]).T, whole)[0]
+    sizes = np.where(solution[:2] != 0, solution[:2], 1e-9).astype(float)
+    return sources, ticks + (solution[2:] / sizes).clip(-1, 1), sizes

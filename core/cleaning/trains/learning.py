@@ -1,4 +1,10 @@
-"""Learning a recording's waveforms from a few stretches of it, one after another."""
+"""Learning a recording's waveforms from a few stretches of it, one after another.
+
+A waveform that could be the natural field's, as lightning and a storm's onset are, is spared.
+Let u and v be its H and E, each in units of the background's spectra, and along the axes on which
+those cohere, by c. Noise on H makes the background's Z too small, and noise on E its admittance.
+So whatever obeys the earth has v = g u, with a real g between c and 1 / c.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,14 +12,14 @@ from itertools import islice
 
 import numpy as np
 
-from ...support.arrays import Floats
+from ...support.arrays import Complexes, Floats
 from ..lines import is_rectifier
+from .background import Background
 from .clusters import FEWEST_PULSES, clusters
-from .earth import unearthly_share
 from .fit import Fit
-from .pursuit import LENIENT, SHIFT
+from .pursuit import MAX_SHIFT, MIN_EARLY_SCORE
 from .regression import Equations
-from .rhythm import REGULAR, regular_interval
+from .rhythm import MIN_PERIODIC_FRACTION, regular_interval
 from .shaping import FIRST_KNOTS, shaped, sure_part, widened
 from .stretch import Stretch
 from .waveform import BEFORE, Pulses, Waveform
@@ -23,12 +29,13 @@ MOST_CLUSTERS = 5  # looked at for each waveform: lightning makes one for each d
 MOST_FAILURES = 2
 MOST_VAGUE = 2  # waveforms, after which what is left is taken to have no shape
 MOST_ROUNDS = 4
-DISTINCT = 150.0  # a size over its error, squared: six times what is needed to be found
-PAUSE = 50.0  # samples: pulses that hardly ever leave so long a gap can stand for any noise
+MIN_SIGNAL_TO_NOISE = 150.0  # a size over its error, squared: six times what is needed to be found
+MIN_PAUSE = 50.0  # samples: pulses that hardly ever leave so long a gap can stand for any noise
 FIRST_REACH = 64  # samples
-UNEARTHLY = 0.05  # a share of a waveform's energy; an error of 30 % in Z gives 0.02
+MAX_NON_MT_FRACTION = 0.05  # a share of a waveform's energy; an error of 30 % in Z gives 0.02
 # What a new waveform must take off the cost, for each of its pulses and for each sample.
-WORTH, SHARE = 1.5, 0.003
+MIN_GAIN_PER_PULSE, MIN_GAIN_PER_SAMPLE = 1.5, 0.003
+FREQUENCIES = np.linspace(0.02, 0.36, 18)  # cycles a sample, below a logger's filter
 
 
 def learn_waveforms(stretches: Sequence[Stretch], names: Sequence[str]) -> list[Fit]:
@@ -46,9 +53,9 @@ def is_man_made(fits: Sequence[Fit], source: int, names: Sequence[str]) -> bool:
     if _count(fits, source) < FEWEST_PULSES:
         return False
     gaps = np.concatenate([np.diff(times) for times in trains])
-    if len(gaps) and np.quantile(gaps, 0.9) < PAUSE and not regular_interval(trains):
+    if len(gaps) and np.quantile(gaps, 0.9) < MIN_PAUSE and not regular_interval(trains):
         return False
-    return _is_unnatural(fits[0].waveforms[source], fits, trains, names, REGULAR)
+    return _is_unnatural(fits[0].waveforms[source], fits, trains, names, MIN_PERIODIC_FRACTION)
 
 
 def is_vague(fits: Sequence[Fit], source: int) -> bool:
@@ -66,7 +73,7 @@ def is_vague(fits: Sequence[Fit], source: int) -> bool:
             own.errors**2 * fit.energy(source) / fit.level.take(own.times.astype(int), mode="clip")
         )
         distinctness += list((own.sizes / own.errors) ** 2 / np.maximum(left, 1))
-    return not distinctness or bool(np.median(distinctness) < DISTINCT)
+    return not distinctness or bool(np.median(distinctness) < MIN_SIGNAL_TO_NOISE)
 
 
 def _is_unnatural(
@@ -77,14 +84,16 @@ def _is_unnatural(
     if interval := regular_interval(trains, regular):
         return not is_rectifier(interval / fits[0].stretch.hum.rate)
     busiest = [at for at in np.argsort([-len(own) for own in trains])[:3] if len(trains[at])]
-    shares = [unearthly_share(waveform, fits[at].background, names) for at in busiest]
-    return bool(np.median(shares) > UNEARTHLY)
+    shares = [non_mt_fraction(waveform, fits[at].background, names) for at in busiest]
+    return bool(np.median(shares) > MAX_NON_MT_FRACTION)
 
 
 def _with_another(fits: list[Fit], names: Sequence[str]) -> list[Fit] | None:
     known, failures = fits[0].waveforms, 0
     source = len(known)
-    local = [fit.adapted() for fit in fits]  # a waveform that has changed a little is no new one
+    local = [
+        fit.with_adapted_waveforms() for fit in fits
+    ]  # a waveform that has changed a little is no new one
     for members in islice(clusters(local, source), MOST_CLUSTERS):
         before, trial = fits, _split(fits, members)
         if not trial:
@@ -105,7 +114,7 @@ def _split(fits: list[Fit], members: Sequence[Pulses]) -> list[Fit] | None:
     """
     new, beneath = len(fits[0].waveforms), []
     for fit, own in zip(fits, members, strict=True):
-        at = np.searchsorted(fit.pulses.times, own.times + SHIFT) - 1
+        at = np.searchsorted(fit.pulses.times, own.times + MAX_SHIFT) - 1
         near = at >= 0
         near[near] = own.times[near] - fit.pulses.times[at[near]] < FIRST_KNOTS.after
         beneath.append((at[near], own.sizes[near] * fit.pulses.sizes[at[near]] > 0))
@@ -126,11 +135,13 @@ def _begun(fits: list[Fit], members: Sequence[Pulses], names: Sequence[str]) -> 
     """With the cluster's waveform and all its pulses; None if it may be natural."""
     source, guess = len(fits[0].waveforms), _first_guess(fits, members)
     # A cluster holds only some of its source's pulses.
-    if not _is_unnatural(guess, fits, [own.times for own in members], names, REGULAR / 2):
+    if not _is_unnatural(
+        guess, fits, [own.times for own in members], names, MIN_PERIODIC_FRACTION / 2
+    ):
         return None
     if onset := _onset(guess, fits[0].scale):
         guess = _first_guess(fits, [own.delayed(onset) for own in members])
-    fits = [fit.with_waveform(source, guess).pursued(LENIENT, guessed=True) for fit in fits]
+    fits = [fit.with_waveform(source, guess).pursued(MIN_EARLY_SCORE, guessed=True) for fit in fits]
     for _ in range(MOST_ROUNDS):
         if _count(fits, source) < FEWEST_PULSES:
             break
@@ -167,7 +178,7 @@ def _settled(fits: list[Fit]) -> list[Fit]:
         for source in range(last + 1):
             fits = shaped(fits, source) if _count(fits, source) >= FEWEST_PULSES else fits
         fits = [fit.pursued() for fit in fits]
-        if _gain(before, fits) < WORTH * sum(len(fit.pulses) for fit in fits):
+        if _gain(before, fits) < MIN_GAIN_PER_PULSE * sum(len(fit.pulses) for fit in fits):
             break
     return fits
 
@@ -178,7 +189,9 @@ def _count(fits: Sequence[Fit], source: int) -> int:
 
 def _is_worthwhile(before: Sequence[Fit], after: Sequence[Fit], source: int) -> bool:
     count, samples = _count(after, source), sum(len(fit.level) for fit in before)
-    return count >= FEWEST_PULSES and _gain(before, after) > max(WORTH * count, SHARE * samples)
+    return count >= FEWEST_PULSES and _gain(before, after) > max(
+        MIN_GAIN_PER_PULSE * count, MIN_GAIN_PER_SAMPLE * samples
+    )
 
 
 def _gain(before: Sequence[Fit], after: Sequence[Fit]) -> float:
@@ -188,3 +201,42 @@ def _gain(before: Sequence[Fit], after: Sequence[Fit]) -> float:
         power = new.power_under(old.background)
         gain += float(np.log((old.level + old.power) / (old.level + power)).sum())
     return gain
+
+
+def non_mt_fraction(waveform: Waveform, background: Background, names: Sequence[str]) -> float:
+    """The share of the waveform's energy that no such earth explains."""
+    table = waveform.table[:, 0].T
+    shape = np.exp(-2j * np.pi * np.outer(FREQUENCIES, np.arange(len(table)))) @ table
+    spectra = background.spectra(FREQUENCIES)
+    live = np.array(names)[background.live]
+    inputs, outputs, vertical = (
+        [names.index(name) for name in group if name in live]
+        for group in (("hx", "hy"), ("ex", "ey"), ("hz",))
+    )
+    outputs, vertical = (outputs, vertical) if outputs else (vertical, [])
+    if not inputs or not outputs:
+        return 0.0
+
+    def to_unit(rows: list[int]) -> Complexes:
+        power, axes = np.linalg.eigh(spectra[:, rows][:, :, rows])
+        return np.asarray(_adjoint(axes) / np.sqrt(power.clip(1e-12 * power[:, -1:]))[..., None])
+
+    h, e = to_unit(inputs), to_unit(outputs)
+    e_axes, c, h_axes = np.linalg.svd(e @ spectra[:, outputs][:, :, inputs] @ _adjoint(h))
+    u = (h_axes @ h @ shape[:, inputs, None])[..., 0]
+    v = (_adjoint(e_axes) @ e @ shape[:, outputs, None])[..., 0]
+    whole = np.sum(abs(u) ** 2, axis=1) + np.sum(abs(v) ** 2, axis=1)
+    u, v = u[:, : c.shape[1]], v[:, : c.shape[1]]
+    least = np.arctan(c.clip(0, 1))
+    angles = np.linspace(least, np.pi / 2 - least, 33)  # g is their tangent
+    missed = np.sum(np.min(abs(v * np.cos(angles) - u * np.sin(angles)) ** 2, axis=0))
+    total = whole.sum()
+    for row in vertical:  # the tipper varies with the source, so only Hz's size is judged
+        size = abs(shape[:, row]) / np.sqrt(spectra[:, row, row].real)
+        missed += np.sum((size - np.sqrt(whole)).clip(0) ** 2)
+        total += np.sum(size**2)
+    return float(missed / total) if total > 0 else 0.0
+
+
+def _adjoint(matrices: Complexes) -> Complexes:
+    return matrices.conj().transpose(0, 2, 1)

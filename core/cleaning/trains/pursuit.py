@@ -17,19 +17,19 @@ from .stretch import Stretch
 from .waveform import BEFORE, PHASES, Pulses, Waveform
 
 # A size over its error, squared.
-SIGNIFICANT = 25.0  # five standard errors, which chance seldom gives
-LENIENT = 10.0  # while the waveform may be wrong
-TENTATIVE = 2.0  # while a pulse that overlaps may be unfitted
-TRIED = 3.5  # times the background's power: chance gives one in 300 samples
+MIN_SCORE = 25.0  # five standard errors, which chance seldom gives
+MIN_EARLY_SCORE = 10.0  # while the waveform may be wrong
+MIN_OVERLAP_SCORE = 2.0  # while a pulse that overlaps may be unfitted
+MIN_TRIED_POWER = 3.5  # times the background's power: chance gives one in 300 samples
 # Beside a pulse, what has less than this share of its energy may be its misfit. The share falls
 # from the second figure to the first as the waveform is learnt.
 ECHO = (1e-4, 0.05)
 GUESS_ECHO, GUESS_REACH = 0.6, 40
-CLOSEST = 0.9  # samples between two pulses of one source
-SHIFT = 2  # samples that a pulse may move at a time
-OUTSIDE = 1e-3  # the share of a whitened waveform's energy that is left off at each end
-LONGEST = 192  # samples of a waveform that time and size are fitted to
-MARGIN = LONGEST + 32  # of zeros, on each side of the prediction errors
+MIN_SPACING = 0.9  # samples between two pulses of one source
+MAX_SHIFT = 2  # samples that a pulse may move at a time
+TRIMMED_ENERGY = 1e-3  # the share of a whitened waveform's energy that is left off at each end
+MAX_FITTED_SAMPLES = 192  # samples of a waveform that time and size are fitted to
+MARGIN = MAX_FITTED_SAMPLES + 32  # of zeros, on each side of the prediction errors
 
 
 class Templates(NamedTuple):
@@ -58,7 +58,7 @@ def pursue(
     power, flat = power_of(errors), errors.reshape(-1)
     level = np.full(len(power), np.inf, np.float32)
     np.copyto(level[MARGIN:-MARGIN], background_level(power[MARGIN:-MARGIN]), where=stretch.usable)
-    floor, echo = SIGNIFICANT * level, _echo_shares(known, len(templates.table))
+    floor, echo = MIN_SCORE * level, _echo_shares(known, len(templates.table))
     if guessed:
         echo[-1], templates.reaches[-1] = GUESS_ECHO, templates.reaches[-1] + GUESS_REACH
 
@@ -73,21 +73,23 @@ def pursue(
 
     pulses = known.delayed(MARGIN).in_order()
     if len(pulses):
-        pulses = refitted(pulses, np.argsort(pulses.errors / abs(pulses.sizes)), TENTATIVE, True)
+        pulses = refitted(
+            pulses, np.argsort(pulses.errors / abs(pulses.sizes)), MIN_OVERLAP_SCORE, True
+        )
         power = power_of(errors)
-    at = peaks(power, np.maximum(TRIED * level, stretch.ringing(power)), SHIFT)
+    at = peaks(power, np.maximum(MIN_TRIED_POWER * level, stretch.ringing(power)), MAX_SHIFT)
     tried = Pulses.at(at - templates.crests[0])
-    pulses += refitted(tried, np.argsort(-power[at], kind="stable"), TENTATIVE, True)
+    pulses += refitted(tried, np.argsort(-power[at], kind="stable"), MIN_OVERLAP_SCORE, True)
     pulses = refitted(pulses, _twins(pulses), np.inf, False)
     for search in (True, False, False):
-        pulses = refitted(pulses, np.flatnonzero(crowded(pulses)), TENTATIVE, search)
+        pulses = refitted(pulses, np.flatnonzero(crowded(pulses)), MIN_OVERLAP_SCORE, search)
     doubtful = crowded(pulses) | (pulses.sizes**2 < least * pulses.errors**2)
     return refitted(pulses, np.flatnonzero(doubtful), least, False).delayed(-MARGIN)
 
 
 def templates_of(waveforms: Sequence[Waveform], background: Background) -> Templates:
     """Each ends with its waveform's knots: where that is cut short, the cut is no part of it."""
-    lengths = [min(waveform.knots.length - 4, LONGEST) for waveform in waveforms]
+    lengths = [min(waveform.knots.length - 4, MAX_FITTED_SAMPLES) for waveform in waveforms]
     channels = len(waveforms[0].lasting)
     plain = np.zeros((channels, len(waveforms), PHASES + 1, MEMORY + max(lengths)), np.float32)
     for source, (waveform, length) in enumerate(zip(waveforms, lengths, strict=True)):
@@ -99,8 +101,8 @@ def templates_of(waveforms: Sequence[Waveform], background: Background) -> Templ
     energy = np.einsum("splc,splc->sl", white, white) + np.float32(1e-30)
     energy /= energy.sum(axis=1, keepdims=True)
     so_far = np.cumsum(energy, axis=1)
-    first = int(np.argmax(so_far.max(axis=0) > OUTSIDE))
-    stop = int(np.argmax(so_far.min(axis=0) > 1 - OUTSIDE)) + 1
+    first = int(np.argmax(so_far.max(axis=0) > TRIMMED_ENERGY))
+    stop = int(np.argmax(so_far.min(axis=0) > 1 - TRIMMED_ENERGY)) + 1
     table = np.ascontiguousarray(white[:, :, first:stop]).reshape(len(waveforms), PHASES + 1, -1)
     exact = table.astype(float)
     return Templates(
@@ -127,13 +129,13 @@ def _echo_shares(known: Pulses, sources: int) -> Floats:
     shares = np.full(sources, ECHO[1])
     for source in range(sources):
         if len(misfits := np.sort((known.errors / abs(known.sizes))[known.sources == source])):
-            shares[source] = 2 * SIGNIFICANT * misfits[len(misfits) // 2] ** 2
+            shares[source] = 2 * MIN_SCORE * misfits[len(misfits) // 2] ** 2
     return shares.clip(*ECHO)
 
 
 def _twins(pulses: Pulses) -> Integers:
     """The lesser of two that are too close to be told from one."""
-    close = np.flatnonzero((np.diff(pulses.times) < CLOSEST) & (np.diff(pulses.sources) == 0))
+    close = np.flatnonzero((np.diff(pulses.times) < MIN_SPACING) & (np.diff(pulses.sources) == 0))
     return np.asarray(close + (abs(pulses.sizes[close]) > abs(pulses.sizes[close + 1])))
 
 
@@ -169,7 +171,7 @@ def _best_tick(
     """The best of the times near `start`, in units of 1 / PHASES, and the energy it explains."""
     best, most = start, -1.0
     step = PHASES // 2 if search else PHASES // 8
-    reach, stride = SHIFT * PHASES if search else step, step
+    reach, stride = MAX_SHIFT * PHASES if search else step, step
     while step:
         for tick in range(best - reach, best + reach + 1, stride):
             phase, first = tick % PHASES, (tick // PHASES - lead) * channels

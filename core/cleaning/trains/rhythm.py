@@ -1,23 +1,26 @@
-"""Whether a source's pulses keep time."""
+"""Whether a source's pulses are periodic, and what is reported of a source."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...support.arrays import Floats, Mask
+from ...support.settings import Settings
 
 # This share of the intervals lies within JITTER of one value. Random times give 3 %.
-REGULAR, JITTER = 0.5, 0.04
+MIN_PERIODIC_FRACTION, JITTER = 0.5, 0.04
 FEWEST_INTERVALS = 6
-TOGETHER = 3.0  # samples within which two pulses are one
+COINCIDENT_SAMPLES = 3.0  # samples within which two pulses are one
 
 
 def distinct(times: Floats) -> Floats:
     """The first of those that come together."""
-    return np.asarray(times[np.diff(times, prepend=-np.inf) > TOGETHER])
+    return np.asarray(times[np.diff(times, prepend=-np.inf) > COINCIDENT_SAMPLES])
 
 
-def regular_interval(trains: Sequence[Floats], share: float = REGULAR) -> float | None:
+def regular_interval(
+    trains: Sequence[Floats], share: float = MIN_PERIODIC_FRACTION
+) -> float | None:
     """In samples, from each stretch's times. A current that goes on and off has two to a cycle."""
     trains = [distinct(times) for times in trains]
     for pulses in (1, 2):
@@ -37,14 +40,43 @@ def keep_step(trains: Sequence[Floats], others: Sequence[Floats]) -> bool:
     both = [np.sort(np.append(*pair)) for pair in zip(trains, others, strict=True)]
     interval, count = regular_interval(both), 0
     for times, other, joined in zip(trains, others, both, strict=True):
-        found = _near(other, times, TOGETHER)
+        found = _near(other, times, COINCIDENT_SAMPLES)
         if interval:
-            reach = max(JITTER * interval, TOGETHER)  # waveforms differ in what their time marks
+            reach = max(
+                JITTER * interval, COINCIDENT_SAMPLES
+            )  # waveforms differ in what their time marks
             before, after = (_near(other + lag, joined, reach) for lag in (-interval, interval))
             found |= before & after
         count += int(found.sum())
-    return count > REGULAR * sum(map(len, others))
+    return count > MIN_PERIODIC_FRACTION * sum(map(len, others))
 
 
 def _near(times: Floats, ordered: Floats, reach: float) -> Mask:
     return np.searchsorted(ordered, times + reach) > np.searchsorted(ordered, times - reach)
+
+
+class SourceFacts(Settings):
+    """`name` is what `cleaning.spared_sources` takes. Times and lags are in seconds.
+
+    `shares` are the parts of each channel's power, in first differences, that are the source's.
+    `levels` are what a usual pulse adds at the `lags`, in recorded units. Both are of the stretches
+    that it was learnt from, while `count` and `spans`, since 1970, are of the whole recording.
+    There are no `spans` if it never stops. `example` is the time of a usual pulse, since 1970.
+    """
+
+    name: str
+    rate: float
+    steps: bool
+    interval: float | None
+    shares: dict[str, float]
+    lags: tuple[float, ...]
+    levels: dict[str, tuple[float, ...]]
+    example: float
+    subtracted: bool
+    count: int = 0
+    spans: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def title(self) -> str:
+        rhythm = f"every {self.interval:.3g} s" if self.interval else "at irregular times"
+        return f"{'steps' if self.steps else 'pulses'} {rhythm}"

@@ -13,10 +13,10 @@ from .waveform import BEFORE, Knots, Waveform
 
 FIRST_KNOTS = Knots(10)
 WIDEST_CORE, LONGEST_TAIL = 160, 1024  # samples
-QUIET = 12  # samples with nothing left, at which the core ends
-NEGLIGIBLE = 2e-4  # of a pulse's energy, for all that a core leaves outside
+QUIET_SAMPLES = 12  # samples with nothing left, at which the core ends
+MAX_LOST_ENERGY = 2e-4  # of a pulse's energy, for all that a core leaves outside
 MOST_STACKED = 32  # pulses of a stretch
-SURE = 4.0  # standard errors
+MIN_SIGMAS = 4.0  # standard errors
 LEAST_STEP = (0.03, 0.5)  # of the waveform's height: a false step would add up, pulse after pulse
 
 
@@ -37,12 +37,14 @@ def sure_part(equations: Equations, start: Waveform, least_step: float = LEAST_S
     """The solution, up to where no channel surely changes any more, and with no doubtful step."""
     knots, count = start.knots, np.arange(start.knots.count)
     threes = (abs(count[knots.count - knots.tail :, None] - 1 - count) <= 1).astype(float)
-    sure = abs(threes @ equations.solved(start).increments) > SURE * equations.errors(knots, threes)
+    sure = abs(threes @ equations.solved(start).increments) > MIN_SIGMAS * equations.errors(
+        knots, threes
+    )
     tail = min(knots.tail, int(np.flatnonzero(sure.any(axis=1)).max(initial=-3)) + 3)
     equations, start = equations.shortened(start, replace(knots, tail=tail))
     levels = abs(np.cumsum(equations.solved(start).increments, axis=0))
     error = equations.errors(start.knots, np.ones((1, len(levels))))[0]
-    lasting = levels[-1] > np.maximum(SURE * error, least_step * levels.max(axis=0))
+    lasting = levels[-1] > np.maximum(MIN_SIGMAS * error, least_step * levels.max(axis=0))
     return equations.solved(replace(start, lasting=lasting))
 
 
@@ -85,9 +87,9 @@ def _with_tail(fits: Sequence[Fit], source: int, core: int) -> Knots:
 def _reach(left: Floats, present: int, most: float) -> int:
     end = present
     for lag in np.flatnonzero(left).tolist():
-        if end < lag <= min(end + QUIET, most):
+        if end < lag <= min(end + QUIET_SAMPLES, most):
             end = lag
-    needed = int(np.sum(np.cumsum(left[end::-1]) > NEGLIGIBLE))
+    needed = int(np.sum(np.cumsum(left[end::-1]) > MAX_LOST_ENERGY))
     return int(min(1.2 * needed, most)) if needed > present + 2 else present
 
 
@@ -96,7 +98,9 @@ def _room(fits: Sequence[Fit], source: int, quantile: float) -> float:
     trains = [fit.beats(source) for fit in fits]
     if not regular_interval(trains):
         return np.inf
-    return float(np.quantile(np.concatenate([np.diff(t) for t in trains]), quantile)) - QUIET
+    return (
+        float(np.quantile(np.concatenate([np.diff(t) for t in trains]), quantile)) - QUIET_SAMPLES
+    )
 
 
 def _spacing(fits: Sequence[Fit], source: int) -> float:

@@ -1,9 +1,10 @@
 """Taking the known sources off any stretch of a run."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from functools import partial
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -12,18 +13,18 @@ from ...recording.runs import Run
 from ...sampling.grid import Extent
 from ...support.arrays import Floats
 from ...support.cache import Cache
-from ..differences import Tally, differences_extent
+from ..gaps import Tally, differences_extent, read_differences
 from ..lines import Notch
 from .background import Background
-from .blocks import blocks_of, read_block
 from .clusters import FEWEST_PULSES
-from .fit import FAINT, fit_stretch
-from .rhythm import distinct
-from .source_facts import SourceFacts
+from .fit import FAINT_PULSE_SIZE, fit_stretch
+from .rhythm import SourceFacts, distinct
 from .stretch import Stretch
 from .waveform import NO_PULSES, Pulses, Waveform
 
 REMEMBERED_BLOCKS = 64  # the pilot reads its stretches several times, and chunks overlap
+BLOCK = 2**15
+PILOT_SAMPLES, MOST_PILOT_BLOCKS = 2**18, 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ class Subtraction:
         for name, owner in {owner.name: owner for owner in self.owners}.items():
             own = pulses.of(*(at for at, other in enumerate(self.owners) if other.name == name))
             if owner.interval:
-                own = own[abs(own.sizes) > FAINT * self.large[own.sources]]
+                own = own[abs(own.sizes) > FAINT_PULSE_SIZE * self.large[own.sources]]
             beats[name] = distinct(own.times)
         return beats
 
@@ -108,3 +109,34 @@ def _counted(source: SourceFacts, tally: Tally) -> SourceFacts:
     spells = [list(blocks) for busy, blocks in groupby(on, on.get) if busy]
     spans = [(spell[0].first / source.rate, spell[-1].stop / source.rate) for spell in spells]
     return source.changed(count=sum(counts.values()), spans=() if all(on.values()) else spans)
+
+
+def blocks_of(run: Run) -> list[Extent]:
+    """Of equal lengths, near to BLOCK."""
+    extent = differences_extent(run)
+    count = max(1, round(len(extent) / BLOCK))
+    edges = [extent.first + len(extent) * part // count for part in range(count + 1)]
+    return [Extent(*ends) for ends in pairwise(edges)]
+
+
+def pilot_blocks(runs: Sequence[Run], shortest: int) -> list[tuple[Run, Extent]]:
+    """Evenly spread over the runs that have all the channels."""
+    fullest = max((tuple(run.channels) for run in runs), key=len)
+    full = [run for run in runs if tuple(run.channels) == fullest]
+    places = [(run, block) for run in full for block in blocks_of(run) if len(block) >= shortest]
+    if not places:
+        return []
+    usual = np.mean([len(block) for _, block in places])
+    count = min(len(places), MOST_PILOT_BLOCKS, round(PILOT_SAMPLES / usual))
+    return [places[(2 * part + 1) * len(places) // (2 * count)] for part in range(count)]
+
+
+def read_block(run: Run, extent: Extent, names: Sequence[str]) -> Floats:
+    """(channel, sample) differences; NaN in gaps, and on a channel that the run lacks."""
+    own, bridged, _ = read_differences(run, extent, extent)
+    if bridged.any():
+        own[bridged] = np.nan
+    if list(run.channels) == list(names):
+        return own
+    rows = dict(zip(run.channels, own, strict=True))
+    return np.array([rows.get(name, np.full(len(extent), np.nan)) for name in names])

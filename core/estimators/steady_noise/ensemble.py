@@ -24,16 +24,16 @@ def row_sizes(rows: Complexes, output: str) -> Floats:
 class Ensemble:
     """Events in the order of time. Only the `eligible` count; the others are their neighbours.
 
-    `power` (event, 3) is the expected power of the output and the two inputs. `freedom` counts the
-    independent complex values that one event adds. `by_dipole` says that the output is the
-    reference for its main input.
+    `power` (event, 3) is the expected power of the output and the two inputs. `degrees_of_freedom`
+    counts the independent complex values that one event adds. `by_dipole` says that the output is
+    the reference for its main input.
     """
 
     output: str
     spectra: CrossSpectra
     power: Floats
     eligible: Mask
-    freedom: float
+    degrees_of_freedom: float
     by_dipole: bool = False
 
     @classmethod
@@ -45,8 +45,10 @@ class Ensemble:
             power[:, 0] = np.inf
         whole = isinstance(some, slice)
         spectra = events.spectra if whole else CrossSpectra.of(shared.coefficients[some], columns)
-        freedom = shared.freedom / (1 + shared.redundancy)
-        return cls(events.output, spectra, power, eligible[some], freedom, events.by_dipole)
+        degrees_of_freedom = shared.degrees_of_freedom / (1 + shared.redundancy)
+        return cls(
+            events.output, spectra, power, eligible[some], degrees_of_freedom, events.by_dipole
+        )
 
     def __len__(self) -> int:
         return len(self.eligible)

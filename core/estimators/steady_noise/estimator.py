@@ -5,9 +5,8 @@ import numpy as np
 from ...events.band_events import Events
 from ...events.cross_spectra import INPUTS, REFERENCES
 from ...support.arrays import Complexes, Floats, Integers
-from ..base import Estimate, Estimator, require_events
-from ..huber_tukey import HuberTukey
-from ..uncertainty import BLOCKS, JACKKNIFE_FROM, jackknife_spread
+from ..base import BLOCKS, JACKKNIFE_FROM, Estimate, Estimator, jackknife_spread, require_events
+from ..m_estimators import HuberTukey
 from .ensemble import Ensemble, NoiseModels, row_sizes
 from .fitting import Fits, fit, start_from, strongest_events
 
@@ -15,7 +14,7 @@ STEADY_FIELD = (
     "the field varies too little to take steady noise off, so the error bar allows for its bias"
 )
 NOTABLE_BIAS = 0.025  # of the row: 5 % of resistivity, the lowest error floor that inversions use
-SUBTRACTED = 0.5  # the share of the bias that is removed, from which on it counts as done
+MIN_REMOVED_BIAS = 0.5  # the share of the bias that is removed, from which on it counts as done
 
 
 class SteadyNoise(Estimator):
@@ -55,7 +54,7 @@ def _estimate(ensemble: Ensemble, fits: Fits) -> Estimate:
     if by_blocks is not None and by_blocks.trace().real > sampling.trace().real:
         sampling = by_blocks
 
-    subtracted = bool(found.removed[0] >= SUBTRACTED)
+    subtracted = bool(found.removed[0] >= MIN_REMOVED_BIAS)
     net = weights.mean[0] - subtracted * weights.quiet[0]
     strong = np.maximum(net, 0)
     stacked = ensemble.spectra.stack_each(strong[None])[0] / strong.sum()

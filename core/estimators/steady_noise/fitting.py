@@ -8,13 +8,13 @@ from ...events.cross_spectra import solve
 from ...support.arrays import Floats, Integers, Mask
 from .ensemble import Ensemble, NoiseModels, Stacked
 from .subtraction import Subtraction, subtract
-from .weights import DISTURBED, Weights, misfits, weigh
+from .weights import MAX_RELATIVE_MISFIT, Weights, misfits, weigh
 
 MOST_ROUNDS = 12
 LEVELLED_ROUNDS = 3
 FEWEST_EVENTS = 5  # of a start: with fewer, two elements fit them too well to give a floor
 # Steps and differences below this share of the variance, and of the floor, no longer matter.
-SETTLED = 0.1
+CONVERGED_STEP = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,9 @@ def start_from(ensemble: Ensemble, subsets: Mask) -> NoiseModels:
             rows = solve(spectra.stack_each(weights))
             misfit = misfits(ensemble, rows)
             floor = np.array([_typical(m[s]) for m, s in zip(misfit, subsets, strict=True)])
-            weights = levelling * np.fmax(1 - misfit / (DISTURBED * floor[:, None]), 0) ** 2
+            weights = (
+                levelling * np.fmax(1 - misfit / (MAX_RELATIVE_MISFIT * floor[:, None]), 0) ** 2
+            )
     return NoiseModels(rows, floor, np.zeros(len(rows)))
 
 
@@ -86,7 +88,7 @@ def _alike(some: NoiseModels, others: NoiseModels, variance: Floats) -> Mask:
     """(some, others)."""
     apart = np.sum(abs(some.row[:, None] - others.row) ** 2, axis=2)
     floors = abs(np.log(some.floor[:, None] / others.floor))
-    return np.asarray((apart <= SETTLED**2 * variance[:, None]) & (floors < SETTLED))
+    return np.asarray((apart <= CONVERGED_STEP**2 * variance[:, None]) & (floors < CONVERGED_STEP))
 
 
 def _typical(misfit: Floats) -> float:

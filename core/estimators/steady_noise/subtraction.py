@@ -27,7 +27,7 @@ UNSTEADINESS = 0.03
 # With a remote, d is due to chance unless that gives so large a one in under 1 % of periods. This
 # is that point of the gamma distribution for two complex values.
 SHARED_NOISE = 6.64
-SIGNIFICANT = 2.0  # standard errors
+SIGNIFICANT_SIGMAS = 2.0  # standard errors
 IDENTITY = np.eye(2)
 
 
@@ -88,7 +88,7 @@ class _Spread:
 
     def __init__(self, ensemble: Ensemble, weights: Weights, inverse: Complexes) -> None:
         sums = ensemble.spectra.reference_products(weights.mean, weights.quiet, weights.noise)
-        self._mean, self._both, self._quiet = _through(inverse, sums / ensemble.freedom)
+        self._mean, self._both, self._quiet = _through(inverse, sums / ensemble.degrees_of_freedom)
 
     def of(self, on_mean: Complexes | Floats, on_quiet: Complexes | Floats) -> Complexes:
         """Of (the sum with the mean's weights) on_mean - (that with the quiet mean's) on_quiet."""
@@ -121,7 +121,9 @@ def _bias_bounds(
 
     steady = bound(in_quiet, quiet[:, INPUTS, INPUTS])
     chance = np.linalg.norm((weights.mean - weights.quiet) * weights.noise, axis=1)
-    change = abs(in_mean - in_quiet) - SIGNIFICANT * chance / np.sqrt(ensemble.freedom)
+    change = abs(in_mean - in_quiet) - SIGNIFICANT_SIGMAS * chance / np.sqrt(
+        ensemble.degrees_of_freedom
+    )
     unsteady = bound(np.maximum(change, 0), mean[:, INPUTS, INPUTS])
     return steady, unsteady + UNSTEADINESS**2 * steady
 

@@ -20,8 +20,8 @@ from .ensemble import Ensemble, NoiseModels, Stacked, row_sizes
 
 # Tukey's weight ends at four median residuals, as in `huber-tukey`. Gaussian noise of two or more
 # degrees of freedom gets there less than once in 1e10 events.
-DISTURBED = 16.0
-# Above this growth the gate, at DISTURBED times as much, would pass an event that is all residual.
+MAX_RELATIVE_MISFIT = 16.0
+# With more growth, MAX_RELATIVE_MISFIT would pass an event that is all residual.
 MOST_GROWTH = 0.05
 # Neighbours that are disturbed raise an event's level by at most this, so that the events between
 # regular pulses still count.
@@ -88,14 +88,18 @@ def weigh(ensemble: Ensemble, models: NoiseModels) -> tuple[NoiseModels, Weights
             misfit[i], strength[i], ensemble.eligible, floor[i], growth[i],
             mean[i], quiet[i], gate[i], noise[i],
         )  # fmt: skip
-        stiffness[i] = 1 - give / ensemble.freedom
+        stiffness[i] = 1 - give / ensemble.degrees_of_freedom
     weights = Weights(mean, quiet, gate, misfit, noise, np.fmax(stiffness, 0.5))
     return NoiseModels(models.row, floor, growth), weights
 
 
 @kernel
 def tukey_gate(relative_misfit: float) -> float:
-    return (1 - relative_misfit / DISTURBED) ** 2 if relative_misfit < DISTURBED else 0.0
+    return (
+        (1 - relative_misfit / MAX_RELATIVE_MISFIT) ** 2
+        if relative_misfit < MAX_RELATIVE_MISFIT
+        else 0.0
+    )
 
 
 @kernel
@@ -127,7 +131,7 @@ def _improve_level(
         skipped = 0
         inverse = 1 / (floor + growth * strength[event])
         relative = misfit[event] * inverse
-        if relative < DISTURBED:
+        if relative < MAX_RELATIVE_MISFIT:
             gate, by_floor, by_growth = (
                 tukey_gate(relative),
                 floor * inverse,
@@ -165,13 +169,13 @@ def _fill_weights(
     for event in range(count):
         level = floor + growth * strength[event]
         relative = misfit[event] / level
-        if eligible[event] and relative < DISTURBED:
+        if eligible[event] and relative < MAX_RELATIVE_MISFIT:
             around = (2 * (calm[event + 1] + calm[event + 3]) + calm[event] + calm[event + 4]) / 6
             suspicion = min(max(1 / around - 1, 1.0), MOST_SUSPICION)
             gate[event], noise[event] = tukey_gate(relative), max(misfit[event], level)
             mean[event] = gate[event] / (level * suspicion)
             total += mean[event]
-            give += mean[event] * 2 * relative / (DISTURBED - relative)
+            give += mean[event] * 2 * relative / (MAX_RELATIVE_MISFIT - relative)
             inverse_strength += mean[event] / strength[event]
     least = 0.1 * total / inverse_strength  # of p0: no single event may be the quiet mean
     quiet_total = 0.0

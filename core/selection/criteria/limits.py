@@ -1,9 +1,12 @@
+"""Criteria that set fixed limits on one statistic."""
+
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from ...events.band_events import Events
+from ...recording.runs import ELECTRIC
 from ...statistics.mahalanobis import NotApplicable
 from ...statistics.registry import StatisticName, statistic
 from ...support.arrays import Floats, Mask
@@ -36,3 +39,20 @@ class Limits(Criterion):
         lower = -np.inf if self.lower is None else self.lower
         upper = np.inf if self.upper is None else self.upper
         return np.asarray(np.maximum(lower - values, values - upper))
+
+
+class PhaseQuadrant(Criterion):
+    """Keeps events with Zxy in the first quadrant, Zyx in the third. It spoils real 3-D sites."""
+
+    title = "Phase quadrant"
+    kind: Literal["phase-quadrant"] = "phase-quadrant"
+    margin: float = Field(
+        0.0, gt=-45, le=90, description="Degrees added to each side; below 0, it narrows."
+    )
+
+    def excess(self, events: Events, kept: Mask) -> Floats:
+        if events.output not in ELECTRIC:
+            return np.zeros(len(events))
+        middle = (1 + 1j) * (1 if events.output == "ex" else -1)
+        off = np.angle(events.rows[:, events.main_input] * np.conj(middle), deg=True)
+        return np.asarray(abs(off) - 45 - self.margin)

@@ -9,13 +9,11 @@ import numpy as np
 
 from ....core.recording.runs import ArraySamples
 from ....core.support.arrays import Floats
-from ....core.support.errors import InputError
-from ....core.support.messages import Message, Setting
+from ....core.support.errors import InputError, Message, Setting
 from ...support.faults import reading
 from ...text.decode import first_lines, read_text
 from ...text.header import Heading
-from ..base import Found, Reader
-from ..files import opening_lines
+from ..base import Found, Reader, opening_lines
 from ..options import InputOptions
 from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
 from ..timing import find_timing
@@ -103,7 +101,7 @@ def _read_file(
     if not (stamps and stamps.dated):
         raise InputError("its rows do not begin with a date and a time.")
     timing, said = find_timing(stamps.times, None, table.place), list[Statement]()
-    notes += [f"{path.name}: {timing.note}"] * bool(timing.note)
+    notes += [f"{path.name}: {timing.note}"] if timing.note else []
     elements, reported = _elements(columns), header.text("Reported").upper()
     if reported and reported[:3] != "".join(elements[:3]):
         words = f"it reports {reported}, but its columns are {''.join(elements)}; those are used."

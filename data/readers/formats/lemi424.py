@@ -10,7 +10,7 @@ import numpy as np
 
 from ....core.recording.runs import ArraySamples
 from ....core.support.arrays import Floats
-from ....core.support.messages import Message, Setting
+from ....core.support.errors import Message, Setting
 from ...support.faults import reading
 from ...text.decode import first_lines
 from ..base import Found, Reader

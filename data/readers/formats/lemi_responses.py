@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ....core.recording.response import Gain, Table
-from ....core.support.messages import Setting
+from ....core.support.errors import Setting
 from ..options import InputOptions
 from ..responses import Calibration, outdated, unconfirmed
 from ..statements import Statement

@@ -7,15 +7,14 @@ from functools import cache, partial
 from pathlib import Path
 
 from ....core.recording.response import Stage
-from ....core.support.messages import Message, Setting
+from ....core.support.errors import Message, Setting
 from ...calibrations import metronix as coils
-from ...calibrations.metronix_boards import FASTEST_LF, board_stages, generation, is_board_filter
+from ...calibrations.metronix import FASTEST_LF, board_stages, generation, is_board_filter
 from ...calibrations.sensors import dipole_stages, given_response, read_response
 from ...support.faults import reading
 from ...text.units import conversion, in_physical_units
-from ..base import Found, Reader
-from ..files import files_in
-from ..lacks import unknown_coil, unknown_dipole
+from ..base import Found, Reader, files_in
+from ..missing_options import unknown_coil, unknown_dipole
 from ..options import InputOptions
 from ..statements import Part, Series, Stated, Statement
 from .metronix_files import ChannelFile, CoilRows, is_ats, read_ats, read_atss, table_in_xml
@@ -54,7 +53,7 @@ def _read(
             sensor,
             label=f"{sensor.label}.{file.socket}" if twice else sensor.label,
             calibration=chain.stages,
-            signs=(coils.POLARITY,) * (sensor.field == "e"),
+            signs=(coils.POLARITY,) if sensor.field == "e" else (),
             serial=f"{file.model} {file.serial or ''}".strip(),
         )
         yield from (

@@ -17,8 +17,7 @@ import numpy as np
 from ....core.recording.response import Gain
 from ....core.recording.runs import NOMINAL_AZIMUTH, Samples, nanoseconds
 from ....core.support.arrays import Complexes, Floats
-from ....core.support.errors import InputError
-from ....core.support.messages import Message, Setting
+from ....core.support.errors import InputError, Message, Setting
 from ...calibrations import metronix as coils
 from ...support.faults import reading
 from ...text.decode import read_text, without_declaration

@@ -14,18 +14,16 @@ from numpy.typing import NDArray
 
 from ....core.recording.response import Stage
 from ....core.recording.runs import SlicedSamples
-from ....core.support.errors import InputError
-from ....core.support.messages import Message, Setting, give
+from ....core.support.errors import InputError, Message, Setting, give
 from ...support.faults import reading
-from ..base import Found, Reader
-from ..files import files_in
-from ..lacks import unknown_stage
+from ..base import Found, Reader, files_in
+from ..missing_options import unknown_stage
 from ..options import InputOptions
 from ..responses import stated_stages
 from ..samples import file_stamp, file_token
 from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement
 from . import edl
-from .edl_recorder import Recorder
+from .edl import Recorder
 from .extra import foreign, optional_module
 from .stationxml import also_stated, epochs_of, field_of, read_inventory, response_stages, site_of
 

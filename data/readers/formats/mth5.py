@@ -12,15 +12,14 @@ from typing import Any
 
 from ....core.recording.response import Gain, Stage
 from ....core.recording.runs import Run, nanoseconds
-from ....core.support.errors import InputError, MissingOption
-from ....core.support.messages import Message, Setting
+from ....core.support.errors import InputError, Message, MissingOption, Setting
 from ...calibrations import metronix
-from ...calibrations.metronix_boards import board_stages, is_board_filter
+from ...calibrations.metronix import board_stages, is_board_filter
 from ...calibrations.sensors import dipole_stages
 from ...support.faults import reading
 from ...text.units import in_volts
 from ..base import Found, Reader
-from ..lacks import Unknown
+from ..missing_options import Unknown
 from ..options import InputOptions
 from ..responses import stated_stages
 from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
@@ -56,7 +55,9 @@ def _parts(found: Found, _: InputOptions) -> Iterator[Part[str]]:
                 prefix = survey.name.rpartition("/")[2] + "/" if len(surveys) > 1 else ""
                 for name, group in survey.get("Stations", {}).items():
                     if hasattr(group, "keys"):
-                        entry = f"{path.stem}/" * (prefix + name in entries) + prefix + name
+                        entry = (
+                            (f"{path.stem}/" if prefix + name in entries else "") + prefix + name
+                        )
                         entries.add(entry)
                         yield Part(path, _site(Header(name, group.attrs), name, entry), group.name)
     if not entries:
@@ -135,7 +136,7 @@ def _of_run(
             calibration=ArchivedChannel(
                 Logger.of(own), key, rate, chain, filters, options, as_listed
             ),
-            signs=(metronix.POLARITY,) * reverse,
+            signs=(metronix.POLARITY,) if reverse else (),
             serial=serial,
         )
         start, end = (header.text(f"time_period.{which}") for which in ("start", "end"))
@@ -164,7 +165,7 @@ def _metronix_logger(run: Header, channels: Sequence[Header]) -> str:
         return logger
     coils = any("metronix" in header.text("sensor.manufacturer").lower() for header in channels)
     names = (name for header in channels for name, _ in listed_filters(header))
-    return "ADU" * (coils and any(is_board_filter(n) or "_chopper_" in n for n in names))
+    return "ADU" if coils and any(is_board_filter(n) or "_chopper_" in n for n in names) else ""
 
 
 def _with_boards(

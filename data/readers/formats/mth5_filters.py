@@ -12,8 +12,7 @@ import numpy as np
 
 from ....core.recording.response import Delay, Fir, Gain, PolesZeros, Stage, Table
 from ....core.recording.runs import Samples
-from ....core.support.errors import InputError, Lack, MissingOption
-from ....core.support.messages import Setting, give
+from ....core.support.errors import InputError, Lack, MissingOption, Setting, give
 from ...calibrations import phoenix
 from ...calibrations.measured import from_polar
 from ...text.units import conversion, in_physical_units, in_volts
@@ -148,7 +147,7 @@ def _from_phoenix(
         raise _uncalibrated(channel, name, ())
     corner = re.search(r"_(\d+)hz_lowpass", " ".join(keys))
     return (
-        *[phoenix.POLARITY] * (name[0] == "h"),
+        *([phoenix.POLARITY] if name[0] == "h" else []),
         sensors[-1],
         phoenix.MILLIVOLTS,
         *([phoenix.low_pass(float(corner[1]))] if corner else []),

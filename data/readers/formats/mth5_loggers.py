@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.recording.response import Delay, Gain, PolesZeros, Stage, Table
-from ....core.support.messages import Setting
+from ....core.support.errors import Setting
 from ...calibrations import nims, zonge
 from ...calibrations.sensors import dipole_stages, read_response
 from ...text.units import in_physical_units, in_volts
-from ..lacks import unknown_dipole, unknown_stage
+from ..missing_options import unknown_dipole, unknown_stage
 from ..options import InputOptions
 from ..responses import Calibration, unconfirmed
 from ..statements import Header, Sensor, Statement

@@ -9,8 +9,7 @@ from ....core.recording.runs import CHANNELS, NOMINAL_AZIMUTH
 from ....core.support.errors import InputError
 from ...calibrations.phoenix import POLARITY
 from ...support.faults import reading
-from ..base import Found, Reader
-from ..files import files_in
+from ..base import Found, Reader, files_in
 from ..options import InputOptions
 from ..responses import unconfirmed
 from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
@@ -113,7 +112,7 @@ def _read_file(path: Path, calibration: Calibration, notes: list[str]) -> Iterat
             name,
             azimuth=NOMINAL_AZIMUTH[name] + turns[name[0]] if level else None,
             calibration=partial(calibration.stages, name, int(path.suffix[-1])),
-            signs=(POLARITY,) * (name[0] == "h"),
+            signs=(POLARITY,) if name[0] == "h" else (),
             full_scale=FULL_SCALE - 1,
             serial=coil,
         )

@@ -13,7 +13,7 @@ from ...calibrations.mtu5a import SystemResponse, read_box, read_cts
 from ...calibrations.sensors import dipole_stages, read_response
 from ...support.faults import reading
 from ...text.decode import read_text
-from ..lacks import unknown_coil, unknown_dipole
+from ..missing_options import unknown_coil, unknown_dipole
 from ..options import InputOptions
 from ..statements import Header
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ....core.recording.response import Gain, Stage
-from ....core.support.messages import Setting
+from ....core.support.errors import Setting
 from ...calibrations import nims
 from ...calibrations.sensors import dipole_stages, read_response
-from ..lacks import unknown_dipole
+from ..missing_options import unknown_dipole
 from ..options import InputOptions
 from ..responses import Calibration, outdated, unconfirmed
 from ..statements import Statement

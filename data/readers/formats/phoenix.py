@@ -14,9 +14,8 @@ from ...calibrations.phoenix import MILLIVOLTS, POLARITY, channel_mismatch, find
 from ...calibrations.sensors import dipole_stages, read_response
 from ...support.faults import reading
 from ...text.decode import read_text
-from ..base import Found, Reader
-from ..files import files_in
-from ..lacks import unknown_coil, unknown_dipole
+from ..base import Found, Reader, files_in
+from ..missing_options import unknown_coil, unknown_dipole
 from ..options import InputOptions
 from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
 from .phoenix_files import DECIMATED, FULL_SCALE, NATIVE, FileHeader, is_of_kind, stretches
@@ -146,7 +145,8 @@ def _sensor(
             tag, field if field in "eh" else "", axis,
             azimuth=turns[group] + 90 * (axis == "y") if level else None,
             calibration=stages,
-            signs=(POLARITY,) * (field == "h") + (_INVERTED,) * bool(own.get("polInv")),
+            signs=((POLARITY,) if field == "h" else ())
+            + ((_INVERTED,) if own.get("polInv") else ()),
             full_scale=FULL_SCALE - 1 if counts else None,
             serial=f"{own.text('type_name')} {own.text('serial')}".strip(),
         )  # fmt: skip
@@ -178,7 +178,7 @@ class _Chain:
     def stages(self, counts: Gain | None, name: str) -> Iterator[Stage | Statement]:
         yield from self._sensor(name)
         if self.corner:
-            yield from [low_pass(self.corner)] * self.unlike
+            yield from ([low_pass(self.corner)] if self.unlike else [])
             yield from self._receiver()
         if self.corner and not self.unlike:
             text = f"the low-pass at {self.corner:g} Hz is alike in all channels, and cancels."

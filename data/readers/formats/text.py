@@ -11,8 +11,7 @@ import numpy as np
 from ....core.recording.response import Stage
 from ....core.recording.runs import CHANNELS, ArraySamples
 from ....core.support.arrays import Floats
-from ....core.support.errors import InputError, Lack, MissingOption
-from ....core.support.messages import Message, Setting, give, joined
+from ....core.support.errors import InputError, Lack, Message, MissingOption, Setting, give, joined
 from ...calibrations.sensors import dipole_stages
 from ...support.faults import reading
 from ...text.decode import looks_like_text
@@ -20,15 +19,20 @@ from ...text.file_kinds import kind_of_file
 from ...text.header import Heading, find_headings, parse_heading
 from ...text.layout import Layout, NoRows, find_layout
 from ...text.units import in_volts, physical_unit
-from ..base import Found, Reader
-from ..files import opening_lines
-from ..lacks import unknown_stage
+from ..base import Found, Reader, opening_lines
+from ..missing_options import unknown_stage
 from ..options import InputOptions, channel_named
 from ..responses import stated_stages
 from ..statements import Part, Sensor, Series, Stated, Statement
 from ..timing import find_timings
-from .text_names import channel_in_name, channels_in_names
-from .text_titles import Titles, stated_count, stated_rate, stated_units
+from .text_labels import (
+    Titles,
+    channel_in_name,
+    channels_in_names,
+    stated_count,
+    stated_rate,
+    stated_units,
+)
 
 if TYPE_CHECKING:
     from ...text.table import TextTable
@@ -170,7 +174,7 @@ def _read_file(
     timings = find_timings(stamps.times, options.sample_rate, table.place) if stamps else []
     timing = timings[0][1] if timings else None
     if not (rate := timing.sample_rate if timing else options.sample_rate or stated):
-        yield from [_NO_RATE] * (not undecided)
+        yield from ([] if undecided else [_NO_RATE])
         rate = 1.0
     if len(timings) > 1:
         rates = ", then ".join(f"{own.sample_rate:g} Hz" for _, own in timings[:5])

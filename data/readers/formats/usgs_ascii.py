@@ -18,8 +18,7 @@ from ...calibrations import nims
 from ...support.faults import reading
 from ...text.decode import first_lines, read_text
 from ...text.header import find_headings
-from ..base import Found, Reader
-from ..files import opening_lines
+from ..base import Found, Reader, opening_lines
 from ..options import InputOptions
 from ..responses import Calibration, stated_stages, unconfirmed
 from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement

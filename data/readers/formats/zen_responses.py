@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from ....core.support.errors import InputError
-from ....core.support.messages import Setting
+from ....core.support.errors import InputError, Setting
 from ...calibrations import zonge
 from ...calibrations.sensors import dipole_stages
-from ..lacks import unknown_stage
+from ..missing_options import unknown_stage
 from ..options import InputOptions
 from ..responses import Calibration, outdated, unconfirmed, voltage_sensor
 from ..statements import Statement

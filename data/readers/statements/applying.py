@@ -6,9 +6,8 @@ from dataclasses import replace
 from ....core.recording.run_names import in_words, named_runs
 from ....core.recording.runs import CHANNELS, ArraySamples, Channel, Recording, Run, Station
 from ....core.recording.statements import Statement, gathered
-from ....core.support.errors import InputError, Lack, MissingOption
-from ....core.support.messages import Message, Setting
-from ..lacks import lacks_in, lacks_of
+from ....core.support.errors import InputError, Lack, Message, MissingOption, Setting
+from ..missing_options import lacks_in, lacks_of
 from ..options import InputOptions
 from ..samples import Piece, assemble_runs
 from .channels import doubts_of_flips, doubts_of_layout, stated_channel

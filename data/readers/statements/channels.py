@@ -7,13 +7,12 @@ from dataclasses import replace
 from ....core.recording.response import Delay, Response, Stage
 from ....core.recording.runs import NOMINAL_AZIMUTH, ArraySamples, Channel
 from ....core.recording.statements import Statement
-from ....core.support.errors import InputError
-from ....core.support.messages import Message, Setting
+from ....core.support.errors import InputError, Message, Setting
 from ...calibrations.metronix import POLARITY as METRONIX_SIGN
 from ..options import InputOptions
 from ..responses import POINTS_UP, stated_stages
-from .axes import STEEP, is_steep, tilt_of
 from .kinds import Sensor
+from .orientation import STEEP, is_steep, tilt_of
 from .roles import Role
 
 LEVEL = 0.5  # degrees: no crew sets a sensor better
@@ -28,7 +27,7 @@ def stated_channel(
     if not math.isfinite((sensor.azimuth or 0) + (sensor.tilt or 0)):
         raise InputError(f"the direction of {name} is not a number: the header must be damaged.")
     upward = name == "hz" and is_steep(sensor) and tilt_of(sensor) < 0
-    stages: list[Stage] = [*[POINTS_UP] * upward, *sensor.signs]
+    stages: list[Stage] = [*([POINTS_UP] if upward else []), *sensor.signs]
     for item in (sensor.calibration or (lambda n: stated_stages(n, sensor.unit, options)))(name):
         if isinstance(item, Stage):
             stages.append(item)

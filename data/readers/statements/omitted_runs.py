@@ -6,8 +6,7 @@ from typing import TypeVar
 from ....core.recording.run_names import advice_to_omit, in_words, is_called, rate_name
 from ....core.recording.runs import Run
 from ....core.recording.statements import Statement
-from ....core.support.errors import InputError
-from ....core.support.messages import Setting
+from ....core.support.errors import InputError, Setting
 from .kinds import DamagedRun, Series
 
 Kept = TypeVar("Kept")

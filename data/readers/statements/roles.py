@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ....core.recording.statements import Input, Statement
-from ....core.support.errors import InputError, Lack
-from ....core.support.messages import Message, Setting
+from ....core.support.errors import InputError, Lack, Message, Setting
 from ..options import InputOptions
-from .axes import Bearing, bearings
 from .kinds import Sensor, Series
+from .orientation import Bearing, bearings
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,7 @@ from typing import Any
 
 from ....core.recording.runs import Station
 from ....core.recording.statements import Statement
-from ....core.support.errors import InputError, Lack, MissingOption
-from ....core.support.messages import Message, Setting
+from ....core.support.errors import InputError, Lack, Message, MissingOption, Setting
 from ...support.great_circle import metres_between
 from ..options import InputOptions
 from .kinds import Part, StatedSite
@@ -193,7 +192,7 @@ def _declination(parts: Parts, options: InputOptions, said: list[Statement]) -> 
         lead = f"The azimuths are from {_NORTH[frame]}. Give "
         say(lead, Setting("declination"), " for true axes.", warns=True)
     elif frame:
-        unneeded = f", so the declination of {last:g} degrees is not added" * bool(stated)
+        unneeded = f", so the declination of {last:g} degrees is not added" if stated else ""
         say(f"The azimuths are from true north{unneeded}.", used=True)
     elif stated:
         say(

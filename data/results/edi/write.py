@@ -12,7 +12,7 @@ from ....core.sounding.transfer_function import INPUTS, TransferFunction
 from ....core.support.arrays import Floats
 from ....core.support.version import VERSION, VERSION_DATE
 from ...support.safe_text import plain_identifier
-from ..dates import recorded
+from ..conventions import recorded
 from ..remarks import TIME_DEPENDENCE, reference_method, remarks
 from ..rows import MISSING
 
@@ -123,4 +123,5 @@ def _angle(degrees: float) -> str:
     if -1 < degrees < 0:  # many readers take -0:30:00 for +0.5
         return f"{degrees:.7f}"
     minutes, milliseconds = divmod(round(abs(degrees) * 3_600_000), 60_000)
-    return f"{'-' * (degrees < 0)}{minutes // 60}:{minutes % 60:02d}:{milliseconds / 1000:06.3f}"
+    sign = "-" if degrees < 0 else ""
+    return f"{sign}{minutes // 60}:{minutes % 60:02d}:{milliseconds / 1000:06.3f}"

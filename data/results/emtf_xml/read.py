@@ -12,10 +12,10 @@ from ....core.support.arrays import Complexes, Floats
 from ....core.support.errors import InputError
 from ...text import angles
 from ...text.decode import without_declaration
-from ..axes import to_right_angles
+from ..conventions import impedance_unit
 from ..header import Header, given
 from ..rows import MISSING_FROM, Rows, from_resistivity, numbers
-from ..units import impedance_unit
+from ..sensor_axes import to_right_angles
 from .write import KINDS
 
 # What is read, and what follows from that and is computed anew.

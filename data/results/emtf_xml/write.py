@@ -10,8 +10,7 @@ import numpy as np
 from ....core.sounding.transfer_function import INPUTS, TransferFunction
 from ....core.support.version import VERSION, VERSION_DATE
 from ...support.safe_text import plain_identifier
-from ..dates import recorded
-from ..error_factors import factored
+from ..conventions import factored, recorded
 from ..remarks import TIME_DEPENDENCE, reference_method, remarks
 from ..rows import MISSING
 

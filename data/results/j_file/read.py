@@ -10,9 +10,9 @@ from ....core.sounding.transfer_function import TransferFunction
 from ....core.support.arrays import Complexes, Floats, Mask
 from ....core.support.errors import InputError
 from ...text import angles
+from ..conventions import impedance_unit, unit_by_resistivity
 from ..header import Header
 from ..rows import Rows, from_resistivity, numbers
-from ..units import impedance_unit, unit_by_resistivity
 from .write import MISSING
 
 BLOCK = re.compile(
@@ -165,7 +165,7 @@ def _note_lacking(keys: set[str], header: Header) -> None:
         kind + element
         for kind in {key[0] for key in keys}
         for element in (
-            ("ZX", "ZY") if kind == "T" else ("XY", "YX", *["YY"] * (f"{kind}XX" in keys))
+            ("ZX", "ZY") if kind == "T" else ("XY", "YX", *(["YY"] if f"{kind}XX" in keys else []))
         )
     }
     if lacking := sorted(wanted - keys):

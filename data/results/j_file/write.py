@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....core.events.resistivity import apparent_resistivity
+from ....core.events.elements import apparent_resistivity
 from ....core.sounding.transfer_function import TransferFunction
 from ....core.support.arrays import Floats
 from ...support.safe_text import plain_identifier

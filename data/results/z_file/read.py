@@ -9,10 +9,10 @@ import numpy as np
 from ....core.sounding.transfer_function import OUTPUTS, TransferFunction
 from ....core.support.arrays import Complexes
 from ....core.support.errors import InputError
-from ..axes import to_right_angles
-from ..error_factors import NO_WEIGHT
+from ..conventions import NO_WEIGHT
 from ..header import Header
 from ..rows import MISSING_FROM, Rows, numbers
+from ..sensor_axes import to_right_angles
 
 LONGEST_COMMENT = 500
 _CHANNEL = re.compile(r"^[ \t]*+\d++[ \t]++(-?[\d.]++)[ \t]*+(-?[\d.]++)[ \t]++(\S.*)", re.M)

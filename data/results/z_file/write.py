@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ....core.sounding.transfer_function import TransferFunction
-from ....core.support.errors import OutputError
-from ....core.support.messages import Setting
+from ....core.support.errors import OutputError, Setting
 from ....core.support.version import VERSION
 from ...support.safe_text import escaped, plain_identifier
-from ..error_factors import factored
+from ..conventions import factored
 
 
 def render_z_file(result: TransferFunction) -> bytes:

@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from mtsift.core.auto.path import cheapest_path
+from mtsift.core.auto.criterion import cheapest_path
 from mtsift.core.estimators.steady_noise.estimator import STEADY_FIELD
 from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.builtin import builtin_recipe

@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from mtsift.core.estimators.bounded_influence import BoundedInfluence
-from mtsift.core.estimators.huber_jackknife import HuberJackknife
-from mtsift.core.estimators.huber_tukey import HuberTukey
-from mtsift.core.estimators.least_squares import LeastSquares
+from mtsift.core.estimators.m_estimators import (
+    BoundedInfluence,
+    HuberJackknife,
+    HuberTukey,
+    LeastSquares,
+)
 from mtsift.core.estimators.repeated_median import RepeatedMedian
 from mtsift.core.events.band_events import Events
 from mtsift.core.processing.event_cube import EventCube

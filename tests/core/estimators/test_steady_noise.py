@@ -4,9 +4,9 @@ from mtsift.core.estimators.steady_noise.ensemble import Ensemble
 from mtsift.core.estimators.steady_noise.estimator import STEADY_FIELD, SteadyNoise
 from mtsift.core.estimators.steady_noise.weights import misfits
 from mtsift.core.events.strength import band_power, expected_power, neighbour_mean
+from mtsift.core.processing.inspection import rows_by_strength
 from mtsift.core.recording.runs import Recording
 from mtsift.core.statistics.registry import statistic
-from mtsift.core.statistics.strength_trend import rows_by_strength
 from mtsift.data.synthetic.noises import simulate
 from support.known_earth import ROBUST, curve_of, events_near, fields_of, recording_of, simulated
 

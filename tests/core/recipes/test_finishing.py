@@ -12,7 +12,7 @@ from mtsift.core.recording.runs import Recording, Station
 from mtsift.core.selection.edits import Brush
 from mtsift.core.selection.regions import Box, Range
 from mtsift.core.selection.rejection import KEPT, apply_edits
-from mtsift.core.sounding.strike import strike
+from mtsift.core.sounding.phase_tensor import strike
 from mtsift.core.sounding.transfer_function import TransferFunction
 from mtsift.core.support.errors import RecipeError
 from mtsift.data.survey.modem import ModemSettings, render_modem

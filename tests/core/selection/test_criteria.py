@@ -4,12 +4,10 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from mtsift.core.selection.criteria.dd_pol import DdPol
-from mtsift.core.selection.criteria.hours import Hours
 from mtsift.core.selection.criteria.limits import Limits
-from mtsift.core.selection.criteria.polarization_histogram import PolarizationHistogram
-from mtsift.core.selection.criteria.time_span import TimeSpan
-from mtsift.core.statistics.polarization import Dispersion
+from mtsift.core.selection.criteria.polarization import DdPol, PolarizationHistogram
+from mtsift.core.selection.criteria.times import Hours, TimeSpan
+from mtsift.core.statistics.polarization import DDPolSettings
 from mtsift.core.statistics.registry import statistic
 from mtsift.data.synthetic.noises import simulate
 from support.known_earth import ROBUST, curve_of, events_near, misses, result_of, simulated
@@ -71,7 +69,7 @@ def test_the_phase_criterion_spoils_a_3d_site():
 
 @pytest.mark.parametrize("circular", [False, True])
 def test_dd_pol_is_near_a_third_on_random_angles(circular):
-    values = Dispersion(circular=circular).of_angles(
+    values = DDPolSettings(circular=circular).of_angles(
         np.random.default_rng(0).uniform(-90, 90, 50_000)
     )
     assert values.mean() == pytest.approx(1 / 3, abs=0.09 if circular else 0.03)
@@ -81,14 +79,14 @@ def test_dd_pol_is_near_a_third_on_random_angles(circular):
 def test_only_the_circular_dd_pol_sees_a_direction_where_the_angle_wraps():
     rng = np.random.default_rng(0)
     angles = (rng.normal(90, 18, 5000) + 90) % 180 - 90
-    assert np.mean(Dispersion().of_angles(angles) > 0.5) == 1
-    assert np.mean(Dispersion(circular=False).of_angles(angles) > 0.5) < 0.75
+    assert np.mean(DDPolSettings().of_angles(angles) > 0.5) == 1
+    assert np.mean(DDPolSettings(circular=False).of_angles(angles) > 0.5) < 0.75
 
 
 def test_dd_pol_beats_mpd_on_a_day_of_noise_and_a_quiet_night():
     rng = np.random.default_rng(0)
     angles = np.concatenate([rng.normal(-30, 12, 2500), rng.uniform(-90, 90, 1500)])
-    by_dd_pol = Dispersion().of_angles(angles) > 0.5
+    by_dd_pol = DDPolSettings().of_angles(angles) > 0.5
     by_mpd = PolarizationHistogram(rule="sigma").of_angles(angles) > 0
     assert by_dd_pol[:2500].mean() > 0.99 and by_mpd[:2500].mean() < 0.75
     assert by_dd_pol[2500:].mean() < by_mpd[2500:].mean()

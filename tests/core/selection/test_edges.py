@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recording.runs import Recording, Station
-from mtsift.core.selection.criteria.partial_coherence import PartialCoherence
+from mtsift.core.selection.criteria.coherence import PartialCoherence
 from mtsift.core.selection.edits import Brush
 from mtsift.core.selection.regions import Box, Range
 from mtsift.core.statistics.mcd import fit_mcd

@@ -7,10 +7,9 @@ from mtsift.core.events.band_events import BandEvents
 from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recipes.builtin import builtin_recipe
 from mtsift.core.recording.site import Site
-from mtsift.core.sampling import decimation
+from mtsift.core.sampling import series
 from mtsift.core.sampling.grid import Extent
-from mtsift.core.sampling.series import Series
-from mtsift.core.sampling.tapers import taper
+from mtsift.core.sampling.series import Series, taper
 from mtsift.core.spectra.bands import Level, borah_window
 from mtsift.core.spectra.cubes import cubes_in_memory
 from mtsift.core.spectra.plan import plan_cubes
@@ -23,14 +22,14 @@ from support.known_earth import ROBUST, curve_of, fields_of, misses, recording_o
 def test_decimation_is_convolution_at_the_even_sample_numbers():
     values = np.random.default_rng(0).normal(size=(2, 101))
     extent = Extent(1001, 1102)
-    numbers = np.arange(1001, 1102)[decimation.REACH : -decimation.REACH]
-    plain = np.array([np.convolve(row, decimation.TAPS, "valid") for row in values])
-    np.testing.assert_allclose(decimation.decimate(values, extent), plain[:, numbers % 2 == 0])
-    assert decimation.decimated_extent(extent).first == numbers[numbers % 2 == 0][0] // 2
+    numbers = np.arange(1001, 1102)[series.DECIMATION_REACH : -series.DECIMATION_REACH]
+    plain = np.array([np.convolve(row, series.TAPS, "valid") for row in values])
+    np.testing.assert_allclose(series.decimate(values, extent), plain[:, numbers % 2 == 0])
+    assert series.decimated_extent(extent).first == numbers[numbers % 2 == 0][0] // 2
 
 
 def test_aliases_of_the_harmonics_in_use_are_85_db_down():
-    _, gain = scipy.signal.freqz(decimation.TAPS, worN=np.linspace(0.375, 0.5, 200), fs=1)
+    _, gain = scipy.signal.freqz(series.TAPS, worN=np.linspace(0.375, 0.5, 200), fs=1)
     assert abs(gain).max() < 10 ** (-85 / 20)
 
 

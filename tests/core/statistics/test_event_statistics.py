@@ -5,7 +5,7 @@ import pytest
 import scipy.stats
 from mtsift.core.processing.event_cube import EventCube
 from mtsift.core.recording.site import Site
-from mtsift.core.statistics.polarization import Dispersion
+from mtsift.core.statistics.polarization import DDPolSettings
 from mtsift.core.statistics.registry import STATISTICS, statistic
 from support.known_earth import ROBUST, events_near, fields_of, recording_of, simulated
 
@@ -33,7 +33,7 @@ def test_weckmanns_statistics(events, number):
     e, x, y = fields(events, number)
     z = np.linalg.lstsq(np.column_stack([x, y]), e)[0]
     left = power(unexplained(e, x, y))
-    spare = 2 * events.shared.freedom - 4
+    spare = 2 * events.shared.degrees_of_freedom - 4
     f = 4 / spare * scipy.stats.f.ppf(0.68, 4, spare)
     expected = {
         "output_power": power(e),
@@ -106,7 +106,7 @@ def test_the_azimuth_is_that_of_the_field_and_the_papers_angle_twice_it():
 
 def test_circular_dd_pol_is_the_plain_count():
     angles = np.random.default_rng(0).vonmises(2, 1, 300) * 90 / np.pi
-    found = Dispersion().of_angles(angles)
+    found = DDPolSettings().of_angles(angles)
     for at in range(20, 280, 13):
         near = angles[at - 20 : at + 21]
         centre = scipy.stats.circmean(near, 90, -90)

@@ -15,7 +15,7 @@ from mtsift.data.project.overview import Overview
 from mtsift.data.project.processing import Processing
 from mtsift.data.readers import InputOptions
 from mtsift.data.review.errata import data_corrections, method_corrections
-from mtsift.data.review.result_changes import result_changes
+from mtsift.data.review.provenance import result_changes
 from mtsift.data.store import database
 from mtsift.data.synthetic.earth import Earth
 from mtsift.data.synthetic.simulation import ROWS

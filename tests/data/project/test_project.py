@@ -8,11 +8,12 @@ import weakref
 import mtsift
 import numpy as np
 import pytest
+from mtsift.core.support.cache import Cache
 from mtsift.core.support.errors import InputError
 from mtsift.data.project import DataMoved, Project, ProjectError, ServedRoot, Source
 from mtsift.data.readers import InputOptions
-from mtsift.data.review.unread import News
-from mtsift.data.store import stored_recipes
+from mtsift.data.review.comments import News
+from mtsift.data.store import revisions
 from mtsift.data.store.merging import Conflict
 from support.commands import run_mtsift
 from support.known_earth import ROBUST
@@ -30,7 +31,7 @@ def change(project, how, author="reviewer-1"):
 
 
 def test_revisions_share_their_edits_and_old_ones_are_let_go(project, monkeypatch):
-    monkeypatch.setattr(stored_recipes._recipes, "_budget", 100)
+    monkeypatch.setattr(revisions, "_recipes", Cache(3))
     first = change(project, lambda recipe: recipe.with_edit(rejection(0))).recipe
     (edit,), first = first.edits, weakref.ref(first)
     for number in range(1, 6):

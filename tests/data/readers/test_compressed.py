@@ -4,8 +4,7 @@ import h5py
 import numpy as np
 import pytest
 from mtsift import MtsiftError
-from mtsift.data.readers.formats.deflated import DeflatedSamples
-from mtsift.data.readers.formats.hdf5 import samples_of
+from mtsift.data.readers.formats.hdf5 import DeflatedSamples, samples_of
 
 VALUES = np.random.default_rng(0).normal(size=5003) * 1000
 

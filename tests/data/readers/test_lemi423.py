@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from mtsift.data.readers import InputOptions, open_recording
-from mtsift.data.readers.formats import lemi423_records
+from mtsift.data.readers.formats import lemi423
 from support import logger_files as files
 
 OPTIONS = InputOptions(**files.OPTIONS["lemi423"])
@@ -62,10 +62,10 @@ def test_a_blank_file_is_left_out_by_name(tmp_path, header_kept):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_lost_blank_and_misstamped_records_move_no_other(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(lemi423_records, "PROBE_STEP", 512)
+    monkeypatch.setattr(lemi423, "PROBE_STEP", 512)
     rng, path = np.random.default_rng(seed), written(tmp_path, rate=100)
     content = path.read_bytes()
-    records = np.frombuffer(content[1024:], lemi423_records.RECORD).copy()
+    records = np.frombuffer(content[1024:], lemi423.RECORD).copy()
     lost, blank, misstamped = np.zeros((3, 6000), bool)
     for marks, most in ((lost, 400), (lost, 30), (blank, 700), (misstamped, 3), (misstamped, 3)):
         marks[rng.integers(200, 5000) :][: rng.integers(1, most)] = True

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from mtsift.data.survey.deployments import Place
-from mtsift.data.survey.graticule import Graticule
-from mtsift.data.survey.projection import MapPlane
+from mtsift.data.survey.projection import Graticule, MapPlane
 from pyproj import Geod
 
 

@@ -6,7 +6,7 @@ import scipy.interpolate
 import scipy.signal
 from mtsift.core.cleaning.lines import Notch
 from mtsift.core.cleaning.trains.background import MEMORY, ORDER, SMOOTHING, Background
-from mtsift.core.cleaning.trains.pursuit import MARGIN, SIGNIFICANT, pursue, templates_of
+from mtsift.core.cleaning.trains.pursuit import MARGIN, MIN_SCORE, pursue, templates_of
 from mtsift.core.cleaning.trains.regression import Equations
 from mtsift.core.cleaning.trains.rhythm import keep_step, regular_interval
 from mtsift.core.cleaning.trains.stretch import Stretch
@@ -100,7 +100,7 @@ def test_pursuit_finds_source_time_and_size_as_a_search_of_all_would():
         waveform.add_to(values, trains.of(source).times, trains.of(source).sizes)
     stretch, templates = Stretch.of(values, Notch(1, 256)), templates_of(waveforms, background)
     errors = background.errors(values, MARGIN)
-    found = pursue(errors.copy(), stretch, templates, NO_PULSES, 2 * SIGNIFICANT, False)
+    found = pursue(errors.copy(), stretch, templates, NO_PULSES, 2 * MIN_SCORE, False)
     assert found.sources.tolist() == trains.sources.tolist()
     np.testing.assert_allclose(found.times, trains.times, atol=0.03)
     np.testing.assert_allclose(found.sizes, trains.sizes, atol=0.03)

@@ -14,7 +14,7 @@ from mtsift.core.recording.site import Site
 from mtsift.core.sampling.grid import Extent, read_channel, run_extent
 from mtsift.core.spectra.cubes import cubes_in_memory
 from mtsift.core.spectra.plan import plan_cubes
-from mtsift.core.spectra.unexplained_power import unexplained_power
+from mtsift.core.spectra.windows import unexplained_power
 from mtsift.core.support.scheduling import Runner
 from mtsift.data.synthetic.demo import STATIONS
 from mtsift.data.synthetic.noises import simulate
