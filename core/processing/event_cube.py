@@ -40,6 +40,7 @@ from .result import Result, assemble
 from .solving import events_for, outputs_of, relevant_settings, solve_row
 
 CACHED_STAGES = 4  # results of each stage that covers the whole site
+MAX_CACHED_PARTNERS = 64
 ADJACENT_EVENTS = 500
 THREADED_EVENTS = 4000  # with fewer at every period, a second thread costs time
 SOLUTION_BYTES = 2**27
@@ -68,7 +69,7 @@ class EventCube:
         self._cubes, self._treatments, self._vettings, self._diagnoses, self._prepared = (
             Cache(CACHED_STAGES) for _ in range(5)
         )
-        self._further_cubes = Cache(CACHED_STAGES + len(site.partners))
+        self._further_cubes = Cache(MAX_CACHED_PARTNERS)
         self._events = Cache(event_bytes, _bytes_of_events)
         self._solutions = Cache(SOLUTION_BYTES, lambda o: 2000 + 7 * len(o.selection.rejected_by))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -43,7 +44,7 @@ class Result:
     processed: TransferFunction
     unmasked: TransferFunction
 
-    @property
+    @cached_property
     def quality(self) -> float:
         return quality(self.transfer_function)
 

@@ -124,10 +124,13 @@ def estimate_from(
 
     def estimate(source: Events, some: Mask) -> Estimate:
         require_events(numbers := np.flatnonzero(some))
-        if start is None:
-            found = estimator.estimate(source, numbers)
-        else:
+        if start is not None:
             found = estimator.estimate_near(source, numbers, start)
+        elif estimator.looks_across_periods:
+            found = estimator.estimate(source, numbers)
+        else:  # at many periods, another threshold keeps the same events
+            key = "estimate", estimator, fingerprint(some)
+            found = source.cached(key, partial(estimator.estimate, source, numbers))
         if not isinstance(found, Estimate):
             raise RecipeError(f"{estimator.title}.estimate must give an mtsift.Estimate.")
         if not np.isfinite(found.row).all():

@@ -34,7 +34,7 @@ class BrushBar(Html):
             "clear": partial(tab.set_brush, None),
         }
         super().__init__("brush-bar", acts, height=70, margin=(2, 0, 4, 0))
-        tab.on("brushed if_rejected chosen view_state", self._show)
+        tab.on("brushed previews chosen view_state", self._show)
 
     def next_scope(self) -> None:
         self._choose_scope(SCOPES[(SCOPES.index(self._chosen()[0]) + 1) % len(SCOPES)])
@@ -92,12 +92,12 @@ class BrushBar(Html):
             return hint(
                 "Drag in any plot to brush events. Scroll to zoom; double-click for samples."
             )
-        focus, source = brushed.focus, brushed.brush.drawn_on
+        focus, source, previews = brushed.focus, brushed.brush.drawn_on, self._tab.previews
         where = f" on {source.capitalize()}" if source and source != focus.output else ""
         count = tag("b", f"{np.count_nonzero(brushed.inside)} events brushed{where}", kind="brush")
         return tag(
-            "span", count, f". Keep only: {_preview(focus, brushed.estimate)}",
-            f". Reject: {_preview(focus, self._tab.if_rejected)}",
+            "span", count, f". Keep only: {_preview(focus, previews.get('keep-only'))}",
+            f". Reject: {_preview(focus, previews.get('reject'))}",
             hint(" (at this period)" if scope != THIS else ""),
         )  # fmt: skip
 

@@ -58,7 +58,7 @@ class SoundingPlots:
         self._station: int | None = None
         follow("curves approved approval layers reference_curves station", self._show_curves)
         follow("chosen focus pending curves early", self._show_focus)
-        follow("brushed curves", self._show_preview)
+        follow("previews curves", self._show_preview)
 
     @property
     def stored(self) -> CurveSummary | None:
@@ -190,8 +190,8 @@ class SoundingPlots:
             plot.point_at(tab.chosen.period if tab.chosen else None)
 
     def _show_preview(self) -> None:
-        brushed = self._tab.brushed
-        preview = brushed.focus.as_curve(brushed.estimate, self._tab.curves) if brushed else None
+        brushed, kept = self._tab.brushed, self._tab.previews.get("keep-only")
+        preview = brushed.focus.as_curve(kept, self._tab.curves) if brushed and kept else None
         for quantity, plot in self.plots.items():
             plot.show(preview=points(preview, quantity, _main(quantity), theme.BRUSHED))
 

@@ -28,6 +28,7 @@ _COLUMNS = {
     "findings": ("x0", "x1"),
     "marks": ("x", "y", "marker", "colour", "label"),
     "hairs": ("x", "y", "colour"),
+    "preview": ("x", "y", "colour"),
 }
 STRIP_BORDER = 122  # pixels, for a label that stands level
 OnBrush = Callable[[list[float], list[float], bool], None]
@@ -108,6 +109,13 @@ class EventPlot:
             {name: data for name, data in frame.sources.items() if len(next(iter(data.values())))}
         )
 
+    def show_preview(self, value: complex | None) -> None:
+        """It comes after the events, which do not wait for it."""
+        source = self._sources["preview"]
+        rows = [] if value is None or np.isnan(value) else [(value.real, value.imag, theme.BRUSHED)]
+        if rows or len(source.data["x"]):
+            source.data = as_columns(_COLUMNS["preview"], rows)
+
     def _fill(self, sources: dict[str, Any]) -> None:
         for name in self._filled | set(sources):
             self._sources[name].data = sources.get(name) or as_columns(_COLUMNS[name])
@@ -168,9 +176,10 @@ class EventPlot:
 
     def _draw_marks(self) -> None:
         plot, marks = self.figure, self._sources["marks"]
-        hairs = {"source": self._sources["hairs"], "line_color": "colour", "line_alpha": 0.55}
-        plot.vspan("x", **hairs)
-        plot.hspan("y", **hairs)
+        for name in ("hairs", "preview"):
+            hairs = {"source": self._sources[name], "line_color": "colour", "line_alpha": 0.55}
+            plot.vspan("x", **hairs)
+            plot.hspan("y", **hairs)
         plot.scatter(
             "x", "y", source=marks, marker="marker", size=18, fill_color=None, line_color="colour",
             line_width=1.5,

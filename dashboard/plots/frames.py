@@ -54,7 +54,6 @@ class PlotContext:
     brush: Region | None
     brushed: Mask | None
     adjacent: complex | None = None
-    preview: complex | None = None
     finding_times: Columns | None = None
     fits_kept: bool = False  # axes are fitted to the kept events alone
 
@@ -172,7 +171,7 @@ def _markers(context: PlotContext) -> dict[str, Columns]:
         for number, cluster in enumerate(clusters, 1)
     ]
     marks.append((context.adjacent, "square", theme.ADJACENT, ""))
-    hairs = [(focus.solution.estimate.row[main], theme.INK), (context.preview, theme.BRUSHED)]
+    hairs = [(focus.solution.estimate.row[main], theme.INK)]
 
     def placed(names: tuple[str, ...], rows: list[Any]) -> Columns:
         known = [(z.real, z.imag, *rest) for z, *rest in rows if z is not None and np.isfinite(z)]

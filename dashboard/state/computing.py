@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .tab import Tab
 
 CURVE_DELAY = 0.05  # seconds; the chosen period's plots get the processor first
+PREVIEW_DELAY = 0.15  # seconds; so do the brushed events
 Ready = dict[tuple[int, int], tuple[StationEntry, Focus, Curves]]  # by station and variant
 MANY_EVENTS = 20_000  # with fewer, the whole curve is there as soon
 EVERY = 0.35  # seconds; drawing takes the processor too
@@ -106,20 +107,18 @@ class Computing:
             focus = Focus.of(self._processing.cube(station), recipe, view_state, runner)
             if known and known.solution is focus.solution and known.recipe == recipe:
                 focus = known
-            return focus, Brushed.of(focus, view_state, runner)
+            return focus, Brushed.of(focus, view_state)
 
         def publish(found: tuple[Focus, Brushed | None]) -> None:
             focus, brushed = found
             self._focus_wanted = (*whole, focus.band.period, focus.output, brush)
             shown = tab.view_state.changed(period=focus.band.period, output=focus.output)
             tab.param.update(
-                chosen=Chosen.of_focus(focus), focus=focus, brushed=brushed, if_rejected=None,
+                chosen=Chosen.of_focus(focus), focus=focus, brushed=brushed, previews={},
                 view_state=shown,
             )  # fmt: skip
-            if brushed:  # only words show it, so the plots need not wait
-                tab.jobs.submit(
-                    "preview", brushed.if_rejected, partial(setattr, tab, "if_rejected")
-                )
+            if brushed:
+                self._preview(brushed)
             if whole != self._curves_wanted:
                 self._curves_wanted = whole
                 self._compute_curves(lambda: focus.cube, station, variant, focus)
@@ -128,6 +127,15 @@ class Computing:
             tab.progress = "Reading the recording"
         basis = (station, recipe.cleaning, recipe.spectra)
         return tab.jobs.submit("focus", work, publish, basis=basis)
+
+    def _preview(self, brushed: Brushed) -> None:
+        def work(runner: Runner) -> dict[str, Estimate]:
+            is_long = len(brushed.inside) > MANY_EVENTS
+            if is_long and runner.cancel and runner.cancel.wait(PREVIEW_DELAY):
+                raise Cancelled
+            return {action: brushed.preview(action, runner) for action in ("keep-only", "reject")}
+
+        self._tab.jobs.submit("preview", work, partial(setattr, self._tab, "previews"))
 
     def _ahead(
         self, station: int, variant: int, view_state: ViewState, runner: Runner

@@ -88,29 +88,26 @@ class Focus(Inspection):
 
 @dataclass(frozen=True, eq=False)
 class Brushed:
-    """The events in the brush, and the estimate that Keep only will give."""
+    """The events in the brush."""
 
     focus: Focus
     brush: Brush
     inside: Mask
-    estimate: Estimate
 
     @classmethod
-    def of(cls, focus: Focus, view_state: ViewState, runner: Runner) -> "Brushed | None":
+    def of(cls, focus: Focus, view_state: ViewState) -> "Brushed | None":
         if view_state.brush is None:
             return None
         shown = view_state.changed(output=focus.output)
         brush = brush_of(shown, "keep-only", focus.band.period, [b.period for b in focus.bands])
         inside = brush.contains(focus.events) & focus.events.valid
-        return cls(focus, brush, inside, _estimate_with(focus, brush, runner))
+        return cls(focus, brush, inside)
 
-    def if_rejected(self, runner: Runner) -> Estimate:
-        return _estimate_with(self.focus, self.brush.changed(action="reject"), runner)
-
-
-def _estimate_with(focus: Focus, brush: Brush, runner: Runner) -> Estimate:
-    recipe = with_brush(focus.recipe, brush)
-    return focus.cube.solution(recipe, focus.band, focus.output, runner).estimate
+    def preview(self, action: str, runner: Runner) -> Estimate:
+        """What this action will make of the period."""
+        focus = self.focus
+        recipe = with_brush(focus.recipe, self.brush.changed(action=action))
+        return focus.cube.solution(recipe, focus.band, focus.output, runner).estimate
 
 
 @dataclass(frozen=True, eq=False)

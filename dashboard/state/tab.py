@@ -68,7 +68,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
     chosen: Chosen | None = _value()
     focus: Focus | None = _value()
     brushed: Brushed | None = _value()
-    if_rejected: Estimate | None = _value()  # what Reject would make of the brushed period
+    previews: dict[str, Estimate] = _value({})  # of the brushed period, by action
     curves: Curves | None = _value()
     early: TransferFunction | None = _value()
     reference_curves: "ReferenceCurves | None" = _value()
@@ -406,7 +406,7 @@ class Tab(param.Parameterized):  # type: ignore[misc]
             self.variant and self.variant.id
         ):
             changes |= dict.fromkeys(("chosen", "focus", "brushed", "curves", "reference_curves"))
-            changes |= {"question": None, "early": None}
+            changes |= {"question": None, "early": None, "previews": {}}
             if station and variant:
                 changes |= self.computing.ready(station, variant, changes["view_state"])
         elif variant and self.variant and variant.recipe != self.variant.recipe:

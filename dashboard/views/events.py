@@ -20,7 +20,7 @@ from ..plots.clock import clock_acts, clock_choice
 from ..plots.event_page import EventPage
 from ..plots.event_plot import EventPlot
 from ..plots.frames import Frame, PlotContext
-from ..plots.specs import PAGES, STRENGTH_PAGE, page_of
+from ..plots.specs import ARGAND, PAGES, STRENGTH_PAGE, page_of
 from ..plots.time_axis import TimeAxis
 from ..state.focus import Curves, Focus
 from ..state.tab import Tab
@@ -57,6 +57,7 @@ class EventsView(View):
         self.follow("view_state", self._turn_page)
         self.follow("focus brushed curves", self._redraw)
         self.follow("view_state", self._show_bar)
+        self.follow("previews", self._show_preview)
 
     def _open_page(self) -> EventPage:
         name = self._page
@@ -142,14 +143,12 @@ class EventsView(View):
 
         def work(runner: Runner) -> tuple[PlotContext, list[Frame]]:
             inside = brushed.inside if brushed else None
-            preview = brushed.estimate.row[focus.events.main_input] if brushed else None
             context = PlotContext(
                 focus,
                 colouring.Colouring.of(focus, by, inside),
                 brush,
                 inside,
                 _adjacent(focus, curves),
-                preview,
                 finding_marks.time_strips(findings, TimeAxis.of(focus), focus.band.period),
                 fits_kept,
             )
@@ -167,9 +166,17 @@ class EventsView(View):
             if context.finding_times and context.finding_times["x0"]:
                 self._legend.append(key(theme.FINDING, "finding", "▨"))
             self._show_bar()
+            self._show_preview()
             self._loading.lift()
 
         tab.jobs.submit("events", work, publish)
+
+    def _show_preview(self) -> None:
+        brushed, kept = self.tab.brushed, self.tab.previews.get("keep-only")
+        value = kept.row[brushed.focus.events.main_input] if brushed and kept else None
+        for plot in self._open_page().plots:
+            if isinstance(plot, EventPlot) and plot.spec == ARGAND:
+                plot.show_preview(value)
 
     def _brush(self, plot: EventPlot, xs: list[float], ys: list[float], box: bool) -> None:
         spec, spans = plot.spec, plot.spans

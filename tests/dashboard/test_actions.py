@@ -235,7 +235,7 @@ def test_undo_is_one_list_across_stations_with_work_on_many_as_one_step(office, 
 
     steps = {
         "S1: approved robust": lambda: desk.decide(APPROVED),
-        "S1 (2): added": add_station,
+        "added S1 (2)": add_station,
         "S2: added the result other.edi": add_overlay,
         "3 stations: applied a recipe": lambda: on_many(lambda: desk.many.apply("least-squares")),
         "3 stations: approved": lambda: on_many(desk.many.approve),
@@ -425,7 +425,7 @@ def test_a_brushs_preview_is_the_result(clustered, action):
     tab.set_brush(Box(ranges=(Range(statistic="time", upper=2000),)))
     office.settle()
     assert (tab.brushed.inside & ~tab.focus.solution.selection.kept).sum() > 50
-    promised = tab.brushed.estimate if action == "keep-only" else tab.if_rejected
+    promised = tab.previews[action]
     period = tab.focus.band.period
     tab.apply_brush(action)
     afresh = mtsift.process(mtsift.open_recording(tab.station.source.path), tab.variant.recipe)

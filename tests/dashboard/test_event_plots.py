@@ -103,8 +103,9 @@ def test_the_argand_plot_has_equal_scales_and_room_for_the_md_limit(focus):
 
 def test_no_marker_lies_over_the_events_or_the_md_limit(focus):
     plot = EventPlot(ARGAND, print, print, print)
-    context = context_of(focus, adjacent=1j, preview=1 + 0j)
+    context = context_of(focus, adjacent=1j)
     plot.show(plot.frame(context, None), context.colouring.palette)
+    plot.show_preview(1 + 0j)
     drawn = [r for r in plot.figure.renderers if len(r.data_source.data["x"])]
     *marks, events, limit = drawn
     assert len(events.data_source.data["x"]) > 200 and type(limit.glyph).__name__ == "Line"

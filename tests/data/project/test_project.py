@@ -31,7 +31,7 @@ def change(project, how, author="reviewer-1"):
 
 
 def test_revisions_share_their_edits_and_old_ones_are_let_go(project, monkeypatch):
-    monkeypatch.setattr(revisions, "_recipes", Cache(3))
+    monkeypatch.setattr(revisions, "_recipes", Cache(100, revisions._recipes._size))
     first = change(project, lambda recipe: recipe.with_edit(rejection(0))).recipe
     (edit,), first = first.edits, weakref.ref(first)
     for number in range(1, 6):
