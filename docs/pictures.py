@@ -78,12 +78,15 @@ def follow_the_tutorial(person: Person, pictures: Path) -> None:
     for decided in range(1, len(STATIONS) + 1):
         person.settle()
         before = person.page.url.split("&")[0]
+
+        def has_left(at: str = before) -> bool:
+            return not person.page.url.startswith(f"{at}&") or "survey" in person.page.url
+
         person.key("a")
-        person.until(
-            lambda at=before: (
-                not person.page.url.startswith(f"{at}&") or "survey" in person.page.url
-            )
-        )
+        person.until(lambda left=has_left: left() or person.read("question"))
+        if not has_left():
+            person.key("Shift+A")
+            person.until(has_left)
         print(f"{decided} approved")
     person.press("Export the survey")
     assert person.download("ModEM data file").stat().st_size > 10_000 and not person.faults
