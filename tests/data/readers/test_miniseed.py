@@ -1,3 +1,5 @@
+import struct
+
 import numpy as np
 import pytest
 from mtsift.core.support.errors import InputError
@@ -6,6 +8,7 @@ from mtsift.data.readers.site_files import Partner, SiteFiles
 from support import logger_files as files
 
 FIELDS = files.random_fields()
+PLACE = "<Latitude>1</Latitude><Longitude>2</Longitude><Elevation>3</Elevation>"
 
 
 @pytest.fixture
@@ -100,3 +103,43 @@ def test_gains_stand_for_stationxml_at_the_remote_too(inventory, tmp_path):
     )
     for recording in (site.open_local(), *site.open_remotes()):
         np.testing.assert_allclose(files.physical(recording.runs[0].channels["hy"]), FIELDS["hy"])
+
+
+def test_records_and_a_response_that_were_written_without_obspy(tmp_path):
+    """By the SEED 2.4 manual's chapter 8, and StationXML 1.1."""
+    counts, channels = np.arange(224) ** 2 - 500, ""
+    for code, azimuth, unit, gain in (("LFN", 10, "T", 2e11), ("LQE", 100, "V/M", 5e8)):
+        records = b""
+        for number, part in enumerate(counts.reshape(2, 112)):
+            start = struct.pack(">HH4BH", 2024, 32, 3, 4 + 7 * number, 5 + 28 * number, 0, 0)
+            records += f"00000{number}D S1     {code}EM".encode() + start
+            records += struct.pack(">Hhh4BiHH", 112, -4, 1, 0, 0, 0, 1, 0, 64, 48)
+            records += struct.pack(">HH4B8x", 1000, 0, 3, 1, 9, 0) + part.astype(">i4").tobytes()
+        (tmp_path / f"{code}.mseed").write_bytes(records)
+        units = f"<InputUnits><Name>{unit}</Name></InputUnits>"
+        units += "<OutputUnits><Name>COUNTS</Name></OutputUnits>"
+        size = f"<Value>{gain}</Value><Frequency>0</Frequency>"
+        channels += f"""<Channel code="{code}" locationCode="">{PLACE}<Depth>0</Depth>
+            <Azimuth>{azimuth}</Azimuth><Dip>0</Dip><Response>
+            <InstrumentSensitivity>{size}{units}</InstrumentSensitivity>
+            <Stage number="1"><PolesZeros>{units}
+            <PzTransferFunctionType>LAPLACE (RADIANS/SECOND)</PzTransferFunctionType>
+            <NormalizationFactor>3</NormalizationFactor>
+            <NormalizationFrequency>0</NormalizationFrequency>
+            <Pole number="0"><Real>-3</Real><Imaginary>0</Imaginary></Pole></PolesZeros>
+            <StageGain>{size}</StageGain></Stage></Response></Channel>"""
+    (tmp_path / "station.xml").write_text(
+        f"""<?xml version="1.0"?>
+        <FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.1">
+        <Source>test</Source><Created>2024-01-01T00:00:00</Created><Network code="EM">
+        <Station code="S1">{PLACE}<Site><Name>S1</Name></Site>{channels}</Station>
+        </Network></FDSNStationXML>"""
+    )
+    (run,) = open_recording(tmp_path).runs
+    assert run.sample_rate == 0.25
+    assert run.start_ns == np.datetime64("2024-02-01T03:04:05", "ns").astype(int)
+    for name, azimuth, gain in (("hx", 10, 200), ("ey", 100, 500)):
+        channel = run.channels[name]
+        assert channel.azimuth == azimuth and (channel.samples.read(0, 224) == counts).all()
+        expected = gain * 3 / (3 + 2j * np.pi * 0.1)
+        np.testing.assert_allclose(channel.response.at(np.array([0.1])), expected, rtol=1e-5)

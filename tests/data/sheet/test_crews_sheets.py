@@ -338,3 +338,30 @@ def test_a_written_workbook_is_read_back_found_and_holds_no_formula(tmp_path):
     assert load_workbook(path).active["A2"].data_type == "s"
     workbook(["Receipts"], [12]).save(tmp_path / "costs.xlsx")
     assert field_sheets(tmp_path) == [path]
+
+
+def test_a_workbook_that_was_written_without_openpyxl(tmp_path):
+    """The least that ECMA-376 asks for, with a number format that carries the hemisphere."""
+    base = "http://schemas.openxmlformats.org"
+    main, related = f'xmlns="{base}/spreadsheetml/2006/main"', f"{base}/officeDocument/2006"
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+    heads = "".join(f'<c t="inlineStr"><is><t>{t}</t></is></c>' for t in ("site", "lat", "lon"))
+    parts = {
+        "[Content_Types].xml": f'<Types xmlns="{base}/package/2006/content-types">'
+        f'<Override PartName="/xl/workbook.xml" ContentType="{kind}.sheet.main+xml"/></Types>',
+        "xl/workbook.xml": f'<workbook {main} xmlns:r="{related}/relationships"><sheets>'
+        '<sheet name="A" sheetId="1" r:id="r1"/></sheets></workbook>',
+        "xl/_rels/workbook.xml.rels": f'<Relationships xmlns="{base}/package/2006/relationships">'
+        f'<Relationship Id="r1" Type="{related}/relationships/worksheet" Target="a.xml"/>'
+        "</Relationships>",
+        "xl/styles.xml": f'<styleSheet {main}><numFmts><numFmt numFmtId="164" '
+        'formatCode="0.00&quot; S&quot;"/></numFmts><fonts><font/></fonts>'
+        '<cellXfs><xf numFmtId="0"/><xf numFmtId="164"/></cellXfs></styleSheet>',
+        "xl/a.xml": f'<worksheet {main}><sheetData><row r="1">{heads}</row><row r="2">'
+        '<c t="inlineStr"><is><t>A</t></is></c><c s="1"><v>30.25</v></c><c><v>-70.5</v></c>'
+        "</row></sheetData></worksheet>",
+    }
+    with ZipFile(tmp_path / "a.xlsx", "w") as packed:
+        for name, text in parts.items():
+            packed.writestr(name, text)
+    assert [row.setup for row in Sheet.read(tmp_path / "a.xlsx").rows] == [PLACE]
