@@ -117,7 +117,7 @@ def test_every_statistic_is_in_the_event_cubes():
     cube = EventCube(Site(simulated("bursts").recording()))
     recipe = ROBUST.with_criterion("coherence", as_published=True)
     level = cube.event_tables(recipe)["8 Hz/level 2"]
-    assert set(level.data_vars) == set(STATISTICS) - {"time"} | {"weight", "rejected_by", "weight"}
+    assert set(level.data_vars) == set(STATISTICS) - {"time"} | {"weight", "rejected_by"}
     assert level["coherence"].dims == ("event", "period", "output")
     rejected = level["rejected_by"] == level["rejected_by"].flag_meanings.split().index("coherence")
     assert rejected.any() and (rejected == (level["coherence"] < 0.9)).all()
