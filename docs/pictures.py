@@ -1,6 +1,7 @@
 """Make the manual's pictures of the page again, by following the tutorial to its end."""
 
 import io
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -98,7 +99,7 @@ def main(pictures: Path) -> None:
         demo, survey = Path(name, "demo"), Path(name, "survey")
         run_mtsift("demo", demo)
         run_mtsift("add", survey, "--sheet", demo / "stations.csv")
-        with Server(survey) as server:
+        with Server(survey, env=os.environ | {"LOGNAME": "processor"}) as server:
             follow_the_tutorial(Person(browser, server.url + "?view=survey", wait=False), pictures)
 
 
