@@ -1,6 +1,6 @@
 """The functions that a notebook calls."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal, Never
 
@@ -12,6 +12,7 @@ from .core.recipes.builtin import DEFAULT
 from .core.recipes.recipe import Recipe
 from .core.recording.runs import Recording
 from .core.sounding.transfer_function import TransferFunction
+from .core.support.errors import InputError
 from .data import readers
 from .data.readers.options import InputOptions, checked_options
 from .data.recipe_files import load_recipe
@@ -147,7 +148,11 @@ def _cube(
     remote: Recording | Sequence[Recording] | None, base: Recording | None,
     magnetic_from: Recording | None, event_bytes: float = 0,
 ) -> EventCube:  # fmt: skip
-    remotes = [remote] if isinstance(remote, Recording) else remote or ()
+    remotes = list(remote) if isinstance(remote, Iterable) else [remote] if remote else []
+    if not all(
+        isinstance(one, Recording | None) for one in (recording, *remotes, base, magnetic_from)
+    ):
+        raise InputError("Give each station as a Recording. mtsift.open_recording(path) makes one.")
     own = recipe if isinstance(recipe, Recipe) else load_recipe(recipe)
     site = site_of(recording, remotes, base, magnetic_from)
     return EventCube(site, uncached_cubes, event_bytes, own, load_recipe)

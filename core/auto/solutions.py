@@ -27,25 +27,22 @@ from ..support.arrays import Floats, Integers, Mask
 LARGE_START, SMALL_START = 0.25, 0.03
 # Half the residual amplitude. Rows that differ by chance alone fit an event alike within far less.
 BETTER_FIT = 4.0
-MIN_REFUTING_FRACTION = (
-    0.1  # of a candidate's events: more than the edges of its spells can account for
-)
+# Of a candidate's events: more than the edges of its spells can account for.
+MIN_REFUTING_FRACTION = 0.1
 # Within this many degrees of the real axis, a layered earth's resistivity would have to change as
 # the period to the power 2/3. A near source, whose E is in phase with its H, lies there as a rule.
 NEAR_SOURCE_PHASE = 15.0
 # Such a phase is a cost and no veto, since 3-D earths have it too. It is that of a 15 % error.
 NEAR_SOURCE_COST = 0.3
 SAMPLE_EVENTS = 2048  # the smallest start then has 60, which gives its floor to 10 %
-SPELL_EVENTS = (
-    16  # the sample is made of spells of so many, since events are judged by their neighbours
-)
+# The sample is made of spells of so many, since events are judged by their neighbours.
+SPELL_EVENTS = 16
 MIN_CLUSTER_DISTANCE = 0.15  # candidates nearer each other than this share are shown as one cluster
 MOST_CLUSTERS = 5
 # A rival is as credible up to this multiple of the cost: it has a ninth of the events, or more.
 MAX_RIVAL_COST = 3.0
-MIN_SURVIVING_WEIGHT = (
-    0.1  # a candidate of whose weight a person's edits leave less has been rejected
-)
+# A candidate of whose weight a person's edits leave less has been rejected.
+MIN_SURVIVING_WEIGHT = 0.1
 HARMLESS_BIAS = 0.01
 
 

@@ -21,9 +21,8 @@ UNBIASED_COHERENCE = 0.9
 HOPELESS_COHERENCE = 0.2
 SUBTRACTED_COHERENCE = 0.5  # below it, more was taken off the strong events than is left of them
 TIPPER_COHERENCE = 0.8
-CHANCE_COHERENCE = (
-    2.5  # over the number of events: the coherence that picking them from noise can give
-)
+# Over the number of events: the coherence that picking them from noise can give.
+CHANCE_COHERENCE = 2.5
 MAX_FIT_DIFFERENCE = 0.05  # between two fits to the same events, beyond three standard errors
 MAX_KINK = 0.12  # in ln Z, beyond what the phase and the errors allow
 OUT_OF_LINE = "out of line with the neighbouring periods"

@@ -16,9 +16,8 @@ from .lines import Notch
 from .settings import Cleaning
 from .trains.subtraction import Subtraction
 
-MIN_CLEANING_GAIN = (
-    0.15  # a change in the logarithm of the unexplained power that is more than chance
-)
+# A change in the logarithm of the unexplained power that is more than chance.
+MIN_CLEANING_GAIN = 0.15
 
 # For each level, the logarithm of what H leaves of the outputs, given stretches and their channels.
 Unexplained = Callable[[Sequence[Series], list[str]], Floats]

@@ -42,18 +42,18 @@ class GivenSelection(Criterion):
                 "keep must be a DataTree by level, as the cube's are, and not a "
                 f"{type(tree).__name__}. Use xarray.DataTree.from_dict."
             )
-        given = {
-            node.path.strip("/"): node.dataset["keep"] for node in tree.subtree if "keep" in node
-        }
+        nodes = {n.path.strip("/"): n.dataset["keep"] for n in tree.subtree if "keep" in n}
         levels = {level.path: level for level in plan.window_numbers}
-        if not given:
+        if not nodes:
             raise InputError("keep has no variable named 'keep' at any level. Give it that name.")
-        if strange := given.keys() - levels.keys():
+        within = {path: (path, path.partition("/")[0], "") for path in levels}  # its rate, the root
+        if strange := nodes.keys() - {node for own in within.values() for node in own}:
             raise InputError(f"keep: {unknown('level', min(strange), levels)}")
         masks, digest, passed_over = {}, hashlib.sha256(), set()
         for path, level in levels.items():
             bands = [band for band in plan.bands if band.level == level]
-            mask = _checked(given[path], plan, bands, outputs) if path in given else None
+            node = next((node for node in within[path] if node in nodes), None)
+            mask = None if node is None else _checked(nodes[node], plan, bands, outputs)
             for band, output in ((band, output) for band in bands for output in outputs):
                 if mask is None or (own := _of_cell(mask, band, output)) is None:
                     passed_over.add((band, output))

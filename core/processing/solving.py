@@ -24,9 +24,8 @@ from ..support.errors import InputError, RecipeError, Setting
 INTERSTATION = ("hx", "hy")
 WITHOUT_REMOTE = "no remote site serves here, so this is a single-site estimate"
 FEWEST_PAIRED = 10
-NOISY_REMOTE_COHERENCE = (
-    0.8  # its coherence with H; above it, the single site could add under a tenth
-)
+# Its coherence with H; above it, the single site could add under a tenth.
+NOISY_REMOTE_COHERENCE = 0.8
 MIN_SINGLE_SITE_EVENTS = 8  # events with no remote; fewer give no error bar to weigh them by
 
 

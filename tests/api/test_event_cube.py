@@ -165,6 +165,18 @@ def test_a_mask_goes_by_its_labels_and_not_by_their_order():
     assert not other.data["value"].equals(result.data["value"])
 
 
+def test_a_mask_at_the_root_serves_every_level():
+    keep = xr.DataArray([False, True], {"output": ["ex", "ey"]})
+    cube = mtsift.event_cube(SITE.recording(), "robust")
+    kept = cube.process(keep=xr.DataTree(xr.Dataset({"keep": keep}))).data["kept"]
+    assert (kept.sel(output="ex") == 0).all() and (kept.sel(output=["ey", "hz"]) > 0).all()
+
+
+def test_a_path_is_no_recording():
+    with pytest.raises(mtsift.MtsiftError, match="open_recording"):
+        mtsift.event_cube(SITE.recording(), remote="remote.txt")
+
+
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [

@@ -18,9 +18,8 @@ from .change_model import Change
 from .probes import Probe
 from .stretches import complement, within
 
-MIN_STATE_FRACTION = (
-    0.01  # of the events offered: with fewer in one state, a person has dealt with it
-)
+# Of the events offered: with fewer in one state, a person has dealt with it.
+MIN_STATE_FRACTION = 0.01
 BRIEF_STATE_FRACTION = 0.15  # a state with a smaller share of the time is taken for the odd one
 MAX_PATTERN_MISFIT = 0.3  # how far a matrix may be from a swap or a turn, and still be called one
 

@@ -18,13 +18,11 @@ SMALLEST_CHANGE = 0.06  # beyond the errors; electrodes and soil drift by less
 AGREEING_PERIODS = 0.85
 WIDEST_SOURCE = 5.0  # over a narrower range of periods, a source may look like a gain
 MAX_PERIOD_MISFIT = 0.2  # of the change at a period, by the best real matrix, beyond the errors
-MAX_TOTAL_MISFIT = (
-    0.4  # the same over all periods, errors included; an unrelated row leaves about 1
-)
+# The same over all periods, errors included; an unrelated row leaves about 1.
+MAX_TOTAL_MISFIT = 0.4
 MAX_STATE_ERROR = 0.7  # of a state's own rows: with such an error they may be noise
-SOURCE_POWER_RATIO = (
-    10.0  # times the power of both E and H: that is a source, since a gain raises only one
-)
+# Times the power of both E and H: that is a source, since a gain raises only one.
+SOURCE_POWER_RATIO = 10.0
 MIN_VOTING_COHERENCE = 0.7  # an event that fits neither state so well is noise, and has no vote
 MAX_VOTE = 2.0  # in the logarithm of the ratio of its two misfits
 SWITCH_COST = 12.0  # what a change of state costs: a few events cannot make one

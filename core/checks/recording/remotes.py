@@ -15,13 +15,11 @@ from ...support.arrays import Floats
 from ..phrases import listed, period_range
 from .probes import Probe
 
-MIN_LOCAL_COHERENCE = (
-    0.6  # a coherence of E with H from which on a silent remote is the remote's fault
-)
+# A coherence of E with H from which on a silent remote is the remote's fault.
+MIN_LOCAL_COHERENCE = 0.6
 SUSPECT_PHASE = 8.0  # degrees between two sites' fields; the earth gives a few
-SAME_FIELD_COHERENCE = (
-    0.93  # a coherence that sites too far apart to share a direction do not reach
-)
+# A coherence that sites too far apart to share a direction do not reach.
+SAME_FIELD_COHERENCE = 0.93
 RELATED_FIELD_COHERENCE = 0.75  # enough to show a mirror image, which no distance makes
 MAX_FIELD_SKEW = 20.0  # degrees; a strong anomaly turns one component of H by up to 15
 

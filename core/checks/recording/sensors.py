@@ -19,9 +19,8 @@ MAX_DEAD_COHERENCE, MIN_LIVE_COHERENCE = 0.1, 0.6  # a sensor's best coherence, 
 MAX_COIL_POWER_RATIO = 40.0
 MAX_REAL_PHASE = 12.0  # degrees from the real axis
 MAX_DIPOLE_NOISE_RATIO = 8.0  # in unexplained share of power, of one dipole over the other
-ENOUGH_VALUES = (
-    100  # chance then gives a coherence above MAX_DEAD_COHERENCE less than once in 10,000 times
-)
+# Chance then gives a coherence above MAX_DEAD_COHERENCE less than once in 10,000 times.
+ENOUGH_VALUES = 100
 # The natural horizontal field at mid-latitudes, in nT per root Hz, by decades from 1e-5 Hz. The
 # real sites that we have lie between 0.06 and 4 times this, and one in a city at up to 200 times.
 FREQUENCY = 10.0 ** np.arange(-5, 5)

@@ -19,9 +19,8 @@ from .subtraction import Subtraction, pilot_blocks, read_block
 from .waveform import NO_PULSES
 
 MIN_POWER_FRACTION = 0.005  # of a channel's power: a source with less there is not said to be on it
-MIN_GAIN_IF_VAGUE = (
-    1.0  # the gain that is asked of a vague source: nearly two thirds of the unexplained power
-)
+# The gain that is asked of a vague source: nearly two thirds of the unexplained power.
+MIN_GAIN_IF_VAGUE = 1.0
 JUDGED_LEVELS = 6  # deeper ones have so few windows that they may gain by chance
 
 Group = list[int]  # the numbers of one source's waveforms

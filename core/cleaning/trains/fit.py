@@ -19,14 +19,12 @@ from .regression import Equations
 from .stretch import Stretch
 from .waveform import NO_PULSES, PHASES, Pulses, Waveform
 
-EXPECTED_CHANGE = (
-    0.2  # by about this share of itself, a waveform is expected to differ from its mean
-)
+# By about this share of itself, a waveform is expected to differ from its mean.
+EXPECTED_CHANGE = 0.2
 NEIGHBOURS = 32  # pulses whose sizes tell of each other's
 FAINT_PULSE_SIZE = 0.15  # of a large pulse
-MAX_SIZE_ERROR = (
-    0.5  # of a large pulse: an error beyond it shows that something else happened there
-)
+# Of a large pulse: an error beyond it shows that something else happened there.
+MAX_SIZE_ERROR = 0.5
 WEIGHT_CELL = 8  # samples
 FULL_WEIGHT_POWER = 3.0  # times the usual power: where more is left, a sample counts for less
 REACH = 5  # samples on each side
