@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from ..data.survey.symbols import Convention
+from ..data.survey.arrows import Convention
 from .options import Inputs, SheetOption, with_inputs
 from .terminal import SOME_FAILED, announce_compiling, progress_bar, warn
 

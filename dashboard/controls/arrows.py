@@ -4,7 +4,7 @@ from typing import Any
 
 import panel as pn
 
-from ...data.survey.symbols import Convention
+from ...data.survey.arrows import Convention
 from ..state.tab import Tab
 from .widgets import Control
 

@@ -24,7 +24,7 @@ from ...data.review.decisions import Decision
 from ...data.store.journal import new_action
 from ...data.store.merging import place_now
 from ...data.support.wording import for_page
-from ...data.survey.symbols import Convention
+from ...data.survey.arrows import Convention
 from .brushing import brush_of, with_brush
 from .computing import Computing
 from .contention import Contention

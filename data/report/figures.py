@@ -12,8 +12,8 @@ from ..project.overview import IN_REVIEW, REVIEW_AGAIN, Overview
 from ..review.decisions import RECORD_AGAIN, UNDECIDED
 from ..store.records import APPROVED, REJECTED
 from ..survey import symbols
+from ..survey.arrows import Convention
 from ..survey.neighbours import spacing
-from ..survey.symbols import Convention
 
 # Each differs in shape too, for a printer with no colours.
 REVIEW_MARKS = {

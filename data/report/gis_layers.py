@@ -7,8 +7,8 @@ from ...core.support.scheduling import Runner
 from ..project.overview import Overview
 from ..project.processing import Processing
 from ..review.decisions import UNDECIDED
+from ..survey.arrows import Convention
 from ..survey.geojson import MappedStation, render_layers
-from ..survey.symbols import Convention
 
 
 def leading_results(

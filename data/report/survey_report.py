@@ -25,8 +25,8 @@ from ..review.provenance import PARTNERS, inputs_of, set_up_words, worded
 from ..store.records import APPROVED, DRAFT, Comment, Variant, now
 from ..support.markup import Markup, as_html, table, tag
 from ..support.wording import DECISIONS, for_page
+from ..survey.arrows import Convention
 from ..survey.deployments import Deployment
-from ..survey.symbols import Convention
 from .figures import map_picture, result_picture
 from .gis_layers import leading_results
 

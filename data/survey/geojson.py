@@ -12,12 +12,12 @@ from ...core.sounding.phase_tensor import induction_arrows, phase_tensor
 from ...core.sounding.transfer_function import DOUBTFUL, TransferFunction
 from ...core.support.arrays import Floats
 from . import symbols
+from .arrows import Convention
 from .common_periods import common_periods
 from .deployments import Place
 from .neighbours import spacing
 from .projection import points_in_space
 from .summaries import index_near
-from .symbols import Convention
 
 Geometry = dict[str, Any]
 DECIMALS = 7  # of a degree: a centimetre

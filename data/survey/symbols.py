@@ -1,6 +1,4 @@
-"""What maps draw at a station: ellipses, and arrows in either convention."""
-
-from enum import StrEnum
+"""The outlines that maps draw at a station, as (east north, point)."""
 
 import numpy as np
 
@@ -37,22 +35,3 @@ def round_length(at_most: float) -> float:
     """For a scale bar: 1, 2 or 5 times a power of ten."""
     power = 10 ** np.floor(np.log10(at_most))
     return float(max(step for step in (1, 2, 5) if step * power <= at_most) * power)
-
-
-class Convention(StrEnum):
-    WIESE = "wiese"
-    PARKINSON = "parkinson"
-
-    @property
-    def sign(self) -> int:
-        """Of the arrow, against the tipper for exp(+iwt); alike for real and imaginary parts."""
-        return 1 if self is Convention.WIESE else -1
-
-    @property
-    def author(self) -> str:
-        return self.value.capitalize()
-
-    @property
-    def meaning(self) -> str:
-        way = "away from" if self is Convention.WIESE else "towards"
-        return f"Real arrows point {way} conductors ({self.author})."

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 import shapely
 from mtsift.data.project import Project
+from mtsift.data.survey.arrows import Convention
 from mtsift.data.survey.deployments import Place
 from mtsift.data.survey.geojson import ARROWS, LAYERS, TENSORS, MappedStation, render_layers
-from mtsift.data.survey.symbols import Convention
 from mtsift.data.synthetic.earth import Earth
 from pyproj import Geod
 from support.commands import run_mtsift
