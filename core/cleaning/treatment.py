@@ -20,6 +20,7 @@ from .trains.subtraction import Subtraction
 MIN_CLEANING_GAIN = 0.15
 
 # For each level, the logarithm of what H leaves of the outputs, given stretches and their channels.
+# It judges a cleaning. It needs spectra, which come later, so it is handed in.
 Unexplained = Callable[[Sequence[Series], list[str]], Floats]
 
 

@@ -1,4 +1,4 @@
-"""What has been learnt about a recording, as data. Verdicts follow from it."""
+"""What has been learnt about a recording, as data and in words. Verdicts follow from it."""
 
 import json
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""Tapered windows and their Fourier coefficients."""
+"""Tapered windows, their Fourier coefficients, and the power in them that H does not explain."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The look of all plots."""
+"""The look of all plots, and the columns of their data sources."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any

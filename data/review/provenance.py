@@ -1,4 +1,4 @@
-"""What a station's result rests on besides its recipe, and how that has changed."""
+"""What a result rests on besides its recipe, and how that or the result itself has changed."""
 
 import hashlib
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Many stations at once. Each finished one leaves a receipt, so that a run can resume."""
+"""Many stations, alone or as an array. Each leaves a receipt, so that a run can resume."""
 
 import csv
 import hashlib

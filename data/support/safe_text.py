@@ -1,4 +1,4 @@
-"""Keeping users' text from becoming anything else."""
+"""Keeping users' text from becoming anything else: in names, in files and in Excel."""
 
 import codecs
 import hashlib

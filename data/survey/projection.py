@@ -1,4 +1,4 @@
-"""Places as metres east and north of a survey's middle."""
+"""Places as metres east and north of a survey's middle, and the graticule of such a map."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

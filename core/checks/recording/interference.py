@@ -1,4 +1,4 @@
-"""Power lines, and pulses at a fixed interval, in a few stretches of the samples."""
+"""Findings of power lines, of periodic pulses, and of the sources that the cleaning has learnt."""
 
 from collections.abc import Iterator, Sequence
 

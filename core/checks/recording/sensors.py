@@ -1,4 +1,4 @@
-"""Each sensor against the others: silent, out of place, of another gain, or noisy."""
+"""Each sensor against the others and the Earth's field: dead, misplaced, of wrong gain, noisy."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""The syntax of an EDI file: blocks, each with options and perhaps values."""
+"""An EDI file's blocks, each with options and perhaps values, and what those of its head state."""
 
 import re
 from dataclasses import dataclass
