@@ -25,7 +25,7 @@ from .curves.panel import CurvePanel
 from .dock.frame import Dock
 from .look import theme
 from .navigation import navigation
-from .private_hooks import NO_LONG_PRESS, send_waiting_messages
+from .private_hooks import LISTS_WAIT_UNTIL_DRAWN, NO_LONG_PRESS, send_waiting_messages
 from .serving.access import Admission, PasswordSignIn, admit
 from .state.deciding import Deciding
 from .state.masking import toggle_mask
@@ -143,7 +143,8 @@ class Page:
             sizing_mode="stretch_both", min_width=1180, min_height=640,
         )  # fmt: skip
         document.js_on_event("connection_lost", models.CustomJS(code=_CONNECTION_LOST))
-        document.js_on_event("document_ready", models.CustomJS(code=NO_LONG_PRESS))
+        for hook in (NO_LONG_PRESS, LISTS_WAIT_UNTIL_DRAWN):
+            document.js_on_event("document_ready", models.CustomJS(code=hook))
         tab.on("view_state station", self._show_view)
 
     def _show_view(self) -> None:

@@ -15,6 +15,14 @@ import panel.io.handlers
 
 # To Bokeh, a button held still for 0.3 s is a "press": no brush or click would follow from it.
 NO_LONG_PRESS = 'Bokeh.require("core/ui_gestures").UIGestures.press_threshold = 1e9'
+# A list that is changed while its view is being built throws, which ends the rest of that message.
+# It is drawn from its latest values anyway.
+LISTS_WAIT_UNTIL_DRAWN = """{
+  const view = Bokeh.Widgets.Select.prototype.default_view.prototype, {on_change} = view
+  view.on_change = function (properties, act) {
+    on_change.call(this, properties, () => this.input_el && act())
+  }
+}"""
 
 
 def stop_recording_modules() -> None:

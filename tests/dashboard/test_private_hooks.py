@@ -110,3 +110,27 @@ def test_a_brush_follows_though_the_mouse_rests_first(page_of, script):
     page.mouse.move(700, 700, steps=2)
     page.wait_for_function("window.left")
     assert page.evaluate("!!window.brushed") == bool(script)
+
+
+_CHANGE_BEFORE_AND_AFTER_DRAWING = """async () => {
+  const model = new Bokeh.Widgets.Select({options: ["a", "b", "c"], value: "a"})
+  const view = await Bokeh.require("core/build_views").build_view(model, {parent: null})
+  try { model.value = "b" } catch (error) { return error.message }
+  view.render_to(document.body)
+  const first = view.input_el.value
+  model.value = "c"
+  return first + view.input_el.value
+}"""
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("hooked", [False, True])
+def test_a_list_can_change_before_it_is_drawn(browser, hooked):
+    page = browser.new_page()
+    page.set_content(file_html(models.Select(options=["x"]), INLINE))
+    page.locator("select").wait_for()
+    if hooked:
+        page.evaluate(f"() => {private_hooks.LISTS_WAIT_UNTIL_DRAWN}")
+    found = page.evaluate(_CHANGE_BEFORE_AND_AFTER_DRAWING)
+    page.close()
+    assert found == "bc" if hooked else "removeAttribute" in found
