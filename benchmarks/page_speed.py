@@ -40,7 +40,7 @@ WATCH = """() => {
     else if (marks.pending) { mark("drawn"); mark("curve") }
   })
   for (const {data_source} of page.get_model_by_name("main_imag of main_real").renderers)
-    if ("image" in data_source.data)  // the events themselves, and not a marker
+    if (["image", "code"].some((name) => name in data_source.data))  // events, and no marker
       data_source.properties.data.change.connect(() => mark("plots"))
   const [early, whole] = ["early", "curve"].map(n => page.get_model_by_name(`resistivity ${n}`))
   const periods = (source) => new Set(source.data.period).size
