@@ -45,6 +45,7 @@ def test_two_people_see_each_others_work_and_markup_stays_text(browser, team):
     one.settle()
     one.drag(DIRECTION, (10, 1), (30, 179))
     one.sees("brushed", "events brushed")
+    one.until(lambda: "…" not in one.read("brushed"))  # the previews follow
     two.sees("brushed", one.read("brushed"))
     two.choose("follow", "2 here")
 
