@@ -1,4 +1,4 @@
-"""The two ways to draw an induction arrow. `--help` lists them, so this loads no NumPy."""
+"""The two ways to draw an induction arrow. The help lists them, so this loads no NumPy."""
 
 from enum import StrEnum
 

@@ -160,7 +160,7 @@ def test_the_export_has_the_approved_edi_whose_recipe_repeats_it(tmp_path):
     assert (
         report.count("data:image/png") == 1 and "<img src=x" not in report and "://" not in report
     )
-    for part in ("approved, by reviewer-2", "Events kept", "kind = &quot;md&quot;", "<td>yes</td>"):
+    for part in ("approved, by reviewer-2", "Events kept", "kind = &#34;md&#34;", "<td>yes</td>"):
         assert part in report
 
 
