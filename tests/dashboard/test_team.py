@@ -164,6 +164,7 @@ def test_a_removed_persons_open_tab_can_read_and_change_nothing(browser, team, f
     stays.page.get_by_placeholder("Write a comment").fill(f"known while {first}")
     stays.press("Comment")
     goes.until(lambda: any(f"known while {first}" in frame for frame in frames))
+    stays.until(lambda: not stays.page.get_by_placeholder("Write a comment").input_value())
     stays.page.get_by_placeholder("Write a comment").fill(secret := f"a secret since {first}")
     labels = (f"Approve {MARKUP}", "Comment", "Mask", "Export", "Add stations")
     buttons = [
