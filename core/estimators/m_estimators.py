@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -19,6 +19,9 @@ SCALE_EVENTS = 8192
 
 # From squared residuals, in units of their median, to weights.
 WeightRule = Callable[[Floats], Floats]
+HuberLimit = Annotated[
+    float, Field(ge=0.5, le=10, description="Weights fall beyond this many median residuals.")
+]
 MOST_BLOCKS = 1000
 MOST_ROUNDS = 40
 
@@ -96,9 +99,7 @@ class HuberTukey(WeightedEstimator):
     """Huber weights until they settle, then Tukey weights, which drop the worst events."""
 
     kind: Literal["huber-tukey"] = "huber-tukey"
-    huber_limit: float = Field(
-        1.2, ge=0.5, le=10, description="Weights fall beyond this many median residuals."
-    )
+    huber_limit: HuberLimit = 1.2
     tukey_limit: float = Field(
         4.0, ge=1.5, le=30, description="Weights reach zero at this many median residuals."
     )
@@ -114,9 +115,7 @@ class HuberJackknife(WeightedEstimator):
     """Huber weights, started from the jackknife estimate (Parnian-Khoy and others 2026)."""
 
     kind: Literal["huber-jackknife"] = "huber-jackknife"
-    huber_limit: float = Field(
-        1.2, ge=0.5, le=10, description="Weights fall beyond this many median residuals."
-    )
+    huber_limit: HuberLimit = 1.2
 
     def weigh(self, events: Events, chosen: Integers) -> Weighting:
         blocks = min(MOST_BLOCKS, len(chosen))

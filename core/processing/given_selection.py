@@ -14,7 +14,7 @@ from ..spectra.bands import Band, Level
 from ..spectra.plan import CubePlan
 from ..support.arrays import Mask, nearest_period
 from ..support.errors import InputError
-from ..support.settings import unknown
+from ..support.settings import PERIOD_SLACK, unknown
 from .cube_trees import time_coordinate
 from .event_tables import DIMS
 
@@ -22,7 +22,6 @@ NOT_REPEATED = (
     "Events were selected by a mask given in Python, so the recipe alone does not repeat this "
     "result."
 )
-MAX_PERIOD_MISMATCH = 0.005  # so that a period typed to three digits names itself
 
 
 class GivenSelection(Criterion):
@@ -109,7 +108,7 @@ def _checked(
                 label in outputs if dim == "output" else _place(known[dim], label) is not None
             )
             if not is_known:
-                raise InputError(f"{where} has the {dim} {label}, which the cube has not there.")
+                raise InputError(f"{where} has the {dim} {label}, which that level does not have.")
     return mask.compute()
 
 
@@ -127,4 +126,4 @@ def _of_cell(mask: xr.DataArray, band: Band, output: str) -> Mask | None:
 
 def _place(periods: Any, period: float) -> int | None:
     at = nearest_period(periods, period) if period > 0 and len(periods) else None
-    return at if at is not None and abs(periods[at] / period - 1) < MAX_PERIOD_MISMATCH else None
+    return at if at is not None and abs(periods[at] / period - 1) < PERIOD_SLACK - 1 else None

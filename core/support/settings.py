@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from .errors import Key, Message, RecipeError, joined
 
 Output = Literal["ex", "ey", "hz", "hx", "hy"]
+PERIOD_SLACK = 1.005  # so that a period typed to three digits names itself
 
 
 class Settings(BaseModel):
@@ -42,9 +43,8 @@ class PeriodRange(Settings):
         return self
 
     def spans(self, period: float) -> bool:
-        # The slack lets a period typed to three digits name itself.
         shortest, longest = self.shortest_period or 0, self.longest_period or float("inf")
-        return shortest / 1.005 <= period <= longest * 1.005
+        return shortest / PERIOD_SLACK <= period <= longest * PERIOD_SLACK
 
 
 class Scoped(PeriodRange):

@@ -8,6 +8,7 @@ from bokeh import models
 
 from ...core.recording.runs import nanoseconds
 from ...core.sounding.finding import Finding
+from ...core.support.settings import PERIOD_SLACK
 from ..look import theme
 from .time_axis import TimeAxis
 
@@ -58,7 +59,7 @@ def time_strips(
         [nanoseconds(moment) / 1e9 for moment in span]
         for finding in findings
         if not (period and finding.periods)
-        or finding.periods[0] / 1.005 <= period <= finding.periods[1] * 1.005
+        or finding.periods[0] / PERIOD_SLACK <= period <= finding.periods[1] * PERIOD_SLACK
         for span in finding.times
     ]
     starts, ends = axis.shown(np.array(spans).reshape(-1, 2)).T
