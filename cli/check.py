@@ -16,7 +16,7 @@ def check(
     threads: ThreadsOption = None,
 ) -> None:
     """Say whether a site is worth keeping, and what to mend. It exits 1 if it needs attention."""
-    from ..core.checks.quality import assess
+    from ..core.checks.assessment import assess
     from ..core.processing.event_cube import EventCube
     from ..core.support.scheduling import Runner
     from ..data.report.site_check import report_json, report_text

@@ -1,8 +1,6 @@
-"""How good a whole curve is, and whether its site is worth keeping."""
+"""How good a whole curve is."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -11,6 +9,7 @@ from ..sounding.finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST, Finding
 from ..sounding.precision import (
     DOUBTFUL_ERROR,
     DOUBTFUL_MISS,
+    HOPELESS_ERROR,
     by_error,
     leading_element,
     relative_errors,
@@ -23,8 +22,7 @@ WIDEST_BAND = 1 / 3  # of a decade
 FULL_MARKS = 100.0
 # Below it, a station needs a look. One whose set-up is still to be mended never ranks above it.
 LOW_QUALITY = 60.0
-# With less than a decade of good values, a site constrains no model.
-FEWEST_DECADES = 1.0
+MAX_ERROR = HOPELESS_ERROR
 MIN_GOOD_RUN = 2  # good periods in a row; a lone one does not extend the range
 
 
@@ -50,6 +48,21 @@ def quality(result: TransferFunction) -> float:
     # A remote that is set aside has cost what the errors show, and no more.
     most = LOW_QUALITY if any(not f.station for f in unmended(result)) else FULL_MARKS
     return float(min(FULL_MARKS * (1 - np.exp(-decades)) * soundness, most))
+
+
+def period_errors(result: TransferFunction) -> Floats:
+    """The mean relative error of Zxy and Zyx at each period."""
+    verdicts, errors = _main_elements(result)
+    counted = np.where(verdicts == DOUBTFUL, np.fmax(errors, DOUBTFUL_MISS), errors)
+    return np.asarray(np.where(verdicts == NO_SIGNAL, MAX_ERROR, counted).mean(axis=1))
+
+
+def period_spans(periods: Floats) -> Floats:
+    """(period, first and last): the logarithms of the periods that each one stands for."""
+    logs = np.log10(periods)
+    reach = np.minimum(np.diff(logs), WIDEST_BAND) / 2
+    reach = np.pad(reach, 1, "edge") if len(reach) else np.full(2, WIDEST_BAND / 2)
+    return np.column_stack([logs - reach[:-1], logs + reach[1:]])
 
 
 def _main_elements(result: TransferFunction) -> tuple[np.ndarray, Floats]:
@@ -106,40 +119,6 @@ def summarize(result: TransferFunction) -> str:
     )
 
 
-@dataclass(frozen=True)
-class Assessment:
-    """`decision` is "mend" where a mistake is named, as the values cannot be judged until then.
-
-    `good` is the range of periods at which all dipoles are good, and `gaps` are those within it at
-    which they are not. `by_output` has each output's own range.
-    """
-
-    decision: Literal["keep", "mend", "repeat"]
-    good: tuple[float, float] | None
-    gaps: list[tuple[float, float]]
-    by_output: dict[str, tuple[float, float] | None]
-
-
-def assess(result: TransferFunction) -> Assessment:
-    periods, good = result.period, result.data["verdict"].values == GOOD
-    judged = np.isin(result.outputs, ELECTRIC)
-    together = good[:, judged if judged.any() else slice(None)].all(axis=1)
-    within = _range(together)
-    gaps = [run for run in runs_of(~together) if within and within[0] < run[0] < within[1]]
-    decades = np.sum(np.gradient(np.log10(periods))[together]) if len(periods) > 1 else 0
-
-    def in_seconds(places: tuple[int, int] | None) -> tuple[float, float] | None:
-        return places and (float(periods[places[0]]), float(periods[places[1]]))
-
-    mistakes = any(finding.is_mistake for finding in result.findings)
-    return Assessment(
-        "mend" if mistakes else "keep" if decades >= FEWEST_DECADES else "repeat",
-        in_seconds(within),
-        [(float(periods[run[0]]), float(periods[run[-1]])) for run in gaps],
-        {name: in_seconds(_range(good[:, at])) for at, name in enumerate(result.outputs)},
-    )
-
-
 def unmended(result: TransferFunction) -> list[Finding]:
     """The mistakes of wiring or set-up, but for those of a time that the result does without."""
     return [f for f in result.findings if f.is_mistake and not (f.times and f.verdict == GOOD)]
@@ -147,8 +126,3 @@ def unmended(result: TransferFunction) -> list[Finding]:
 
 def titles(findings: Iterable[Finding]) -> str:
     return "; ".join(dict.fromkeys(finding.title for finding in findings))
-
-
-def _range(good: np.ndarray) -> tuple[int, int] | None:
-    runs = [run for run in runs_of(good) if len(run) >= MIN_GOOD_RUN]
-    return (runs[0][0], runs[-1][-1]) if runs else None

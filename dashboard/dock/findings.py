@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...core.checks.quality import assess
+from ...core.checks.assessment import assess
 from ...core.sounding.finding import DOUBTFUL, NO_SIGNAL, Finding
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError, counted

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.checks.assessment import Assessment
 from ...core.checks.phrases import listed, period_range
-from ...core.checks.quality import Assessment, count_verdicts, quality
+from ...core.checks.quality import count_verdicts, quality
 from ...core.sounding.dplus import check_consistency
 from ...core.sounding.finding import as_advice, as_options
 from ...core.sounding.transfer_function import TransferFunction

@@ -10,7 +10,8 @@ from itertools import groupby
 
 import numpy as np
 
-from ...core.checks.quality import assess, count_verdicts, quality
+from ...core.checks.assessment import assess
+from ...core.checks.quality import count_verdicts, quality
 from ...core.events.elements import element_name
 from ...core.processing.event_cube import DEFAULT_RUNNER
 from ...core.recipes.recipe import Recipe

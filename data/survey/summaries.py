@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.checks.quality import assess, count_verdicts, quality
+from ...core.checks.assessment import assess
+from ...core.checks.quality import count_verdicts, quality
 from ...core.events.elements import folded_phase
 from ...core.sounding.phase_tensor import induction_arrows, phase_tensor
 from ...core.sounding.transfer_function import DOUBTFUL, TransferFunction

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from mtsift.core.checks.quality import assess
+from mtsift.core.checks.assessment import assess
 from mtsift.core.recipes.builtin import NAMES, builtin_recipe
 from mtsift.core.recording.runs import Recording, Station
 from mtsift.data.readers import InputOptions
