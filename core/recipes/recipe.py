@@ -19,8 +19,10 @@ from .registry import PLUGIN, AnyCriterion, AnyEstimator, is_plugins
 Element = Literal["xx", "xy", "yx", "yy", "zx", "zy"]
 FORMAT = 1
 DEEPEST_SPLICE, MOST_SPLICES = 6, 200
-_UNUSED = {
-    "masks": (), "splices": (), "subtract": "off", "spared_sources": (), "dipole_reference": False
+# The recipe's lists of what a person does to values of the curve, in the order in which they act.
+VALUE_EDITS = ("masks", "accepted", "error_floors", "phase_only")
+_UNUSED = dict.fromkeys(VALUE_EDITS, ()) | {
+    "splices": (), "subtract": "off", "spared_sources": (), "dipole_reference": False
 }  # fmt: skip
 
 
@@ -36,8 +38,8 @@ class CurveEdit(PeriodRange):
         return f"{since}up to {longest:.4g} s" if longest else since.strip() or "at all periods"
 
 
-class ValueMask(CurveEdit):
-    """Leaves values out. In other axes than its own, they spoil each element by their weight."""
+class ValueEdit(CurveEdit):
+    """Acts on some elements of the curve, as they are in its own axes."""
 
     elements: tuple[Element, ...] | None = Field(
         None, min_length=1, description="Of the impedance, or zx and zy of the tipper; unset, all."
@@ -46,10 +48,59 @@ class ValueMask(CurveEdit):
         None, ge=-360, le=360, description="Of the x that it means; unset, x before any rotation."
     )
 
-    def describe(self) -> str:
+    def values_in_words(self, whole: str = "everything") -> str:
         names = ", ".join("TZ"[name[0] != "z"] + name for name in self.elements or ())
         axes = f", with x at {self.azimuth:g}°" if names and self.azimuth else ""
-        return f"Mask {names or 'everything'} {self.periods_in_words()}{axes}"
+        return f"{names or whole} {self.periods_in_words()}{axes}"
+
+    def describe(self) -> str:
+        raise NotImplementedError
+
+
+class ValueMask(ValueEdit):
+    """Leaves values out. In other axes than its own, they spoil each element by their weight."""
+
+    def describe(self) -> str:
+        return f"Mask {self.values_in_words()}"
+
+
+class AcceptedRange(ValueEdit):
+    """Overrules our verdicts: the values are good, with their own errors."""
+
+    @model_validator(mode="after")
+    def _has_a_reason(self) -> Self:
+        if not self.note.strip():
+            raise ValueError("an accepted range needs its reason, as the setting 'note'")
+        return self
+
+    def describe(self) -> str:
+        return f"Accept {self.values_in_words()}"
+
+
+class ErrorFloor(ValueEdit):
+    """Raises smaller errors to the floor, and changes no verdict."""
+
+    percent: float = Field(
+        gt=0, le=100,
+        description="Of |Z|; for Zxx and Zyy, at least of their row's Zxy or Zyx; for the tipper, "
+        "of 1.",
+    )  # fmt: skip
+
+    def describe(self) -> str:
+        return f"Error floor of {self.percent:g} % on {self.values_in_words()}"
+
+
+class PhaseOnly(ValueEdit):
+    """Rejects the apparent resistivity, and keeps the phase with its error and verdict."""
+
+    @model_validator(mode="after")
+    def _is_of_the_impedance(self) -> Self:
+        if {"zx", "zy"} & set(self.elements or ()):
+            raise ValueError("the tipper has no resistivity to reject; name xx, xy, yx or yy")
+        return self
+
+    def describe(self) -> str:
+        return f"Keep only the phase of {self.values_in_words('the impedance')}"
 
 
 class Splice(CurveEdit):
@@ -90,10 +141,18 @@ class Recipe(Settings):
     )
     splices: tuple[Splice, ...] = Field((), max_length=100)
     masks: tuple[ValueMask, ...] = Field((), max_length=10_000)
+    accepted: tuple[AcceptedRange, ...] = Field((), max_length=1000)
+    error_floors: tuple[ErrorFloor, ...] = Field((), max_length=1000)
+    phase_only: tuple[PhaseOnly, ...] = Field((), max_length=1000)
 
     def __repr__(self) -> str:
         """What differs from `robust`, in short. It does not tell two recipes apart."""
         lists = {name: getattr(self, f"{name}s") for name in ("edit", "splice", "mask")}
+        lists |= {
+            "accepted range": self.accepted,
+            "error floor": self.error_floors,
+            "phase-only range": self.phase_only,
+        }
         own = ("minimum_events", "use_remote", "interstation", "rotation")
         lines = {
             "cleaning": _in_short(self.cleaning),
@@ -186,6 +245,14 @@ class Recipe(Settings):
 
     def with_edit(self, edit: Edit) -> Self:
         return self.changed(edits=(*self.edits, edit))
+
+    def without_finishing(self) -> Self:
+        """Without the rotation and the `VALUE_EDITS`, which need no samples. Splices stay."""
+        return self.changed(rotation=None, **dict.fromkeys(VALUE_EDITS, ()))
+
+    def without_hand_edits(self) -> Self:
+        """Without all that was drawn or picked on one station's events and curve."""
+        return self.changed(edits=(), splices=(), **dict.fromkeys(VALUE_EDITS, ()))
 
     def require_few_splices(self) -> None:
         """Each is processed in full. Not a validation, so that a project with more still opens."""

@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from ...core.recipes.recipe import Recipe
+from ...core.recipes.recipe import VALUE_EDITS, Recipe
 from .database import ProjectError
 
 _ABSENT = object()
-_LISTS = ("criteria", "edits", "splices", "masks")
+_LISTS = ("criteria", "edits", "splices", *VALUE_EDITS)
 
 
 class Conflict(ProjectError):
