@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .core.support.version import VERSION
 
 if TYPE_CHECKING:
+    from .core.checks.assessment import assess
     from .core.estimators.base import Estimate, Estimator
     from .core.recipes.recipe import Recipe
     from .core.recording.runs import Recording
@@ -34,6 +35,7 @@ __all__ = [
     "Recipe",
     "Recording",
     "TransferFunction",
+    "assess",
     "check_consistency",
     "event_cube",
     "event_statistics",
@@ -48,6 +50,7 @@ __all__ = [
 ]
 
 _NAMES = {
+    ".core.checks.assessment": "assess",
     ".core.estimators.base": "Estimate Estimator",
     ".core.recipes.recipe": "Recipe",
     ".core.recording.runs": "Recording",

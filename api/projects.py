@@ -1,13 +1,14 @@
 """Reading a project from Python."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from .core.processing.event_cube import DEFAULT_RUNNER, EventCube
 from .core.recipes.recipe import Recipe
 from .core.sounding.transfer_function import TransferFunction
-from .core.support.errors import counted, summary
+from .core.support.errors import MtsiftError, counted, summary
 from .core.support.settings import unknown
 from .data.project import Project, ProjectError, StationEntry, Variant
 from .data.project.overview import Overview
@@ -15,6 +16,8 @@ from .data.project.station_kinds import kind_of, open_site
 from .data.recipe_files import load_recipe
 from .data.running.cube_cache import uncached_cubes
 from .data.store.result_files import NoSamples
+from .data.survey.acceptance import Acceptance
+from .data.survey.summaries import CurveSummary
 from .functions import EVENT_BYTES
 
 
@@ -34,6 +37,8 @@ class ProjectReader:
     def __init__(self, folder: Path) -> None:
         self._project = project = Project(folder, trial=True)
         self._ids = {name: station for station, name in project.station_names().items()}
+        self._rows = Overview.of(project).rows
+        self._acceptance: Acceptance | None = None
         self.stations = {
             row.name: ProjectStation(
                 row.name,
@@ -41,13 +46,23 @@ class ProjectReader:
                 project.variants.get(row.variant).name,
                 {variant.name: variant.recipe for variant in project.variants.of(row.id)},
             )
-            for row in Overview.of(project).rows
+            for row in self._rows
         }
 
     def __repr__(self) -> str:
         lines = {name: f"{one.decision}, {one.variant}" for name, one in self.stations.items()}
         title = f"Project {self._project.folder.name}: {counted(len(lines), 'station')}"
         return summary(title, lines)
+
+    def acceptance(self) -> Acceptance:
+        """Its `band` and `tolerance`, for `assess`.
+
+        With no band stated, the first call processes the stations that have no stored result.
+        """
+        terms = self._project.terms
+        if self._acceptance is None:
+            self._acceptance = Acceptance.of(terms.band, terms.tolerance, self._summaries())
+        return self._acceptance
 
     def result(self, station: str, variant: str | None = None) -> TransferFunction:
         """The stored numbers of an approved variant, and today's for any other."""
@@ -64,6 +79,11 @@ class ProjectReader:
         if not entry.has_samples:
             raise NoSamples(entry.name)
         return EventCube(open_site(entry), uncached_cubes, EVENT_BYTES, chosen.recipe, load_recipe)
+
+    def _summaries(self) -> Iterator[CurveSummary]:
+        for row in self._rows:
+            with suppress(MtsiftError):  # as in the page, a station with no result has no say
+                yield row.summary or CurveSummary.of(self.result(row.name))
 
     def _find(self, station: str, variant: str | None) -> tuple[StationEntry, Variant]:
         if station not in self._ids:

@@ -11,6 +11,7 @@ import typer
 
 from ..core.support.errors import MtsiftError
 from ..core.support.version import VERSION
+from .acceptance import acceptance
 from .batch import batch
 from .check import check
 from .demo import demo
@@ -38,6 +39,7 @@ app.command()(sheet)
 app.command()(recipe)
 app.command()(add)
 app.command()(person)
+app.command()(acceptance)
 app.command()(export)
 app.command()(demo)
 

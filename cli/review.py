@@ -136,11 +136,13 @@ def export(
         Option(case_sensitive=False, help="Whose arrows, in the report and the GeoJSON files."),
     ] = Convention.WIESE,
 ) -> None:
-    """Write the approved numbers as EDI files, and a report and GeoJSON on the whole project."""
+    """Write the approved numbers as EDI files, and a report, a table and GeoJSON on the project."""
     from ..core.support.errors import OutputError
+    from ..data.project.overview import Overview
     from ..data.project.processing import Processing
     from ..data.project.publishing import ApprovedSurvey
     from ..data.report.gis_layers import gis_files
+    from ..data.report.review_tables import station_table
     from ..data.report.survey_report import render_report
     from ..data.support.whole_files import make_folder, write_together
     from ..data.survey.modem import ModemSettings
@@ -173,6 +175,8 @@ def export(
             faults.append(str(error))
     layers, notes = gis_files(processing, arrows)
     files |= layers | {"report.html": render_report(processing, arrows)}
+    overview = Overview.of(processing.project)  # the report has computed what was missing
+    files["review.csv"] = station_table(overview.rows, overview.acceptance)
     warnings += notes
     _refuse_to_overwrite(processing.project, [output / name for name in files])
     earlier = {f.name for kind in ("*.edi", "modem.dat", "*.geojson") for f in output.glob(kind)}

@@ -3,8 +3,20 @@
 from ...data.project import APPROVED
 from ...data.review.decisions import STATES
 from ...data.support.markup import Markup, tag
-from ..controls.html import Acts, Html, action, choice, grow, icon_action, line, segments
+from ...data.survey.acceptance import OUTCOMES, error_in_words, error_sentence
+from ..controls.html import (
+    OUTCOME_TONES,
+    Acts,
+    Html,
+    action,
+    choice,
+    grow,
+    icon_action,
+    line,
+    segments,
+)
 from ..state.deciding import REQUEST, Deciding
+from ..state.station_outcome import OUTCOME_FOLLOWS, open_assessment
 from ..state.tab import Tab
 
 
@@ -23,7 +35,8 @@ class StationBar(Html):
             "open": lambda panel: setattr(tab, "dock", panel),
         }
         super().__init__("station-bar", acts, height=30, margin=(0, 0, 8, 0))
-        tab.on("station variant decision revision news view_state chosen curves", self._show)
+        shown = f"station variant decision revision news view_state chosen {OUTCOME_FOLLOWS}"
+        tab.on(shown, self._show)
 
     def _show(self) -> None:
         tab, station, variant = self._tab, self._tab.station, self._tab.variant
@@ -75,6 +88,7 @@ class StationBar(Html):
         if tab.curves:
             result = tab.curves.result
             parts.append(tag("span", f"Quality {result.quality:.0f}", kind="chip", title="Of 100"))
+            parts.append(self._outcome())
             if findings := result.transfer_function.findings:
                 first = next((finding for finding in findings if finding.is_mistake), findings[0])
                 words = first.title + (
@@ -92,6 +106,16 @@ class StationBar(Html):
                 action(label, "open", panel, "accent folds", panel, title=words, data_part="badge")
             )
         return line(*parts, data_part="standing")
+
+    def _outcome(self) -> Markup:
+        if not (found := open_assessment(self._tab)):
+            return Markup("")
+        words = OUTCOMES[found.decision].capitalize()
+        label = tag("span", f"{words}, {error_in_words(found.error, found.tolerance)}", kind="clip")
+        return action(
+            label, "open", "findings", f"{OUTCOME_TONES[found.decision]} shrinks",
+            title=f"{words}. {error_sentence(found)}", data_part="outcome",
+        )  # fmt: skip
 
     def _period(self) -> Markup:
         if not (chosen := self._tab.chosen):

@@ -20,6 +20,7 @@ from ..state.ticks import batched
 # By an element's data-act. Each is given its data-value, if it has one, and then what was entered.
 Acts = Mapping[str, Callable[..., object]]
 REVIEW_TONES = {"approved": "good", "in review": "asked", "rejected": "bad", "review again": "bad"}
+OUTCOME_TONES = {"keep": "good", "mend": "bad", "repeat": "warn"}
 
 
 class HtmlPane(JSComponent):  # type: ignore[misc]

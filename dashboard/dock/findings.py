@@ -2,19 +2,20 @@
 
 from typing import Any
 
-from ...core.checks.assessment import assess
+from ...core.checks.assessment import Assessment
 from ...core.sounding.finding import DOUBTFUL, NO_SIGNAL, Finding
-from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import InputError, counted
 from ...data.support.markup import Markup, tag
 from ...data.support.wording import DECISIONS, for_page
-from ..controls.html import Html, action, grow, line, scrolling, stack
+from ...data.survey.acceptance import error_sentence
+from ..controls.html import OUTCOME_TONES, Html, action, grow, line, scrolling, stack
 from ..controls.widgets import MARGIN, hint
 from ..plots import style
 from ..plots.waveforms import waveforms
+from ..state.station_outcome import OUTCOME_FOLLOWS, open_assessment
 from ..state.tab import Tab
 
-TONES = {NO_SIGNAL: "bad", DOUBTFUL: "warn", "keep": "good", "mend": "bad", "repeat": "warn"}
+TONES = {NO_SIGNAL: "bad", DOUBTFUL: "warn"}
 
 
 class Findings(Html):
@@ -27,7 +28,7 @@ class Findings(Html):
         super().__init__(
             "findings", acts, margin=MARGIN, sizing_mode="stretch_both", min_height=160
         )
-        follow("curves pending focus", self._show)
+        follow(f"{OUTCOME_FOLLOWS} pending focus", self._show)
 
     def _show(self) -> None:
         if (curves := self._tab.curves) is None:
@@ -38,7 +39,7 @@ class Findings(Html):
         cards = [self._card(at, finding) for at, finding in enumerate(result.findings)]
         notes = [tag("p", hint(for_page(note))) for note in result.other_notes]
         parts = [
-            _assessment(result),
+            _assessment(found) if (found := open_assessment(self._tab)) else "",
             *(cards or [hint("No mistake and no source of noise was recognized.")]),
             *([tag("h3", "Notes"), *notes] if notes else []),
         ]
@@ -109,10 +110,10 @@ class Findings(Html):
             self._tab.look(view=view, period=period, output=output, moment=source.example)
 
 
-def _assessment(result: TransferFunction) -> Markup:
-    found = assess(result)
+def _assessment(found: Assessment) -> Markup:
     good = f" Good from {' to '.join(map(style.seconds, found.good))}" if found.good else ""
     gaps = ", ".join(" to ".join(dict.fromkeys(map(style.seconds, gap))) for gap in found.gaps)
     reach = good + (f", but not at {gaps}." if gaps else ("." if good else ""))
     decision = tag("b", f"{DECISIONS[found.decision]}.")
-    return tag("div", decision, reach, kind=f"notice {TONES[found.decision]}")
+    tone = OUTCOME_TONES[found.decision]
+    return tag("div", decision, f" {error_sentence(found)}", reach, kind=f"notice {tone}")

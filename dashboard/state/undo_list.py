@@ -58,7 +58,7 @@ class UndoList:
 
 def _in_words(outcome: Outcome, done: str) -> str:
     action, refused = outcome.action, outcome.refused
-    if len(action.stations) == len(refused) == 1:
+    if refused and len(action.stations) <= 1:
         return f"Not {done}, and off your list: {action.describe()}. {' '.join(refused.values())}"
     kept = (f" Not at {action.stations[station]}: {why}" for station, why in refused.items())
     return f"{done.capitalize()}: {action.describe()}.{''.join(kept)}"

@@ -8,7 +8,9 @@ from ...data.project.overview import Need, Overview, StationRow
 from ...data.report.review_tables import station_table
 from ...data.review.decisions import STATES
 from ...data.support.markup import Markup, tag
+from ...data.survey.acceptance import OUTCOMES, Acceptance
 from ..controls.html import (
+    OUTCOME_TONES,
     Acts,
     Html,
     action,
@@ -29,6 +31,7 @@ ORDERS: dict[str, Callable[[StationRow], Any]] = {
     "Station": lambda row: row.name.casefold(),
     "Variant": lambda row: row.variant_name,
     "Decision": lambda row: (row.review, row.decision.time),
+    "Acceptance": lambda row: row.outcome.error if row.outcome else -1,
     "Quality": lambda row: row.summary.quality if row.summary else -1,
     "Good / doubtful / none": lambda row: row.summary.verdicts if row.summary else (),
     "Needs a look": lambda row: row.rank,
@@ -39,9 +42,14 @@ def _has_state(state: str, row: StationRow) -> bool:
     return row.state == state
 
 
+def _has_outcome(decision: str, row: StationRow) -> bool:
+    return bool(row.outcome and row.outcome.decision == decision)
+
+
 FILTERS: dict[str, Callable[[StationRow], bool]] = {
     "All stations": lambda row: True,
     **{state.capitalize(): partial(_has_state, state) for state in STATES},
+    **{f"Acceptance: {words}": partial(_has_outcome, key) for key, words in OUTCOMES.items()},
     "With a request": lambda row: bool(row.requests),
     "Needing a look": lambda row: row.need[0] < Need.UNDECIDED,
 }
@@ -59,12 +67,12 @@ class StationTable:
             "stations", {**stations.acts, **acts}, frame=True, sizing_mode="stretch_both"
         )
         self._filters = Html("filters", {"filter": self._choose, "find": self._find}, height=36)
-        export = download(
-            tab, "Table as CSV", lambda: ("stations.csv", partial(station_table, self._rows()))
-        )
+        self._acceptance = Acceptance()
+        export = download(tab, "Table as CSV", self._order_file)
         self.layout = column(row(self._filters, export), self._html, sizing_mode="stretch_both")
 
-    def show(self, _: Overview | None = None) -> None:
+    def show(self, overview: Overview | None = None) -> None:
+        self._acceptance = overview.acceptance if overview else self._acceptance
         rows, selected = self._rows(), {row.id for row in self._stations.selected}
         everything = tick(
             unseen("Select all"), "select-all", bool(rows) and all(r.id in selected for r in rows)
@@ -90,6 +98,9 @@ class StationTable:
                 grow(find), tag("span", count, kind="help", data_part="listed"), kind="full",
             )
         )  # fmt: skip
+
+    def _order_file(self) -> tuple[str, Callable[[], bytes]]:
+        return "stations.csv", partial(station_table, self._rows(), self._acceptance)
 
     def _rows(self) -> list[StationRow]:
         wanted = self._words.casefold().split()
@@ -119,7 +130,14 @@ class StationTable:
 def _words_of(row: StationRow) -> str:
     findings = row.summary.findings if row.summary else ()
     said = (row.name, row.variant_name, row.review, row.decision.describe(), row.need[1], *findings)
-    return " ".join(said).casefold()
+    return " ".join((*said, row.outcome.words if row.outcome else "")).casefold()
+
+
+def _outcome(row: StationRow) -> Markup:
+    if not (outcome := row.outcome):
+        return Markup("")
+    words = tag("span", outcome.words.capitalize(), kind=f"chip {OUTCOME_TONES[outcome.decision]}")
+    return line(words, outcome.percent, style="white-space:nowrap", data_part="outcome")
 
 
 def _cells(row: StationRow, is_selected: bool) -> list[object]:
@@ -136,6 +154,7 @@ def _cells(row: StationRow, is_selected: bool) -> list[object]:
             line(review_mark(row.review), row.review, kind="close", style="white-space:nowrap")
             + hint(": ".join(filter(None, (signature, decision.reason))))
         ),
+        _outcome(row),
         f"{summary.quality:.0f}" if summary else "",
         " / ".join(map(str, summary.verdicts)) if summary else "",
         Markup(

@@ -9,6 +9,7 @@ from bokeh import models
 from ..bars.view_tabs import PartTabs
 from ..controls.widgets import column, row
 from ..state.tab import Tab
+from ..survey.acceptance_bar import AcceptanceBar
 from ..survey.actions import Actions
 from ..survey.contact_sheet import ContactSheet
 from ..survey.exports import SurveyExports
@@ -33,6 +34,7 @@ class SurveyView(View):
             tab, stations, sizing_mode="stretch_both", styles={"flex": "0 0 36%"}
         )
         self._actions = Actions(tab, stations)
+        self._acceptance = AcceptanceBar(tab)
         self._makers: dict[str, Callable[[], Any]] = {
             "Contact sheet": lambda: ContactSheet(stations),
             "Table": lambda: StationTable(tab, stations),
@@ -49,6 +51,7 @@ class SurveyView(View):
         beside = column(self._chosen, self._stage, sizing_mode="stretch_both", margin=(0, 0, 4, 16))
         self.layout = column(
             self._actions,
+            self._acceptance,
             row(self._map.layout, beside, sizing_mode="stretch_both"),
             pn.pane.Bokeh(models.Column(stations.opener), visible=False),
             sizing_mode="stretch_both",
@@ -63,6 +66,7 @@ class SurveyView(View):
     def _show(self) -> None:
         if overview := self.tab.overview:
             self._stations.show(overview)
+            self._acceptance.refresh()
             self._map.show(overview)
             self._show_part()
 

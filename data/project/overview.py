@@ -1,4 +1,4 @@
-"""All stations at a glance, from what is stored: no raw data are opened and nothing is computed."""
+"""All stations at a glance, from what is stored: no raw data are opened or processed."""
 
 import json
 from collections.abc import Mapping
@@ -17,8 +17,9 @@ from ..review.comments import News
 from ..review.decisions import RECORD_AGAIN, UNDECIDED, Decision, Request
 from ..review.provenance import program_token
 from ..store.journal import Undone
-from ..store.records import APPROVED, PROGRAM, REJECTED
+from ..store.records import PROGRAM, REJECTED
 from ..store.result_files import stored_kind
+from ..survey.acceptance import Acceptance, Outcome, outcome_of
 from ..survey.deployments import Deployment
 from ..survey.neighbours import NEIGHBOURS, distances, nearest, phase_misfits
 from ..survey.projection import is_wide, kilometres, points_in_space
@@ -49,7 +50,8 @@ class Need(IntEnum):
 class StationRow:
     """A station by its leading variant. `summary` is of the approved numbers, if there are any.
 
-    `flagged` is an approval of any of its variants that needs a new review.
+    `flagged` is an approval of any of its variants that needs a new review. `outcome` is by the
+    project's acceptance band, and is advice: `decision` is a person's.
     """
 
     id: int
@@ -66,6 +68,7 @@ class StationRow:
     fault: str
     has_samples: bool
     misfit: float = np.nan  # from the neighbours' phases, in degrees
+    outcome: Outcome | None = None
 
     @property
     def review(self) -> str:
@@ -98,14 +101,14 @@ class StationRow:
     def need(self) -> tuple[Need, str]:
         undecided = self.state == UNDECIDED
         asking = " and ".join(dict.fromkeys(request.author for request in self.requests))
-        decision = self.summary.decision if self.summary else ""
+        decision = self.outcome.decision if self.outcome else ""
         cases = (
             (Need.APPROVAL, self.flagged, self.flagged.reason if self.flagged else ""),
             (Need.FAULT, not (self.is_discarded or self.summary) and self.fault, self.fault),
             (Need.COMMENTS, self.news.comments, "Unread comments"),
+            (Need.POOR, undecided and decision == "repeat", "Does not pass"),
             (Need.POOR, undecided and self._quality < LOW_QUALITY, "Low quality"),
-            (Need.POOR, undecided and decision == "repeat", "Under a decade of good values"),
-            (Need.MISTAKE, undecided and decision == "mend", "Set-up to mend"),
+            (Need.MISTAKE, undecided and decision == "mend", "Set-up to fix"),
             (
                 Need.UNLIKE,
                 undecided and self.misfit > UNLIKE_NEIGHBOURS,
@@ -132,6 +135,7 @@ class Overview:
 
     rows: list[StationRow]
     positions: Floats
+    acceptance: Acceptance
 
     @classmethod
     def of(
@@ -141,10 +145,18 @@ class Overview:
         rows = _rows(project, person, faults or {})
         places = [row.deployment.place for row in rows]
         positions = kilometres(places)
-        summaries = cls(rows, positions).summaries
+        # Rejected stations count too, or each rejection would widen the default band for the rest.
+        known = (row.summary for row in rows if row.summary)
+        acceptance = Acceptance.of(project.terms.band, project.terms.tolerance, known)
+        summaries = cls(rows, positions, acceptance).summaries
         misfits = phase_misfits(nearest(points_in_space(places), summaries), summaries)
-        rows = [replace(row, misfit=float(m)) for row, m in zip(rows, misfits, strict=True)]
-        return cls(rows, positions)
+        rows = [
+            replace(
+                row, misfit=float(m), outcome=row.summary and outcome_of(row.summary, acceptance)
+            )
+            for row, m in zip(rows, misfits, strict=True)
+        ]
+        return cls(rows, positions, acceptance)
 
     @property
     def summaries(self) -> list[CurveSummary | None]:
@@ -201,12 +213,10 @@ def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[Stat
             "ORDER BY id"
         )
         variants = database.rows(
-            "SELECT id, station, name, CASE state WHEN ? THEN (SELECT summary FROM approvals WHERE "
-            "variant = variants.id AND NOT withdrawn ORDER BY id DESC LIMIT 1) ELSE (SELECT "
-            "summary FROM summaries WHERE variant = variants.id AND program = ? AND recipe = "
-            "variants.recipe) END AS summary FROM variants WHERE NOT deleted "
-            "ORDER BY name = ?, id DESC",
-            APPROVED, program_token(), DEFAULT,
+            "SELECT id, station, name, (SELECT summary FROM summaries WHERE variant = variants.id "
+            "AND program = ? AND recipe = variants.recipe) AS summary FROM variants "
+            "WHERE NOT deleted ORDER BY name = ?, id DESC",
+            program_token(), DEFAULT,
         )  # fmt: skip
         chosen, approvals = worked_on(project), project.approvals.all()
         decisions, requests = project.decisions.all(), project.decisions.requests()
@@ -215,15 +225,18 @@ def _rows(project: Project, person: str, faults: Mapping[int, str]) -> list[Stat
     leading: dict[int, Any] = {v["station"]: v for v in variants}
     leading |= {v["station"]: v for v in variants if chosen.get(v["station"]) == v["id"]}
     flagged = {approval.station: approval for approval in approvals if approval.needs_review}
+    standing = {approval.variant: approval for approval in approvals if approval.stands}
     rows = []
     for id_, name, description, stored, source in stations:
         variant, deployment = leading[id_], Deployment.from_json(stored) if stored else Deployment()
+        approval = standing.get(variant["id"])
+        summary = project.approvals.summary(approval) if approval else variant["summary"]
         rows.append(
             StationRow(
                 id_, name, description, deployment, variant["id"],
                 labels.get(variant["id"], variant["name"]), decisions.get(id_, Decision(id_)),
                 tuple(request for request in requests if request.station == id_),
-                variant["summary"] and _summary(variant["summary"]),
+                _summary(summary) if summary else None,
                 flagged.get(id_), news.get(id_, News()), faults.get(variant["id"], ""),
                 stored_kind(json.loads(source)).has_samples,
             )

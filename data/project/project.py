@@ -12,6 +12,7 @@ from ...core.recipes.recipe import Recipe
 from ...core.recording.site import Site
 from ...core.support.errors import InputError
 from ..review.approvals import CORRECTED, Approvals
+from ..review.client_terms import ClientTerms
 from ..review.comments import Comments, Unread
 from ..review.decisions import Decisions
 from ..review.errata import method_corrections
@@ -45,8 +46,9 @@ class Project:
         self.approvals = Approvals(self.journal, self.variants, self.decisions)
         self.changes = StationChanges(self.journal, self.approvals, self.station)
         self.overlays = Overlays(self.journal)
+        self.terms = ClientTerms(self.journal)
         self.undoing = Undoing(
-            self.journal, self.variants, self.changes, self.approvals, self.station
+            self.journal, self.variants, self.changes, self.approvals, self.station, self.terms
         )
         self.unread = Unread(self.database)
         self.comments = Comments(self.journal)

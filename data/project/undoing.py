@@ -11,9 +11,10 @@ from itertools import groupby
 from typing import Any
 
 from ..review.approvals import Approvals
+from ..review.client_terms import ClientTerms
 from ..review.provenance import input_changes, inputs_of
 from ..store.database import ProjectError
-from ..store.journal import Effect, Journal, Undone, step_of
+from ..store.journal import RULE, Effect, Journal, Undone, step_of
 from ..store.merging import Conflict
 from ..store.records import APPROVED, PROGRAM, StationEntry, Step, unused_name
 from ..store.variants import Variants
@@ -25,7 +26,7 @@ _KEPT_UP_BY_THE_PROGRAM = ("deployment", "concern", "reason")
 
 @dataclass(frozen=True)
 class Action:
-    """What one Undo takes back. `stations` has their present names, by id."""
+    """What one Undo takes back. `stations` has their present names, by id; a rule has none."""
 
     id: str
     steps: tuple[Step, ...]
@@ -39,6 +40,8 @@ class Action:
     def describe(self) -> str:
         names, step = list(self.stations.values()), self.step
         what = step.summary.partition(": ")[2] if step.kind == "change" else step.summary
+        if not names:
+            return what
         if len(names) == 1:
             name = names[0].removesuffix(" (removed)")
             is_named = what == f"removed {name}" or what.startswith(f"added {name} from")
@@ -61,15 +64,16 @@ class Outcome:
 class Undoing:
     def __init__(
         self, journal: Journal, variants: Variants, changes: StationChanges, approvals: Approvals,
-        entry: Callable[[int], StationEntry],
+        entry: Callable[[int], StationEntry], terms: ClientTerms,
     ) -> None:  # fmt: skip
         self._journal, self._database, self._variants = journal, journal.database, variants
         self._changes, self._approvals, self._entry = changes, approvals, entry
+        self._terms = terms
 
     def next_action(self, author: str, redo: bool = False) -> Action | None:
         if not (rows := self._rows(author, redo)):
             return None
-        names = {row["station"]: row["station_name"] for row in rows}
+        names = {row["station"]: row["station_name"] for row in rows if row["kind"] != RULE}
         return Action(rows[0]["action"], tuple(map(step_of, rows)), names)
 
     def take(self, author: str, redo: bool = False) -> Outcome:
@@ -85,7 +89,8 @@ class Undoing:
                     with self._journal.attempt():
                         for step in steps if redo else reversed(steps):
                             self._replay(step, redo)
-                        self._require_sound(station)
+                        if station in action.stations:
+                            self._require_sound(station)
                     undone = Undone.NO if redo else Undone.YES
                 except Conflict as error:
                     outcome.refused[station] = str(error)
@@ -110,6 +115,9 @@ class Undoing:
     def _replay(self, step: Any, redo: bool) -> None:
         station, author, kind = step["station"], step["author"], "redo" if redo else "undo"
         effects = [Effect(*effect) for effect in json.loads(step["effects"])]
+        if step["kind"] == RULE:
+            self._terms.replay(effects, author, redo)
+            return
         before = self._changes.columns(station)
         touched = {name for e in effects if e.table == "stations" for name in e.columns}
         if before["removed"] and "removed" not in touched:
@@ -153,10 +161,10 @@ class Undoing:
         is_new = step["kind"] == "new"
         others = self._database.rows(
             "SELECT author FROM history WHERE station = ? AND coalesce(variant = ?, ?) AND id > ? "
-            "AND author NOT IN (?, ?) AND undone IN (?, ?) AND kind NOT IN ('undo', 'redo') "
+            "AND author NOT IN (?, ?) AND undone IN (?, ?) AND kind NOT IN ('undo', 'redo', ?) "
             "UNION SELECT author FROM comments WHERE station = ? AND ? AND author != ?",
             step["station"], step["variant"], is_new, step["id"], step["author"],
-            PROGRAM, Undone.NO, Undone.NEVER, step["station"], is_new, step["author"],
+            PROGRAM, Undone.NO, Undone.NEVER, RULE, step["station"], is_new, step["author"],
         )  # fmt: skip
         if others:
             raise Conflict(f"{' and '.join(row[0] for row in others)} worked on it since.")

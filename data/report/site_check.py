@@ -2,17 +2,19 @@
 
 import json
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ...core.checks.assessment import Assessment
 from ...core.checks.phrases import listed, period_range
-from ...core.checks.quality import count_verdicts, quality
+from ...core.checks.quality import count_verdicts
 from ...core.sounding.dplus import check_consistency
 from ...core.sounding.finding import as_advice, as_options
 from ...core.sounding.transfer_function import TransferFunction
 from ..support.wording import for_terminal
+from ..survey.acceptance import error_sentence
 
 WIDTH = 100
 DECISIONS = {
@@ -22,8 +24,12 @@ DECISIONS = {
 }
 
 
-def report_text(result: TransferFunction, assessment: Assessment) -> str:
+def report_text(assessment: Assessment, is_stated: bool) -> str:
+    """`is_stated`: a band or a tolerance was, and so the error decides."""
+    result = assessment.result
     lines = [f"{result.station.name}: {DECISIONS[assessment.decision]}."]
+    if is_stated:
+        lines.append(error_sentence(assessment))
     if assessment.good:
         gaps = [period_range(*gap) for gap in assessment.gaps]
         but = f", but not {listed(gaps)}" if gaps else ""
@@ -34,7 +40,7 @@ def report_text(result: TransferFunction, assessment: Assessment) -> str:
         f"{name.capitalize()} {period_range(*span) if span else 'nowhere'}"
         for name, span in assessment.by_output.items()
     )
-    lines.append(f"Each alone: {'; '.join(ranges)}. Quality {quality(result):.0f} of 100.")
+    lines.append(f"Each alone: {'; '.join(ranges)}. Quality {assessment.quality:.0f} of 100.")
     if misfits := [f"{value:.1f} for {mode}" for mode, value in _misfits(result).items()]:
         lines.append(f"A layered earth (D+) misfits by {listed(misfits)}; about 1 or less fits.")
     lines = [textwrap.fill(line, WIDTH) for line in lines]
@@ -49,28 +55,37 @@ def report_text(result: TransferFunction, assessment: Assessment) -> str:
     )
 
 
-def report_json(result: TransferFunction, assessment: Assessment) -> str:
+def report_json(found: Assessment | Sequence[Assessment]) -> str:
+    """One station is an object, and several are a list of them."""
+    report = _report(found) if isinstance(found, Assessment) else list(map(_report, found))
+    return json.dumps(report, indent=2)
+
+
+def _report(assessment: Assessment) -> dict[str, Any]:
     def described(finding: Any) -> dict[str, Any]:
         values = finding.model_dump(mode="json") | {"verdict": finding.verdict}
         for entry, remedy in zip(values["remedies"], finding.remedies, strict=True):
             entry["command_line"] = for_terminal(as_options(remedy))
         return dict(values)
 
-    report = {
+    result = assessment.result
+    return {
         "station": result.station.name,
         "decision": assessment.decision,
         "worth_keeping": assessment.good is not None and assessment.decision != "repeat",
+        "band_s": assessment.band,
+        "tolerance_percent": assessment.tolerance,
+        "error_percent": assessment.error,
         "shortest_good_period_s": assessment.good and assessment.good[0],
         "longest_good_period_s": assessment.good and assessment.good[1],
         "gaps_s": assessment.gaps,
         "good_periods_s": assessment.by_output,
         "verdicts": count_verdicts(result),
-        "quality": round(quality(result), 1),
+        "quality": round(assessment.quality, 1),
         "dplus_misfit": _misfits(result),
         "findings": list(map(described, result.findings)),
         "notes": list(map(for_terminal, result.other_notes)),
     }
-    return json.dumps(report, indent=2)
 
 
 def _misfits(result: TransferFunction) -> dict[str, float]:

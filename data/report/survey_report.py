@@ -10,7 +10,6 @@ from itertools import groupby
 
 import numpy as np
 
-from ...core.checks.assessment import assess
 from ...core.checks.quality import count_verdicts, quality
 from ...core.events.elements import element_name
 from ...core.processing.event_cube import DEFAULT_RUNNER
@@ -26,6 +25,7 @@ from ..review.provenance import PARTNERS, inputs_of, set_up_words, worded
 from ..store.records import APPROVED, DRAFT, Comment, Variant, now
 from ..support.markup import Markup, as_html, table, tag
 from ..support.wording import DECISIONS, for_page
+from ..survey.acceptance import tally
 from ..survey.arrows import Convention
 from ..survey.deployments import Deployment
 from .figures import map_picture, result_picture
@@ -69,19 +69,22 @@ def _summary(project: Project, overview: Overview, convention: Convention) -> It
         sentences.append(f"Without coordinates, and so not on the map: {unplaced}.")
     yield tag("p", f"Written {now()[:16].replace('T', ' ')} UTC by mtsift {VERSION}.", kind="help")
     yield tag("p", " ".join(sentences))
+    if rows:
+        yield tag("p", f"{overview.acceptance} Stations: {tally(row.outcome for row in rows)}.")
     if flagged := [row.name for row in rows if row.flagged]:
         yield tag("p", tag("b", "To be reviewed again: "), ", ".join(flagged), ".", kind="flag")
     if unplaced < len(rows):
         yield _picture(map_picture(overview, convention), "The map of the stations")
         yield tag("p", f"{convention.meaning} {overview.caution}", kind="help")
     yield table(
-        ("No.", "Station", "Variant", "Review", "Quality", "Findings"),
+        ("No.", "Station", "Variant", "Review", "Acceptance", "Quality", "Findings"),
         (
             (
                 row.id,
                 Markup(f'<a href="#station-{row.id}">{escape(row.name)}</a>'),
                 row.variant_name,
                 row.review if row.flagged else row.decision.signature,
+                f"{row.outcome.words}, {row.outcome.percent}" if row.outcome else "",
                 f"{row.summary.quality:.0f}" if row.summary else "",
                 "; ".join(row.summary.findings[:2]) if row.summary else "",
             )
@@ -145,7 +148,9 @@ def _facts(
         turn = result.x_azimuth
         axes = f"; x at {turn:g}° east of north" if turn else ""
         yield "Result", f"Quality {quality(result):.0f} of 100; values: {counts}{axes}"
-        yield "Site", DECISIONS[assess(result).decision]
+    if outcome := row.outcome:
+        error = f"The mean error in the acceptance band is {outcome.percent}"
+        yield "Site", f"{DECISIONS[outcome.decision]}. {error}."
     yield "Recipe", _recipe_words(variant.recipe, row.has_samples)
     yield "Place", row.deployment.place.describe() if row.deployment.place else "Not known"
     yield "Recorded", _recorded(row.deployment)

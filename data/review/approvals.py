@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ...core.recipes.recipe import Recipe
 from ...core.sounding.transfer_function import TransferFunction
+from ...core.support.errors import MtsiftError
 from ...core.support.version import VERSION
 from ..results import parse_result, render_result
 from ..store.database import ProjectError
@@ -88,6 +90,7 @@ class Approvals:
     def __init__(self, journal: Journal, variants: Variants, decisions: Decisions) -> None:
         self._decisions = decisions
         self._journal, self._database, self._variants = journal, journal.database, variants
+        self._summaries: dict[int, str] = {}  # by approval
 
     def all(self) -> list[Approval]:
         """The earliest first."""
@@ -108,6 +111,25 @@ class Approvals:
         result = parse_result(self._column(approval, "result"), Path("The approved result"))
         name = self._database.rows("SELECT name FROM stations WHERE id = ?", approval.station)[0][0]
         return replace(result, station=replace(result.station, name=name))
+
+    def summary(self, approval: Approval) -> str | None:
+        """A `CurveSummary` of its numbers, as JSON; None if they are missing or damaged.
+
+        It is stored after the token of the program that made it. Another program may rate the
+        same numbers otherwise, so it makes its own.
+        """
+        if approval.has_numbers and approval.id not in self._summaries:
+            stored = self._column(approval, "summary") or ""
+            if not stored.startswith(program_token()):
+                try:
+                    stored = _stamped_summary(self.result(approval))
+                except MtsiftError:
+                    return None
+                with suppress(ProjectError):  # a project that cannot be written is still read
+                    query = "UPDATE approvals SET summary = ? WHERE id = ?"
+                    self._database.rows(query, stored, approval.id)
+            self._summaries[approval.id] = stored.removeprefix(program_token())
+        return self._summaries.get(approval.id)
 
     def recipe(self, approval: Approval) -> Recipe:
         return Recipe.from_toml(self._column(approval, "recipe"))
@@ -138,7 +160,7 @@ class Approvals:
             self._database.rows(
                 "UPDATE approvals SET result = ?, summary = ?, inputs = ?, program = ?, "
                 "concern = '', reason = '' WHERE id = ? AND result IS NULL",
-                render_result(result, ".nc"), CurveSummary.of(result).to_json(),
+                render_result(result, ".nc"), _stamped_summary(result),
                 json.dumps(inputs_of(station)), program_token(), approval,
             )  # fmt: skip
 
@@ -191,3 +213,7 @@ class Approvals:
 
     def _column(self, approval: Approval, name: str) -> Any:
         return self._database.rows(f"SELECT {name} FROM approvals WHERE id = ?", approval.id)[0][0]
+
+
+def _stamped_summary(result: TransferFunction) -> str:
+    return program_token() + CurveSummary.of(result).to_json()

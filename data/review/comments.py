@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...core.support.errors import counted
 from ..store.database import Database, ProjectError
-from ..store.journal import Journal
+from ..store.journal import RULE, Journal
 from ..store.records import PROGRAM, Comment, checked_text, now
 
 LONGEST_COMMENT = 5000
@@ -89,7 +89,7 @@ class Unread:
         """By station, for those that have any."""
         comments = self._counts("comments", "comment", person, "")
         # The program's own steps show as flags, and adding a station changes nobody's work.
-        worth_telling = f"AND author != '{PROGRAM}' AND kind != 'new'"
+        worth_telling = f"AND author != '{PROGRAM}' AND kind NOT IN ('new', '{RULE}')"
         changes = self._counts("history", "step", person, worth_telling)
         return {at: News(comments.get(at, 0), changes.get(at, 0)) for at in comments | changes}
 

@@ -8,6 +8,7 @@ from ..store.journal import Effect, Journal, Undone
 from ..store.merging import Conflict
 from ..store.records import APPROVED, DRAFT, PROGRAM, REJECTED, Variant, checked_text, now
 from ..store.variants import Variants
+from .client_terms import term_in_words
 
 UNDECIDED, RECORD_AGAIN = "undecided", "to be recorded again"
 STATES = (UNDECIDED, APPROVED, REJECTED, RECORD_AGAIN)
@@ -233,10 +234,10 @@ class Decisions:
             "WHERE history.decision IS NOT NULL AND history.time >= ? ORDER BY history.id DESC",
             UNDECIDED, since,
         )  # fmt: skip
-        query = "SELECT time, author, value FROM rules WHERE time >= ? ORDER BY id DESC"
+        query = "SELECT time, author, name, value FROM rules WHERE time >= ? ORDER BY id DESC"
         entries = [LogEntry(*row) for row in decided] + [
-            LogEntry(time, author, None, "", f"{SECOND_PERSON} {'' if on else 'not '}required")
-            for time, author, on in self._database.rows(query, since)
+            LogEntry(time, author, None, "", _rule_in_words(name, value))
+            for time, author, name, value in self._database.rows(query, since)
         ]
         return sorted(entries, key=lambda entry: entry.time, reverse=True)
 
@@ -255,3 +256,9 @@ class Decisions:
             entry.station, author, "decision", summary, entry.variant, effects=effects,
             decision=made,
         )  # fmt: skip
+
+
+def _rule_in_words(name: str, value: str) -> str:
+    if name == SECOND_PERSON:
+        return f"{SECOND_PERSON} {'' if value else 'not '}required"
+    return term_in_words(name, value)

@@ -12,6 +12,7 @@ from .database import Database
 from .records import Step, now
 
 Listener = Callable[[], None]
+RULE = "rule"  # the kind of a step that changes the whole project, and no one station
 
 
 class Undone(IntEnum):
@@ -134,19 +135,26 @@ class Journal:
             summary=summary, before=before, after=after, decision=decision, **undoing,
         )  # fmt: skip
 
+    def record_rule(self, author: str, summary: str, effect: Effect) -> None:
+        """The table wants a station for every step, so this one is filed under the first.
+
+        It is no part of that station's history. Before there is a station, there is no Undo.
+        """
+        if first := self.database.rows("SELECT min(id) FROM stations")[0][0]:
+            self.record(first, author, RULE, summary, effects=[effect])
+
     def last_step(self) -> int:
         return int(self.database.rows("SELECT coalesce(max(id), 0) FROM history")[0][0])
 
     def changed_since(self, step: int) -> set[int]:
         """The stations that have a later step."""
-        return {
-            row[0] for row in self.database.rows("SELECT station FROM history WHERE id > ?", step)
-        }
+        query = "SELECT station FROM history WHERE id > ? AND kind != ?"
+        return {row[0] for row in self.database.rows(query, step, RULE)}
 
     def steps(self, station: int, most: int = -1) -> list[Step]:
         """The newest first."""
-        query = "SELECT * FROM history WHERE station = ? ORDER BY id DESC LIMIT ?"
-        return [step_of(row) for row in self.database.rows(query, station, most)]
+        query = "SELECT * FROM history WHERE station = ? AND kind != ? ORDER BY id DESC LIMIT ?"
+        return [step_of(row) for row in self.database.rows(query, station, RULE, most)]
 
 
 def step_of(row: Any) -> Step:

@@ -7,9 +7,9 @@ from ...core.support.errors import Aside, Key, Part, Setting, parts_of, worded
 from .safe_text import readable
 
 DECISIONS = {
-    "keep": "Worth keeping",
-    "mend": "Mend the wiring or the set-up before judging it",
-    "repeat": "Less than a decade of good values: worth recording again",
+    "keep": "Passes",
+    "mend": "Fix the wiring or the set-up before judging it",
+    "repeat": "Does not pass: worth recording again",
 }
 # Any other is the setting's own name, with hyphens.
 _FLAGS = {

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.checks.assessment import assess
-from ...core.checks.quality import count_verdicts, quality
+from ...core.checks.assessment import PeriodBand, assess
+from ...core.checks.quality import count_verdicts, period_errors
 from ...core.events.elements import folded_phase
 from ...core.sounding.phase_tensor import induction_arrows, phase_tensor
 from ...core.sounding.transfer_function import DOUBTFUL, TransferFunction
@@ -24,6 +24,9 @@ class CurveSummary:
     `resistivity` and `phase` hold xy and yx, the latter with 180 degrees added. `tensor` holds the
     phase tensor's greatest and least phase, skew and azimuth; `arrow` the real induction arrow's
     north and east parts, after Wiese. `doubtful` is 1 or 0 for Ex, Ey and Hz.
+
+    `errors` are the result's `period_errors`, in its own axes, so that it can be held against any
+    band. `best_decade_error`, `good` and `decision` are those of `assess` with no band.
     """
 
     quality: float
@@ -34,16 +37,20 @@ class CurveSummary:
     tensor: Floats
     arrow: Floats
     doubtful: Floats
-    decision: str = ""  # whether the site is worth keeping
-    findings: tuple[str, ...] = ()  # their titles, the worst first
+    errors: Floats
+    best_decade_error: float
+    good: PeriodBand | None
+    decision: str
+    findings: tuple[str, ...]  # their titles, the worst first
 
     @classmethod
     def of(cls, result: TransferFunction) -> "CurveSummary":
+        assessment = assess(result)
         shown = _facing_north(result).usable()
         tensor, arrows = phase_tensor(shown), induction_arrows(shown)
         phase = shown.phase.values
         return cls(
-            quality(result),
+            assessment.quality,
             tuple(count_verdicts(result).values()),
             shown.period,
             shown.apparent_resistivity.values[:, [0, 1], [1, 0]],
@@ -51,7 +58,10 @@ class CurveSummary:
             np.column_stack([tensor[name] for name in ("phi_max", "phi_min", "skew", "azimuth")]),
             np.column_stack([arrows[name].values.real for name in ("north", "east")]),
             1.0 * (shown.rows("ex", "ey", "hz", variable="verdict").values == DOUBTFUL),
-            assess(result).decision,
+            period_errors(assessment.result),
+            assessment.error,
+            assessment.good,
+            assessment.decision,
             tuple(dict.fromkeys(finding.title for finding in result.findings)),
         )
 
@@ -61,10 +71,12 @@ class CurveSummary:
     @classmethod
     def from_json(cls, text: str) -> "CurveSummary":
         stored: dict[str, Any] = json.loads(text)
-        rating, verdicts = stored.pop("quality"), tuple(stored.pop("verdicts"))
-        decision, findings = stored.pop("decision", ""), tuple(stored.pop("findings", ()))
-        arrays = {name: np.array(values, float) for name, values in stored.items()}
-        return cls(rating, verdicts, **arrays, decision=decision, findings=findings)
+        for field in fields(cls):
+            if isinstance(value := stored[field.name], list):
+                stored[field.name] = (
+                    np.array(value, float) if field.type is Floats else tuple(value)
+                )
+        return cls(**stored)
 
     def index_near(self, period: float) -> int | None:
         return index_near(self.period, period)

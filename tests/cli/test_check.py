@@ -3,8 +3,11 @@ import json
 import mtsift
 import numpy as np
 import pytest
+from mtsift.data.survey.modem import ModemSettings, render_modem
 from support.commands import run_mtsift, write_text_site
 from support.known_earth import fields_of, misses, simulated
+from support.other_results import Z, write_archived
+from support.result_files import true_rows, write_edi
 
 
 def test_a_sound_site_is_worth_keeping_up_to_a_period(tmp_path):
@@ -84,3 +87,63 @@ def test_remotes_repeat_and_each_has_its_own_clock(tmp_path):
     assert run_mtsift("process", local, *remotes, "--remote-clock", "B=-10", "-o", result)[0] == 0
     back = mtsift.read_result(result)
     assert back.remote == "A, B" and not back.findings and "corrected" in " ".join(back.notes)
+
+
+def checked(*arguments):
+    status, out, _ = run_mtsift("check", *arguments, "--json")
+    return status, json.loads(out)
+
+
+def test_a_result_is_held_against_a_band_and_a_tolerance(tmp_path):
+    """It has errors of 2 % from 1 to 512 s."""
+    file = write_edi(tmp_path / "S1.edi", error=0.02)
+    status, report = checked(file, "--band", "2,200")
+    assert (status, report["band_s"], report["tolerance_percent"]) == (0, [2, 200], 5)
+    assert report["error_percent"] == mtsift.assess(mtsift.read_result(file), (2, 200)).error
+    assert checked(file, "--band", "2,20000")[1]["decision"] == "repeat"
+    status, out, _ = run_mtsift("check", file, "--band", "2,200", "--tolerance", "1")
+    assert status == 1 and "In the band from 2 to 200 s, the mean error is " in out
+    assert "above the tolerance of 1 %" in out
+
+
+@pytest.mark.parametrize("suffix", [".edi", ".xml", ".nc", ".zmm", ".j"])
+def test_a_reversed_dipole_is_found_and_flipped_in_each_format(tmp_path, suffix):
+    rows = true_rows() * np.array([1, -1, 1])[:, None]
+    file = tmp_path / f"S1{suffix}"
+    mtsift.write_result(mtsift.read_result(write_edi(tmp_path / "a.edi", rows=rows)), file)
+    status, report = checked(file, "--band", "2,200")
+    assert (status, report["decision"]) == (1, "mend")
+    assert mtsift.assess(mtsift.read_result(file), (2, 200)).decision == "mend"
+    flags = report["findings"][0]["remedies"][0]["command_line"].split()[1:]
+    assert flags == ["--flip", "ey"] and checked(file, "--band", "2,200", *flags)[0] == 0
+
+
+def test_each_of_several_results_is_reported(tmp_path):
+    files = [write_edi(tmp_path / "in" / f"{n}.edi", error=e) for n, e in (("A", 0.01), ("B", 0.4))]
+    settings = ModemSettings(impedance_floor=0.1)
+    modem = render_modem(list(map(mtsift.read_result, files)), settings)
+    (tmp_path / "modem.dat").write_bytes(modem.content)
+    for several in (tmp_path / "in", tmp_path / "modem.dat"):
+        status, reports = checked(several, "--band", "2,200")
+        assert status == 1
+        assert {r["station"]: r["decision"] for r in reports} == {"A": "keep", "B": "repeat"}
+    assert checked(tmp_path / "modem.dat", "--station", "A")[1]["decision"] == "keep"
+    archive = write_archived(tmp_path / "all.h5", {"A": Z, "B": Z})
+    assert [report["station"] for report in checked(archive)[1]] == ["A", "B"]
+    files[1].write_text(">HEAD\n")
+    status, out, err = run_mtsift("check", tmp_path / "in")
+    assert status == 2 and out.startswith("A: worth keeping") and "B.edi" in err
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        (["--dipole", "ex=50", "--remote", "b.txt"], "--dipole, --remote cannot be used"),
+        (["--recipe", "auto"], "no samples to process"),
+        (["--band", "100,1"], "the shorter first"),
+        (["--tolerance", "0"], "percentage above 0"),
+    ],
+)
+def test_options_that_a_result_cannot_take_are_refused(tmp_path, flags, said):
+    status, out, err = run_mtsift("check", write_edi(tmp_path / "S1.edi"), *flags)
+    assert (status, out) == (2, "") and said in err

@@ -382,7 +382,8 @@ def test_the_log_and_the_table_are_exported_with_users_text_as_text(office, desk
         ("to be recorded again", "redo"), (UNDECIDED, "undo"), ("to be recorded again", ""),
     ]  # fmt: skip
     assert not office.project.decisions.log("2999-01-01")
-    first = read(station_table(Overview.of(office.project).rows))[0]
+    overview = Overview.of(office.project)
+    first = read(station_table(overview.rows, overview.acceptance))[0]
     assert (first["decided_by"], first["reason"]) == (ONE, "'=1+1, «again»")
 
 
