@@ -22,9 +22,9 @@ def sensors(names: Iterable[str], joint: str = "and") -> str:
 
 
 def period_range(shortest: float, longest: float) -> str:
-    return (
-        f"at {shortest:.3g} s" if shortest == longest else f"from {shortest:.3g} to {longest:.4g} s"
-    )
+    first = f"{shortest:.3g}" if shortest < 100 else f"{shortest:.0f}"
+    last = f"{longest:.4g}" if longest < 1000 else f"{longest:.0f}"
+    return f"at {first} s" if shortest == longest else f"from {first} to {last} s"
 
 
 def moments(spans: Iterable[Span]) -> tuple[tuple[datetime, datetime], ...]:

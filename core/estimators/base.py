@@ -33,6 +33,7 @@ class Estimate:
         is_unbiased: Even with no remote, noise on H biases it by no more than its error bar.
         subtracted: Steady noise was taken off the spectra.
         roles: If it allows for that noise: 1 for a strong event, -1 for a quiet one, or else 0.
+        lasting_bias: The part of each element's variance that a longer recording would leave.
     """
 
     row: Complexes
@@ -43,6 +44,7 @@ class Estimate:
     subtracted: bool = False
     roles: Integers | None = None
     note: str = ""
+    lasting_bias: tuple[float, float] = (0.0, 0.0)
 
     @classmethod
     def of_row(

@@ -59,6 +59,8 @@ def _estimate(ensemble: Ensemble, fits: Fits) -> Estimate:
     strong = np.maximum(net, 0)
     stacked = ensemble.spectra.stack_each(strong[None])[0] / strong.sum()
     notable = bias.trace().real > (NOTABLE_BIAS * row_sizes(found.row[0], ensemble.output)) ** 2
+    # Where steady noise can be taken off at all, more events take off more of it.
+    lasting = (found.unsteady_bias[0] if subtracted else bias).diagonal().real
     return Estimate(
         found.row[0],
         sampling + bias,
@@ -68,6 +70,7 @@ def _estimate(ensemble: Ensemble, fits: Fits) -> Estimate:
         subtracted=subtracted,
         roles=np.sign(net).astype(np.int8),
         note=STEADY_FIELD if notable and not subtracted else "",
+        lasting_bias=(float(lasting[0]), float(lasting[1])),
     )
 
 

@@ -35,6 +35,7 @@ IDENTITY = np.eye(2)
 class Subtraction(Stacked):
     """`sampling` and `bias` are the two parts of the row's covariance.
 
+    `unsteady_bias` is the part of `bias` that is due to noise which changes with the field.
     To first order, the row moves by (the mean of [r R*]) `by_mean` - (its quiet mean) `by_quiet`.
     `removed`, from 0 to 1, is the share of steady noise's bias that is taken off.
     """
@@ -42,6 +43,7 @@ class Subtraction(Stacked):
     row: Complexes
     sampling: Complexes
     bias: Complexes
+    unsteady_bias: Complexes
     by_mean: Complexes
     by_quiet: Complexes
     removed: Floats
@@ -73,10 +75,12 @@ def subtract(ensemble: Ensemble, rows: Complexes, weights: Weights) -> Subtracti
     count = 1 / np.sum(weights.mean**2, axis=1)
     # Leverage and the two fitted elements make a few events look better than they are.
     widening = (count + 2) / np.maximum(count - 2, 0.5) / weights.stiffness**2
+    unsteady_bias = _through(of_unsteady, unsteady)
     return Subtraction(
         (plain + contrast @ gain)[:, 0],
         spread.of(of_unsteady, gain) * widening[:, None, None],
-        _through(left, steady) + _through(of_unsteady, unsteady),
+        _through(left, steady) + unsteady_bias,
+        unsteady_bias,
         inverse @ of_unsteady,
         inverse @ gain,
         np.einsum("mij,mji->m", varying, gain).real / 2,
