@@ -47,7 +47,7 @@ def process(
     from ..core.checks.quality import summarize
     from ..core.processing.event_cube import EventCube
     from ..core.support.scheduling import Runner
-    from ..data.results import check_destination, render_events, render_result
+    from ..data.results import check_destination, format_notes, render_events, render_result
     from ..data.running.cube_cache import uncached_cubes
     from ..data.support.whole_files import write_together
 
@@ -77,4 +77,6 @@ def process(
     if events and tables is not None:
         contents[events] = render_events(tables, events.suffix)
     write_together(contents)
+    for note in dict.fromkeys(n for file in output for n in format_notes(result, file.suffix)):
+        warn(note)
     warn(f"{summarize(result)} Wrote {', '.join(map(str, contents))}.", "")

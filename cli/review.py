@@ -165,7 +165,7 @@ def export(
     _check_approvals(processing)
     survey = ApprovedSurvey.of(processing)
     files = survey.edi_files()
-    edis, warnings, faults = len(files), survey.warnings, survey.faults
+    edis, warnings, faults = len(files), [*survey.edi_notes(), *survey.warnings], survey.faults
     if modem or given:
         try:
             for_modem, notes = survey.modem_files(settings)

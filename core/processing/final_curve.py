@@ -1,12 +1,23 @@
-"""From the processed curve to the one that is exported: rotation, then splices, then masks."""
+"""From the processed curve to the one that is exported: rotation, splices, then edits of values."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import xarray as xr
 
-from ..recipes.recipe import Recipe, Splice, ValueMask
-from ..sounding import unturned
+from ..recipes.recipe import (
+    VALUE_EDITS,
+    Element,
+    ErrorFloor,
+    PhaseOnly,
+    Recipe,
+    Splice,
+    ValueEdit,
+    ValueMask,
+)
+from ..sounding import by_hand, unturned
 from ..sounding.finding import as_note
 from ..sounding.transfer_function import TransferFunction
 from ..support.arrays import Mask
@@ -31,12 +42,11 @@ def finish(result: Result, process: Callable[[Recipe], Result]) -> Result:
             other = process(splice.recipe.changed(rotation=azimuth))
             sources = other.transfer_function, other.overlap
         curve = _spliced(curve, splice, *sources)
-    masks = [mask for mask in recipe.masks if mask.enabled]
-    final = _masked(curve, masks, own_axes)
+    final = _edited(curve, recipe, own_axes)
     return replace(
         result,
         transfer_function=replace(final, notes=(*final.notes, *filter(None, [final.cost_of_turn]))),
-        overlap=overlap and _masked(overlap, masks, own_axes),
+        overlap=overlap and _edited(overlap, recipe, own_axes),
         processed=processed,
         unmasked=curve,
     )
@@ -73,26 +83,46 @@ def _spliced(
     )
 
 
-def _masked(
-    curve: TransferFunction, masks: Sequence[ValueMask], own_axes: float
-) -> TransferFunction:
-    """The numbers themselves go, so that no option of an export can bring them back."""
-    data, notes = curve.data, []
+def _edited(curve: TransferFunction, recipe: Recipe, own_axes: float) -> TransferFunction:
+    """A masked number itself goes, so that nothing can accept it, and no export bring it back."""
+    edits = [edit for name in VALUE_EDITS for edit in getattr(recipe, name) if edit.enabled]
+    data, notes, shown_floors = curve.data, [], []
     # Those in the processed axes first: they need no turn, and so cost the other elements nothing.
-    for mask in sorted(masks, key=lambda mask: mask.azimuth not in (None, own_axes)):
-        within = np.array([mask.spans(period) for period in curve.period])
-        cells = within[:, None, None] & _elements(curve.outputs, mask)
-        if cells.any():
-            why = f": {' '.join(mask.note.split())}" if mask.note.strip() else ""
-            meant = own_axes if mask.azimuth is None else mask.azimuth
+    for edit in sorted(edits, key=lambda edit: edit.azimuth not in (None, own_axes)):
+        within = np.array([edit.spans(period) for period in curve.period])
+        cells = within[:, None, None] & _elements(curve.outputs, edit)
+        if not cells.any():
+            continue
+        why = f": {' '.join(edit.note.split())}" if edit.note.strip() else ""
+        meant = own_axes if edit.azimuth is None else edit.azimuth
+        notes.append(f"{edit.describe()}{why.rstrip('.')}.")
+        if isinstance(edit, ValueMask):
             data = unturned.masked(data, cells, meant, MASKED + why)
-            notes.append(f"{mask.describe()}{why.rstrip('.')}.")
+            continue
+        change = _change(edit, why.rstrip("."))
+        data = unturned.edited(data, cells, meant, change, isinstance(edit, PhaseOnly))
+        if isinstance(edit, ErrorFloor):
+            is_whole = ~unturned.splits_tensor(curve.outputs, cells)[..., None]
+            shown_floors.append(partial(change, cells=cells & is_whole))
+    for floor in shown_floors:  # that of a whole tensor also holds in the axes that are exported
+        data = unturned.edited_as_shown(data, floor)
     return replace(curve, data=data, notes=(*curve.notes, *notes))
 
 
-def _elements(outputs: Sequence[str], mask: ValueMask) -> Mask:
-    """(output, input), in the mask's own axes."""
-    if mask.elements is None:
-        return np.ones((len(outputs), 2), bool)
-    cells = {(_ROWS[row], column) for row, column in map(tuple, mask.elements)}
+def _change(edit: ValueEdit, why: str) -> Callable[..., xr.Dataset]:
+    if isinstance(edit, ErrorFloor):
+        return partial(by_hand.floored, why=why, percent=edit.percent)
+    return partial(by_hand.phase_only if isinstance(edit, PhaseOnly) else by_hand.accepted, why=why)
+
+
+def _elements(outputs: Sequence[str], edit: ValueEdit) -> Mask:
+    """(output, input), in the edit's own axes."""
+    if edit.elements is None and not isinstance(edit, PhaseOnly):
+        return np.ones((len(outputs), 2), bool)  # the inter-station function too
+    return element_cells(outputs, edit.named_elements)
+
+
+def element_cells(outputs: Sequence[str], elements: Sequence[Element]) -> Mask:
+    """(output, input)."""
+    cells = {(_ROWS[name[0]], name[1]) for name in elements}
     return np.array([[(output, column) in cells for column in "xy"] for output in outputs])

@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 import tomli_w
 from pydantic import Field, model_validator
@@ -17,6 +17,8 @@ from ..support.settings import PeriodRange, Settings
 from .registry import PLUGIN, AnyCriterion, AnyEstimator, is_plugins
 
 Element = Literal["xx", "xy", "yx", "yy", "zx", "zy"]
+ELEMENTS: tuple[Element, ...] = get_args(Element)
+OF_IMPEDANCE = ELEMENTS[:4]
 FORMAT = 1
 DEEPEST_SPLICE, MOST_SPLICES = 6, 200
 # The recipe's lists of what a person does to values of the curve, in the order in which they act.
@@ -47,6 +49,10 @@ class ValueEdit(CurveEdit):
     azimuth: float | None = Field(
         None, ge=-360, le=360, description="Of the x that it means; unset, x before any rotation."
     )
+
+    @property
+    def named_elements(self) -> tuple[Element, ...]:
+        return self.elements or ELEMENTS
 
     def values_in_words(self, whole: str = "everything") -> str:
         names = ", ".join("TZ"[name[0] != "z"] + name for name in self.elements or ())
@@ -93,9 +99,13 @@ class ErrorFloor(ValueEdit):
 class PhaseOnly(ValueEdit):
     """Rejects the apparent resistivity, and keeps the phase with its error and verdict."""
 
+    @property
+    def named_elements(self) -> tuple[Element, ...]:
+        return self.elements or OF_IMPEDANCE
+
     @model_validator(mode="after")
     def _is_of_the_impedance(self) -> Self:
-        if {"zx", "zy"} & set(self.elements or ()):
+        if not set(self.named_elements) <= set(OF_IMPEDANCE):
             raise ValueError("the tipper has no resistivity to reject; name xx, xy, yx or yy")
         return self
 

@@ -12,6 +12,7 @@ from ..events.elements import folded_phase
 from ..recipes.builtin import NAMES, builtin_recipe
 from ..recording.runs import Station
 from ..support.errors import InputError, counted
+from . import by_hand
 from .transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ MARKERS = "osD^"
 LINES = ("-", "--", ":", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1)), (0, (1, 4)), (0, (3, 5)))
 MAX_SETTINGS = 2  # in a label, so that the legend stays within the plot
 SYMBOLS_KEY = "open: doubtful; ×: no usable signal"
+BY_HAND_KEYS = ("green halo: accepted", "capped bar: error floor", "violet square: phase only")
+ACCEPTED_COLOUR, PHASE_ONLY_COLOUR = "#0B8A70", "#7B4FC9"
 
 
 def plot_sounding(
@@ -82,7 +85,7 @@ def plot_sounding(
                 label=f"Im Tz{'xy'[row]}",
             )
     resistivity.set(xscale="log", yscale="log", ylabel="Apparent resistivity (Ω·m)")
-    title = (first, coordinates_in_words(result.station), SYMBOLS_KEY)
+    title = (first, coordinates_in_words(result.station), SYMBOLS_KEY, by_hand_key(result))
     resistivity.set_title("\n".join(filter(None, title)), fontsize=10)
     shown = np.concatenate([c.apparent_resistivity.values[:, [0, 1], [1, 0]] for c in usable])
     shown = shown[shown > 0] if (shown > 0).any() else np.array([10, 1000])
@@ -117,12 +120,38 @@ def coordinates_in_words(station: Station) -> str:
     return ", ".join(form.format(value) for form, value in stated if value is not None)
 
 
+def by_hand_key(result: TransferFunction) -> str:
+    """For the marks of `mark_by_hand` that this result needs; empty if none."""
+    counts = by_hand.counts(result.data)
+    return "; ".join(words for words, count in zip(BY_HAND_KEYS, counts, strict=True) if count)
+
+
+def mark_by_hand(
+    axes: "Axes", result: TransferFunction, output: str, column: int, values: np.ndarray,
+    errors: np.ndarray, colour: str,
+) -> np.ndarray:  # fmt: skip
+    """Mark what a person has decided of one element, and give the verdicts to draw it with."""
+    if output not in result.outputs:
+        return np.full(len(values), "")
+    data, period, at = result.data, result.period, (..., result.outputs.index(output), column)
+    for cells, marker, face in (
+        (by_hand.is_phase_only(data)[at], "s", PHASE_ONLY_COLOUR),
+        (by_hand.is_accepted(data)[at], "o", ACCEPTED_COLOUR),
+    ):
+        if cells.any():
+            axes.plot(period[cells], values[cells], marker, ms=8, mew=0, color=face, alpha=0.35)
+    if (floored := by_hand.is_floored(data)[at]).any():
+        for ends in (values - errors, values + errors):
+            axes.plot(period[floored], ends[floored], "_", markersize=7, color=colour)
+    return np.asarray(by_hand.phase_verdicts(data)[at])
+
+
 def _points(
     axes: "Axes", result: TransferFunction, output: str, values: np.ndarray, errors: np.ndarray,
     row: int, label: str,
 ) -> None:  # fmt: skip
     column = row if output == "hz" else 1 - row
-    verdict = result.rows(output, variable="element_verdict").values[:, 0, column]
+    verdict = mark_by_hand(axes, result, output, column, values, errors, COLOURS[row])
     doubtful, unusable = verdict == DOUBTFUL, verdict == NO_SIGNAL
     for which, face in ((~doubtful & ~unusable, COLOURS[row]), (doubtful, "white")):
         axes.errorbar(

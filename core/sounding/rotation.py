@@ -7,9 +7,13 @@ does not show. One cause may put them all off together, so the new variance is
     the variance, turned + sum(|w| b)^2
 
 and the new verdict follows from it. A turn by one degree gives Zxy the weight 0.0003 in Zyx.
+
+What a person has decided goes along. No verdict follows from an error floor, nor from the error of
+an accepted value. A phase without its resistivity is kept where it hardly depends on that.
 """
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import xarray as xr
@@ -17,6 +21,7 @@ import xarray as xr
 from ..events.elements import element_name, main_input
 from ..support.arrays import Complexes, Floats, Mask
 from ..support.errors import InputError
+from . import by_hand
 from .finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST
 from .precision import (
     DOUBTFUL_ERROR,
@@ -35,6 +40,7 @@ NEIGHBOUR_BOUND = 2.0  # over the size that it has at the nearest periods, if th
 # Of a new element's size: so much from doubtful elements may move it by half of what good allows.
 DOUBTFUL_SHARE = DOUBTFUL_ERROR / 2 / DOUBTFUL_MISS
 MOST_UNKNOWN = 1 / 3  # of a new element's size; with more, it would be a guess and no measurement
+MIN_FLOOR_GAIN = 1.02  # of a new element's variance; less is no floor worth a mention
 
 
 def rotate(data: xr.Dataset, degrees: Floats) -> xr.Dataset:
@@ -44,9 +50,16 @@ def rotate(data: xr.Dataset, degrees: Floats) -> xr.Dataset:
     """
     if not degrees.any():
         return data
+    new = _rotated(data, degrees)
+    if by_hand.is_phase_only(data).any():
+        new = _with_kept_phases(new, data, degrees)
+    return rows_from(new, data, degrees % 360 == 0)
+
+
+def _rotated(data: xr.Dataset, degrees: Floats) -> xr.Dataset:
     outputs = list(map(str, data["output"].values))
     mix, turn = _turns(outputs, degrees)
-    weights = np.einsum("poq,poij->poiqj", mix, turn)
+    weights = _weights(mix, turn)
     value, variance = data["value"].values, data["variance"].values
     missing = ~np.isfinite(value)
     bad = missing | (data["element_verdict"].values == NO_SIGNAL)
@@ -62,28 +75,62 @@ def rotate(data: xr.Dataset, degrees: Floats) -> xr.Dataset:
     no_bar = ~missing & np.isnan(variance)  # as other programs' files have them
     variance = np.where(missing, 0, np.where(no_bar, old_sizes**2, variance))
     cross = np.where((missing | no_bar).any(axis=2), 0, np.nan_to_num(data["covariance"].values))
+    by_floors = np.where(missing, 0, np.nan_to_num(variance - by_hand.of(data, by_hand.UNFLOORED)))
     variance, cross = _covariance(mix, turn, variance, cross)
     variance = variance + np.where(lost, 0, unknown) ** 2
     variance[_sums(abs(weights), no_bar) > MOST_UNKNOWN] = np.nan
+    unfloored = (variance - _sums(weights**2, by_floors)).clip(min=0)
     gone = lost & (_sums(abs(weights), missing) > 0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        errors = np.sqrt(variance) / sizes
+        errors = np.sqrt(unfloored) / sizes
         doubting = _terms(weights, old_sizes * (data["element_verdict"].values == DOUBTFUL))
-        shares = [terms / sizes[..., None, None] for terms in (spoiling, doubting)]
+        accepting = _terms(weights, np.where(by_hand.is_accepted(data), abs(known), 0))
+        shares = [terms / sizes[..., None, None] for terms in (spoiling, doubting, accepting)]
+    verdicts, reasons, accepted = _verdicts(data, weights, errors, lost, *shares)
 
     heaviest_row = abs(mix).argmax(axis=2)
     turned = {
         "value": np.where(gone, complex(np.nan, np.nan), _sums(weights, known)),
         "variance": np.where(gone, np.nan, variance),
         "covariance": np.where(gone.any(axis=2), 0, cross),
-        **with_row_verdicts(outputs, *_verdicts(data, weights, errors, lost, *shares)),
+        **with_row_verdicts(outputs, verdicts, reasons),
         **{
             name: np.take_along_axis(data[name].values, heaviest_row, 1)
             for name in ("coherence", "events", "kept")
         },
     }
-    new = data.assign({name: (data[name].dims, values) for name, values in turned.items()})
-    return rows_from(new, data, degrees % 360 == 0)
+    if by_hand.ACCEPTED in data:
+        data = by_hand.forgotten(data, np.ones(value.shape, bool))
+        turned[by_hand.ACCEPTED] = accepted
+        is_floored = variance > MIN_FLOOR_GAIN * unfloored
+        turned[by_hand.UNFLOORED] = np.where(is_floored, unfloored, np.nan)
+    return data.assign({name: (data[name].dims, values) for name, values in turned.items()})
+
+
+def _with_kept_phases(new: xr.Dataset, old: xr.Dataset, degrees: Floats) -> xr.Dataset:
+    """An element that is lost for want of a rejected resistivity may still have a phase.
+
+    Each rejected |Z| may be off by MAIN_BOUND either way. How far that moves the new phase is added
+    to its error, and counts for its verdict.
+    """
+    outputs = list(map(str, old["output"].values))
+    weights = _weights(*_turns(outputs, degrees))
+    restored = by_hand.with_rejected_sizes(old)
+    whole, values = _rotated(restored, degrees), np.nan_to_num(restored["value"].values)
+    lone, nominal = by_hand.is_phase_only(old), _sums(weights, values)
+    varied, sway = lone.any(axis=0), np.zeros(values.shape)
+    for corner in product((1 / MAIN_BOUND, MAIN_BOUND), repeat=int(varied.sum())):
+        factors = np.ones(varied.shape)
+        factors[varied] = corner
+        moved = _sums(weights, np.where(lone, factors, 1) * values)
+        sway = np.maximum(sway, abs(np.angle(moved * nominal.conj())))
+    verdicts, dims = whole["element_verdict"].values, whole["value"].dims
+    has_phase = np.isfinite(whole["value"].values) & (verdicts != NO_SIGNAL) & (sway < MOST_UNKNOWN)
+    whole = whole.assign(
+        variance=whole["variance"] + abs(sway * nominal) ** 2,
+        element_verdict=(dims, np.where(sway > DOUBTFUL_ERROR, DOUBTFUL, verdicts)),
+    )
+    return by_hand.with_phases_of(new, whole, has_phase & np.isnan(new["value"].values))
 
 
 def rows_from(data: xr.Dataset, other: xr.Dataset, where: Mask) -> xr.Dataset:
@@ -114,6 +161,11 @@ def _turns(outputs: Sequence[str], degrees: Floats) -> tuple[Floats, Floats]:
         elif sin[:, at].any():
             raise InputError(f"Turning the axes needs both {' and '.join(sorted([output, twin]))}.")
     return mix, np.moveaxis(np.array([[cos, sin], [-sin, cos]]), (0, 1), (2, 3))
+
+
+def _weights(mix: Floats, turn: Floats) -> Floats:
+    """(period, new output, new input, output, input)."""
+    return np.asarray(np.einsum("poq,poij->poiqj", mix, turn))
 
 
 def _terms(weights: Floats, sizes: Floats) -> Floats:
@@ -169,17 +221,21 @@ def _sizes(outputs: Sequence[str], sound: Complexes, unknown: Floats) -> Floats:
 
 def _verdicts(
     data: xr.Dataset, weights: Floats, errors: Floats, lost: Mask, spoiling: Floats,
-    doubting: Floats,
-) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
-    """`spoiling` and `doubting` are the shares of each new element that bad and doubtful old ones
-    have. Another program's result, which has no verdicts, gets none."""
+    doubting: Floats, accepting: Floats,
+) -> tuple[np.ndarray, np.ndarray, Mask]:  # fmt: skip
+    """With their reasons, and which elements are accepted ones.
+
+    The last three are the shares of each new element that bad, doubtful and accepted old ones
+    have. Another program's result, which has no verdicts, gets none.
+    """
     outputs, shape = data["output"].values, errors.shape
     old, why = data["element_verdict"].values, data["element_reason"].values
-    own, spoiler, doubter = (
+    own, spoiler, doubter, accepter = (
         np.stack(np.divmod(np.nan_to_num(terms).reshape(*shape, -1).argmax(axis=3), 2), -1)
-        for terms in (abs(weights), np.minimum(spoiling, 1e300 * abs(weights)), doubting)
+        for terms in (abs(weights), np.minimum(spoiling, 1e300 * abs(weights)), doubting, accepting)
     )
-    spoilt, doubted = spoiling.sum(axis=(3, 4)), doubting.sum(axis=(3, 4))
+    spoilt, doubted, vouched = (terms.sum(axis=(3, 4)) for terms in (spoiling, doubting, accepting))
+    was_accepted, accepted = by_hand.is_accepted(data), np.zeros(shape, bool)
     verdicts, reasons = np.full((2, *shape), "", object)
 
     def reason_from(at: tuple[int, ...], source: np.ndarray) -> str:
@@ -193,11 +249,16 @@ def _verdicts(
             verdict, reason = NO_SIGNAL, reason_from(at, spoiler[at])
         elif verdict:
             found = [(GOOD, reason if verdict == GOOD else "")]
+            is_accepted = was_accepted[at[0], *own[at]]
+            if vouched[at] > DOUBTFUL_SHARE and not is_accepted:
+                found = [(GOOD, reason_from(at, accepter[at]))]
             if doubted[at] > DOUBTFUL_SHARE:
                 found.append((DOUBTFUL, reason_from(at, doubter[at])))
-            rating, words = by_error(float(errors[at]))
-            by_bad = spoilt[at] ** 2 > errors[at] ** 2 / 2
+            error = float(spoilt[at] if is_accepted else errors[at])
+            rating, words = by_error(error)
+            by_bad = spoilt[at] ** 2 > error**2 / 2
             found += [(rating, reason_from(at, spoiler[at]) if by_bad else words)]
             verdict, reason = max(found, key=lambda pair: WORST_LAST.index(pair[0]))
+            accepted[at] = is_accepted and verdict == GOOD
         verdicts[at], reasons[at] = verdict, reason
-    return verdicts, reasons
+    return verdicts, reasons, accepted

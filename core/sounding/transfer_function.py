@@ -15,7 +15,7 @@ from ..recipes.recipe import with_rotation
 from ..recording.runs import Station
 from ..support.arrays import Floats
 from ..support.errors import counted, summary
-from . import unturned
+from . import by_hand, unturned
 from .finding import DOUBTFUL, GOOD, NO_SIGNAL, Finding
 
 __all__ = ["DOUBTFUL", "GOOD", "INPUTS", "NO_SIGNAL", "OF_ELEMENTS", "OUTPUTS", "TransferFunction"]
@@ -44,7 +44,8 @@ class TransferFunction:
     output, input); `covariance`, `coherence`, `events`, `kept`, `verdict` and `reason` over
     (period, output); and `rotation` (of x, in degrees clockwise from north) and `sample_rate` over
     period. A row's verdict is that of Zxy or Zyx, or the worse of the tipper's. A turned result
-    also holds the numbers from before the turn, as `unturned_value` and so on.
+    also holds the numbers from before the turn, as `unturned_value` and so on. Where a person has
+    kept only a phase, `value` is NaN, and `phase` and `phase_error` still have it.
 
     Periods rise. A missing value is NaN. `recipe` is the TOML that made it; it and the verdicts
     are empty for the results of other programs. `notes` include the `findings`, in words.
@@ -179,11 +180,18 @@ class TransferFunction:
     def phase(self) -> xr.DataArray:
         """In degrees, from -180 to 180: over a 1-D earth xy is near 45 and yx near -135."""
         impedance = self.impedance
-        return impedance.copy(data=np.angle(impedance.values, deg=True)).rename("phase")
+        phase = impedance.copy(data=np.angle(impedance.values, deg=True))
+        return self._or_kept(phase, by_hand.PHASE).rename("phase")
 
     @property
     def phase_error(self) -> xr.DataArray:
-        return xr.DataArray(phase_error(self.impedance, self.impedance_error), name="phase_error")
+        error = xr.DataArray(phase_error(self.impedance, self.impedance_error), name="phase_error")
+        return self._or_kept(error, by_hand.PHASE_ERROR)
+
+    def _or_kept(self, degrees: xr.DataArray, variable: str) -> xr.DataArray:
+        if variable not in self.data:
+            return degrees
+        return degrees.where(self.impedance.notnull(), self.rows("ex", "ey", variable=variable))
 
     def usable(self) -> "TransferFunction":
         """With NaN wherever the verdict is that there is no usable signal."""

@@ -7,12 +7,13 @@ still those that came from them: where a program has changed these, its own are 
 """
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import xarray as xr
 
 from ..support.arrays import Floats, Mask
+from . import by_hand
 from .finding import DOUBTFUL, NO_SIGNAL
 from .precision import with_row_verdicts
 from .rotation import TWIN, of_rows, rotate, rows_from
@@ -35,12 +36,10 @@ def masked(data: xr.Dataset, cells: Mask, azimuth: float, reason: str) -> xr.Dat
     """
     source, axes = _before_turn(data)
     outputs = list(map(str, data["output"].values))
-    twins = [outputs.index(TWIN[o] if TWIN.get(o) in outputs else o) for o in outputs]
     lone = np.array([o in TWIN and TWIN[o] not in outputs for o in outputs]) & (axes != azimuth)
     cells = cells | (lone & cells.any(axis=2))[..., None]  # one dipole cannot be turned
-    tensor = np.concatenate([cells, cells[:, twins]], axis=2)
-    new_axes = np.where(tensor.any(axis=2) & ~tensor.all(axis=2), azimuth, axes)
-    source = rotate(source, new_axes - axes)
+    new_axes = np.where(splits_tensor(outputs, cells), azimuth, axes)
+    source = by_hand.forgotten(rotate(source, new_axes - axes), cells)
     changed = with_row_verdicts(
         outputs,
         np.where(cells, NO_SIGNAL, source["element_verdict"].values),
@@ -51,6 +50,33 @@ def masked(data: xr.Dataset, cells: Mask, azimuth: float, reason: str) -> xr.Dat
     return _shown(_blanked(source, cells), new_axes, data["rotation"].values)
 
 
+def edited(
+    data: xr.Dataset, cells: Mask, azimuth: float, edit: Callable[[xr.Dataset, Mask], xr.Dataset],
+    needs_axes: bool,
+) -> xr.Dataset:  # fmt: skip
+    """With `edit` done to these cells of the axes at `azimuth`.
+
+    As with a mask, a tensor is then kept in those axes if the cells are only a part of it; and also
+    if the edit `needs_axes`, as it means something else in others.
+    """
+    source, axes = _before_turn(data)
+    moves = splits_tensor(list(map(str, data["output"].values)), cells)
+    new_axes = np.where(moves | (needs_axes & cells.any(axis=2)), azimuth, axes)
+    return _shown(edit(rotate(source, new_axes - axes), cells), new_axes, data["rotation"].values)
+
+
+def edited_as_shown(data: xr.Dataset, edit: Callable[[xr.Dataset], xr.Dataset]) -> xr.Dataset:
+    """Another turn still starts from the unturned numbers, which `edit` leaves alone."""
+    return _keeping(edit(data), *_before_turn(data)) if AXES in data else edit(data)
+
+
+def splits_tensor(outputs: Sequence[str], cells: Mask) -> Mask:
+    """(period, output): whether the cells are part of this row's tensor, and not all of it."""
+    twins = [outputs.index(TWIN[o] if TWIN.get(o) in outputs else o) for o in outputs]
+    tensor = np.concatenate([cells, cells[:, twins]], axis=2)
+    return np.asarray(tensor.any(axis=2) & ~tensor.all(axis=2))
+
+
 def without_unusable(data: xr.Dataset) -> xr.Dataset:
     for prefix in ("", PREFIX) if AXES in data else ("",):
         data = _blanked(data, data[f"{prefix}element_verdict"].values == NO_SIGNAL, prefix)
@@ -59,6 +85,8 @@ def without_unusable(data: xr.Dataset) -> xr.Dataset:
 
 def joined(parts: Sequence[xr.Dataset]) -> xr.Dataset:
     """The periods of them all, in order."""
+    if any(by_hand.ACCEPTED in part for part in parts):
+        parts = list(map(by_hand.with_variables, parts))
     if any(AXES in part for part in parts):
         parts = [_keeping(part, *_before_turn(part)) for part in parts]
     return xr.concat(parts, "period", data_vars="all").sortby("period")
@@ -74,6 +102,10 @@ def cost(data: xr.Dataset) -> str:
         for what, before, now in (("usable", usable, still_usable), ("good", good, still_good))
         if now < before
     ]
+    if PREFIX + by_hand.PHASE in data:
+        before, now = (int(data[prefix + by_hand.PHASE].count()) for prefix in (PREFIX, ""))
+        if now < before:
+            losses.append(f"{now} of {before} phases that are kept without their resistivity")
     if not losses:
         return ""
     return (

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from ...core.sounding import by_hand
 from ...data.support.markup import Markup, tag
 from ..controls.html import Acts, Html, icon_action, line, stack, tick
 from ..controls.widgets import hint, key
@@ -21,6 +22,11 @@ from ..state.tab import Tab
 
 DASHES = {"solid": "───", "dashed": "– – –", "dotted": "·····"}
 OVERLAY_MARKERS = {"triangle": "△", "inverted_triangle": "▽", "hex": "⬡", "star": "☆"}
+BY_HAND = (
+    (theme.ACCEPTED, "accepted", "◉"),
+    (theme.INK, "error floor", "I"),
+    (theme.PHASE_ONLY, "phase only", "▣"),
+)
 
 
 class CurveLegend(Html):
@@ -65,6 +71,9 @@ class CurveLegend(Html):
         keys += [key(theme.INK, "doubtful", "○"), key(theme.INK, "no signal", "×")]
         keys += [key(theme.UNSELECTED, "all events", "━")] if curves and curves.unselected else []
         keys += [key(theme.MASKED, "masked", "⊗")] if curves and curves.masked else []
+        if curves:
+            counts = by_hand.counts(curves.result.transfer_function.data)
+            keys += (key(*look) for look, count in zip(BY_HAND, counts, strict=True) if count)
         if tab.approved and tab.approval and tab.approval.concern:
             keys.append(key(theme.INK, "as approved", "◇"))
         keys += [key(theme.INK, "D+", "─")] if behind.dplus is not None else []

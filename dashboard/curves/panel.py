@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...core.events.elements import main_input
 from ...core.selection.criteria.coherence import Coherence
 from ...core.selection.criteria.mahalanobis import Mahalanobis
 from ...core.selection.criteria.polarization import DdPol
+from ...core.sounding.by_hand import is_phase_only, verdict_words
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD
 from ...data.support.markup import Markup, tag
 from ..controls.html import Html, action, tick
@@ -83,10 +85,13 @@ class CurvePanel:
         data = self._tab.curves.result.transfer_function.data
         cell = data.sel(period=period, method="nearest").sel(output=chosen.output)
         verdict, reason = cell["verdict"].item(), cell["reason"].item()
+        tone, main = TONES.get(verdict, "bad"), main_input(chosen.output)
+        if is_phase_only(cell)[main]:
+            verdict, tone = verdict_words(cell)[main], "warn"
         spliced = [s for s in recipe.splices if s.enabled and s.spans(period)]
         if spliced:
             words.append(f"The curve does not use them. {spliced[-1].describe()}: ")
-        words += [tag("b", verdict.capitalize(), kind=TONES.get(verdict, "bad"))]
+        words += [tag("b", verdict.capitalize(), kind=tone)]
         words += [f": {reason}." if reason else "."]
         if focus and recipe.rotation:
             words.append(hint(" The events are shown before the rotation."))

@@ -9,6 +9,7 @@ import numpy as np
 from bokeh import events, models
 
 from ...core.events.elements import folded_phase
+from ...core.sounding import by_hand
 from ...core.sounding.precision import HOPELESS_ERROR
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import nearest_period
@@ -25,6 +26,7 @@ from ..plots.curves import (
     TIPPER,
     TIPPER_PARTS,
     CurvePlot,
+    by_hand_marks,
     element,
     lines,
     outlined,
@@ -36,6 +38,7 @@ from ..plots.curves import (
 from ..plots.finding_marks import PeriodMarks
 from ..plots.small_curves import CommonAxes
 from ..plots.style import Columns, as_columns
+from ..state.focus import Curves
 from ..state.reference_curves import DIAGONALS, FIXED_AXES, TRUTH, ReferenceCurves
 from ..state.tab import Tab
 from ..state.ticks import batched
@@ -84,6 +87,9 @@ class SoundingPlots:
         plot.add_points("stored", alpha=0.4)
         plot.add_points("overlap", size=4, alpha=0.35)
         plot.add_points("masked", size=9, hover=True)
+        plot.add_points("phase only", size=15 if prefix else 12, alpha=0.3)
+        plot.add_points("accepted", size=16 if prefix else 13, alpha=0.3)
+        plot.add_points("floors", size=12 if prefix else 10)
         plot.add_points("approved", size=9)
         self._renderers += plot.add_points("curve", size=8 if prefix else 6.5, hover=True)
         plot.add_points("early", size=5)
@@ -148,10 +154,8 @@ class SoundingPlots:
             )
             layers = {
                 "curve": points(result, quantity, names),
-                "masked": outlined(
-                    points(curves.masked if curves else None, quantity, names, theme.MASKED),
-                    "circle_x",
-                ),
+                "masked": _masked_points(curves, quantity, names),
+                **by_hand_marks(result, quantity, names),
                 "unselected": lines(plain, quantity, main, theme.UNSELECTED),
                 "truth": lines(truth, quantity, names),
                 "overlap": points(curves.result.overlap if curves else None, quantity, names),
@@ -194,6 +198,13 @@ class SoundingPlots:
         preview = brushed.focus.as_curve(kept, self._tab.curves) if brushed and kept else None
         for quantity, plot in self.plots.items():
             plot.show(preview=points(preview, quantity, _main(quantity), theme.BRUSHED))
+
+
+def _masked_points(curves: Curves | None, quantity: str, names: Sequence[str]) -> Columns:
+    """Where a phase is kept, only its resistivity is shown as masked."""
+    only = (lambda data: np.isnan(by_hand.of(data, by_hand.PHASE))) if quantity == PHASE else None
+    masked = curves.masked if curves else None
+    return outlined(points(masked, quantity, names, theme.MASKED, only), "circle_x")
 
 
 def _miss(quantity: str, values: Any, clicked: float) -> Any:

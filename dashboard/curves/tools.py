@@ -1,4 +1,4 @@
-"""The tools that finish a curve: masks, splices and the rotation."""
+"""The tools that finish a curve: masks and other edits of values, splices and the rotation."""
 
 from functools import partial
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from ...core.recipes.recipe import Recipe
+from ...core.recipes.recipe import VALUE_EDITS, Recipe
 from ...core.sounding.phase_tensor import Strike
 from ...core.support.errors import RecipeError
 from ..controls.angles import AzimuthField
@@ -50,7 +50,7 @@ class FinishingTools:
             self._angle.layout,
             self._strike_words,
             row(self._to_strike, button("Turn back", partial(self._rotate, None))),
-            heading("Masks and splices"),
+            heading("Done by hand"),
             self._listed,
             width=290, sizing_mode="stretch_height", scroll="y-auto", margin=(0, 0, 0, 10),
         )  # fmt: skip
@@ -85,11 +85,11 @@ class FinishingTools:
         self._angle.show(recipe.rotation, variant.id)
         entries = [
             line(
-                grow(item.describe(), hint(f" {item.note}" if group == "masks" else "")),
+                grow(item.describe(), hint(f" {item.note}" if group in VALUE_EDITS else "")),
                 icon_action("remove", "Remove", "remove", f"{group} {place}"),
                 kind="entry",
             )
-            for group in ("splices", "masks")
+            for group in ("splices", *VALUE_EDITS)
             for place, item in enumerate(getattr(recipe, group))
         ]
         self._listed.show(

@@ -7,7 +7,13 @@ from typing import Any
 from ...core.support.scheduling import Runner
 from ...data.project import Variant
 from ...data.project.publishing import signed
-from ...data.results import EVENT_FORMATS, RESULT_FORMATS, render_events, render_result
+from ...data.results import (
+    EVENT_FORMATS,
+    RESULT_FORMATS,
+    format_notes,
+    render_events,
+    render_result,
+)
 from ..controls.angles import AzimuthField
 from ..controls.guards import with_samples
 from ..controls.transfers import download
@@ -31,7 +37,10 @@ def export_panel(tab: Tab) -> Any:
                 curve = replace(curve.rotated(turn), recipe=recipe.to_toml())
         else:
             curve = processing.try_out(tab.project.station(variant.station), recipe, Runner())
-        return render_result(curve, suffix, keep_unusable=unusable.value)
+        content = render_result(curve, suffix, keep_unusable=unusable.value)
+        if notes := format_notes(curve, suffix):
+            tab.later(partial(tab.say, " ".join(notes)))
+        return content
 
     def events(suffix: str, variant: Variant) -> bytes:
         return render_events(tab.cube(variant.station).event_tables(variant.recipe), suffix)

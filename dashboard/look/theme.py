@@ -36,6 +36,7 @@ DIVERGING = {
     ),
 }
 MASKED = "#4A4F55"  # as plain in the dark as in the light, which a pale grey is not
+ACCEPTED, PHASE_ONLY = KEPT, "#7B4FC9"
 FINDING, ADJACENT, IMAGINARY = "#C0261D", "#B07800", "#7B68B5"
 INK, PAPER, UNSELECTED, AXIS, GRID = "#1B1F23", "#FFFFFF", "#A9AEB4", "#59626E", "#ECEEF2"
 

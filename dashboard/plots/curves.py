@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from bokeh import events, models
 from bokeh.core.properties import field
 
@@ -13,8 +14,9 @@ from ...core.events.elements import (
     phase_error,
     resistivity_error,
 )
+from ...core.sounding import by_hand
 from ...core.sounding.transfer_function import DOUBTFUL, GOOD, NO_SIGNAL, TransferFunction
-from ...core.support.arrays import Floats
+from ...core.support.arrays import Floats, Mask
 from ...data.survey.summaries import CurveSummary
 from ..look import theme
 from ..state.ticks import batched
@@ -49,28 +51,41 @@ def element(result: TransferFunction, quantity: str, name: str) -> tuple[Floats,
     with np.errstate(all="ignore"):
         if quantity == RESISTIVITY:
             return apparent_resistivity(value, period), resistivity_error(value, error, period)
-        phase = folded_phase(np.angle(value, deg=True), "xy".index(name[0]))
-        return phase, phase_error(value, error)
+        phase, degrees = (
+            np.where(np.isnan(value), _of_element(result, quantity, name, kept), own)
+            for kept, own in (
+                (by_hand.PHASE, np.angle(value, deg=True)),
+                (by_hand.PHASE_ERROR, phase_error(value, error)),
+            )
+        )
+        return folded_phase(phase, "xy".index(name[0])), degrees
 
 
 def points(
-    result: TransferFunction | None, quantity: str, names: Sequence[str], colour: str = ""
-) -> Columns:
-    """Doubtful values are open symbols, and those with no usable signal are crosses."""
+    result: TransferFunction | None, quantity: str, names: Sequence[str], colour: str = "",
+    only: Callable[[xr.Dataset], Mask] | None = None,
+) -> Columns:  # fmt: skip
+    """Doubtful values are open symbols, and those with no usable signal are crosses.
+
+    `only` chooses among the result's (period, output, input) cells.
+    """
     parts: list[Columns] = []
     for name in names:
         output = "hz" if quantity == TIPPER else f"e{name[0]}"
         if result is None or output not in result.outputs:
             continue
         value, error = element(result, quantity, name)
-        verdict, reason = (
-            _of_element(result, quantity, name, f"element_{v}").astype(str)
-            for v in ("verdict", "reason")
+        verdict, words, reason = (
+            _of_element(result, quantity, name, cells).astype(str)
+            for cells in (by_hand.phase_verdicts, by_hand.verdict_words, "element_reason")
         )
+        shown = np.isfinite(value)
+        if only and not (shown := shown & _of_element(result, quantity, name, only)).any():
+            continue
         at = result.outputs.index(output)
         kept, events = (result.data[count].values[:, at] for count in ("kept", "events"))
         about = _hover_texts(
-            quantity, name, result.period, value, error, kept, events, verdict, reason
+            quantity, name, result.period, value, error, kept, events, words, reason
         )
         own = (
             colour
@@ -89,7 +104,7 @@ def points(
             "marker": np.where(verdict == NO_SIGNAL, "x", "circle" if name[0] == "x" else "square"),
             "about": np.array(about),
         }
-        parts.append({key: column[np.isfinite(value)] for key, column in part.items()})
+        parts.append({key: column[shown] for key, column in part.items()})
     return {key: [cell for part in parts for cell in part[key].tolist()] for key in NAMES}
 
 
@@ -112,6 +127,23 @@ def outlined(columns: Columns, marker: str = "") -> Columns:
     return columns | {"fill": [None] * count} | ({"marker": [marker] * count} if marker else {})
 
 
+def by_hand_marks(
+    result: TransferFunction | None, quantity: str, names: Sequence[str]
+) -> dict[str, Columns]:
+    """Layers: a halo behind accepted values and behind kept phases, and caps on a floor's bars."""
+    layers = {}
+    for layer, only, colour, marker in (
+        ("accepted", by_hand.is_accepted, theme.ACCEPTED, "circle"),
+        ("phase only", by_hand.is_phase_only, theme.PHASE_ONLY, "square"),
+    ):
+        own = outlined(points(result, quantity, names, colour, only), marker)
+        layers[layer] = own | {"fill": own["colour"], "low": own["value"], "high": own["value"]}
+    floored = outlined(points(result, quantity, names, only=by_hand.is_floored), "dash")
+    ends = floored["low"] + floored["high"]
+    caps = {key: column * 2 for key, column in floored.items()}
+    return layers | {"floors": caps | dict.fromkeys(("value", "low", "high"), ends)}
+
+
 def trusted_values(result: TransferFunction, quantity: str, names: Sequence[str]) -> list[float]:
     """Those that may set an axis: the good ones, and the doubtful ones that lie near them."""
     present = [n for n in names if ("hz" if quantity == TIPPER else f"e{n[0]}") in result.outputs]
@@ -119,7 +151,7 @@ def trusted_values(result: TransferFunction, quantity: str, names: Sequence[str]
         return []
     values = np.concatenate([element(result, quantity, name)[0] for name in present])
     verdicts = np.concatenate(
-        [_of_element(result, quantity, n, "element_verdict") for n in present]
+        [_of_element(result, quantity, n, by_hand.phase_verdicts) for n in present]
     )
     known = np.isfinite(values)
     good, usable = values[known & (verdicts == GOOD)], values[known & (verdicts != NO_SIGNAL)]
@@ -134,13 +166,15 @@ def trusted_values(result: TransferFunction, quantity: str, names: Sequence[str]
     return list(usable if len(usable) else values[known])
 
 
-def _of_element(result: TransferFunction, quantity: str, name: str, variable: str) -> np.ndarray:
+def _of_element(
+    result: TransferFunction, quantity: str, name: str,
+    variable: str | Callable[[xr.Dataset], np.ndarray],
+) -> np.ndarray:  # fmt: skip
     output, input_ = ("hz", name[0]) if quantity == TIPPER else (f"e{name[0]}", name[1])
-    if output not in result.outputs:
+    if output not in result.outputs or (isinstance(variable, str) and variable not in result.data):
         return np.full(len(result.period), np.nan)
-    return np.asarray(
-        result.data[variable].values[:, result.outputs.index(output), "xy".index(input_)]
-    )
+    cells = result.data[variable].values if isinstance(variable, str) else variable(result.data)
+    return np.asarray(cells[:, result.outputs.index(output), "xy".index(input_)])
 
 
 def _hover_texts(quantity: str, name: str, *columns: np.ndarray) -> list[str]:

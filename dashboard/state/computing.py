@@ -203,7 +203,7 @@ def solve_nearest_first(
         focus.recipe,
         [n for n in focus.cube.outputs(focus.recipe) if n in ELECTRIC],
     )
-    is_final = recipe.rotation is None and not (recipe.splices or recipe.masks)
+    is_final = recipe == recipe.without_finishing() and not recipe.splices
     if not (is_final and outputs) or max(band.events for band in focus.bands) < MANY_EVENTS:
         return
     waiting: SimpleQueue[Band] = SimpleQueue()  # dask has an order of its own

@@ -131,7 +131,7 @@ class Curves:
 
     @cached_property
     def masked(self) -> TransferFunction | None:
-        """Just the values that the masks took, with the reasons for it."""
+        """Just the values that were masked or lost their resistivity, with the reasons."""
         final, before = self.result.transfer_function, self.result.unmasked.data
         taken = final.data["value"].isnull() & before["value"].notnull()
         if not taken.any():
@@ -141,7 +141,7 @@ class Curves:
 
 
 def _unselecting(recipe: Recipe) -> Recipe:
-    return recipe.changed(criteria=(), edits=(), masks=(), splices=())
+    return recipe.without_hand_edits().changed(criteria=())
 
 
 def nearest_band(bands: tuple[Band, ...], period: float) -> Band:

@@ -36,9 +36,9 @@ class Many:
             elif seen.variant and seen.station:
                 # What was drawn on one station's events means nothing at another.
                 name, has_samples = seen.variant.name, seen.station.has_samples
-                recipe = seen.variant.recipe.changed(edits=(), masks=(), splices=())
+                recipe = seen.variant.recipe.without_hand_edits()
                 if recipe != seen.variant.recipe:
-                    tab.say(f"{name} is applied without its edits, masks and splices.")
+                    tab.say(f"{name} is applied without what was done to it by hand.")
             else:
                 raise ProjectError("Choose a recipe first.")
             # A recording's recipe is for recordings, and a finished result's turn for its like.

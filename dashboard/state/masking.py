@@ -1,17 +1,22 @@
-"""Masking and unmasking the values that a person has picked on the curve."""
+"""Masking, accepting and otherwise editing the values that a person has picked on the curve."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, get_args
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
-from ...core.recipes.recipe import Element, Recipe, ValueMask
-from ...core.support.arrays import nearest_period
+import numpy as np
+
+from ...core.processing.final_curve import element_cells
+from ...core.recipes.recipe import ELEMENTS, OF_IMPEDANCE, VALUE_EDITS, Element, Recipe, ValueEdit
+from ...core.sounding import by_hand
+from ...core.sounding.transfer_function import NO_SIGNAL, TransferFunction
+from ...core.support.arrays import Mask, nearest_period
 from ...core.support.errors import InputError
 
 if TYPE_CHECKING:
     from .tab import Tab
 
-EVERYTHING: tuple[Element, ...] = get_args(Element)
+MASKS, ACCEPTED, ERROR_FLOORS, PHASE_ONLY = VALUE_EDITS
 OF_OUTPUT: dict[str, tuple[Element, ...]] = {"ex": ("xy",), "ey": ("yx",), "hz": ("zx", "zy")}
 
 
@@ -36,68 +41,112 @@ class Picked:
         nearest = periods[nearest_period(periods, max(low * high, 1e-300) ** 0.5)]
         return cls(periods, within or (nearest,), here.elements or OF_OUTPUT.get(here.output, ()))
 
-    def mask(self, recipe: Recipe, note: str = "") -> ValueMask:
-        return ValueMask(
-            shortest_period=self.periods[0], longest_period=self.periods[-1], note=note,
-            elements=None if set(self.elements) == set(EVERYTHING) else self.elements,
-            azimuth=recipe.rotation,
-        )  # fmt: skip
+    def within(self, group: str) -> "Picked":
+        """Without the elements that this list of the recipe cannot name."""
+        allowed = OF_IMPEDANCE if group == PHASE_ONLY else ELEMENTS
+        return replace(self, elements=tuple(name for name in self.elements if name in allowed))
+
+    def added(self, recipe: Recipe, group: str, **settings: Any) -> Recipe:
+        edit = settings | {
+            "shortest_period": self.periods[0], "longest_period": self.periods[-1],
+            "elements": None if set(self.elements) == set(ELEMENTS) else self.elements,
+            "azimuth": recipe.rotation,
+        }  # fmt: skip
+        return recipe.changed(**{group: (*getattr(recipe, group), edit)})
 
     def is_masked(self, recipe: Recipe) -> bool:
-        masks = [mask for mask in recipe.masks if self._touches(mask, recipe)]
-        return bool(masks) and all(
-            any(mask.spans(period) and name in (mask.elements or EVERYTHING) for mask in masks)
+        return self.is_in(recipe, MASKS)
+
+    def is_in(self, recipe: Recipe, group: str, **settings: Any) -> bool:
+        """Whether edits of this list, with these settings, hold all the values."""
+        edits = [
+            edit
+            for edit in getattr(recipe, group)
+            if self._touches(edit, recipe) and settings.items() <= dict(edit).items()
+        ]
+        return bool(edits) and all(
+            any(edit.spans(period) and name in edit.named_elements for edit in edits)
             for period in self.periods
             for name in self.elements
         )
 
-    def unmasked(self, recipe: Recipe) -> Recipe:
-        """Every mask gives these values up, and keeps its others."""
-        masks = (
+    def taken_from(self, recipe: Recipe, group: str) -> Recipe:
+        """Every edit of this list gives these values up, and keeps its others."""
+        edits = (
             part
-            for mask in recipe.masks
-            for part in (self._rest(mask, recipe) if self._touches(mask, recipe) else [mask])
+            for edit in getattr(recipe, group)
+            for part in (self._rest(edit, recipe) if self._touches(edit, recipe) else [edit])
         )
-        return recipe.changed(masks=tuple(masks))
+        return recipe.changed(**{group: tuple(edits)})
 
-    def _touches(self, mask: ValueMask, recipe: Recipe) -> bool:
-        """A mask of some elements in other axes names other values than those that are shown."""
-        is_comparable = mask.elements is None or mask.azimuth == recipe.rotation
-        shared = set(self.elements) & set(mask.elements or EVERYTHING)
-        return bool(mask.enabled and is_comparable and shared and _spanned(mask, self.periods))
+    def cells(self, curve: TransferFunction) -> Mask:
+        """(period, output, input)."""
+        inputs = element_cells(curve.outputs, self.elements)
+        return np.asarray(np.isin(curve.period, self.periods)[:, None, None] & inputs)
 
-    def _rest(self, mask: ValueMask, recipe: Recipe) -> Iterator[ValueMask]:
-        own, taken = _spanned(mask, self.all_periods), _spanned(mask, self.periods)
+    def _touches(self, edit: ValueEdit, recipe: Recipe) -> bool:
+        """An edit of some elements in other axes names other values than those that are shown."""
+        is_comparable = edit.named_elements == ELEMENTS or edit.azimuth == recipe.rotation
+        shared = set(self.elements) & set(edit.named_elements)
+        return bool(edit.enabled and is_comparable and shared and _spanned(edit, self.periods))
+
+    def _rest(self, edit: ValueEdit, recipe: Recipe) -> Iterator[ValueEdit]:
+        own, taken = _spanned(edit, self.all_periods), _spanned(edit, self.periods)
         if before := [period for period in own if period < taken[0]]:
-            first = mask.shortest_period and min(mask.shortest_period, before[0])
-            yield mask.changed(shortest_period=first, longest_period=before[-1])
-        if others := [name for name in mask.elements or EVERYTHING if name not in self.elements]:
-            yield mask.changed(
+            first = edit.shortest_period and min(edit.shortest_period, before[0])
+            yield edit.changed(shortest_period=first, longest_period=before[-1])
+        if others := [name for name in edit.named_elements if name not in self.elements]:
+            yield edit.changed(
                 shortest_period=taken[0], longest_period=taken[-1], elements=others,
                 azimuth=recipe.rotation,
             )  # fmt: skip
         if after := [period for period in own if period > taken[-1]]:
-            last = mask.longest_period and max(mask.longest_period, after[-1])
-            yield mask.changed(shortest_period=after[0], longest_period=last)
+            last = edit.longest_period and max(edit.longest_period, after[-1])
+            yield edit.changed(shortest_period=after[0], longest_period=last)
 
 
 def toggle_mask(tab: "Tab", note: str = "") -> bool:
-    """Mask or Unmask, whichever the page offered. Returns whether it was done."""
+    return toggle(tab, MASKS, note)
+
+
+def toggle(tab: "Tab", group: str, note: str = "", **settings: Any) -> bool:
+    """Add the picked values to this list of the recipe, or take them out of it, whichever the page
+    offered. Returns whether it was done."""
+    done = "masked" if group == MASKS else "changed"
 
     def toggled(recipe: Recipe) -> Recipe:
-        seen, picked = tab.require_in_sight("masked"), Picked.on(tab)
+        seen, picked = tab.require_in_sight(done), Picked.on(tab)
         if not (picked and picked.elements and seen.variant):
             raise InputError("Choose a value of the curve first.")
         if seen.view_state.place not in ("events", "curves"):
-            raise InputError("Nothing was masked. Choose a value under Events or Curves.")
-        if picked.is_masked(seen.variant.recipe):
-            return picked.unmasked(recipe)
-        if picked.is_masked(recipe):
+            raise InputError(f"Nothing was {done}. Choose a value under Events or Curves.")
+        if not (picked := picked.within(group)).elements:
+            raise InputError("The tipper has no resistivity to reject. Choose an element of Z.")
+        if picked.is_in(seen.variant.recipe, group, **settings):
+            return picked.taken_from(recipe, group)
+        if picked.is_in(recipe, group, **settings):
             return recipe
-        return recipe.changed(masks=(*recipe.masks, picked.mask(recipe, note.strip())))
+        if group == ACCEPTED and not note.strip():
+            raise InputError("Nothing was accepted. Give your reason first.")
+        if group != MASKS and tab.curves and tab.curves.result.recipe == recipe:
+            _require_values(tab.curves.result.transfer_function, picked, group)
+        if group == ERROR_FLOORS:  # or a higher floor would hide this one
+            recipe = picked.taken_from(recipe, group)
+        return picked.added(recipe, group, note=note.strip(), **settings)
 
     return tab.change(toggled)
 
 
-def _spanned(mask: ValueMask, periods: Sequence[float]) -> list[float]:
-    return [period for period in periods if mask.spans(period)]
+def _require_values(curve: TransferFunction, picked: Picked, group: str) -> None:
+    cells = picked.cells(curve) & by_hand.has_number(curve.data)
+    if not cells.any():
+        raise InputError("Nothing was changed, since these values are masked or missing.")
+    if group == PHASE_ONLY and (by_hand.phase_verdicts(curve.data)[cells] == NO_SIGNAL).all():
+        raise InputError(
+            "Nothing was changed, since these values have no usable signal. To keep their phases, "
+            "accept them first."
+        )
+
+
+def _spanned(edit: ValueEdit, periods: Sequence[float]) -> list[float]:
+    return [period for period in periods if edit.spans(period)]

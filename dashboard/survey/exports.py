@@ -26,7 +26,7 @@ def survey_downloads(tab: Tab) -> Any:
     def report() -> tuple[str, Callable[[], bytes]]:
         return "report.html", partial(render_report, tab.workspace.processing, tab.arrows)
 
-    edis = partial(_archive, tab, lambda survey: (survey.edi_files(), []))
+    edis = partial(_archive, tab, lambda survey: (survey.edi_files(), survey.edi_notes()))
     return row(
         download(tab, "All approved EDI files", lambda: ("approved.zip", edis)),
         download(tab, "Report", report),

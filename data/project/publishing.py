@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from ...core.checks.quality import titles, unmended
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import MtsiftError
-from ..results import render_result
+from ..results import format_notes, render_result
 from ..review.approvals import CORRECTED, Approval
 from ..store.records import Variant, unused_name
 from ..support.safe_text import distinct_identifiers, for_excel, safe_file_name, spreadsheet_text
@@ -68,6 +68,12 @@ class ApprovedSurvey:
             stem += unused_name(stem.lower(), taken)[len(stem) :]
             files[f"{stem}.edi"] = render_result(each.result, ".edi", data_id=ids[each.station])
         return files
+
+    def edi_notes(self) -> list[str]:
+        """What the EDI files make of each station's decisions by hand."""
+        return [
+            f"{e.station}, {note}" for e in self.results for note in format_notes(e.result, ".edi")
+        ]
 
     def modem_files(self, settings: ModemSettings) -> tuple[dict[str, bytes], list[str]]:
         """With notes. Where an earlier format approved several variants, the last is written."""

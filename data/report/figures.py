@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.events.elements import folded_phase
-from ...core.sounding.figure import COLOURS
+from ...core.sounding.figure import COLOURS, mark_by_hand
 from ...core.sounding.transfer_function import DOUBTFUL, NO_SIGNAL, TransferFunction
 from ..project.overview import IN_REVIEW, REVIEW_AGAIN, Overview
 from ..review.decisions import RECORD_AGAIN, UNDECIDED
@@ -146,7 +146,7 @@ def _points(
     row: int, label: str,
 ) -> None:  # fmt: skip
     column, colour = row if output == "hz" else 1 - row, COLOURS[row]
-    verdict = result.rows(output, variable="element_verdict").values[:, 0, column]
+    verdict = mark_by_hand(axes, result, output, column, values, errors, colour)
     usable = verdict != NO_SIGNAL
     period, look = result.period[usable], {"color": colour, "linewidth": 0.7}
     axes.errorbar(period, values[usable], errors[usable], fmt="none", **look)

@@ -1,19 +1,23 @@
 """One self-contained report: a summary and the map, and then a page for each station."""
 
 import base64
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from html import escape
 from importlib.resources import files
 from itertools import groupby
 
 import numpy as np
+import xarray as xr
 
 from ...core.checks.quality import count_verdicts, quality
 from ...core.events.elements import element_name
 from ...core.processing.event_cube import DEFAULT_RUNNER
 from ...core.recipes.recipe import Recipe
+from ...core.sounding import by_hand
+from ...core.sounding.figure import by_hand_key
 from ...core.sounding.transfer_function import GOOD, INPUTS, TransferFunction
 from ...core.support.errors import MtsiftError, counted
 from ...core.support.scheduling import Runner
@@ -117,10 +121,15 @@ def _station(
     else:
         yield _picture(result_picture(result), "The sounding curves")
         key = "Open symbols are doubtful. Crosses have no usable signal, and are not exported."
+        if marks := by_hand_key(result):
+            key += f" {marks.capitalize()}."
         yield tag("p", key, kind="help")
     facts = [(name, words) for name, words in _facts(project, row, variant, result) if words]
     yield tag("table", *(tag("tr", tag("td", n), tag("td", w)) for n, w in facts), kind="facts")
     if isinstance(result, TransferFunction):
+        if decided := list(_decisions(result)):  # never cut short, since a person answers for them
+            yield tag("h3", "Decided by hand")
+            yield table(("Element", "Period (s)", "Why"), decided)
         yield from _cut_short(
             "Not good", ("Element", "Period (s)", "Why"), _doubts(result), PRINTED_DOUBTS
         )
@@ -204,18 +213,44 @@ def _notes(result: TransferFunction) -> list[str]:
 
 def _doubts(result: TransferFunction) -> Iterator[tuple[str, str, str]]:
     """Neighbouring periods with the same verdict make one line, with the first one's reason."""
-    elements = [(output, input_) for output in result.outputs for input_ in INPUTS]
-    for output, input_ in sorted(elements, key=lambda pair: pair[0][1] == pair[1][1]):
-        data = result.data.sel(output=output, input=input_)
-        name = element_name(output, INPUTS.index(input_))
-        verdicts, why = data["element_verdict"].values, data["element_reason"].values
+    for name, data in _elements(result):
+        verdicts, why = by_hand.verdict_words(data), data["element_reason"].values
         cells = zip(verdicts, result.period, why, strict=True)
         for verdict, run in groupby(cells, lambda cell: cell[0]):
             _, periods, reasons = zip(*run, strict=True)
             if verdict != GOOD:
-                span = f"{periods[0]:.4g}" + (f" to {periods[-1]:.4g}" if len(periods) > 1 else "")
-                first = f" (at {periods[0]:.4g} s)" if len(set(reasons)) > 1 else ""
-                yield name, span, f"{verdict}: {reasons[0]}{first}"
+                yield name, *_span_and_why(verdict, periods, reasons)
+
+
+def _decisions(result: TransferFunction) -> Iterator[tuple[str, str, str]]:
+    """Neighbouring periods make one line, where their reasons differ only in an error."""
+    for name, data in _elements(result):
+        why = data["element_reason"].values
+        gists = (re.sub(r"(?<= is )\d+%", "", reason) for reason in why)
+        keys = zip(by_hand.is_decided(data), by_hand.verdict_words(data), gists, strict=True)
+        cells = zip(keys, result.period, why, strict=True)
+        for (is_decided, verdict, _), run in groupby(cells, lambda cell: cell[0]):
+            _, periods, reasons = zip(*run, strict=True)
+            if is_decided:
+                yield name, *_span_and_why(verdict, periods, reasons)
+
+
+def _elements(result: TransferFunction) -> Iterator[tuple[str, xr.Dataset]]:
+    """Each with its name, and the diagonal ones last."""
+    elements = [(output, input_) for output in result.outputs for input_ in INPUTS]
+    for output, input_ in sorted(elements, key=lambda pair: pair[0][1] == pair[1][1]):
+        yield (
+            element_name(output, INPUTS.index(input_)),
+            result.data.sel(output=output, input=input_),
+        )
+
+
+def _span_and_why(
+    verdict: str, periods: Sequence[float], reasons: Sequence[str]
+) -> tuple[str, str]:
+    span = f"{periods[0]:.4g}" + (f" to {periods[-1]:.4g}" if len(periods) > 1 else "")
+    first = f" (at {periods[0]:.4g} s)" if len(set(reasons)) > 1 else ""
+    return span, f"{verdict}: {reasons[0]}{first}"
 
 
 def _cut_short(
@@ -233,7 +268,11 @@ def _recipe_words(recipe: Recipe, has_samples: bool) -> str:
         for c in recipe.criteria
         if c.enabled
     ]
-    counts = {name: sum(x.enabled for x in getattr(recipe, name)) for name in ("masks", "splices")}
+    lists = {
+        "masks": recipe.masks, "splices": recipe.splices, "accepted ranges": recipe.accepted,
+        "error floors": recipe.error_floors, "phase-only ranges": recipe.phase_only,
+    }  # fmt: skip
+    counts = {name: sum(x.enabled for x in some) for name, some in lists.items()}
     edits = sum(edit.enabled for edit in recipe.edits)
     return (
         f"Estimator {recipe.estimator.kind}; criteria: {', '.join(criteria) or 'none'}; "

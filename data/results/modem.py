@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 
 import numpy as np
 
+from ...core.sounding import by_hand
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
@@ -200,9 +201,36 @@ def _result(
             raise InputError(f"lines {first.line} and {datum.line} give two values for one datum.")
     value, error = _values(by_cell, rows.period)
     _drop_marked_errors(value, error, header)
+    rows.expected |= {_OUTPUTS[d.element[0]] for d in data if d.component.startswith("PHS")}
     for at, output in enumerate(_OUTPUTS):
         rows.put(output, value[:, at], np.where(error[:, at] > 0, error[:, at] ** 2, np.nan))
-    return rows.result(_to_right_angles(rows, by_cell, header))
+    return _with_lone_phases(rows.result(_to_right_angles(rows, by_cell, header)), by_cell)
+
+
+def _with_lone_phases(
+    result: TransferFunction, by_cell: Mapping[tuple[str, int], _Datum]
+) -> TransferFunction:
+    """Those with neither a resistivity nor an impedance beside them, in the result's own axes."""
+    data = result.data
+    phase, error = np.full((2, *data["value"].shape), np.nan)
+    for (component, at), datum in by_cell.items():
+        (row, column), x = datum.element, data["rotation"].values[at]
+        off = (np.array(datum.azimuths) - x - [0, 90, 0, 90] + 180) % 360 - 180
+        is_phase = component.startswith("PHS") and 0 < datum.error <= 90
+        if is_phase and _OUTPUTS[row] in result.outputs and (abs(off) <= SLACK).all():
+            place = at, result.outputs.index(_OUTPUTS[row]), column
+            phase[place], error[place] = datum.value.real, datum.error
+    lone = np.isfinite(phase) & np.isnan(data["value"].values)
+    if not lone.any():
+        return result
+    for at, output in enumerate(result.outputs):  # as with a resistivity, yx may be folded
+        direction = from_resistivity(result.period[:, None], np.ones(1), phase[:, at], output)
+        phase[:, at] = np.angle(direction, deg=True)
+    kept = {by_hand.PHASE: phase, by_hand.PHASE_ERROR: error}
+    variables = {n: (data["value"].dims, np.where(lone, v, np.nan)) for n, v in kept.items()}
+    note = f"{lone.sum()} phases of the file have no resistivity, and are kept without one."
+    data = by_hand.with_variables(data).assign(variables)
+    return replace(result, data=data, notes=(*result.notes, note))
 
 
 def _describe(header: Header, data: Sequence[_Datum]) -> None:

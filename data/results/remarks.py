@@ -10,13 +10,14 @@ from ...core.sounding.transfer_function import INPUTS, TransferFunction
 from ...core.support.version import VERSION
 from ..support.safe_text import escaped
 from .conventions import UNDATED, recorded
+from .decisions import as_remarks, fates
 
 WIDTH = 110
 TIME_DEPENDENCE = r"exp(+ i\omega t)"  # as the archive spells it
 HEADER = ("operator", "survey", "location")
 
 
-def remarks(result: TransferFunction) -> Iterator[str]:
+def remarks(result: TransferFunction, suffix: str) -> Iterator[str]:
     """Each line is a topic, `|` and text; a topic and `+` continues the line before."""
     yield from _lines("program", f"mtsift {VERSION}")
     yield from _lines("station", result.station.name)
@@ -36,9 +37,13 @@ def remarks(result: TransferFunction) -> Iterator[str]:
         yield from _lines("remote", result.remote)
     for note in result.notes:
         yield from _lines("note", note)
+    for fate in fates(result, suffix):
+        yield from _lines("format", fate)
     for finding in result.findings:
         yield from _lines("finding", finding.model_dump_json(exclude_defaults=True))
     yield from _verdicts(result)
+    for decision in as_remarks(result):
+        yield from _lines("decided", decision)
     for line in result.recipe.split("\n") if result.recipe else ():
         yield from _lines("recipe", line)
 

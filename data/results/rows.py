@@ -13,6 +13,7 @@ from ...core.sounding.finding import Finding
 from ...core.sounding.transfer_function import OUTPUTS, TransferFunction
 from ...core.support.arrays import Complexes, Floats
 from ...core.support.errors import InputError
+from .decisions import with_remarked
 from .header import Header
 
 MISSING = 1e32  # the mark that EDI's standard suggests, and that the archive uses
@@ -35,6 +36,7 @@ class Rows:
         self.value = np.full((len(period), len(OUTPUTS), 2), complex(np.nan, np.nan))
         self.variance = np.full(self.value.shape, np.nan)
         self.covariance = np.zeros(self.value.shape[:2], complex)
+        self.expected: set[str] = set()  # outputs that the result has even without a value
         self._zeros = self._spoilt = 0
 
     def put(
@@ -83,7 +85,7 @@ class Rows:
         said = (*header.remarks("verdict"), *header.remarks("element"))
         verdicts = [match.groups("") for match in map(_VERDICT.fullmatch, said) if match]
         present = np.isfinite(self.value).any(axis=(0, 2)) | np.isin(
-            OUTPUTS, [v[1] for v in verdicts]
+            OUTPUTS, [*self.expected, *(v[1] for v in verdicts)]
         )
         if not present.any():
             raise InputError("it holds no impedance and no tipper.")
@@ -116,7 +118,7 @@ class Rows:
             element_reason=words[..., :2, 1],
         )
         return replace(
-            found,
+            with_remarked(found, header.remarks("decided")),
             recipe="\n".join(header.remarks("recipe")),
             notes=(*header.remarks("note"), *header.notes),
             remote=header.remote,

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ...core.recording.runs import Station
+from ...core.sounding import by_hand
 from ...core.sounding.transfer_function import OF_ELEMENTS, TransferFunction
 from ...core.sounding.unturned import PREFIX
 from ...core.support.errors import InputError
@@ -38,6 +39,7 @@ def render_csv(result: TransferFunction) -> bytes:
             }
             | {name: data[name] for name in DETAILS}
             | {name: data[of_element] for of_element, name in OF_ELEMENTS.items()}
+            | {"verdict": data["element_verdict"].copy(data=by_hand.verdict_words(data))}
         )
         .to_dataframe(["period", "output", "input"])
         .reset_index()

@@ -12,6 +12,7 @@ from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.errors import OutputError
 from ..support.whole_files import write_whole
 from ..support.wording import for_page
+from .decisions import fates
 from .edi.write import render_edi
 from .emtf_xml.write import render_xml
 from .j_file.write import render_j_file
@@ -57,7 +58,7 @@ def render_result(
     result: TransferFunction, suffix: str, *, keep_unusable: bool = False, data_id: str = ""
 ) -> bytes:
     """`data_id` replaces the one that an EDI makes of the station's name."""
-    suffix = _ALIASES.get(suffix.lower(), suffix.lower())
+    suffix = _format_of(suffix)
     label, render = RESULT_FORMATS[suffix]
     if suffix == ".edi":
         render = partial(render_edi, identifier=data_id)
@@ -72,6 +73,16 @@ def render_result(
         note = f"{label} has no place for the inter-station function; XML, CSV and netCDF do."
         result = replace(result, notes=(*result.notes, note))
     return render(replace(result, notes=tuple(map(for_page, result.notes))))
+
+
+def format_notes(result: TransferFunction, suffix: str) -> list[str]:
+    """What this format makes of accepted values, error floors and phases that are kept alone."""
+    suffix = _format_of(suffix)
+    return [f"{RESULT_FORMATS[suffix][0]}: {fate}" for fate in fates(result, suffix)]
+
+
+def _format_of(suffix: str) -> str:
+    return _ALIASES.get(suffix.lower(), suffix.lower())
 
 
 def _without_lone_coordinate(result: TransferFunction) -> TransferFunction:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core.events.elements import element_name
+from ...core.sounding import by_hand
 from ...core.sounding.transfer_function import TransferFunction
 from ...core.support.version import VERSION
 from ..store.records import StationEntry
@@ -150,10 +151,15 @@ def _value_changes(old: TransferFunction, new: TransferFunction) -> list[str]:
         )
     other_error = (abs(new_error - error) > slack) | (np.isnan(error) != np.isnan(new_error))
     verdicts = [result.data["element_verdict"].values for result in (old, new)]
+    phases = [by_hand.of(result.data, by_hand.PHASE) for result in (old, new)]
+    turn = np.radians(abs((phases[1] - phases[0] + 180) % 360 - 180))
+    phase_slack = np.fmax(UNSEEN * np.radians(by_hand.of(old.data, by_hand.PHASE_ERROR)), ROUNDING)
+    other_phase = (turn > phase_slack) | (np.isnan(phases[0]) != np.isnan(phases[1]))
     counts = {
         "error bars that differ": both & other_error,
         "values that are no longer usable": np.isfinite(a) & ~both,
         "values that have become usable": np.isfinite(b) & ~both,
+        "phases without a resistivity that differ": other_phase,
         "verdicts that differ": verdicts[0] != verdicts[1],
     }
     return changes + [f"{what}: {which.sum()}" for what, which in counts.items() if which.any()]

@@ -16,7 +16,7 @@ from ...core.support.errors import MtsiftError
 from ...core.support.scheduling import Runner
 from ...core.support.version import VERSION
 from ..readers.site_files import Partner, SiteFiles
-from ..results import render_result
+from ..results import format_notes, render_result
 from ..support.wording import for_terminal
 from .cube_cache import uncached_cubes
 from .remote_choice import Outline
@@ -106,7 +106,7 @@ class Job:
             result.station.name,
             summary=summarize(result),
             figures={n: float(f"{value:.4g}") for n, value in zip(FIGURES, values, strict=True)},
-            notes=" ".join(map(for_terminal, result.notes)),
+            notes=" ".join(map(for_terminal, (*result.notes, *format_notes(result, ".edi")))),
             remotes=result.remote,
             findings=", ".join(dict.fromkeys(finding.kind for finding in result.findings)),
         )

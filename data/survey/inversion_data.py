@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.events.elements import phase_error
+from ...core.sounding import by_hand
 from ...core.sounding.finding import DOUBTFUL, NO_SIGNAL
 from ...core.sounding.precision import DOUBTFUL_MISS, element_sizes
 from ...core.sounding.transfer_function import TransferFunction
@@ -23,16 +25,22 @@ class InversionData:
     """`values` and `errors` are (period, ex ey hz, hx hy), with NaN for what is not written.
 
     `left_out` and `widened` have a reason for each such value within the station's own periods.
+    `phases` and `phase_errors`, in degrees, are those of Zxy and Zyx where only a phase is known.
+    `accepted` and `floored` count the written values that a person accepted or gave an error floor.
     """
 
     values: Complexes
     errors: Floats
     left_out: list[str]
     widened: list[str]
+    phases: Floats
+    phase_errors: Floats
+    accepted: int
+    floored: int
 
     @property
     def written(self) -> int:
-        return int(np.isfinite(self.values).sum())
+        return int(np.isfinite(self.values).sum() + np.isfinite(self.phases).sum())
 
     @classmethod
     def of(
@@ -61,6 +69,10 @@ class InversionData:
         written = np.isfinite(values) & np.isfinite(errors) & (errors > 0)
         plain = np.maximum(_resampled(result.period, own, stated, periods)[1], floors)
 
+        phases, phase_errors = _lone_phases(result, periods, impedance_floor, doubtful_values)
+        phases[written] = np.nan
+        has_phase = np.isfinite(phases)
+
         before, after, within = bracketing(result.period, periods)
         expected = within[:, None, None] & np.isin(OUTPUTS, result.outputs)[:, None]
 
@@ -68,6 +80,10 @@ class InversionData:
             words = np.where(reasons == "", "the result has no value", reasons)
             later = np.where(cells[after], words[after], otherwise)
             return np.where(cells[before], words[before], later)
+
+        def count(cells: Mask) -> int:
+            rows = _in_rows(result, cells)
+            return int(((rows[before] | rows[after]) & (written | has_phase)).sum())
 
         others = np.select(
             [np.isnan(values), np.isnan(floors)],
@@ -77,9 +93,45 @@ class InversionData:
         return cls(
             np.where(written, values, complex(np.nan, np.nan)),
             errors,
-            of_either(np.isnan(own), others)[expected & ~written].tolist(),
+            of_either(np.isnan(own), others)[expected & ~written & ~has_phase].tolist(),
             of_either(doubtful, "")[written & (errors > plain)].tolist(),
+            phases,
+            phase_errors,
+            count(by_hand.is_accepted(result.data)),
+            count(by_hand.is_floored(result.data)),
         )
+
+
+def _lone_phases(
+    result: TransferFunction, periods: Floats, floor: float, doubtful_values: bool
+) -> tuple[Floats, Floats]:
+    """The phases of Zxy and Zyx with their errors, at and beside those that are kept alone.
+
+    The floor, and the wide error of a doubtful value, are the angles that they would cover in Z.
+    """
+    phases, errors = np.full((2, len(periods), len(OUTPUTS), 2), np.nan)
+    lone = _in_rows(result, by_hand.is_phase_only(result.data))
+    if not lone.any():
+        return phases, errors
+    verdicts = by_hand.phase_verdicts(result.data)
+    doubtful, unusable = (_in_rows(result, verdicts == v) for v in (DOUBTFUL, NO_SIGNAL))
+    unusable |= doubtful & (not doubtful_values)
+    least = phase_error(1, np.where(doubtful, max(floor, DOUBTFUL_MISS), floor))
+    before, after, _ = bracketing(result.period, periods)
+    for row in range(2):
+        at = np.s_[:, row, 1 - row]
+        own = np.where(unusable[at], np.nan, np.exp(1j * np.radians(result.phase.values[at])))
+        stated = np.maximum(result.phase_error.values[at], least[at])
+        direction, errors[at] = resampled(result.period, own, stated, periods)
+        wanted = (lone[at][before] | lone[at][after]) & np.isfinite(errors[at])
+        phases[at] = np.where(wanted, np.angle(direction, deg=True), np.nan)
+    return phases, errors
+
+
+def _in_rows(result: TransferFunction, cells: Mask) -> Mask:
+    """From the result's outputs to OUTPUTS."""
+    labelled = result.data["value"].copy(data=cells)
+    return np.asarray(labelled.reindex(output=list(OUTPUTS), fill_value=False).values)
 
 
 def counted_reasons(reasons: Iterable[str]) -> str:

@@ -23,6 +23,7 @@ from .projection import Projection
 LONGEST_CODE = 12  # ModEM cuts a longer one, which could make two stations one
 NOTED_CONVERGENCE = 1.0  # degrees
 _COLUMNS = "# Period(s) Code GG_Lat GG_Lon X(m) Y(m) Z(m) Component Real Imag Error"
+_PHASES = "Off_Diagonal_Rho_Phase"
 _BLOCKS = (
     (
         "Full_Impedance",
@@ -30,6 +31,7 @@ _BLOCKS = (
         {"ZXX": (0, 0), "ZXY": (0, 1), "ZYX": (1, 0), "ZYY": (1, 1)},
     ),
     ("Full_Vertical_Components", "[]", {"TX": (2, 0), "TY": (2, 1)}),
+    (_PHASES, "[]", {"PHSXY": (0, 1), "PHSYX": (1, 0)}),
 )
 
 
@@ -157,6 +159,19 @@ def _changes(stations: Sequence[_Station]) -> Iterator[str]:
             f"Doubtful, and so given an error of {DOUBTFUL_MISS:.0%} of their size, {len(widened)} "
             f"of the {written} values written: {counted_reasons(widened)}."
         )
+    if accepted := sum(station.data.accepted for station in stations):
+        yield (
+            f"Accepted by hand, {accepted} of the values written. They have their own errors, or "
+            "the floor; the file has no place for the reasons."
+        )
+    if floored := sum(station.data.floored for station in stations):
+        yield f"Given an error floor by hand, {floored} of the values written."
+    if phases := sum(np.isfinite(station.data.phases).sum() for station in stations):
+        yield (
+            f"Phases without a resistivity, {phases} of the values written. They are in a block "
+            f"{_PHASES}, with PHSYX in the third quadrant for exp(+iwt). Older versions of ModEM "
+            "expect 180 degrees more there; check the first misfit."
+        )
 
 
 def _shared_places(positions: dict[str, tuple[float, float, float]]) -> Iterator[str]:
@@ -170,22 +185,24 @@ def _lines(
     stations: Sequence[_Station], periods: Floats, codes: dict[str, str],
     positions: dict[str, tuple[float, float, float]], origin: Projection, settings: ModemSettings,
 ) -> Iterator[str]:  # fmt: skip
+    sign = -1 if settings.time_dependence == "exp(-iwt)" else 1
     for kind, unit, components in _BLOCKS:
+        is_phase = kind == _PHASES
         cells = [
             (station, at, label, (at, *element))
             for station in stations
             for at in range(len(periods))
             for label, element in components.items()
-            if np.isfinite(station.data.values[at, *element])
+            if np.isfinite((station.data.phases if is_phase else station.data.values)[at, *element])
         ]
         if not cells:
             continue
-        floor = f"{settings.impedance_floor:g} %" if "ZXY" in components else settings.tipper_floor
+        floor = settings.tipper_floor if "TX" in components else f"{settings.impedance_floor:g} %"
         yield (
             f"# mtsift {VERSION}; error floor {floor}; X north and Y east in transverse "
             "Mercator (WGS 84; scale 1) about the origin below"
         )
-        yield _COLUMNS
+        yield _COLUMNS.replace("Real Imag", "Value") if is_phase else _COLUMNS
         yield f"> {kind}"
         yield f"> exp({settings.time_dependence[4]}i\\omega t)"
         yield f"> {unit}"
@@ -193,11 +210,15 @@ def _lines(
         yield f"> {origin.latitude:.6f} {origin.longitude:.6f}"
         yield f"> {len({cell[1] for cell in cells})} {len({cell[0].name for cell in cells})}"
         for station, at, label, index in cells:
-            place, value = station.place, station.data.values[index]
-            value = value.conjugate() if settings.time_dependence == "exp(-iwt)" else value
+            place, data = station.place, station.data
+            if is_phase:
+                numbers = f"{sign * data.phases[index]:14.6E} {data.phase_errors[index]:13.6E}"
+            else:
+                value, error = data.values[index], data.errors[index]
+                numbers = f"{value.real:14.6E} {sign * value.imag:14.6E} {error:13.6E}"
             north, east, down = positions[station.name]
             yield (
                 f"{periods[at]:.6E} {codes[station.name]:12} {place.latitude:10.6f} "
                 f"{place.longitude:11.6f} {north:12.3f} {east:12.3f} {down:10.3f} {label:3} "
-                f"{value.real:14.6E} {value.imag:14.6E} {station.data.errors[index]:13.6E}"
+                f"{numbers}"
             )

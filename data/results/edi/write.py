@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from ....core.recording.runs import CHANNELS
+from ....core.sounding.by_hand import is_phase_only
 from ....core.sounding.transfer_function import INPUTS, TransferFunction
 from ....core.support.arrays import Floats
 from ....core.support.version import VERSION, VERSION_DATE
@@ -56,7 +57,7 @@ def _info(result: TransferFunction) -> Iterator[str]:
             f"REMOTEREF={reference_method(result)}",
             f"REMOTESITE={plain_identifier(result.remote)}",
         ]
-    lines += remarks(result)
+    lines += remarks(result, ".edi")
     # EMTF-FCU looks for MAXINFO on the next line, and counts on up to the next section's title.
     yield f"\n>INFO\n  MAXINFO={max(999, len(lines) + 2)}"
     yield from (f"  {line}" for line in lines)
@@ -94,6 +95,8 @@ def _blocks(result: TransferFunction) -> Iterator[str]:
         yield _block(f"{name}R ROT=ZROT", value.real)
         yield _block(f"{name}I ROT=ZROT", np.where(np.isnan(value), np.nan, value.imag))
         yield _block(f"{name}.VAR ROT=ZROT", variance[:, row, column])
+    if is_phase_only(result.data).any():
+        yield from _resistivities_and_phases(result)
     if "hz" in result.outputs:
         yield _block("TROT", rotation)
         for column, label in enumerate(("TX", "TY")):
@@ -101,6 +104,20 @@ def _blocks(result: TransferFunction) -> Iterator[str]:
             yield _block(f"{label}R.EXP ROT=TROT", value.real)
             yield _block(f"{label}I.EXP ROT=TROT", np.where(np.isnan(value), np.nan, value.imag))
             yield _block(f"{label}VAR.EXP ROT=TROT", variance[:, 2, column])
+
+
+def _resistivities_and_phases(result: TransferFunction) -> Iterator[str]:
+    """These follow from Z, but only they can hold a phase without its resistivity."""
+    curves = {
+        "RHO{}": result.apparent_resistivity,
+        "RHO{}.ERR": result.apparent_resistivity_error,
+        "PHS{}": result.phase,
+        "PHS{}.ERR": result.phase_error,
+    }
+    yield _block("RHOROT", result.data["rotation"].values)
+    for (row, column), name in np.ndenumerate([["XX", "XY"], ["YX", "YY"]]):
+        for title, curve in curves.items():
+            yield _block(f"{title.format(name)} ROT=RHOROT", curve.values[:, row, column])
 
 
 def _block(title: str, values: Floats) -> str:

@@ -42,7 +42,7 @@ def render_xml(result: TransferFunction) -> bytes:
     product = (_project(result), plain_identifier(result.station.name), _year(result))
     _add(root, "ProductId", ".".join(filter(None, product)))
     _add(root, "SubType", "MT_TF")
-    _add(root, "Notes", "\n".join(["", *remarks(result), ""]))
+    _add(root, "Notes", "\n".join(["", *remarks(result, ".xml"), ""]))
     _add(root, "Tags", ",".join(KINDS[tag][2] for tag in kinds))
     for tag in ("ExternalUrl", "PrimaryData", "Attachment"):  # readers expect them, even empty
         SubElement(root, tag)

@@ -52,7 +52,7 @@ def read_j_file(text: str, name: str) -> TransferFunction:
         value, variance, marked = map(np.column_stack, zip(*elements, strict=True))
         rejected += marked.sum()
         rows.put(output, np.where(marked, np.nan, value), variance, unit=size)
-    if rejected:
+    if rejected and not header.is_ours:  # mtsift rejects only resistivities, and remarks on that
         header.note(f"The file marks {rejected} values as rejected, and they are left out.")
     _note_lacking(set(tables), header)
     azimuth = stated.get("AZIMUTH", "").strip() or (turned[2] if turned else "")

@@ -29,7 +29,7 @@ def render_j_file(result: TransferFunction) -> bytes:
         "# latitude, longitude and elevation: datum=WGS84",
         f"# deltat={1 / rate if rate else np.nan:.7g}",
         # It takes what stands around an = in any later comment for a setting of BIRRP's.
-        *(f"# {line.replace('=', '%3D')}" for line in remarks(result)),
+        *(f"# {line.replace('=', '%3D')}" for line in remarks(result, ".j")),
         *(f">{key:<10}= {value:.7f}" for key, value in stated.items() if value is not None),
         plain_identifier(station.name),
         *_blocks(result),
@@ -57,7 +57,9 @@ def _blocks(result: TransferFunction) -> Iterator[str]:
             apparent_resistivity(np.maximum(0, size + sign * spread), period) for sign in (1, -1)
         )
         bounds = (upper, lower, phase + angle, phase - angle)
-        yield from _block(f"R{name}", period, rho, phase, *bounds, weight, weight)
+        # A negative weight rejects the resistivity, and leaves the phase its own.
+        of_rho = np.where(np.isnan(rho) & np.isfinite(phase), -weight, weight)
+        yield from _block(f"R{name}", period, rho, phase, *bounds, of_rho, weight)
 
 
 def _block(title: str, *columns: Floats) -> Iterator[str]:

@@ -9,6 +9,7 @@ from ....core.support.errors import OutputError, Setting
 from ....core.support.version import VERSION
 from ...support.safe_text import escaped, plain_identifier
 from ..conventions import factored
+from ..decisions import in_short
 
 
 def render_z_file(result: TransferFunction) -> bytes:
@@ -55,7 +56,7 @@ def _head(result: TransferFunction, outputs: list[str], count: int) -> Iterator[
         f", {escaped(f.title)}" for f in result.findings if f.kind == "borrowed-field"
     )
     method = "Remote Reference" if result.remote else "Single Site"
-    yield f"{method}, mtsift {VERSION}{borrowed}"
+    yield "; ".join(filter(None, [f"{method}, mtsift {VERSION}{borrowed}", in_short(result)]))
     yield f"station    :{name}"
     # The azimuths below are from true north already. EMTF-FCU starts to read in column 13.
     place = f"{station.latitude or 0:9.5f} {station.longitude or 0:9.5f}"
