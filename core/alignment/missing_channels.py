@@ -105,4 +105,5 @@ def with_field_of(neighbour: Recording, local: Recording) -> Recording:
             "Choose another neighbour, or check the clocks."
         )
     notes = (*local.notes, *(f"{name}: " + note for note in neighbour.notes))
-    return replace(local, runs=tuple(runs), notes=notes, magnetic_from=name)
+    health = tuple(reading for reading in local.health if reading.channel not in COILS)
+    return replace(local, runs=tuple(runs), notes=notes, magnetic_from=name, health=health)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..support.errors import InputError, counted, summary
+from .health import Reading
 from .response import Gain, Response
 from .statements import Input, Statement
 
@@ -151,6 +152,7 @@ class Recording:
     and hy these are, if it is another. `statements` tell what became of all that the files
     state, and `inputs` are their sensors, in use or not. `remote` is a remote reference whose
     channels lie in the same files, and `omitted_runs` names the runs that were left out.
+    `health` is what the logger recorded of itself; no spectrum depends on it.
     """
 
     station: Station
@@ -164,6 +166,7 @@ class Recording:
     inputs: tuple[Input, ...] = ()
     remote: "Recording | None" = None
     omitted_runs: tuple[str, ...] = ()
+    health: tuple[Reading, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.runs:
@@ -246,7 +249,9 @@ class Recording:
         kept = (
             (run, {n: c for n, c in run.channels.items() if n not in gone}) for run in self.runs
         )
-        return replace(self, runs=tuple(replace(run, channels=own) for run, own in kept if own))
+        runs = tuple(replace(run, channels=own) for run, own in kept if own)
+        health = tuple(reading for reading in self.health if reading.channel not in gone)
+        return replace(self, runs=runs, health=health)
 
     def flipped(self, names: Iterable[str]) -> "Recording":
         """The same recording with these channels' signs reversed."""
@@ -295,7 +300,10 @@ class Recording:
             return replace(run, channels={**run.channels, **changed})
 
         runs = tuple(map(exchange, self.runs))
-        return replace(self, runs=runs, swapped=(*self.swapped, (one, other)))
+        # The logger measured at its inputs, so its readings go with the samples.
+        names = {one: other, other: one}
+        health = tuple(replace(r, channel=names.get(r.channel, r.channel)) for r in self.health)
+        return replace(self, runs=runs, swapped=(*self.swapped, (one, other)), health=health)
 
     def delayed(self, delay_ns: int) -> "Recording":
         return self._retimed(lambda time_ns: time_ns + delay_ns, 1.0)

@@ -21,6 +21,7 @@ from ..controls.widgets import column, heading, hint, text
 from ..dock.findings import Findings
 from ..setup.channels import ChannelTable
 from ..setup.fields import SetUpForm, served
+from ..setup.health import health_parts
 from ..setup.remotes import Partners
 from ..setup.responses import ResponsePlots
 from ..setup.station import Naming, UnsavedEntries, own_values_of, station_sections
@@ -66,10 +67,11 @@ class SetUpView(View):
         self._naming, self._station = Naming(tab), SetUpForm(tab, "station-form")
         self._stated = Html("stated", sizing_mode="stretch_both", margin=4)
         self._unconfirmed = Html("unconfirmed", margin=(0, 4))
+        self._health = Html("health", margin=(0, 4))
         words = "Upload response tables. One that is named for a channel becomes its response."
         self._parts = {
             CHANNELS: column(
-                self._table, self._unconfirmed.pane, heading("Findings"),
+                self._table, self._health.pane, self._unconfirmed.pane, heading("Findings"),
                 Findings(tab, self.follow), sizing_mode="stretch_both",
             ),
             CALIBRATIONS: column(
@@ -171,6 +173,7 @@ class SetUpView(View):
         self._files = files
         self._plots.show(files.recording)
         self._stated.show(scrolling("As read", tag("pre", files.description), kind="full"))
+        self._health.show(stack(*health_parts(files.recording)))
         self._unconfirmed.show(stack(*_calibration_notices(files.recording)))
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...core.recording.health import Reading
 from ...core.recording.response import Response
 from ...core.recording.run_names import in_words
 from ...core.recording.runs import CHANNELS, Recording, Run, azimuth, format_time
@@ -31,6 +32,8 @@ def describe(recording: Recording) -> Message:
         lines += ["", f"{rate:.10g} Hz: {counted(len(runs), 'run')}, {_duration(total)}"]
         lines += _runs(runs)
     lines += ["", "Channels", *_channels(recording)]
+    if of_logger := [reading for reading in recording.health if not reading.channel]:
+        lines += ["", "Logger's health", *(f"  {_reading(reading)}" for reading in of_logger)]
     quiet = [s for s in recording.statements if not s.warns and s.topic != "unconfirmed"]
     for title, own in (
         (UNCONFIRMED, _unconfirmed_in(recording)),
@@ -102,7 +105,14 @@ def _channels(recording: Recording) -> list[str]:
                 lines.append(f"    {stage.name}: {stage.summary()}{units}")
             if not response.stages:
                 lines.append(f"    taken as {physical_unit(name)}")
+        if readings := [_reading(r) for r in recording.health if r.channel == name]:
+            lines.append(f"    health: {', '.join(readings)}")
     return lines
+
+
+def _reading(reading: Reading) -> str:
+    mark = f" (unusual: {reading.warning})" if reading.warning else ""
+    return f"{reading.quantity.name} {reading.words}{mark}"
 
 
 def _duration(time_ns: int) -> str:

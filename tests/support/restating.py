@@ -243,7 +243,6 @@ CHANGES = {
         "filter": (_patched("*Ex*", 0xB8, "B", lambda _: [16]), gives("ex", _low_pass(4))),
         "unknown filter": (_patched("*Ex*", 0xE8, "B", lambda _: [8]), warns("hf_filters")),
         "time zone": (_patched("*.ats", 0x18, "<i", lambda v: [3600 * v]), warns("GMT_offset")),
-        "clock": (_patched("*.ats", 0x80, "c", lambda _: [b"N"]), warns("no GPS fix")),
         "unknown": (_patched("*Ex*", 0xF8, "<f", lambda v: [v]), warns("external_gain")),
     },
     "atss": {

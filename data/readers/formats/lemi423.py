@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ....core.recording.health import BATTERY, GPS_LOCK, SATELLITES, Reading
 from ....core.recording.response import Gain
 from ....core.support.arrays import Floats, Integers
 from ....core.support.errors import InputError, Setting
@@ -25,14 +26,24 @@ from ..missing_options import unknown_stage
 from ..options import InputOptions
 from ..responses import Calibration, stated_stages, voltage_sensor
 from ..samples import file_token, read_array
-from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
+from ..statements import (
+    Header,
+    Part,
+    Sensor,
+    Series,
+    Stated,
+    StatedSite,
+    Statement,
+    if_set,
+    measured,
+)
 from ..timing import LONGEST_FILLED_GAP
 from .lemi_responses import coil_stages, flat_coil_doubt
 
 _FACTORS = {"hx": "Kmx", "hy": "Kmy", "hz": "Kmz", "ex": "Ke1", "ey": "Ke2"}  # as in a record
 # Above 1,000 m there is no blank after %Alt.
 _FIELD = re.compile(r"^%(Alt|\w+)[ =]*(.*)", re.MULTILINE)
-_IDLE = r"LEMI423|FIRMWARE|MADE|Date|Time|Ubat|Current|Free|A([xyz]|e[12])|[KA](te|Uin|c)"
+_IDLE = r"LEMI423|FIRMWARE|MADE|Date|Time|Current|Free|A([xyz]|e[12])|[KA](te|Uin|c)"
 HEADER_BYTES = 1024
 RECORD = np.dtype([("second", "<u4"), ("sample", "<u2"), ("counts", "<i4", 5), ("rest", "V4")])
 PROBE_STEP = 2**14  # records; between two that are in step, none is looked at until it is read
@@ -89,10 +100,12 @@ def _read(
             rate = own_rate or max(rates)  # a last file may be shorter than a second
             sensors = [sensor(name, _factor(part.content, key)) for name, key in _FACTORS.items()]
             own = stretches(part.file, rate) if record_count(part.file) else []
+            health = _health(part.content)
             for spans in own:
                 start = spans[0].number * 10**9 // rate
                 for column, each in enumerate(sensors):
-                    yield Series(each, rate, start, RecordSamples(part.file, rate, spans, column))
+                    samples = RecordSamples(part.file, rate, spans, column)
+                    yield Series(each, rate, start, samples, health=health)
             yield part.content
             if (pieces := sum(map(len, own))) > 1:
                 text = f"its times jump {pieces - 1} times; each record is put at its own."
@@ -102,6 +115,14 @@ def _read(
                 text = f"{unused} records are blank or have no sound time, and are left out."
                 yield Statement("timing", part.file.name, text, warns=True)
     yield Statement("other", "each record's clock state and checksum", "not used.")
+
+
+def _health(header: Header) -> tuple[Reading, ...]:
+    """At the file's start. The satellites and the kind of fix follow the altitude."""
+    battery = if_set(BATTERY, header.text("Ubat").removesuffix("V"))
+    if not (gps := re.search(r"m (\d\d?) (\d)$", header.text("Alt"))):
+        return battery
+    return (*battery, *measured(SATELLITES, gps[1]), *measured(GPS_LOCK, gps[2] != "0"))
 
 
 def _factor(header: Header, key: str) -> float:

@@ -2,22 +2,24 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....core.recording.health import BATTERY, GPS_LOCK, SATELLITES, TEMPERATURE, Reading
 from ....core.recording.runs import ArraySamples
 from ....core.support.arrays import Floats
-from ....core.support.errors import Message, Setting
+from ....core.support.errors import InputError, Message, Setting
 from ...support.faults import reading
 from ...text.decode import first_lines
 from ..base import Found, Reader
 from ..leap_seconds import outside_leap_seconds
 from ..options import InputOptions, channel_named
 from ..responses import Calibration, stated_stages
-from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement
+from ..statements import Part, Sensor, Series, Stated, StatedSite, Statement, measured
 from ..timing import Timing
 from .lemi_responses import lemi424_sign_doubt
 
@@ -29,6 +31,7 @@ _LINE = re.compile(r"\d{4}( \d\d?){5}( -?[\d.,]+){9}.*\d [NS] [\d.,]+ [EW] ")
 _COLUMNS = {"bx": 6, "by": 7, "bz": 8, "e1": 11, "e2": 12, "e3": 13, "e4": 14}
 _SPARE = ("e3", "e4")
 _ELEVATION, _LATITUDE, _LONGITUDE = 16, 17, 19
+_HEALTH = {TEMPERATURE: 9, BATTERY: 15, SATELLITES: 21, GPS_LOCK: 22}  # a fix of 0 is none
 
 
 def _parts(found: Found, options: InputOptions) -> Iterator[Part[list[Series]]]:
@@ -44,9 +47,11 @@ def _parts(found: Found, options: InputOptions) -> Iterator[Part[list[Series]]]:
                 sensor: list(timing.stretches(table.numbers(column)))
                 for sensor, column in _sensors(table, options, notes).items()
             }
+            rate, health = timing.sample_rate, _health(table, timing)
             for at, site in enumerate(_sites(table, timing)):
+                readings = tuple(health.get(at, ()))
                 series = [
-                    Series(sensor, timing.sample_rate, own[at][0], ArraySamples(own[at][1]))
+                    Series(sensor, rate, own[at][0], ArraySamples(own[at][1]), health=readings)
                     for sensor, own in columns.items()
                 ]
                 yield Part(path, site, series, notes)
@@ -56,7 +61,7 @@ def _read(
     parts: Sequence[Part[list[Series]]], found: Found, options: InputOptions, notes: list[str]
 ) -> Iterator[Stated]:
     yield from (series for part in parts for series in part.content)
-    yield Statement("other", "temperatures, battery, satellites", "no bearing on the result.")
+    yield Statement("other", "the sensor's temperature", "no bearing on the result.")
     if bare := [n for n in ("ex", "ey") if not (options.calibrates(n) or n in options.omit)]:
         text = Message(
             "taken as mV/km, which holds if the dipole lengths were entered in the logger. If they "
@@ -110,6 +115,20 @@ def _sensors(table: "TextTable", options: InputOptions, notes: list[str]) -> dic
         Sensor.named(name, calibration=stages, spare=name in _SPARE): column
         for name, column in columns.items()
     }
+
+
+def _health(table: "TextTable", timing: Timing) -> dict[int, list[Reading]]:
+    """By the number of the stretch."""
+    health: dict[int, list[Reading]] = {}
+    for quantity, column in _HEALTH.items():
+        with suppress(InputError):  # the samples do not need this column
+            columns = timing.stretches(table.numbers(column)) if column < table.layout.width else ()
+            for at, (_, values) in enumerate(columns):
+                if len(known := values[np.isfinite(values)]):
+                    fraction = quantity.is_fraction
+                    ends = [np.mean(known > 0)] if fraction else [known.min(), known.max()]
+                    health.setdefault(at, []).extend(measured(quantity, *ends))
+    return health
 
 
 def _sites(table: "TextTable", timing: Timing) -> Iterator[StatedSite]:

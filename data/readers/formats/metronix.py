@@ -1,7 +1,7 @@
 """Metronix ADU: a station's channel files, with their sensors' calibrations."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
@@ -17,7 +17,7 @@ from ..base import Found, Reader, files_in
 from ..missing_options import unknown_coil, unknown_dipole
 from ..options import InputOptions
 from ..statements import Part, Series, Stated, Statement
-from .metronix_files import ChannelFile, CoilRows, is_ats, read_ats, read_atss, table_in_xml
+from .metronix_files import ChannelFile, CoilRows, RunXml, is_ats, read_ats, read_atss
 
 
 def _recognizes(path: Path, head: bytes) -> bool:
@@ -35,7 +35,8 @@ def _parts(found: Found, _: InputOptions) -> Iterator[Part[ChannelFile]]:
 def _read(
     parts: Sequence[Part[ChannelFile]], found: Found, options: InputOptions, notes: list[str]
 ) -> Iterator[Stated]:
-    files = [_with_table(part, found.others, notes) for part in parts]
+    xml_in = cache(partial(RunXml, found.others, notes))
+    files = [_with_xml(part.content, xml_in) for part in parts]
     # A run that lost its XML has the coil of another run, or of its copy as .atss.
     spare = {_coil(file): file.table for file in files if file.table and file.serial}
     given = cache(partial(files_in, options.calibration))
@@ -71,11 +72,12 @@ def _coil(file: ChannelFile) -> tuple[object, ...]:
     return *re.findall(r"\d\d", file.model), file.serial, file.chopper
 
 
-def _with_table(part: Part[ChannelFile], others: Sequence[Path], notes: list[str]) -> ChannelFile:
-    file = part.content
-    if part.file.suffix.lower() == ".atss" or file.series.sensor.field != "h":
+def _with_xml(file: ChannelFile, xml_in: Callable[[Path], RunXml]) -> ChannelFile:
+    if file.path.suffix.lower() == ".atss":
         return file
-    return replace(file, table=table_in_xml(part.file, others, file.serial, file.chopper, notes))
+    xml, series = xml_in(file.path.parent), file.series
+    table = xml.table(file.serial, file.chopper) if series.sensor.field == "h" else None
+    return replace(file, series=replace(series, health=series.health + xml.health), table=table)
 
 
 def _unlike_gains(files: Sequence[ChannelFile]) -> Iterator[Statement]:

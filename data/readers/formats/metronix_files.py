@@ -9,11 +9,21 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ....core.recording.health import (
+    BATTERY,
+    CONTACT_RESISTANCE,
+    DC_OFFSET,
+    GPS_LOCK,
+    SATELLITES,
+    TEMPERATURE,
+    Reading,
+)
 from ....core.recording.response import Gain
 from ....core.recording.runs import NOMINAL_AZIMUTH, Samples, nanoseconds
 from ....core.support.arrays import Complexes, Floats
@@ -22,7 +32,17 @@ from ...calibrations import metronix as coils
 from ...support.faults import reading
 from ...text.decode import read_text, without_declaration
 from ..samples import BinarySamples, MaskedSamples
-from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
+from ..statements import (
+    Header,
+    Part,
+    Sensor,
+    Series,
+    Stated,
+    StatedSite,
+    Statement,
+    if_set,
+    measured,
+)
 
 CoilRows = tuple[Floats, Complexes]
 # ATSHeader_80: each field's type and offset, but for those that the vendor marks as external.
@@ -55,6 +75,8 @@ _FILTER_BITS = {
     "hf_filters": {1: "HF-HP-1HZ", 2: "HF-HP-500HZ"},
 }  # fmt: skip
 _ATSS_NAME = re.compile(r"_T([A-Z][xyz])_(\d+(?:\.\d+)?)(Hz|s)\b", re.IGNORECASE)
+_HAS_FIX = {"C": True, "N": False}  # by the clock's status; "-" is unknown
+MOST_BATTERY_VOLTS = 50  # an ADU-07 counts tenths of a volt
 SLICED_VERSION = 1080
 UNCOUNTED = 2**32 - 1
 
@@ -94,9 +116,6 @@ def read_ats(path: Path, others: Sequence[Path]) -> Part[ChannelFile]:
     if header["version"] >= SLICED_VERSION:
         raise InputError("sliced ATS files are not read. Export the slices as plain .ats or .atss.")
     stated: list[Stated] = [header]
-    if header.text("clock_status") == "N":
-        text = "The logger's clock had no GPS fix, so its times may not agree with a remote's."
-        stated.append(Statement("timing", "", text, warns=True))
     samples, claimed = _ats_samples(path, header)
     dipole, azimuth, tilt = _direction(name, header, stated)
     series = Series(
@@ -105,6 +124,11 @@ def read_ats(path: Path, others: Sequence[Path]) -> Part[ChannelFile]:
         int(header["start"]) * 10**9,
         _masked(samples, path, others, stated),
         claimed=claimed,
+        health=(
+            *_contact(name, header["resistance"]),
+            *if_set(DC_OFFSET, header["DC_offset"], scale=1e-3),
+            *measured(GPS_LOCK, _HAS_FIX.get(header.text("clock_status"))),
+        ),
     )
     filters = [
         words.get(1 << bit, f"{key}[{bit}]")
@@ -127,6 +151,11 @@ def read_ats(path: Path, others: Sequence[Path]) -> Part[ChannelFile]:
         location=header.text("area"),
     )  # fmt: skip
     return Part(path, site, file)
+
+
+def _contact(name: str, ohms: Any) -> tuple[Reading, ...]:
+    """The self-test measures a coil's input too, where the figure says nothing."""
+    return if_set(CONTACT_RESISTANCE, ohms) if name[0] == "e" else ()
 
 
 def _ats_samples(path: Path, header: Header) -> tuple[Samples, int]:
@@ -163,22 +192,41 @@ def _direction(
     return 0.0, None, None
 
 
-def table_in_xml(
-    path: Path, others: Sequence[Path], serial: int, chopper: bool, notes: list[str]
-) -> CoilRows | None:
-    from defusedxml import ElementTree
+class RunXml:
+    """The XML files in the folder of a run."""
 
-    for xml in others:
-        if xml.parent == path.parent and xml.suffix.lower() == ".xml":
+    def __init__(self, others: Sequence[Path], notes: list[str], folder: Path) -> None:
+        from defusedxml import ElementTree
+
+        self._roots: dict[Path, Any] = {}
+        for xml in others:
+            if xml.parent == folder and xml.suffix.lower() == ".xml":
+                with reading(xml, "XML file"):
+                    try:
+                        text = without_declaration(read_text(xml))
+                        self._roots[xml] = ElementTree.fromstring(text)
+                    except (ElementTree.ParseError, InputError):  # as when the power fails
+                        notes.append(f"{xml.name} is empty or damaged, and is passed over.")
+
+    def table(self, serial: int, chopper: bool) -> CoilRows | None:
+        for xml, root in self._roots.items():
             with reading(xml, "XML file"):
-                try:
-                    root = ElementTree.fromstring(without_declaration(read_text(xml)))
-                except (ElementTree.ParseError, InputError):  # as when the power fails
-                    notes.append(f"{xml.name} is empty or damaged, and is passed over.")
-                    continue
                 if table := coils.from_xml(root, serial, chopper):
                     return table
-    return None
+        return None
+
+    @cached_property
+    def health(self) -> tuple[Reading, ...]:
+        """The state of the hardware at the run's start."""
+        nodes = (node for root in self._roots.values() for node in root.iter())
+        readings: list[Reading] = []
+        for status in (node for node in nodes if node.tag.endswith("HwStatus")):
+            volts = status.findtext("System/Voltage")
+            tenths = any(r.lowest > MOST_BATTERY_VOLTS for r in measured(BATTERY, volts))
+            readings += if_set(BATTERY, volts, scale=0.1 if tenths else 1.0)
+            readings += measured(SATELLITES, status.findtext("GPS/NumSats"))
+            readings += measured(TEMPERATURE, status.findtext("System/Temperature"))
+        return tuple(readings)
 
 
 def read_atss(path: Path, others: Sequence[Path]) -> Part[ChannelFile]:
@@ -200,6 +248,7 @@ def read_atss(path: Path, others: Sequence[Path]) -> Part[ChannelFile]:
         float(named[2]) if named[3].lower() == "hz" else 1 / float(named[2]),
         nanoseconds(moment) + round((header.number("fracs") or 0) * 1e9),
         _masked(BinarySamples(path, 0, path.stat().st_size // 8, "<f8"), path, others, stated),
+        health=_contact(name, header.get("resistance")),
     )
     socket = re.search(r"_C(\d+)_", path.stem)
     file = ChannelFile(

@@ -5,6 +5,7 @@ each file gets the times that it states itself.
 """
 
 import contextlib
+import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ....core.recording.health import CONTACT_RESISTANCE, SATELLITES, TEMPERATURE, Reading
 from ....core.recording.runs import CHANNELS, ArraySamples
 from ....core.support.errors import InputError
 from ...calibrations import zonge
@@ -22,7 +24,17 @@ from ...support.faults import reading
 from ..base import Found, Reader
 from ..options import InputOptions
 from ..responses import Calibration
-from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
+from ..statements import (
+    Header,
+    Part,
+    Sensor,
+    Series,
+    Stated,
+    StatedSite,
+    Statement,
+    if_set,
+    measured,
+)
 from ..timing import Timing
 from . import nims_responses, zen_responses
 from .extra import foreign, optional_module
@@ -46,6 +58,7 @@ class Loaded:
     stretches: Callable[[NDArray[Any]], Stretches] = lambda samples: iter([(0, samples)])
     stated: Sequence[Stated] = ()
     operator: str = ""
+    health: tuple[Reading, ...] = ()
 
 
 def load(path: Path, kind: str) -> Loaded:
@@ -82,13 +95,21 @@ def _nims(module: Any, path: Path) -> Loaded:
     if (off := np.ptp(seconds - numbers[blocks])) > 1:
         text = f"its GPS times stray by {off:.0f} s from its blocks, which is not corrected."
         stated.append(Statement("timing", path.name, text, warns=True))
+    health = _temperature(nims.info_array["box_temp"])
     if not (lost := int(numbers[-1] - plain[-1])):
-        return Loaded(channels, stages, stated=stated, operator=operator)
+        return Loaded(channels, stages, stated=stated, operator=operator, health=health)
     rate = int(nims.sample_rate)
     places = (numbers[:, None] * rate + np.arange(rate)).ravel()
     earlier = int(numbers[blocks[0]] - blocks[0])  # mt-io counts back from the first GPS time
     timing = Timing(rate, (places - earlier * rate) * (10**9 // rate), places)
-    return Loaded(channels, stages, timing.stretches, [*stated, _lost(path, lost)], operator)
+    stated.append(_lost(path, lost))
+    return Loaded(channels, stages, timing.stretches, stated, operator, health)
+
+
+def _temperature(degrees: NDArray[Any]) -> tuple[Reading, ...]:
+    """Of each second. The rare extremes are left out, since a damaged block gives any number."""
+    known = degrees[np.isfinite(degrees)]
+    return measured(TEMPERATURE, *np.quantile(known, [0.001, 0.999])) if known.any() else ()
 
 
 def _zen(module: Any, path: Path) -> Loaded:
@@ -132,11 +153,20 @@ def _zen(module: Any, path: Path) -> Loaded:
     if positive not in ("", "down"):
         text = f"z is said to be positive {positive}, which is not used: it is taken as down."
         stated.append(Statement("sign", "", text, warns=True))
+    # ZenACQ writes ohms, in a record that mt-io skips. In a genuine file, what mt-io takes for
+    # each stamp's satellites and battery is neither: 27 and 35 V.
+    ohms = re.findall(rb"(?i)CH\.CRES=([\d.]+)", head) if z3d.component.startswith("e") else ()
+    health = (
+        *if_set(CONTACT_RESISTANCE, *ohms),
+        *measured(SATELLITES, getattr(z3d.header, "numsats", None)),
+        *_temperature(stamps["temperature"]),
+    )
     return Loaded(
         [z3d.to_channelts()],
         {z3d.component: stages},
         lambda _: ((second * 10**9, np.concatenate(own)) for second, own in runs),
         stated,
+        health=health,
     )
 
 
@@ -199,7 +229,7 @@ def _of_channel(series: Any, loaded: Loaded, options: InputOptions) -> Iterator[
     rate = float(metadata.sample_rate or series.sample_rate)
     start = int(series.data_array["time"].values[0].astype("datetime64[ns]").astype(np.int64))
     for after_ns, samples in loaded.stretches(series.ts):
-        yield Series(sensor, rate, start + after_ns, ArraySamples(samples))
+        yield Series(sensor, rate, start + after_ns, ArraySamples(samples), health=loaded.health)
 
 
 READER = Reader(

@@ -10,6 +10,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ....core.recording.health import (
+    AC_VOLTAGE,
+    BATTERY,
+    CONTACT_RESISTANCE,
+    DC_OFFSET,
+    SATELLITES,
+    Reading,
+)
 from ....core.recording.response import Gain, Stage
 from ....core.recording.runs import Run, nanoseconds
 from ....core.support.errors import InputError, Message, MissingOption, Setting
@@ -22,7 +30,7 @@ from ..base import Found, Reader
 from ..missing_options import Unknown
 from ..options import InputOptions
 from ..responses import stated_stages
-from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
+from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement, if_set
 from ..statements.kinds import DamagedRun, frame_named
 from .hdf5 import opened, refuse_outside_data, samples_of
 from .mth5_filters import Chain, Filters, filters_in, listed_filters, stages_in_data
@@ -142,9 +150,25 @@ def _of_run(
         start, end = (header.text(f"time_period.{which}") for which in ("start", "end"))
         spanned = round((_time(end) - _time(start)) * rate / 1e9) + 1 if end else 0
         claimed = spanned if spanned > len(samples) + max(2, rate) else 0
-        yield Series(sensor, rate, _time(start), samples, f"{run}/{key}", claimed, run)
+        source, health = f"{run}/{key}", _health(own, header)
+        yield Series(sensor, rate, _time(start), samples, source, claimed, run, health=health)
         yield from header.unread()
     yield from own.unread()
+
+
+def _health(run: Header, channel: Header) -> tuple[Reading, ...]:
+    """In ohms and volts, at the run's start and end."""
+
+    def ends(header: Header, name: str) -> list[str]:
+        return [header.text(f"{name}.{end}") for end in ("start", "end")]
+
+    return (
+        *if_set(CONTACT_RESISTANCE, *ends(channel, "contact_resistance")),
+        *if_set(DC_OFFSET, *ends(channel, "dc")),
+        *if_set(AC_VOLTAGE, *ends(channel, "ac")),
+        *if_set(SATELLITES, run.text("data_logger.timing_system.n_satellites")),
+        *if_set(BATTERY, *ends(run, "data_logger.power_source.voltage")),
+    )
 
 
 def _untranslated(header: Header, angle: str) -> float | None:

@@ -5,6 +5,16 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
+from ....core.recording.health import (
+    AC_VOLTAGE,
+    BATTERY,
+    CONTACT_RESISTANCE,
+    DC_OFFSET,
+    SATELLITES,
+    SATURATION,
+    TEMPERATURE,
+    Reading,
+)
 from ....core.recording.runs import CHANNELS, NOMINAL_AZIMUTH
 from ....core.support.errors import InputError
 from ...calibrations.phoenix import POLARITY
@@ -12,7 +22,17 @@ from ...support.faults import reading
 from ..base import Found, Reader, files_in
 from ..options import InputOptions
 from ..responses import unconfirmed
-from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
+from ..statements import (
+    Header,
+    Part,
+    Sensor,
+    Series,
+    Stated,
+    StatedSite,
+    Statement,
+    if_set,
+    measured,
+)
 from .mtu5a_files import is_series, is_table, read_stretches, read_table
 from .mtu5a_responses import FULL_SCALE, Calibration
 
@@ -118,10 +138,23 @@ def _read_file(path: Path, calibration: Calibration, notes: list[str]) -> Iterat
         )
         if name[0] == "h":
             yield unconfirmed(name, _SIGN_DOUBT)
+        tested = _health(table, name.upper())
         for stretch in own:
-            yield Series(
-                sensor, float(stretch.rate), stretch.start_ns, stretch.samples(path, column)
-            )
+            health = (*tested, *measured(SATURATION, stretch.saturated_fraction(column)))
+            samples = stretch.samples(path, column)
+            yield Series(sensor, float(stretch.rate), stretch.start_ns, samples, health=health)
+
+
+def _health(table: Header, channel: str) -> tuple[Reading, ...]:
+    """Volts and ohms, as in phx_files. The battery's millivolts are known by their size."""
+    return (
+        *if_set(CONTACT_RESISTANCE, table.get(f"{channel}R")),
+        *if_set(DC_OFFSET, table.get(f"{channel}DC")),
+        *if_set(AC_VOLTAGE, table.get(f"{channel}AC")),
+        *if_set(SATELLITES, table.get("NSAT")),
+        *if_set(BATTERY, table.get("BAT1"), scale=1e-3),
+        *if_set(TEMPERATURE, table.get("TEMP")),
+    )
 
 
 def _degrees(text: str) -> float | None:

@@ -32,6 +32,7 @@ class Stretch:
     scans: int
     channels: int
     box: int
+    saturated: list[int]  # the flags of each record that has any, with a bit for each channel
     records: int = 1
 
     @property
@@ -41,6 +42,9 @@ class Stretch:
     @property
     def end_ns(self) -> int:
         return self.start_ns + self.records * self.scans * 10**9 // self.rate
+
+    def saturated_fraction(self, column: int) -> float:
+        return sum(flags >> column & 1 for flags in self.saturated) / self.records
 
     def samples(self, path: Path, column: int) -> PackedSamples:
         """A scan holds one little-endian sample of each channel."""
@@ -83,6 +87,7 @@ def read_stretches(path: Path, notes: list[str]) -> list[Stretch]:
             record.size,
         ):
             last.records += 1
+            last.saturated += record.saturated
         else:
             stretches.append(record)
     return stretches
@@ -93,7 +98,7 @@ def _records(path: Path, notes: list[str]) -> Iterator[tuple[bytes, Stretch]]:
     with path.open("rb") as stream:
         while at + TAG <= size:
             stream.seek(at)
-            time, box, scans, channels, length, status, _, width, rate, unit = _TAG.unpack(
+            time, box, scans, channels, length, status, flags, width, rate, unit = _TAG.unpack(
                 stream.read(TAG)
             )
             if not at and (length != TAG or unit):
@@ -105,7 +110,7 @@ def _records(path: Path, notes: list[str]) -> Iterator[tuple[bytes, Stretch]]:
             if not (start and scans and channels and rate and (length, width, unit) == (TAG, 3, 0)):
                 notes.append(f"{path.name} is damaged from byte {at}; the rest is left out.")
                 return
-            record = Stretch(start, rate, at, scans, channels, box)
+            record = Stretch(start, rate, at, scans, channels, box, [flags] if flags else [])
             if at + record.size > size:
                 break
             yield time, record

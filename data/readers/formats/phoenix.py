@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
+from ....core.recording.health import BATTERY, CONTACT_RESISTANCE, SATURATION, TEMPERATURE, Reading
 from ....core.recording.response import Gain, Stage
 from ....core.support.errors import InputError
 from ...calibrations.phoenix import MILLIVOLTS, POLARITY, channel_mismatch, find_file, low_pass
@@ -17,8 +18,26 @@ from ...text.decode import read_text
 from ..base import Found, Reader, files_in
 from ..missing_options import unknown_coil, unknown_dipole
 from ..options import InputOptions
-from ..statements import Header, Part, Sensor, Series, Stated, StatedSite, Statement
-from .phoenix_files import DECIMATED, FULL_SCALE, NATIVE, FileHeader, is_of_kind, stretches
+from ..statements import (
+    Header,
+    Part,
+    Sensor,
+    Series,
+    Stated,
+    StatedSite,
+    Statement,
+    if_set,
+    measured,
+)
+from .phoenix_files import (
+    DECIMATED,
+    FRAME_SAMPLES,
+    FULL_SCALE,
+    NATIVE,
+    FileHeader,
+    is_of_kind,
+    stretches,
+)
 
 # Each socket's axis, and the key with its set's azimuth. An MTU-8A has a second set for coils.
 _SOCKETS = {
@@ -27,12 +46,12 @@ _SOCKETS = {
 }  # fmt: skip
 _INVERTED = Gain(name="polarity inverted in EMpower", factor=-1.0)
 _IDLE = (
-    r"name|version|decimation|motherboard|uptime|bat_ext|temp_cel|sampleClock|(rec_)?status"
+    r"name|version|decimation|motherboard|uptime|sampleClock|(rec_)?status"
     r"|calibration|acqtime|start|stop|systime|d[tf]|sw_version|receiver_\w+|txdconfig"
     r"|surveyTechnique|Company_Name|tm_\w+|gnss_\w+|tag|ty|on|srd|dc|ssp|hw|ser|fw|cn|min|max"
-    r"|sampleRate|fileSeq|frameSat|ppsDrift|model_detected_\w+|type(_name_detected)?|serial_config"
+    r"|sampleRate|fileSeq|ppsDrift|model_detected_\w+|type(_name_detected)?|serial_config"
     r"|timezone(_offset)?"  # for the vendor's display: the files' stamps are GPS time
-    r"|pot_[pn]|pg|at|ga"  # the gains are in the volts, or in a native file's own header
+    r"|pg|at|ga"  # the gains are in the volts, or in a native file's own header
 )
 
 
@@ -103,6 +122,7 @@ def _read(
             for tag, own in settings.items()
         }
         sensor = cache(partial(_sensor, meta, settings, chains))
+        overall = {tag: _health(meta.top, own) for tag, own in settings.items()}
     (started, _), *_ = Counter(header.stamp for header in headers.values()).most_common(1)
     last = {(h.index, h.sample_rate): h for h in sorted(headers.values(), key=lambda h: h.sequence)}
     for file, header in sorted(headers.items(), key=lambda item: tags.get(item[1].index, "")):
@@ -113,13 +133,31 @@ def _read(
         with reading(file, "Phoenix file"):
             counts = header.counts_a_volt() if header.kind == NATIVE else None
             due = 0 if header == last[header.index, header.sample_rate] else header.full_count
+            health = (*overall[tags[header.index]], *header.health)
             for start, samples in stretches(file, header, notes):
-                own = sensor(tags[header.index], counts)
-                yield Series(own, header.sample_rate, start - leap * 10**9, samples, file.name, due)
+                own, rate = sensor(tags[header.index], counts), header.sample_rate
+                utc = start - leap * 10**9
+                yield Series(own, rate, utc, samples, file.name, due, health=health)
             if header.lag:
                 text = "This firmware stamps its files a second early."
                 yield Statement("timing", "", text, used=True)
     yield from (meta.top, meta.layout, meta.timing, *settings.values())
+
+
+def _health(top: Header, channel: Header) -> tuple[Reading, ...]:
+    """EMpower's EDI gives pot_p and pot_n as each electrode's resistance in ohms. frameSat counts
+    the frames in which the analogue stages saturated (DAA09, p. 4), over the whole recording.
+    """
+    saturated = None
+    with suppress(TypeError, ZeroDivisionError, KeyError, OverflowError):
+        frames = float(top["acqtime"] / FRAME_SAMPLES) * channel["sampleRate"]
+        saturated = min(channel["frameSat"] / frames, 1.0)
+    return (
+        *if_set(CONTACT_RESISTANCE, channel.get("pot_p"), channel.get("pot_n")),
+        *measured(SATURATION, saturated),
+        *if_set(BATTERY, top.get("bat_ext")),
+        *measured(TEMPERATURE, top.get("temp_cel")),
+    )
 
 
 def _of_layout(meta: _Metadata) -> Iterator[Statement]:

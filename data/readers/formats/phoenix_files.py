@@ -11,9 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ....core.recording.health import BATTERY, GPS_LOCK, SATELLITES, Reading
 from ....core.recording.response import Gain
 from ....core.recording.runs import Samples
 from ..samples import BinarySamples, PackedSamples
+from ..statements import measured
 
 HEADER, BURST_HEADER = 128, 32
 NATIVE, DECIMATED = 1, 2
@@ -21,7 +23,7 @@ CONTINUOUS_UP_TO = 150.0  # Hz; faster rates are stored as bursts (p. 7)
 FRAME, FRAME_SAMPLES = 64, 20  # p. 3: big-endian samples, then a footer
 COUNTER = 2**28  # p. 4: the footer's low bits count the frames
 FULL_SCALE = 2**23
-_FIELDS = struct.Struct("<BB18xIBIH8s12x8sHb39xH")  # tables 1 and 2, pp. 8-9
+_FIELDS = struct.Struct("<BB18xIBIH8s12x8sHb30xB8xH2xH")  # tables 1 and 2, pp. 8-9
 
 
 @dataclass(frozen=True)
@@ -35,17 +37,30 @@ class FileHeader:
     board: str
     switches: bytes
     sample_rate: float
+    satellites: int
     saturated: int
+    millivolts: int  # of the battery
 
     @classmethod
     def of(cls, path: Path) -> "FileHeader":
         with path.open("rb") as stream:
             fields = _FIELDS.unpack_from(stream.read(HEADER))
-        kind, version, stamp, index, sequence, seconds, board, switches, base, power, flagged = (
-            fields
-        )
+        kind, version, stamp, index, sequence, seconds, board, switches, base, power = fields[:10]
         name, rate = board.decode(errors="replace"), base * 10.0**power
-        return cls(kind, version, stamp, index, sequence, seconds, name, switches, rate, flagged)
+        return cls(
+            kind, version, stamp, index, sequence, seconds, name, switches, rate, *fields[10:]
+        )
+
+    @property
+    def health(self) -> tuple[Reading, ...]:
+        """The flags of the timing are not described, so any satellite counts as a lock."""
+        if not self.millivolts:  # the status was not filled in
+            return ()
+        return (
+            *measured(BATTERY, self.millivolts, scale=1e-3),
+            *measured(SATELLITES, self.satellites),
+            *measured(GPS_LOCK, self.satellites > 0),
+        )
 
     @property
     def lag(self) -> int:

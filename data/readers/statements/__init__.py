@@ -2,6 +2,9 @@
 
 from ....core.recording.statements import Statement
 from .header import Header
+from .health import if_set, measured
 from .kinds import Part, Sensor, Series, Stated, StatedSite
 
-__all__ = ["Header", "Part", "Sensor", "Series", "Stated", "StatedSite", "Statement"]
+__all__ = [
+    "Header", "Part", "Sensor", "Series", "Stated", "StatedSite", "Statement", "if_set", "measured",
+]  # fmt: skip

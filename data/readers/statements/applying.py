@@ -1,5 +1,6 @@
 """Making a recording of all that a reader handed over, alike for every format."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from ..options import InputOptions
 from ..samples import Piece, assemble_runs
 from .channels import doubts_of_flips, doubts_of_layout, stated_channel
 from .header import Header
+from .health import health_of
 from .kinds import DamagedRun, Sensor, Series, Stated
 from .omitted_runs import OmittedRuns
 from .roles import Role, Roles
@@ -54,6 +56,7 @@ def recording_of(
     said += omitted.statements
     # Last, since calibrating a channel reads fields too.
     said += (s for item in items if isinstance(item, Header) for s in item.unread())
+    dated = series[0].dated
     pieces = [
         Piece(
             serving[each.sensor].channel,
@@ -65,10 +68,18 @@ def recording_of(
     ]
     runs, statements = omitted.kept_runs(named_runs(assemble_runs(pieces, notes))), gathered(said)
     warnings = (*notes, *(statement.message for statement in statements if statement.warns))
+    if options.omit_runs:
+        series = [each for each in series if any(_is_in(each, run) for run in runs)]
+    health = health_of((serving[each.sensor].channel, each) for each in series)
     return Recording(
-        station, runs, series[0].dated, warnings, statements=statements, inputs=roles.inputs,
-        remote=remote, omitted_runs=options.omit_runs,
+        station, runs, dated, warnings, statements=statements, inputs=roles.inputs,
+        remote=remote, omitted_runs=options.omit_runs, health=health,
     )  # fmt: skip
+
+
+def _is_in(series: Series, run: Run) -> bool:
+    middle = (series.start_ns + series.end_ns) // 2
+    return math.isclose(series.sample_rate, run.sample_rate) and run.start_ns <= middle < run.end_ns
 
 
 def _local_and_remote(

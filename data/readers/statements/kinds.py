@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
+from ....core.recording.health import Reading
 from ....core.recording.response import Gain, Stage
 from ....core.recording.runs import Samples
 from ....core.recording.statements import Statement
@@ -104,7 +105,8 @@ class Series:
     """One sensor's unbroken stretch. Without `dated`, its times count from no known moment.
 
     `claimed` is the number of samples that the header of `source` promises, if it does. Stretches
-    of different named runs are not joined.
+    of different named runs are not joined. `health` is what the logger recorded of this input, and
+    of itself, for that time.
     """
 
     sensor: Sensor
@@ -115,6 +117,7 @@ class Series:
     claimed: int = 0
     run: str = ""
     dated: bool = True
+    health: tuple[Reading, ...] = ()
 
     @property
     def end_ns(self) -> int:
