@@ -12,6 +12,7 @@ from .curve.scale import check_rates, check_resistivity, check_response
 from .curve.wiring import check_wiring
 from .recording.change_findings import change_finding
 from .recording.diagnosis import Diagnosis
+from .recording.disturbances import disturbance_findings
 from .recording.probes import stated_directions
 from .recording.remotes import skewed_coils
 
@@ -27,6 +28,7 @@ def find_all(
         found = [finding for finding in found if finding.kind != "noisy-sensor"]
     changes = (change_finding(c, cubes, diagnosis.probes, solutions) for c in diagnosis.changes)
     found += filter(None, changes)
+    found += disturbance_findings(diagnosis.disturbance, cubes, solutions)
     dipoles = {name: curves[name] for name in ELECTRIC if name in curves and not _lost(name, found)}
     marks: dict[str, Marks] = {}
     if dipoles:

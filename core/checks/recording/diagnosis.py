@@ -13,7 +13,9 @@ from ...support.arrays import Floats
 from ...support.scheduling import Runner
 from .change_model import Change
 from .changes import find_changes
+from .disturbances import Disturbance, find_disturbance
 from .interference import check_interference, check_trains
+from .logger_health import check_health
 from .probes import Probe, probed_bands
 from .remotes import check_remotes, coils_against_remote
 from .sensors import check_field_size, check_sensors
@@ -29,6 +31,7 @@ class Diagnosis:
     changes: Sequence[Change]
     source: SourceTimes | None
     coils: Sequence[tuple[str, Floats]]
+    disturbance: Disturbance | None
 
 
 def diagnose(cubes: Cubes, vetting: Vetting, runner: Runner) -> Diagnosis:
@@ -48,11 +51,17 @@ def diagnose(cubes: Cubes, vetting: Vetting, runner: Runner) -> Diagnosis:
         partial(check_remotes, site, vetting, probes),
     ]
     (sensors, changes, source), noise, remotes = runner.map("Checks", operator.call, checks)
-    if any(f.verdict == NO_SIGNAL or f.kind == "swapped-channels" for f in sensors):
+    if broken := any(f.verdict == NO_SIGNAL or f.kind == "swapped-channels" for f in sensors):
         changes, source = [], None
     if source:  # its own Hz is a real multiple of its H, just as a gain would make it
         changes = [change for change in changes if change.outputs != ("hz",)]
     sound = all(finding.kind == "noisy-sensor" for finding in sensors)
     coils = coils_against_remote(site, vetting, probes) if vetting and sound else []
     findings = [*sensors, *check_field_size(probes), *remotes, *noise, *check_trains(cubes)]
-    return Diagnosis(findings, probes, changes, source, coils)
+    findings += check_health(site, findings)
+    named = [
+        *(span for change in changes for span in change.spans),
+        *(span for some in (source, *cubes.sources) if some for span in some.spans),
+    ]
+    disturbance = None if broken else find_disturbance(probes, named)
+    return Diagnosis(findings, probes, changes, source, coils, disturbance)
