@@ -8,16 +8,17 @@ import numpy as np
 
 from ..recording.runs import ELECTRIC
 from ..sounding.finding import GOOD
+from ..sounding.precision import HOPELESS_ERROR
 from ..sounding.transfer_function import TransferFunction
 from ..support.arrays import Floats, Mask
 from ..support.errors import InputError
-from .curve.row_curve import runs_of
+from .curve.row_curve import period_spans, period_widths, runs_of
 from .imported import judged
-from .quality import MAX_ERROR, MIN_GOOD_RUN, period_errors, period_spans, quality
+from .quality import MIN_GOOD_RUN, USUAL_ERROR_FLOOR, period_errors, quality
 
 PeriodBand = tuple[float, float]
 
-DEFAULT_TOLERANCE = 5.0  # percent of |Z|: the usual error floor of an inversion
+DEFAULT_TOLERANCE = 100 * USUAL_ERROR_FLOOR  # percent
 # With less than a decade of good values, a site constrains no model.
 FEWEST_DECADES = 1.0
 
@@ -74,7 +75,7 @@ def assess(
     together = good[:, dipoles if dipoles.any() else slice(None)].all(axis=1)
     within = _range(together)
     gaps = [run for run in runs_of(~together) if within and within[0] < run[0] < within[1]]
-    decades = np.sum(np.gradient(np.log10(periods))[together]) if len(periods) > 1 else 0
+    decades = period_widths(periods) @ together
 
     errors = period_errors(result)
     bands = [band] if band else [(period, period * 10**FEWEST_DECADES) for period in periods]
@@ -105,7 +106,7 @@ def error_in_band(periods: Floats, errors: Floats, band: PeriodBand) -> float:
     """
     shortest, longest = np.log10(band)
     widths = np.diff(period_spans(periods).clip(shortest, longest), axis=1)[:, 0]
-    return float(100 * (MAX_ERROR - widths @ (MAX_ERROR - errors) / (longest - shortest)))
+    return float(100 * (HOPELESS_ERROR - widths @ (HOPELESS_ERROR - errors) / (longest - shortest)))
 
 
 def checked_band(band: object) -> PeriodBand:
@@ -119,9 +120,9 @@ def checked_band(band: object) -> PeriodBand:
 
 
 def checked_tolerance(tolerance: float) -> float:
-    if not _is_positive(tolerance) or tolerance >= 100 * MAX_ERROR:
+    if not _is_positive(tolerance) or tolerance >= 100 * HOPELESS_ERROR:
         raise InputError(
-            f"The tolerance is a percentage above 0 and below {100 * MAX_ERROR:g}, such as 5; "
+            f"The tolerance is a percentage above 0 and below {100 * HOPELESS_ERROR:g}, such as 5; "
             f"not {tolerance!r}."
         )
     return float(tolerance)

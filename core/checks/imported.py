@@ -1,4 +1,4 @@
-"""Verdicts and findings on a finished result, from its values and errors alone."""
+"""Verdicts and findings on an imported transfer function, from its values and errors alone."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -9,13 +9,13 @@ import numpy as np
 from ..recording.runs import ELECTRIC
 from ..sounding.finding import DOUBTFUL, NO_SIGNAL, Finding, Remedy, as_note
 from ..sounding.precision import by_error, relative_errors, with_row_verdicts
-from ..sounding.transfer_function import TransferFunction
+from ..sounding.transfer_function import INPUTS, TransferFunction
 from ..support.arrays import Complexes, Floats, Mask
 from .curve.rewiring import FEWEST_PERIODS, MIN_AGREEING_FRACTION
 from .curve.row_curve import RowCurve
 from .curve.scale import check_resistivity, check_response
 from .phrases import listed, sensors
-from .verdicts import Verdicts, judge_by_shape
+from .verdicts import LeftOut, Verdicts, judge_by_shape
 
 NO_VALUE, NO_ERROR = "the file has no value", "the file gives no error"
 REVERSED_WITHIN = 60.0  # degrees, of the phase that is opposite to a half-space's
@@ -52,7 +52,13 @@ class _StatedRow(RowCurve):
         )
 
 
-def judged(curve: TransferFunction, flips: Collection[str] = ()) -> TransferFunction:
+def _nothing(periods: Floats, output: str) -> Mask:
+    return np.zeros((len(periods), len(INPUTS)), bool)
+
+
+def judged(
+    curve: TransferFunction, flips: Collection[str] = (), left_out: LeftOut = _nothing
+) -> TransferFunction:
     """`flips` are the channels that have been reversed since it was read.
 
     Where mtsift wrote the file, its verdicts were made from the events, and they stay.
@@ -69,12 +75,12 @@ def judged(curve: TransferFunction, flips: Collection[str] = ()) -> TransferFunc
     }
     dipoles = {name: rows[name].without_gaps() for name in ELECTRIC if name in rows}
     found = list(_mistakes(dipoles, flips)) if dipoles else []
-    # Its own remedies are for the recording; and a reversal may have been mended since.
+    # Its own remedies are for the recording; and a reversal may have been fixed since.
     kinds = {"reversed-polarity", *(finding.kind for finding in found)}
     earlier = [f.changed(remedies=()) for f in curve.findings if f.kind not in kinds]
     findings = (*found, *earlier)
 
-    own = [_verdicts(row, found) for row in rows.values()]
+    own = [_verdicts(row, found, left_out) for row in rows.values()]
     stated = data["element_verdict"].values != ""
     missing = np.isnan(data["value"].values) & (data["element_verdict"].values != NO_SIGNAL)
     ratings, reasons = (
@@ -93,14 +99,14 @@ def judged(curve: TransferFunction, flips: Collection[str] = ()) -> TransferFunc
     )
 
 
-def _verdicts(row: _StatedRow, findings: list[Finding]) -> Verdicts:
+def _verdicts(row: _StatedRow, findings: list[Finding], left_out: LeftOut) -> Verdicts:
     verdicts = Verdicts(len(row.periods))
     verdicts.lower(np.isnan(row.values), NO_SIGNAL, NO_VALUE)
     errors = relative_errors([row.output], row.values[:, None], row.variances[:, None])[:, 0]
     for at, error in np.ndenumerate(errors):
         stated = row.variances[at] > 0
         verdicts.lower(at, *(by_error(float(error)) if stated else (DOUBTFUL, NO_ERROR)))
-    judge_by_shape(row, findings, verdicts)
+    judge_by_shape(row, findings, verdicts, left_out)
     return verdicts
 
 

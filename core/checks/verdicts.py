@@ -1,6 +1,6 @@
 """Whether each element of a curve can be trusted, and if not, why."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from ..sounding.finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST, Finding, R
 from ..sounding.precision import DOUBTFUL_ERROR, by_error, relative_errors
 from ..sounding.solution import Solution
 from ..sounding.transfer_function import INPUTS
-from ..support.arrays import Integers, Mask
+from ..support.arrays import Floats, Integers, Mask
+from .curve.earth_model import impedance_doubts, magnetic_doubts
 from .curve.near_source import Marks
-from .curve.row_curve import RowCurve, runs_of
-from .curve.scale import unexpected_change
+from .curve.row_curve import RowCurve, period_widths
 
 FEW_EVENTS = 8
 # Noise on H lowers a single site's Z by up to the incoherent share; good means within 10 %.
@@ -24,9 +24,9 @@ TIPPER_COHERENCE = 0.8
 # Over the number of events: the coherence that picking them from noise can give.
 CHANCE_COHERENCE = 2.5
 MAX_FIT_DIFFERENCE = 0.05  # between two fits to the same events, beyond three standard errors
-MAX_KINK = 0.12  # in ln Z, beyond what the phase and the errors allow
-OUT_OF_LINE = "out of line with the neighbouring periods"
-MIN_GOOD_NEIGHBOURS = 4  # good periods in a row, that confirm a phase outside its quadrant
+
+# For some periods and an output, the (period, input) values that a person has masked or replaced.
+LeftOut = Callable[[Floats, str], Mask]
 
 
 class Verdicts:
@@ -47,13 +47,16 @@ class Verdicts:
         chosen &= self.rank < WORST_LAST.index(rating)
         self.rank[chosen], self.reason[chosen] = WORST_LAST.index(rating), reason
 
-    def of_main(self, output: str, rating: Rating) -> Mask:
-        return np.asarray(self.rank[:, main_input(output)] == WORST_LAST.index(rating))
+    def hold_to(self, other: "Verdicts", why: str) -> None:
+        """No value is better than the other's. `why` goes before the other's reason."""
+        better = self.rank < other.rank
+        self.rank[better], self.reason[better] = other.rank[better], why + other.reason[better]
 
 
 def judge(
-    curves: Mapping[str, RowCurve], findings: Sequence[Finding], marks: Mapping[str, Marks]
-) -> dict[str, Verdicts]:
+    curves: Mapping[str, RowCurve], findings: Sequence[Finding], marks: Mapping[str, Marks],
+    left_out: LeftOut,
+) -> dict[str, Verdicts]:  # fmt: skip
     verdicts = {name: Verdicts(len(curve.periods)) for name, curve in curves.items()}
     for name, curve in curves.items():
         own = verdicts[name]
@@ -71,24 +74,50 @@ def judge(
             traces = (curve.coherence < UNBIASED_COHERENCE + 0.05) | (name == "hz")
             where = (mark.possible | (mark.beside & (name == "hz"))) & traces & ~curve.referenced
             own.lower(where, DOUBTFUL, f"{other.capitalize()} shows a possible source nearby")
-        _doubt_shape(curve, own)
+        _doubt_shape(curve, own, left_out)
     if "hz" in curves:
         _confirm_tipper(curves, verdicts)
     return verdicts
 
 
-def judge_by_shape(curve: RowCurve, findings: Sequence[Finding], verdicts: Verdicts) -> None:
+def judge_by_shape(
+    curve: RowCurve, findings: Sequence[Finding], verdicts: Verdicts, left_out: LeftOut
+) -> None:
     """What can be said of a row without its events, as of another program's."""
     _apply_findings(findings, curve, verdicts)
-    _doubt_shape(curve, verdicts)
+    _doubt_shape(curve, verdicts, left_out)
 
 
-def _doubt_shape(curve: RowCurve, verdicts: Verdicts) -> None:
+def _doubt_shape(curve: RowCurve, verdicts: Verdicts, left_out: LeftOut) -> None:
+    """Values that are left out have no say on the others, but get a verdict themselves."""
+    columns = [main_input(curve.output)] if curve.output in ELECTRIC else range(len(INPUTS))
+    doubts = []
+    for column in columns:
+        rating, values = verdicts.rating[:, column], curve.row[:, column]
+        usable = (rating != NO_SIGNAL) & np.isfinite(values)
+        usable &= (values != 0) | (curve.output not in ELECTRIC)
+        doubts.append(_shape_doubts(curve, column, usable, rating == GOOD))
+        kept = usable & ~left_out(curve.periods, curve.output)[:, column]
+        if (kept != usable).any():
+            doubts[-1][kept] = _shape_doubts(curve, column, kept, rating == GOOD)[kept]
+    for reasons in doubts:
+        for reason in dict.fromkeys(filter(None, reasons)):
+            verdicts.lower(reasons == reason, DOUBTFUL, reason)
+
+
+def _shape_doubts(curve: RowCurve, column: int, chosen: Mask, good: Mask) -> np.ndarray:
+    doubts = np.full(len(chosen), "", object)
+    if not (chosen & good).any():
+        return doubts
+    periods, values = curve.periods[chosen], curve.row[chosen, column]
+    variance = np.nan_to_num(curve.variance[chosen, column], posinf=0).clip(min=0)
+    decades = (period_widths(curve.periods) * good)[chosen]
     if curve.output in ELECTRIC:
-        _doubt_kinks(curve, verdicts)
-        _doubt_lone_values(curve, verdicts)
+        row_size = np.linalg.norm(np.nan_to_num(curve.row[chosen]), axis=1)
+        doubts[chosen] = impedance_doubts(periods, values, variance, row_size, decades)
     else:
-        _doubt_jumps(curve, verdicts)
+        doubts[chosen] = magnetic_doubts(periods, values, variance, decades)
+    return doubts
 
 
 def _apply_findings(findings: Sequence[Finding], curve: RowCurve, verdicts: Verdicts) -> None:
@@ -138,57 +167,6 @@ def _doubt(solution: Solution, coherence: float, output: str) -> str:
         f"possible near source: a tipper of {size:.1f}": output == "hz" and size > 1,
     }
     return next((doubt for doubt, holds in doubts.items() if holds), "")
-
-
-def _doubt_kinks(curve: RowCurve, verdicts: Verdicts) -> None:
-    """An earth's Z is smooth, and the slope of its size follows its phase."""
-    at = np.flatnonzero(~verdicts.of_main(curve.output, NO_SIGNAL))
-    if len(at) < 2:
-        return
-    z, error, step = curve.main[at], curve.main_error[at], np.diff(np.log(curve.periods[at]))
-    change = unexpected_change(curve.periods[at], z)
-    allowed = MAX_KINK * np.maximum(1, step / 0.35) + 2 * np.hypot(error[1:], error[:-1])
-    # Around a phase that leaves its quadrant, that no longer holds.
-    outside = np.convolve(np.angle(z) % np.pi > np.pi / 2, np.ones(6))[3:-3] > 0
-    allowed = allowed + 0.5 * step * outside
-    kinked = (abs(change.real) > allowed) | (abs(change.imag) > allowed + 0.3 * step)
-    verdicts.lower(at[_out_of_line(kinked, change.real, 2 * MAX_KINK)], DOUBTFUL, OUT_OF_LINE)
-
-
-def _doubt_jumps(curve: RowCurve, verdicts: Verdicts) -> None:
-    """A tipper is smooth too."""
-    at = np.flatnonzero((verdicts.rank < WORST_LAST.index(NO_SIGNAL)).all(axis=1))
-    step = np.diff(np.log(curve.periods[at]))
-    for values, variance in zip(curve.row[at].T, curve.variance[at].T, strict=True):
-        allowed = MAX_KINK * np.maximum(1, step / 0.35) + 2 * np.sqrt(variance[1:] + variance[:-1])
-        change = np.diff(values)
-        if len(change):
-            verdicts.lower(
-                at[_out_of_line(abs(change) > allowed, change, MAX_KINK)], DOUBTFUL, OUT_OF_LINE
-            )
-
-
-def _out_of_line(kinked: Mask, change: np.ndarray, shift: float) -> Mask:
-    """Beside a kink; or between a jump and the jump back, where the curve is smooth but shifted."""
-    level = np.concatenate([[0], np.cumsum(np.where(kinked, change, 0))])
-    displaced = np.minimum(abs(level), abs(level - level[-1])) > shift
-    return np.asarray(np.append(kinked, False) | np.append(False, kinked) | displaced)
-
-
-def _doubt_lone_values(curve: RowCurve, verdicts: Verdicts) -> None:
-    """A phase leaves its quadrant over many periods, and noise gives a sharp value now and then."""
-    good = verdicts.of_main(curve.output, GOOD)
-    lost = np.pad(verdicts.of_main(curve.output, NO_SIGNAL), 1, constant_values=len(good) > 2)
-    along = np.sign(np.sum((curve.main.real + curve.main.imag)[good] / abs(curve.main[good])))
-    along = along if good.sum() >= MIN_GOOD_NEIGHBOURS else 1 if curve.output == "ex" else -1
-    outside = ((along * curve.main).real < 0) | ((along * curve.main).imag < 0)
-    for run in runs_of(good):
-        if len(run) < MIN_GOOD_NEIGHBOURS:
-            verdicts.lower(
-                [i for i in run if outside[i]], DOUBTFUL, "a lone phase outside its quadrant"
-            )
-        if len(run) == 1 and lost[run[0]] and lost[run[0] + 2]:
-            verdicts.lower(run[0], DOUBTFUL, "the neighbouring periods have no signal")
 
 
 def _confirm_tipper(curves: Mapping[str, RowCurve], verdicts: Mapping[str, Verdicts]) -> None:

@@ -18,10 +18,10 @@ from ..events.band_events import BandEvents, Events
 from ..events.methods import AllEvents, Method
 from ..events.reference import Pair, with_reference
 from ..recipes.builtin import DEFAULT, builtin_recipe
-from ..recipes.recipe import Recipe
+from ..recipes.recipe import Recipe, Splice
 from ..recording.site import Site, remote_channels
 from ..selection.criteria.base import Criterion
-from ..sounding.solution import Solution
+from ..sounding.solution import Solution, Solutions
 from ..sounding.transfer_function import TransferFunction
 from ..spectra.bands import Band
 from ..spectra.cubes import CubeMaker, Cubes, cubes_for_the_data, cubes_in_memory
@@ -32,10 +32,12 @@ from ..support.arrays import Mask
 from ..support.cache import Cache
 from ..support.errors import RecipeError, summary
 from ..support.scheduling import Runner
+from .chosen_by_z import without_choice_by_z
 from .cube_trees import CubeTrees
 from .event_tables import event_tables
 from .final_curve import finish
 from .given_selection import GivenSelection
+from .left_out import Removal, Removed, removals_of
 from .result import Result, assemble
 from .solving import events_for, outputs_of, relevant_settings, solve_row
 
@@ -177,25 +179,35 @@ class EventCube:
         """One period alone, which is what a person waits for."""
         return self._solutions_at(recipe, self._across_periods(recipe, runner), (output,), band)[0]
 
-    def result(self, recipe: Recipe, runner: Runner = DEFAULT_RUNNER) -> Result:
+    def result(
+        self, recipe: Recipe, runner: Runner = DEFAULT_RUNNER, masks: tuple[Removal, ...] = ()
+    ) -> Result:
+        """`masks` are those of a recipe that splices this one in. Verdicts follow them too."""
         recipe.require_few_splices()
         outputs = self.outputs(recipe)
         cubes = self.cubes(recipe, runner)
         if max(band.events for band in cubes.bands) < THREADED_EVENTS:
             runner = runner.one_thread()
         vetting = self.vetting(recipe, runner)
-        at_band = partial(self._solutions_at, recipe, self._across_periods(recipe, runner), outputs)
-        found = runner.map("Periods", at_band, cubes.bands)
-        solutions = {
-            (band, output): solution
-            for band, some in zip(cubes.bands, found, strict=True)
-            for output, solution in zip(outputs, some, strict=True)
-        }
+        solutions = self._all_solutions(recipe, runner)
+        plain = without_choice_by_z(recipe, outputs)
+        unchosen = plain and self._all_solutions(plain, runner)
         diagnosis = self._diagnoses.get_or_compute(
             _events_key(recipe), partial(diagnose, cubes, vetting, runner)
         )
-        result = assemble(cubes, recipe, outputs, solutions, diagnosis, vetting)
-        return finish(result, partial(self.result, runner=runner))
+        removed = Removed((*masks, *removals_of(recipe)), cubes.plan.rotation)
+        result = assemble(cubes, recipe, outputs, solutions, diagnosis, vetting, removed, unchosen)
+        masks = tuple(edit for edit in removed.removals if not isinstance(edit, Splice))
+        return finish(result, partial(self.result, runner=runner, masks=masks))
+
+    def _all_solutions(self, recipe: Recipe, runner: Runner) -> Solutions:
+        outputs, bands = self.outputs(recipe), self.cubes(recipe, runner).bands
+        at_band = partial(self._solutions_at, recipe, self._across_periods(recipe, runner), outputs)
+        return {
+            (band, output): solution
+            for band, some in zip(bands, runner.map("Periods", at_band, bands), strict=True)
+            for output, solution in zip(outputs, some, strict=True)
+        }
 
     def _solutions_at(
         self, recipe: Recipe, prepared: Recipe, outputs: tuple[str, ...], band: Band

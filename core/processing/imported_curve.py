@@ -1,7 +1,8 @@
-"""A finished result in a recording's stead: it can be masked and turned, and no more."""
+"""A finished result in a recording's stead: its values can be edited and rotated, and no more."""
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -15,6 +16,7 @@ from ..support.errors import RecipeError
 from ..support.scheduling import Runner
 from .event_cube import DEFAULT_RUNNER
 from .final_curve import finish
+from .left_out import Removed, removals_of
 from .result import Result
 
 AS_IMPORTED = Recipe()
@@ -31,19 +33,21 @@ class ImportedCurve:
     ) -> None:
         curve = _in_one_frame(_declined(_flipped(_each_period_once(stated), flips), declination))
         # The file's recipe, if it has one, would not give what is masked or turned here.
-        self.curve = replace(judged(curve, flips), recipe="")
+        self._judged = partial(judged, replace(curve, recipe=""), flips)
+        self.curve = self._judged()
 
     def result(self, recipe: Recipe, runner: Runner = DEFAULT_RUNNER) -> Result:
         require_finishing_only(recipe, self.curve.station.name)
-        curve = self.curve
+        removed = Removed(removals_of(recipe), self.curve.x_azimuth)
+        curve = self._judged(removed) if removed.removals else self.curve
         return finish(Result(recipe, (), {}, curve, None, curve, curve), self.result)
 
 
 def require_finishing_only(recipe: Recipe, station: str) -> None:
-    if recipe.changed(rotation=None, masks=()) != AS_IMPORTED:
+    if recipe.without_finishing() != AS_IMPORTED:
         raise RecipeError(
-            f"{station} is a finished result, with no samples to process. It can be masked and "
-            "turned, but takes no criteria, estimator or splice."
+            f"{station} is a finished result, with no samples to process. It can be masked, "
+            "accepted and rotated, but takes no criteria, estimator or splice."
         )
 
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from ..checks.curve.row_curve import RowCurve
 from ..checks.findings import find_all
+from ..checks.gaps import explain_gaps
 from ..checks.phrases import period_range, sensors
 from ..checks.quality import quality
 from ..checks.recording.diagnosis import Diagnosis
-from ..checks.verdicts import Verdicts, judge
+from ..checks.verdicts import LeftOut, Verdicts, judge
 from ..estimators.steady_noise.estimator import STEADY_FIELD
 from ..estimators.vetting import Vetting
 from ..recipes.recipe import Recipe
@@ -23,6 +24,7 @@ from ..sounding.transfer_function import TransferFunction
 from ..spectra.band_choice import bands_of
 from ..spectra.bands import Band
 from ..spectra.cubes import Cubes
+from .chosen_by_z import HELD, choice_findings, no_sharper
 from .solving import WITHOUT_REMOTE
 
 SINGLE_SITE_ONLY = "The admittance is a single-site estimate, so the remote is not used."
@@ -55,14 +57,35 @@ class Result:
 
 def assemble(
     cubes: Cubes, recipe: Recipe, outputs: Sequence[str], solutions: Solutions,
-    diagnosis: Diagnosis, vetting: Vetting,
+    diagnosis: Diagnosis, vetting: Vetting, left_out: LeftOut, unchosen: Solutions | None,
 ) -> Result:  # fmt: skip
+    """`unchosen` are the solutions without the recipe's choices by Z, if it makes any."""
     plan, local = cubes.plan, cubes.plan.site.local
     primary = tuple(band for band in plan.bands if band.primary)
     spare = _spare_bands(plan.bands)
     used_bands = {name: bands_of(name, plan.bands) for name in outputs}
-    curves = _row_curves(primary, used_bands, solutions)
+    spare_bands = dict.fromkeys(outputs, spare)
+    solutions = no_sharper(solutions, unchosen) if unchosen else solutions
+    curves, others = (
+        _row_curves(*some, solutions) for some in ((primary, used_bands), (spare, spare_bands))
+    )
     findings, marks = find_all(cubes, diagnosis, curves, solutions)
+    verdicts = judge(curves, findings, marks, left_out)
+    of_others = judge(others, findings, {}, left_out) if spare else {}
+    explained = curves
+    if unchosen:
+        explained = _row_curves(primary, used_bands, unchosen)
+        earlier, marks = find_all(cubes, diagnosis, explained, unchosen)
+        _hold(verdicts, judge(explained, earlier, marks, left_out))
+        if spare:
+            _hold(
+                of_others, judge(_row_curves(spare, spare_bands, unchosen), earlier, {}, left_out)
+            )
+        # What the choice hides is still there, and the verdicts still rest on it.
+        known = {(f.kind, f.station) for f in earlier}
+        findings = [*earlier, *(f for f in findings if (f.kind, f.station) not in known)]
+        findings += choice_findings(solutions, unchosen)
+    findings += explain_gaps(cubes, explained, verdicts, findings)
     notes = (
         *plan.site.notes,
         *plan.notes,
@@ -76,18 +99,20 @@ def assemble(
     referenced = {band for (band, _), solution in solutions.items() if solution.referenced}
     used = {names for band in referenced for names, one in vetting[band].items() if one.is_used}
     curve = replace(
-        _curve(cubes, primary, curves, judge(curves, findings, marks)),
+        _curve(cubes, primary, curves, verdicts),
         recipe=recipe.to_toml(),
         notes=tuple(filter(None, notes)),
         remote=", ".join(sorted(plan.site.partners[names].station.name for names in used)),
         findings=tuple(findings),
         recorded_ns=(local.start_ns, local.end_ns) if local.has_times else None,
     )
-    overlap = None
-    if spare:
-        others = _row_curves(spare, dict.fromkeys(outputs, spare), solutions)
-        overlap = _curve(cubes, spare, others, judge(others, findings, {}))
+    overlap = _curve(cubes, spare, others, of_others) if spare else None
     return Result(recipe, primary, solutions, curve, overlap, curve, curve)
+
+
+def _hold(verdicts: Mapping[str, Verdicts], earlier: Mapping[str, Verdicts]) -> None:
+    for name, own in verdicts.items():
+        own.hold_to(earlier[name], HELD)
 
 
 def _spare_bands(bands: Sequence[Band]) -> list[Band]:

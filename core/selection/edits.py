@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ..events.band_events import Events
+from ..statistics.registry import OF_OWN_Z
 from ..support.arrays import Mask
 from ..support.errors import RecipeError
 from ..support.settings import Output, Scoped
-from .regions import Box, Polygon, Region
+from .regions import Box, Misfit, Polygon, Region, Shell
 
 
 class _Edit(Scoped):
@@ -67,6 +68,16 @@ class Brush(_Edit):
                 lower = -float("inf") if part.lower is None else part.lower
                 return lower, float("inf") if part.upper is None else part.upper
         return None
+
+    @property
+    def chooses_by_z(self) -> bool:
+        """By the events' own transfer function: that of `drawn_on`, or else each output's."""
+        region = self.region
+        if isinstance(region, Box):
+            return any(part.statistic in OF_OWN_Z for part in region.ranges)
+        if isinstance(region, Polygon):
+            return region.x in OF_OWN_Z or region.y in OF_OWN_Z
+        return isinstance(region, Shell | Misfit)
 
     def adds_to(self, other: "Brush") -> bool:
         own, theirs = self.kept_span, other.kept_span

@@ -192,6 +192,11 @@ STATISTICS: dict[str, Statistic] = {
     ),
 }
 
+# Those that tell where an event's own transfer function lies.
+OF_OWN_Z = (
+    "z1_real", "z1_imag", "z2_real", "z2_imag", "resistivity", "phase", "residual", "md",
+)  # fmt: skip
+
 
 def _known(name: str) -> str:
     if name not in STATISTICS:

@@ -11,6 +11,7 @@ from ...sounding.solution import Solution
 from ...support.arrays import Complexes, Floats, Mask, run_limits
 
 MEASURED_ERROR, MEASURED_COHERENCE = 0.2, 0.5
+WIDEST_BAND = 1 / 3  # of a decade
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,3 +74,16 @@ class RowCurve:
 def runs_of(chosen: Mask) -> list[range]:
     """The unbroken runs of places at which it is true."""
     return [range(first, stop) for first, stop in run_limits(chosen)]
+
+
+def period_spans(periods: Floats) -> Floats:
+    """(period, first and last): the log10 of those that each stands for. None stands for a gap."""
+    logs = np.log10(periods)
+    reach = np.minimum(np.diff(logs), WIDEST_BAND) / 2
+    reach = np.pad(reach, 1, "edge") if len(reach) else np.full(2, WIDEST_BAND / 2)
+    return np.column_stack([logs - reach[:-1], logs + reach[1:]])
+
+
+def period_widths(periods: Floats) -> Floats:
+    """The decades that each period stands for."""
+    return np.asarray(np.diff(period_spans(periods), axis=1)[:, 0])

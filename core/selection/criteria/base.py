@@ -80,6 +80,11 @@ class Criterion(Method, Scoped):
         """What an estimate's variance is multiplied by, for having been made from what it keeps."""
         return 1.0
 
+    @property
+    def chooses_by_z(self) -> bool:
+        """Whether a person's limits say where the events' own transfer function is to lie."""
+        return False
+
     def keep(self, events: Events, kept: Mask) -> Mask:
         """True for each event that passes. `kept` are those that earlier criteria have left."""
         return kept & (self.excess(events, kept) <= 0)

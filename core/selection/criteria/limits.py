@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from ...events.band_events import Events
 from ...recording.runs import ELECTRIC
 from ...statistics.mahalanobis import NotApplicable
-from ...statistics.registry import StatisticName, statistic
+from ...statistics.registry import OF_OWN_Z, StatisticName, statistic
 from ...support.arrays import Floats, Mask
 from ...support.settings import require_order
 from .base import Criterion
@@ -32,6 +32,10 @@ class Limits(Criterion):
     def label(self) -> str:
         return f"Limits on {self.statistic}"
 
+    @property
+    def chooses_by_z(self) -> bool:
+        return self.statistic in OF_OWN_Z
+
     def excess(self, events: Events, kept: Mask) -> Floats:
         values = statistic(events, self.statistic)
         if np.isnan(values).all():
@@ -49,6 +53,10 @@ class PhaseQuadrant(Criterion):
     margin: float = Field(
         0.0, gt=-45, le=90, description="Degrees added to each side; below 0, it narrows."
     )
+
+    @property
+    def chooses_by_z(self) -> bool:
+        return True
 
     def excess(self, events: Events, kept: Mask) -> Floats:
         if events.output not in ELECTRIC:
