@@ -10,6 +10,7 @@ from ..sounding.finding import Remedy
 
 Span = tuple[float, float]  # seconds since 1970
 MOST_LISTED = 3
+HOUR = 3600.0
 
 
 def listed(names: Iterable[str], joint: str = "and") -> str:
@@ -40,7 +41,10 @@ def during(recording: Recording, spans: Sequence[Span]) -> str:
             return "from {:%Y-%m-%d %H:%M:%S} to {:%Y-%m-%d %H:%M:%S} UTC".format(
                 *map(_moment, span)
             )
-        return f"from {span[0] - origin:.0f} to {span[1] - origin:.0f} s after the start"
+        first, last = span[0] - origin, span[1] - origin
+        if last < HOUR or last - first < HOUR / 10:
+            return f"from {first:.0f} to {last:.0f} s after the start"
+        return f"from {first / HOUR:.2f} to {last / HOUR:.2f} h after the start"
 
     more = [f"at {len(spans) - MOST_LISTED} later times"] if len(spans) > MOST_LISTED else []
     said = listed([*map(words, spans[:MOST_LISTED]), *more])
