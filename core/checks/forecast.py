@@ -15,8 +15,9 @@ from ..support.arrays import Floats
 from .curve.row_curve import RowCurve
 from .signal_and_noise import SignalAndNoise
 
-# An hour to come may be worth this many of those recorded, or as many times less: 6 dB of signal.
-ACTIVITY_FACTOR = 4.0
+# An hour to come may be worth this many of those recorded, or as many times less. It is 9 dB, by
+# which the natural field's power scatters over time at real sites.
+ACTIVITY_FACTOR = 8.0
 
 
 def error_after(curve: RowCurve, extension: float) -> Floats:
@@ -26,11 +27,9 @@ def error_after(curve: RowCurve, extension: float) -> Floats:
 
 
 def error_range_after(curve: RowCurve, extension: float) -> tuple[Floats, Floats]:
-    """The same after lively hours, and after quiet ones."""
-    return (
-        error_after(curve, extension * ACTIVITY_FACTOR),
-        error_after(curve, extension / ACTIVITY_FACTOR),
-    )
+    """After active hours, whose stronger signal lessens a bias too, and after quiet ones."""
+    active = curve.main_error / np.sqrt(1 + extension * ACTIVITY_FACTOR)
+    return active, error_after(curve, extension / ACTIVITY_FACTOR)
 
 
 def extension_for(curve: RowCurve, error: float) -> Floats:
@@ -39,6 +38,12 @@ def extension_for(curve: RowCurve, error: float) -> Floats:
     with np.errstate(all="ignore"):
         needed = np.maximum(falling / (error**2 - lasting) - 1, 0)
     return np.where(lasting < error**2, needed, np.inf)
+
+
+def extension_range_for(curve: RowCurve, error: float) -> tuple[Floats, Floats]:
+    """The inverse of `error_range_after`."""
+    active = np.maximum((curve.main_error / error) ** 2 - 1, 0) / ACTIVITY_FACTOR
+    return active, extension_for(curve, error) * ACTIVITY_FACTOR
 
 
 def length_with_remote(powers: SignalAndNoise, error: float) -> Floats:

@@ -17,13 +17,14 @@ from ..spectra.plan import CubePlan
 from ..support.arrays import Floats, Integers, Mask
 from ..support.errors import counted
 from .curve.row_curve import RowCurve, runs_of
-from .forecast import ACTIVITY_FACTOR, extension_for, length_with_remote
+from .forecast import extension_for, extension_range_for, length_with_remote
 from .phrases import listed, period_range, sensors
 from .recording.probes import stated_directions
 from .signal_and_noise import SIGNIFICANT_SIGMAS, Power, SignalAndNoise, split_powers
 from .verdicts import FEW_EVENTS, SUBTRACTED_COHERENCE, UNBIASED_COHERENCE, Verdicts
 
 GAP = "gap"
+ELEMENTS = {"ex": "Zxy", "ey": "Zyx"}
 DEAD_BANDS = {
     "the dead band (about 0.1 to 10 s)": (0.1, 10.0),
     "the audio-frequency dead band (about 1 to 5 kHz)": (2e-4, 1e-3),
@@ -57,6 +58,12 @@ def explain_gaps(
     gaps = (_Gap(cubes.plan, curves[name], good[name], at, powers) for name, at in places)
     found = (_finding(gap, findings) for gap in gaps)
     return sorted(found, key=lambda finding: finding.periods or ())
+
+
+def dipole_of_gap(finding: Finding) -> str | None:
+    """The one whose element has the gap, if the finding is of one. Its channels may be coils."""
+    named = (name for name, element in ELEMENTS.items() if element in finding.title)
+    return next(named, None) if finding.kind == GAP else None
 
 
 def _gaps(curve: RowCurve, good: Mask, findings: Sequence[Finding]) -> Iterator[Integers]:
@@ -126,7 +133,7 @@ class _Gap:
 
     @property
     def element(self) -> str:
-        return "Zxy" if self.curve.output == "ex" else "Zyx"
+        return ELEMENTS[self.curve.output]
 
     @cached_property
     def dipoles(self) -> list[str]:
@@ -154,10 +161,8 @@ class _Gap:
     @cached_property
     def extension(self) -> Floats:
         """What must be added for a good value, in lengths of the recording."""
-        with np.errstate(divide="ignore"):
-            for_events = FEW_EVENTS / _kept(self.curve) - 1
-        needed = np.maximum(extension_for(self.curve, DOUBTFUL_ERROR), for_events)
-        return np.where(_may_be_biased(self.curve), np.inf, needed)[self.at]
+        needed = self.with_enough_events(extension_for(self.curve, DOUBTFUL_ERROR))
+        return np.where(_may_be_biased(self.curve)[self.at], np.inf, needed)
 
     @cached_property
     def lacks_events(self) -> bool:
@@ -177,6 +182,10 @@ class _Gap:
             names = self.coils if fraction < 0.5 else self.dipoles
             return names, "sure" if sigmas > SIGNIFICANT_SIGMAS else "probable"
         return self.dipoles + self.coils, "both" if all(are_measured) else "unknown"
+
+    def with_enough_events(self, extension: Floats) -> Floats:
+        """Given over all the curve's periods."""
+        return np.maximum(extension[self.at], FEW_EVENTS / _kept(self.curve)[self.at] - 1)
 
     def closed_by(self, extension: Floats) -> Mask:
         """Where recording for so much longer is practical, and believable."""
@@ -206,14 +215,14 @@ def _finding(gap: _Gap, others: Sequence[Finding]) -> Finding:
     shortest, longest = map(float, gap.periods[[0, -1]])
     where = f"{gap.element} is not good {period_range(shortest, longest)}"
     if gap.lacks_events:
-        names, title = [gap.curve.output], f"gap in {gap.element}: too few events"
+        names, title = [gap.curve.output], f"{gap.element} gap: too few events"
         sentences = [f"{where}.", _few_events(gap)]
         advice, evidence = [_more_events(gap), _more_hours(gap)], {}
     else:
         names, certainty = gap.limit
         dead_band = _dead_band(shortest, longest) if gap.good.any() else ""
         noisy = sensors(names, "or" if certainty == "unknown" else "and")
-        title = f"{'dead band' if dead_band else 'gap'} in {gap.element}: noise on {noisy}"
+        title = f"{gap.element} {'dead band' if dead_band else 'gap'}: {noisy} noise"
         where += f", in {dead_band}, where the natural signal is weakest" if dead_band else ""
         cause, evidence = _cause(gap)
         sentences = [f"{where}.", cause, _against_other_dipole(gap), _contact(gap, others)]
@@ -331,11 +340,14 @@ def _more_hours(gap: _Gap) -> Advice | None:
     if not closed.any():
         return None
     seconds, rate = _longest(gap, gap.extension, closed)
-    low, high = seconds / ACTIVITY_FACTOR, seconds * ACTIVITY_FACTOR
+    low, high = (
+        _longest(gap, gap.with_enough_events(end), closed)[0]
+        for end in extension_range_for(gap.curve, DOUBTFUL_ERROR)
+    )
     advice = (
         f"Record for about {_duration(seconds)} more{rate}, to close it"
         f"{'' if closed.all() else ' ' + _spans(gap, closed)}: {_duration(low)} if the field is "
-        f"lively, and {_duration(high)} if it is quiet"
+        f"active, and {_duration(high)} if it is quiet"
     )
     hours = {"more_hours": seconds, "more_hours_low": low, "more_hours_high": high}
     figures = {name: value / 3600 for name, value in hours.items()}
@@ -351,9 +363,9 @@ def _remote(gap: _Gap) -> Advice | None:
         advice = f"Use a quieter remote reference: its signal-to-noise ratio is {_figure(ratio)}"
         return advice, {"remote_signal_to_noise": ratio}
     on_dipole = gap.limit[0] == gap.dipoles
-    length = length_with_remote(gap.powers, DOUBTFUL_ERROR)[gap.at]
-    # A shorter recording may lack the lively hours that gave this one its signal.
-    length = np.maximum(length, np.maximum(FEW_EVENTS / _kept(gap.curve)[gap.at], 1))
+    length = length_with_remote(gap.powers, DOUBTFUL_ERROR)
+    # A shorter recording may lack the active hours that gave this one its signal.
+    length = 1 + gap.with_enough_events(np.maximum(length - 1, 0))
     closed = gap.closed_by(length - 1)
     if not closed.any() or (on_dipole and np.isfinite(gap.extension[closed]).all()):
         return None

@@ -119,10 +119,11 @@ def split_powers(
     return found
 
 
-def unexplained_power(curve: RowCurve) -> Floats:
-    """What Hx and Hy leave of the output's power. It is an upper limit of the output's noise."""
+def vertical_noise(curve: RowCurve) -> Power:
+    """At most what Hx and Hy leave of Hz, since their own noise adds to that."""
     power = np.array([solution.estimate.stacked[0, 0].real for solution in curve.solutions])
-    return np.asarray(power * (1 - curve.coherence))
+    left = power * (1 - curve.coherence)
+    return Power(left, left, np.zeros(len(left), bool))
 
 
 def _independent_values(solution: Solution, band: Band) -> float:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...core.checks.assessment import Assessment
+from ...core.checks.gaps import dipole_of_gap
 from ...core.sounding.finding import DOUBTFUL, NO_SIGNAL, Finding
 from ...core.support.errors import InputError, counted
 from ...data.support.markup import Markup, tag
@@ -11,6 +12,7 @@ from ...data.survey.acceptance import error_sentence
 from ..controls.html import OUTCOME_TONES, Html, action, grow, line, scrolling, stack
 from ..controls.widgets import MARGIN, hint
 from ..plots import style
+from ..plots.signal_and_noise import SIGNAL_AND_NOISE
 from ..plots.waveforms import waveforms
 from ..state.station_outcome import OUTCOME_FOLLOWS, open_assessment
 from ..state.tab import Tab
@@ -97,7 +99,9 @@ class Findings(Html):
             where["period"] = (finding.periods[0] * finding.periods[1]) ** 0.5
         outputs = [name for name in finding.channels if name in ("ex", "ey", "hz")]
         where |= {"output": outputs[0]} if outputs else {}
-        if station := self._tab.station:
+        if (dipole := dipole_of_gap(finding)) and self._tab.has_samples:
+            self._tab.look(view="spectra", tab=SIGNAL_AND_NOISE, **where | {"output": dipole})
+        elif station := self._tab.station:
             self._tab.open_station(station.id, **where)
 
     def _visit_source(self, which: str) -> None:
@@ -107,7 +111,7 @@ class Findings(Html):
             own = (band for band in focus.bands if band.level.recorded_rate == source.rate)
             output = max(("ex", "ey", "hz"), key=lambda name: source.shares.get(name, 0))
             period = next(own, focus.band).period
-            self._tab.look(view=view, period=period, output=output, moment=source.example)
+            self._tab.look(view=view, tab="", period=period, output=output, moment=source.example)
 
 
 def _assessment(found: Assessment) -> Markup:

@@ -1,4 +1,4 @@
-"""One channel's spectrum at full size, as recorded and as cleaned, and its spectrogram."""
+"""One channel's spectrum and spectrogram; and the natural signal against the channels' noise."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -6,21 +6,25 @@ from functools import partial
 import numpy as np
 from bokeh import events
 
+from ...core.recording.runs import ELECTRIC
 from ...core.spectra.bands import Band
 from ...core.spectra.cubes import Cubes, event_times
 from ...core.support.arrays import Floats
 from ...core.support.scheduling import Runner
+from ...data.project import StationEntry
 from ...data.support.markup import Markup, tag
 from ...data.text.units import physical_unit
+from ..bars.view_tabs import PartTabs
 from ..controls.html import Acts, Html, grow, icon_action, line, segments, stack
 from ..controls.loading_overlay import LoadingOverlay
-from ..controls.widgets import column, figure_grid, key
+from ..controls.widgets import column, figure_grid, hint, key
 from ..look import theme
 from ..plots import style
 from ..plots.axes import Span
 from ..plots.clock import clock_acts, clock_choice
 from ..plots.colouring import scale_legend
 from ..plots.curves import CurvePlot
+from ..plots.signal_and_noise import SIGNAL_AND_NOISE, SignalAndNoisePlots
 from ..plots.style import as_columns
 from ..plots.time_period_image import COLUMNS, Strips, TimePeriodImage, strip, whole_time
 from ..state.focus import Focus
@@ -29,6 +33,7 @@ from ..state.tab import Tab
 from ..state.ticks import batched
 from .base import View
 
+ONE_CHANNEL = "One channel"
 DECIBELS = (-15.0, 25.0)
 ROWS_A_BAND, EVENTS_A_COLUMN = 3, 4
 DEEPEST_NOTCH = 1e-4  # of the recorded level; below, a notch is drawn as this
@@ -58,11 +63,23 @@ class SpectraView(View):
         self._image = TimePeriodImage("spectrogram")
         self._image.figure.on_event(events.Tap, batched(lambda event: tab.look(period=event.y)))
         self._loading = LoadingOverlay(tab, figure_grid([self._plot.figure], [self._image.figure]))
-        self.layout = column(self._bar, self._loading.layout, sizing_mode="stretch_both")
+        self._parts = {
+            ONE_CHANNEL: column(self._bar, self._loading.layout, sizing_mode="stretch_both"),
+            SIGNAL_AND_NOISE: (against_noise := _SignalAndNoise(tab)).layout,
+        }
+        self._chosen = PartTabs(tab, self.name, "Spectra", list(self._parts), self._show_part)
+        self._stage = column(sizing_mode="stretch_both")
+        self.layout = column(self._chosen, self._stage, sizing_mode="stretch_both")
         self._shown: _Shown | None = None
         self._keys: list[Markup] = []
         self.follow("focus", self._compute)
         self.follow("view_state", self._show_bar)
+        self.follow("curves pending", against_noise.show)
+        self.follow("chosen", against_noise.point)
+        self._show_part()
+
+    def _show_part(self) -> None:
+        self._stage.objects = [self._parts[self._chosen.value or ONE_CHANNEL]]
 
     def _choose(self, channel: str) -> None:
         self._channel = channel
@@ -116,6 +133,33 @@ class SpectraView(View):
             lines = spectrum_lines(shown.fine, shown.median, shown.channel)
             periods = [*shown.fine.period[[0, -1]], *shown.median[0][[0, -1]]]
             self._plot.fit(periods, level_span(lines))
+
+
+class _SignalAndNoise:
+    def __init__(self, tab: Tab) -> None:
+        self._tab = tab
+        self._fitted_to: StationEntry | None = None
+        self._plots = SignalAndNoisePlots(lambda name, period: tab.look(period=period, output=name))
+        self._bar = Html("signal-and-noise-bar", {"fit": self._plots.fit}, min_height=30)
+        self._loading = LoadingOverlay(tab, figure_grid(*([one] for one in self._plots.figures)))
+        self.layout = column(self._bar, self._loading.layout, sizing_mode="stretch_both")
+
+    def show(self) -> None:
+        """A zoom lasts while the station does."""
+        tab = self._tab
+        if tab.curves is None or tab.pending:
+            return self._loading.lower(briefly=tab.curves is not None)
+        self._plots.show(tab.curves.result)
+        if tab.station != self._fitted_to:
+            self._fitted_to = tab.station
+            self._plots.fit()
+        has_dipole = set(ELECTRIC) & set(tab.curves.result.processed.outputs)
+        keys = self._plots.keys if has_dipole else [hint("This plot needs Ex or Ey.")]
+        self._bar.show(line(grow(*keys), icon_action("fit", "Fit axes", "fit")))
+        return self._loading.lift()
+
+    def point(self) -> None:
+        self._plots.point_at(self._tab.view_state.period)
 
 
 def spectrum_lines(fine: FineSpectra, median: tuple[Floats, Floats], name: str) -> dict[str, Line]:
