@@ -14,11 +14,11 @@ from ..support.arrays import Floats, Mask
 from ..support.errors import InputError
 from .curve.row_curve import period_spans, period_widths, runs_of
 from .imported import judged
-from .quality import MIN_GOOD_RUN, USUAL_ERROR_FLOOR, period_errors, quality
+from .quality import MIN_GOOD_RUN, period_errors, quality
 
 PeriodBand = tuple[float, float]
 
-DEFAULT_TOLERANCE = 100 * USUAL_ERROR_FLOOR  # percent
+DEFAULT_TOLERANCE = 5.0  # percent of |Z|: the usual error floor of an inversion
 # With less than a decade of good values, a site constrains no model.
 FEWEST_DECADES = 1.0
 

@@ -21,8 +21,7 @@ from .curve.row_curve import period_widths, runs_of
 FULL_MARKS = 100.0
 # Below it, a station needs a look. One whose set-up is still to be fixed never ranks above it.
 LOW_QUALITY = 60.0
-USUAL_ERROR_FLOOR = 0.05  # of |Z|, in inversions: a sharper value adds little
-USEFUL_DECADES = 2.0
+USEFUL_DECADES = 2.0  # so many perfect ones just clear LOW_QUALITY
 MIN_GOOD_RUN = 2  # good periods in a row; a lone one does not extend the range
 
 
@@ -31,13 +30,13 @@ def quality(result: TransferFunction) -> float:
 
         100 (1 - exp(-(decades / 2)^2)) soundness
 
-    `decades` is the range of periods, each counted by its worth 1 / (1 + (error / 5 %)^2).
+    `decades` is the range of periods, each counted by its worth 1 / (1 + (error / 10 %)^2).
     `soundness` is the fraction of good values, any other being half, among the periods that the
     instrument reaches. A mistake that is not fixed allows no more than LOW_QUALITY.
     """
     verdicts, errors = _main_elements(result)
     good, widths = verdicts == GOOD, period_widths(result.period)
-    worth = np.where(verdicts == NO_SIGNAL, 0, 1 / (1 + (errors / USUAL_ERROR_FLOOR) ** 2))
+    worth = np.where(verdicts == NO_SIGNAL, 0, 1 / (1 + (errors / DOUBTFUL_ERROR) ** 2))
     decades = widths @ worth.mean(axis=1)
     reach = _reach(result, good.any(axis=1))
     soundness = (1 + widths[reach] @ good.mean(axis=1)[reach] / (widths[reach].sum() or 1)) / 2

@@ -18,6 +18,8 @@ from ..state.tab import Tab
 from ..state.view_state import Scope
 
 TWO_LINES = "max-height:32px;line-height:16px;overflow:hidden"
+BY_Z = "Events chosen by their own Z cannot improve a verdict or an error bar."
+WHY_NOT_BY_Z = "Such a choice gives a precise value even in pure noise."
 
 
 class BrushBar(Html):
@@ -99,6 +101,7 @@ class BrushBar(Html):
             "span", count, f". Keep only: {_preview(focus, previews.get('keep-only'))}",
             f". Reject: {_preview(focus, previews.get('reject'))}",
             hint(" (at this period)" if scope != THIS else ""),
+            tag("div", BY_Z, kind="warn", title=WHY_NOT_BY_Z) if brushed.brush.chooses_by_z else "",
         )  # fmt: skip
 
 

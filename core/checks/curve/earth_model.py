@@ -25,7 +25,7 @@ RELAXATION_SCATTER, RELAXATION_LENGTH = 0.4, 2.0  # of g, and its correlation le
 ALL_PASS_SCATTER, OUT_OF_QUADRANT_SCATTER = 0.03, 0.2
 CALIBRATION_ERROR = 0.02  # of each value, and of each stretch: in ln|Z|, radians or the tipper
 SIGNIFICANT_CHI_SQUARED = 18.4  # chance exceeds it once in 10,000, with two degrees of freedom
-MIN_FLANK_DECADES = 0.4  # of good values on both sides, that show a stretch between them shifted
+MIN_STRETCH_DECADES = 0.4  # of good values in line; a shorter stretch may be chance
 MAX_RIVAL_LENGTH = 0.75  # of a stretch at another level, over the sound ones; above it, none is
 MOST_VALUES = 200  # in one fit, whose time goes with the cube of that
 
@@ -39,6 +39,7 @@ UNCONFIRMED = "no neighbouring period confirms it"
 class _Curve:
     """`values` are real and imaginary parts in turn. `decades` are what each period vouches for."""
 
+    periods: Floats
     values: Floats
     covariance: Floats
     noise: Floats
@@ -76,7 +77,8 @@ def _doubts(
         parts = np.column_stack([values[some].real, values[some].imag]).ravel()
         covariance = _earth_covariance(periods[some], outside[some])
         covariance += np.diag(np.repeat(noise[some], 2))
-        doubts[some] = _judged(_Curve(parts, covariance, noise[some], fits * decades[some]))
+        curve = _Curve(periods[some], parts, covariance, noise[some], fits * decades[some])
+        doubts[some] = _judged(curve)
     return doubts
 
 
@@ -116,8 +118,13 @@ def _judged(curve: _Curve) -> np.ndarray:
     is_sound = _at_the_sound_level(levels, _blocks(covariance), lengths)
     if not is_sound.any():
         return np.full(len(stretch), UNDECIDED, object)
-    doubts = np.where(lengths < MIN_FLANK_DECADES, OUT_OF_LINE, SHIFTED).astype(object)[stretch]
-    doubts[is_sound[stretch]] = _by_the_others(curve, values, is_sound[stretch])
+    is_sound, is_short = is_sound[stretch], (lengths < MIN_STRETCH_DECADES)[stretch]
+    # Where most values are out of line, some lie in line by chance, so more is asked of those.
+    near = abs(np.log10(curve.periods[:, None] / curve.periods)) < MIN_STRETCH_DECADES
+    is_amid_scatter = is_short & (near @ np.where(is_sound, 1, -1) <= 0)
+    limits = np.where(is_amid_scatter, DOUBTFUL_ERROR, 2 * DOUBTFUL_ERROR)
+    doubts = np.where(is_short, OUT_OF_LINE, SHIFTED).astype(object)
+    doubts[is_sound] = _by_the_others(curve, values, is_sound, limits[is_sound])
     return doubts
 
 
@@ -156,7 +163,7 @@ def _at_the_sound_level(levels: Floats, covariance: Floats, lengths: Floats) -> 
     )
     # A jump and the jump back: the two sides vouch for each other, however long the middle is.
     is_open = np.ones(len(levels), bool)
-    flanks = np.flatnonzero(lengths >= MIN_FLANK_DECADES)
+    flanks = np.flatnonzero(lengths >= MIN_STRETCH_DECADES)
     for left, right in ((a, b) for a in flanks for b in flanks if a < b and agree[a, b]):
         nearer = np.minimum(distance[left], distance[right])
         is_shifted = ~agree[left] & ~agree[right] & (nearer > 2 * distance[left, right])
@@ -169,19 +176,28 @@ def _at_the_sound_level(levels: Floats, covariance: Floats, lengths: Floats) -> 
     return np.asarray(is_sound & ~has_rival)
 
 
-def _by_the_others(curve: _Curve, values: Floats, is_sound: Mask) -> np.ndarray:
-    """Each sound value against what the other sound ones predict for it."""
+def _by_the_others(curve: _Curve, values: Floats, is_sound: Mask, limits: Floats) -> np.ndarray:
+    """Each good value against what the other sound ones predict for it, within its limit.
+
+    The worst goes first, so that it neither confirms its neighbours nor casts doubt on them.
+    """
     parts, noise = np.repeat(is_sound, 2), curve.noise[is_sound]
     precision = np.linalg.inv(curve.covariance[np.ix_(parts, parts)])
-    scores = (precision @ values[parts]).reshape(-1, 2)
-    each = np.arange(len(scores))
-    left_out = np.linalg.inv(_blocks(precision)[each, each])
-    misfit = np.linalg.norm(np.einsum("aij,aj->ai", left_out, scores), axis=1)
-    uncertainty = np.sqrt((left_out.trace(axis1=1, axis2=2) - 2 * noise).clip(min=0))
-    likely_error = noise * np.linalg.norm(scores, axis=1)  # the part of the misfit that is its own
-    is_confirmed = np.hypot(misfit, uncertainty) < 2 * DOUBTFUL_ERROR
-    doubts = np.where(is_confirmed, "", np.where(misfit > uncertainty, OUT_OF_LINE, UNCONFIRMED))
-    return np.where(likely_error > DOUBTFUL_ERROR, OUT_OF_LINE, doubts)
+    doubts, good = np.full(len(noise), "", object), np.flatnonzero(curve.decades[is_sound])
+    while len(good):
+        scores = (precision @ values[parts]).reshape(-1, 2)[good]
+        spread = np.linalg.inv(_blocks(precision)[good, good])
+        misfit = np.linalg.norm(np.einsum("aij,aj->ai", spread, scores), axis=1)
+        uncertainty = np.sqrt((spread.trace(axis1=1, axis2=2) - 2 * noise[good]).clip(min=0))
+        own_error = noise[good] * np.linalg.norm(scores, axis=1)  # its likely part of the misfit
+        excess = np.fmax(own_error / DOUBTFUL_ERROR, np.hypot(misfit, uncertainty) / limits[good])
+        worst = int(excess.argmax())
+        if excess[worst] <= 1:
+            break
+        doubts[good[worst]] = OUT_OF_LINE if misfit[worst] > uncertainty[worst] else UNCONFIRMED
+        shared = precision[:, 2 * good[worst] : 2 * good[worst] + 2]
+        precision, good = precision - shared @ spread[worst] @ shared.T, np.delete(good, worst)
+    return doubts
 
 
 def _blocks(matrix: Floats) -> Floats:

@@ -33,10 +33,10 @@ def finding(**fields):
     return Finding(kind="any", title="", message="", **fields)
 
 
-def test_one_perfect_decade_and_two():
-    assert quality(curve("g" * 6, 1e-6)) == pytest.approx(100 * (1 - 1 / np.e))
-    assert quality(curve("g" * 12, 1e-6)) == pytest.approx(100 * (1 - 1 / np.e**2))
-    assert quality(curve("g" * 12, 0.1)) == pytest.approx(quality(curve("g" * 6, 1e-6)))
+def test_two_perfect_decades_and_four():
+    assert quality(curve("g" * 12, 1e-6)) == pytest.approx(100 * (1 - 1 / np.e))
+    assert quality(curve("g" * 24, 1e-6)) == pytest.approx(100 * (1 - 1 / np.e**4))
+    assert quality(curve("g" * 24, 0.1)) == pytest.approx(quality(curve("g" * 12, 1e-6)))
     assert quality(curve("n" * 12)) == 0
 
 
@@ -49,13 +49,13 @@ def test_periods_beyond_reach_do_not_count_but_a_gap_does():
     assert quality(curve("n" * 5 + "g" * 12 + "n" * 6)) == pytest.approx(plain)
     assert quality(curve("g" * 12 + "ddnngn")) > plain
     gap, doubt = (quality(curve("g" * 6 + letter * 4 + "g" * 6)) for letter in "nd")
-    assert gap == pytest.approx(plain * 12 / 16) and gap < doubt < plain
+    assert gap == pytest.approx(plain * 14 / 16) and gap < doubt < plain
 
 
 def test_what_a_source_took_was_within_reach():
     source = finding(effects=[Effect(verdict=NO_SIGNAL, periods=(1, 10 ** (5 / 6)))])
     assert quality(curve("n" * 6 + "g" * 12, findings=[source])) == pytest.approx(
-        quality(curve("g" * 12)) * 12 / 18
+        quality(curve("g" * 12)) * 15 / 18
     )
 
 
@@ -63,15 +63,33 @@ def test_a_sharp_value_that_is_doubted_is_worth_little():
     assert quality(curve("d" * 18, 0.001)) < 25
 
 
+def test_masking_a_doubtful_value_costs_next_to_nothing():
+    doubted, masked = (quality(curve("g" * 9 + letter * 3 + "g" * 9)) for letter in "dn")
+    assert doubted - 1 < masked <= doubted
+
+
+def test_the_error_in_a_band_is_the_mean_over_its_decades():
+    def error(letters, band, errors=0.02):
+        return mtsift.assess(curve(letters, errors), band).error
+
+    half = 10 ** (1 / 12)  # of the step between two periods
+    decade = (1 / half, 10 / half)
+    assert error("g" * 12, decade) == pytest.approx(2)
+    assert error("gggggdgggggg", decade) == pytest.approx((5 * 2 + 25) / 6)
+    assert error("gggggdgggggg", decade, [*[0.02] * 5, 0.14, *[0.02] * 6]) == pytest.approx(4)
+    assert error("ggngggnnnnnn", decade) == pytest.approx((5 * 2 + 50) / 6)
+    assert error("g" * 6, (1 / half, 100 / half)) == pytest.approx((2 + 50) / 2)
+
+
 def test_another_programs_errors_stand_for_verdicts():
-    errors = [0.9, 0.3, *[0.02] * 12, 0.2, 0.7]
-    assert quality(curve("?" * 16, errors)) == quality(curve("nd" + "g" * 12 + "dn", errors)) > 80
+    errors = [0.9, 0.3, *[0.02] * 18, 0.2, 0.7]
+    assert quality(curve("?" * 22, errors)) == quality(curve("nd" + "g" * 18 + "dn", errors)) > 80
     assert quality(curve("?" * 18, np.nan)) == quality(curve("?" * 18, 0)) < 25
     assert quality(curve("?")) < 30
 
 
 def test_an_unmended_mistake_counts_where_it_is_in_the_curve():
-    fields = fields_of(simulated(samples=2**14))
+    fields = fields_of(simulated(samples=2**17))
     reversed_ = recording_of(fields | {name: -fields[name] for name in ("ex", "ey")})
     assert quality(curve_of(reversed_)) == LOW_QUALITY
     assert quality(curve_of(reversed_.flipped(["ex", "ey"]))) > 80
@@ -79,7 +97,7 @@ def test_an_unmended_mistake_counts_where_it_is_in_the_curve():
         finding(is_mistake=True, station="a remote that is set aside"),
         finding(is_mistake=True, times=[("2024-05-01T10:00Z", "2024-05-01T11:00Z")]),
     ]
-    assert quality(curve("g" * 12, findings=elsewhere)) == quality(curve("g" * 12))
+    assert quality(curve("g" * 18, findings=elsewhere)) == quality(curve("g" * 18)) > 80
 
 
 def test_the_demos_hopeless_station_is_rated_so_also_from_its_edi(tmp_path):
@@ -98,6 +116,6 @@ def test_real_sites_rank_as_their_references_say(reference):
         return quality(mtsift.process(recording.flipped(flip), remote=other))
 
     both = ("ex", "ey")
-    assert of("ST61", ["ey"], "ST62") > of("ST61", ["ey"]) > of("d05")
-    assert min(of("ST62"), of("HAD", both), of("d05", both)) > of("HAD") >= 60
-    assert max(of("BP02"), of("BP03")) <= 25
+    assert of("ST61", ["ey"], "ST62") > of("ST61", ["ey"]) and of("ST62", (), "ST61") > of("ST62")
+    assert of("d05", both) > of("d05") == LOW_QUALITY
+    assert min(of("ST62"), of("HAD", both)) > 25 > 5 > max(of("BP02"), of("BP03"))
