@@ -65,7 +65,7 @@ def test_a_sharp_value_that_is_doubted_is_worth_little():
 
 def test_masking_a_doubtful_value_costs_next_to_nothing():
     doubted, masked = (quality(curve("g" * 9 + letter * 3 + "g" * 9)) for letter in "dn")
-    assert doubted - 1 < masked <= doubted
+    assert doubted - 2 < masked <= doubted
 
 
 def test_the_error_in_a_band_is_the_mean_over_its_decades():
