@@ -126,9 +126,11 @@ def _with_kept_phases(new: xr.Dataset, old: xr.Dataset, degrees: Floats) -> xr.D
         sway = np.maximum(sway, abs(np.angle(moved * nominal.conj())))
     verdicts, dims = whole["element_verdict"].values, whole["value"].dims
     has_phase = np.isfinite(whole["value"].values) & (verdicts != NO_SIGNAL) & (sway < MOST_UNKNOWN)
+    is_firm = sway <= DOUBTFUL_ERROR
     whole = whole.assign(
+        accepted=whole[by_hand.ACCEPTED] & is_firm,
         variance=whole["variance"] + abs(sway * nominal) ** 2,
-        element_verdict=(dims, np.where(sway > DOUBTFUL_ERROR, DOUBTFUL, verdicts)),
+        element_verdict=(dims, np.where(is_firm, verdicts, DOUBTFUL)),
     )
     return by_hand.with_phases_of(new, whole, has_phase & np.isnan(new["value"].values))
 

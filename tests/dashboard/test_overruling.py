@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from mtsift.core.sounding import by_hand
 from mtsift.dashboard.state.masking import ACCEPTED, ERROR_FLOORS, MASKS, PHASE_ONLY, toggle
-from mtsift.data.project import Project, Source
+from mtsift.data.project import Project
 from mtsift.data.project.publishing import ApprovedSurvey
 from mtsift.data.report.survey_report import render_report
 from support.browser import Person, Server
 from support.by_hand import REASON, XY, YX
+from support.commands import run_mtsift
 from support.projects import approve
 from support.result_files import true_rows, write_edi
 from support.tabs import Office
@@ -19,10 +20,9 @@ from support.watched_server import UNBATCHED, WATCHED
 @pytest.fixture
 def project(tmp_path):
     """Two imported stations, whose errors of 15 % make every value doubtful."""
-    project = Project(tmp_path / "project", create=True)
     for name in "AB":
-        project.add_station(Source(write_edi(tmp_path / f"{name}.edi", error=0.15)), "crew")
-    return project
+        run_mtsift("add", tmp_path / "project", write_edi(tmp_path / f"{name}.edi", error=0.15))
+    return Project(tmp_path / "project")
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_each_is_made_changed_and_withdrawn_for_just_the_picked_values(office, d
     assert done(desk, office, ACCEPTED, REASON) == (2, 2, 2) and "masked" in tab.message
     desk.look(elements=("zx", "zy"))
     assert done(desk, office, PHASE_ONLY) == (2, 2, 2) and "tipper" in tab.message
-    history = [step.summary for step in office.project.journal.steps(1)]
+    history = " ".join(step.summary for step in office.project.journal.steps(1))
     assert "Accept Zxy from 4 s up to 8 s: added" in history
     assert "Keep only the phase of Zxy from 4 s up to 8 s: added" in history
 
