@@ -38,6 +38,7 @@ AMPLE_EVENTS, CLEAN_COHERENCE = 64, 0.8
 MIN_CLOSED_PERIODS = 3  # in a row, away from good ones; fewer may have been forecast by chance
 MIN_NOISE_RATIO = 2.0  # in power, from which one channel is called noisier than another
 MIN_SENSOR_COSINE = 0.5  # a sensor within 60° of an axis gives it a quarter of its power or more
+LIMIT_KEYS = {"": "", "over ": "_at_least", "under ": "_at_most"}  # in evidence, by the words
 DURATIONS = ((86400.0, "day", 3), (3600.0, "hour", 1), (60.0, "minute", 1), (1.0, "second", 0))
 
 Certainty = Literal["sure", "probable", "both", "unknown"]
@@ -231,7 +232,9 @@ def _finding(gap: _Gap, others: Sequence[Finding]) -> Finding:
         # A remote does not lessen a dipole's noise, so the dipole comes before it.
         advice.insert(1 if names == gap.dipoles else 2, _better_sensors(gap))
         advice.insert(0, _better_processing(gap))
-    evidence["signal_to_noise"] = gap.signal_over(gap.powers.dipole_noise, gap.powers.coil_noise)
+    bound = LIMIT_KEYS["" if gap.is_mostly(gap.powers.signal.is_measured) else "under "]
+    together = gap.signal_over(gap.powers.dipole_noise, gap.powers.coil_noise)
+    evidence[f"signal_to_noise{bound}"] = together
     evidence["recorded_hours"] = gap.recorded.max() / 3600
     for _, figures in filter(None, advice):
         evidence |= figures
@@ -281,8 +284,8 @@ def _cause(gap: _Gap) -> tuple[str, dict[str, float]]:
     parts = [("dipole", gap.dipoles, powers.dipole_noise), ("coil", gap.coils, powers.coil_noise)]
     for kind, own, noise in reversed(parts) if names == gap.coils else parts:
         if (is_measured := gap.is_mostly(noise.is_measured)) or is_detected:
-            ratio = evidence[f"{kind}_signal_to_noise"] = gap.signal_over(noise)
             bound = "over " if not is_measured else "" if is_detected else "under "
+            ratio = evidence[f"{kind}_signal_to_noise{LIMIT_KEYS[bound]}"] = gap.signal_over(noise)
             ratios.append(f"{bound}{_figure(ratio)} on {sensors(own)}")
     verb = {
         "sure": "limits it",
