@@ -1,4 +1,4 @@
-"""What the logger recorded of its own health, as a table with a row for each channel."""
+"""What the logger recorded of its own health, as a table with a column for each channel."""
 
 from collections.abc import Iterator
 
@@ -13,13 +13,13 @@ def health_parts(recording: Recording | None) -> Iterator[Markup]:
         return
     yield tag("h3", "Logger's health")
     cells = {(r.channel, r.quantity): _value(r) for r in recording.health if r.channel}
-    if quantities := [q for q in OF_CHANNELS if any(q == stated for _, stated in cells)]:
+    if names := [name for name in recording.channels if any(name == own for own, _ in cells)]:
         rows = (
-            [tag("b", name.capitalize()), *(cells.get((name, q), "") for q in quantities)]
-            for name in recording.channels
-            if any((name, quantity) in cells for quantity in quantities)
+            [_capital(quantity.name), *(cells.get((name, quantity), "") for name in names)]
+            for quantity in OF_CHANNELS
+            if any((name, quantity) in cells for name in names)
         )
-        yield table(["", *(_capital(quantity.name) for quantity in quantities)], rows)
+        yield table(["", *map(_capital, names)], rows)
     if own := [reading for reading in recording.health if not reading.channel]:
         each = (tag("span", f"{_capital(r.quantity.name)} ", _value(r)) for r in own)
         yield tag("p", Markup(" · ").join(each))
@@ -28,7 +28,9 @@ def health_parts(recording: Recording | None) -> Iterator[Markup]:
 def _value(reading: Reading) -> Markup:
     if not reading.warning:
         return tag("span", reading.words)
-    return tag("span", f"{reading.words} ⚠ {reading.warning}", kind="warn")
+    unusual = f"Unusual: {reading.warning}"
+    mark = tag("span", " ⚠", title=unusual, role="img", aria_label=unusual, style="cursor:help")
+    return tag("b", reading.words, mark, kind="warn")
 
 
 def _capital(name: str) -> str:

@@ -25,7 +25,7 @@ from mtsift.data.project.set_up import with_option
 from mtsift.data.readers import InputOptions
 from mtsift.data.store.result_files import source_at
 from support.known_earth import ROBUST
-from support.logger_files import random_fields, write_lemi424
+from support.logger_files import patch, random_fields, write_ats, write_lemi424
 from support.projects import settle, write_site
 from support.result_files import write_edi
 
@@ -219,3 +219,20 @@ def test_set_up_opens_with_what_is_unconfirmed(opened, tmp_path):
         tab.look(station=station)
         enter()
         assert ("unconfirmed" in notice.html and "reversed" in notice.html) == is_shown
+
+
+def test_set_up_shows_the_loggers_health_of_the_open_station(opened, tmp_path):
+    tab, enter = opened
+    (site := tmp_path / "adu").mkdir()
+    for path in write_ats(site, random_fields()).glob("*TE?.ats"):
+        patch(path, 0x50, "<f", 25e3 if "Ey" in path.name else 800)
+    tab.project.add_station(Source(site, InputOptions()), "reviewer-1", variants={"r": ROBUST})
+    tab.reload()
+    (health,) = SetUpView(tab).layout.select(lambda part: "health" in part.css_classes)
+    tab.look(station=3)
+    enter()
+    ex, ey = health.html.split("<td>")[2:]
+    assert "800 Ω" in ex and "⚠" not in ex and "25 kΩ" in ey and "above 10 kΩ" in ey
+    tab.look(station=1)
+    enter()
+    assert "Ω" not in health.html

@@ -217,7 +217,7 @@ def disturbance_findings(
         f"{max(100 * disturbance.time_fraction, 1):.0f} % of its time. On {sensors(channels)}, "
         f"{period_range(shortest, longest)}, many events then have about {ratio:.0f} times the "
         "usual power, and E and H follow no one impedance. Nearby lightning, wind, traffic or a "
-        "visit can do that. Robust weights already discount such events.",
+        "visit can do that. A robust estimator discounts such events by itself.",
         channels=channels,
         periods=disturbance.periods,
         times=moments(spans),

@@ -1,5 +1,6 @@
 """Spans of time with incoherent power, which are put into known earths at known times."""
 
+import re
 from datetime import UTC, datetime
 
 import numpy as np
@@ -42,6 +43,7 @@ def test_the_channels_periods_and_times_are_named(names):
     assert finding.channels == names
     np.testing.assert_allclose(fractions(finding), [[0.55, 0.7]], atol=0.01)
     assert 0.7 < finding.periods[0] < 2.5 and 10 < finding.periods[1] < 45
+    assert re.search(r"from 1\.2\d to 1\.[56]\d h after the start", finding.message)
     assert not finding.effects and not finding.is_mistake
 
 
@@ -85,7 +87,7 @@ def test_what_comes_throughout_or_has_another_name_is_no_disturbance(noise):
 @pytest.mark.reference
 @pytest.mark.slow
 def test_la_musandas_morning_is_named(reference):
-    """A person who looked at the recording gave 07:00 to 11:24 UTC."""
+    """Bursts begin at about 07:00 UTC, are dense from 09:00, and end at 11:24."""
     (finding,) = disturbances(curve_of(real_site(reference, "musanda"), "auto"))
     ((first, last),) = finding.times
     assert "31 07:00" < f"{first:%d %H:%M}" < "31 09:00" and f"{last:%d %H}" == "31 11"
