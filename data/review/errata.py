@@ -91,6 +91,9 @@ def method_corrections(recipe: Recipe) -> list[str]:
         "several regions that are kept now add up": sum(b.action == "keep-only" for b in brushes)
         > 1,
         "a statistic that it selects by was corrected": bool(named & STATISTICS),
+        "events that are chosen by their own Z no longer narrow an error bar": any(
+            one.chooses_by_z for one in (*criteria, *brushes)
+        ),
     }
     reasons = [*map(CRITERIA.get, kinds), ESTIMATORS.get(recipe.estimator.kind)]
     return list(dict.fromkeys(filter(None, [*reasons, *(r for r in cases if cases[r])])))

@@ -250,6 +250,8 @@ def test_an_old_approval_waits_for_raw_data_that_are_offline(old_folder, tmp_pat
         (ROBUST.with_criterion("dd-pol").with_edit(rejection(0)), True),
         (ROBUST.with_criterion("hours"), True),
         (ROBUST.with_criterion("limits", statistic="md", upper=3), True),
+        (ROBUST.with_criterion("limits", statistic="phase", upper=80), True),
+        (ROBUST.with_criterion("limits", statistic="hx_power", upper=80), False),
         (ROBUST.changed(estimator={"kind": "admittance"}), True),
         (ROBUST.changed(cleaning={"notch": "mains"}), True),
         (ROBUST.changed(cleaning={"despike": "auto"}), True),
