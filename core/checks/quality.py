@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..recording.runs import ELECTRIC
+from ..sounding import by_hand
 from ..sounding.finding import DOUBTFUL, GOOD, NO_SIGNAL, WORST_LAST, Finding
 from ..sounding.precision import (
     DOUBTFUL_ERROR,
@@ -61,7 +62,11 @@ def _main_elements(result: TransferFunction) -> tuple[np.ndarray, Floats]:
     outputs = [name for name in result.outputs if name in ELECTRIC] or list(result.outputs)
     data = result.data.sel(output=outputs)
     value, verdicts = data["value"].values, data["element_verdict"].values.astype(object)
-    errors = relative_errors(outputs, value, data["variance"].values)
+    # A floor is a person's allowance for an inversion, and says nothing of the recording.
+    variance = np.where(
+        by_hand.is_floored(data), by_hand.of(data, by_hand.UNFLOORED), data["variance"]
+    )
+    errors = relative_errors(outputs, value, variance)
     for at in zip(*np.nonzero((verdicts == "") | np.isnan(errors)), strict=True):
         if np.isnan(value[at]) or verdicts[at] == NO_SIGNAL:
             verdicts[at] = NO_SIGNAL

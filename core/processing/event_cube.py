@@ -191,7 +191,7 @@ class EventCube:
         vetting = self.vetting(recipe, runner)
         solutions = self._all_solutions(recipe, runner)
         plain = without_choice_by_z(recipe, outputs)
-        unchosen = plain and self._all_solutions(plain, runner)
+        unchosen = self._all_solutions(plain, runner) if plain else None
         diagnosis = self._diagnoses.get_or_compute(
             _events_key(recipe), partial(diagnose, cubes, vetting, runner)
         )

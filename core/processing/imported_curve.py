@@ -10,6 +10,7 @@ import xarray as xr
 from ..checks.imported import judged
 from ..checks.phrases import sensors
 from ..recipes.recipe import Recipe
+from ..sounding.by_hand import with_signs
 from ..sounding.transfer_function import INPUTS, TransferFunction
 from ..sounding.unturned import CHECKSUM, PREFIX
 from ..support.errors import RecipeError
@@ -69,7 +70,7 @@ def _flipped(curve: TransferFunction, flips: Collection[str]) -> TransferFunctio
     rows, columns = (
         np.where(np.isin(names, list(flips)), -1, 1) for names in (curve.outputs, INPUTS)
     )
-    data = _as_shown(curve).assign(
+    data = with_signs(_as_shown(curve), np.outer(rows, columns)).assign(
         value=curve.data["value"] * np.outer(rows, columns),
         covariance=curve.data["covariance"] * columns.prod(),
     )

@@ -66,9 +66,8 @@ def assemble(
     used_bands = {name: bands_of(name, plan.bands) for name in outputs}
     spare_bands = dict.fromkeys(outputs, spare)
     solutions = no_sharper(solutions, unchosen) if unchosen else solutions
-    curves, others = (
-        _row_curves(*some, solutions) for some in ((primary, used_bands), (spare, spare_bands))
-    )
+    curves = _row_curves(primary, used_bands, solutions)
+    others = _row_curves(spare, spare_bands, solutions)
     findings, marks = find_all(cubes, diagnosis, curves, solutions)
     verdicts = judge(curves, findings, marks, left_out)
     of_others = judge(others, findings, {}, left_out) if spare else {}

@@ -92,7 +92,7 @@ def method_corrections(recipe: Recipe) -> list[str]:
         > 1,
         "a statistic that it selects by was corrected": bool(named & STATISTICS),
         "events that are chosen by their own Z no longer narrow an error bar": any(
-            one.chooses_by_z for one in (*criteria, *brushes)
+            [*(c.chooses_by_z for c in criteria), *(brush.chooses_by_z for brush in brushes)]
         ),
     }
     reasons = [*map(CRITERIA.get, kinds), ESTIMATORS.get(recipe.estimator.kind)]

@@ -63,6 +63,16 @@ def test_a_mask_that_leaves_the_jump_changes_nothing(jumping, mask):
     assert set(verdicts(masked.transfer_function)) == {"doubtful"}
 
 
+def test_an_error_floor_neither_fails_a_station_nor_lowers_its_quality(jumping):
+    masked = Recipe.checked({"masks": [{"longest_period": 3.5}]})
+    plain, floored = (
+        mtsift.assess(jumping.result(recipe).transfer_function, (10, 1000))
+        for recipe in (masked, masked.changed(error_floors=[{"percent": 20}]))
+    )
+    assert floored.result.impedance_error[-1, 0, 1] > 10 * plain.result.impedance_error[-1, 0, 1]
+    assert (floored.decision, floored.quality) == ("keep", pytest.approx(plain.quality))
+
+
 def test_verdicts_of_a_recording_follow_masks_also_through_a_splice():
     fields = fields_of(simulated())
     frequency = np.fft.rfftfreq(len(fields["ex"]), 1 / 8)
