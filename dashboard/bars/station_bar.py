@@ -97,8 +97,11 @@ class StationBar(Html):
                 tone = "bad" if first.is_mistake else "warn"
                 label = tag("span", words[0].upper() + words[1:])
                 parts.append(
-                    action(label, "open", "findings", f"{tone} folds", "findings", title=words)
-                )
+                    action(
+                        label, "open", "findings", f"{tone} folds", "findings", title=words,
+                        style="flex-shrink:100",  # it has an icon to fall back on
+                    )
+                )  # fmt: skip
         if tab.station and (news := tab.news.get(tab.station.id)):
             label = tag("span", words := f"New: {news.describe()}")
             panel = "comments" if news.comments else "history"

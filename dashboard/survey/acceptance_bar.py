@@ -79,5 +79,5 @@ def _standing(overview: Overview) -> Markup:
             f"By default, the band is what most stations reach: {band_in_words(acceptance.band)}."
         )
     else:
-        default = "No band is stated and most stations share no decade: each one's best is used."
+        default = "By default, each station's best decade is used until most results share one."
     return Markup(tag("b", counts and f"{counts}. ") + tag("span", default, kind="help"))

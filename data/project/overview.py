@@ -150,11 +150,10 @@ class Overview:
         acceptance = Acceptance.of(project.terms.band, project.terms.tolerance, known)
         summaries = cls(rows, positions, acceptance).summaries
         misfits = phase_misfits(nearest(points_in_space(places), summaries), summaries)
+        outcomes = [outcome_of(row.summary, acceptance) if row.summary else None for row in rows]
         rows = [
-            replace(
-                row, misfit=float(m), outcome=row.summary and outcome_of(row.summary, acceptance)
-            )
-            for row, m in zip(rows, misfits, strict=True)
+            replace(row, misfit=float(misfit), outcome=outcome)
+            for row, misfit, outcome in zip(rows, misfits, outcomes, strict=True)
         ]
         return cls(rows, positions, acceptance)
 

@@ -69,7 +69,7 @@ class Acceptance:
 
     def __str__(self) -> str:
         if not self.band:
-            band = "each station's best decade (the default, while most share no decade)"
+            band = "each station's best decade (the default, until most results share a decade)"
         else:
             default = " (the default: what most of the survey reaches)"
             band = band_in_words(self.band) + ("" if self.band_is_stated else default)
