@@ -61,7 +61,7 @@ def test_two_people_take_the_demo_from_one_recipe_to_a_modem_file(browser, demo,
     for person in (one, two):
         person.sees("work", "Applying auto: finished, 17 of 17 done")
     two.until(lambda: all(r["news"] == "1 change" and r["verdicts"] for r in table(two).values()))
-    assert table(two)[BAD]["need"] == "Low quality" and not any(
+    assert table(two)[BAD]["need"] == "Does not pass" and not any(
         r["news"] for r in table(one).values()
     )
 
