@@ -78,12 +78,14 @@ class Acceptance:
 
 
 def reached_band(ranges: list[PeriodBand]) -> PeriodBand | None:
-    """From the stations' ranges of good values. Each end is reached by more than half of them."""
+    """The widest band that lies within more than half of the stations' ranges of good values."""
     if not ranges:
         return None
-    middle = len(ranges) // 2
-    shortest = _rounded(sorted(first for first, _ in ranges)[middle], ROUND_CEILING)
-    longest = _rounded(sorted((last for _, last in ranges), reverse=True)[middle], ROUND_FLOOR)
+    firsts, lasts = np.transpose(ranges)
+    # For each start, the furthest end that a majority reaches from there; 0 if there is none.
+    ends = np.sort(np.where(firsts <= firsts[:, None], lasts, 0))[:, (len(ranges) - 1) // 2]
+    widest = np.lexsort((firsts, -ends / firsts))[0]
+    shortest, longest = _rounded(firsts[widest], ROUND_CEILING), _rounded(ends[widest], ROUND_FLOOR)
     return (shortest, longest) if longest / shortest >= 10**FEWEST_DECADES else None
 
 
