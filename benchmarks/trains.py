@@ -1,7 +1,8 @@
 """`auto` with and without its subtraction, under noise with a shape in time, as a Markdown table.
 
 A figure is the share of Zxy and Zyx values, at periods of 8 to 2048 samples, that lie within 5 %
-of the truth. A value with no usable signal counts as a miss.
+of the truth. A value with no usable signal counts as a miss. Give the seeds, as in 101,102, and
+then any kinds that it should keep to.
 """
 
 import sys
@@ -23,11 +24,11 @@ RECIPES = {
 }
 
 
-def main(seeds: str = "101") -> None:
+def main(seeds: str = "101", *kinds: str) -> None:
     print_row("Noise", list(RECIPES))
     print_row("---", ["---:"] * len(RECIPES))
     total = np.zeros((len(RECIPES), 4), int)
-    for kind in TRAINS:
+    for kind in kinds or TRAINS:
         counts = np.zeros_like(total)
         for seed in map(int, seeds.split(",")):
             site, _ = under.__wrapped__(kind, seed, SAMPLES, 1024.0 if "mains" in kind else 32.0)

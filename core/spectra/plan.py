@@ -28,7 +28,7 @@ from .bands import FEWEST_EVENTS, Band, Level, plan_levels, with_harmonics
 from .calibration import Axes, sensor_frame
 from .settings import Spectra
 
-METHOD_VERSION = 3  # raise it when the same settings give other coefficients: it keys the cache
+METHOD_VERSION = 4  # raise it when the same settings give other coefficients: it keys the cache
 
 
 @dataclass(frozen=True)

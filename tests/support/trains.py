@@ -79,6 +79,26 @@ def lightning(site):
 
 
 @_kind
+def pulsations(site, period=10.0, interval=300.0, cycles=3.0, sudden=False, in_phase=True):
+    """No noise either: wave packets of the natural field, 20 times as steep as it, that recur."""
+    age = np.fft.fftfreq(site.samples, 1 / site.samples)
+    late = age / (cycles * period / 2)
+    envelope = np.exp(-abs(late)) * (late >= 0) if sudden else np.exp(-(late**2))
+    packet = np.fft.fft(envelope * np.exp(2j * np.pi * age / period))
+    times = in_time(site, interval, 0.01)
+    phases = 0.0 if in_phase else site.rng.uniform(0, 2 * np.pi, len(times))
+    sizes = site.rng.lognormal(0, 0.15, len(times)) * np.exp(1j * phases)
+    real, imaginary = (np.fft.irfft(impulses(site, times, s)) for s in (sizes.real, sizes.imag))
+    waves = np.fft.ifft(np.fft.fft(real + 1j * imaginary) * packet)
+    azimuth, ellipticity = site.rng.uniform([0, -0.6], [np.pi, 0.6])
+    along, across = np.cos(azimuth), np.sin(azimuth)
+    ellipse = np.array([along, across]) + 1j * ellipticity * np.array([across, -along])
+    size = 20 * np.diff(site.source).std() * period / (2 * np.pi)
+    field = size * np.outer(ellipse, waves).real
+    site.fields += np.vstack([field, site.through(site.rows, field)])
+
+
+@_kind
 def fence(site, interval=41.3, strength=10.0, rows=slice(None)):
     times = in_time(site, interval)
     sizes = site.rng.normal(1, 0.04, len(times)) * (site.rng.random(len(times)) > 0.03)
@@ -99,6 +119,13 @@ def fast_fence(site):
 def three_fences(site):
     for interval, strength in ((55.1, 10), (83.9, 7), (131.4, 4)):
         fence(site, interval, strength)
+
+
+@_kind
+def six_fences(site, strengths=(3.0, 12.0)):
+    """A pulse every six samples, all told."""
+    for interval in np.geomspace(23, 98, 6) * site.rng.uniform(0.97, 1.03, 6):
+        fence(site, interval, site.rng.uniform(*strengths))
 
 
 @_kind

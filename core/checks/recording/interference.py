@@ -9,7 +9,11 @@ from ...cleaning.lines import DRIFT, MAINS, Notch, find_lines, is_rectifier, not
 from ...cleaning.pilot import pilot_stretches
 from ...cleaning.sample_facts import SampleFacts
 from ...cleaning.settings import Cleaning
+from ...cleaning.trains.fit import Fit
+from ...cleaning.trains.natural import follows_impedance
 from ...cleaning.trains.rhythm import FEWEST_INTERVALS, JITTER, MIN_PERIODIC_FRACTION, SourceFacts
+from ...cleaning.trains.stretch import Stretch
+from ...cleaning.trains.waveform import Pulses
 from ...cleaning.treatment import Treatment, read_series
 from ...recording.runs import Run
 from ...sounding.finding import DOUBTFUL, Effect, Finding, Remedy
@@ -125,6 +129,8 @@ def _pulses(
     learnt = [source.interval for source in cubes.sources if source.interval]
     if is_rectifier(interval) or any(abs(own / interval - 1) < 2 * JITTER for own in learnt):
         return
+    if _are_natural(stretches, [at[clearest] for at in times], clearest, names, facts.rate):
+        return
     remedies = [Remedy(action="Ask for the fence or the pump to be switched off")]
     if cubes.plan.cleaning.subtract == "off":
         subtracting = {"cleaning": {"subtract": "auto"}}
@@ -138,6 +144,26 @@ def _pulses(
         evidence={"interval_s": interval},
         remedies=tuple(remedies),
     )
+
+
+def _are_natural(
+    stretches: Sequence[Floats],
+    times: Sequence[Floats],
+    row: int,
+    names: Sequence[str],
+    rate: float,
+) -> bool:
+    """Whether the pulses that were seen on this row are the field's own, as pulsations are."""
+    fits, trains = [], []
+    for values, own in zip(stretches, times, strict=True):
+        if len(own) and (stretch := Stretch.of(values, Notch(rate, 0))):
+            # Each by its crest, so that wave packets stack whatever their phases.
+            near = own.astype(int)[:, None] + np.arange(-DEAD_TIME, DEAD_TIME + 1)
+            near, seen = near.clip(0, values.shape[1] - 1), stretch.values[row]
+            crests = near[np.arange(len(near)), abs(seen[near]).argmax(axis=1)]
+            fits.append(Fit.begun(stretch))
+            trains.append(Pulses.at(crests, seen[crests]))
+    return bool(fits) and follows_impedance(fits, trains, names)
 
 
 def _peaks(values: Floats, times: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Which of the waveforms that were learnt are subtracted, and as which sources."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -22,8 +23,12 @@ MIN_POWER_FRACTION = 0.005  # of a channel's power: a source with less there is 
 # The gain that is asked of a vague source: nearly two thirds of the unexplained power.
 MIN_GAIN_IF_VAGUE = 1.0
 JUDGED_LEVELS = 6  # deeper ones have so few windows that they may gain by chance
+# At any one level: errors that are two thirds larger. A fence leaves long periods almost alone,
+# while each pulse that is missed or invented reaches them. No gain elsewhere makes up for that.
+MAX_LOSS = 1.0
 
 Group = list[int]  # the numbers of one source's waveforms
+Noises = Sequence[Floats | float]  # for each stretch, (channel, sample) differences
 
 
 def choose_subtraction(
@@ -39,7 +44,7 @@ def choose_subtraction(
         hum = find_lines(blocks, hum.rate, hum.length, Cleaning(notch="mains"))
     made = [Stretch.of(block, hum) for block in blocks]
     stretches = [stretch for stretch in made if stretch]
-    firsts = [extent.first for (_, extent), stretch in zip(places, made, strict=True) if stretch]
+    places = [place for place, stretch in zip(places, made, strict=True) if stretch]
     learnt = learn_waveforms(stretches, names) if stretches else []
     waveforms = learnt[0].waveforms if learnt else ()
     man_made = [at for at in range(len(waveforms)) if is_man_made(learnt, at, names)]
@@ -50,10 +55,13 @@ def choose_subtraction(
         fit.without_false_pulses(large).with_adapted_waveforms().with_smoothed_sizes()
         for fit in learnt
     ]
-    groups = _helpful(fits, _by_clock(fits, man_made), names, unexplained)
-    if not groups:
+    left_by = partial(_left_by, [fit.stretch for fit in fits], names, unexplained)
+    groups, best = _needed(fits, _by_clock(fits, man_made), left_by)
+    untreated, vague = left_by([0.0] * len(fits)), _are_vague(fits, groups)
+    helps = partial(_helps, before=untreated, least=2 * MIN_CLEANING_GAIN, vague=vague)
+    if not helps(best):
         return None
-    owners = []
+    firsts, owners = [extent.first for _, extent in places], []
     for number, group in enumerate(groups, 1):
         name = f"{hum.rate:g}hz-{number}"
         facts = _facts(learnt, firsts, group, names, name, name not in settings.spared_sources)
@@ -61,7 +69,10 @@ def choose_subtraction(
     usual = max(learnt, key=lambda fit: (fit.stretch.live.sum(), len(fit.pulses))).background
     kept = [at for group in groups for at in group]
     shapes = tuple(waveforms[at] for at in kept)
-    return Subtraction(tuple(names), hum, usual, shapes, large[kept], tuple(owners))
+    subtraction = Subtraction(tuple(names), hum, usual, shapes, large[kept], tuple(owners))
+    # A block is fitted afresh, and may fare worse than in learning. These fits are used again.
+    actual = left_by([subtraction.noise(*place, with_spared=True) for place in places])
+    return subtraction if helps(actual) else None
 
 
 def _times(fits: Sequence[Fit], group: Group) -> list[Floats]:
@@ -80,42 +91,54 @@ def _by_clock(fits: Sequence[Fit], waveforms: Sequence[int]) -> list[Group]:
     return groups
 
 
-def _helpful(
-    fits: Sequence[Fit], groups: list[Group], names: list[str], unexplained: Unexplained
-) -> list[Group]:
-    """Those whose subtraction lets H explain more of E, or of Hz at no cost to E."""
+def _left_by(
+    stretches: Sequence[Stretch], names: list[str], unexplained: Unexplained, noises: Noises
+) -> Floats:
+    """(output, level): what H leaves of E, and then of Hz, once the noises are subtracted."""
     magnetic = [row for row, name in enumerate(names) if name.startswith("h")]
     row_sets = [list(range(len(names)))] + ([magnetic] if 2 < len(magnetic) < len(names) else [])
-
-    def left_by(groups: list[Group]) -> list[Floats]:
-        taken = [at for group in groups for at in group]
-        stretches = [fit.stretch.values - fit.noise(taken) for fit in fits]
-        for values, fit in zip(stretches, fits, strict=True):
-            values[:, fit.stretch.gaps] = np.nan
-        return [
+    left = [stretch.values - noise for stretch, noise in zip(stretches, noises, strict=True)]
+    for values, stretch in zip(left, stretches, strict=True):
+        values[:, stretch.gaps], values[~stretch.live] = np.nan, 0
+    return np.array(
+        [
             unexplained(
-                [Series(Extent(0, v.shape[1]), v[rows].astype(float)) for v in stretches],
+                [Series(Extent(0, v.shape[1]), v[rows].astype(float)) for v in left],
                 [names[row] for row in rows],
             )
             for rows in row_sets
         ]
+    )
 
-    def are_vague(*groups: Group) -> bool:
-        return all(is_vague(fits, at) for group in groups for at in group)
 
-    def gains(after: list[Floats], before: list[Floats], least: float, vague: bool) -> bool:
-        changes = np.nan_to_num(np.subtract(after, before))
-        balance = np.sum(changes + changes.clip(0), axis=1)  # a loss counts twice
-        needed = MIN_GAIN_IF_VAGUE if vague else least
-        gained = (changes[:, :JUDGED_LEVELS].min(axis=1, initial=0) < -needed) & (balance < 0)
-        return bool(gained.any() and balance[0] < least)
+def _are_vague(fits: Sequence[Fit], groups: Sequence[Group]) -> bool:
+    return all(is_vague(fits, at) for group in groups for at in group)
 
-    best = left_by(groups)
+
+def _helps(after: Floats, before: Floats, least: float, vague: bool) -> bool:
+    """Whether H explains more of E, or of Hz at no cost to E, and no octave of E pays for it."""
+    changes = np.nan_to_num(after - before)
+    balance = np.sum(changes + changes.clip(0), axis=1)  # a loss counts twice
+    needed = MIN_GAIN_IF_VAGUE if vague else least
+    gained = (changes[:, :JUDGED_LEVELS].min(axis=1, initial=0) < -needed) & (balance < 0)
+    return bool(gained.any() and balance[0] < least and changes[0].max(initial=0) < MAX_LOSS)
+
+
+def _needed(
+    fits: Sequence[Fit], groups: list[Group], left_by: Callable[[Noises], Floats]
+) -> tuple[list[Group], Floats]:
+    """Without each source that does not help beside the others; and what they then leave."""
+
+    def left_after(groups: list[Group]) -> Floats:
+        return left_by([fit.noise([at for group in groups for at in group]) for fit in fits])
+
+    best = left_after(groups)
     for group in groups[::-1]:
-        others = [other for other in groups if other is not group]
-        if others and not gains(best, left := left_by(others), MIN_CLEANING_GAIN, are_vague(group)):
-            groups, best = others, left
-    return groups if gains(best, left_by([]), 2 * MIN_CLEANING_GAIN, are_vague(*groups)) else []
+        if others := [other for other in groups if other is not group]:
+            left = left_after(others)
+            if not _helps(best, left, MIN_CLEANING_GAIN, _are_vague(fits, [group])):
+                groups, best = others, left
+    return groups, best
 
 
 def _facts(

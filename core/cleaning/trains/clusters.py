@@ -18,6 +18,7 @@ SHIFTS = np.arange(-2, 2.1, 0.25)
 WIDE = np.arange(LAGS[0] - 6, LAGS[-1] + 7)
 MIN_CORRELATION = 0.96  # a correlation
 MAX_ECHO_ENERGY = 2e-5  # of a known pulse's energy: a weaker outlier beside it is its misfit
+SHORTEST_PAUSE, MIN_PAUSED_FRACTION = 40, 0.3  # samples with no outlier, and of the time
 
 
 def clusters(fits: Sequence[Fit], source: int) -> Iterator[list[Pulses]]:
@@ -54,6 +55,16 @@ def clusters(fits: Sequence[Fit], source: int) -> Iterator[list[Pulses]]:
         pulses = Pulses.at(times[members] + SHIFTS[shifts], sizes, source)
         yield [pulses[owners[members] == owner].in_order() for owner in range(len(fits))]
         free = free[~alike[seed]]
+
+
+def is_crowded(fits: Sequence[Fit]) -> bool:
+    """Whether the outliers that most of the fits leave hardly ever pause."""
+    paused = 0
+    for fit in fits:
+        outliers = np.flatnonzero((fit.power > MIN_OUTLIER_POWER * fit.level) | ~fit.stretch.usable)
+        gaps = np.diff(outliers, prepend=0, append=len(fit.power))
+        paused += gaps[gaps > SHORTEST_PAUSE].sum() > MIN_PAUSED_FRACTION * fit.stretch.usable.sum()
+    return paused <= len(fits) / 2
 
 
 def _outliers(fit: Fit, most: int) -> Integers:

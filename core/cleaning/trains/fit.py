@@ -32,6 +32,8 @@ TICKS = 2 * REACH * PHASES
 MIN_PAIR_MISFIT = 16.0  # times the background's power
 MOST_PLACES = 48  # of a stretch: with more, it is the waveforms that do not fit
 MAX_PAIR_RESIDUAL = 0.2  # of what was left above the background: no pair does that for lightning
+MOST_SEARCHES = 6  # of a stretch with several sources, after the first
+MIN_SEARCH_GAIN = 0.5  # for each pulse: a search that takes less off the cost is the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +106,10 @@ class Fit:
         """Of the prediction errors of a pulse of size 1."""
         return float(templates_of([self.waveforms[source]], self.background).norms.mean())
 
-    def power_under(self, background: Background) -> Floats:
-        return power_of(self._errors(background, 0))
+    def gain_over(self, old: "Fit") -> float:
+        """The fall of a cost that grows slowly with an outlier's size, under the old background."""
+        power = power_of(self._errors(old.background, 0))
+        return float(np.log((old.level + old.power) / (old.level + power)).sum())
 
     def pursued(self, least: float = MIN_SCORE, guessed: bool = False) -> "Fit":
         """With the background and the pulses fitted anew to these waveforms."""
@@ -197,6 +201,11 @@ def fit_stretch(
     fit = Fit(stretch, usual.of_channels(stretch.live), tuple(waveforms)).pursued(MIN_EARLY_SCORE)
     if not len(fit.pulses):
         return fit
+    # Among the pulses of many sources no background shows, so each round finds fainter ones.
+    for _ in range(MOST_SEARCHES if len(set(owners)) > 1 else 0):
+        before, fit = fit, fit.pursued()
+        if fit.gain_over(before) <= MIN_SEARCH_GAIN * len(fit.pulses):
+            break
     fit = (
         fit.untangled(owners)
         .without_false_pulses(large)

@@ -1,9 +1,6 @@
 """Learning a recording's waveforms from a few stretches of it, one after another.
 
-A waveform that could be the natural field's, as lightning and a storm's onset are, is spared.
-Let u and v be its H and E, each in units of the background's spectra, and along the axes on which
-those cohere, by c. Noise on H makes the background's Z too small, and noise on E its admittance.
-So whatever obeys the earth has v = g u, with a real g between c and 1 / c.
+What could be the natural field, as lightning, a storm's onset and pulsations are, is spared.
 """
 
 from collections.abc import Sequence
@@ -12,19 +9,19 @@ from itertools import islice
 
 import numpy as np
 
-from ...support.arrays import Complexes, Floats
+from ...support.arrays import Floats
 from ..lines import is_rectifier
-from .background import Background
-from .clusters import FEWEST_PULSES, clusters
+from .clusters import FEWEST_PULSES, SHORTEST_PAUSE, clusters, is_crowded
 from .fit import Fit
+from .natural import contradicts_impedance, follows_impedance
 from .pursuit import MAX_SHIFT, MIN_EARLY_SCORE
 from .regression import Equations
-from .rhythm import MIN_PERIODIC_FRACTION, regular_interval
+from .rhythm import MIN_PERIODIC_FRACTION, hidden_interval, regular_interval
 from .shaping import FIRST_KNOTS, shaped, sure_part, widened
 from .stretch import Stretch
 from .waveform import BEFORE, Pulses, Waveform
 
-MOST_WAVEFORMS = 5
+MOST_WAVEFORMS = 10
 MOST_CLUSTERS = 5  # looked at for each waveform: lightning makes one for each direction
 MOST_FAILURES = 2
 MOST_VAGUE = 2  # waveforms, after which what is left is taken to have no shape
@@ -32,10 +29,10 @@ MOST_ROUNDS = 4
 MIN_SIGNAL_TO_NOISE = 150.0  # a size over its error, squared: six times what is needed to be found
 MIN_PAUSE = 50.0  # samples: pulses that hardly ever leave so long a gap can stand for any noise
 FIRST_REACH = 64  # samples
-MAX_NON_MT_FRACTION = 0.05  # a share of a waveform's energy; an error of 30 % in Z gives 0.02
 # What a new waveform must take off the cost, for each of its pulses and for each sample.
 MIN_GAIN_PER_PULSE, MIN_GAIN_PER_SAMPLE = 1.5, 0.003
-FREQUENCIES = np.linspace(0.02, 0.36, 18)  # cycles a sample, below a logger's filter
+# Each waveform slows the search for all. Beyond so many, one must gain as a whole source does.
+FEW_WAVEFORMS, MIN_LATE_GAIN_PER_SAMPLE = 5, 0.03
 
 
 def learn_waveforms(stretches: Sequence[Stretch], names: Sequence[str]) -> list[Fit]:
@@ -53,9 +50,12 @@ def is_man_made(fits: Sequence[Fit], source: int, names: Sequence[str]) -> bool:
     if _count(fits, source) < FEWEST_PULSES:
         return False
     gaps = np.concatenate([np.diff(times) for times in trains])
-    if len(gaps) and np.quantile(gaps, 0.9) < MIN_PAUSE and not regular_interval(trains):
+    interval = hidden_interval(trains)
+    if len(gaps) and np.quantile(gaps, 0.9) < MIN_PAUSE and not interval:
         return False
-    return _is_unnatural(fits[0].waveforms[source], fits, trains, names, MIN_PERIODIC_FRACTION)
+    pulses = [fit.pulses.of(source) for fit in fits]
+    kept = [replace(fit, pulses=fit.pulses[fit.pulses.sources != source]) for fit in fits]
+    return _is_unnatural(fits[0].waveforms[source], kept, pulses, names, interval)
 
 
 def is_vague(fits: Sequence[Fit], source: int) -> bool:
@@ -77,15 +77,15 @@ def is_vague(fits: Sequence[Fit], source: int) -> bool:
 
 
 def _is_unnatural(
-    waveform: Waveform, fits: Sequence[Fit], trains: Sequence[Floats], names: Sequence[str],
-    regular: float,
+    waveform: Waveform, fits: Sequence[Fit], trains: Sequence[Pulses], names: Sequence[str],
+    interval: float | None,
 ) -> bool:  # fmt: skip
-    """Nature keeps no time, and obeys the earth. What keeps the mains' time is the notch's."""
-    if interval := regular_interval(trains, regular):
+    """Nature obeys the earth, and is seldom periodic. What keeps the mains' time is the notch's."""
+    if not (interval and interval < SHORTEST_PAUSE) and follows_impedance(fits, trains, names):
+        return False
+    if interval:
         return not is_rectifier(interval / fits[0].stretch.hum.rate)
-    busiest = [at for at in np.argsort([-len(own) for own in trains])[:3] if len(trains[at])]
-    shares = [non_mt_fraction(waveform, fits[at].background, names) for at in busiest]
-    return bool(np.median(shares) > MAX_NON_MT_FRACTION)
+    return contradicts_impedance(waveform, fits, trains, names)
 
 
 def _with_another(fits: list[Fit], names: Sequence[str]) -> list[Fit] | None:
@@ -95,14 +95,16 @@ def _with_another(fits: list[Fit], names: Sequence[str]) -> list[Fit] | None:
         fit.with_adapted_waveforms() for fit in fits
     ]  # a waveform that has changed a little is no new one
     for members in islice(clusters(local, source), MOST_CLUSTERS):
-        before, trial = fits, _split(fits, members)
-        if not trial:
-            before, trial = local, _begun(local, members, names)
-        if not trial:
-            continue
-        if _is_worthwhile(before, trial, source):
+        trial = _split(fits, members)
+        failed = bool(trial) and not _is_worthwhile(fits, trial, source)
+        # Among dense pulses, a new source lies on a known one by chance. Its own beat shows it.
+        if not trial or (failed and hidden_interval([own.times for own in members])):
+            trial = _begun(local, members, names)
+            if trial:
+                failed = not _is_worthwhile(local, trial, source)
+        if trial and not failed:
             return _settled([replace(f, waveforms=(*known, f.waveforms[-1])) for f in trial])
-        if (failures := failures + 1) == MOST_FAILURES:
+        if (failures := failures + failed) == MOST_FAILURES:
             break
     return None
 
@@ -134,11 +136,12 @@ def _split(fits: list[Fit], members: Sequence[Pulses]) -> list[Fit] | None:
 def _begun(fits: list[Fit], members: Sequence[Pulses], names: Sequence[str]) -> list[Fit] | None:
     """With the cluster's waveform and all its pulses; None if it may be natural."""
     source, guess = len(fits[0].waveforms), _first_guess(fits, members)
-    # A cluster holds only some of its source's pulses.
-    if not _is_unnatural(
-        guess, fits, [own.times for own in members], names, MIN_PERIODIC_FRACTION / 2
-    ):
+    trains = [own.times for own in members]  # only some of their source's pulses
+    interval = regular_interval(trains, MIN_PERIODIC_FRACTION / 2) or hidden_interval(trains)
+    if not _is_unnatural(guess, fits, members, names, interval):
         return None
+    # In a crowd, a wide core would take in the next pulses as if they were its ringing.
+    beat = (interval or 0.0) if is_crowded(fits) else np.inf
     if onset := _onset(guess, fits[0].scale):
         guess = _first_guess(fits, [own.delayed(onset) for own in members])
     fits = [fit.with_waveform(source, guess).pursued(MIN_EARLY_SCORE, guessed=True) for fit in fits]
@@ -146,7 +149,7 @@ def _begun(fits: list[Fit], members: Sequence[Pulses], names: Sequence[str]) -> 
         if _count(fits, source) < FEWEST_PULSES:
             break
         fits = shaped([fit.levelled() for fit in fits], source)
-        wider = widened(fits, source)
+        wider = widened(fits, source, beat)
         fits = [fit.pursued(guessed=bool(wider)) for fit in wider or fits]
         if not wider:
             break
@@ -189,54 +192,11 @@ def _count(fits: Sequence[Fit], source: int) -> int:
 
 def _is_worthwhile(before: Sequence[Fit], after: Sequence[Fit], source: int) -> bool:
     count, samples = _count(after, source), sum(len(fit.level) for fit in before)
+    per_sample = MIN_GAIN_PER_SAMPLE if source < FEW_WAVEFORMS else MIN_LATE_GAIN_PER_SAMPLE
     return count >= FEWEST_PULSES and _gain(before, after) > max(
-        MIN_GAIN_PER_PULSE * count, MIN_GAIN_PER_SAMPLE * samples
+        MIN_GAIN_PER_PULSE * count, per_sample * samples
     )
 
 
 def _gain(before: Sequence[Fit], after: Sequence[Fit]) -> float:
-    """The fall of a cost that grows slowly with an outlier's size, under the earlier background."""
-    gain = 0.0
-    for old, new in zip(before, after, strict=True):
-        power = new.power_under(old.background)
-        gain += float(np.log((old.level + old.power) / (old.level + power)).sum())
-    return gain
-
-
-def non_mt_fraction(waveform: Waveform, background: Background, names: Sequence[str]) -> float:
-    """The share of the waveform's energy that no such earth explains."""
-    table = waveform.table[:, 0].T
-    shape = np.exp(-2j * np.pi * np.outer(FREQUENCIES, np.arange(len(table)))) @ table
-    spectra = background.spectra(FREQUENCIES)
-    live = np.array(names)[background.live]
-    inputs, outputs, vertical = (
-        [names.index(name) for name in group if name in live]
-        for group in (("hx", "hy"), ("ex", "ey"), ("hz",))
-    )
-    outputs, vertical = (outputs, vertical) if outputs else (vertical, [])
-    if not inputs or not outputs:
-        return 0.0
-
-    def to_unit(rows: list[int]) -> Complexes:
-        power, axes = np.linalg.eigh(spectra[:, rows][:, :, rows])
-        return np.asarray(_adjoint(axes) / np.sqrt(power.clip(1e-12 * power[:, -1:]))[..., None])
-
-    h, e = to_unit(inputs), to_unit(outputs)
-    e_axes, c, h_axes = np.linalg.svd(e @ spectra[:, outputs][:, :, inputs] @ _adjoint(h))
-    u = (h_axes @ h @ shape[:, inputs, None])[..., 0]
-    v = (_adjoint(e_axes) @ e @ shape[:, outputs, None])[..., 0]
-    whole = np.sum(abs(u) ** 2, axis=1) + np.sum(abs(v) ** 2, axis=1)
-    u, v = u[:, : c.shape[1]], v[:, : c.shape[1]]
-    least = np.arctan(c.clip(0, 1))
-    angles = np.linspace(least, np.pi / 2 - least, 33)  # g is their tangent
-    missed = np.sum(np.min(abs(v * np.cos(angles) - u * np.sin(angles)) ** 2, axis=0))
-    total = whole.sum()
-    for row in vertical:  # the tipper varies with the source, so only Hz's size is judged
-        size = abs(shape[:, row]) / np.sqrt(spectra[:, row, row].real)
-        missed += np.sum((size - np.sqrt(whole)).clip(0) ** 2)
-        total += np.sum(size**2)
-    return float(missed / total) if total > 0 else 0.0
-
-
-def _adjoint(matrices: Complexes) -> Complexes:
-    return matrices.conj().transpose(0, 2, 1)
+    return sum(new.gain_over(old) for old, new in zip(before, after, strict=True))

@@ -10,6 +10,10 @@ from ...support.settings import Settings
 # This share of the intervals lies within JITTER of one value. Random times give 3 %.
 MIN_PERIODIC_FRACTION, JITTER = 0.5, 0.04
 FEWEST_INTERVALS = 6
+# A periodic train among other pulses: its least fraction of them, and its standard errors.
+MIN_HIDDEN_FRACTION, MIN_HIDDEN_SIGMAS = 0.1, 5.0
+MOST_INTERLEAVED = 6  # pulses in one of its intervals
+SHORTEST_HIDDEN = 18  # samples: at shorter lags, spikes that fall on whole samples would pass
 COINCIDENT_SAMPLES = 3.0  # samples within which two pulses are one
 
 
@@ -35,8 +39,28 @@ def regular_interval(
     return None
 
 
+def hidden_interval(trains: Sequence[Floats]) -> float | None:
+    """The regular interval, or else that of a periodic train among other pulses.
+
+    Far more pairs of pulses then lie at that lag than at those on either side of it.
+    """
+    if interval := regular_interval(trains):
+        return interval
+    trains = [distinct(times) for times in trains]
+    apart = range(1, MOST_INTERLEAVED + 1)
+    lags = np.sort(np.concatenate([times[k:] - times[:-k] for times in trains for k in apart]))
+    tried = lags[:: len(lags) // 500 + 1]
+    edges = tried[:, None] * (1 + JITTER * np.array([-1.5, -0.5, 0.5, 1.5]))
+    below, at, above = np.diff(np.searchsorted(lags, edges), axis=1).T
+    excess = at - np.maximum(below, above)
+    least = np.maximum(MIN_HIDDEN_FRACTION * sum(map(len, trains)), MIN_HIDDEN_SIGMAS * np.sqrt(at))
+    found = np.flatnonzero((excess > least) & (tried > SHORTEST_HIDDEN))
+    return float(tried[found[0]]) if len(found) else None
+
+
 def keep_step(trains: Sequence[Floats], others: Sequence[Floats]) -> bool:
-    """Whether most of the `others` come with a pulse of `trains`, or fill a gap in its beat."""
+    """Whether most pulses of the sparser come with one of the denser, or fill its beat's gaps."""
+    others, trains = sorted((others, trains), key=lambda each: sum(map(len, each)))
     both = [np.sort(np.append(*pair)) for pair in zip(trains, others, strict=True)]
     interval, count = regular_interval(both), 0
     for times, other, joined in zip(trains, others, both, strict=True):

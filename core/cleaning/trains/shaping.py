@@ -8,7 +8,7 @@ import numpy as np
 from ...support.arrays import Floats
 from .fit import Fit
 from .regression import Equations
-from .rhythm import regular_interval
+from .rhythm import hidden_interval, regular_interval
 from .waveform import BEFORE, Knots, Waveform
 
 FIRST_KNOTS = Knots(10)
@@ -48,13 +48,13 @@ def sure_part(equations: Equations, start: Waveform, least_step: float = LEAST_S
     return equations.solved(replace(start, lasting=lasting))
 
 
-def widened(fits: Sequence[Fit], source: int) -> list[Fit] | None:
+def widened(fits: Sequence[Fit], source: int, next_pulse: float) -> list[Fit] | None:
     """With a core that takes in what the pulses leave beside them, as when a motor rings.
 
-    None if they leave nothing that matters.
+    It ends before the lag of the `next_pulse`. None if they leave nothing that matters.
     """
     present, left = fits[0].waveforms[source].knots.after, _stacked_energy(fits, source)
-    room = min(_room(fits, source, 0.25), WIDEST_CORE)
+    room = min(_room(fits, source, 0.25), next_pulse - QUIET_SAMPLES, WIDEST_CORE)
     earlier = _reach(left[WIDEST_CORE::-1], BEFORE, room - present) - BEFORE
     core = earlier + _reach(left[WIDEST_CORE:], present, room - earlier)
     if core == present:
@@ -97,7 +97,7 @@ def _room(fits: Sequence[Fit], source: int, quantile: float) -> float:
     """Before a regular train's next pulse, which nothing tells from a part of this one."""
     trains = [fit.beats(source) for fit in fits]
     if not regular_interval(trains):
-        return np.inf
+        return (hidden_interval(trains) or np.inf) - QUIET_SAMPLES
     return (
         float(np.quantile(np.concatenate([np.diff(t) for t in trains]), quantile)) - QUIET_SAMPLES
     )

@@ -52,13 +52,7 @@ class Subtraction:
         for block in blocks_of(run):
             if not len(part := block & extent):
                 continue
-            fit = partial(self._fit, run, block)
-            _, waveforms, pulses = self._fits.get_or_compute((id(run), block), fit)
-            noise = np.zeros((len(self.channels), len(block)), np.float32)
-            for source, (waveform, owner) in enumerate(zip(waveforms, self.owners, strict=True)):
-                if owner.subtracted:
-                    train = pulses.of(source)
-                    waveform.add_to(noise, train.times, train.sizes)
+            noise, pulses = self.noise(run, block), self._fitted(run, block)[1]
             own = (block & counted).within(block)
             for name, times in self._beats(pulses).items():
                 tally[name, block] += int(np.sum((own.start <= times) & (times < own.stop)))
@@ -66,6 +60,16 @@ class Subtraction:
                 if name in self.channels:
                     row[part.within(extent)] -= noise[self.channels.index(name), part.within(block)]
         return tally
+
+    def noise(self, run: Run, block: Extent, with_spared: bool = False) -> Floats:
+        """The (channel, sample) differences that are subtracted from one of the run's blocks."""
+        waveforms, pulses = self._fitted(run, block)
+        noise = np.zeros((len(self.channels), len(block)), np.float32)
+        for source, (waveform, owner) in enumerate(zip(waveforms, self.owners, strict=True)):
+            if owner.subtracted or with_spared:
+                train = pulses.of(source)
+                waveform.add_to(noise, train.times, train.sizes)
+        return noise
 
     def facts(self, tally: Tally) -> tuple[SourceFacts, ...]:
         """With the counts and times of the whole recording."""
@@ -81,6 +85,12 @@ class Subtraction:
                 own = own[abs(own.sizes) > FAINT_PULSE_SIZE * self.large[own.sources]]
             beats[name] = distinct(own.times)
         return beats
+
+    def _fitted(self, run: Run, block: Extent) -> tuple[tuple[Waveform, ...], Pulses]:
+        _, waveforms, pulses = self._fits.get_or_compute(
+            (id(run), block), partial(self._fit, run, block)
+        )
+        return waveforms, pulses
 
     def _fit(self, run: Run, block: Extent) -> tuple[Run, tuple[Waveform, ...], Pulses]:
         """The times count from the block's first sample, and reach beyond its ends.

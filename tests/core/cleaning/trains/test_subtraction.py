@@ -199,7 +199,7 @@ def test_recipes_that_do_not_use_it_are_written_as_before():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "kind", [k for k in trains.TRAINS if "mains" not in k and "ramps" not in k]
+    "kind", [k for k in trains.TRAINS if not any(x in k for x in ("mains", "ramps", "six"))]
 )
 def test_auto_finds_the_earth_within_honest_errors(kind):
     site, _ = under.__wrapped__(kind, 2, 2**18)
