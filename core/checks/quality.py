@@ -20,9 +20,9 @@ from ..support.arrays import Floats, Mask
 from .curve.row_curve import period_widths, runs_of
 
 FULL_MARKS = 100.0
-# Below it, a station needs a look. One whose set-up is still to be fixed never ranks above it.
-LOW_QUALITY = 60.0
-USEFUL_DECADES = 2.0  # so many perfect ones just clear LOW_QUALITY
+USEFUL_DECADES = 2.0  # of precise values; the quality rises fastest just below that
+LOW_QUALITY = 20.0  # less than one decade of them: the station needs a look, whatever its band
+MAX_QUALITY_WITH_MISTAKE = 60.0
 MIN_GOOD_RUN = 2  # good periods in a row; a lone one does not extend the range
 
 
@@ -33,7 +33,7 @@ def quality(result: TransferFunction) -> float:
 
     `decades` is the range of periods, each counted by its worth 1 / (1 + (error / 10 %)^2).
     `soundness` is the fraction of good values, any other being half, among the periods that the
-    instrument reaches. A mistake that is not fixed allows no more than LOW_QUALITY.
+    instrument reaches. A mistake that is not fixed allows no more than 60.
     """
     verdicts, errors = _main_elements(result)
     good, widths = verdicts == GOOD, period_widths(result.period)
@@ -42,7 +42,7 @@ def quality(result: TransferFunction) -> float:
     reach = _reach(result, good.any(axis=1))
     soundness = (1 + widths[reach] @ good.mean(axis=1)[reach] / (widths[reach].sum() or 1)) / 2
     # A remote that is set aside has cost what the errors show, and no more.
-    most = LOW_QUALITY if any(not f.station for f in unmended(result)) else FULL_MARKS
+    most = MAX_QUALITY_WITH_MISTAKE if any(not f.station for f in unmended(result)) else FULL_MARKS
     return float(
         min(FULL_MARKS * (1 - np.exp(-((decades / USEFUL_DECADES) ** 2))) * soundness, most)
     )

@@ -106,7 +106,7 @@ class Deciding:
                 overruled(decision, names.get(decision.variant or 0, "") * is_other_variant)
             )
         if state == APPROVED and tab.curves:
-            found += objections(tab.curves.result.transfer_function)
+            found += objections(tab.curves.result.transfer_function, tab.project.terms)
         return found
 
     def _enter(

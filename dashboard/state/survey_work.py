@@ -107,7 +107,7 @@ class SurveyWork:
             result = self._processing.transfer_function(variant, runner)
             if not batch.allowed():
                 raise Cancelled
-            if against := ", and ".join(objections(result)):
+            if against := ", and ".join(objections(result, self._project.terms)):
                 raise ProjectError(
                     f"{station.name} is not approved: it {against}. Open it to decide."
                 )

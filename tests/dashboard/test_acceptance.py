@@ -92,6 +92,20 @@ def test_terms_reach_every_tab_and_undo_takes_them_back(office, project):
     assert not project.journal.changed_since(project.journal.steps(4)[0].id)
 
 
+def test_approving_asks_first_where_a_station_fails_the_stated_terms(office, project):
+    desk = office.desk(ONE, view="survey")
+    enter(office, desk, band="1 to 100")
+    desk.many.tick([1, 2, 3])
+    desk.many.approve()
+    office.settle()
+    assert office.exported() == ["sound"]
+    desk.look(view="curves", station=2)
+    desk.decide("approved")
+    assert "does not pass, with a mean error of 8.0 % where 5 %" in desk.tab.question.words
+    desk.deciding.confirm()
+    assert sorted(office.exported()) == ["noisy", "sound"]
+
+
 def test_terms_are_no_work_on_any_station(project, tmp_path):
     project.terms.state(TWO, tolerance=3)
     for _ in range(4):

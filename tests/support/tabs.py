@@ -18,7 +18,7 @@ from support.known_earth import ROBUST
 from support.projects import write_site
 
 
-def survey(folder, names=("S1", "S2", "S3"), samples=2**14):
+def survey(folder, names=("S1", "S2", "S3"), samples=2**13):
     """Sound stations on a line, each with the one variant `robust`."""
     project, path = Project(folder / "project", create=True), folder / "raw" / "site.txt"
     write_site(path, "quiet", samples)

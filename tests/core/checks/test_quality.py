@@ -5,7 +5,7 @@ from dataclasses import replace
 import mtsift
 import numpy as np
 import pytest
-from mtsift.core.checks.quality import LOW_QUALITY, quality
+from mtsift.core.checks.quality import MAX_QUALITY_WITH_MISTAKE, quality
 from mtsift.core.recording.runs import Station
 from mtsift.core.sounding.finding import DOUBTFUL, GOOD, NO_SIGNAL, Effect, Finding
 from mtsift.core.sounding.transfer_function import TransferFunction
@@ -91,7 +91,7 @@ def test_another_programs_errors_stand_for_verdicts():
 def test_an_unmended_mistake_counts_where_it_is_in_the_curve():
     fields = fields_of(simulated(samples=2**17))
     reversed_ = recording_of(fields | {name: -fields[name] for name in ("ex", "ey")})
-    assert quality(curve_of(reversed_)) == LOW_QUALITY
+    assert quality(curve_of(reversed_)) == MAX_QUALITY_WITH_MISTAKE
     assert quality(curve_of(reversed_.flipped(["ex", "ey"]))) > 80
     elsewhere = [
         finding(is_mistake=True, station="a remote that is set aside"),
@@ -117,5 +117,5 @@ def test_real_sites_rank_as_their_references_say(reference):
 
     both = ("ex", "ey")
     assert of("ST61", ["ey"], "ST62") > of("ST61", ["ey"]) and of("ST62", (), "ST61") > of("ST62")
-    assert of("d05", both) > of("d05") == LOW_QUALITY
+    assert of("d05", both) > of("d05") == MAX_QUALITY_WITH_MISTAKE
     assert min(of("ST62"), of("HAD", both)) > 25 > 5 > max(of("BP02"), of("BP03"))
