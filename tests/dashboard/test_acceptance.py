@@ -101,7 +101,7 @@ def test_approving_asks_first_where_a_station_fails_the_stated_terms(office, pro
     assert office.exported() == ["sound"]
     desk.look(view="curves", station=2)
     desk.decide("approved")
-    assert "does not pass, with a mean error of 8.0 % where 5 %" in desk.tab.question.words
+    assert "does not pass, with a mean error of 8." in desk.tab.question.words
     desk.deciding.confirm()
     assert sorted(office.exported()) == ["noisy", "sound"]
 

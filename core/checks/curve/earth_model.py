@@ -110,7 +110,7 @@ def _judged(curve: _Curve) -> np.ndarray:
     covariance = np.linalg.inv(members.T @ precision @ members)
     levels = (covariance @ members.T @ precision @ curve.values).reshape(-1, 2)
     # A phase that runs through 180 degrees is no jump.
-    lengths = np.bincount(stretch, curve.decades)
+    lengths = np.bincount(stretch, curve.decades).astype(float)
     turns = 2 * np.pi * np.round((levels[:, 1] - levels[lengths.argmax(), 1]) / (2 * np.pi))
     levels[:, 1] -= turns
     values = curve.values - np.column_stack([0 * turns, turns])[stretch].ravel()
