@@ -215,10 +215,11 @@ class _Gap:
 def _finding(gap: _Gap, others: Sequence[Finding]) -> Finding:
     shortest, longest = map(float, gap.periods[[0, -1]])
     where = f"{gap.element} is not good {period_range(shortest, longest)}"
+    evidence: dict[str, float] = {}
     if gap.lacks_events:
         names, title = [gap.curve.output], f"{gap.element} gap: too few events"
         sentences = [f"{where}.", _few_events(gap)]
-        advice, evidence = [_more_events(gap), _more_hours(gap)], {}
+        advice = [_more_events(gap), _more_hours(gap)]
     else:
         names, certainty = gap.limit
         dead_band = _dead_band(shortest, longest) if gap.good.any() else ""
@@ -322,7 +323,10 @@ def _what_hours_leave(gap: _Gap) -> str:
     where = "" if left.all() else f" {_spans(gap, left)}"
     if _median(gap.extension[left]) < np.inf:
         return f"Closing it{where} would take over {MAX_EXTENSION:g} times the hours recorded."
-    return f"More hours like these would not close it{where}, since they cannot rule out a bias."
+    return (
+        f"More hours like these would not close it{where}: they lessen scatter, but not the bias "
+        "that this noise may cause."
+    )
 
 
 def _better_processing(gap: _Gap) -> Advice | None:

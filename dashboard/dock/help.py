@@ -25,6 +25,8 @@ SECTIONS = {
         "Time and period": "When each period finds its events, and how they are polarized.",
         "Time series": "The samples as recorded and as cleaned, and the cleaned spectra.",
         "Spectrogram": "Each period's power over time, against its own median.",
+        "Signal and noise": "A gap opens where a noise nears the natural signal. Open triangles "
+        "are upper limits.",
         "D+ fit": "The best layered earth; values far from it disagree with their own phase.",
         "Phase tensor": "A circle is a layered earth; a skew above 3° points to three dimensions.",
         "Induction arrows": "Real ones point away from a conductor (Wiese), or to it (Parkinson).",
