@@ -22,6 +22,11 @@ def ratios(folder, site, recipe="auto", remote=None):
     return over_reference(curve.usable(), folder, site)
 
 
+def faults(curve):
+    """Every real site has gaps, whose findings have tests of their own."""
+    return [finding for finding in curve.findings if finding.kind != "gap"]
+
+
 def within(found, tolerance=0.1):
     return abs(found - 1) <= tolerance
 
@@ -60,12 +65,12 @@ def test_with_a_remote_it_is_no_worse_than_robust(reference, site, remote):
         ("ST61", ["reversed-polarity"]),
         ("ST62", []),
         ("HAD", ["reversed-polarity"]),
-        ("d05", ["reversed-polarity"]),
+        ("d05", ["disturbance", "reversed-polarity"]),
         ("ESK", ["change", "reversed-polarity"]),
     ],
 )
 def test_it_has_the_true_findings_and_no_others(reference, site, kinds):
-    findings = {f.kind: f for f in mtsift.process(real_site(reference, site)).findings}
+    findings = {f.kind: f for f in faults(mtsift.process(real_site(reference, site)))}
     assert sorted(findings) == kinds
     if kinds:
         flipped = ["ey"] if site == "ST61" else ["ex", "ey"]
@@ -118,13 +123,13 @@ def test_a_real_remotes_clock_is_found_and_corrected(reference, late):
     (run,) = whole.runs
     coils = {name: run.channels[name].samples for name in ("hx", "hy")}
     wrong = mtsift.Recording.from_arrays({n: c.read(late, len(c)) for n, c in coils.items()}, 1.0)
-    (finding,) = mtsift.process(local, remote=wrong).findings
+    (finding,) = faults(mtsift.process(local, remote=wrong))
     assert finding.remedies[0].setup == {"clock_offset": -late}
     mended = mtsift.process(local, remote=wrong.on_true_time(Clock(-late)))
     apart = abs(
         over_reference(mended, reference, "ST62") / ratios(reference, "ST62", "auto", "ST61") - 1
     )
-    assert not mended.findings and np.median(apart) < 0.005 and apart.max() < 0.03
+    assert not faults(mended) and np.median(apart) < 0.005 and apart.max() < 0.03
 
 
 @pytest.mark.slow
@@ -176,7 +181,7 @@ def test_a_change_is_timed_where_noise_fills_most_of_the_day(reference, channel,
 def test_a_real_remote_shows_exchanged_axes_and_accuses_no_sound_ones(reference, site, remote):
     local, other = (real_site(reference, name) for name in (site, remote))
     local = local.flipped(["ex", "ey"] * (site == "HAD"))
-    assert not mtsift.process(local, remote=other).findings
+    assert not faults(mtsift.process(local, remote=other))
     exchanged = local.exchanged("hx", "hy").exchanged("ex", "ey")
-    (finding,) = mtsift.process(exchanged, remote=other).findings
+    (finding,) = faults(mtsift.process(exchanged, remote=other))
     assert finding.remedies[0].setup == {"azimuths": {"hx": 90, "hy": 0, "ex": 90, "ey": 0}}
