@@ -40,7 +40,10 @@ def learn_waveforms(stretches: Sequence[Stretch], names: Sequence[str]) -> list[
     fits = [Fit.begun(stretch) for stretch in stretches]
     while len(fits[0].waveforms) < MOST_WAVEFORMS and (more := _with_another(fits, names)):
         fits = more
-        if sum(is_vague(fits, at) for at in range(len(fits[0].waveforms))) >= MOST_VAGUE:
+        vague = [at for at in range(len(fits[0].waveforms)) if is_vague(fits, at)]
+        if vague and is_crowded(fits):  # a fence stays vague until those over it are known
+            vague = [at for at in vague if not hidden_interval([fit.beats(at) for fit in fits])]
+        if len(vague) >= MOST_VAGUE:
             break
     return fits
 
