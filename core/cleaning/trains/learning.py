@@ -99,7 +99,7 @@ def _with_another(fits: list[Fit], names: Sequence[str]) -> list[Fit] | None:
     ]  # a waveform that has changed a little is no new one
     for members in islice(clusters(local, source), MOST_CLUSTERS):
         trial = _split(fits, members)
-        failed = bool(trial) and not _is_worthwhile(fits, trial, source)
+        failed = trial is not None and not _is_worthwhile(fits, trial, source)
         # Among dense pulses, a new source lies on a known one by chance. Its own beat shows it.
         if not trial or (failed and hidden_interval([own.times for own in members])):
             trial = _begun(local, members, names)

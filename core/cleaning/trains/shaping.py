@@ -74,7 +74,8 @@ def _solved(fits: Sequence[Fit], weighed: Sequence[Fit], source: int, start: Wav
     ]
     # Regular steps that all go one way look like a drift, so there a step must be beyond doubt.
     sizes = np.concatenate([fit.pulses.of(source).sizes for fit in fits])
-    one_way = abs(sizes.sum()) > abs(sizes).sum() / 2 and _room(fits, source, 0.5) < np.inf
+    trains = [fit.beats(source) for fit in fits]
+    one_way = abs(sizes.sum()) > abs(sizes).sum() / 2 and hidden_interval(trains)
     waveform = sure_part(Equations.pooled(parts), start, LEAST_STEP[bool(one_way)])
     return [fit.with_waveform(source, waveform) for fit in fits]
 
@@ -97,7 +98,7 @@ def _room(fits: Sequence[Fit], source: int, quantile: float) -> float:
     """Before a regular train's next pulse, which nothing tells from a part of this one."""
     trains = [fit.beats(source) for fit in fits]
     if not regular_interval(trains):
-        return (hidden_interval(trains) or np.inf) - QUIET_SAMPLES
+        return np.inf
     return (
         float(np.quantile(np.concatenate([np.diff(t) for t in trains]), quantile)) - QUIET_SAMPLES
     )
