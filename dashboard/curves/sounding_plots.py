@@ -45,6 +45,8 @@ from ..state.ticks import batched
 from .legend import DASHES, OVERLAY_MARKERS
 
 WIDEST_UNSELECTED = 30  # a factor in resistivity
+# They spoil no value that the curve does not show as such, and their labels would cover it.
+UNMARKED_KINDS = ("gap", "disturbance", "chosen-by-z")
 
 
 class SoundingPlots:
@@ -141,9 +143,8 @@ class SoundingPlots:
             if earth and result
             else None
         )
-        self._marks.show(
-            result.findings if result else (), float(np.median(result.period)) if result else 1
-        )
+        marked = [f for f in result.findings if f.kind not in UNMARKED_KINDS] if result else []
+        self._marks.show(marked, float(np.median(result.period)) if result else 1)
         for quantity, plot in self.plots.items():
             main = TIPPER_PARTS if quantity == TIPPER else OFF_DIAGONAL
             names = main + (("xx", "yy") if DIAGONALS in tab.layers and quantity != TIPPER else ())

@@ -17,8 +17,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...sounding.precision import DOUBTFUL_ERROR
+from ...sounding.precision import DOUBTFUL_ERROR, TIPPER_SCALE
 from ...support.arrays import Complexes, Floats, Integers, Mask
+from .row_curve import runs_of
 
 RELAXATION_SCATTER, RELAXATION_LENGTH = 0.4, 2.0  # of g, and its correlation length in u
 # The weights of the all-pass terms: anywhere, and where the phase has left its quadrant nearby.
@@ -26,6 +27,7 @@ ALL_PASS_SCATTER, OUT_OF_QUADRANT_SCATTER = 0.03, 0.2
 CALIBRATION_ERROR = 0.02  # of each value, and of each stretch: in ln|Z|, radians or the tipper
 SIGNIFICANT_CHI_SQUARED = 18.4  # chance exceeds it once in 10,000, with two degrees of freedom
 MIN_STRETCH_DECADES = 0.4  # of good values in line; a shorter stretch may be chance
+MIN_OUT_OF_QUADRANT_DECADES = 0.5  # of good values in a row; over fewer, a source is likelier
 MAX_RIVAL_LENGTH = 0.75  # of a stretch at another level, over the sound ones; above it, none is
 MOST_VALUES = 200  # in one fit, whose time goes with the cube of that
 
@@ -33,6 +35,7 @@ OUT_OF_LINE = "out of line with the neighbouring periods"
 SHIFTED = "the curve jumps, and this stretch is shifted against the rest"
 UNDECIDED = "the curve jumps, and either side may be the shifted one"
 UNCONFIRMED = "no neighbouring period confirms it"
+LONE_PHASE = "a lone phase outside its quadrant"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +61,19 @@ def impedance_doubts(
     # Where the element is small beside its row, little is needed to move its logarithm.
     noise = (variance / 2 + (CALIBRATION_ERROR * row_size) ** 2) / abs(z) ** 2
     outside = np.angle(z) % np.pi > np.pi / 2
-    return _doubts(periods, logs - np.median(logs.real), noise, outside, decades)
+    doubts = _doubts(periods, logs - np.median(logs.real), noise, outside, decades)
+    for run in runs_of((doubts == "") & (decades > 0)):
+        if decades[run].sum() < MIN_OUT_OF_QUADRANT_DECADES:
+            doubts[[at for at in run if outside[at]]] = LONE_PHASE
+    return doubts
 
 
 def magnetic_doubts(
     periods: Floats, values: Complexes, variance: Floats, decades: Floats
 ) -> np.ndarray:
     """The same for an element of the tipper or the inter-station function."""
-    noise = variance / 2 + CALIBRATION_ERROR**2
-    return _doubts(periods, values, noise, np.ones(len(periods), bool), decades)
+    noise = (variance / 2 + CALIBRATION_ERROR**2) / TIPPER_SCALE**2
+    return _doubts(periods, values / TIPPER_SCALE, noise, np.ones(len(periods), bool), decades)
 
 
 def _doubts(

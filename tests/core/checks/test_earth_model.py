@@ -49,6 +49,11 @@ def test_a_phase_that_leaves_its_quadrant_is_allowed(polarity):
     assert (data["verdict"] == "good").all()
 
 
+def test_a_phase_outside_its_quadrant_needs_many_periods():
+    data = measured(Earth(turning_period=1.0), periods=np.array([1, 1.4, 2]))
+    assert good(data).all() and set(data["reason"].values[:, 1]) == {earth_model.LONE_PHASE}
+
+
 def test_a_value_out_of_line_is_doubted_and_its_neighbours_are_not():
     odd = between(1, 1)
     data = measured(factor=np.where(odd, 1.2, 1))
