@@ -47,6 +47,7 @@ class _Curve:
     covariance: Floats
     noise: Floats
     decades: Floats
+    max_error: float  # of a good value
 
 
 def impedance_doubts(
@@ -61,7 +62,7 @@ def impedance_doubts(
     # Where the element is small beside its row, little is needed to move its logarithm.
     noise = (variance / 2 + (CALIBRATION_ERROR * row_size) ** 2) / abs(z) ** 2
     outside = np.angle(z) % np.pi > np.pi / 2
-    doubts = _doubts(periods, logs - np.median(logs.real), noise, outside, decades)
+    doubts = _doubts(periods, logs - np.median(logs.real), noise, outside, decades, DOUBTFUL_ERROR)
     for run in runs_of((doubts == "") & (decades > 0)):
         if decades[run].sum() < MIN_OUT_OF_QUADRANT_DECADES:
             doubts[[at for at in run if outside[at]]] = LONE_PHASE
@@ -72,19 +73,22 @@ def magnetic_doubts(
     periods: Floats, values: Complexes, variance: Floats, decades: Floats
 ) -> np.ndarray:
     """The same for an element of the tipper or the inter-station function."""
-    noise = (variance / 2 + CALIBRATION_ERROR**2) / TIPPER_SCALE**2
-    return _doubts(periods, values / TIPPER_SCALE, noise, np.ones(len(periods), bool), decades)
+    noise, anywhere = variance / 2 + CALIBRATION_ERROR**2, np.ones(len(periods), bool)
+    return _doubts(periods, values, noise, anywhere, decades, DOUBTFUL_ERROR * TIPPER_SCALE)
 
 
 def _doubts(
-    periods: Floats, values: Complexes, noise: Floats, outside: Mask, decades: Floats
-) -> np.ndarray:
+    periods: Floats, values: Complexes, noise: Floats, outside: Mask, decades: Floats,
+    max_error: float,
+) -> np.ndarray:  # fmt: skip
     doubts, fits = np.full(len(periods), "", object), -(-len(periods) // MOST_VALUES)
     for some in (slice(first, None, fits) for first in range(fits)):
         parts = np.column_stack([values[some].real, values[some].imag]).ravel()
         covariance = _earth_covariance(periods[some], outside[some])
         covariance += np.diag(np.repeat(noise[some], 2))
-        curve = _Curve(periods[some], parts, covariance, noise[some], fits * decades[some])
+        curve = _Curve(
+            periods[some], parts, covariance, noise[some], fits * decades[some], max_error
+        )
         doubts[some] = _judged(curve)
     return doubts
 
@@ -197,7 +201,7 @@ def _by_the_others(curve: _Curve, values: Floats, is_sound: Mask, limits: Floats
         misfit = np.linalg.norm(np.einsum("aij,aj->ai", spread, scores), axis=1)
         uncertainty = np.sqrt((spread.trace(axis1=1, axis2=2) - 2 * noise[good]).clip(min=0))
         own_error = noise[good] * np.linalg.norm(scores, axis=1)  # its likely part of the misfit
-        excess = np.fmax(own_error / DOUBTFUL_ERROR, np.hypot(misfit, uncertainty) / limits[good])
+        excess = np.fmax(own_error / curve.max_error, np.hypot(misfit, uncertainty) / limits[good])
         worst = int(excess.argmax())
         if excess[worst] <= 1:
             break
