@@ -18,8 +18,6 @@ from support.real_sites import real_site
 
 from .accuracy import print_row
 
-# Those whose noise neither switches nor comes in bursts.
-STEADY = ("clean", "polarized_source", "out_of_quadrant", "spikes", "mains", "remote_reference")
 SITES = (("ST61",), ("ST62",), ("musanda",), ("ST61", "ST62"), ("ST62", "ST61"), ("d05",))
 PROMISING_ERRORS = DOUBTFUL_ERROR, DOUBTFUL_ERROR * np.sqrt(1 + MAX_EXTENSION)
 
@@ -48,10 +46,10 @@ def main(trials: str, folder: str = "../shared") -> None:
     columns = ["Values", "Factor", "Forecast over outcome", "In the range"]
     print_row("Recording", [*columns, "Values at 10 to 33 %", "Factor", "In the range"])
     print_row("---", ["---:"] * 7)
-    for name in STEADY:
-        rate = float(np.load(Path(trials, name, "truth.npz"))["rate"])
-        files = (Path(trials, name, f"{station}.txt") for station in ("local", "remote"))
-        report(name, *(mtsift.open_recording(f, sample_rate=rate) for f in files if f.exists()))
+    for trial in sorted(truth.parent for truth in Path(trials).glob("*/truth.npz")):
+        rate = float(np.load(trial / "truth.npz")["rate"])
+        files = [file for name in ("local.txt", "remote.txt") if (file := trial / name).exists()]
+        report(trial.name, *(mtsift.open_recording(file, sample_rate=rate) for file in files))
     for names in SITES:
         report(" + ".join(names), *(real_site(Path(folder), name) for name in names))
 
