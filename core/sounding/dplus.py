@@ -48,7 +48,7 @@ def check_consistency(result: TransferFunction) -> xr.Dataset:
 
 def fit_dplus(period: Floats, z: Complexes, error: Floats) -> Complexes:
     """The best fit that any layered earth gives: Z = iw (a + sum of b / (pole + iw)), a, b >= 0."""
-    from scipy.optimize import nnls
+    from scipy.optimize import lsq_linear, nnls
 
     s = 2j * np.pi / period
     low, high = np.log10(abs(s).min()) - 2, np.log10(abs(s).max()) + 2
@@ -56,9 +56,11 @@ def fit_dplus(period: Floats, z: Complexes, error: Floats) -> Complexes:
     terms = np.column_stack([s, s[:, None] / (poles + s[:, None])]) / error[:, None]
     terms /= np.linalg.norm(terms, axis=0)
     wanted = z / error
-    shares, _ = nnls(
-        np.vstack([terms.real, terms.imag]), np.append(wanted.real, wanted.imag), maxiter=100_000
-    )
+    system = np.vstack([terms.real, terms.imag]), np.append(wanted.real, wanted.imag)
+    try:
+        shares, _ = nnls(*system, maxiter=100_000)
+    except RuntimeError:  # that of SciPy 1.13 can cycle among poles that are nearly alike
+        shares = lsq_linear(*system, bounds=(0, np.inf), method="bvls").x
     return np.asarray(terms @ shares * error)
 
 
