@@ -19,7 +19,7 @@ import numpy as np
 
 from ...sounding.precision import DOUBTFUL_ERROR, TIPPER_SCALE
 from ...support.arrays import Complexes, Floats, Integers, Mask
-from .row_curve import runs_of
+from .row_curve import period_widths, runs_of
 
 RELAXATION_SCATTER, RELAXATION_LENGTH = 0.4, 2.0  # of g, and its correlation length in u
 # The weights of the all-pass terms: anywhere, and where the phase has left its quadrant nearby.
@@ -126,7 +126,9 @@ def _judged(curve: _Curve) -> np.ndarray:
     levels[:, 1] -= turns
     values = curve.values - np.column_stack([0 * turns, turns])[stretch].ravel()
 
-    is_sound = _at_the_sound_level(levels, _blocks(covariance), lengths)
+    is_sharp = 2 * curve.noise < curve.max_error**2
+    sharp_lengths = np.bincount(stretch, period_widths(curve.periods) * is_sharp).astype(float)
+    is_sound = _at_the_sound_level(levels, _blocks(covariance), lengths, sharp_lengths)
     if not is_sound.any():
         return np.full(len(stretch), UNDECIDED, object)
     is_sound, is_short = is_sound[stretch], (lengths < MIN_STRETCH_DECADES)[stretch]
@@ -163,7 +165,9 @@ def _stretches(precision: Floats, values: Floats) -> Integers:
     return np.asarray(np.cumsum(is_cut[:-1]) - is_cut[0])
 
 
-def _at_the_sound_level(levels: Floats, covariance: Floats, lengths: Floats) -> Mask:
+def _at_the_sound_level(
+    levels: Floats, covariance: Floats, lengths: Floats, sharp_lengths: Floats
+) -> Mask:
     """Of each stretch; of none, if two levels have about the same claim."""
     ones, others = np.indices((len(levels), len(levels)))
     apart = levels[ones] - levels[others]
@@ -183,7 +187,9 @@ def _at_the_sound_level(levels: Floats, covariance: Floats, lengths: Floats) -> 
     is_sound = np.arange(len(levels)) == np.argmax((agree @ lengths + lengths) * is_open)
     for longest in np.argsort(-lengths, kind="stable"):
         is_sound[longest] = is_open[longest] and agree[longest, is_sound].all()
-    has_rival = np.max(lengths * ~is_sound) > MAX_RIVAL_LENGTH * (lengths @ is_sound)
+    # The longer may be a source's, so values that are sharp but doubted count for a claim too.
+    claims = np.where(lengths < MIN_STRETCH_DECADES, lengths, np.maximum(lengths, sharp_lengths))
+    has_rival = np.max(claims * ~is_sound) > MAX_RIVAL_LENGTH * (claims @ is_sound)
     return np.asarray(is_sound & ~has_rival)
 
 

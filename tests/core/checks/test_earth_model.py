@@ -76,6 +76,13 @@ def test_of_two_equal_sides_of_a_jump_neither_is_good():
     assert set(data["reason"].values[:, 0]) == {earth_model.UNDECIDED}
 
 
+def test_the_longer_side_does_not_win_by_the_others_doubts_alone():
+    z = LAYERED.transfer_function(PERIODS).impedance.values[:, 0, 1] * np.where(PERIODS < 1, 4, 1)
+    decades = np.where(PERIODS < 20, 1 / 8, 0)  # the rest is sharp, but rests on few events
+    doubts = earth_model.impedance_doubts(PERIODS, z, abs(0.01 * z) ** 2, abs(z), decades)
+    assert set(doubts) == {earth_model.UNDECIDED}
+
+
 def test_a_size_that_swells_without_its_phase_is_doubted():
     swelling = 1 + 1 / (1 + (0.1 / PERIODS) ** 4) / (1 + (PERIODS / 3) ** 4)
     found = good(measured(factor=swelling))
